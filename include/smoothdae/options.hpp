@@ -1,0 +1,52 @@
+// How a problem is to be solved.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <limits>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "smoothdae/controller.hpp"
+
+namespace smoothdae {
+
+/// One number for all components, or one for each.
+class Tolerance {
+ public:
+  Tolerance(double value) : values_{value} {}
+  Tolerance(std::initializer_list<double> values) : values_(values) {}
+  Tolerance(std::vector<double> values) : values_(std::move(values)) {}
+
+  [[nodiscard]] std::span<const double> values() const { return values_; }
+
+ private:
+  std::vector<double> values_;
+};
+
+struct Options {
+  /// A step is accepted if the root mean square of error[i] / (rtol |y[i]| + atol) is at most 1.
+  Tolerance rtol = 1e-6;
+  Tolerance atol = 1e-9;
+
+  Controller controller{};
+
+  /// The solver never evaluates the residual beyond this time.
+  std::optional<double> stop_time{};
+  /// The magnitude of the first step. Without one the solver chooses.
+  std::optional<double> first_step{};
+  /// A bound on the magnitude of every step.
+  double max_step = std::numeric_limits<double>::infinity();
+  /// 1 to 5.
+  int max_order = 5;
+  /// A bound on the steps taken to reach one output time.
+  std::int64_t max_steps = 1'000'000;
+
+  /// Indices of components whose error is not controlled, usually algebraic variables of index 2.
+  std::vector<std::size_t> excluded_from_error_test{};
+};
+
+}  // namespace smoothdae

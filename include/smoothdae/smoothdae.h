@@ -1,0 +1,200 @@
+/* The C interface of smoothdae, which solves F(t, y, y', p) = 0. It needs C99.
+ *
+ * Create a solver, set what you like, start it, and advance it. No function prints, exits or lets
+ * an exception out. Arrays have one entry for each unknown unless a count comes with them, and are
+ * copied. Indices start at 0. Different solvers may be used on different threads at once.
+ */
+#ifndef SMOOTHDAE_SMOOTHDAE_H
+#define SMOOTHDAE_SMOOTHDAE_H
+
+/* NOLINTBEGIN(modernize-*): this is C. */
+#include <stddef.h>
+#include <stdint.h>
+
+#include "smoothdae/export.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct smoothdae_solver smoothdae_solver;
+typedef struct smoothdae_matrix smoothdae_matrix;
+
+/* Failures are negative. After one, the solver holds the last good state, and
+ * smoothdae_message() says what happened. */
+typedef enum smoothdae_status {
+  SMOOTHDAE_OK = 0,
+  SMOOTHDAE_STOP_TIME = 1,           /* The stop time came before the time asked for. */
+  SMOOTHDAE_INVALID_INPUT = -1,      /* Null pointers included. */
+  SMOOTHDAE_TOO_MANY_STEPS = -2,     /* Calling again goes on. */
+  SMOOTHDAE_TOO_MUCH_ACCURACY = -3,  /* The tolerances are below round-off. */
+  SMOOTHDAE_BAD_WEIGHT = -4,         /* Some rtol |y| + atol is no longer positive. */
+  SMOOTHDAE_STEP_TOO_SMALL = -5,     /* The largest step allowed is below the round-off of t. */
+  SMOOTHDAE_ERROR_TEST_FAILED = -6,  /* The error stayed too large down to the least step. */
+  SMOOTHDAE_NEWTON_FAILED = -7,      /* The corrector kept failing to converge. */
+  SMOOTHDAE_SINGULAR_MATRIX = -8,    /* dF/dy + cj dF/dy' kept being singular. */
+  SMOOTHDAE_NON_FINITE = -9,         /* Infinity or NaN kept coming. */
+  SMOOTHDAE_REFUSED = -10,           /* A callback kept returning SMOOTHDAE_REFUSE. */
+  SMOOTHDAE_STOPPED = -11,           /* A callback returned SMOOTHDAE_STOP, or threw. */
+  SMOOTHDAE_CONTROLLER_FAILED = -12, /* A step rule's ratio was not positive and finite. */
+  SMOOTHDAE_OUT_OF_MEMORY = -13
+} smoothdae_status;
+
+/* ---- Callbacks ---- */
+
+/* A residual or Jacobian returns 0 or one of these. Any positive value refuses, and any negative
+ * one stops. */
+enum {
+  SMOOTHDAE_REFUSE = 1, /* The point lies outside the model's domain: try a shorter step. */
+  SMOOTHDAE_STOP = -1   /* End the run now. */
+};
+
+/* Stores F in r. p holds what smoothdae_set_parameters() was given. */
+typedef int smoothdae_residual_fn(double t, const double* y, const double* yp, const double* p,
+                                  double* r, void* data);
+
+/* Stores dF/dy + cj dF/dy' in a, which is zero on entry. */
+typedef int smoothdae_jacobian_fn(double t, const double* y, const double* yp, const double* p,
+                                  double cj, smoothdae_matrix* a, void* data);
+
+/* Sets the entry in row i and column j. One outside the matrix or its band is invalid input, and
+ * ends the run with that status. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_matrix_set(smoothdae_matrix* a, size_t i, size_t j,
+                                                       double value);
+
+typedef enum smoothdae_attempt {
+  SMOOTHDAE_ATTEMPT_ACCEPTED = 0,
+  SMOOTHDAE_ATTEMPT_REJECTED = 1, /* By the error test. */
+  SMOOTHDAE_ATTEMPT_FAILED = 2    /* Before there was an error estimate. */
+} smoothdae_attempt;
+
+typedef struct smoothdae_step_report {
+  smoothdae_attempt attempt;
+  double error;     /* The local error estimate for `order`. The tolerance is 1. */
+  double set_point; /* The error to aim at. */
+  double step;      /* The magnitude of the step just tried. */
+  double ratio;     /* That step over the accepted one before it; 1 on the first step. */
+  int order;        /* The order of the next attempt. The error grows as step^(order + 1). */
+  int rejections;   /* Error-test failures in this step so far, this one included. */
+} smoothdae_step_report;
+
+enum { SMOOTHDAE_STEP_MEMORY = 6 };
+
+/* Returns the next step over the one just tried. Unless that was accepted, a ratio above 0.9 counts
+ * as 0.9. `memory` has SMOOTHDAE_STEP_MEMORY entries, which are zero at the start of a run. */
+typedef double smoothdae_step_rule_fn(const smoothdae_step_report* report, double* memory,
+                                      void* data);
+
+/* ---- The solver ---- */
+
+/* Returns NULL if size is 0, residual is NULL or memory is short. Every function takes a NULL
+ * solver as invalid input. `data` is handed to the residual and the Jacobian. */
+SMOOTHDAE_EXPORT smoothdae_solver* smoothdae_create(size_t size, smoothdae_residual_fn* residual,
+                                                    void* data);
+/* The copy continues bit for bit as the original would. Returns NULL if memory is short. */
+SMOOTHDAE_EXPORT smoothdae_solver* smoothdae_copy(const smoothdae_solver* solver);
+SMOOTHDAE_EXPORT void smoothdae_destroy(smoothdae_solver* solver);
+
+/* ---- The problem. After a change, call smoothdae_start() before advancing. ---- */
+
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_parameters(smoothdae_solver* solver, size_t count,
+                                                           const double* p);
+/* NULL, the default, means differences of the residual. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_jacobian(smoothdae_solver* solver,
+                                                         smoothdae_jacobian_fn* jacobian);
+/* The band that holds both dF/dy and dF/dy'. By default they are dense. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower,
+                                                     size_t upper);
+
+/* ---- Options. They may change in mid-run. A bad value is refused and the old one stays. ---- */
+
+/* The defaults are 1e-6 and 1e-9. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_tolerances(smoothdae_solver* solver, double rtol,
+                                                           double atol);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_vector_tolerances(smoothdae_solver* solver,
+                                                                  const double* rtol,
+                                                                  const double* atol);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_excluded_from_error_test(smoothdae_solver* solver,
+                                                                         size_t count,
+                                                                         const size_t* indices);
+/* No callback sees a time beyond it. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_stop_time(smoothdae_solver* solver, double t);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_clear_stop_time(smoothdae_solver* solver);
+/* Both are magnitudes. A first step of 0 lets the solver choose. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_first_step(smoothdae_solver* solver, double step);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_step(smoothdae_solver* solver, double step);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_order(smoothdae_solver* solver, int order);
+/* A bound on the steps taken to reach one output time. The default is a million. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_steps(smoothdae_solver* solver, int64_t steps);
+
+/* "h211b" (the default), "pi42", "h110" or "classic". This resets the five settings below. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_controller(smoothdae_solver* solver,
+                                                           const char* name);
+/* Step sizes by your own filter. controller.hpp has the recurrence. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_filter(smoothdae_solver* solver,
+                                                       const double beta[3], const double alpha[2]);
+/* Step sizes by your own function. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_step_rule(smoothdae_solver* solver,
+                                                          smoothdae_step_rule_fn* rule, void* data);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_set_point(smoothdae_solver* solver, double error);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_newton_tolerance(smoothdae_solver* solver,
+                                                                 double error);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver, double kappa);
+
+/* ---- Solving ---- */
+
+/* Starts from consistent values. Starting again zeroes the statistics, and clears a stop time that
+ * has not been set since the solver last advanced. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0,
+                                                  const double* y0, const double* yp0);
+
+/* Moves to time t, or to the stop time if that comes first. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t);
+
+/* Like smoothdae_advance_to(), but returns at the end of the next step if that comes first. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_step_towards(smoothdae_solver* solver, double t);
+
+/* Advances to each of `count` times, and stores y there in successive rows of `y`. After a failure
+ * the rows not reached are left alone. `reached`, unless NULL, gets the number of rows stored. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count,
+                                                  const double* times, double* y, size_t* reached);
+
+/* ---- Results ---- */
+
+/* Where the last call left the solution. Any of t, y and yp may be NULL. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_state(const smoothdae_solver* solver, double* t,
+                                                      double* y, double* yp);
+
+/* The solution at a time within the last step taken. Either of y and yp may be NULL. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_interpolate(smoothdae_solver* solver, double t,
+                                                        double* y, double* yp);
+
+typedef enum smoothdae_counter {
+  SMOOTHDAE_STEPS = 0,
+  SMOOTHDAE_REJECTED = 1, /* Attempts that failed the error test. */
+  SMOOTHDAE_FAILED = 2,   /* Attempts that failed in any other way. */
+  SMOOTHDAE_RESIDUALS = 3,
+  SMOOTHDAE_JACOBIANS = 4,
+  SMOOTHDAE_FACTORIZATIONS = 5,
+  SMOOTHDAE_NEWTON_ITERATIONS = 6
+} smoothdae_counter;
+
+/* The count since the start, or -1 for a NULL solver or an unknown counter. */
+SMOOTHDAE_EXPORT int64_t smoothdae_count(const smoothdae_solver* solver, smoothdae_counter counter);
+
+/* The signed size and the order of the last step taken; 0 before the first. */
+SMOOTHDAE_EXPORT double smoothdae_last_step(const smoothdae_solver* solver);
+SMOOTHDAE_EXPORT int smoothdae_last_order(const smoothdae_solver* solver);
+
+/* Why the last call that could change the solver failed, or "". Valid until the next such call. */
+SMOOTHDAE_EXPORT const char* smoothdae_message(const smoothdae_solver* solver);
+
+/* The status in a word, such as "newton_failed". */
+SMOOTHDAE_EXPORT const char* smoothdae_status_name(smoothdae_status status);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

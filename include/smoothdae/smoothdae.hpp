@@ -1,0 +1,10 @@
+// The whole C++ interface. Start with solve() in solver.hpp.
+#pragma once
+
+#include "smoothdae/controller.hpp"
+#include "smoothdae/matrix.hpp"
+#include "smoothdae/options.hpp"
+#include "smoothdae/problem.hpp"
+#include "smoothdae/result.hpp"
+#include "smoothdae/solver.hpp"
+#include "smoothdae/status.hpp"

@@ -1,0 +1,70 @@
+// Solving a problem: to a list of times in one call, or step by step.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "smoothdae/export.h"
+#include "smoothdae/options.hpp"
+#include "smoothdae/problem.hpp"
+#include "smoothdae/result.hpp"
+#include "smoothdae/status.hpp"
+
+namespace smoothdae {
+
+/// Solves from problem.t0 to each of `times`, which run away from t0, forwards or backwards.
+/// Outputs are interpolated: apart from the first, which bounds the first step, they do not
+/// change the steps taken.
+[[nodiscard]] SMOOTHDAE_EXPORT Result solve(const Problem& problem,
+                                            const std::vector<double>& times,
+                                            const Options& options = {});
+
+/// A run in progress. It is a value: a copy continues bit for bit as the original would.
+/// One that has been moved from may only be assigned to or destroyed.
+class SMOOTHDAE_EXPORT Solver {
+ public:
+  /// Checks its arguments: see status(). If they are bad, so is every attempt to advance.
+  explicit Solver(Problem problem, Options options = {});
+  Solver(const Solver& other);
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(const Solver& other);
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  /// Moves state() to time t, or to the stop time if that comes first. The first call fixes the
+  /// direction. The solver may step beyond t and interpolate.
+  Status advance_to(double t);
+
+  /// Like advance_to(), but returns at the end of the next step if that comes first.
+  Status step_towards(double t);
+
+  /// The solution at a time within the last step taken, or nothing if t lies outside it.
+  [[nodiscard]] std::optional<State> interpolate(double t) const;
+
+  /// Starts again from consistent values, as after a discontinuity. Clears the stop time and the
+  /// statistics.
+  Status restart(const State& state);
+
+  /// Changes the options, in mid-run too. Bad ones are refused and the old ones stay.
+  Status set_options(Options options);
+  [[nodiscard]] const Options& options() const;
+
+  /// Where the last call left the solution. After a failure, the last good state.
+  [[nodiscard]] const State& state() const;
+  [[nodiscard]] const Statistics& statistics() const;
+  /// The signed size and the order of the last step taken; 0 before the first.
+  [[nodiscard]] double last_step() const;
+  [[nodiscard]] int last_order() const;
+
+  /// The outcome of the last call, and its explanation if it failed.
+  [[nodiscard]] Status status() const;
+  [[nodiscard]] const std::string& message() const;
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+}  // namespace smoothdae

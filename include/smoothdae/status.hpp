@@ -1,0 +1,64 @@
+// How a call ended, and the work that it took.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "smoothdae/export.h"
+
+namespace smoothdae {
+
+/// What a callback says about the point that it was given.
+enum class Evaluation {
+  ok,
+  refuse,  ///< The point lies outside the model's domain: try a shorter step.
+  stop,    ///< End the run now.
+};
+
+/// After any failure the solver holds the last good state. Where several attempts at one step
+/// failed, the status is the cause of the last.
+enum class Status {
+  ok,
+  stop_time,          ///< The stop time came before the time asked for. Not a failure.
+  invalid_input,      ///< Nothing was done. The message names the field and its value.
+  too_many_steps,     ///< Options::max_steps was used up. Calling again goes on.
+  too_much_accuracy,  ///< The tolerances are below the round-off of the solution.
+  bad_weight,         ///< rtol |y| + atol is no longer positive for some component.
+  step_too_small,     ///< Options::max_step is below the round-off of t.
+  error_test_failed,  ///< The error stayed too large down to the least step.
+  newton_failed,      ///< The corrector kept failing to converge.
+  singular_matrix,    ///< dF/dy + cj dF/dy' kept being singular.
+  non_finite,         ///< The residual, its Jacobian or the solution kept being infinite or NaN.
+  refused,            ///< A callback kept answering Evaluation::refuse.
+  stopped,            ///< A callback answered Evaluation::stop.
+  controller_failed,  ///< A StepRule returned a ratio that is not a positive, finite number.
+};
+
+/// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.
+SMOOTHDAE_EXPORT std::string_view to_string(Status status);
+
+/// Counts since the start of the run.
+struct Statistics {
+  std::int64_t steps = 0;              ///< Accepted steps.
+  std::int64_t rejected = 0;           ///< Attempts that failed the error test.
+  std::int64_t failed = 0;             ///< Attempts that failed in any other way.
+  std::int64_t residuals = 0;          ///< Residual calls, those for differences included.
+  std::int64_t jacobians = 0;          ///< Matrix evaluations, by the user or by differences.
+  std::int64_t factorizations = 0;     ///< LU factorisations.
+  std::int64_t newton_iterations = 0;  ///< Corrections computed.
+
+  Statistics& operator+=(const Statistics& other) {
+    steps += other.steps;
+    rejected += other.rejected;
+    failed += other.failed;
+    residuals += other.residuals;
+    jacobians += other.jacobians;
+    factorizations += other.factorizations;
+    newton_iterations += other.newton_iterations;
+    return *this;
+  }
+
+  bool operator==(const Statistics&) const = default;
+};
+
+}  // namespace smoothdae

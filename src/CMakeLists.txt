@@ -1,0 +1,47 @@
+# Each folder uses only those above it.
+smoothdae_add_objects(smoothdae_core
+  control/names.cpp
+  control/order_rules.cpp
+  control/planner.cpp
+  control/step_rules.cpp
+
+  linear/differences.cpp
+  linear/direct_solver.cpp
+  linear/lu.cpp
+  linear/mass_matrix.cpp
+  linear/matrix.cpp
+  linear/model.cpp
+  linear/vectors.cpp
+
+  newton/convergence.cpp
+  newton/corrector.cpp
+  newton/renewal.cpp
+
+  bdf/error_estimates.cpp
+  bdf/formula.cpp
+  bdf/history.cpp
+  bdf/stepper.cpp
+
+  solver/causes.cpp
+  solver/run.cpp)
+
+smoothdae_add_objects(smoothdae_api
+  api/c_handle.cpp
+  api/c_options.cpp
+  api/c_solving.cpp
+  api/solve.cpp
+  api/solver.cpp
+  api/validation.cpp)
+
+smoothdae_add_library(smoothdae
+  DESCRIPTION "${PROJECT_DESCRIPTION}"
+  OBJECTS smoothdae_api smoothdae_core
+  EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+
+foreach(target smoothdae smoothdae_static)
+  target_include_directories(${target} INTERFACE
+    "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
+    "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+  # A project that has not enabled C++ cannot be asked for C++20.
+  target_compile_features(${target} INTERFACE "$<$<BOOL:$<CXX_COMPILER_ID>>:cxx_std_20>")
+endforeach()

@@ -1,0 +1,72 @@
+// What a C handle holds, and the guard that every C function works behind.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "smoothdae/smoothdae.h"
+#include "smoothdae/solver.hpp"
+
+struct smoothdae_solver {
+  std::size_t size = 0;
+  void* data = nullptr;
+  smoothdae::Problem problem{};
+  smoothdae::Options options{};
+  std::optional<smoothdae::Solver> run{};
+  bool problem_changed = false;  ///< Since the run was started.
+  bool stop_time_used = false;   ///< The run has advanced since it was set.
+  std::string message{};
+};
+
+namespace smoothdae::api {
+
+/// Bad input, on its way to the guard.
+class InvalidInput : public std::invalid_argument {
+ public:
+  using std::invalid_argument::invalid_argument;
+};
+
+smoothdae_status c_status(Status status);
+
+/// The status for the exception being handled. Its text goes into the handle.
+smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept;
+
+/// Runs an action that returns a Status, and lets no exception out.
+template <class Action>
+smoothdae_status guarded(smoothdae_solver* solver, Action action) {
+  if (solver == nullptr) {
+    return SMOOTHDAE_INVALID_INPUT;
+  }
+  try {
+    solver->message.clear();
+    return c_status(action(*solver));
+  } catch (...) {
+    return c_status_of_exception(*solver);
+  }
+}
+
+template <class T>
+T* not_null(T* pointer, const char* name) {
+  if (pointer == nullptr) {
+    throw InvalidInput(std::string(name) + " is NULL");
+  }
+  return pointer;
+}
+
+/// A C array, which may be NULL if it is empty.
+template <class T>
+std::span<T> c_array(T* values, std::size_t count, const char* name) {
+  return count == 0 ? std::span<T>() : std::span<T>(not_null(values, name), count);
+}
+
+template <class T>
+std::vector<T> copy_of(const T* values, std::size_t count, const char* name) {
+  const std::span<const T> array = c_array(values, count, name);
+  return {array.begin(), array.end()};
+}
+
+}  // namespace smoothdae::api

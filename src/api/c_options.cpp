@@ -1,0 +1,161 @@
+// The C interface: options.
+#include <algorithm>
+#include <memory>
+#include <tuple>
+#include <utility>
+
+#include "api/c_handle.hpp"
+#include "api/validation.hpp"
+#include "control/names.hpp"
+
+namespace {
+
+using smoothdae::Controller;
+using smoothdae::Options;
+using smoothdae::StepMemory;
+using smoothdae::StepReport;
+namespace api = smoothdae::api;
+
+static_assert(SMOOTHDAE_STEP_MEMORY == std::tuple_size_v<StepMemory>);
+
+class CStepRule final : public smoothdae::StepRule {
+ public:
+  CStepRule(smoothdae_step_rule_fn* rule, void* data) : rule_(rule), data_(data) {}
+
+  double accepted(const StepReport& report, StepMemory& memory) const override {
+    return call(SMOOTHDAE_ATTEMPT_ACCEPTED, report, memory);
+  }
+  double rejected(const StepReport& report, StepMemory& memory) const override {
+    return call(SMOOTHDAE_ATTEMPT_REJECTED, report, memory);
+  }
+  double failed(const StepReport& report, StepMemory& memory) const override {
+    return call(SMOOTHDAE_ATTEMPT_FAILED, report, memory);
+  }
+
+ private:
+  double call(smoothdae_attempt attempt, const StepReport& report, StepMemory& memory) const {
+    const smoothdae_step_report c_report{.attempt = attempt,
+                                         .error = report.error,
+                                         .set_point = report.set_point,
+                                         .step = report.step,
+                                         .ratio = report.ratio,
+                                         .order = report.order,
+                                         .rejections = report.rejections};
+    return rule_(&c_report, memory.data(), data_);
+  }
+
+  smoothdae_step_rule_fn* rule_;
+  void* data_;
+};
+
+// Applies a change to a copy of the options, and keeps the copy if it passes.
+template <class Change>
+smoothdae_status change_options(smoothdae_solver* solver, Change change) {
+  return api::guarded(solver, [&](smoothdae_solver& handle) {
+    Options options = handle.options;
+    change(options);
+    if (const auto complaint = api::check_options(options, handle.size)) {
+      throw api::InvalidInput(*complaint);
+    }
+    if (handle.run) {
+      handle.run->set_options(options);
+    }
+    handle.options = std::move(options);
+    return smoothdae::Status::ok;
+  });
+}
+
+}  // namespace
+
+smoothdae_status smoothdae_set_tolerances(smoothdae_solver* solver, double rtol, double atol) {
+  return change_options(solver, [=](Options& options) {
+    options.rtol = rtol;
+    options.atol = atol;
+  });
+}
+
+smoothdae_status smoothdae_set_vector_tolerances(smoothdae_solver* solver, const double* rtol,
+                                                 const double* atol) {
+  return change_options(solver, [=](Options& options) {
+    options.rtol = api::copy_of(rtol, solver->size, "rtol");
+    options.atol = api::copy_of(atol, solver->size, "atol");
+  });
+}
+
+smoothdae_status smoothdae_set_excluded_from_error_test(smoothdae_solver* solver, size_t count,
+                                                        const size_t* indices) {
+  return change_options(solver, [=](Options& options) {
+    options.excluded_from_error_test = api::copy_of(indices, count, "indices");
+  });
+}
+
+smoothdae_status smoothdae_set_stop_time(smoothdae_solver* solver, double t) {
+  const auto status = change_options(solver, [=](Options& options) { options.stop_time = t; });
+  if (status == SMOOTHDAE_OK) {
+    solver->stop_time_used = false;
+  }
+  return status;
+}
+
+smoothdae_status smoothdae_clear_stop_time(smoothdae_solver* solver) {
+  return change_options(solver, [](Options& options) { options.stop_time.reset(); });
+}
+
+smoothdae_status smoothdae_set_first_step(smoothdae_solver* solver, double step) {
+  return change_options(solver, [=](Options& options) {
+    options.first_step = step == 0 ? std::nullopt : std::optional(step);
+  });
+}
+
+smoothdae_status smoothdae_set_max_step(smoothdae_solver* solver, double step) {
+  return change_options(solver, [=](Options& options) { options.max_step = step; });
+}
+
+smoothdae_status smoothdae_set_max_order(smoothdae_solver* solver, int order) {
+  return change_options(solver, [=](Options& options) { options.max_order = order; });
+}
+
+smoothdae_status smoothdae_set_max_steps(smoothdae_solver* solver, int64_t steps) {
+  return change_options(solver, [=](Options& options) { options.max_steps = steps; });
+}
+
+smoothdae_status smoothdae_set_controller(smoothdae_solver* solver, const char* name) {
+  return change_options(solver, [=](Options& options) {
+    const auto controller = Controller::named(api::not_null(name, "name"));
+    if (!controller) {
+      throw api::InvalidInput("no controller is called \"" + std::string(name) +
+                              "\"; the names are " + smoothdae::control::list_of_names());
+    }
+    options.controller = *controller;
+  });
+}
+
+smoothdae_status smoothdae_set_filter(smoothdae_solver* solver, const double beta[3],
+                                      const double alpha[2]) {
+  return change_options(solver, [=](Options& options) {
+    smoothdae::Filter filter;
+    std::copy_n(api::not_null(beta, "beta"), filter.beta.size(), filter.beta.begin());
+    std::copy_n(api::not_null(alpha, "alpha"), filter.alpha.size(), filter.alpha.begin());
+    options.controller.steps = filter;
+  });
+}
+
+smoothdae_status smoothdae_set_step_rule(smoothdae_solver* solver, smoothdae_step_rule_fn* rule,
+                                         void* data) {
+  return change_options(solver, [=](Options& options) {
+    options.controller.steps = std::make_shared<CStepRule>(api::not_null(rule, "rule"), data);
+  });
+}
+
+smoothdae_status smoothdae_set_set_point(smoothdae_solver* solver, double error) {
+  return change_options(solver, [=](Options& options) { options.controller.set_point = error; });
+}
+
+smoothdae_status smoothdae_set_newton_tolerance(smoothdae_solver* solver, double error) {
+  return change_options(solver,
+                        [=](Options& options) { options.controller.newton_tolerance = error; });
+}
+
+smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver, double kappa) {
+  return change_options(solver, [=](Options& options) { options.controller.limiter = kappa; });
+}

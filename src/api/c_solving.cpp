@@ -1,0 +1,157 @@
+// The C interface: starting, advancing, and reading results.
+#include <algorithm>
+#include <utility>
+
+#include "api/c_handle.hpp"
+#include "api/validation.hpp"
+
+namespace {
+
+using smoothdae::Solver;
+using smoothdae::State;
+using smoothdae::Status;
+namespace api = smoothdae::api;
+
+Solver& run_of(smoothdae_solver& handle) {
+  if (!handle.run) {
+    throw api::InvalidInput("the solver has not been started: call smoothdae_start()");
+  }
+  if (handle.problem_changed) {
+    throw api::InvalidInput("the problem has changed: call smoothdae_start() again");
+  }
+  return *handle.run;
+}
+
+Status move_on(smoothdae_solver& handle, Status (Solver::*advance)(double), double t) {
+  Solver& run = run_of(handle);
+  handle.stop_time_used = true;
+  const Status status = (run.*advance)(t);
+  handle.message = run.message();
+  return status;
+}
+
+void copy_out(const State& state, double* y, double* yp) {
+  if (y != nullptr) {
+    std::ranges::copy(state.y, y);
+  }
+  if (yp != nullptr) {
+    std::ranges::copy(state.yp, yp);
+  }
+}
+
+bool is_started(const smoothdae_solver* solver) {
+  return solver != nullptr && solver->run;
+}
+
+}  // namespace
+
+smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0, const double* y0,
+                                 const double* yp0) {
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    handle.problem.t0 = t0;
+    handle.problem.y0 = api::copy_of(y0, handle.size, "y0");
+    handle.problem.yp0 = api::copy_of(yp0, handle.size, "yp0");
+    smoothdae::Options options = handle.options;
+    if (handle.stop_time_used) {
+      options.stop_time.reset();
+    }
+    Solver run(handle.problem, options);
+    if (run.status() != Status::ok) {
+      throw api::InvalidInput(run.message());
+    }
+    handle.run = std::move(run);
+    handle.options = std::move(options);
+    handle.problem_changed = false;
+    return Status::ok;
+  });
+}
+
+smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t) {
+  return api::guarded(
+      solver, [=](smoothdae_solver& handle) { return move_on(handle, &Solver::advance_to, t); });
+}
+
+smoothdae_status smoothdae_step_towards(smoothdae_solver* solver, double t) {
+  return api::guarded(
+      solver, [=](smoothdae_solver& handle) { return move_on(handle, &Solver::step_towards, t); });
+}
+
+smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count, const double* times,
+                                 double* y, size_t* reached) {
+  std::size_t rows = 0;
+  const smoothdae_status status = api::guarded(solver, [&](smoothdae_solver& handle) {
+    const State& state = run_of(handle).state();
+    const auto outputs = api::c_array(times, count, "times");
+    if (const auto complaint = api::check_times(outputs, state.t, handle.options.stop_time)) {
+      throw api::InvalidInput(*complaint);
+    }
+    double* const table = api::not_null(y, "y");
+    for (const double t : outputs) {
+      if (const Status outcome = move_on(handle, &Solver::advance_to, t); outcome != Status::ok) {
+        return outcome;
+      }
+      copy_out(state, table + handle.size * rows++, nullptr);
+    }
+    return Status::ok;
+  });
+  if (reached != nullptr) {
+    *reached = rows;
+  }
+  return status;
+}
+
+smoothdae_status smoothdae_get_state(const smoothdae_solver* solver, double* t, double* y,
+                                     double* yp) {
+  if (!is_started(solver)) {
+    return SMOOTHDAE_INVALID_INPUT;
+  }
+  const State& state = solver->run->state();
+  if (t != nullptr) {
+    *t = state.t;
+  }
+  copy_out(state, y, yp);
+  return SMOOTHDAE_OK;
+}
+
+smoothdae_status smoothdae_interpolate(smoothdae_solver* solver, double t, double* y, double* yp) {
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    const auto state = run_of(handle).interpolate(t);
+    if (!state) {
+      throw api::InvalidInput("the time " + api::text(t) + " lies outside the last step");
+    }
+    copy_out(*state, y, yp);
+    return Status::ok;
+  });
+}
+
+int64_t smoothdae_count(const smoothdae_solver* solver, smoothdae_counter counter) {
+  if (solver == nullptr) {
+    return -1;
+  }
+  const auto counts = solver->run ? solver->run->statistics() : smoothdae::Statistics{};
+  switch (counter) {
+    case SMOOTHDAE_STEPS:
+      return counts.steps;
+    case SMOOTHDAE_REJECTED:
+      return counts.rejected;
+    case SMOOTHDAE_FAILED:
+      return counts.failed;
+    case SMOOTHDAE_RESIDUALS:
+      return counts.residuals;
+    case SMOOTHDAE_JACOBIANS:
+      return counts.jacobians;
+    case SMOOTHDAE_FACTORIZATIONS:
+      return counts.factorizations;
+    case SMOOTHDAE_NEWTON_ITERATIONS:
+      return counts.newton_iterations;
+  }
+  return -1;
+}
+
+double smoothdae_last_step(const smoothdae_solver* solver) {
+  return is_started(solver) ? solver->run->last_step() : 0;
+}
+
+int smoothdae_last_order(const smoothdae_solver* solver) {
+  return is_started(solver) ? solver->run->last_order() : 0;
+}

@@ -1,0 +1,196 @@
+#include "api/validation.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <initializer_list>
+#include <limits>
+#include <memory>
+#include <string_view>
+#include <variant>
+
+#include "control/order_rules.hpp"
+#include "control/step_rules.hpp"
+
+namespace smoothdae::api {
+namespace {
+
+Complaint first_of(std::initializer_list<Complaint> complaints) {
+  for (const Complaint& complaint : complaints) {
+    if (complaint) {
+      return complaint;
+    }
+  }
+  return std::nullopt;
+}
+
+// Write each condition so that it holds for good values: then NaN fails it.
+Complaint require(bool holds, std::string_view field, double value, std::string_view rule) {
+  if (holds) {
+    return std::nullopt;
+  }
+  return std::string(field) + " is " + text(value) + ", but must be " + std::string(rule);
+}
+
+std::string entry(std::string_view field, std::size_t index) {
+  return std::string(field) + "[" + std::to_string(index) + "]";
+}
+
+Complaint require_finite(std::string_view field, double value) {
+  return require(std::isfinite(value), field, value, "finite");
+}
+
+Complaint check_vector(std::string_view field, std::span<const double> values, std::size_t size) {
+  if (values.size() != size) {
+    return std::string(field) + " has " + std::to_string(values.size()) +
+           " entries, but the problem has " + std::to_string(size) + " unknowns";
+  }
+  for (std::size_t i = 0; i < size; ++i) {
+    if (!std::isfinite(values[i])) {
+      return require_finite(entry(field, i), values[i]);
+    }
+  }
+  return std::nullopt;
+}
+
+Complaint check_tolerance(std::string_view field, const Tolerance& tolerance, std::size_t size) {
+  const std::span<const double> values = tolerance.values();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!(values[i] >= 0) || std::isinf(values[i])) {
+      const std::string name = values.size() == 1 ? std::string(field) : entry(field, i);
+      return require(false, name, values[i], "finite and not negative");
+    }
+  }
+  return values.size() == 1 ? std::nullopt : check_vector(field, values, size);
+}
+
+Complaint check_some_tolerance_is_positive(const Options& options) {
+  const auto positive = [](double value) { return value > 0; };
+  if (std::ranges::any_of(options.rtol.values(), positive) ||
+      std::ranges::any_of(options.atol.values(), positive)) {
+    return std::nullopt;
+  }
+  return "rtol and atol are both 0, but one must be positive";
+}
+
+Complaint check_step_rule(const Controller& controller) {
+  const auto* own = std::get_if<std::shared_ptr<const StepRule>>(&controller.steps);
+  if (own != nullptr && *own == nullptr) {
+    return "controller.steps is a null pointer";
+  }
+  const auto* filter = std::get_if<Filter>(&controller.steps);
+  if (filter != nullptr && !control::is_stable(*filter)) {
+    const auto& [beta, alpha] = *filter;
+    return "controller.steps is the filter with beta = (" + text(beta[0]) + ", " + text(beta[1]) +
+           ", " + text(beta[2]) + ") and alpha = (" + text(alpha[0]) + ", " + text(alpha[1]) +
+           "), which is unstable: its closed-loop poles must lie inside the unit circle";
+  }
+  return std::nullopt;
+}
+
+Complaint check_controller(const Controller& controller) {
+  return first_of({
+      check_step_rule(controller),
+      require(controller.set_point > 0 && controller.set_point < 1, "controller.set_point",
+              controller.set_point, "above 0 and below 1"),
+      require(controller.newton_tolerance > 0 && controller.newton_tolerance <= 1,
+              "controller.newton_tolerance", controller.newton_tolerance, "above 0 and at most 1"),
+      require(controller.limiter > 0, "controller.limiter", controller.limiter, "positive"),
+  });
+}
+
+Complaint check_exclusions(std::span<const std::size_t> indices, std::size_t size) {
+  for (const std::size_t index : indices) {
+    if (index >= size) {
+      return "excluded_from_error_test holds " + std::to_string(index) +
+             ", but the indices end at " + std::to_string(size - 1);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string text(double value) {
+  std::array<char, 32> buffer{};
+  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
+}
+
+Complaint check_problem(const Problem& problem) {
+  const std::size_t size = problem.y0.size();
+  if (!problem.residual) {
+    return "residual is not set";
+  }
+  if (size == 0) {
+    return "y0 is empty, but a problem needs at least one unknown";
+  }
+  // LAPACK counts in int, and a band's column can be three times the size.
+  constexpr std::size_t largest = std::numeric_limits<int>::max() / 3;
+  return first_of({
+      require(size <= largest, "the size of y0", static_cast<double>(size),
+              "at most " + std::to_string(largest)),
+      require_finite("t0", problem.t0),
+      check_vector("y0", problem.y0, size),
+      check_vector("yp0", problem.yp0, size),
+      check_band(problem.band.value_or(Band{}), size),
+  });
+}
+
+Complaint check_band(const Band& band, std::size_t size) {
+  const std::string rule = "below the number of unknowns, " + std::to_string(size);
+  return first_of({
+      require(band.lower < size, "band.lower", static_cast<double>(band.lower), rule),
+      require(band.upper < size, "band.upper", static_cast<double>(band.upper), rule),
+  });
+}
+
+Complaint check_options(const Options& options, std::size_t size) {
+  const double first_step = options.first_step.value_or(1);
+  return first_of({
+      check_tolerance("rtol", options.rtol, size),
+      check_tolerance("atol", options.atol, size),
+      check_some_tolerance_is_positive(options),
+      check_controller(options.controller),
+      require_finite("stop_time", options.stop_time.value_or(0)),
+      require(first_step > 0 && std::isfinite(first_step), "first_step", first_step,
+              "positive and finite, in either direction"),
+      require(options.max_step > 0, "max_step", options.max_step, "positive, in either direction"),
+      require(options.max_order >= 1 && options.max_order <= control::highest_order, "max_order",
+              options.max_order, "from 1 to 5"),
+      require(options.max_steps > 0, "max_steps", static_cast<double>(options.max_steps),
+              "positive"),
+      check_exclusions(options.excluded_from_error_test, size),
+  });
+}
+
+Complaint check_restart(const State& state, std::size_t size) {
+  return first_of({
+      require_finite("t", state.t),
+      check_vector("y", state.y, size),
+      check_vector("yp", state.yp, size),
+  });
+}
+
+Complaint check_times(std::span<const double> times, double t0, std::optional<double> stop_time) {
+  if (times.empty()) {
+    return "times is empty, but at least one output time is needed";
+  }
+  if (auto complaint = check_vector("times", times, times.size())) {
+    return complaint;
+  }
+  const double direction = times.back() < t0 ? -1 : 1;
+  double before = t0;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    if (direction * (times[i] - before) < 0) {
+      return require(false, entry("times", i), times[i],
+                     "in order on the way from t0 = " + text(t0) + " to " + text(times.back()));
+    }
+    before = times[i];
+  }
+  const double stop = stop_time.value_or(times.back());
+  return require(times.back() == t0 || direction * (stop - times.back()) >= 0, "stop_time", stop,
+                 "no nearer than the last output time, " + text(times.back()));
+}
+
+}  // namespace smoothdae::api

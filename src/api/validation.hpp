@@ -1,0 +1,27 @@
+// Checks of what users hand in. Each returns a complaint that names the field and its value, or
+// nothing if all is well.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "smoothdae/options.hpp"
+#include "smoothdae/problem.hpp"
+#include "smoothdae/result.hpp"
+
+namespace smoothdae::api {
+
+using Complaint = std::optional<std::string>;
+
+/// The shortest text that reads back as the same number.
+std::string text(double value);
+
+Complaint check_problem(const Problem& problem);
+Complaint check_band(const Band& band, std::size_t size);
+Complaint check_options(const Options& options, std::size_t size);
+Complaint check_restart(const State& state, std::size_t size);
+Complaint check_times(std::span<const double> times, double t0, std::optional<double> stop_time);
+
+}  // namespace smoothdae::api

@@ -1,0 +1,48 @@
+// The coefficients of one step of fixed-leading-coefficient BDF on a variable grid.
+//
+// The symbols are those of Brenan, Campbell and Petzold, Numerical Solution of Initial-Value
+// Problems in Differential-Algebraic Equations, section 5.2, with indices from 0.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "control/order_rules.hpp"
+
+namespace smoothdae::bdf {
+
+inline constexpr auto highest_order = static_cast<std::size_t>(control::highest_order);
+
+/// The times behind the history.
+struct Grid {
+  double t = 0;  ///< t[n], the farthest time reached.
+  /// psi[i] = t[n] - t[n-1-i]. Before the first step psi[0] is 1 or -1, for the direction.
+  std::array<double, highest_order> psi{};
+  int order = 0;  ///< Of the last step; 0 before the first.
+
+  [[nodiscard]] double direction() const { return psi[0] < 0 ? -1 : 1; }
+};
+
+struct Formula {
+  using Coefficients = std::array<double, highest_order + 1>;
+
+  /// For the step from grid.t to `t_end`.
+  Formula(const Grid& grid, double t_end, int step_order);
+
+  double t;
+  std::size_t order;
+  /// psi[i] = t[n+1] - t[n-i].
+  Coefficients psi{};
+  /// The predictor is y0 = sum of beta[i] phi[i], y0' = sum of gamma[i] beta[i] phi[i].
+  Coefficients beta{};
+  Coefficients gamma{};
+  /// A run of such steps at order k makes the local error sigma[k] |phi[k+1]|.
+  Coefficients sigma{};
+  /// This step makes at most error_constant |y - y0|, at its end or in interpolation.
+  double error_constant = 0;
+};
+
+/// 1 + 1/2 + ... + 1/k. The corrector's cj is this over the step.
+double leading_coefficient(int order);
+
+}  // namespace smoothdae::bdf

@@ -1,0 +1,88 @@
+// One step: predict, correct, test the error, and try again with a shorter step until it passes.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "bdf/formula.hpp"
+#include "bdf/history.hpp"
+#include "control/planner.hpp"
+#include "linear/vectors.hpp"
+#include "newton/corrector.hpp"
+#include "smoothdae/status.hpp"
+
+namespace smoothdae::bdf {
+
+struct StepState {
+  double next_step = 0;  ///< Signed.
+  int next_order = 1;
+  double last_step = 0;  ///< The last one accepted; 0 before the first.
+};
+
+struct StepBounds {
+  std::optional<double> stop_time{};
+  double max_step = std::numeric_limits<double>::infinity();
+  int max_order = control::highest_order;
+};
+
+/// The vectors that a step works in. Only the weights are read before they are written.
+struct StepScratch {
+  std::vector<double> weights;
+  std::vector<double> inverse_weights;
+  std::vector<double> tested_inverse_weights;  ///< Zero where the error test leaves one out.
+  std::vector<double> predicted_y;
+  std::vector<double> predicted_yp;
+  std::vector<double> correction;
+  std::vector<double> residual;
+
+  void resize(std::size_t size);
+  [[nodiscard]] linear::WeightedNorm norm() const { return {inverse_weights, weights.size()}; }
+  [[nodiscard]] linear::WeightedNorm error_norm() const {
+    return {tested_inverse_weights, weights.size()};
+  }
+};
+
+struct StepOutcome {
+  Status status = Status::ok;
+  int rejections = 0;  ///< Attempts that failed the error test.
+  int failures = 0;    ///< Attempts that failed otherwise.
+};
+
+/// Whether t is `stop_time` to within the round-off that steps of size h gather.
+bool is_at(double stop_time, double t, double h);
+
+class Stepper {
+ public:
+  Stepper(History& history, newton::Corrector& corrector, control::Planner& planner,
+          StepState& state, StepScratch& scratch, Statistics& statistics)
+      : history_(history),
+        corrector_(corrector),
+        planner_(planner),
+        state_(state),
+        scratch_(scratch),
+        statistics_(statistics) {}
+
+  /// Takes one step, with y and yp as the iterate. The weights must be those at the step's start.
+  StepOutcome step(const StepBounds& bounds, std::span<double> y, std::span<double> yp);
+
+ private:
+  double end_of_step(const StepBounds& bounds);
+  [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
+  Status solve(const Formula& formula, std::span<double> y, std::span<double> yp);
+  Status test_error(const Formula& formula, control::Attempt& attempt);
+  Status accept(const Formula& formula, const control::Attempt& attempt);
+  control::Plan plan_retry(control::Attempt& attempt, StepOutcome& outcome);
+  bool adopt(const control::Plan& plan);
+
+  History& history_;
+  newton::Corrector& corrector_;
+  control::Planner& planner_;
+  StepState& state_;
+  StepScratch& scratch_;
+  Statistics& statistics_;
+};
+
+}  // namespace smoothdae::bdf

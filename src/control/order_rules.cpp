@@ -1,0 +1,184 @@
+#include "control/order_rules.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace smoothdae::control {
+namespace {
+
+// What the Taylor term of the present order is held against when asking whether to go lower.
+// Taking two lower terms keeps a zero crossing of one derivative from deciding. Order 1 must be
+// better by a factor 2, as in DASPK.
+double lower_term(const Attempt& attempt) {
+  const int k = attempt.order;
+  if (k == 2) {
+    return 2 * attempt.taylor_term(1);
+  }
+  return std::max(attempt.taylor_term(k - 1), attempt.taylor_term(k - 2));
+}
+
+// The Taylor terms have stopped falling: the formula is near its stability limit, or the solution
+// is not smooth enough for it.
+bool terms_stopped_falling(const Attempt& attempt) {
+  return attempt.order > 1 && lower_term(attempt) <= attempt.taylor_term(attempt.order);
+}
+
+// A third rejection means that the past is no guide, as after a discontinuity.
+int order_of_retry(const Attempt& attempt) {
+  if (attempt.rejections > 2) {
+    return 1;
+  }
+  return terms_stopped_falling(attempt) ? attempt.order - 1 : attempt.order;
+}
+
+// Brenan, Campbell and Petzold, chapter 5.
+class ClassicOrderRule final : public OrderRule {
+ public:
+  constexpr explicit ClassicOrderRule(bool waits_for_equal_steps)
+      : waits_for_equal_steps_(waits_for_equal_steps) {}
+
+  OrderDecision accepted(const Attempt& attempt, OrderMemory& memory) const override {
+    const int k = attempt.order;
+    const bool steady = attempt.ratio == 1 && k == attempt.last_order;
+    memory.steady_steps = steady ? std::min(memory.steady_steps + 1, k + 2) : 1;
+
+    const bool lower = terms_stopped_falling(attempt);
+    memory.settled = memory.settled || lower || !attempt.may_raise;
+    if (!memory.settled) {
+      return {.order = k + 1, .starting_up = true};
+    }
+    if (lower) {
+      return {.order = k - 1};
+    }
+    const bool waiting = waits_for_equal_steps_ && memory.steady_steps < k + 2;
+    return {.order = waiting || !attempt.knows_higher ? k : best_neighbour(attempt)};
+  }
+
+  int rejected(const Attempt& attempt, OrderMemory& memory) const override {
+    memory.settled = true;
+    return order_of_retry(attempt);
+  }
+
+  void failed(OrderMemory& memory) const override { memory.settled = true; }
+
+ private:
+  static int best_neighbour(const Attempt& attempt) {
+    const int k = attempt.order;
+    const double present = attempt.taylor_term(k);
+    const double higher = attempt.taylor_term(k + 1);
+    if (k == 1) {
+      return higher < present / 2 ? 2 : 1;
+    }
+    if (attempt.taylor_term(k - 1) <= std::min(present, higher)) {
+      return k - 1;
+    }
+    return higher < present ? k + 1 : k;
+  }
+
+  bool waits_for_equal_steps_;
+};
+
+// From -1 to 1, positive if the rival's term is the smaller. It is tanh(log(present / rival) / 2),
+// which bounds the weight that any one step has in a mean.
+double advantage(double rival, double present) {
+  return (present - rival) / (present + rival + std::numeric_limits<double>::min());
+}
+
+// A running mean that reaches back about `steps` steps.
+void smooth(double& mean, double sample, double steps) {
+  mean += (sample - mean) / steps;
+}
+
+// Orders 3 to 5 are not A-stable. An oscillation of frequency w that is damped at the rate w / 50
+// grows under them once h w exceeds 0.47, 0.59 and 0.81, and then holds the error on the set point
+// long after it should have died. Each of its Taylor terms is about h w times the one before, and
+// those two apart are in phase. So this is positive if order k is near or past that limit.
+double instability(const Attempt& attempt, int k) {
+  constexpr std::array<double, 3> safe_falls = {0.4, 0.5, 0.6};
+  const double fall = safe_falls[static_cast<std::size_t>(k - 3)];
+  return advantage(fall * fall * attempt.taylor_term(k - 2), attempt.taylor_term(k));
+}
+
+// Makes the same comparisons at every step, and acts on their running mean, so that one odd step
+// does not change the order. The idea is Soderlind and Wang's, J. Comput. Appl. Math. 185 (2006).
+class FilteredOrderRule final : public OrderRule {
+ public:
+  OrderDecision accepted(const Attempt& attempt, OrderMemory& memory) const override {
+    const int k = attempt.order;
+    watch_for_a_stall(attempt, memory);
+    if (k > 1) {
+      smooth(memory.lower_signal, case_for_lower(attempt, memory.oscillates), 3);
+    }
+    if (attempt.knows_higher) {
+      smooth(memory.raise_signal, case_for_higher(attempt, memory.oscillates), 3);
+    }
+    // The higher order's term must be a third smaller, and the lower one's a tenth.
+    if (memory.lower_signal > 0.05) {
+      return {.order = change_to(k - 1, memory)};
+    }
+    if (attempt.knows_higher && memory.raise_signal > 0.2) {
+      return {.order = change_to(k + 1, memory)};
+    }
+    return {.order = k};
+  }
+
+  int rejected(const Attempt& attempt, OrderMemory& memory) const override {
+    const int order = order_of_retry(attempt);
+    return order == attempt.order ? order : change_to(order, memory);
+  }
+
+  void failed(OrderMemory& /*memory*/) const override {}
+
+ private:
+  // Slowly falling terms are harmless in a solution whose time scale, and so step, keeps changing.
+  // At a step that has stood still for long they mean an oscillation. DASPK often escapes from that
+  // by doubling its step across the unstable range; a filter would stay at its edge for good.
+  static void watch_for_a_stall(const Attempt& attempt, OrderMemory& memory) {
+    constexpr double patience = 30;
+    if (attempt.order >= 3) {
+      smooth(memory.stall_signal, instability(attempt, attempt.order), patience);
+    }
+    smooth(memory.step_drift, std::log(attempt.ratio), patience);
+    const bool stalled = memory.stall_signal > 0.1 && std::abs(memory.step_drift) < 0.002;
+    memory.oscillates = memory.oscillates || stalled;
+  }
+
+  static double case_for_lower(const Attempt& attempt, bool oscillates) {
+    const int k = attempt.order;
+    const double by_accuracy = advantage(lower_term(attempt), attempt.taylor_term(k));
+    return oscillates && k >= 3 ? std::max(by_accuracy, instability(attempt, k)) : by_accuracy;
+  }
+
+  static double case_for_higher(const Attempt& attempt, bool oscillates) {
+    const int k = attempt.order;
+    const double by_accuracy = advantage(attempt.taylor_term(k + 1), attempt.taylor_term(k));
+    return oscillates && k >= 2 ? std::min(by_accuracy, -instability(attempt, k + 1)) : by_accuracy;
+  }
+
+  static int change_to(int order, OrderMemory& memory) {
+    memory.raise_signal = 0;
+    memory.lower_signal = 0;
+    return order;
+  }
+};
+
+constexpr FilteredOrderRule filtered_rule;
+constexpr ClassicOrderRule classic_rule(true);
+constexpr ClassicOrderRule unfiltered_rule(false);
+
+}  // namespace
+
+const OrderRule& order_rule(OrderChoice choice) {
+  switch (choice) {
+    case OrderChoice::classic:
+      return classic_rule;
+    case OrderChoice::unfiltered:
+      return unfiltered_rule;
+    case OrderChoice::filtered:
+      break;
+  }
+  return filtered_rule;
+}
+
+}  // namespace smoothdae::control

@@ -1,0 +1,63 @@
+// The rules that choose the order of the next step.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "smoothdae/controller.hpp"
+
+namespace smoothdae::control {
+
+/// BDF formulas above order 5 have too small a stability region to be of use.
+inline constexpr int highest_order = 5;
+
+/// One attempt at a step, as the controller sees it.
+struct Attempt {
+  int order = 1;
+  int last_order = 0;         ///< Of the accepted step before; 0 on the first.
+  double step = 0;            ///< Its magnitude.
+  double ratio = 1;           ///< Over the accepted step before; 1 on the first.
+  int rejections = 0;         ///< Error-test failures in this step, this attempt's included.
+  bool may_raise = false;     ///< The order is below the highest allowed.
+  bool knows_higher = false;  ///< There is an estimate for order + 1 too.
+  /// By order, the local error that a run of steps of this size would make. Filled for order - 2,
+  /// order - 1 and order, as far as those are positive.
+  std::array<double, highest_order + 1> errors{};
+
+  [[nodiscard]] double error(int k) const { return errors[static_cast<std::size_t>(k)]; }
+  /// The norm of h^(k+1) y^(k+1). Where the order suits the step, these fall as k grows.
+  [[nodiscard]] double taylor_term(int k) const { return (k + 1) * error(k); }
+};
+
+/// What the order rules remember. It is zero at the start of a run.
+struct OrderMemory {
+  double raise_signal = 0;  ///< Filtered evidence for the next higher order.
+  double lower_signal = 0;  ///< Filtered evidence for the next lower order.
+  double stall_signal = 0;  ///< Filtered evidence that stability, not accuracy, limits the step.
+  double step_drift = 0;    ///< The filtered logarithm of the step ratio.
+  bool oscillates = false;  ///< A weakly damped oscillation has stalled the step.
+  int steady_steps = 0;     ///< Successive steps of one size and order.
+  bool settled = false;     ///< DASPK's start-up is over.
+};
+
+struct OrderDecision {
+  int order = 1;
+  /// DASPK's start-up, which doubles the step without asking the step rule.
+  bool starting_up = false;
+};
+
+class OrderRule {
+ public:
+  virtual OrderDecision accepted(const Attempt& attempt, OrderMemory& memory) const = 0;
+  /// After an error-test failure: the order of the retry.
+  virtual int rejected(const Attempt& attempt, OrderMemory& memory) const = 0;
+  /// After an attempt that gave no estimates. The retry keeps the order.
+  virtual void failed(OrderMemory& memory) const = 0;
+
+ protected:
+  ~OrderRule() = default;
+};
+
+const OrderRule& order_rule(OrderChoice choice);
+
+}  // namespace smoothdae::control

@@ -1,0 +1,69 @@
+// Derivatives of the residual by one-sided differences.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "linear/linear_solver.hpp"
+#include "linear/model.hpp"
+#include "smoothdae/matrix.hpp"
+#include "smoothdae/status.hpp"
+
+namespace smoothdae::linear {
+
+struct DifferenceScratch {
+  std::vector<double> y;
+  std::vector<double> yp;
+  std::vector<double> increments;
+  std::vector<double> moved_residual;
+  std::vector<double> row_sizes;
+
+  void resize(std::size_t size);
+};
+
+/// The answer to a question that takes residual calls. It holds only if the status is ok.
+struct Finding {
+  Status status = Status::ok;
+  bool holds = false;
+};
+
+/// Differences around one point. The iterate is moved in place, and put back after every call of
+/// the residual.
+class Differences {
+ public:
+  Differences(Equations& equations, const Linearisation& point, DifferenceScratch& scratch);
+
+  /// a = dF/dy + cj dF/dy', for one residual call per group of columns.
+  Status iteration_matrix(MatrixView a);
+
+  /// m = dF/dy', likewise. It is right only if dF/dy' lies within the band of m.
+  Status mass_matrix(MatrixView m);
+
+  /// Whether m predicts the change of F along one irregular direction of y'. One residual call.
+  Finding is_mass_matrix(MatrixView m);
+
+  /// Whether F stays the same when only the cj that it is told changes. Two residual calls.
+  Finding ignores_cj();
+
+ private:
+  /// An increment d moves y by y * d and y' by yp * d.
+  struct Motion {
+    double y;
+    double yp;
+  };
+
+  void choose_y_increments();
+  void choose_yp_increments();
+  void scatter_increments();
+  bool enlarge_lost_increments(MatrixView a);
+  Status fill_columns(MatrixView a, Motion motion);
+  Status evaluate_moved(Motion motion, std::size_t first, std::size_t stride, double cj);
+
+  Equations& equations_;
+  const Linearisation& point_;
+  DifferenceScratch& scratch_;
+  std::size_t size_;
+};
+
+}  // namespace smoothdae::linear

@@ -1,0 +1,68 @@
+// The linear solver for dense and band matrices.
+//
+// The stored state is A0 = A(cj0) as it was evaluated, unfactored, and M = dF/dy' where that can be
+// had. The factors are those of A0 + (cj - cj0) M. They follow from the stored state bit for bit,
+// so they live in a cache that may be lost at any time between calls.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "linear/differences.hpp"
+#include "linear/linear_solver.hpp"
+#include "linear/lu.hpp"
+#include "linear/mass_matrix.hpp"
+#include "linear/model.hpp"
+#include "linear/shape.hpp"
+
+namespace smoothdae::linear {
+
+struct MatrixState {
+  double cj_evaluated = 0;
+  double cj_factored = 0;  ///< Zero while there is no matrix.
+  /// A hash of the stored matrices. It has 52 bits, so that a double can hold it.
+  std::int64_t stamp = 0;
+  MassForm mass_form = MassForm::unknown;
+
+  bool operator==(const MatrixState&) const = default;
+};
+
+struct MatrixStorage {
+  Shape shape{};
+  std::span<double> matrix{};  ///< shape.padded_storage() entries.
+  std::span<double> mass{};    ///< Any room for dF/dy'.
+};
+
+struct FactorCache {
+  Lu lu;
+  MatrixState source;  ///< The state whose factors lu holds.
+  DifferenceScratch differences;
+
+  void reshape(const Shape& shape);
+};
+
+class DirectSolver final : public LinearSolver {
+ public:
+  DirectSolver(Equations& equations, const MatrixStorage& storage, MatrixState& state,
+               FactorCache& cache, Statistics& statistics);
+
+  [[nodiscard]] MatrixAge age() const override;
+  Status evaluate(const Linearisation& point, bool follow_cj) override;
+  Status refactor(double cj) override;
+  Status solve(const Iterate& at, std::span<double> b) override;
+  void discard() override { state_.cj_factored = 0; }
+
+ private:
+  Status fill_cache();
+  [[nodiscard]] std::int64_t stamp() const;
+
+  Equations& equations_;
+  Shape shape_;
+  MatrixView matrix_;
+  MassMatrix mass_;
+  MatrixState& state_;
+  FactorCache& cache_;
+  Statistics& statistics_;
+};
+
+}  // namespace smoothdae::linear

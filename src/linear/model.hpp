@@ -1,0 +1,60 @@
+// The user's equations, as the core sees them. Each interface derives its own model.
+#pragma once
+
+#include <span>
+
+#include "smoothdae/matrix.hpp"
+#include "smoothdae/status.hpp"
+
+namespace smoothdae::linear {
+
+/// A point at which the equations are evaluated. The vectors are the caller's own and are changed
+/// in place, since some legacy residuals ignore their arguments and read those arrays.
+struct Iterate {
+  double t = 0;
+  std::span<double> y{};
+  std::span<double> yp{};
+  double h = 0;   ///< The step being tried.
+  double cj = 0;  ///< The corrector moves y' by cj times what it moves y.
+};
+
+class Model {
+ public:
+  virtual Evaluation residual(const Iterate& at, std::span<double> r) = 0;
+
+  /// Stores dF/dy + cj dF/dy' in a zeroed matrix. The call before was residual() at the same point.
+  virtual Evaluation jacobian(const Iterate& at, MatrixView a) = 0;
+  [[nodiscard]] virtual bool has_jacobian() const = 0;
+
+  /// Whether the residual is told cj, and so may scale its equations by it.
+  [[nodiscard]] virtual bool sees_cj() const = 0;
+
+  /// Stores the error weights, usually rtol |y| + atol.
+  virtual void weigh(std::span<const double> y, std::span<double> weights) = 0;
+  /// Zeroes the entries of the components that the error test leaves out.
+  virtual void mask(std::span<double> inverse_weights) = 0;
+
+ protected:
+  ~Model() = default;
+};
+
+/// weights = rtol |y| + atol, where each tolerance has one entry or one for each component.
+void standard_weights(std::span<const double> rtol, std::span<const double> atol,
+                      std::span<const double> y, std::span<double> weights);
+
+/// The core's one way to call a model. It counts, and it turns non-finite values into failures.
+class Equations {
+ public:
+  Equations(Model& model, Statistics& statistics) : model_(model), statistics_(statistics) {}
+
+  Status residual(const Iterate& at, std::span<double> r);
+  Status jacobian(const Iterate& at, MatrixView a);
+
+  [[nodiscard]] const Model& model() const { return model_; }
+
+ private:
+  Model& model_;
+  Statistics& statistics_;
+};
+
+}  // namespace smoothdae::linear

@@ -1,0 +1,34 @@
+// When to refactor the iteration matrix, and when to evaluate it anew.
+#pragma once
+
+#include "linear/linear_solver.hpp"
+#include "smoothdae/controller.hpp"
+
+namespace smoothdae::newton {
+
+enum class Renewal { keep, refactor, evaluate };
+
+/// A range r bounds a ratio of two values of cj to [1/r, r].
+struct RenewalRule {
+  /// Whether to keep dF/dy' too, so that the matrix can follow cj.
+  bool follows_cj = false;
+  /// A matrix that cannot follow cj is evaluated anew outside this range.
+  double fixed_range = 1;
+  /// One that can is refactored outside this range, around the cj of its factors ...
+  double factor_range = 1;
+  /// ... and evaluated anew outside this one, around the cj of its evaluation.
+  double following_range = 1;
+  /// Whether slow convergence is a reason too.
+  bool counts_waste = false;
+
+  /// `wasted_iterations` are those beyond two a step since the matrix was evaluated.
+  [[nodiscard]] Renewal decide(double cj, const linear::MatrixAge& age,
+                               int wasted_iterations) const;
+};
+
+RenewalRule renewal_rule(const Controller& controller);
+
+/// Evaluates the matrix for every attempt.
+inline constexpr RenewalRule always_evaluate{.fixed_range = 0, .following_range = 0};
+
+}  // namespace smoothdae::newton
