@@ -1,0 +1,14 @@
+// The call protocol that all the legacy entry points share.
+//
+// Callbacks may leave by an exception or a longjmp. So nothing here catches around one, and no
+// destructor has more to do than to give back scratch.
+#pragma once
+
+#include "call.hpp"
+#include "legacy_model.hpp"
+
+namespace smoothdae::legacy {
+
+void drive(const Dialect& dialect, const Call& call, const Callbacks& callbacks);
+
+}  // namespace smoothdae::legacy

@@ -1,0 +1,34 @@
+// The input checks, in the originals' order and with their numbers. Each function returns the
+// message of the first that fails.
+#pragma once
+
+#include <optional>
+
+#include "call.hpp"
+#include "messages.hpp"
+#include "solver/run.hpp"
+
+namespace smoothdae::legacy {
+
+using InputError = std::optional<Message>;
+
+/// The numbers of the input errors that the originals do not have.
+enum OwnInputError {
+  unavailable_option = 101,
+  unknown_controller = 102,
+  not_finite = 103,
+  cannot_continue = 104,
+  negative_length = 105,
+  out_of_memory = 106,
+};
+
+/// On the way it reports the minimum lengths in IWORK, and uses RWORK as scratch.
+InputError check_first_call(const Dialect& dialect, const Call& call);
+
+InputError check_continuation(const Dialect& dialect, const Call& call,
+                              const solver::RunState& state);
+
+Message illegal_info(int index);
+Message illegal_initial_weight();
+
+}  // namespace smoothdae::legacy

@@ -1,0 +1,116 @@
+// The meaning of each entry of INFO, RWORK and IWORK, numbered from 1 as in Fortran.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace smoothdae::legacy {
+
+enum class Info {
+  continuation = 1,
+  vector_tolerances = 2,
+  single_step = 3,
+  stop_time = 4,
+  jacobian = 5,
+  band = 6,
+  max_step = 7,
+  first_step = 8,
+  max_order = 9,
+  constraints = 10,
+  initial_values = 11,
+  krylov = 12,
+  krylov_parameters = 13,
+  stop_after_initial_values = 14,
+  krylov_jacobian = 15,
+  mask_algebraic = 16,
+  initial_value_parameters = 17,
+  // From here on, DASPK 3.1 only. In 2.0 INFO(18) is a print option.
+  mask_quadratures = 18,
+  parameters = 19,
+  sensitivity_residuals = 20,
+  difference_factor = 21,
+  stored_parameters = 22,
+  derived_quantities = 24,
+  corrector = 25,
+  rank = 26,
+  ranks = 27,
+  quadratures = 28,
+};
+
+enum class Real {
+  stop_time = 1,
+  max_step = 2,
+  next_step = 3,
+  t_reached = 4,
+  last_step = 7,
+  linear_tolerance = 10,
+  step_tolerance = 14,
+  initial_value_tolerance = 15,
+  difference_factor = 16,
+  sparsity = 17,
+  // Private.
+  factorizations = 5,
+  run_state = 21,
+  end_of_header = 51,
+};
+
+enum class Integer {
+  lower_band = 1,
+  upper_band = 2,
+  max_order = 3,
+  next_order = 7,
+  last_order = 8,
+  steps = 11,
+  residuals = 12,
+  jacobians = 13,
+  rejected = 14,
+  failed = 15,
+  krylov_failures = 16,
+  minimum_liw = 17,
+  minimum_lrw = 18,
+  newton_iterations = 19,
+  krylov_iterations = 20,
+  preconditioner_solves = 21,
+  sensitivity_evaluations = 22,
+  krylov_dimension = 24,
+  orthogonalised = 25,
+  krylov_restarts = 26,
+  preconditioner_reals = 27,
+  preconditioner_integers = 28,
+  newton_limit = 32,
+  jacobian_limit = 33,
+  artificial_step_limit = 34,
+  no_line_search = 35,
+  block_size = 37,
+  sensitivity_krylov_iterations = 38,
+  // Private.
+  format = 4,
+  stored_size = 5,
+  stored_choices = 6,
+  stored_lower_band = 9,
+  stored_upper_band = 10,
+  end_of_header = 41,
+};
+
+/// One of the caller's arrays, indexed by the names above.
+template <class Slot, class Value>
+class Slots {
+ public:
+  Slots(Value* first) : first_(first) {}
+
+  Value& operator[](Slot slot) const { return first_[static_cast<int>(slot) - 1]; }
+
+  /// `count` entries that start `offset` after a slot.
+  [[nodiscard]] std::span<Value> range(Slot slot, std::size_t offset, std::size_t count) const {
+    return {&(*this)[slot] + offset, count};
+  }
+
+ private:
+  Value* first_;
+};
+
+using InfoArray = Slots<Info, int>;
+using RealArray = Slots<Real, double>;
+using IntegerArray = Slots<Integer, int>;
+
+}  // namespace smoothdae::legacy

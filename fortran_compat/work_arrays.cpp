@@ -1,0 +1,206 @@
+#include "work_arrays.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <tuple>
+#include <type_traits>
+
+#include "input_checks.hpp"
+
+namespace smoothdae::legacy {
+namespace {
+
+// IWORK(4) is this plus the format version: a number that arrays are unlikely to hold by chance.
+constexpr int format_mark = 537'000'000;
+constexpr int versions_per_mark = 1000;
+
+// IWORK(6) holds the choices as decimal digits, with these place values.
+enum ChoiceDigit {
+  max_order_digit = 1,
+  band_digit = 10,
+  jacobian_digit = 100,
+  mask_digit = 1000,
+  constraint_digit = 10'000,
+  controller_digits = 100'000,
+};
+
+int packed_choices(const Setup& setup) {
+  return setup.max_order * max_order_digit + (setup.shape.band ? band_digit : 0) +
+         (setup.has_jacobian ? jacobian_digit : 0) + (setup.masks_algebraic ? mask_digit : 0) +
+         (setup.has_constraint_codes ? constraint_digit : 0) +
+         static_cast<int>(setup.controller) * controller_digits;
+}
+
+Band band_in(IntegerArray iwork, Integer lower, Integer upper) {
+  return {static_cast<std::size_t>(iwork[lower]), static_cast<std::size_t>(iwork[upper])};
+}
+
+Setup stored_setup(IntegerArray iwork) {
+  const int choices = iwork[Integer::stored_choices];
+  const auto digit = [=](ChoiceDigit place) { return choices / place % 10; };
+  Setup setup{.shape = {static_cast<std::size_t>(iwork[Integer::stored_size])},
+              .max_order = digit(max_order_digit),
+              .controller = static_cast<std::size_t>(choices / controller_digits),
+              .has_jacobian = digit(jacobian_digit) != 0,
+              .masks_algebraic = digit(mask_digit) != 0,
+              .has_constraint_codes = digit(constraint_digit) != 0};
+  if (digit(band_digit) != 0) {
+    setup.shape.band = band_in(iwork, Integer::stored_lower_band, Integer::stored_upper_band);
+  }
+  return setup;
+}
+
+void store_setup(const Setup& setup, IntegerArray iwork) {
+  const Band band = setup.shape.band.value_or(Band{});
+  iwork[Integer::stored_size] = static_cast<int>(setup.shape.size);
+  iwork[Integer::stored_choices] = packed_choices(setup);
+  iwork[Integer::stored_lower_band] = static_cast<int>(band.lower);
+  iwork[Integer::stored_upper_band] = static_cast<int>(band.upper);
+}
+
+// Calls pair(field, slot) for every field of a RunState. This one list serves both directions.
+template <class State, class Pair>
+void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
+  pair(state.step.next_step, call.rwork[Real::next_step]);
+  pair(state.grid.t, call.rwork[Real::t_reached]);
+  pair(state.step.last_step, call.rwork[Real::last_step]);
+  pair(state.step.next_order, call.iwork[Integer::next_order]);
+  pair(state.grid.order, call.iwork[Integer::last_order]);
+  pair(state.statistics.steps, call.iwork[Integer::steps]);
+  pair(state.statistics.residuals, call.iwork[Integer::residuals]);
+  pair(state.statistics.jacobians, call.iwork[Integer::jacobians]);
+  pair(state.statistics.rejected, call.iwork[Integer::rejected]);
+  pair(state.statistics.failed, call.iwork[Integer::failed]);
+  pair(state.statistics.newton_iterations, call.iwork[Integer::newton_iterations]);
+  pair(state.statistics.factorizations, call.rwork[Real::factorizations]);
+
+  double* slot = &call.rwork[Real::run_state];
+  const auto next = [&](auto&... fields) { (pair(fields, *slot++), ...); };
+  std::apply(next, state.grid.psi);
+  std::apply(next, state.control.step);
+  auto& order = state.control.order;
+  next(order.raise_signal, order.lower_signal, order.stall_signal, order.step_drift);
+  next(order.oscillates, order.steady_steps, order.settled);
+  next(state.newton.rate_factor, state.newton.last_cj, state.newton.wasted_iterations);
+  next(state.matrix.cj_evaluated, state.matrix.cj_factored, state.matrix.stamp,
+       state.matrix.mass_form);
+}
+
+// Whole numbers stop at the ends of their new type's range, and NaN becomes 0.
+template <class To, class From>
+To converted(From value) {
+  if constexpr (std::is_enum_v<From>) {
+    return converted<To>(static_cast<int>(value));
+  } else if constexpr (std::is_enum_v<To>) {
+    return static_cast<To>(converted<int>(value));
+  } else if constexpr (std::is_floating_point_v<To>) {
+    return static_cast<To>(value);
+  } else {
+    constexpr double largest =
+        std::min(0x1p53, static_cast<double>(std::numeric_limits<To>::max()));
+    const auto real = static_cast<double>(value);
+    return static_cast<To>(std::isnan(real) ? 0 : std::clamp(real, -largest, largest));
+  }
+}
+
+template <class To, class From>
+void assign(To& to, From from) {
+  to = converted<To>(from);
+}
+
+// Whether everything that sizes or indexes an array is in range.
+bool is_sound(const StoredProblem& problem) {
+  const auto& [setup, state] = problem;
+  const Band band = setup.shape.band.value_or(Band{});
+  const bool orders = 1 <= state.step.next_order && 0 <= state.grid.order &&
+                      std::max(state.step.next_order, state.grid.order) <= setup.max_order &&
+                      setup.max_order <= control::highest_order;
+  return orders && std::max(band.lower, band.upper) < setup.shape.size &&
+         setup.controller < Controller::names().size() && std::isfinite(state.grid.t) &&
+         state.matrix.mass_form >= linear::MassForm::unknown &&
+         state.matrix.mass_form <= linear::MassForm::unavailable;
+}
+
+std::size_t history_length(const Setup& setup) {
+  return (static_cast<std::size_t>(setup.max_order) + 1) * setup.shape.size;
+}
+
+}  // namespace
+
+Setup setup_of(const Call& call, std::size_t controller) {
+  Setup setup{.shape = {call.size()},
+              .max_order = call.max_order(),
+              .controller = controller,
+              .has_jacobian = call.has(Info::jacobian),
+              .masks_algebraic = call.has(Info::mask_algebraic),
+              .has_constraint_codes = call.has_constraint_codes()};
+  if (call.is_banded()) {
+    setup.shape.band = band_in(call.iwork, Integer::lower_band, Integer::upper_band);
+  }
+  return setup;
+}
+
+std::variant<StoredProblem, Message> load(const Call& call) {
+  const int mark = call.iwork[Integer::format];
+  if (mark <= format_mark || mark >= format_mark + versions_per_mark) {
+    return Message{cannot_continue,
+                   "INFO(1) is 1, but the work arrays hold no problem to continue: they were never "
+                   "started, or a callback left the last call. Start with INFO(1) = 0."};
+  }
+  if (mark != format_mark + format_version) {
+    return Message{cannot_continue,
+                   "The work arrays have format I1, but this library reads up to I2.",
+                   {mark - format_mark, format_version}};
+  }
+  if (const int started = call.iwork[Integer::stored_size]; started != call.neq) {
+    return Message{
+        cannot_continue, "NEQ is I1, but the problem was started with I2.", {call.neq, started}};
+  }
+  StoredProblem problem{stored_setup(call.iwork)};
+  pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
+  if (!is_sound(problem)) {
+    return Message{cannot_continue, "The work arrays have been overwritten since the last call."};
+  }
+  return problem;
+}
+
+void store(const StoredProblem& problem, const Call& call) {
+  store_setup(problem.setup, call.iwork);
+  pair_fields_with_slots(problem.state, call, [](auto field, auto& slot) { assign(slot, field); });
+  call.iwork[Integer::format] = format_mark + format_version;
+}
+
+void invalidate(const Call& call) {
+  call.iwork[Integer::format] = 0;
+}
+
+void initialise_slots(const Call& call, const Setup& setup) {
+  call.iwork[Integer::max_order] = setup.max_order;
+  call.iwork[Integer::krylov_failures] = 0;
+  call.iwork[Integer::krylov_iterations] = 0;
+  call.iwork[Integer::preconditioner_solves] = 0;
+}
+
+// After the header come MAXORD + 1 vectors of history, 3 for dF/dy' and the matrix. That is within
+// the minimum LRW of every legacy solver, whose 3 scratch vectors we keep elsewhere.
+std::span<double> history_storage(const Call& call, const Setup& setup) {
+  return call.rwork.range(Real::end_of_header, 0, history_length(setup));
+}
+
+linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup) {
+  const std::size_t mass_start = history_length(setup);
+  const std::size_t mass_length = linear::MassMatrix::narrow_width * setup.shape.size;
+  return {.shape = setup.shape,
+          .matrix = call.rwork.range(Real::end_of_header, mass_start + mass_length,
+                                     setup.shape.padded_storage()),
+          .mass = call.rwork.range(Real::end_of_header, mass_start, mass_length)};
+}
+
+std::span<const int> type_flags(const Call& call, const Setup& setup) {
+  const std::size_t size = setup.shape.size;
+  return call.iwork.range(Integer::end_of_header, setup.has_constraint_codes ? size : 0, size);
+}
+
+}  // namespace smoothdae::legacy
