@@ -1,0 +1,49 @@
+set(problems chemakzo hires medakzo pollu)
+
+set(cases "")
+foreach(problem ${problems})
+  file(READ data/${problem}.json text)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS data/${problem}.json)
+  string(APPEND cases "  if (name == \"${problem}\") return R\"(${text})\";\n")
+endforeach()
+configure_file(problems/embedded_data.cpp.in embedded_data.cpp @ONLY)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
+                              PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+endif()
+
+# The problems and the ways to solve them, for the tool and the tests.
+list(TRANSFORM problems REPLACE "(.+)" "problems/\\1.cpp" OUTPUT_VARIABLE problem_sources)
+add_library(smoothdae_testset STATIC
+  ${problem_sources}
+  problems/catalogue.cpp
+  problems/test_problem.cpp
+  "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
+  harness/digits.cpp
+  harness/legacy.cpp
+  harness/native.cpp)
+smoothdae_compile_options(smoothdae_testset)
+target_include_directories(smoothdae_testset PUBLIC
+  "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
+target_link_libraries(smoothdae_testset
+  PUBLIC smoothdae::smoothdae_static smoothdae::daspk2_static
+  PRIVATE nlohmann_json::nlohmann_json)
+
+add_executable(smoothdae-testset
+  tool/arguments.cpp
+  tool/commands.cpp
+  tool/main.cpp
+  tool/study_meeker.cpp
+  tool/table.cpp)
+smoothdae_compile_options(smoothdae-testset)
+target_link_libraries(smoothdae-testset
+  PRIVATE smoothdae_testset CLI11::CLI11 nlohmann_json::nlohmann_json)
+if(SMOOTHDAE_INSTALL)
+  install(TARGETS smoothdae-testset)
+endif()
+
+# These instantiate large templates and run once, so optimising them would only slow the build.
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  set_source_files_properties(problems/catalogue.cpp tool/main.cpp tool/table.cpp
+                              PROPERTIES COMPILE_OPTIONS -O0)
+endif()

@@ -1,0 +1,159 @@
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+
+#include "harness/solving.hpp"
+#include "slots.hpp"
+#include "smoothdae/options.hpp"
+#include "support/support.h"
+
+namespace smoothdae::testset {
+namespace {
+
+using legacy::Info;
+using legacy::Integer;
+using legacy::Real;
+
+std::string cause_of(int idid) {
+  switch (idid) {
+    case -1:
+      return "too_many_steps";
+    case -2:
+      return "too_much_accuracy";
+    case -3:
+      return "bad_weight";
+    case -6:
+      return "error_test_failed";
+    case -7:
+    case -9:
+      return "newton_failed";
+    case -8:
+      return "singular_matrix";
+    case -10:
+      return "refused";
+    case -33:
+      return "invalid_input";
+    default:
+      return "idid_" + std::to_string(idid);
+  }
+}
+
+// What a Fortran main program would hold.
+class Driver {
+ public:
+  Driver(Ddaspk& ddaspk, const TestProblem& problem, double tol)
+      : ddaspk_(ddaspk),
+        problem_(problem),
+        rtol_(tol),
+        atol_(tol),
+        t_(problem.times.front()),
+        y_(problem.y0),
+        yp_(problem.yp0),
+        rwork_(minimum_lrw(problem)),
+        iwork_(40 + y_.size()) {
+    if (problem.band) {
+      info()[Info::band] = 1;
+      iwork()[Integer::lower_band] = static_cast<int>(problem.band->lower);
+      iwork()[Integer::upper_band] = static_cast<int>(problem.band->upper);
+    }
+  }
+
+  Solution solve() {
+    Solution solution;
+    for (std::size_t stretch = 1; stretch < problem_.times.size(); ++stretch) {
+      const int idid = solve_stretch(problem_.times[stretch]);
+      solution.statistics += statistics();
+      if (idid < 0) {
+        solution.status = cause_of(idid);
+        return solution;
+      }
+      problem_.cross_jump(t_, y_, yp_);
+    }
+    solution.y = y_;
+    return solution;
+  }
+
+ private:
+  static std::size_t minimum_lrw(const TestProblem& problem) {
+    const std::size_t n = problem.y0.size();
+    if (!problem.band) {
+      return 50 + 9 * n + n * n;
+    }
+    const std::size_t width = problem.band->lower + problem.band->upper + 1;
+    return 50 + 9 * n + (width + problem.band->lower) * n + 2 * (n / width + 1);
+  }
+
+  // RPAR is opaque to DDASPK, so it can carry the problem.
+  static void res(const double* t, double* y, double* yprime, const double* /*cj*/, double* delta,
+                  int* ires, double* rpar, int* /*ipar*/) {
+    const TestProblem& problem = reinterpret_cast<const Driver*>(rpar)->problem_;
+    const std::size_t n = problem.y0.size();
+    if (problem.residual(*t, {y, n}, {yprime, n}, {delta, n}) != Evaluation::ok) {
+      *ires = -1;
+    }
+  }
+
+  int solve_stretch(double end) {
+    info()[Info::continuation] = 0;
+    info()[Info::stop_time] = end != problem_.times.back() ? 1 : 0;
+    rwork()[Real::stop_time] = end;
+    const auto neq = static_cast<int>(y_.size());
+    const auto lrw = static_cast<int>(rwork_.size());
+    const auto liw = static_cast<int>(iwork_.size());
+    const std::int64_t max_steps = Options().max_steps;
+    int idid = 0;
+    do {
+      ddaspk_(res, &neq, &t_, y_.data(), yp_.data(), &end, info_.data(), &rtol_, &atol_, &idid,
+              rwork_.data(), &lrw, iwork_.data(), &liw, reinterpret_cast<double*>(this), nullptr,
+              nullptr, nullptr);
+      info()[Info::continuation] = 1;
+    } while (idid == -1 && iwork()[Integer::steps] < max_steps);
+    return idid;
+  }
+
+  Statistics statistics() {
+    const bool ours = &ddaspk_ == &daspk2::ddaspk_;
+    return {.steps = iwork()[Integer::steps],
+            .rejected = iwork()[Integer::rejected],
+            .failed = iwork()[Integer::failed],
+            .residuals = iwork()[Integer::residuals],
+            .jacobians = iwork()[Integer::jacobians],
+            .factorizations = ours ? static_cast<std::int64_t>(rwork()[Real::factorizations]) : 0,
+            .newton_iterations = iwork()[Integer::newton_iterations]};
+  }
+
+  legacy::InfoArray info() { return info_.data(); }
+  legacy::RealArray rwork() { return rwork_.data(); }
+  legacy::IntegerArray iwork() { return iwork_.data(); }
+
+  Ddaspk& ddaspk_;
+  const TestProblem& problem_;
+  double rtol_;
+  double atol_;
+  double t_;
+  std::vector<double> y_;
+  std::vector<double> yp_;
+  std::array<int, 20> info_{};
+  std::vector<double> rwork_;
+  std::vector<int> iwork_;
+};
+
+}  // namespace
+
+Solution solve_through(Ddaspk& ddaspk, const TestProblem& problem, double tol) {
+  return Driver(ddaspk, problem, tol).solve();
+}
+
+Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller) {
+  const int silent = 0;
+  xsetf_(&silent);
+  int error = 0;
+  smoothdae_set_controller_(controller.data(), &error, controller.size());
+  if (error != 0) {
+    throw std::invalid_argument("no controller is called " + std::string(controller));
+  }
+  return solve_through(daspk2::ddaspk_, problem, tol);
+}
+
+}  // namespace smoothdae::testset

@@ -1,0 +1,32 @@
+// Solves a test problem through either interface, with difference Jacobians and rtol = atol = tol.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "daspk2.hpp"
+#include "problems/test_problem.hpp"
+#include "smoothdae/controller.hpp"
+#include "smoothdae/status.hpp"
+
+namespace smoothdae::testset {
+
+struct Solution {
+  std::string status = "ok";  ///< Or a short cause.
+  std::vector<double> y{};    ///< At the end time, if all went well.
+  Statistics statistics{};    ///< Summed over the stretches between restart points.
+
+  [[nodiscard]] bool ok() const { return status == "ok"; }
+};
+
+Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller);
+
+/// Through our DDASPK, in work arrays of the minimum length. It prints nothing.
+Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller);
+
+/// The same driver around any library's DDASPK 2.0. Only ours reports factorisations.
+using Ddaspk = decltype(daspk2::ddaspk_);
+Solution solve_through(Ddaspk& ddaspk, const TestProblem& problem, double tol);
+
+}  // namespace smoothdae::testset

@@ -1,0 +1,51 @@
+// Joins each problem's equations to its numbers, which the build embeds from ../data.
+#include <algorithm>
+#include <cctype>
+#include <nlohmann/json.hpp>
+
+#include "problems/embedded_data.hpp"
+#include "problems/test_problem.hpp"
+
+namespace smoothdae::testset {
+namespace {
+
+TestProblem with_numbers(const Equations& equations) {
+  const auto data = nlohmann::json::parse(embedded_data(equations.name));
+  TestProblem problem{equations};
+  data.at("times").get_to(problem.times);
+  data.at("y0").get_to(problem.y0);
+  data.at("yp0").get_to(problem.yp0);
+  data.at("reference").get_to(problem.reference);
+  for (const auto& entry : data.at("checks")) {
+    Check& check = problem.checks.emplace_back();
+    entry.at("t").get_to(check.t);
+    entry.at("y").get_to(check.y);
+    entry.at("yp").get_to(check.yp);
+    entry.at(equations.slope != nullptr ? "f" : "residual").get_to(check.value);
+  }
+  return problem;
+}
+
+}  // namespace
+
+std::span<const TestProblem> all_problems() {
+  static const std::vector<TestProblem> problems = {
+      with_numbers(chemakzo()),
+      with_numbers(hires()),
+      with_numbers(medakzo()),
+      with_numbers(pollu()),
+  };
+  return problems;
+}
+
+const TestProblem* find_problem(std::string_view name) {
+  const auto lower_case = [](unsigned char letter) { return std::tolower(letter); };
+  for (const TestProblem& problem : all_problems()) {
+    if (std::ranges::equal(name, problem.name, {}, lower_case)) {
+      return &problem;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace smoothdae::testset

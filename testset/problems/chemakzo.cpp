@@ -1,0 +1,48 @@
+// Chemical Akzo Nobel: two species react while carbon dioxide is fed in. The sixth equation is an
+// equilibrium. From Akzo Nobel Central Research, by way of W. J. H. Stortelder's thesis
+// (Amsterdam, 1998) and the CWI group.
+#include <cmath>
+
+#include "problems/test_problem.hpp"
+
+namespace smoothdae::testset {
+namespace {
+
+constexpr double k1 = 18.7;
+constexpr double k2 = 0.58;
+constexpr double k3 = 0.09;
+constexpr double k4 = 0.42;
+constexpr double equilibrium = 34.4;    // K
+constexpr double association = 115.83;  // Ks
+constexpr double mass_transfer = 3.3;   // klA
+constexpr double pressure = 0.9;
+constexpr double henry = 737;
+
+Evaluation residual(double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+  if (y[1] < 0) {
+    return Evaluation::refuse;
+  }
+  const double root = std::sqrt(y[1]);
+  const double rate1 = k1 * (y[0] * y[0]) * (y[0] * y[0]) * root;
+  const double rate2 = k2 * y[2] * y[3];
+  const double rate3 = k2 / equilibrium * y[0] * y[4];
+  const double rate4 = k3 * y[0] * y[3] * y[3];
+  const double rate5 = k4 * y[5] * y[5] * root;
+  const double inflow = mass_transfer * (pressure / henry - y[1]);
+
+  r[0] = yp[0] - (-2 * rate1 + rate2 - rate3 - rate4);
+  r[1] = yp[1] - (-rate1 / 2 - rate4 - rate5 / 2 + inflow);
+  r[2] = yp[2] - (rate1 - rate2 + rate3);
+  r[3] = yp[3] - (-rate2 + rate3 - 2 * rate4);
+  r[4] = yp[4] - (rate2 - rate3 + rate5);
+  r[5] = y[5] - association * y[0] * y[3];
+  return Evaluation::ok;
+}
+
+}  // namespace
+
+Equations chemakzo() {
+  return {.name = "chemakzo", .title = "Chemical Akzo Nobel", .implicit = residual, .index = 1};
+}
+
+}  // namespace smoothdae::testset

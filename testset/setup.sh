@@ -1,0 +1,58 @@
+# shellcheck shell=bash
+# What testset/run, tests/run and .ci/run share: installing packages, and building.
+# Progress goes to standard error, which leaves standard output to the results.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${SMOOTHDAE_BUILD_DIR:-$root/build}
+processors=$(getconf _NPROCESSORS_ONLN)
+
+# shellcheck disable=SC2034  # The scripts that source this file use it.
+tool_packages=(g++ cmake ninja-build libblas-dev liblapack-dev libcli11-dev nlohmann-json3-dev)
+
+is_installed() {
+  [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]
+}
+
+# On Debian and Ubuntu, installs those of the packages that are missing. Elsewhere, lists them all.
+install_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu. You need your system's equivalents of: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    is_installed "$package" || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  echo "Installing the missing packages: ${missing[*]}" >&2
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "That needs root, and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+      exit 1
+    fi
+    as_root=(sudo)
+  fi
+  # One unreachable package source need not matter. If it does, the next command says so.
+  "${as_root[@]}" apt-get update -qq >&2 || true
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq --yes --no-install-recommends "${missing[@]}" >&2
+}
+
+# configure CMAKE_OPTION...
+configure() {
+  local options=("$@")
+  if [[ ! -e $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then
+    options+=(-G Ninja)
+  fi
+  if command -v ccache >/dev/null; then
+    options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
+    export CCACHE_BASEDIR=$root  # So that another checkout finds the same objects.
+  fi
+  cmake -S "$root" -B "$build" "${options[@]}" >&2
+}
+
+# build_targets TARGET...
+build_targets() {
+  cmake --build "$build" --parallel "$processors" --target "$@" >&2
+}

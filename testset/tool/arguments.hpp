@@ -1,0 +1,26 @@
+// Words from the command line, as values. Each function throws UsageError for a word it cannot use.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "problems/test_problem.hpp"
+
+namespace smoothdae::testset {
+
+class UsageError : public std::invalid_argument {
+ public:
+  using std::invalid_argument::invalid_argument;
+};
+
+/// Takes 1e-6, 1E-6, 0.000001 and Fortran's 1d-6.
+double parse_tolerance(const std::string& word);
+
+/// The name as the library spells it.
+std::string parse_controller(const std::string& word);
+
+/// No name means all.
+std::vector<const TestProblem*> parse_problems(const std::vector<std::string>& words);
+
+}  // namespace smoothdae::testset
