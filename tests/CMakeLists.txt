@@ -1,0 +1,166 @@
+enable_language(C)
+include(CheckLanguage)
+check_language(Fortran)
+if(CMAKE_Fortran_COMPILER)
+  enable_language(Fortran)
+endif()
+include(GoogleTest)
+find_package(Threads REQUIRED)
+
+set(examples "${PROJECT_SOURCE_DIR}/docs/examples")
+set(drivers "${CMAKE_CURRENT_SOURCE_DIR}/fortran_compat/drivers")
+set(same_output "${CMAKE_CURRENT_SOURCE_DIR}/scripts/same_output.sh")
+
+# ---- GoogleTest ----
+
+# The tests spend their time in the libraries, and compile three times as fast unoptimised.
+function(use_googletest target)
+  smoothdae_compile_options(${target})
+  target_compile_options(${target} PRIVATE -O0)
+  target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_link_libraries(${target} PRIVATE GTest::gmock_main Threads::Threads)
+endfunction()
+
+# add_suite(name SOURCES files... LIBRARIES targets...)
+function(add_suite name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name}_tests ${arg_SOURCES})
+  use_googletest(${name}_tests)
+  target_link_libraries(${name}_tests PRIVATE ${arg_LIBRARIES})
+  gtest_discover_tests(${name}_tests TEST_PREFIX "${name}." NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST
+                       PROPERTIES TIMEOUT 300)
+endfunction()
+
+add_suite(core
+  SOURCES control/order_rules_test.cpp control/step_rules_test.cpp linear/linear_test.cpp
+          newton/rules_test.cpp bdf/bdf_test.cpp
+  LIBRARIES smoothdae::smoothdae_static)
+target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
+
+# The interfaces are tested through the shared libraries, and so through what those export.
+add_suite(api
+  SOURCES api/c_api_test.cpp api/failures_test.cpp api/solve_test.cpp api/solver_test.cpp
+  LIBRARIES smoothdae::smoothdae)
+
+add_library(legacy_caller OBJECT fortran_compat/caller.cpp)
+use_googletest(legacy_caller)
+add_library(legacy_contract OBJECT
+  fortran_compat/failures_test.cpp fortran_compat/input_checks_test.cpp
+  fortran_compat/promises_test.cpp fortran_compat/protocol_test.cpp)
+use_googletest(legacy_contract)
+foreach(library daspk2 daspk31)
+  add_suite(${library}
+    SOURCES fortran_compat/${library}_test.cpp
+    LIBRARIES legacy_contract legacy_caller smoothdae::${library})
+endforeach()
+
+add_suite(memory
+  SOURCES api/allocation_test.cpp
+  LIBRARIES legacy_caller smoothdae::smoothdae smoothdae::daspk2)
+
+file(GLOB octave_libraries /usr/lib/*/octave/*/liboctave.so.* /usr/lib*/octave/*/liboctave.so.*)
+list(POP_FRONT octave_libraries found_octave)
+set(SMOOTHDAE_OCTAVE_LIBRARY "" CACHE FILEPATH "GNU Octave's library, if it is in an unusual place")
+if(SMOOTHDAE_OCTAVE_LIBRARY)
+  set(found_octave "${SMOOTHDAE_OCTAVE_LIBRARY}")
+endif()
+add_suite(testset
+  SOURCES testset/oracle_test.cpp testset/problems_test.cpp testset/tool_test.cpp
+  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+set_property(SOURCE testset/oracle_test.cpp PROPERTY COMPILE_DEFINITIONS
+  SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
+set_property(SOURCE testset/tool_test.cpp PROPERTY COMPILE_DEFINITIONS
+  SMOOTHDAE_TOOL="$<TARGET_FILE:smoothdae-testset>")
+add_dependencies(testset_tests smoothdae-testset)
+
+# ---- Programs in C, C++ and Fortran ----
+
+function(add_program name source library)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} PRIVATE smoothdae::${library})
+  if(source MATCHES "\\.cpp$")
+    smoothdae_compile_options(${name})
+  elseif(source MATCHES "\\.c$")
+    set_target_properties(${name} PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+    target_compile_options(${name} PRIVATE -Wall -pedantic-errors
+                           $<$<BOOL:${SMOOTHDAE_WERROR}>:-Werror>)
+    target_link_libraries(${name} PRIVATE m)
+  else()
+    set_target_properties(${name} PROPERTIES Fortran_MODULE_DIRECTORY modules/${name})
+  endif()
+endfunction()
+
+# An example must print a value that is known from elsewhere.
+function(add_example file library expected)
+  string(MAKE_C_IDENTIFIER "example_${file}" name)
+  add_program(${name} "${examples}/${file}" ${library})
+  add_test(NAME examples.${file} COMMAND ${name})
+  set_tests_properties(examples.${file} PROPERTIES PASS_REGULAR_EXPRESSION "${expected}")
+endfunction()
+
+# A driver judges itself.
+function(add_driver file library)
+  string(MAKE_C_IDENTIFIER "driver_${file}_${library}" name)
+  add_program(${name} "${drivers}/${file}" ${library})
+  add_test(NAME drivers.${file}.${library} COMMAND ${name})
+endfunction()
+
+set(rober_at_the_end "2\\.0833.*[eE]-08 +8\\.333.*[eE]-14")  # The Bari test set's reference.
+set(one_over_e "0\\.3678[78][0-9]* *\n")
+add_example(rober.cpp smoothdae "${rober_at_the_end}")
+add_example(rober.c smoothdae "${rober_at_the_end}")
+add_example(heat.cpp smoothdae "t = 0\\.1, order ., middle = 0\\.3727[01]")  # exp(-pi^2 / 10)
+add_example(controllers.cpp smoothdae "${one_over_e}.*${one_over_e}.*${one_over_e}")
+add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
+
+foreach(library daspk2 daspk31)
+  add_program(resume_${library} "${drivers}/resume.c" ${library})
+  foreach(controller h211b classic)
+    set(name drivers.resume.${library}.${controller})
+    add_test(NAME ${name}
+             COMMAND "${same_output}" $<TARGET_FILE:resume_${library}> save load ${name}.txt)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT SMOOTHDAE_CONTROLLER=${controller})
+  endforeach()
+endforeach()
+
+set(fortran_compiler "")
+if(CMAKE_Fortran_COMPILER)
+  set(fortran_compiler "${CMAKE_Fortran_COMPILER}")
+  add_example(rober.f daspk2 "${rober_at_the_end}")
+  add_driver(hires20.f daspk2)
+  add_driver(hires20.f daspk2_static)
+  add_driver(heat31.f daspk31)
+  add_driver(own_routines.f90 daspk2)
+  add_driver(own_routines.f90 daspk2_static)
+  add_program(message_formats "${drivers}/message_formats.f90" daspk2)
+  add_test(NAME drivers.message_formats
+           COMMAND "${same_output}" $<TARGET_FILE:message_formats> library formats)
+endif()
+
+# ---- The docs and the package ----
+
+add_test(NAME docs.quoted_code
+         COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}"
+                 -P "${CMAKE_CURRENT_SOURCE_DIR}/docs/quoted_code.cmake")
+
+set(compilers "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}" "FC=${fortran_compiler}"
+              "CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}")
+set(ways subproject)
+if(SMOOTHDAE_INSTALL)
+  list(APPEND ways installed)
+endif()
+foreach(way ${ways})
+  add_test(NAME package.${way}
+           COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/use_package.sh" ${way}
+                   "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}")
+  set_tests_properties(package.${way} PROPERTIES ENVIRONMENT "${compilers}" COST 100)
+endforeach()
+
+set(tests_summary "yes")
+if(NOT CMAKE_Fortran_COMPILER)
+  string(APPEND tests_summary ", but for the Fortran drivers (no compiler)")
+endif()
+if(NOT found_octave)
+  string(APPEND tests_summary ", but for the comparison with DASPK (no GNU Octave)")
+endif()
+set(tests_summary "${tests_summary}" PARENT_SCOPE)

@@ -1,0 +1,89 @@
+#include <gtest/gtest.h>
+
+#include <initializer_list>
+
+#include "newton/convergence.hpp"
+#include "newton/renewal.hpp"
+
+namespace smoothdae::newton {
+namespace {
+
+class Convergence : public testing::Test {
+ protected:
+  // The verdict on the last of these corrections. All before it must get go_on.
+  Verdict judge(const Controller& controller, std::initializer_list<double> corrections) {
+    const ConvergenceRule rule = convergence_rule(controller);
+    ConvergenceTest test(rule, rate_factor, 1e-8, matrix_is_fresh);
+    Verdict verdict = Verdict::go_on;
+    for (const double correction : corrections) {
+      EXPECT_EQ(verdict, Verdict::go_on);
+      verdict = test.judge(correction);
+    }
+    return verdict;
+  }
+
+  double rate_factor = unknown_rate_factor;
+  bool matrix_is_fresh = false;
+};
+
+TEST_F(Convergence, ClassicTrustsTheLastStepsRate) {
+  EXPECT_EQ(judge(Controller::classic(), {1, 0.2}), Verdict::converged);
+  EXPECT_DOUBLE_EQ(rate_factor, 0.25);
+  EXPECT_EQ(judge(Controller::classic(), {1.3}), Verdict::converged);
+  EXPECT_EQ(judge(Controller::classic(), {1.4}), Verdict::go_on);
+}
+
+TEST_F(Convergence, ClassicGivesUpAfterFourIterationsOrAboveARateOfNineTenths) {
+  EXPECT_EQ(judge(Controller::classic(), {1, 0.91}), Verdict::failed);
+  EXPECT_EQ(judge(Controller::classic(), {8, 4, 2, 1}), Verdict::failed);
+}
+
+TEST_F(Convergence, TightMeasuresTheRateInEveryStep) {
+  EXPECT_EQ(judge(Controller(), {1, 1e-4}), Verdict::converged);
+  EXPECT_EQ(judge(Controller(), {0.01}), Verdict::go_on);
+  EXPECT_EQ(judge(Controller(), {1, 0.1, 0.01}), Verdict::converged);
+}
+
+TEST_F(Convergence, TightSettlesForLessOnlyWithAFreshMatrix) {
+  const auto stalling = {1.0, 0.2, 0.1, 0.1, 0.1, 0.1};
+  EXPECT_EQ(judge(Controller(), stalling), Verdict::failed);
+  matrix_is_fresh = true;
+  EXPECT_EQ(judge(Controller(), stalling), Verdict::converged);
+  EXPECT_EQ(judge(Controller(), {10, 2, 1, 1, 1, 1}), Verdict::failed);
+}
+
+TEST_F(Convergence, ACorrectionLostInRoundOffEndsTheIteration) {
+  EXPECT_EQ(judge({.newton_tolerance = 1e-20}, {1e-9}), Verdict::converged);
+  EXPECT_EQ(judge({.newton_tolerance = 1e-20}, {1.05e-8, 1e-8}), Verdict::converged);
+}
+
+constexpr linear::MatrixAge following{
+    .exists = true, .follows_cj = true, .cj_evaluated = 1, .cj_factored = 1, .cost = 5};
+
+TEST(Renewal, ClassicKeepsAMatrixWithinItsRangeHoweverSlow) {
+  const RenewalRule rule = renewal_rule(Controller::classic());
+  EXPECT_EQ(rule.decide(0.61, following, 1000), Renewal::keep);
+  EXPECT_EQ(rule.decide(1.66, following, 1000), Renewal::keep);
+  EXPECT_EQ(rule.decide(0.59, following, 0), Renewal::evaluate);
+  EXPECT_EQ(rule.decide(1.67, following, 0), Renewal::evaluate);
+  EXPECT_EQ(rule.decide(1, {}, 0), Renewal::evaluate);
+}
+
+TEST(Renewal, TightRefactorsForANewStepAndEvaluatesOnceThatPays) {
+  const RenewalRule rule = renewal_rule(Controller());
+  EXPECT_EQ(rule.decide(1.02, following, 4), Renewal::keep);
+  EXPECT_EQ(rule.decide(3, following, 4), Renewal::refactor);
+  EXPECT_EQ(rule.decide(1, following, 5), Renewal::evaluate);
+  EXPECT_EQ(rule.decide(1e-3, following, 0), Renewal::evaluate);
+}
+
+TEST(Renewal, TightNeverRefactorsAMatrixThatCannotFollow) {
+  linear::MatrixAge fixed = following;
+  fixed.follows_cj = false;
+  EXPECT_EQ(renewal_rule(Controller()).decide(1.5, fixed, 0), Renewal::keep);
+  EXPECT_EQ(renewal_rule(Controller()).decide(3, fixed, 0), Renewal::evaluate);
+  EXPECT_EQ(always_evaluate.decide(1, following, 0), Renewal::evaluate);
+}
+
+}  // namespace
+}  // namespace smoothdae::newton
