@@ -19,15 +19,19 @@ namespace {
 
 constexpr int steps_per_call = 500;
 
-bdf::StepBounds bounds_of(const Call& call, const Setup& setup) {
-  bdf::StepBounds bounds{.max_order = setup.max_order};
+solver::RunSettings settings_of(const Dialect& dialect, const Call& call, const Setup& setup,
+                                const Controller& controller) {
+  solver::RunSettings settings{.controller = controller,
+                               .bounds = {.max_order = setup.max_order},
+                               .new_matrix_every_attempt = dialect.wants_fresh_matrices(call)};
   if (call.has(Info::stop_time)) {
-    bounds.stop_time = call.rwork[Real::stop_time];
+    settings.bounds.stop_time = call.rwork[Real::stop_time];
   }
   if (call.has(Info::max_step)) {
-    bounds.max_step = call.rwork[Real::max_step];
+    settings.bounds.max_step = call.rwork[Real::max_step];
+    settings.max_step_source = &call.rwork[Real::max_step];
   }
-  return bounds;
+  return settings;
 }
 
 std::optional<double> given_first_step(const Call& call) {
@@ -90,7 +94,7 @@ InputError integrate(const Dialect& dialect, const Call& call, const Callbacks& 
   }
   LegacyModel model(call, setup, callbacks);
   const Controller controller = control::controller_at(setup.controller);
-  solver::Run run(model, {controller, bounds_of(call, setup), dialect.wants_fresh_matrices(call)},
+  solver::Run run(model, settings_of(dialect, call, setup, controller),
                   {.state = problem.state,
                    .history = history_storage(call, setup),
                    .matrices = matrix_storage(call, setup),

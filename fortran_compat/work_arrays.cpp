@@ -78,12 +78,14 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
 
   double* slot = &call.rwork[Real::run_state];
   const auto next = [&](auto&... fields) { (pair(fields, *slot++), ...); };
+  next(state.grid.origin, state.grid.remainder);
   std::apply(next, state.grid.psi);
   std::apply(next, state.control.step);
   auto& order = state.control.order;
   next(order.raise_signal, order.lower_signal, order.stall_signal, order.step_drift);
   next(order.oscillates, order.steady_steps, order.settled);
-  next(state.newton.rate_factor, state.newton.last_cj, state.newton.wasted_iterations);
+  next(state.newton.rate_factor, state.newton.last_cj, state.newton.wasted_iterations,
+       state.newton.rough);
   next(state.matrix.cj_evaluated, state.matrix.cj_factored, state.matrix.stamp,
        state.matrix.mass_form);
 }

@@ -26,14 +26,17 @@ std::unique_ptr<solver::Workspace> take(const double* rwork) {
   auto* const found = std::ranges::find(cache, rwork, &Entry::rwork);
   auto* const chosen = found != cache.end() ? found : cache.end() - 1;
   std::rotate(chosen, chosen + 1, cache.end());
-  Entry entry = std::exchange(cache.back(), {});
-  return entry.workspace ? std::move(entry.workspace) : std::make_unique<solver::Workspace>();
+  cache.back().rwork = nullptr;
+  return std::move(cache.back().workspace);
 }
 
 }  // namespace
 
 WorkspaceLoan::WorkspaceLoan(const double* rwork, const linear::Shape& shape)
     : rwork_(rwork), workspace_(take(rwork)) {
+  if (!workspace_) {
+    workspace_ = std::make_unique<solver::Workspace>();
+  }
   workspace_->reshape(shape);
 }
 

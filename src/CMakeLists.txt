@@ -16,6 +16,7 @@ smoothdae_add_objects(smoothdae_core
   newton/convergence.cpp
   newton/corrector.cpp
   newton/renewal.cpp
+  newton/stagnation.cpp
 
   bdf/error_estimates.cpp
   bdf/formula.cpp

@@ -143,10 +143,13 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver
 
 /* ---- Solving ---- */
 
-/* Starts from consistent values. Starting again zeroes the statistics, and clears a stop time that
- * has not been set since the solver last advanced. */
+/* Starts a run from consistent values, with the options as they stand, and zeroes the counts. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0,
                                                   const double* y0, const double* yp0);
+
+/* The same, but clears the stop time: for going on after a discontinuity. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_restart(smoothdae_solver* solver, double t,
+                                                    const double* y, const double* yp);
 
 /* Moves to time t, or to the stop time if that comes first. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t);

@@ -18,7 +18,6 @@ struct smoothdae_solver {
   smoothdae::Options options{};
   std::optional<smoothdae::Solver> run{};
   bool problem_changed = false;  ///< Since the run was started.
-  bool stop_time_used = false;   ///< The run has advanced since it was set.
   std::string message{};
 };
 

@@ -90,11 +90,7 @@ smoothdae_status smoothdae_set_excluded_from_error_test(smoothdae_solver* solver
 }
 
 smoothdae_status smoothdae_set_stop_time(smoothdae_solver* solver, double t) {
-  const auto status = change_options(solver, [=](Options& options) { options.stop_time = t; });
-  if (status == SMOOTHDAE_OK) {
-    solver->stop_time_used = false;
-  }
-  return status;
+  return change_options(solver, [=](Options& options) { options.stop_time = t; });
 }
 
 smoothdae_status smoothdae_clear_stop_time(smoothdae_solver* solver) {

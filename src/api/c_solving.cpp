@@ -24,7 +24,6 @@ Solver& run_of(smoothdae_solver& handle) {
 
 Status move_on(smoothdae_solver& handle, Status (Solver::*advance)(double), double t) {
   Solver& run = run_of(handle);
-  handle.stop_time_used = true;
   const Status status = (run.*advance)(t);
   handle.message = run.message();
   return status;
@@ -51,19 +50,20 @@ smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0, const doub
     handle.problem.t0 = t0;
     handle.problem.y0 = api::copy_of(y0, handle.size, "y0");
     handle.problem.yp0 = api::copy_of(yp0, handle.size, "yp0");
-    smoothdae::Options options = handle.options;
-    if (handle.stop_time_used) {
-      options.stop_time.reset();
-    }
-    Solver run(handle.problem, options);
+    Solver run(handle.problem, handle.options);
     if (run.status() != Status::ok) {
       throw api::InvalidInput(run.message());
     }
     handle.run = std::move(run);
-    handle.options = std::move(options);
     handle.problem_changed = false;
     return Status::ok;
   });
+}
+
+smoothdae_status smoothdae_restart(smoothdae_solver* solver, double t, const double* y,
+                                   const double* yp) {
+  const smoothdae_status status = smoothdae_start(solver, t, y, yp);
+  return status == SMOOTHDAE_OK ? smoothdae_clear_stop_time(solver) : status;
 }
 
 smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t) {

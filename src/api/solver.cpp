@@ -185,8 +185,10 @@ std::optional<State> Solver::Implementation::interpolate(double t) {
   }
   // The step's start is known only as a difference, so allow for the rounding of that.
   const bdf::Grid& grid = run_state.grid;
-  const double share_back = (grid.t - t) / grid.psi[0];
-  if (!(share_back >= 0 && share_back <= 1 + 4 * linear::round_off) && t != state.t) {
+  const double back = grid.direction() * (grid.t - t);
+  const double step = std::abs(grid.psi[0]);
+  if (!(back >= 0 && back <= step + 2 * linear::round_off * (std::abs(grid.t) + step)) &&
+      t != state.t) {
     return std::nullopt;
   }
   State result = state;

@@ -5,10 +5,10 @@
 
 namespace smoothdae::bdf {
 
-Formula::Formula(const Grid& grid, double t_end, int step_order)
-    : t(t_end), order(static_cast<std::size_t>(step_order)) {
+Formula::Formula(const Grid& grid, StepEnd step_end, int step_order)
+    : end(step_end), order(static_cast<std::size_t>(step_order)) {
   // The step that t really makes, after rounding, so that y stays in time with it.
-  const double h = t_end - grid.t;
+  const double h = (end.t - grid.t) + (end.remainder - grid.remainder);
   // The first step has no past. It invents equal steps back along the initial slope.
   const bool first = grid.order == 0;
 

@@ -15,7 +15,10 @@ inline constexpr auto highest_order = static_cast<std::size_t>(control::highest_
 
 /// The times behind the history.
 struct Grid {
-  double t = 0;  ///< t[n], the farthest time reached.
+  double t = 0;       ///< t[n], the farthest time reached.
+  double origin = 0;  ///< Where the run started.
+  /// How far the true time lies beyond t, after steps too short for the spacing of doubles there.
+  double remainder = 0;
   /// psi[i] = t[n] - t[n-1-i]. Before the first step psi[0] is 1 or -1, for the direction.
   std::array<double, highest_order> psi{};
   int order = 0;  ///< Of the last step; 0 before the first.
@@ -23,13 +26,18 @@ struct Grid {
   [[nodiscard]] double direction() const { return psi[0] < 0 ? -1 : 1; }
 };
 
+/// Where a step ends.
+struct StepEnd {
+  double t = 0;
+  double remainder = 0;
+};
+
 struct Formula {
   using Coefficients = std::array<double, highest_order + 1>;
 
-  /// For the step from grid.t to `t_end`.
-  Formula(const Grid& grid, double t_end, int step_order);
+  Formula(const Grid& grid, StepEnd step_end, int step_order);
 
-  double t;
+  StepEnd end;
   std::size_t order;
   /// psi[i] = t[n+1] - t[n-i].
   Coefficients psi{};

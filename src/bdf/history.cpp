@@ -1,12 +1,13 @@
 #include "bdf/history.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace smoothdae::bdf {
 
 void History::start(double t, std::span<const double> y, std::span<const double> yp,
                     double direction) {
-  grid_ = {.t = t};
+  grid_ = {.t = t, .origin = t};
   grid_.psi.fill(direction);
   std::ranges::copy(y, phi(0).begin());
   std::ranges::transform(yp, phi(1).begin(), [=](double slope) { return direction * slope; });
@@ -35,7 +36,8 @@ void History::advance(const Formula& formula, std::span<const double> correction
     }
     above = current;
   }
-  grid_.t = formula.t;
+  grid_.t = formula.end.t;
+  grid_.remainder = formula.end.remainder;
   grid_.order = static_cast<int>(k);
   std::copy_n(formula.psi.begin(), grid_.psi.size(), grid_.psi.begin());
 }
@@ -45,12 +47,15 @@ void History::interpolate(double t, std::span<double> y, std::span<double> yp) c
   const auto degree = static_cast<std::size_t>(std::max(grid_.order, 1));
   Formula::Coefficients values{1};
   Formula::Coefficients slopes{};
-  double distance = t - grid_.t;
+  // If t[n] itself lies before the last step, the step's end is the nearest that we know of it.
+  const bool reaches_back = std::abs(grid_.remainder) <= std::abs(grid_.psi[0]);
+  const double from_the_end = (t - grid_.t) - (reaches_back ? grid_.remainder : 0);
+  double distance = from_the_end;
   for (std::size_t i = 1; i <= degree; ++i) {
     const double psi = grid_.psi[i - 1];
     values[i] = values[i - 1] * (distance / psi);
     slopes[i] = slopes[i - 1] * (distance / psi) + values[i - 1] / psi;
-    distance = (t - grid_.t) + psi;
+    distance = from_the_end + psi;
   }
   combine(values, slopes, degree, y, yp);
 }

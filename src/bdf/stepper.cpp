@@ -22,25 +22,26 @@ double least_step(double t) {
 
 void StepScratch::resize(std::size_t size) {
   for (auto* vector : {&weights, &inverse_weights, &tested_inverse_weights, &predicted_y,
-                       &predicted_yp, &correction, &residual}) {
+                       &predicted_yp, &correction, &residual, &spare}) {
     vector->resize(size);
   }
 }
 
-bool is_at(double stop_time, double t, double h) {
-  return std::abs(t - stop_time) <= 100 * round_off * (std::abs(t) + std::abs(h));
+double stop_tolerance(double t, double h) {
+  return 100 * round_off * (std::abs(t) + std::abs(h));
 }
 
 StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::span<double> yp) {
   const Grid& grid = history_.grid();
-  const double least = least_step(grid.t);
-  if (bounds.max_step < least) {
+  if (!(bounds.max_step >= least_step(grid.t))) {
     return {Status::step_too_small};
   }
+  // Counting from the origin lets a stiff start at a large t take the short steps that it needs.
+  const double least = std::min(least_step(grid.t), least_step(grid.t - grid.origin));
   const double wanted = std::clamp(std::abs(state_.next_step), least, bounds.max_step);
   state_.next_step = grid.direction() * wanted;
   state_.next_order = std::min(state_.next_order, bounds.max_order);
-  // Near t = 0 round-off sets no useful floor, so the retries also end 31 decades down.
+  // Near the origin round-off sets no useful floor, so the retries also end 31 decades down.
   const double shortest_retry = std::max(least, round_off * round_off * wanted);
 
   StepOutcome outcome;
@@ -70,18 +71,26 @@ StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::sp
 }
 
 // Shortens a step that would pass the stop time. One that ends there does so exactly.
-double Stepper::end_of_step(const StepBounds& bounds) {
+StepEnd Stepper::end_of_step(const StepBounds& bounds) {
   const Grid& grid = history_.grid();
-  const double end = grid.t + state_.next_step;
-  if (!bounds.stop_time) {
-    return end;
+  double& h = state_.next_step;
+  if (bounds.stop_time) {
+    const double remaining = *bounds.stop_time - grid.t;
+    h = std::abs(h) < std::abs(remaining) ? h : remaining;
+    if (std::abs(remaining - h) <= std::min(1e-3 * std::abs(h), stop_tolerance(grid.t + h, h))) {
+      return {*bounds.stop_time};
+    }
   }
-  const double remaining = *bounds.stop_time - grid.t;
-  if (std::abs(state_.next_step) >= std::abs(remaining)) {
-    state_.next_step = remaining;
-    return *bounds.stop_time;
+  const double advance = grid.remainder + h;
+  double t = grid.t + advance;
+  if (std::abs(h) >= least_step(grid.t)) {
+    return {t};
   }
-  return is_at(*bounds.stop_time, end, state_.next_step) ? *bounds.stop_time : end;
+  // Never run ahead of the true time, so that an output time which t reaches lies within the step.
+  if (std::abs(t - grid.t) > std::abs(advance)) {
+    t = std::nextafter(t, grid.t);
+  }
+  return {t, advance - (t - grid.t)};
 }
 
 control::Attempt Stepper::describe_attempt(const StepBounds& bounds, int rejections) const {
@@ -96,20 +105,24 @@ control::Attempt Stepper::describe_attempt(const StepBounds& bounds, int rejecti
 Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<double> yp) {
   history_.predict(formula, scratch_.predicted_y, scratch_.predicted_yp);
   const double h = state_.next_step;
-  const linear::Iterate iterate{
-      .t = formula.t, .y = y, .yp = yp, .h = h, .cj = leading_coefficient(state_.next_order) / h};
+  const linear::Iterate iterate{.t = formula.end.t,
+                                .y = y,
+                                .yp = yp,
+                                .h = h,
+                                .cj = leading_coefficient(state_.next_order) / h};
   return corrector_.solve({.iterate = iterate,
                            .predicted_y = scratch_.predicted_y,
                            .predicted_yp = scratch_.predicted_yp,
                            .weights = scratch_.weights,
                            .norm = scratch_.norm(),
                            .correction = scratch_.correction,
-                           .residual = scratch_.residual});
+                           .residual = scratch_.residual,
+                           .scratch = scratch_.spare});
 }
 
 Status Stepper::test_error(const Formula& formula, control::Attempt& attempt) {
   const double error = estimate_errors(history_, formula, scratch_.correction,
-                                       scratch_.error_norm(), scratch_.residual, attempt);
+                                       scratch_.error_norm(), scratch_.spare, attempt);
   if (!linear::all_finite(attempt.errors)) {
     attempt.errors = {};
     return Status::non_finite;

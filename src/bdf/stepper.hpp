@@ -37,6 +37,7 @@ struct StepScratch {
   std::vector<double> predicted_yp;
   std::vector<double> correction;
   std::vector<double> residual;
+  std::vector<double> spare;
 
   void resize(std::size_t size);
   [[nodiscard]] linear::WeightedNorm norm() const { return {inverse_weights, weights.size()}; }
@@ -51,8 +52,8 @@ struct StepOutcome {
   int failures = 0;    ///< Attempts that failed otherwise.
 };
 
-/// Whether t is `stop_time` to within the round-off that steps of size h gather.
-bool is_at(double stop_time, double t, double h);
+/// How near a stop time t counts as being there: the round-off that steps of size h gather.
+double stop_tolerance(double t, double h);
 
 class Stepper {
  public:
@@ -69,7 +70,7 @@ class Stepper {
   StepOutcome step(const StepBounds& bounds, std::span<double> y, std::span<double> yp);
 
  private:
-  double end_of_step(const StepBounds& bounds);
+  StepEnd end_of_step(const StepBounds& bounds);
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
   Status solve(const Formula& formula, std::span<double> y, std::span<double> yp);
   Status test_error(const Formula& formula, control::Attempt& attempt);

@@ -39,6 +39,19 @@ Differences::Differences(Equations& equations, const Linearisation& point,
     : equations_(equations), point_(point), scratch_(scratch), size_(point.residual.size()) {
   std::ranges::copy(point.at.y.first(size_), scratch_.y.begin());
   std::ranges::copy(point.at.yp.first(size_), scratch_.yp.begin());
+  for (std::size_t j = 0; j < size_; ++j) {
+    largest_scale_ = std::max(largest_scale_, scale(j));
+  }
+}
+
+double Differences::scale(std::size_t j) const {
+  return std::max(std::abs(scratch_.y[j]), std::abs(point_.at.h * scratch_.yp[j]));
+}
+
+// What stands in for the scale of a component near zero: its error weight. Drivers switch error
+// control off with tolerances such as 1e37, and the model must not be sent that far.
+double Differences::floor(std::size_t j) const {
+  return std::min(point_.weights[j], std::max(largest_scale_, 1.0));
 }
 
 Status Differences::iteration_matrix(MatrixView a) {
@@ -97,10 +110,9 @@ Finding Differences::ignores_cj() {
 // DASPK's increment, sqrt(u) max(|y|, |h y'|, w), in the direction in which y is going.
 void Differences::choose_y_increments() {
   for (std::size_t j = 0; j < size_; ++j) {
-    const double change = point_.at.h * scratch_.yp[j];
-    const double scale = std::max({std::abs(scratch_.y[j]), std::abs(change), point_.weights[j]});
-    const double increment = root_round_off * scale;
-    scratch_.increments[j] = representable(scratch_.y[j], change < 0 ? -increment : increment);
+    const double increment = root_round_off * std::max(scale(j), floor(j));
+    const bool falling = point_.at.h * scratch_.yp[j] < 0;
+    scratch_.increments[j] = representable(scratch_.y[j], falling ? -increment : increment);
   }
 }
 
@@ -108,8 +120,7 @@ void Differences::choose_y_increments() {
 // Newton correction of one error weight would make, but no less than a millionth of the scale.
 void Differences::choose_yp_increments() {
   for (std::size_t j = 0; j < size_; ++j) {
-    const double scale = std::max(std::abs(scratch_.y[j]), std::abs(point_.at.h * scratch_.yp[j]));
-    const double increment = std::abs(point_.at.cj) * std::max(1e-6 * scale, point_.weights[j]);
+    const double increment = std::abs(point_.at.cj) * std::max(1e-6 * scale(j), floor(j));
     scratch_.increments[j] = representable(scratch_.yp[j], increment);
   }
 }
@@ -135,12 +146,12 @@ bool Differences::enlarge_lost_increments(MatrixView a) {
   bool any = false;
   for (std::size_t j = 0; j < size_; ++j) {
     double& increment = scratch_.increments[j];
-    bool lost = std::abs(increment) < point_.weights[j];
+    bool lost = std::abs(increment) < floor(j);
     std::size_t row = a.first_row(j);
     for (const double entry : a.column(j)) {
       lost = lost && std::abs(entry * increment) <= clearance * scratch_.row_sizes[row++];
     }
-    const double enlarged = std::copysign(point_.weights[j], increment);
+    const double enlarged = std::copysign(floor(j), increment);
     increment = lost ? representable(scratch_.y[j], enlarged) : 0;
     any = any || lost;
   }

@@ -53,6 +53,8 @@ class Differences {
     double yp;
   };
 
+  [[nodiscard]] double scale(std::size_t j) const;
+  [[nodiscard]] double floor(std::size_t j) const;
   void choose_y_increments();
   void choose_yp_increments();
   void scatter_increments();
@@ -64,6 +66,7 @@ class Differences {
   const Linearisation& point_;
   DifferenceScratch& scratch_;
   std::size_t size_;
+  double largest_scale_ = 0;
 };
 
 }  // namespace smoothdae::linear

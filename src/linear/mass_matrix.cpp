@@ -45,7 +45,7 @@ Status MassMatrix::search(Differences& differences, bool residual_sees_cj) {
   return Status::ok;
 }
 
-Finding MassMatrix::try_present_form(Differences& differences) {
+Finding MassMatrix::try_present_form(Differences& differences) const {
   const auto candidate = view();
   if (!candidate) {
     return {};

@@ -39,7 +39,7 @@ class MassMatrix {
 
  private:
   Status search(Differences& differences, bool residual_sees_cj);
-  Finding try_present_form(Differences& differences);
+  Finding try_present_form(Differences& differences) const;
   [[nodiscard]] std::optional<Shape> shape() const;
 
   Shape system_;

@@ -1,54 +1,56 @@
 #include "newton/convergence.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace smoothdae::newton {
 
 ConvergenceRule convergence_rule(const Controller& controller) {
   if (controller.newton == NewtonMode::classic) {
-    return {.tolerance = controller.newton_tolerance,
-            .fallback_tolerance = controller.newton_tolerance,
-            .max_iterations = 4,
-            .trusts_last_rate = true};
+    return {
+        .tolerance = controller.newton_tolerance, .max_iterations = 4, .trusts_last_rate = true};
   }
   // What the iteration leaves is noise, which the error estimate amplifies, so the rate is
   // measured in every step. Two more iterations pay for the tighter tolerance. A residual too
-  // rough for that tolerance must not fail where DASPK succeeds: hence the fallback to its 0.33.
+  // rough for that tolerance should not fail where DASPK succeeds: hence the fallback to its 0.33.
   return {.tolerance = controller.newton_tolerance,
           .fallback_tolerance = 0.33,
           .max_iterations = 6,
-          .trusts_last_rate = false};
-}
-
-ConvergenceTest::ConvergenceTest(const ConvergenceRule& rule, double& rate_factor, double noise,
-                                 bool matrix_is_fresh)
-    : rule_(rule), rate_factor_(rate_factor), noise_(noise), matrix_is_fresh_(matrix_is_fresh) {
-  if (!rule.trusts_last_rate) {
-    rate_factor_ = unknown_rate_factor;
-  }
+          .watches_components = true};
 }
 
 Verdict ConvergenceTest::judge(double correction) {
-  constexpr double slowest_rate = 0.9;
-  const bool lost_in_noise = correction <= noise_;
   if (iterations_++ == 0) {
     first_correction_ = correction;
-  } else {
-    const double rate = std::pow(correction / first_correction_, 1.0 / (iterations_ - 1));
-    if (rate > slowest_rate) {
-      return lost_in_noise ? Verdict::converged : Verdict::failed;
-    }
-    rate_factor_ = rate / (1 - rate);
+    return judge_first();
   }
+  constexpr double slowest_rate = 0.9;
+  const double rate = std::pow(correction / first_correction_, 1.0 / (iterations_ - 1));
+  if (rate > slowest_rate) {
+    // The corrections may be the residual's own roughness. Count them as at the slowest rate.
+    const double error = std::max(correction, first_correction_) / (1 - slowest_rate);
+    return correction <= noise_ ? Verdict::converged : settle_for(error);
+  }
+  rate_factor_ = rate / (1 - rate);
   const double error = rate_factor_ * correction;
-  if (lost_in_noise || error <= rule_.tolerance) {
+  if (correction <= noise_ || error <= rule_.tolerance) {
     return Verdict::converged;
   }
-  if (iterations_ < rule_.max_iterations) {
-    return Verdict::go_on;
+  return iterations_ < rule_.max_iterations ? Verdict::go_on : settle_for(error);
+}
+
+Verdict ConvergenceTest::judge_first() const {
+  if (first_correction_ <= noise_) {
+    // No rate can be measured, and a matrix that has become far too large would look the same.
+    return first_correction_ > 0 && trust_ == Trust::old ? Verdict::failed : Verdict::converged;
   }
-  const bool good_enough = matrix_is_fresh_ && error <= rule_.fallback_tolerance;
-  return good_enough ? Verdict::converged : Verdict::failed;
+  const bool enough = rule_.trusts_last_rate && rate_factor_ * first_correction_ <= rule_.tolerance;
+  return enough ? Verdict::converged : Verdict::go_on;
+}
+
+Verdict ConvergenceTest::settle_for(double error) const {
+  const bool enough = trust_ == Trust::blameless && error <= rule_.fallback_tolerance;
+  return enough ? Verdict::settled : Verdict::failed;
 }
 
 }  // namespace smoothdae::newton

@@ -7,11 +7,14 @@ namespace smoothdae::newton {
 
 struct ConvergenceRule {
   double tolerance = 0;
-  /// What is good enough when the iterations are used up and the matrix is fresh.
+  /// What is good enough when the iteration cannot do better and the matrix is not to blame.
+  /// Zero if nothing is.
   double fallback_tolerance = 0;
   int max_iterations = 0;
-  /// Whether the rate measured in an earlier step may end this one after a single iteration.
+  /// Whether a rate that was not measured in this step may end it after a single iteration.
   bool trusts_last_rate = false;
+  /// Whether to look for components that the norm hides. See StagnationWatch.
+  bool watches_components = false;
 };
 
 ConvergenceRule convergence_rule(const Controller& controller);
@@ -20,24 +23,39 @@ ConvergenceRule convergence_rule(const Controller& controller);
 /// This S is assumed while the rate is unknown.
 inline constexpr double unknown_rate_factor = 100;
 
-enum class Verdict { converged, go_on, failed };
+/// How far the matrix in use can be believed.
+enum class Trust {
+  old,        ///< Evaluated at a distant cj.
+  recent,     ///< Evaluated at a cj near the present one.
+  blameless,  ///< Evaluated for this attempt; or recent, and did no better when it was new.
+};
+
+enum class Verdict {
+  converged,
+  settled,  ///< As near as a rough residual allows.
+  go_on,
+  failed,
+};
 
 /// Judges the corrections of one iteration, by their weighted norms.
 class ConvergenceTest {
  public:
   /// `rate_factor` is S, read and updated. A correction below `noise` is lost in round-off.
-  ConvergenceTest(const ConvergenceRule& rule, double& rate_factor, double noise,
-                  bool matrix_is_fresh);
+  ConvergenceTest(const ConvergenceRule& rule, double& rate_factor, double noise, Trust trust)
+      : rule_(rule), rate_factor_(rate_factor), noise_(noise), trust_(trust) {}
 
   Verdict judge(double correction);
 
   [[nodiscard]] int iterations() const { return iterations_; }
 
  private:
+  [[nodiscard]] Verdict judge_first() const;
+  [[nodiscard]] Verdict settle_for(double error) const;
+
   const ConvergenceRule& rule_;
   double& rate_factor_;
   double noise_;
-  bool matrix_is_fresh_;
+  Trust trust_;
   double first_correction_ = 0;
   int iterations_ = 0;
 };

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstddef>
 
+#include "newton/stagnation.hpp"
+
 namespace smoothdae::newton {
 namespace {
 
@@ -52,9 +54,9 @@ Status Corrector::attempt(const Task& task, Renewal renewal) {
   if (status != Status::ok) {
     return status;
   }
-  ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise,
-                       renewal == Renewal::evaluate);
-  status = iterate(task, test);
+  const Trust matrix = trust(task.iterate.cj, renewal);
+  ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise, matrix);
+  status = iterate(task, test, matrix);
   if (rules_.renewal.counts_waste) {
     memory_.wasted_iterations += std::max(test.iterations() - 2, 0);
   }
@@ -70,32 +72,55 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
     return solver_.refactor(task.iterate.cj);
   }
   memory_.wasted_iterations = 0;
+  memory_.rough = false;
   return solver_.evaluate({task.iterate, task.residual, task.weights}, rules_.renewal.follows_cj);
 }
 
-Status Corrector::iterate(const Task& task, ConvergenceTest& test) {
-  const std::span<double> update = task.residual;  // Solved for in place.
+Trust Corrector::trust(double cj, Renewal renewal) const {
+  if (!is_recent(cj, solver_.age())) {
+    return Trust::old;
+  }
+  return renewal == Renewal::evaluate || memory_.rough ? Trust::blameless : Trust::recent;
+}
+
+Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) {
+  const std::span<const double> update = task.residual;  // correct() solves in place.
+  StagnationWatch watch(task.scratch, task.weights, rules_.convergence.tolerance);
   while (true) {
-    ++statistics_.newton_iterations;
-    if (const Status status = solver_.solve(task.iterate, update); status != Status::ok) {
+    if (const Status status = correct(task); status != Status::ok) {
       return status;
     }
-    for (std::size_t i = 0; i < update.size(); ++i) {
-      task.correction[i] -= update[i];
-    }
-    move_iterate(task);
-    if (!linear::all_finite(task.iterate.y) || !linear::all_finite(task.iterate.yp)) {
-      return Status::non_finite;
-    }
     const Verdict verdict = test.judge(task.norm(update));
-    if (verdict != Verdict::go_on) {
-      return verdict == Verdict::converged ? Status::ok : Status::newton_failed;
+    const Stagnation stagnation = rules_.convergence.watches_components
+                                      ? watch.observe(update, task.iterate.y)
+                                      : Stagnation::none;
+    const bool stuck = stagnation == Stagnation::confirmed;
+    if (verdict == Verdict::failed || (stuck && trust != Trust::blameless)) {
+      return Status::newton_failed;
+    }
+    memory_.rough = memory_.rough || stuck || verdict == Verdict::settled;
+    if (verdict != Verdict::go_on && stagnation != Stagnation::suspected) {
+      return Status::ok;
     }
     if (const Status status = equations_.residual(task.iterate, task.residual);
         status != Status::ok) {
       return status;
     }
   }
+}
+
+// One Newton step from the residual at the iterate.
+Status Corrector::correct(const Task& task) {
+  ++statistics_.newton_iterations;
+  if (const Status status = solver_.solve(task.iterate, task.residual); status != Status::ok) {
+    return status;
+  }
+  for (std::size_t i = 0; i < task.correction.size(); ++i) {
+    task.correction[i] -= task.residual[i];
+  }
+  move_iterate(task);
+  const bool finite = linear::all_finite(task.iterate.y) && linear::all_finite(task.iterate.yp);
+  return finite ? Status::ok : Status::non_finite;
 }
 
 }  // namespace smoothdae::newton

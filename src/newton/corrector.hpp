@@ -21,6 +21,7 @@ struct Memory {
   double rate_factor = unknown_rate_factor;
   double last_cj = 0;
   int wasted_iterations = 0;
+  bool rough = false;  ///< The iteration stalled when the matrix was new.
 };
 
 struct Rules {
@@ -37,6 +38,7 @@ struct Task {
   linear::WeightedNorm norm;
   std::span<double> correction;
   std::span<double> residual;
+  std::span<double> scratch;
 };
 
 class Corrector {
@@ -55,7 +57,9 @@ class Corrector {
  private:
   Status attempt(const Task& task, Renewal renewal);
   Status renew(const Task& task, Renewal renewal);
-  Status iterate(const Task& task, ConvergenceTest& test);
+  [[nodiscard]] Trust trust(double cj, Renewal renewal) const;
+  Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
+  Status correct(const Task& task);
 
   Rules rules_;
   linear::Equations& equations_;

@@ -5,18 +5,23 @@
 namespace smoothdae::newton {
 namespace {
 
+constexpr double daspk_range = 1 / 0.6;
+
 bool within(double ratio, double range) {
   return ratio <= range && ratio * range >= 1;
 }
 
 }  // namespace
 
+bool is_recent(double cj, const linear::MatrixAge& age) {
+  return within(cj / age.cj_evaluated, daspk_range);
+}
+
 RenewalRule renewal_rule(const Controller& controller) {
-  constexpr double daspk_range = 1 / 0.6;
   if (controller.newton == NewtonMode::classic) {
     return {.fixed_range = daspk_range};
   }
-  // Factors that are off by 5 % in cj converge at a rate of 0.025, which two iterations can afford.
+  // Factors that are off by 10 % in cj converge at a rate of 0.05, which two iterations can afford.
   // Following cj downwards cancels digits of the stored matrix, so it has a bound too.
   return {.follows_cj = true,
           .fixed_range = daspk_range,

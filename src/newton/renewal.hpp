@@ -26,6 +26,9 @@ struct RenewalRule {
                                int wasted_iterations) const;
 };
 
+/// Whether the matrix was evaluated at a cj so near that DASPK would still use it.
+bool is_recent(double cj, const linear::MatrixAge& age);
+
 RenewalRule renewal_rule(const Controller& controller);
 
 /// Evaluates the matrix for every attempt.

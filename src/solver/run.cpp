@@ -28,6 +28,7 @@ void Workspace::reshape(const linear::Shape& shape) {
 Run::Run(linear::Model& model, const RunSettings& settings, const RunMemory& memory)
     : model_(model),
       bounds_(settings.bounds),
+      max_step_source_(settings.max_step_source),
       memory_(memory),
       state_(memory.state),
       equations_(model, state_.statistics),
@@ -74,6 +75,9 @@ bdf::StepOutcome Run::step() {
   if (excess_accuracy() > 1) {
     return {Status::too_much_accuracy};
   }
+  if (max_step_source_ != nullptr) {
+    bounds_.max_step = *max_step_source_;
+  }
   return stepper_.step(bounds_, memory_.y, memory_.yp);
 }
 
@@ -100,7 +104,8 @@ double Run::distance_past(double t) const {
 }
 
 bool Run::at_stop_time() const {
-  return bounds_.stop_time && bdf::is_at(*bounds_.stop_time, state_.grid.t, state_.step.last_step);
+  const double tolerance = bdf::stop_tolerance(state_.grid.t, state_.step.last_step);
+  return bounds_.stop_time && std::abs(distance_past(*bounds_.stop_time)) <= tolerance;
 }
 
 std::optional<Outcome> Run::answer_without_a_step(const Request& request) {

@@ -52,6 +52,8 @@ struct RunSettings {
   const Controller& controller;
   bdf::StepBounds bounds{};
   bool new_matrix_every_attempt = false;
+  /// If set, the largest step is read from here before each one: legacy callbacks may change it.
+  const double* max_step_source = nullptr;
 };
 
 struct Request {
@@ -103,6 +105,7 @@ class Run {
 
   linear::Model& model_;
   bdf::StepBounds bounds_;
+  const double* max_step_source_;
   RunMemory memory_;
   RunState& state_;
   linear::Equations equations_;

@@ -156,14 +156,14 @@ TEST_F(CApi, StepsInterpolatesAndCopies) {
   EXPECT_EQ(state_of(copy.get()), state_of(s));
 }
 
-TEST_F(CApi, AStopTimeBelongsToTheRunThatItWasSetFor) {
+TEST_F(CApi, AStartKeepsTheStopTimeAndARestartClearsIt) {
   smoothdae_set_stop_time(s, 1);
-  start();
-  EXPECT_EQ(smoothdae_advance_to(s, 2), SMOOTHDAE_STOP_TIME);
-  smoothdae_set_stop_time(s, 1.5);
-  start();
-  EXPECT_EQ(smoothdae_advance_to(s, 2), SMOOTHDAE_STOP_TIME);
-  start();
+  for (int run = 0; run < 2; ++run) {
+    start();
+    EXPECT_EQ(smoothdae_advance_to(s, 2), SMOOTHDAE_STOP_TIME);
+  }
+  const State there = state_of(s);
+  EXPECT_EQ(smoothdae_restart(s, there.t, there.y.data(), there.yp.data()), SMOOTHDAE_OK);
   EXPECT_EQ(smoothdae_advance_to(s, 2), SMOOTHDAE_OK);
   smoothdae_set_stop_time(s, 3);
   smoothdae_clear_stop_time(s);

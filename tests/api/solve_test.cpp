@@ -159,6 +159,66 @@ TEST(Solve, TheRoundingOfALargeTimeDoesNotReachTheSolution) {
   EXPECT_NEAR(solve(problem, {1e12 + 8}, {.max_step = 0.01}).last.y[0], 8, 1e-9);
 }
 
+// The first steps are far below the spacing of doubles at t0.
+TEST(Solve, AStiffStartDoesNotDependOnWhereTimeBegins) {
+  for (const double t0 : {0.0, 86400.0, -1e9}) {
+    Problem problem = scalar(0, [](double /*t*/, double y) { return 1e6 * (1 - y); });
+    problem.t0 = t0;
+    const double early = t0 + 0x1p-20;
+    const Result result = solve(problem, {early, t0 + 1});
+    ASSERT_TRUE(result.ok()) << result.report();
+    EXPECT_NEAR(result.outputs[0].y[0], 1 - std::exp(-1e6 * 0x1p-20), 1e-5) << t0;
+    EXPECT_NEAR(result.last.y[0], 1, 1e-6);
+    EXPECT_LT(result.statistics.steps, 200);
+  }
+}
+
+// In each problem a row of the matrix shrinks by many decades while another component sets the
+// step.
+TEST(Solve, AMatrixThatHasBecomeFarTooLargeIsNotBelieved) {
+  const auto fading_constraint = [](double t, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = std::exp(-2 * t) * (y[0] - 1 - t / (1 + t));
+    r[1] = yp[1] + y[1];
+  };
+  for (int i = 0; i <= 20; ++i) {
+    const double tol = std::pow(10, -3 - i / 4.0);
+    const Options options{.rtol = tol, .atol = tol};
+    EXPECT_NEAR(solve({fading_constraint, 0, {1, 1}, {1, -1}}, {20}, options).last.y[0],
+                1 + 20.0 / 21, 100 * tol);
+    for (const double stiffness : {1e8, 1e12}) {
+      const auto released = [=](double t, ConstVector y, ConstVector yp, Vector r) {
+        r[0] = yp[0] - (t < 1 ? stiffness * (1 - y[0]) : 2 - y[0]);
+        r[1] = yp[1] + y[1];
+      };
+      EXPECT_NEAR(solve({released, 0, {1, 1}, {0, -1}}, {3}, options).last.y[0], 2 - std::exp(-2),
+                  100 * tol);
+    }
+  }
+}
+
+TEST(Solve, AResidualThatIsRougherThanTheNewtonToleranceIsStillSolved) {
+  for (const double grain : {1e-8, 1e-7}) {
+    Problem problem = circle();
+    problem.residual = [=](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+      r[0] = yp[0] + y[1];
+      r[1] = yp[1] - y[0];
+      r[2] = grain * std::round(y[2] / grain) - y[0] * y[1];
+    };
+    problem.jacobian = [](double /*t*/, ConstVector y, ConstVector /*yp*/, double cj,
+                          MatrixView a) {
+      a(0, 0) = a(1, 1) = cj;
+      a(0, 1) = a(2, 2) = 1;
+      a(1, 0) = -1;
+      a(2, 0) = -y[1];
+      a(2, 1) = -y[0];
+    };
+    const Result result = solve(problem, {5}, {.rtol = 1e-5, .atol = 1e-5});
+    ASSERT_TRUE(result.ok()) << result.report();
+    EXPECT_NEAR(result.last.y[2], std::sin(10) / 2, 1e-3);
+    EXPECT_LT(result.statistics.steps, 150);
+  }
+}
+
 TEST(Solve, TimeMayHaveAnyScale) {
   for (const double rate : {1e-100, 1e100}) {
     const Problem problem = scalar(1, [=](double /*t*/, double y) { return -rate * y; });

@@ -24,7 +24,7 @@ void feed(History& history, Curve curve, const Numbers& times, int order) {
   Numbers y(size);
   Numbers yp(size);
   for (std::size_t n = 1; n < times.size(); ++n) {
-    const Formula formula(history.grid(), times[n], std::min(static_cast<int>(n), order));
+    const Formula formula(history.grid(), {times[n]}, std::min(static_cast<int>(n), order));
     history.predict(formula, y, yp);
     Numbers correction = curve(times[n]);
     for (std::size_t i = 0; i < size; ++i) {
@@ -56,7 +56,7 @@ TEST_F(ScalarHistory, ReproducesAPolynomialOfItsOrderOnAnUnevenGrid) {
     EXPECT_NEAR(y[0], quintic(1.7 * sign)[0], 1e-10);
     EXPECT_NEAR(yp[0], 5 * std::pow(1.7 * sign - 1, 4) + 1, 1e-10);
 
-    history.predict(Formula(grid, 2.5 * sign, 5), y, yp);
+    history.predict(Formula(grid, {2.5 * sign}, 5), y, yp);
     EXPECT_NEAR(y[0], quintic(2.5 * sign)[0], 1e-9);
     EXPECT_NEAR(yp[0], 5 * std::pow(2.5 * sign - 1, 4) + 1, 1e-9);
   }
@@ -68,7 +68,7 @@ TEST_F(ScalarHistory, EstimatesTheNeighbouringOrdersOnAnUnevenGrid) {
   const Curve exponential = [](double t) { return Numbers{std::exp(t)}; };
   feed(history, exponential, {-0.09, -0.08, -0.065, -0.06, -0.04, -0.03, -0.012, 0}, 4);
   const double h = 0.007;
-  const Formula formula(grid, h, 4);
+  const Formula formula(grid, {h}, 4);
   history.predict(formula, y, yp);
 
   control::Attempt attempt{.order = 4, .may_raise = true};
@@ -83,7 +83,7 @@ TEST_F(ScalarHistory, EstimatesTheNeighbouringOrdersOnAnUnevenGrid) {
 TEST(Formula, HasTheTextbookErrorConstantOnAnEvenGrid) {
   const Grid grid{.psi = {1, 2, 3, 4, 5}, .order = 5};
   for (int order = 1; order <= 5; ++order) {
-    EXPECT_NEAR(Formula(grid, 1, order).error_constant, 1.0 / (order + 1), 1e-15);
+    EXPECT_NEAR(Formula(grid, {1}, order).error_constant, 1.0 / (order + 1), 1e-15);
   }
   EXPECT_DOUBLE_EQ(leading_coefficient(5), 137.0 / 60);
 }

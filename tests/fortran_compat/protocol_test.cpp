@@ -108,6 +108,9 @@ TEST(Protocol, ATstopWithinRoundOffOfTheLastStepGivesIdid2WithoutAStep) {
 
 TEST(Protocol, HugeTolerancesWithHmaxAndH0GiveFixedSteps) {
   Caller caller = Caller::decay();
+  caller.res = [inner = caller.res](const Point& at, double* delta) {
+    return std::abs(at.y[0]) > 2 || std::abs(at.yp[0]) > 100 ? -2 : inner(at, delta);
+  };
   caller.rtol = caller.atol = {1e37};
   caller.info(7) = caller.info(8) = 1;
   caller.rwork(2) = caller.rwork(3) = 0.1;
@@ -115,6 +118,18 @@ TEST(Protocol, HugeTolerancesWithHmaxAndH0GiveFixedSteps) {
   EXPECT_GT(caller.call(1), 1);
   EXPECT_EQ(caller.iwork(11), 10);
   EXPECT_NEAR(caller.y[0], std::exp(-1), 0.02);
+}
+
+TEST(Protocol, HmaxIsReadAtEveryStep) {
+  Caller caller = Caller::decay();
+  caller.info(7) = 1;
+  caller.rwork(2) = 1;
+  caller.res = [&, inner = caller.res](const Point& at, double* delta) {
+    caller.rwork(2) = at.t > 1 ? 0.01 : 1;
+    return inner(at, delta);
+  };
+  caller.call(2);
+  EXPECT_EQ(caller.rwork(7), 0.01);
 }
 
 TEST(Protocol, TheFirstStepIsDaspks) {

@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
 
 #include <initializer_list>
+#include <vector>
 
 #include "newton/convergence.hpp"
 #include "newton/renewal.hpp"
+#include "newton/stagnation.hpp"
 
 namespace smoothdae::newton {
 namespace {
@@ -13,7 +15,7 @@ class Convergence : public testing::Test {
   // The verdict on the last of these corrections. All before it must get go_on.
   Verdict judge(const Controller& controller, std::initializer_list<double> corrections) {
     const ConvergenceRule rule = convergence_rule(controller);
-    ConvergenceTest test(rule, rate_factor, 1e-8, matrix_is_fresh);
+    ConvergenceTest test(rule, rate_factor, 1e-8, trust);
     Verdict verdict = Verdict::go_on;
     for (const double correction : corrections) {
       EXPECT_EQ(verdict, Verdict::go_on);
@@ -23,7 +25,7 @@ class Convergence : public testing::Test {
   }
 
   double rate_factor = unknown_rate_factor;
-  bool matrix_is_fresh = false;
+  Trust trust = Trust::recent;
 };
 
 TEST_F(Convergence, ClassicTrustsTheLastStepsRate) {
@@ -40,16 +42,48 @@ TEST_F(Convergence, ClassicGivesUpAfterFourIterationsOrAboveARateOfNineTenths) {
 
 TEST_F(Convergence, TightMeasuresTheRateInEveryStep) {
   EXPECT_EQ(judge(Controller(), {1, 1e-4}), Verdict::converged);
-  EXPECT_EQ(judge(Controller(), {0.01}), Verdict::go_on);
+  EXPECT_EQ(judge(Controller(), {1e-7}), Verdict::go_on);
   EXPECT_EQ(judge(Controller(), {1, 0.1, 0.01}), Verdict::converged);
 }
 
-TEST_F(Convergence, TightSettlesForLessOnlyWithAFreshMatrix) {
-  const auto stalling = {1.0, 0.2, 0.1, 0.1, 0.1, 0.1};
-  EXPECT_EQ(judge(Controller(), stalling), Verdict::failed);
-  matrix_is_fresh = true;
-  EXPECT_EQ(judge(Controller(), stalling), Verdict::converged);
+TEST_F(Convergence, TightSettlesForLessOnlyIfTheMatrixIsNotToBlame) {
+  const auto slowing = {1.0, 0.2, 0.1, 0.1, 0.1, 0.1};
+  EXPECT_EQ(judge(Controller(), slowing), Verdict::failed);
+  EXPECT_EQ(judge(Controller(), {0.01, 0.01}), Verdict::failed);
+  trust = Trust::blameless;
+  EXPECT_EQ(judge(Controller(), slowing), Verdict::settled);
+  EXPECT_EQ(judge(Controller(), {0.01, 0.01}), Verdict::settled);
   EXPECT_EQ(judge(Controller(), {10, 2, 1, 1, 1, 1}), Verdict::failed);
+  EXPECT_EQ(judge(Controller(), {0.1, 0.1}), Verdict::failed);
+  rate_factor = unknown_rate_factor;
+  EXPECT_EQ(judge(Controller::classic(), {0.01, 0.01}), Verdict::failed);
+}
+
+TEST_F(Convergence, AnOldMatrixIsNotBelievedWhereNoRateCanBeMeasured) {
+  trust = Trust::old;
+  EXPECT_EQ(judge(Controller(), {1e-9}), Verdict::failed);
+  EXPECT_EQ(judge(Controller(), {0}), Verdict::converged);
+}
+
+// The findings on three iterations, in which the second of two components gets these corrections.
+std::vector<Stagnation> watch_over(std::initializer_list<double> corrections) {
+  const std::vector<double> ones = {1, 1};
+  std::vector<double> scratch(2);
+  StagnationWatch watch(scratch, ones, 0.003);
+  std::vector<Stagnation> findings;
+  double converging = 1;
+  for (const double correction : corrections) {
+    findings.push_back(watch.observe(std::vector{converging *= 0.01, correction}, ones));
+  }
+  return findings;
+}
+
+TEST(StagnationWatch, ConfirmsOnlyARepeatedCorrectionThatMatters) {
+  using enum Stagnation;
+  EXPECT_EQ(watch_over({1e-9, 1e-9, 1e-9}), (std::vector{none, suspected, confirmed}));
+  EXPECT_EQ(watch_over({1e-3, 1e-3, 1e-5}), (std::vector{none, suspected, none}));
+  EXPECT_EQ(watch_over({1e-6, 0.99e-6, 0.98e-6}), (std::vector{none, none, none}));
+  EXPECT_EQ(watch_over({1e-15, 1e-15, 1e-15}), (std::vector{none, none, none}));
 }
 
 TEST_F(Convergence, ACorrectionLostInRoundOffEndsTheIteration) {
