@@ -11,20 +11,37 @@ set(SMOOTHDAE_CXX_RUNTIME ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
 list(FILTER SMOOTHDAE_CXX_RUNTIME INCLUDE REGEX "^(stdc\\+\\+|c\\+\\+|m)$")
 list(REMOVE_DUPLICATES SMOOTHDAE_CXX_RUNTIME)
 
-# The language level and the warnings, for every C++ target of ours.
+# Likewise a C or C++ program must be given the Fortran run-time: what that compiler alone links.
+set(SMOOTHDAE_FORTRAN_RUNTIME "")
+if(SMOOTHDAE_HAS_FORTRAN)
+  set(libraries ${CMAKE_Fortran_IMPLICIT_LINK_LIBRARIES})
+  set(directories ${CMAKE_Fortran_IMPLICIT_LINK_DIRECTORIES})
+  list(REMOVE_ITEM libraries ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+  list(REMOVE_ITEM directories ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES})
+  list(TRANSFORM directories PREPEND "-L")
+  set(SMOOTHDAE_FORTRAN_RUNTIME ${directories} ${libraries})
+  list(REMOVE_DUPLICATES SMOOTHDAE_FORTRAN_RUNTIME)
+endif()
+
+# The language level and the warnings, for every target of ours.
 function(smoothdae_compile_options target)
   set_target_properties(${target} PROPERTIES
     CXX_STANDARD 20 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     # Without fused multiply-adds our arithmetic is the same on every processor.
-    target_compile_options(${target} PRIVATE
+    set(flags
       -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conversion
       -Wold-style-cast -Wcast-qual -Wdouble-promotion -Woverloaded-virtual -Wimplicit-fallthrough
       $<$<BOOL:${SMOOTHDAE_WERROR}>:-Werror>)
+    target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${flags}>")
+  endif()
+  if(CMAKE_Fortran_COMPILER_ID STREQUAL "GNU")
+    set(flags -std=f2008 -Wall -Wextra $<$<BOOL:${SMOOTHDAE_WERROR}>:-Werror>)
+    target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:Fortran>:${flags}>")
   endif()
   # GCC 12 sees overlapping copies in every "text" + std::string (its bug 105329).
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
-    target_compile_options(${target} PRIVATE -Wno-restrict)
+    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict>)
   endif()
 endfunction()
 
@@ -41,16 +58,22 @@ endfunction()
 # smoothdae_add_library(name DESCRIPTION text OBJECTS targets... EXPORTS map [CARRIES_BLAS])
 #
 # Makes libname.so as smoothdae::name and libname.a as smoothdae::name_static. Each holds its own
-# copy of the core, so that it alone is the whole link line.
+# copy of the core, so that it alone is the whole link line. Objects that need a further run-time
+# name it in their property SMOOTHDAE_RUNTIME.
 function(smoothdae_add_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "CARRIES_BLAS" "DESCRIPTION;EXPORTS" "OBJECTS")
+  set(runtime "")
+  foreach(objects ${arg_OBJECTS})
+    get_property(libraries TARGET ${objects} PROPERTY SMOOTHDAE_RUNTIME)
+    list(APPEND runtime ${libraries})
+  endforeach()
   list(TRANSFORM arg_OBJECTS REPLACE "(.+)" "$<TARGET_OBJECTS:\\1>")
   add_library(${name} SHARED ${arg_OBJECTS})
   add_library(${name}_static STATIC ${arg_OBJECTS})
   foreach(target ${name} ${name}_static)
     add_library(smoothdae::${target} ALIAS ${target})
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} LINKER_LANGUAGE CXX)
-    target_link_libraries(${target} PRIVATE LAPACK::LAPACK)
+    target_link_libraries(${target} PRIVATE LAPACK::LAPACK ${runtime})
     if(arg_CARRIES_BLAS)
       target_link_libraries(${target} INTERFACE BLAS::BLAS)
     endif()
@@ -63,7 +86,7 @@ function(smoothdae_add_library name)
   endif()
   if(SMOOTHDAE_INSTALL)
     install(TARGETS ${name} ${name}_static EXPORT smoothdaeTargets)
-    smoothdae_install_pkg_config(${name} "${arg_DESCRIPTION}" ${arg_CARRIES_BLAS})
+    smoothdae_install_pkg_config(${name} "${arg_DESCRIPTION}" ${arg_CARRIES_BLAS} "${runtime}")
   endif()
 endfunction()
 
@@ -86,14 +109,14 @@ function(smoothdae_link_flags result)
   set(${result} "${flags}" PARENT_SCOPE)
 endfunction()
 
-function(smoothdae_install_pkg_config name description carries_blas)
+function(smoothdae_install_pkg_config name description carries_blas runtime)
   # A static LAPACK needs the Fortran run-time, and FindLAPACK does not say so.
   foreach(library gfortran quadmath)
     find_library(SMOOTHDAE_${library} ${library} HINTS ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES})
     mark_as_advanced(SMOOTHDAE_${library})
   endforeach()
-  smoothdae_link_flags(private_flags
-    ${LAPACK_LIBRARIES} ${SMOOTHDAE_gfortran} ${SMOOTHDAE_quadmath} ${SMOOTHDAE_CXX_RUNTIME})
+  smoothdae_link_flags(private_flags ${LAPACK_LIBRARIES} ${runtime}
+    ${SMOOTHDAE_gfortran} ${SMOOTHDAE_quadmath} ${SMOOTHDAE_CXX_RUNTIME})
   set(public_flags "")
   if(carries_blas)
     smoothdae_link_flags(public_flags ${BLAS_LIBRARIES})

@@ -1,0 +1,18 @@
+#include "support/daspk31/preconditioners.h"
+#include "support/preconditioners/incomplete_lu.hpp"
+
+void djacilu_(StockIluRes* res, int* ires, const int* neq, const double* t, double* y,
+              double* yprime, double* rewt, double* savr, double* wk, const double* h,
+              const double* cj, double* wp, int* iwp, int* ier, double* rpar, int* ipar,
+              double* senpar, void* extra) {
+  using namespace smoothdae::support;
+  const auto residual = [=](double* delta) {
+    int flag = 0;
+    res(t, y, yprime, cj, delta, &flag, rpar, ipar, senpar, extra);
+    return flag;
+  };
+  const JacCall call{residual, *neq, y, yprime, rewt, savr, wk, *h, *cj};
+  const JacOutcome outcome = prepare_incomplete_lu(call, rpar, ipar, wp, iwp);
+  *ier = outcome.ier;
+  *ires = outcome.ires;
+}

@@ -1,0 +1,4 @@
+#include "support/messages/xeruni.hpp"
+
+// Linkers warn unless it is aligned as widely as a Fortran compiler may align a COMMON block.
+alignas(64) smoothdae::support::MessageUnits xeruni_{};
