@@ -1,25 +1,72 @@
 add_subdirectory(support)
 
+# The driver that all the entry points share.
 smoothdae_add_objects(smoothdae_legacy
   controller_choice.cpp
   driver.cpp
   idid.cpp
+  initial_values.cpp
   input_checks.cpp
   legacy_model.cpp
   lengths.cpp
   messages.cpp
+  step_watch.cpp
   work_arrays.cpp
   workspace_cache.cpp)
 
-smoothdae_add_objects(smoothdae_daspk2 daspk2.cpp)
-smoothdae_add_objects(smoothdae_daspk31 daspk31.cpp daspk31_lengths.cpp)
+smoothdae_add_objects(smoothdae_daspk2_family daspk2_family.cpp)
+smoothdae_add_objects(smoothdae_dassl_family dassl_family.cpp)
+smoothdae_add_objects(smoothdae_daspk31 daspk31.cpp daspk31_lengths.cpp daspk31_routines.cpp)
+foreach(solver daspk2 daskr dassl dasrt)
+  smoothdae_add_objects(smoothdae_${solver} ${solver}.cpp)
+endforeach()
 
-smoothdae_add_library(daspk2 CARRIES_BLAS
-  DESCRIPTION "smoothdae behind the interface of DASPK 2.0"
-  OBJECTS smoothdae_daspk2 smoothdae_legacy smoothdae_support_20 smoothdae_support smoothdae_core
-  EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+function(add_legacy_library name original)
+  smoothdae_add_library(${name} CARRIES_BLAS
+    DESCRIPTION "smoothdae behind the interface of ${original}"
+    OBJECTS smoothdae_${name} ${ARGN} smoothdae_legacy smoothdae_support smoothdae_core
+    EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+  if(SMOOTHDAE_HAS_FORTRAN)
+    foreach(target ${name} ${name}_static)
+      add_dependencies(${target} smoothdae_modules)
+      target_include_directories(${target} INTERFACE
+        "$<BUILD_INTERFACE:${module_directory}>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+    endforeach()
+  endif()
+endfunction()
 
-smoothdae_add_library(daspk31 CARRIES_BLAS
-  DESCRIPTION "smoothdae behind the interface of DASPK 3.0 and 3.1"
-  OBJECTS smoothdae_daspk31 smoothdae_legacy smoothdae_support_31 smoothdae_support smoothdae_core
-  EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+# A compiled module suits only the compiler that made it, so the sources are installed too.
+set(modules smoothdae.f90 smoothdae_daspk31.f90)
+set(module_directory "${CMAKE_CURRENT_BINARY_DIR}/modules")
+if(SMOOTHDAE_HAS_FORTRAN)
+  add_library(smoothdae_modules OBJECT ${modules})
+  smoothdae_compile_options(smoothdae_modules)
+  set_target_properties(smoothdae_modules PROPERTIES Fortran_MODULE_DIRECTORY "${module_directory}")
+endif()
+
+add_legacy_library(daspk2 "DASPK 2.0" smoothdae_daspk2_family smoothdae_support_20)
+add_legacy_library(daspk31 "DASPK 3.0 and 3.1" smoothdae_support_31)
+add_legacy_library(daskr "DASKR" smoothdae_daspk2_family smoothdae_support_20)
+add_legacy_library(dassl "DASSL" smoothdae_dassl_family)
+add_legacy_library(dasrt "DASRT" smoothdae_dassl_family)
+
+# Without a version script it would export support routines that its hosts have their own of.
+if(SMOOTHDAE_HAS_VERSION_SCRIPTS)
+  add_library(daspk_preload MODULE)
+  target_link_libraries(daspk_preload PRIVATE
+    smoothdae_daspk2 smoothdae_daskr smoothdae_dassl smoothdae_dasrt smoothdae_daspk2_family
+    smoothdae_dassl_family smoothdae_legacy smoothdae_support_plain smoothdae_core LAPACK::LAPACK)
+  set(preload_exports "${CMAKE_CURRENT_SOURCE_DIR}/preload.map")
+  target_link_options(daspk_preload PRIVATE "LINKER:--version-script=${preload_exports}")
+  set_target_properties(daspk_preload PROPERTIES LINKER_LANGUAGE CXX LINK_DEPENDS "${preload_exports}")
+endif()
+
+if(SMOOTHDAE_INSTALL)
+  install(FILES ${modules} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/smoothdae")
+  if(SMOOTHDAE_HAS_FORTRAN)
+    install(DIRECTORY "${module_directory}/" TYPE INCLUDE)
+  endif()
+  if(TARGET daspk_preload)
+    install(TARGETS daspk_preload DESTINATION "${CMAKE_INSTALL_LIBDIR}")
+  endif()
+endif()

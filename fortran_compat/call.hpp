@@ -1,17 +1,17 @@
-// One call of a legacy entry point, and what tells the legacy solvers apart.
+// One call of a legacy entry point.
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <span>
 
-#include "messages.hpp"
+#include "dialect.hpp"
 #include "slots.hpp"
 
 namespace smoothdae::legacy {
 
 /// The arguments that all the entry points share, apart from the callbacks.
 struct Call {
+  const Dialect& dialect;
   int neq;
   double& t;
   double* y;
@@ -27,25 +27,38 @@ struct Call {
   const int& liw;
   double* rpar;
   int* ipar;
+  int root_count = 0;
+  int* jroot = nullptr;
+  int max_steps = 500;
 
   [[nodiscard]] bool has(Info option) const { return info[option] != 0; }
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(neq); }
 
-  [[nodiscard]] std::span<double> rtols() const { return {rtol, tolerance_count()}; }
-  [[nodiscard]] std::span<double> atols() const { return {atol, tolerance_count()}; }
+  [[nodiscard]] std::size_t block_size() const {
+    return dialect.block_size != nullptr ? dialect.block_size(*this) : size();
+  }
+  void print(const Message& message) const { dialect.voice.print(message); }
+
+  /// `count` entries of RWORK, from `offset` after its header.
+  [[nodiscard]] std::span<double> vectors(std::size_t offset, std::size_t count) const {
+    return rwork.range(Real::first, dialect.real_header + offset, count);
+  }
+
   [[nodiscard]] std::size_t tolerance_count() const {
     return has(Info::vector_tolerances) ? size() : 1;
   }
 
   [[nodiscard]] bool is_krylov() const { return has(Info::krylov); }
   [[nodiscard]] bool is_banded() const { return !is_krylov() && info[Info::band] == 1; }
+  /// DASPK 3.1's JAC and PSOL as a direct solver of the user's.
+  [[nodiscard]] bool has_user_solver() const { return !is_krylov() && info[Info::band] == 2; }
   /// Whether IWORK holds constraint codes, ahead of any type flags.
   [[nodiscard]] bool has_constraint_codes() const { return info[Info::constraints] % 2 == 1; }
 
-  [[nodiscard]] std::span<const int> type_flags(std::size_t block_size,
+  [[nodiscard]] std::span<const int> type_flags(std::size_t size_of_block,
                                                 std::size_t blocks = 1) const {
-    const std::size_t codes = has_constraint_codes() ? block_size : 0;
-    return iwork.range(Integer::end_of_header, codes, blocks * block_size);
+    const std::size_t codes = has_constraint_codes() ? size_of_block : 0;
+    return iwork.range(Integer::end_of_header, codes, blocks * size_of_block);
   }
 
   /// An input that has a default unless an INFO entry says that it is given.
@@ -53,39 +66,6 @@ struct Call {
     return has(option) ? iwork[slot] : fallback;
   }
   [[nodiscard]] int max_order() const { return given_or(Info::max_order, Integer::max_order, 5); }
-};
-
-/// The legal values of an INFO entry.
-struct Range {
-  int lowest;
-  int highest;
-};
-
-/// Lengths are counted in doubles, which cannot overflow and are exact far beyond any INTEGER.
-struct Lengths {
-  double reals;
-  double integers;
-};
-
-/// What is particular to one legacy solver. The driver is the same for all.
-struct Dialect {
-  /// For INFO(2) onwards.
-  std::span<const Range> info_ranges;
-  /// Further checks of the options, made once INFO and NEQ have passed.
-  std::optional<Message> (*check_options)(const Call& call);
-  Lengths (*minimum_lengths)(const Call& call);
-  /// How many unknowns have a constraint code or a type flag.
-  std::size_t (*block_size)(const Call& call);
-  /// Input error 24.
-  bool (*has_legal_type_flags)(const Call& call);
-  /// The first INFO entry that asks for what this library lacks, if any.
-  std::optional<Info> (*first_unavailable)(const Call& call);
-  /// Writes the outputs and defaults that only this solver has, on a first call.
-  void (*initialise_slots)(const Call& call);
-  /// Whether the call asks for a new matrix at every attempt.
-  bool (*wants_fresh_matrices)(const Call& call);
-  /// As in 3.1: TSTOP = T is input error 15, and TOUT = TSTOP ends with IDID = 2.
-  bool strict_stop_time;
 };
 
 }  // namespace smoothdae::legacy

@@ -54,6 +54,6 @@ void smoothdae_set_controller_(const char* name, int* ierr, size_t name_length) 
   if (place) {
     legacy::set_by_program() = *place;
   } else {
-    legacy::print(legacy::unknown_name("SMOOTHDAE_SET_CONTROLLER was given", given));
+    legacy::Voice().print(legacy::unknown_name("SMOOTHDAE_SET_CONTROLLER was given", given));
   }
 }

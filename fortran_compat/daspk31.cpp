@@ -1,12 +1,11 @@
 #include "daspk31.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <limits>
-#include <utility>
 
 #include "daspk31_lengths.hpp"
+#include "daspk31_routines.hpp"
 #include "driver.hpp"
 #include "input_checks.hpp"
 
@@ -60,21 +59,16 @@ bool has_legal_type_flags(const Call& call) {
 }
 
 std::optional<Info> first_unavailable(const Call& call) {
-  // Each option, with the highest value that is built.
-  constexpr std::array<std::pair<Info, int>, 8> built = {{{Info::krylov, 0},
-                                                          {Info::jacobian, 1},
-                                                          {Info::band, 1},
-                                                          {Info::constraints, 0},
-                                                          {Info::initial_values, 0},
-                                                          {Info::parameters, 0},
-                                                          {Info::ranks, 1},
-                                                          {Info::quadratures, 0}}};
-  for (const auto& [option, highest] : built) {
-    if (call.info[option] > highest) {
-      return option;
-    }
+  if (!call.is_krylov() && !call.has_user_solver() && call.info[Info::jacobian] > 1) {
+    return Info::jacobian;
   }
-  return std::nullopt;
+  if (call.has(Info::parameters)) {
+    return Info::parameters;
+  }
+  if (call.info[Info::ranks] > 1) {
+    return Info::ranks;
+  }
+  return call.has(Info::quadratures) ? std::optional(Info::quadratures) : std::nullopt;
 }
 
 void initialise_slots(const Call& call) {
@@ -87,51 +81,31 @@ void initialise_slots(const Call& call) {
 }
 
 constexpr legacy::Dialect dialect{
+    .tie = solver::Tie::not_reached,
     .info_ranges = info_ranges,
-    .check_options = check_options,
     .minimum_lengths = minimum_lengths,
+    .check_options = check_options,
     .block_size = block_size,
     .has_legal_type_flags = has_legal_type_flags,
     .first_unavailable = first_unavailable,
     .initialise_slots = initialise_slots,
     // The staggered direct corrector does so even without sensitivities.
     .wants_fresh_matrices = [](const Call& call) { return call.info[Info::corrector] == 2; },
-    .strict_stop_time = true,
-};
-
-class Callbacks final : public legacy::Callbacks {
- public:
-  Callbacks(const Call& call, Res* user_res, Jac* user_jac, double* senpar)
-      : call_(call), res_(user_res), jac_(user_jac), senpar_(senpar) {}
-
-  void res(const double* t, const double* cj, double* delta, int* ires) const override {
-    res_(t, call_.y, call_.yprime, cj, delta, ires, call_.rpar, call_.ipar, senpar_);
-  }
-
-  void jac(const double* t, const double* cj, double* pd) const override {
-    int ijac = 0;  // The matrix for stepping.
-    jac_(t, call_.y, call_.yprime, pd, cj, call_.rpar, call_.ipar, senpar_, &ijac);
-  }
-
- private:
-  const Call& call_;
-  Res* res_;
-  Jac* jac_;
-  double* senpar_;
 };
 
 }  // namespace
 
 void ddaspk_(Res* res, const int* neq, double* t, double* y, double* yprime, const double* tout,
              int* info, double* rtol, double* atol, int* idid, double* rwork, const int* lrw,
-             int* iwork, const int* liw, double* rpar, int* ipar, Jac* jac, void* /*psol*/,
-             double* senpar) {
-  const Call call{*neq,  *t,    y,    yprime, *tout, info, rtol, atol,
-                  *idid, rwork, *lrw, iwork,  *liw,  rpar, ipar};
+             int* iwork, const int* liw, double* rpar, int* ipar, void* jac, void* psol,
+             double* senpar, void* /*g_res*/, void* k_res, TRes* t_res) {
+  const Call call{dialect, *neq,  *t,    y,    yprime, *tout, info, rtol,
+                  atol,    *idid, rwork, *lrw, iwork,  *liw,  rpar, ipar};
   if (call.info[Info::ranks] == 0) {
     call.info[Info::ranks] = 1;
   }
-  legacy::drive(dialect, call, Callbacks(call, res, jac, senpar));
+  Routines routines(call, {res, jac, psol, senpar, k_res, t_res});
+  legacy::drive(call, routines);
 }
 
 }  // namespace smoothdae::daspk31

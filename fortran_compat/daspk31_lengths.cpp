@@ -16,10 +16,6 @@ bool differentiates_constraints(const Call& call) {
   return call.info[Info::initial_values] == 4 || call.info[Info::initial_values] == 5;
 }
 
-bool has_user_solver(const Call& call) {
-  return !call.is_krylov() && call.info[Info::band] == 2;
-}
-
 // A rank takes every P-th parameter, starting with the one after its own number.
 double parameters_of_this_rank(const Call& call) {
   const double all = call.info[Info::parameters];
@@ -42,7 +38,8 @@ class Sizes {
   [[nodiscard]] double reals() const {
     const bool masks = call_.has(Info::mask_algebraic) ||
                        (call_.info[Info::mask_quadratures] == 1 && call_.has(Info::quadratures));
-    return legacy::real_header + vectors() * ne_ + linear_solver() + (masks ? ne_ : 0) +
+    return static_cast<double>(call_.dialect.real_header) + vectors() * ne_ + linear_solver() +
+           (masks ? ne_ : 0) +
            std::max({jacobian_scratch(), initial_value_scratch(), sensitivity_scratch()});
   }
 
@@ -62,8 +59,8 @@ class Sizes {
     if (call_.is_krylov()) {
       return legacy::krylov_length(call_, ny_);
     }
-    return has_user_solver(call_) ? call_.iwork[Integer::preconditioner_reals]
-                                  : legacy::matrix_length(call_, ny_);
+    return call_.has_user_solver() ? call_.iwork[Integer::preconditioner_reals]
+                                   : legacy::matrix_length(call_, ny_);
   }
 
   [[nodiscard]] double jacobian_scratch() const {
@@ -73,7 +70,7 @@ class Sizes {
     if (call_.is_banded() && jacobian_ == 0) {
       return legacy::band_difference_length(call_, ny_);
     }
-    if (has_user_solver(call_) || jacobian_ != 3) {
+    if (call_.has_user_solver() || jacobian_ != 3) {
       return 0;
     }
     return 3 * ny_ * (call_.is_banded() ? std::min(ny_, legacy::band_width(call_)) : ny_);
@@ -108,7 +105,7 @@ class Sizes {
   }
 
   [[nodiscard]] double pivots() const {
-    if (call_.is_krylov() || has_user_solver(call_)) {
+    if (call_.is_krylov() || call_.has_user_solver()) {
       return call_.iwork[Integer::preconditioner_integers];
     }
     return jacobian_ == 2 ? 2 * ny_ : ny_;

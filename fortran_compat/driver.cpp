@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdlib>
 #include <exception>
 #include <optional>
 #include <variant>
@@ -10,35 +11,24 @@
 #include "controller_choice.hpp"
 #include "idid.hpp"
 #include "input_checks.hpp"
+#include "legacy_model.hpp"
 #include "solver/run.hpp"
+#include "step_watch.hpp"
 #include "work_arrays.hpp"
 #include "workspace_cache.hpp"
 
 namespace smoothdae::legacy {
 namespace {
 
-constexpr int steps_per_call = 500;
-
-solver::RunSettings settings_of(const Dialect& dialect, const Call& call, const Setup& setup,
-                                const Controller& controller) {
-  solver::RunSettings settings{.controller = controller,
-                               .bounds = {.max_order = setup.max_order},
-                               .new_matrix_every_attempt = dialect.wants_fresh_matrices(call)};
-  if (call.has(Info::stop_time)) {
-    settings.bounds.stop_time = call.rwork[Real::stop_time];
+// A dimension of 0 leaves it all to the user's solver.
+linear::GmresSettings gmres_settings(const Call& call, const Setup& setup) {
+  if (setup.method != Method::krylov) {
+    return {};
   }
-  if (call.has(Info::max_step)) {
-    settings.bounds.max_step = call.rwork[Real::max_step];
-    settings.max_step_source = &call.rwork[Real::max_step];
-  }
-  return settings;
-}
-
-std::optional<double> given_first_step(const Call& call) {
-  if (!call.has(Info::first_step)) {
-    return std::nullopt;
-  }
-  return std::abs(call.rwork[Real::next_step]);
+  return {.dimension = static_cast<std::size_t>(call.iwork[Integer::krylov_dimension]),
+          .orthogonalised = static_cast<std::size_t>(call.iwork[Integer::orthogonalised]),
+          .restarts = call.iwork[Integer::krylov_restarts],
+          .tolerance = 0.33 * call.rwork[Real::linear_tolerance]};
 }
 
 // Twice what would just do, so that a growing solution does not meet the limit again at once.
@@ -51,68 +41,192 @@ void raise_tolerances(const Call& call, double excess_accuracy) {
   }
 }
 
-void advance(const Dialect& dialect, const Call& call, solver::Run& run,
-             const StoredProblem& problem) {
-  // The history in RWORK moves on before the scalars are stored again. If a callback leaves
-  // meanwhile, the two do not match and must not be continued.
-  invalidate(call);
-  const solver::Outcome outcome =
-      run.advance({.t_returned = call.t,
-                   .t_out = call.tout,
-                   .single_step = call.has(Info::single_step),
-                   .max_steps = steps_per_call,
-                   .must_pass_t_out = dialect.strict_stop_time && call.has(Info::stop_time)});
-  store(problem, call);
-  call.t = outcome.t;
-  call.idid = idid_of(outcome);
-  call.info[Info::continuation] = call.idid > 0 ? 1 : -1;
-  if (outcome.status() == Status::too_much_accuracy) {
-    raise_tolerances(call, run.excess_accuracy());
+// One call's work on a problem whose input has passed its checks.
+class Integration {
+ public:
+  Integration(const Call& call, Callbacks& callbacks, StoredProblem& problem,
+              solver::Workspace& workspace)
+      : call_(call),
+        callbacks_(callbacks),
+        problem_(problem),
+        state_(problem.state),
+        model_(call, problem.setup, callbacks),
+        watch_(call, problem.state),
+        controller_(control::controller_at(problem.setup.controller)),
+        run_(model_, settings(),
+             {.state = state_,
+              .history = history_storage(call, problem.setup),
+              .matrices = matrix_storage(call, problem.setup),
+              .y = {call.y, call.size()},
+              .yp = {call.yprime, call.size()},
+              .workspace = workspace}) {}
+
+  InputError begin();
+  InputError resume();
+
+ private:
+  solver::RunSettings settings();
+  [[nodiscard]] std::optional<double> given_first_step() const;
+  InputError begin_with(const InitialValues& found);
+  InputError advance_unless_a_root_function_stays_zero(double distance);
+  void advance();
+  void fail(int idid, Status cause);
+
+  const Call& call_;
+  Callbacks& callbacks_;
+  StoredProblem& problem_;
+  solver::RunState& state_;
+  LegacyModel model_;
+  StepWatch watch_;
+  Controller controller_;
+  solver::Run run_;
+};
+
+solver::RunSettings Integration::settings() {
+  const Dialect& dialect = call_.dialect;
+  const Setup& setup = problem_.setup;
+  solver::RunSettings settings{
+      .controller = controller_,
+      .bounds = {.max_order = setup.max_order, .max_singular = dialect.max_singular},
+      .krylov = setup.stores_a_matrix() ? nullptr : &model_,
+      .gmres = gmres_settings(call_, setup),
+      .custom_norm = dialect.of_the_dassl_family ? &model_ : nullptr,
+      .observer = &watch_,
+      .new_matrix_every_attempt = setup.method != Method::krylov &&
+                                  dialect.wants_fresh_matrices != nullptr &&
+                                  dialect.wants_fresh_matrices(call_)};
+  if (call_.has(Info::stop_time)) {
+    settings.bounds.stop_time = call_.rwork[Real::stop_time];
   }
-  if (call.idid < 0) {
-    print_failure(outcome, problem.state.step.next_step);
+  if (call_.has(Info::max_step)) {
+    settings.bounds.max_step = call_.rwork[Real::max_step];
   }
+  if (call_.root_count > 0) {
+    settings.roots = {.model = &model_,
+                      .crossed = {call_.jroot, static_cast<std::size_t>(call_.root_count)}};
+  }
+  return settings;
 }
 
-// Until a step has been accepted every call starts afresh, since the cause of the failure before,
-// such as too tight a tolerance, shaped the first step too.
-void restart_if_unmoved(const Call& call, solver::Run& run, const bdf::Grid& grid) {
-  if (grid.order == 0 && grid.direction() * (call.tout - grid.t) > 0) {
-    run.interpolate(grid.t);
-    run.start(grid.t, call.tout, given_first_step(call));  // A bad weight shows again in the step.
+std::optional<double> Integration::given_first_step() const {
+  if (!call_.has(Info::first_step)) {
+    return std::nullopt;
   }
+  return std::abs(call_.rwork[Real::next_step]);
 }
 
-InputError integrate(const Dialect& dialect, const Call& call, const Callbacks& callbacks,
-                     StoredProblem& problem) {
-  const Setup& setup = problem.setup;
-  std::optional<WorkspaceLoan> loan;
-  try {
-    loan.emplace(history_storage(call, setup).data(), setup.shape);
-  } catch (const std::exception&) {
-    return Message{out_of_memory, "There is no memory for the factors of the matrix."};
-  }
-  LegacyModel model(call, setup, callbacks);
-  const Controller controller = control::controller_at(setup.controller);
-  solver::Run run(model, settings_of(dialect, call, setup, controller),
-                  {.state = problem.state,
-                   .history = history_storage(call, setup),
-                   .matrices = matrix_storage(call, setup),
-                   .y = {call.y, call.size()},
-                   .yp = {call.yprime, call.size()},
-                   .workspace = loan->workspace()});
-  if (call.has(Info::continuation)) {
-    restart_if_unmoved(call, run, problem.state.grid);
-  } else if (run.start(call.t, call.tout, given_first_step(call)) != Status::ok) {
+InputError Integration::begin() {
+  if (run_.start(call_.t, call_.tout, given_first_step()) != Status::ok) {
     return illegal_initial_weight();
   }
-  advance(dialect, call, run, problem);
+  if (call_.has(Info::initial_values)) {
+    return begin_with(callbacks_.find_initial_values(run_, state_.step.next_step));
+  }
+  return advance_unless_a_root_function_stays_zero(state_.step.next_step / 10);
+}
+
+InputError Integration::begin_with(const InitialValues& found) {
+  const auto first_step = found.h_is_first_step ? std::abs(found.h) : given_first_step();
+  if (found.status == Status::bad_weight ||
+      (found.idid > 0 && run_.start(call_.t, call_.tout, first_step) != Status::ok)) {
+    return illegal_initial_weight();
+  }
+  if (found.idid > 0 && !call_.has(Info::stop_after_initial_values)) {
+    return advance_unless_a_root_function_stays_zero(state_.step.next_step / 10);
+  }
+  state_.step.next_step = found.h;
+  state_.step.last_step = found.h_is_last_step ? found.h : 0;
+  store(problem_, call_);
+  call_.idid = found.idid;
+  if (found.idid < 0) {
+    invalidate(call_);
+    fail(found.idid, found.status);
+  }
   return std::nullopt;
 }
 
-InputError begin_problem(const Dialect& dialect, const Call& call, const Callbacks& callbacks) {
+InputError Integration::resume() {
+  // Until a step has been accepted every call starts afresh, since the cause of the failure before,
+  // such as too tight a tolerance, shaped the first step too. A bad weight shows again in the step.
+  const bdf::Grid& grid = state_.grid;
+  if (grid.order == 0 && grid.direction() * (call_.tout - grid.t) > 0) {
+    run_.interpolate(grid.t);
+    run_.start(grid.t, call_.tout, given_first_step());
+  }
+  if (state_.roots.at_root && call_.dialect.roots && call_.dialect.roots->as_in_daskr) {
+    return advance_unless_a_root_function_stays_zero(0);
+  }
+  advance();
+  return std::nullopt;
+}
+
+InputError Integration::advance_unless_a_root_function_stays_zero(double distance) {
+  const std::optional<RootRules>& rules = call_.dialect.roots;
+  if (rules && run_.root_function_stays_zero(rules->as_in_daskr ? std::abs(distance) : 0)) {
+    run_.interpolate(state_.roots.t_searched);
+    return Message{rules->zero_error,
+                   "A root function is zero at T (= R1) and stays zero just after it.",
+                   {},
+                   {state_.roots.t_searched},
+                   rules->as_in_daskr ? 1 : 0};
+  }
+  advance();
+  return std::nullopt;
+}
+
+void Integration::advance() {
+  const Dialect& dialect = call_.dialect;
+  // The history in RWORK moves on before the scalars are stored again. If a callback leaves
+  // meanwhile, the two do not match and must not be continued.
+  invalidate(call_);
+  const bool tie_applies = dialect.tie == solver::Tie::end_of_step || call_.has(Info::stop_time);
+  const solver::Outcome outcome =
+      run_.advance({.t_returned = call_.t,
+                    .t_out = call_.tout,
+                    .single_step = call_.has(Info::single_step),
+                    .max_steps = call_.max_steps,
+                    .tie = tie_applies ? dialect.tie : solver::Tie::output_time});
+  store(problem_, call_);
+  call_.t = outcome.t;
+  call_.idid = idid_of(dialect, outcome);
+  call_.info[Info::continuation] = 1;
+  for (int i = 0; i < call_.root_count && !dialect.roots->as_in_daskr; ++i) {
+    call_.jroot[i] = std::abs(call_.jroot[i]);
+  }
+  if (outcome.status() == Status::too_much_accuracy) {
+    raise_tolerances(call_, run_.excess_accuracy());
+  }
+  if (call_.idid < 0) {
+    fail(model_.psol_stopped() ? psol_stopped : call_.idid, outcome.status());
+  }
+}
+
+void Integration::fail(int idid, Status cause) {
+  call_.idid = idid;
+  call_.info[Info::continuation] = -1;
+  print_failure(call_, cause, state_.step.next_step);
+}
+
+InputError integrate(const Call& call, Callbacks& callbacks, StoredProblem& problem) {
+  const Setup& setup = problem.setup;
+  std::optional<WorkspaceLoan> loan;
+  try {
+    loan.emplace(&call.rwork[Real::first]);
+    const std::size_t dimension = gmres_settings(call, setup).dimension;
+    loan->workspace().reshape(setup.shape,
+                              setup.stores_a_matrix() ? std::nullopt : std::optional(dimension),
+                              static_cast<std::size_t>(call.root_count));
+  } catch (const std::exception&) {
+    return Message{out_of_memory,
+                   "There is no memory for the factors of the matrix, or for scratch."};
+  }
+  Integration integration(call, callbacks, problem, loan->workspace());
+  return call.has(Info::continuation) ? integration.resume() : integration.begin();
+}
+
+InputError begin_problem(const Call& call, Callbacks& callbacks) {
   invalidate(call);
-  if (InputError error = check_first_call(dialect, call)) {
+  if (InputError error = check_first_call(call)) {
     return error;
   }
   const auto controller = chosen_controller();
@@ -121,35 +235,34 @@ InputError begin_problem(const Dialect& dialect, const Call& call, const Callbac
   }
   StoredProblem problem{setup_of(call, std::get<std::size_t>(controller))};
   initialise_slots(call, problem.setup);
-  dialect.initialise_slots(call);
-  return integrate(dialect, call, callbacks, problem);
+  return integrate(call, callbacks, problem);
 }
 
-InputError continue_problem(const Dialect& dialect, const Call& call, const Callbacks& callbacks) {
+InputError continue_problem(const Call& call, Callbacks& callbacks) {
   auto loaded = load(call);
   if (const auto* error = std::get_if<Message>(&loaded)) {
     return *error;
   }
   auto& problem = std::get<StoredProblem>(loaded);
-  if (InputError error = check_continuation(dialect, call, problem.state)) {
+  if (InputError error = check_continuation(call, problem.state)) {
     return error;
   }
-  return integrate(dialect, call, callbacks, problem);
+  return integrate(call, callbacks, problem);
 }
 
 }  // namespace
 
-void drive(const Dialect& dialect, const Call& call, const Callbacks& callbacks) {
+void drive(const Call& call, Callbacks& callbacks) {
   InputError error;
   switch (call.info[Info::continuation]) {
     case 0:
-      error = begin_problem(dialect, call, callbacks);
+      error = begin_problem(call, callbacks);
       break;
     case 1:
-      error = continue_problem(dialect, call, callbacks);
+      error = continue_problem(call, callbacks);
       break;
     case -1:
-      print_ignored_failure(call.idid);
+      print_ignored_failure(call);
       break;
     default:
       error = illegal_info(1);
@@ -157,7 +270,7 @@ void drive(const Dialect& dialect, const Call& call, const Callbacks& callbacks)
   if (error) {
     call.idid = illegal_input;
     call.info[Info::continuation] = -1;
-    print(*error);
+    call.print(*error);
   }
 }
 

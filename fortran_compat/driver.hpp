@@ -5,10 +5,10 @@
 #pragma once
 
 #include "call.hpp"
-#include "legacy_model.hpp"
+#include "callbacks.hpp"
 
 namespace smoothdae::legacy {
 
-void drive(const Dialect& dialect, const Call& call, const Callbacks& callbacks);
+void drive(const Call& call, Callbacks& callbacks);
 
 }  // namespace smoothdae::legacy

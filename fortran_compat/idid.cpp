@@ -1,9 +1,10 @@
 #include "idid.hpp"
 
+#include <algorithm>
+#include <array>
 #include <string>
 #include <string_view>
 
-#include "messages.hpp"
 #include "solver/causes.hpp"
 
 namespace smoothdae::legacy {
@@ -12,69 +13,108 @@ namespace {
 struct Failure {
   int idid;
   int message_number;
-  std::string_view advice;
+  std::string_view remark;
 };
 
+constexpr std::array<Failure, 13> failures = {{
+    {-1, 610, "Set INFO(1) = 1 and call again to go on."},
+    {-2, 620, "RTOL and ATOL have been raised. Set INFO(1) = 1 to go on."},
+    {-3, 630, "Give a positive ATOL, and set INFO(1) = 1 to go on."},
+    {-5, 655, "JAC kept returning a non-zero IER."},
+    {-6, 640, ""},
+    {-7, 650, ""},
+    {-8, 660, ""},
+    {-9, 670, "The error test failed repeatedly in the same step."},
+    {-10, 675, "RES kept returning IRES = -1."},
+    {-11, 680, "RES returned IRES = -2."},
+    {no_initial_values, 685, "No consistent initial values were found."},
+    {psol_stopped, 690, "PSOL returned a negative IER."},
+    {-14, 695, ""},
+}};
+
 // Callers know no other values than the original's, so our further causes share the nearest.
-Failure failure_for(Status status) {
+int idid_for(Status status) {
   switch (status) {
     case Status::too_many_steps:
-      return {-1, 610, "Set INFO(1) = 1 and call again to go on."};
+      return -1;
     case Status::too_much_accuracy:
-      return {-2, 620, "RTOL and ATOL have been raised. Set INFO(1) = 1 to go on."};
+      return -2;
     case Status::bad_weight:
-      return {-3, 630, "Give a positive ATOL, and set INFO(1) = 1 to go on."};
+      return -3;
+    case Status::preconditioner_failed:
+      return -5;
     case Status::step_too_small:
     case Status::error_test_failed:
-      return {-6, 640, ""};
+      return -6;
     case Status::singular_matrix:
-      return {-8, 660, ""};
+      return -8;
     case Status::refused:
-      return {-10, 675, "RES kept returning IRES = -1."};
+      return -10;
     case Status::stopped:
-      return {-11, 680, "RES returned IRES = -2."};
+      return -11;
+    case Status::linear_solver_failed:
+      return -14;
     default:
-      return {-7, 650, ""};
+      return -7;
   }
 }
 
-Failure failure_of(const bdf::StepOutcome& step) {
-  const Failure failure = failure_for(step.status);
-  const bool of_the_corrector = failure.idid == -7 || failure.idid == -8 || failure.idid == -10;
-  if (of_the_corrector && step.rejections >= 3) {
-    return {-9, 670, "The error test failed repeatedly in the same step."};
-  }
-  return failure;
+int idid_of_failure(const Dialect& dialect, const bdf::StepOutcome& step) {
+  const int idid = idid_for(step.status);
+  const bool of_the_corrector = idid == -5 || idid == -7 || idid == -10 || idid == -14 ||
+                                (idid == -8 && !dialect.of_the_dassl_family);
+  return of_the_corrector && step.rejections >= 3 ? -9 : idid;
 }
 
 }  // namespace
 
-int idid_of(const solver::Outcome& outcome) {
+int idid_of(const Dialect& dialect, const solver::Outcome& outcome) {
   if (outcome.status() != Status::ok) {
-    return failure_of(outcome.last_step).idid;
+    return idid_of_failure(dialect, outcome.last_step);
   }
-  if (outcome.arrival == solver::Arrival::end_of_step) {
-    return 1;
+  switch (outcome.arrival) {
+    case solver::Arrival::end_of_step:
+      return 1;
+    case solver::Arrival::stop_time:
+      return 2;
+    case solver::Arrival::output_time:
+      return 3;
+    case solver::Arrival::root:
+      break;
   }
-  return outcome.arrival == solver::Arrival::stop_time ? 2 : 3;
+  return dialect.roots->idid;
 }
 
-void print_failure(const solver::Outcome& outcome, double step) {
-  const Failure failure = failure_of(outcome.last_step);
-  const std::string idid = "IDID = " + std::to_string(failure.idid);
-  if (failure.idid >= -3) {
-    print({failure.message_number, idid + " at T (= R1):", {}, {outcome.t}});
-  } else {
-    print({failure.message_number, idid + " at T (= R1) with H (= R2):", {}, {outcome.t, step}});
+void print_failure(const Call& call, Status cause, double step) {
+  const Failure& failure = *std::ranges::find(failures, call.idid, &Failure::idid);
+  Message where{
+      failure.message_number, "IDID = " + std::to_string(call.idid) + " at T (= R1)", {}, {call.t}};
+  if (call.idid < -3) {
+    where.text += " with H (= R2)";
+    where.reals.push_back(step);
   }
-  print({failure.message_number + 1, std::string(solver::cause_of(outcome.status())) + "."});
-  print({failure.message_number + 2, std::string(failure.advice)});
+  where.text += ":";
+  const std::string why = std::string(solver::cause_of(cause)) + ".";
+  if (call.dialect.voice.channel == Channel::xermsg) {
+    call.print(
+        {call.idid, where.text + " " + why + " " + std::string(failure.remark), {}, where.reals});
+    return;
+  }
+  call.print(where);
+  call.print({failure.message_number + 1, why});
+  call.print({failure.message_number + 2, std::string(failure.remark)});
 }
 
-void print_ignored_failure(int idid) {
-  print({201, "The call before this one failed with IDID = I1,", {idid}});
-  print({202, "and INFO(1) has not been set to 0 or 1 since."});
-  print({.number = 203, .text = "Run terminated: nothing was done.", .level = 1});
+void print_ignored_failure(const Call& call) {
+  const std::string before = "The call before this one failed with IDID = I1,";
+  const std::string since = "and INFO(1) has not been set to 0 or 1 since.";
+  if (call.dialect.voice.channel == Channel::xermsg) {
+    call.print({-998, before + " " + since + " Run terminated.", {call.idid}, {}, 2});
+    return;
+  }
+  call.print({201, before, {call.idid}});
+  call.print({202, since});
+  call.print({.number = 203, .text = "Run terminated: nothing was done.", .level = 1});
 }
 
 }  // namespace smoothdae::legacy

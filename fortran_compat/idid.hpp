@@ -1,17 +1,21 @@
 // The core's outcomes as values of IDID, and the messages that go with the negative ones.
 #pragma once
 
+#include "call.hpp"
 #include "solver/run.hpp"
 
 namespace smoothdae::legacy {
 
 inline constexpr int illegal_input = -33;
+inline constexpr int no_initial_values = -12;
+inline constexpr int psol_stopped = -13;
 
-int idid_of(const solver::Outcome& outcome);
+int idid_of(const Dialect& dialect, const solver::Outcome& outcome);
 
-void print_failure(const solver::Outcome& outcome, double step);
+/// For the call's IDID and T.
+void print_failure(const Call& call, Status cause, double step);
 
-/// For a call with INFO(1) = -1.
-void print_ignored_failure(int idid);
+/// For a call with INFO(1) = -1. DDASSL's message ends the process, as it always has.
+void print_ignored_failure(const Call& call);
 
 }  // namespace smoothdae::legacy

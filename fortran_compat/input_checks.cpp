@@ -14,12 +14,11 @@
 namespace smoothdae::legacy {
 namespace {
 
-using Check = InputError (*)(const Dialect&, const Call&);
+using Check = InputError (*)(const Call&);
 
-InputError first_error(std::initializer_list<Check> checks, const Dialect& dialect,
-                       const Call& call) {
+InputError first_error(std::initializer_list<Check> checks, const Call& call) {
   for (const Check check : checks) {
-    if (InputError error = check(dialect, call)) {
+    if (InputError error = check(call)) {
       return error;
     }
   }
@@ -30,18 +29,18 @@ bool within(int value, int lowest, int highest) {
   return lowest <= value && value <= highest;
 }
 
-InputError check_info(const Dialect& dialect, const Call& call) {
+InputError check_info(const Call& call) {
   int index = 2;
-  for (const Range& range : dialect.info_ranges) {
+  for (const Range& range : call.dialect.info_ranges) {
     if (!within(call.info[Info{index}], range.lowest, range.highest)) {
       return illegal_info(index);
     }
     ++index;
   }
-  return dialect.check_options(call);
+  return call.dialect.check_options != nullptr ? call.dialect.check_options(call) : std::nullopt;
 }
 
-InputError check_size_and_order(const Dialect& /*dialect*/, const Call& call) {
+InputError check_size_and_order(const Call& call) {
   if (call.neq <= 0) {
     return Message{2, "NEQ (= I1) must be positive.", {call.neq}};
   }
@@ -51,8 +50,9 @@ InputError check_size_and_order(const Dialect& /*dialect*/, const Call& call) {
   return std::nullopt;
 }
 
-InputError check_krylov_parameters(const Dialect& /*dialect*/, const Call& call) {
-  if (!call.is_krylov() || !call.has(Info::krylov_parameters)) {
+// The slots hold the defaults too, once a first call has passed.
+InputError check_krylov_slots(const Call& call) {
+  if (!call.is_krylov()) {
     return std::nullopt;
   }
   const int dimension = call.iwork[Integer::krylov_dimension];
@@ -71,11 +71,15 @@ InputError check_krylov_parameters(const Dialect& /*dialect*/, const Call& call)
   return std::nullopt;
 }
 
+InputError check_krylov_parameters(const Call& call) {
+  return call.has(Info::krylov_parameters) ? check_krylov_slots(call) : std::nullopt;
+}
+
 bool has_initial_value_parameters(const Call& call) {
   return call.has(Info::initial_values) && call.has(Info::initial_value_parameters);
 }
 
-InputError check_initial_value_parameters(const Dialect& /*dialect*/, const Call& call) {
+InputError check_initial_value_parameters(const Call& call) {
   if (!has_initial_value_parameters(call)) {
     return std::nullopt;
   }
@@ -89,11 +93,11 @@ InputError check_initial_value_parameters(const Dialect& /*dialect*/, const Call
   return Message{25, "MXNIT, MXNJ, MXNH and EPINIT must be positive, and LSOFF 0 or 1."};
 }
 
-InputError check_band(const Dialect& dialect, const Call& call) {
+InputError check_band(const Call& call) {
   if (!call.is_banded()) {
     return std::nullopt;
   }
-  const int widest = static_cast<int>(dialect.block_size(call)) - 1;
+  const int widest = static_cast<int>(call.block_size()) - 1;
   if (const int lower = call.iwork[Integer::lower_band]; !within(lower, 0, widest)) {
     return Message{17, "ML (= I1) must be from 0 to one less than the matrix's size.", {lower}};
   }
@@ -103,8 +107,8 @@ InputError check_band(const Dialect& dialect, const Call& call) {
   return std::nullopt;
 }
 
-InputError check_preconditioner_lengths(const Dialect& /*dialect*/, const Call& call) {
-  if (!call.is_krylov() && call.info[Info::band] != 2) {
+InputError check_preconditioner_lengths(const Call& call) {
+  if (!call.is_krylov() && !call.has_user_solver()) {
     return std::nullopt;
   }
   const int reals = call.iwork[Integer::preconditioner_reals];
@@ -122,10 +126,14 @@ int reported(double length) {
   return length < largest ? static_cast<int>(length) : largest;
 }
 
-InputError check_lengths(const Dialect& dialect, const Call& call) {
-  const Lengths needed = dialect.minimum_lengths(call);
-  const int lrw = call.iwork[Integer::minimum_lrw] = reported(needed.reals);
-  const int liw = call.iwork[Integer::minimum_liw] = reported(needed.integers);
+InputError check_lengths(const Call& call) {
+  const Lengths needed = call.dialect.minimum_lengths(call);
+  const int lrw = reported(needed.reals);
+  const int liw = reported(needed.integers);
+  if (!call.dialect.of_the_dassl_family) {
+    call.iwork[Integer::minimum_lrw] = lrw;
+    call.iwork[Integer::minimum_liw] = liw;
+  }
   if (!(call.lrw >= needed.reals)) {
     return Message{4, "RWORK needs at least I1 entries, but LRW is I2.", {lrw, call.lrw}};
   }
@@ -135,35 +143,30 @@ InputError check_lengths(const Dialect& dialect, const Call& call) {
   return std::nullopt;
 }
 
-// Codes 1 and -1 ask for that sign or zero, and 2 and -2 for that sign strictly.
-bool meets_constraint(int code, double y) {
-  return code == 0 || (std::abs(code) == 1 ? code * y >= 0 : code * y > 0);
-}
-
-InputError check_constraints(const Dialect& dialect, const Call& call) {
+InputError check_constraints(const Call& call) {
   if (!call.has_constraint_codes()) {
     return std::nullopt;
   }
-  const auto codes = call.iwork.range(Integer::end_of_header, 0, dialect.block_size(call));
+  const auto codes = call.iwork.range(Integer::end_of_header, 0, call.block_size());
   if (!std::ranges::all_of(codes, [](int code) { return within(code, -2, 2); })) {
     return Message{26, "The constraint codes in IWORK must be from -2 to 2."};
   }
   for (std::size_t i = 0; i < codes.size(); ++i) {
-    if (!meets_constraint(codes[i], call.y[i])) {
+    if (!solver::has_sign(call.y[i], Sign{codes[i]})) {
       return Message{27, "The given Y(I1) breaks its constraint.", {static_cast<int>(i + 1)}};
     }
   }
   return std::nullopt;
 }
 
-InputError check_type_flags(const Dialect& dialect, const Call& call) {
-  if (dialect.has_legal_type_flags(call)) {
+InputError check_type_flags(const Call& call) {
+  if (call.dialect.has_legal_type_flags == nullptr || call.dialect.has_legal_type_flags(call)) {
     return std::nullopt;
   }
   return Message{24, "A variable's type flag in IWORK is illegal."};
 }
 
-InputError check_tout_is_not_t(const Dialect& /*dialect*/, const Call& call) {
+InputError check_tout_is_not_t(const Call& call) {
   if (!std::isfinite(call.t) || !std::isfinite(call.tout)) {
     return Message{not_finite, "TOUT (= R1) and T (= R2) must be finite.", {}, {call.tout, call.t}};
   }
@@ -173,15 +176,24 @@ InputError check_tout_is_not_t(const Dialect& /*dialect*/, const Call& call) {
   return std::nullopt;
 }
 
-InputError check_max_step(const Dialect& /*dialect*/, const Call& call) {
+InputError check_root_count(const Call& call) {
+  if (call.root_count >= 0) {
+    return std::nullopt;
+  }
+  const int level = call.dialect.roots->as_in_daskr ? 1 : 0;
+  return Message{
+      30, "The number of root functions (= I1) is negative.", {call.root_count}, {}, level};
+}
+
+InputError check_max_step(const Call& call) {
   if (!call.has(Info::max_step) || call.rwork[Real::max_step] > 0) {
     return std::nullopt;
   }
   return Message{10, "HMAX (= R1) must be positive.", {}, {call.rwork[Real::max_step]}};
 }
 
-InputError check_tolerances(const Dialect& dialect, const Call& call) {
-  const std::size_t state_entries = dialect.block_size(call);
+InputError check_tolerances(const Call& call) {
+  const std::size_t state_entries = call.block_size();
   bool any_positive = false;
   for (std::size_t i = 0; i < call.tolerance_count(); ++i) {
     if (!(call.rtol[i] >= 0)) {
@@ -195,13 +207,13 @@ InputError check_tolerances(const Dialect& dialect, const Call& call) {
   return any_positive ? InputError() : Message{8, "Every entry of RTOL and ATOL is zero."};
 }
 
-InputError check_weights(const Dialect& /*dialect*/, const Call& call) {
-  const std::span<double> weights = call.rwork.range(Real::end_of_header, 0, call.size());
+InputError check_weights(const Call& call) {
+  const std::span<double> weights = call.vectors(0, call.size());
   weigh_by_ddawts(call, {call.y, call.size()}, weights);
   return linear::are_usable_weights(weights) ? InputError() : illegal_initial_weight();
 }
 
-InputError check_step_tolerance(const Dialect& /*dialect*/, const Call& call) {
+InputError check_step_tolerance(const Call& call) {
   if (!has_initial_value_parameters(call) || call.rwork[Real::step_tolerance] > 0) {
     return std::nullopt;
   }
@@ -220,7 +232,7 @@ InputError check_step_is_usable(const Call& call) {
   return Message{12, "The step in RWORK(3) (= R1) must be finite and not zero.", {}, {step}};
 }
 
-InputError check_first_step(const Dialect& /*dialect*/, const Call& call) {
+InputError check_first_step(const Call& call) {
   const double scale = std::max(std::abs(call.t), std::abs(call.tout));
   if (std::abs(call.tout - call.t) < 4 * linear::round_off * scale) {
     return Message{14, "TOUT (= R1) is too close to T (= R2) to start.", {}, {call.tout, call.t}};
@@ -235,13 +247,13 @@ InputError check_first_step(const Dialect& /*dialect*/, const Call& call) {
   return check_step_is_usable(call);
 }
 
-InputError check_stop_time(const Dialect& dialect, const Call& call, double reached,
-                           double direction) {
+InputError check_stop_time(const Call& call, double reached, double direction) {
   if (!call.has(Info::stop_time)) {
     return std::nullopt;
   }
   const double stop = call.rwork[Real::stop_time];
-  if (!(direction * (stop - reached) >= 0) || (dialect.strict_stop_time && stop == call.t)) {
+  const bool as_in_31 = call.dialect.tie == solver::Tie::not_reached;
+  if (!(direction * (stop - reached) >= 0) || (as_in_31 && stop == call.t)) {
     return Message{
         15, "TSTOP (= R1) is not ahead of the time reached (= R2).", {}, {stop, reached}};
   }
@@ -251,11 +263,11 @@ InputError check_stop_time(const Dialect& dialect, const Call& call, double reac
   return std::nullopt;
 }
 
-InputError check_first_stop_time(const Dialect& dialect, const Call& call) {
-  return check_stop_time(dialect, call, call.t, call.tout < call.t ? -1 : 1);
+InputError check_first_stop_time(const Call& call) {
+  return check_stop_time(call, call.t, call.tout < call.t ? -1 : 1);
 }
 
-InputError check_initial_values(const Dialect& /*dialect*/, const Call& call) {
+InputError check_initial_values(const Call& call) {
   if (linear::all_finite({call.y, call.size()}) && linear::all_finite({call.yprime, call.size()})) {
     return std::nullopt;
   }
@@ -266,14 +278,6 @@ std::string feature_name(Info option) {
   switch (option) {
     case Info::jacobian:
       return "A Jacobian by automatic differentiation";
-    case Info::band:
-      return "A linear solver of the user's";
-    case Info::constraints:
-      return "Keeping Y within constraints";
-    case Info::initial_values:
-      return "Finding consistent initial values";
-    case Info::krylov:
-      return "The Krylov method";
     case Info::parameters:
       return "Sensitivity analysis";
     case Info::ranks:
@@ -285,8 +289,10 @@ std::string feature_name(Info option) {
   }
 }
 
-InputError check_availability(const Dialect& dialect, const Call& call) {
-  const auto option = dialect.first_unavailable(call);
+InputError check_availability(const Call& call) {
+  const auto option = call.dialect.first_unavailable != nullptr
+                          ? call.dialect.first_unavailable(call)
+                          : std::nullopt;
   if (!option) {
     return std::nullopt;
   }
@@ -298,28 +304,29 @@ InputError check_availability(const Dialect& dialect, const Call& call) {
 
 }  // namespace
 
-InputError check_first_call(const Dialect& dialect, const Call& call) {
+InputError check_first_call(const Call& call) {
   return first_error(
       {check_info, check_size_and_order, check_krylov_parameters, check_initial_value_parameters,
        check_band, check_preconditioner_lengths, check_lengths, check_constraints, check_type_flags,
-       check_tout_is_not_t, check_max_step, check_tolerances, check_weights, check_step_tolerance,
-       check_first_step, check_first_stop_time, check_initial_values, check_availability},
-      dialect, call);
+       check_tout_is_not_t, check_root_count, check_max_step, check_tolerances, check_weights,
+       check_step_tolerance, check_first_step, check_first_stop_time, check_initial_values,
+       check_availability},
+      call);
 }
 
-InputError check_continuation(const Dialect& dialect, const Call& call,
-                              const solver::RunState& state) {
-  if (InputError error = first_error({check_tolerances, check_tout_is_not_t}, dialect, call)) {
+InputError check_continuation(const Call& call, const solver::RunState& state) {
+  if (InputError error = first_error(
+          {check_tolerances, check_tout_is_not_t, check_root_count, check_krylov_slots}, call)) {
     return error;
   }
   const bdf::Grid& grid = state.grid;
   if (grid.direction() * (call.tout - call.t) < 0) {
     return tout_behind_t(call);
   }
-  if (InputError error = check_stop_time(dialect, call, grid.t, grid.direction())) {
+  if (InputError error = check_stop_time(call, grid.t, grid.direction())) {
     return error;
   }
-  if (InputError error = check_max_step(dialect, call)) {
+  if (InputError error = check_max_step(call)) {
     return error;
   }
   return check_step_is_usable(call);

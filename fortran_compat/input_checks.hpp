@@ -23,10 +23,9 @@ enum OwnInputError {
 };
 
 /// On the way it reports the minimum lengths in IWORK, and uses RWORK as scratch.
-InputError check_first_call(const Dialect& dialect, const Call& call);
+InputError check_first_call(const Call& call);
 
-InputError check_continuation(const Dialect& dialect, const Call& call,
-                              const solver::RunState& state);
+InputError check_continuation(const Call& call, const solver::RunState& state);
 
 Message illegal_info(int index);
 Message illegal_initial_weight();

@@ -1,10 +1,10 @@
 #include "legacy_model.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 
 #include "support/support.h"
-
-// Callbacks get copies of t and cj, since Fortran lets them write to any argument.
 
 namespace smoothdae::legacy {
 
@@ -14,20 +14,13 @@ void weigh_by_ddawts(const Call& call, std::span<const double> y, std::span<doub
 }
 
 Evaluation LegacyModel::residual(const linear::Iterate& at, std::span<double> r) {
-  double t = at.t;
-  double cj = at.cj;
   int ires = 0;
-  callbacks_.res(&t, &cj, r.data(), &ires);
-  if (ires >= 0) {
-    return Evaluation::ok;
-  }
-  return ires == -1 ? Evaluation::refuse : Evaluation::stop;
+  callbacks_.res(at.t, at.cj, r.data(), &ires);
+  return evaluation_of(ires);
 }
 
 Evaluation LegacyModel::jacobian(const linear::Iterate& at, MatrixView a) {
-  double t = at.t;
-  double cj = at.cj;
-  callbacks_.jac(&t, &cj, a.storage().data());
+  callbacks_.jac(at.t, at.cj, a.storage().data());
   return Evaluation::ok;
 }
 
@@ -45,6 +38,83 @@ void LegacyModel::mask(std::span<double> inverse_weights) {
       inverse_weights[i] = 0;
     }
   }
+}
+
+bool LegacyModel::negative_parts(std::span<const double> y, std::span<double> parts) {
+  if (setup_.constraints < 2) {
+    return false;
+  }
+  std::ranges::transform(y, parts.begin(), [](double value) { return std::min(value, 0.0); });
+  return true;
+}
+
+bool LegacyModel::has_set_up() const {
+  return setup_.method == Method::user_solver || call_.has(Info::krylov_jacobian);
+}
+
+// The routines get a copy of the residual, which stays right whatever they do to it.
+KrylovArguments LegacyModel::arguments(const linear::Linearisation& point,
+                                       std::span<double> scratch, double weight_scale) {
+  const std::span<double> spare = spare_vectors(call_, setup_);
+  const std::span<double> savr = spare.subspan(point.residual.size());
+  std::ranges::transform(point.weights, spare.begin(), [=](double w) { return weight_scale / w; });
+  std::ranges::copy(point.residual, savr.begin());
+  return {.t = point.at.t,
+          .h = point.at.h,
+          .cj = point.at.cj,
+          .weights = spare.data(),
+          .savr = savr.data(),
+          .wk = scratch.data(),
+          .wp = call_.rwork.range(Real::first, setup_.wp_offset, 0).data(),
+          .iwp = call_.iwork.range(Integer::first, setup_.iwp_offset, 0).data()};
+}
+
+Status LegacyModel::set_up(const linear::Linearisation& point, std::span<double> scratch) {
+  KrylovArguments a = arguments(point, scratch, 1);
+  callbacks_.krylov->set_up(a);
+  if (a.ires < 0) {
+    return linear::status_of(evaluation_of(a.ires));
+  }
+  return a.ier == 0 ? Status::ok : Status::preconditioner_failed;
+}
+
+Status LegacyModel::precondition(const linear::Linearisation& point, double tolerance,
+                                 std::span<double> b, std::span<double> scratch) {
+  KrylovArguments a = arguments(point, scratch, 1 / std::sqrt(static_cast<double>(b.size())));
+  if (setup_.method == Method::user_solver) {
+    callbacks_.linear->solve_directly(a, b.data());
+    return Status::ok;  // Its IER is ignored, since some routines never set it.
+  }
+  callbacks_.krylov->psol(a, b.data(), tolerance);
+  psol_stopped_ = a.ier < 0;
+  if (psol_stopped_) {
+    return Status::stopped;
+  }
+  return a.ier == 0 ? Status::ok : Status::linear_solver_failed;
+}
+
+linear::Product LegacyModel::product() const {
+  if (callbacks_.linear == nullptr || setup_.jacobian == 0) {
+    return linear::Product::difference;
+  }
+  return setup_.jacobian == 3 ? linear::Product::stored : linear::Product::exact;
+}
+
+Status LegacyModel::multiply(const linear::Linearisation& point, std::span<const double> v,
+                             std::span<double> av, std::span<double> scratch) {
+  KrylovArguments a = arguments(point, scratch, 1);
+  callbacks_.linear->multiply(a, setup_.jacobian, v.data(), av.data());
+  return linear::status_of(evaluation_of(a.ires));
+}
+
+double LegacyModel::norm(std::span<const double> v, std::span<const double> weights) const {
+  return ddanrm_(&call_.neq, v.data(), weights.data(), call_.rpar, call_.ipar);
+}
+
+Status LegacyModel::evaluate(double t, std::span<const double> /*y*/,
+                             std::span<const double> /*yp*/, std::span<double> g) {
+  callbacks_.roots->evaluate(t, g.data());
+  return Status::ok;
 }
 
 }  // namespace smoothdae::legacy

@@ -1,42 +1,60 @@
-// A legacy program's RES, JAC and DDAWTS, in the form that the core calls.
+// A legacy program's routines, in the form that the core calls.
 #pragma once
 
 #include <span>
 
 #include "call.hpp"
+#include "callbacks.hpp"
+#include "linear/krylov_solver.hpp"
 #include "linear/model.hpp"
+#include "solver/roots.hpp"
 #include "work_arrays.hpp"
 
 namespace smoothdae::legacy {
 
-/// Each entry point knows the argument lists of its own callbacks.
-class Callbacks {
- public:
-  virtual void res(const double* t, const double* cj, double* delta, int* ires) const = 0;
-  virtual void jac(const double* t, const double* cj, double* pd) const = 0;
-
- protected:
-  ~Callbacks() = default;
-};
-
 void weigh_by_ddawts(const Call& call, std::span<const double> y, std::span<double> weights);
 
-class LegacyModel final : public linear::Model {
+class LegacyModel final : public linear::Model,
+                          public linear::KrylovModel,
+                          public linear::CustomNorm,
+                          public solver::RootModel {
  public:
-  LegacyModel(const Call& call, const Setup& setup, const Callbacks& callbacks)
+  LegacyModel(const Call& call, const Setup& setup, Callbacks& callbacks)
       : call_(call), setup_(setup), callbacks_(callbacks) {}
 
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
-  [[nodiscard]] bool has_jacobian() const override { return setup_.has_jacobian; }
-  [[nodiscard]] bool sees_cj() const override { return true; }
+  [[nodiscard]] bool has_jacobian() const override { return setup_.jacobian != 0; }
+  [[nodiscard]] bool sees_cj() const override { return !call_.dialect.of_the_dassl_family; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
   void mask(std::span<double> inverse_weights) override;
+  bool negative_parts(std::span<const double> y, std::span<double> parts) override;
+
+  [[nodiscard]] bool has_set_up() const override;
+  Status set_up(const linear::Linearisation& point, std::span<double> scratch) override;
+  Status precondition(const linear::Linearisation& point, double tolerance, std::span<double> b,
+                      std::span<double> scratch) override;
+  [[nodiscard]] linear::Product product() const override;
+  Status multiply(const linear::Linearisation& point, std::span<const double> v,
+                  std::span<double> av, std::span<double> scratch) override;
+
+  [[nodiscard]] double norm(std::span<const double> v,
+                            std::span<const double> weights) const override;
+
+  Status evaluate(double t, std::span<const double> y, std::span<const double> yp,
+                  std::span<double> g) override;
+
+  /// Whether it was PSOL, and not RES, that asked to stop.
+  [[nodiscard]] bool psol_stopped() const { return psol_stopped_; }
 
  private:
+  KrylovArguments arguments(const linear::Linearisation& point, std::span<double> scratch,
+                            double weight_scale);
+
   const Call& call_;
   const Setup& setup_;
-  const Callbacks& callbacks_;
+  Callbacks& callbacks_;
+  bool psol_stopped_ = false;
 };
 
 }  // namespace smoothdae::legacy

@@ -1,11 +1,10 @@
-// The terms that the minimum work-array lengths of DASPK 2.0 and 3.1 have in common.
+// The terms that the minimum work-array lengths of the legacy solvers have in common.
 #pragma once
 
 #include "call.hpp"
 
 namespace smoothdae::legacy {
 
-inline constexpr double real_header = 50;
 inline constexpr double integer_header = 40;
 
 /// ML + MU + 1.

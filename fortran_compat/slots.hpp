@@ -24,7 +24,8 @@ enum class Info {
   krylov_jacobian = 15,
   mask_algebraic = 16,
   initial_value_parameters = 17,
-  // From here on, DASPK 3.1 only. In 2.0 INFO(18) is a print option.
+  trace = 18,  // In 2.0 and DDASKR.
+  // From here on, DASPK 3.1 only.
   mask_quadratures = 18,
   parameters = 19,
   sensitivity_residuals = 20,
@@ -38,6 +39,7 @@ enum class Info {
 };
 
 enum class Real {
+  first = 1,
   stop_time = 1,
   max_step = 2,
   next_step = 3,
@@ -50,11 +52,10 @@ enum class Real {
   sparsity = 17,
   // Private.
   factorizations = 5,
-  run_state = 21,
-  end_of_header = 51,
 };
 
 enum class Integer {
+  first = 1,
   lower_band = 1,
   upper_band = 2,
   max_order = 3,
@@ -81,6 +82,8 @@ enum class Integer {
   jacobian_limit = 33,
   artificial_step_limit = 34,
   no_line_search = 35,
+  dasrt_root_calls = 16,
+  daskr_root_calls = 36,
   block_size = 37,
   sensitivity_krylov_iterations = 38,
   // Private.
@@ -89,6 +92,8 @@ enum class Integer {
   stored_choices = 6,
   stored_lower_band = 9,
   stored_upper_band = 10,
+  stored_wp_offset = 9,  // Where there is no band.
+  stored_iwp_offset = 10,
   end_of_header = 41,
 };
 

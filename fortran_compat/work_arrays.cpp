@@ -19,7 +19,7 @@ constexpr int versions_per_mark = 1000;
 // IWORK(6) holds the choices as decimal digits, with these place values.
 enum ChoiceDigit {
   max_order_digit = 1,
-  band_digit = 10,
+  method_digit = 10,
   jacobian_digit = 100,
   mask_digit = 1000,
   constraint_digit = 10'000,
@@ -27,9 +27,9 @@ enum ChoiceDigit {
 };
 
 int packed_choices(const Setup& setup) {
-  return setup.max_order * max_order_digit + (setup.shape.band ? band_digit : 0) +
-         (setup.has_jacobian ? jacobian_digit : 0) + (setup.masks_algebraic ? mask_digit : 0) +
-         (setup.has_constraint_codes ? constraint_digit : 0) +
+  return setup.max_order * max_order_digit + static_cast<int>(setup.method) * method_digit +
+         setup.jacobian * jacobian_digit + (setup.masks_algebraic ? mask_digit : 0) +
+         setup.constraints * constraint_digit +
          static_cast<int>(setup.controller) * controller_digits;
 }
 
@@ -41,23 +41,31 @@ Setup stored_setup(IntegerArray iwork) {
   const int choices = iwork[Integer::stored_choices];
   const auto digit = [=](ChoiceDigit place) { return choices / place % 10; };
   Setup setup{.shape = {static_cast<std::size_t>(iwork[Integer::stored_size])},
+              .method = Method{digit(method_digit)},
               .max_order = digit(max_order_digit),
               .controller = static_cast<std::size_t>(choices / controller_digits),
-              .has_jacobian = digit(jacobian_digit) != 0,
-              .masks_algebraic = digit(mask_digit) != 0,
-              .has_constraint_codes = digit(constraint_digit) != 0};
-  if (digit(band_digit) != 0) {
+              .jacobian = digit(jacobian_digit),
+              .constraints = digit(constraint_digit),
+              .masks_algebraic = digit(mask_digit) != 0};
+  if (setup.method == Method::band) {
     setup.shape.band = band_in(iwork, Integer::stored_lower_band, Integer::stored_upper_band);
+  } else {
+    setup.wp_offset = static_cast<std::size_t>(iwork[Integer::stored_wp_offset]);
+    setup.iwp_offset = static_cast<std::size_t>(iwork[Integer::stored_iwp_offset]);
   }
   return setup;
 }
 
 void store_setup(const Setup& setup, IntegerArray iwork) {
-  const Band band = setup.shape.band.value_or(Band{});
   iwork[Integer::stored_size] = static_cast<int>(setup.shape.size);
   iwork[Integer::stored_choices] = packed_choices(setup);
-  iwork[Integer::stored_lower_band] = static_cast<int>(band.lower);
-  iwork[Integer::stored_upper_band] = static_cast<int>(band.upper);
+  if (const auto& band = setup.shape.band) {
+    iwork[Integer::stored_lower_band] = static_cast<int>(band->lower);
+    iwork[Integer::stored_upper_band] = static_cast<int>(band->upper);
+  } else {
+    iwork[Integer::stored_wp_offset] = static_cast<int>(setup.wp_offset);
+    iwork[Integer::stored_iwp_offset] = static_cast<int>(setup.iwp_offset);
+  }
 }
 
 // Calls pair(field, slot) for every field of a RunState. This one list serves both directions.
@@ -73,10 +81,20 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
   pair(state.statistics.jacobians, call.iwork[Integer::jacobians]);
   pair(state.statistics.rejected, call.iwork[Integer::rejected]);
   pair(state.statistics.failed, call.iwork[Integer::failed]);
-  pair(state.statistics.newton_iterations, call.iwork[Integer::newton_iterations]);
   pair(state.statistics.factorizations, call.rwork[Real::factorizations]);
+  const Dialect& dialect = call.dialect;
+  if (!dialect.of_the_dassl_family) {
+    pair(state.statistics.linear_failures, call.iwork[Integer::krylov_failures]);
+    pair(state.statistics.newton_iterations, call.iwork[Integer::newton_iterations]);
+    pair(state.statistics.linear_iterations, call.iwork[Integer::krylov_iterations]);
+    pair(state.statistics.preconditioner_solves, call.iwork[Integer::preconditioner_solves]);
+  }
+  if (dialect.roots) {
+    pair(state.statistics.event_evaluations, call.iwork[dialect.roots->counter]);
+  }
 
-  double* slot = &call.rwork[Real::run_state];
+  // These fill the 30 private slots that every solver has in a row.
+  double* slot = &call.rwork[Real{dialect.of_the_dassl_family ? 11 : 21}];
   const auto next = [&](auto&... fields) { (pair(fields, *slot++), ...); };
   next(state.grid.origin, state.grid.remainder);
   std::apply(next, state.grid.psi);
@@ -88,6 +106,7 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
        state.newton.rough);
   next(state.matrix.cj_evaluated, state.matrix.cj_factored, state.matrix.stamp,
        state.matrix.mass_form);
+  next(state.roots.t_searched, state.roots.at_root);
 }
 
 // Whole numbers stop at the ends of their new type's range, and NaN becomes 0.
@@ -120,8 +139,8 @@ bool is_sound(const StoredProblem& problem) {
                       std::max(state.step.next_order, state.grid.order) <= setup.max_order &&
                       setup.max_order <= control::highest_order;
   return orders && std::max(band.lower, band.upper) < setup.shape.size &&
-         setup.controller < Controller::names().size() && std::isfinite(state.grid.t) &&
-         state.matrix.mass_form >= linear::MassForm::unknown &&
+         setup.method <= Method::krylov && setup.controller < Controller::names().size() &&
+         std::isfinite(state.grid.t) && state.matrix.mass_form >= linear::MassForm::unknown &&
          state.matrix.mass_form <= linear::MassForm::unavailable;
 }
 
@@ -133,13 +152,21 @@ std::size_t history_length(const Setup& setup) {
 
 Setup setup_of(const Call& call, std::size_t controller) {
   Setup setup{.shape = {call.size()},
+              .method = call.is_krylov() ? Method::krylov : Method{call.info[Info::band]},
               .max_order = call.max_order(),
               .controller = controller,
-              .has_jacobian = call.has(Info::jacobian),
-              .masks_algebraic = call.has(Info::mask_algebraic),
-              .has_constraint_codes = call.has_constraint_codes()};
-  if (call.is_banded()) {
+              .jacobian = call.info[Info::jacobian],
+              .constraints = call.info[Info::constraints],
+              .masks_algebraic = call.has(Info::mask_algebraic)};
+  if (setup.method == Method::band) {
     setup.shape.band = band_in(call.iwork, Integer::lower_band, Integer::upper_band);
+  } else if (!setup.stores_a_matrix()) {
+    // Both are the tails of the minimum lengths, where a driver can compute them to be.
+    const Lengths least = call.dialect.minimum_lengths(call);
+    setup.wp_offset =
+        static_cast<std::size_t>(least.reals - call.iwork[Integer::preconditioner_reals]);
+    setup.iwp_offset =
+        static_cast<std::size_t>(least.integers - call.iwork[Integer::preconditioner_integers]);
   }
   return setup;
 }
@@ -162,6 +189,9 @@ std::variant<StoredProblem, Message> load(const Call& call) {
   }
   StoredProblem problem{stored_setup(call.iwork)};
   pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
+  if ((problem.setup.method == Method::krylov) != call.is_krylov()) {
+    return Message{cannot_continue, "INFO(12) has changed since the problem was started."};
+  }
   if (!is_sound(problem)) {
     return Message{cannot_continue, "The work arrays have been overwritten since the last call."};
   }
@@ -171,6 +201,11 @@ std::variant<StoredProblem, Message> load(const Call& call) {
 void store(const StoredProblem& problem, const Call& call) {
   store_setup(problem.setup, call.iwork);
   pair_fields_with_slots(problem.state, call, [](auto field, auto& slot) { assign(slot, field); });
+  if (call.dialect.of_the_dassl_family) {
+    // Loading starts the differences' count at zero, so this takes off those of this call.
+    const Statistics& counts = problem.state.statistics;
+    assign(call.iwork[Integer::residuals], counts.residuals - counts.difference_residuals);
+  }
   call.iwork[Integer::format] = format_mark + format_version;
 }
 
@@ -180,29 +215,39 @@ void invalidate(const Call& call) {
 
 void initialise_slots(const Call& call, const Setup& setup) {
   call.iwork[Integer::max_order] = setup.max_order;
-  call.iwork[Integer::krylov_failures] = 0;
-  call.iwork[Integer::krylov_iterations] = 0;
-  call.iwork[Integer::preconditioner_solves] = 0;
+  if (call.is_krylov() && !call.has(Info::krylov_parameters)) {
+    call.iwork[Integer::krylov_dimension] = std::min(5, call.neq);
+    call.iwork[Integer::orthogonalised] = std::min(5, call.neq);
+    call.iwork[Integer::krylov_restarts] = 5;
+    call.rwork[Real::linear_tolerance] = 0.05;
+  }
+  if (call.dialect.initialise_slots != nullptr) {
+    call.dialect.initialise_slots(call);
+  }
 }
 
 // After the header come MAXORD + 1 vectors of history, 3 for dF/dy' and the matrix. That is within
 // the minimum LRW of every legacy solver, whose 3 scratch vectors we keep elsewhere.
 std::span<double> history_storage(const Call& call, const Setup& setup) {
-  return call.rwork.range(Real::end_of_header, 0, history_length(setup));
+  return call.vectors(0, history_length(setup));
+}
+
+std::span<double> spare_vectors(const Call& call, const Setup& setup) {
+  return call.vectors(history_length(setup), linear::MassMatrix::narrow_width * setup.shape.size);
 }
 
 linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup) {
-  const std::size_t mass_start = history_length(setup);
-  const std::size_t mass_length = linear::MassMatrix::narrow_width * setup.shape.size;
-  return {.shape = setup.shape,
-          .matrix = call.rwork.range(Real::end_of_header, mass_start + mass_length,
-                                     setup.shape.padded_storage()),
-          .mass = call.rwork.range(Real::end_of_header, mass_start, mass_length)};
+  if (!setup.stores_a_matrix()) {
+    return {setup.shape};
+  }
+  const std::span<double> mass = spare_vectors(call, setup);
+  return {setup.shape,
+          call.vectors(history_length(setup) + mass.size(), setup.shape.padded_storage()), mass};
 }
 
 std::span<const int> type_flags(const Call& call, const Setup& setup) {
   const std::size_t size = setup.shape.size;
-  return call.iwork.range(Integer::end_of_header, setup.has_constraint_codes ? size : 0, size);
+  return call.iwork.range(Integer::end_of_header, setup.constraints % 2 == 1 ? size : 0, size);
 }
 
 }  // namespace smoothdae::legacy

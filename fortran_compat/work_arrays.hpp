@@ -18,14 +18,25 @@ namespace smoothdae::legacy {
 
 inline constexpr int format_version = 1;
 
+/// Work arrays store these values.
+enum class Method { dense, band, user_solver, krylov };
+
 /// The choices that a first call fixes for the life of a problem.
 struct Setup {
   linear::Shape shape{};
+  Method method = Method::dense;
   int max_order = 0;
   std::size_t controller = 0;  ///< Its place in the table of names.
-  bool has_jacobian = false;
+  int jacobian = 0;            ///< INFO(5).
+  int constraints = 0;         ///< INFO(10).
   bool masks_algebraic = false;
-  bool has_constraint_codes = false;
+  /// Where the user's WP and IWP begin in RWORK and IWORK, from 0.
+  std::size_t wp_offset = 0;
+  std::size_t iwp_offset = 0;
+
+  [[nodiscard]] bool stores_a_matrix() const {
+    return method == Method::dense || method == Method::band;
+  }
 };
 
 struct StoredProblem {
@@ -43,10 +54,12 @@ void store(const StoredProblem& problem, const Call& call);
 /// Marks the arrays as holding no problem, until the next store().
 void invalidate(const Call& call);
 
-/// Zeroes the counters that store() does not write, and fills in defaults.
+/// Fills in the defaults of the inputs that are in use and were not given.
 void initialise_slots(const Call& call, const Setup& setup);
 
 std::span<double> history_storage(const Call& call, const Setup& setup);
+/// Three vectors. They hold dF/dy' beside a stored matrix, and are otherwise scratch.
+std::span<double> spare_vectors(const Call& call, const Setup& setup);
 linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup);
 /// Negative for an algebraic variable.
 std::span<const int> type_flags(const Call& call, const Setup& setup);

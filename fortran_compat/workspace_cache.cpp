@@ -32,12 +32,10 @@ std::unique_ptr<solver::Workspace> take(const double* rwork) {
 
 }  // namespace
 
-WorkspaceLoan::WorkspaceLoan(const double* rwork, const linear::Shape& shape)
-    : rwork_(rwork), workspace_(take(rwork)) {
+WorkspaceLoan::WorkspaceLoan(const double* rwork) : rwork_(rwork), workspace_(take(rwork)) {
   if (!workspace_) {
     workspace_ = std::make_unique<solver::Workspace>();
   }
-  workspace_->reshape(shape);
 }
 
 WorkspaceLoan::~WorkspaceLoan() {

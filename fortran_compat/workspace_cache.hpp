@@ -3,7 +3,6 @@
 
 #include <memory>
 
-#include "linear/shape.hpp"
 #include "solver/run.hpp"
 
 namespace smoothdae::legacy {
@@ -13,8 +12,8 @@ namespace smoothdae::legacy {
 class WorkspaceLoan {
  public:
   /// `rwork`, an address in the work array, is only a hint as to which workspace holds the right
-  /// factors; the stamp in the problem's state decides. Throws std::bad_alloc or std::length_error.
-  WorkspaceLoan(const double* rwork, const linear::Shape& shape);
+  /// factors; the stamp in the problem's state decides.
+  explicit WorkspaceLoan(const double* rwork);
   WorkspaceLoan(const WorkspaceLoan&) = delete;
   WorkspaceLoan& operator=(const WorkspaceLoan&) = delete;
   ~WorkspaceLoan();

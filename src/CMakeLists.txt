@@ -7,6 +7,8 @@ smoothdae_add_objects(smoothdae_core
 
   linear/differences.cpp
   linear/direct_solver.cpp
+  linear/gmres.cpp
+  linear/krylov_solver.cpp
   linear/lu.cpp
   linear/mass_matrix.cpp
   linear/matrix.cpp
@@ -24,14 +26,21 @@ smoothdae_add_objects(smoothdae_core
   bdf/stepper.cpp
 
   solver/causes.cpp
-  solver/run.cpp)
+  solver/consistent_start.cpp
+  solver/roots.cpp
+  solver/run.cpp
+  solver/start_equations.cpp)
 
 smoothdae_add_objects(smoothdae_api
   api/c_handle.cpp
   api/c_options.cpp
+  api/c_problem.cpp
   api/c_solving.cpp
+  api/initialization.cpp
+  api/problem_model.cpp
   api/solve.cpp
   api/solver.cpp
+  api/solver_implementation.cpp
   api/validation.cpp)
 
 smoothdae_add_library(smoothdae

@@ -47,6 +47,8 @@ struct Options {
 
   /// Indices of components whose error is not controlled, usually algebraic variables of index 2.
   std::vector<std::size_t> excluded_from_error_test{};
+  /// Indices of components that are kept at or above zero.
+  std::vector<std::size_t> non_negative{};
 };
 
 }  // namespace smoothdae

@@ -1,63 +1,15 @@
 // The statement of an initial value problem F(t, y, y', p) = 0.
 #pragma once
 
-#include <concepts>
-#include <functional>
+#include <cstddef>
 #include <optional>
-#include <span>
-#include <type_traits>
-#include <utility>
 #include <vector>
 
+#include "smoothdae/callback.hpp"
+#include "smoothdae/initialization.hpp"
 #include "smoothdae/matrix.hpp"
-#include "smoothdae/status.hpp"
 
 namespace smoothdae {
-
-using Vector = std::span<double>;
-using ConstVector = std::span<const double>;
-
-/// Holds a function of (t, y, yp, rest...) or of (t, y, yp, p, rest...), where p is
-/// Problem::parameters. It may return nothing, or an Evaluation. An exception that it throws
-/// reaches the caller of the solver, which keeps its last good state.
-template <class... Rest>
-class Callback {
- public:
-  Callback() = default;
-
-  template <std::invocable<double, ConstVector, ConstVector, ConstVector, Rest...> Function>
-  Callback(Function function)
-      : function_([function = std::move(function)](auto... arguments) mutable {
-          return evaluate(function, arguments...);
-        }) {}
-
-  template <std::invocable<double, ConstVector, ConstVector, Rest...> Function>
-  Callback(Function function)
-      : function_([function = std::move(function)](double t, ConstVector y, ConstVector yp,
-                                                   ConstVector /*p*/, Rest... rest) mutable {
-          return evaluate(function, t, y, yp, rest...);
-        }) {}
-
-  Evaluation operator()(double t, ConstVector y, ConstVector yp, ConstVector p,
-                        Rest... rest) const {
-    return function_(t, y, yp, p, rest...);
-  }
-
-  explicit operator bool() const { return static_cast<bool>(function_); }
-
- private:
-  template <class Function, class... Arguments>
-  static Evaluation evaluate(Function& function, Arguments... arguments) {
-    if constexpr (std::is_void_v<std::invoke_result_t<Function&, Arguments...>>) {
-      function(arguments...);
-      return Evaluation::ok;
-    } else {
-      return function(arguments...);
-    }
-  }
-
-  std::function<Evaluation(double, ConstVector, ConstVector, ConstVector, Rest...)> function_;
-};
 
 /// (t, y, yp, [p,] r): stores F in every entry of r.
 using Residual = Callback<Vector>;
@@ -65,10 +17,42 @@ using Residual = Callback<Vector>;
 /// (t, y, yp, [p,] cj, a): stores dF/dy + cj dF/dy' in a, which is zero on entry.
 using Jacobian = Callback<double, MatrixView>;
 
+/// Solves with A = dF/dy + cj dF/dy' by preconditioned, restarted GMRES, without storing A.
+struct Krylov {
+  /// (t, y, yp, [p,] cj): prepares a preconditioner P near A. Optional.
+  Callback<double> set_up{};
+  /// (t, y, yp, [p,] cj, b): overwrites b with the solution of P x = b. Without one P = I.
+  Callback<double, Vector> precondition{};
+  /// (t, y, yp, [p,] cj, v, av): stores A v. Without one the solver takes a difference.
+  Callback<double, ConstVector, Vector> multiply{};
+
+  /// Iterations between restarts. 0 means no GMRES at all: P is your own direct solver for A.
+  std::size_t dimension = 5;
+  /// Each basis vector is made orthogonal to this many before it. Without a number, to all.
+  std::optional<std::size_t> orthogonalised{};
+  int restarts = 5;
+  /// For the preconditioned residual, in the norm of the error test.
+  double tolerance = 0.0165;
+};
+
+/// The way in which a function passes through zero, read along the run, whichever way that goes.
+enum class Crossing { falling = -1, either = 0, rising = 1 };
+
+/// An event is a change of sign of one of these functions, or its arrival at zero. It is missed if
+/// the sign changes back within one step.
+struct Events {
+  /// (t, y, yp, [p,] g): stores every function's value in g.
+  Callback<Vector> functions{};
+  /// One for each function: the crossings that count.
+  std::vector<Crossing> crossings{};
+  /// Whether solve() ends at the first event. A Solver always returns at each.
+  bool terminal = false;
+};
+
 struct Problem {
   Residual residual{};
   double t0 = 0;
-  /// The initial values must be consistent: F(t0, y0, yp0, p) = 0.
+  /// The initial values must satisfy F(t0, y0, yp0, p) = 0, unless there is an initialization.
   std::vector<double> y0{};
   std::vector<double> yp0{};
   std::vector<double> parameters{};
@@ -76,6 +60,11 @@ struct Problem {
   Jacobian jacobian{};
   /// The band that holds both dF/dy and dF/dy'. Without one they are dense.
   std::optional<Band> band{};
+  /// Instead of a Jacobian and a band.
+  std::optional<Krylov> krylov{};
+  /// Makes the values consistent at the start and at every restart.
+  std::optional<Initialization> initialization{};
+  Events events{};
 };
 
 }  // namespace smoothdae

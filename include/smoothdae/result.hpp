@@ -18,17 +18,26 @@ struct State {
   bool operator==(const State&) const = default;
 };
 
+struct Event {
+  /// Just past the crossing: the functions have already changed sign there, or are zero.
+  State state{};
+  /// For each function: 1 if it rose through zero, -1 if it fell, and otherwise 0.
+  std::vector<int> crossed{};
+};
+
 struct SMOOTHDAE_EXPORT Result {
   Status status = Status::ok;
   /// What went wrong and where. Empty on success.
   std::string message{};
   /// One state for each output time that was reached.
   std::vector<State> outputs{};
-  /// The state at the last output time or, after a failure, the last good one.
+  /// The state at the last output time or a terminal event; after a failure, the last good one.
   State last{};
   Statistics statistics{};
+  /// In the order in which they came.
+  std::vector<Event> events{};
 
-  [[nodiscard]] bool ok() const { return status == Status::ok; }
+  [[nodiscard]] bool ok() const { return status == Status::ok || status == Status::event; }
   /// The outcome and the counts, for people to read.
   [[nodiscard]] std::string report() const;
 };

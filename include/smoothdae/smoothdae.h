@@ -25,6 +25,7 @@ typedef struct smoothdae_matrix smoothdae_matrix;
 typedef enum smoothdae_status {
   SMOOTHDAE_OK = 0,
   SMOOTHDAE_STOP_TIME = 1,           /* The stop time came before the time asked for. */
+  SMOOTHDAE_EVENT = 2,               /* An event did. */
   SMOOTHDAE_INVALID_INPUT = -1,      /* Null pointers included. */
   SMOOTHDAE_TOO_MANY_STEPS = -2,     /* Calling again goes on. */
   SMOOTHDAE_TOO_MUCH_ACCURACY = -3,  /* The tolerances are below round-off. */
@@ -37,12 +38,15 @@ typedef enum smoothdae_status {
   SMOOTHDAE_REFUSED = -10,           /* A callback kept returning SMOOTHDAE_REFUSE. */
   SMOOTHDAE_STOPPED = -11,           /* A callback returned SMOOTHDAE_STOP, or threw. */
   SMOOTHDAE_CONTROLLER_FAILED = -12, /* A step rule's ratio was not positive and finite. */
-  SMOOTHDAE_OUT_OF_MEMORY = -13
+  SMOOTHDAE_OUT_OF_MEMORY = -13,
+  SMOOTHDAE_PRECONDITIONER_FAILED = -14, /* Its set-up kept refusing. */
+  SMOOTHDAE_LINEAR_SOLVER_FAILED = -15,  /* GMRES or the preconditioner's solve kept failing. */
+  SMOOTHDAE_INCONSISTENT_START = -16     /* No consistent initial values were found. */
 } smoothdae_status;
 
 /* ---- Callbacks ---- */
 
-/* A residual or Jacobian returns 0 or one of these. Any positive value refuses, and any negative
+/* A callback of type int returns 0 or one of these. Any positive value refuses, and any negative
  * one stops. */
 enum {
   SMOOTHDAE_REFUSE = 1, /* The point lies outside the model's domain: try a shorter step. */
@@ -61,6 +65,19 @@ typedef int smoothdae_jacobian_fn(double t, const double* y, const double* yp, c
  * ends the run with that status. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_matrix_set(smoothdae_matrix* a, size_t i, size_t j,
                                                        double value);
+
+/* For the Krylov method, where A = dF/dy + cj dF/dy'. These prepare a preconditioner P near A,
+ * overwrite b with the solution of P x = b, and store A v. */
+typedef int smoothdae_set_up_fn(double t, const double* y, const double* yp, const double* p,
+                                double cj, void* data);
+typedef int smoothdae_precondition_fn(double t, const double* y, const double* yp, const double* p,
+                                      double cj, double* b, void* data);
+typedef int smoothdae_multiply_fn(double t, const double* y, const double* yp, const double* p,
+                                  double cj, const double* v, double* av, void* data);
+
+/* Stores the value of every event function in g. */
+typedef int smoothdae_events_fn(double t, const double* y, const double* yp, const double* p,
+                                double* g, void* data);
 
 typedef enum smoothdae_attempt {
   SMOOTHDAE_ATTEMPT_ACCEPTED = 0,
@@ -88,7 +105,7 @@ typedef double smoothdae_step_rule_fn(const smoothdae_step_report* report, doubl
 /* ---- The solver ---- */
 
 /* Returns NULL if size is 0, residual is NULL or memory is short. Every function takes a NULL
- * solver as invalid input. `data` is handed to the residual and the Jacobian. */
+ * solver as invalid input. `data` is handed to every callback of the problem. */
 SMOOTHDAE_EXPORT smoothdae_solver* smoothdae_create(size_t size, smoothdae_residual_fn* residual,
                                                     void* data);
 /* The copy continues bit for bit as the original would. Returns NULL if memory is short. */
@@ -106,6 +123,36 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_jacobian(smoothdae_solver* solve
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower,
                                                      size_t upper);
 
+/* Solves by GMRES instead of with a matrix. Any of the functions may be NULL. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_krylov(smoothdae_solver* solver,
+                                                       smoothdae_set_up_fn* set_up,
+                                                       smoothdae_precondition_fn* precondition,
+                                                       smoothdae_multiply_fn* multiply);
+/* After that call. The defaults are 5, 5, 5 and 0.0165; problem.hpp explains them. A dimension of 0
+ * makes the preconditioner your own direct solver. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_gmres(smoothdae_solver* solver, size_t dimension,
+                                                      size_t orthogonalised, int restarts,
+                                                      double tolerance);
+
+/* `crossings` says for each function which crossings count: 1 rising, -1 falling, 0 either. NULL
+ * means either for all. A count of 0 removes the events. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_events(smoothdae_solver* solver, size_t count,
+                                                       smoothdae_events_fn* functions,
+                                                       const int* crossings);
+
+/* What is solved for in one component. initialization.hpp explains these. */
+enum { SMOOTHDAE_FIND_DERIVATIVE = 0, SMOOTHDAE_FIND_VALUE = 1, SMOOTHDAE_FIND_BOTH = 2 };
+
+/* Makes every start find consistent values first. Each array may be NULL for all zeros.
+ * signs: 2 for y > 0, 1 for y >= 0, 0 for any, -1 for y <= 0, -2 for y < 0.
+ * differentiated: 1 for each equation that is a constraint of index 2.
+ * time_scale: roughly the time in which the solution changes, negative for a run backwards. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_initialization(smoothdae_solver* solver,
+                                                               const int* unknowns,
+                                                               const int* signs,
+                                                               const int* differentiated,
+                                                               double time_scale);
+
 /* ---- Options. They may change in mid-run. A bad value is refused and the old one stays. ---- */
 
 /* The defaults are 1e-6 and 1e-9. */
@@ -117,6 +164,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_vector_tolerances(smoothdae_solv
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_excluded_from_error_test(smoothdae_solver* solver,
                                                                          size_t count,
                                                                          const size_t* indices);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_non_negative(smoothdae_solver* solver, size_t count,
+                                                             const size_t* indices);
 /* No callback sees a time beyond it. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_stop_time(smoothdae_solver* solver, double t);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_clear_stop_time(smoothdae_solver* solver);
@@ -143,7 +192,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver
 
 /* ---- Solving ---- */
 
-/* Starts a run from consistent values, with the options as they stand, and zeroes the counts. */
+/* Starts a run with the options as they stand, and zeroes the counts. The values must be consistent
+ * unless smoothdae_set_initialization() has been called. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0,
                                                   const double* y0, const double* yp0);
 
@@ -151,14 +201,15 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_start(smoothdae_solver* solver, doub
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_restart(smoothdae_solver* solver, double t,
                                                     const double* y, const double* yp);
 
-/* Moves to time t, or to the stop time if that comes first. */
+/* Moves to time t, or to the stop time or an event if that comes first. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t);
 
 /* Like smoothdae_advance_to(), but returns at the end of the next step if that comes first. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_step_towards(smoothdae_solver* solver, double t);
 
-/* Advances to each of `count` times, and stores y there in successive rows of `y`. After a failure
- * the rows not reached are left alone. `reached`, unless NULL, gets the number of rows stored. */
+/* Advances to each of `count` times, and stores y there in successive rows of `y`. At an event or a
+ * failure the rows not reached are left alone. `reached`, unless NULL, gets the number of rows
+ * stored. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count,
                                                   const double* times, double* y, size_t* reached);
 
@@ -172,6 +223,10 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_state(const smoothdae_solver* so
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_interpolate(smoothdae_solver* solver, double t,
                                                         double* y, double* yp);
 
+/* After SMOOTHDAE_EVENT, for each function: 1 if it rose through zero, -1 if it fell, or else 0. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_crossed(const smoothdae_solver* solver,
+                                                        int* crossed);
+
 typedef enum smoothdae_counter {
   SMOOTHDAE_STEPS = 0,
   SMOOTHDAE_REJECTED = 1, /* Attempts that failed the error test. */
@@ -179,7 +234,12 @@ typedef enum smoothdae_counter {
   SMOOTHDAE_RESIDUALS = 3,
   SMOOTHDAE_JACOBIANS = 4,
   SMOOTHDAE_FACTORIZATIONS = 5,
-  SMOOTHDAE_NEWTON_ITERATIONS = 6
+  SMOOTHDAE_NEWTON_ITERATIONS = 6,
+  SMOOTHDAE_DIFFERENCE_RESIDUALS = 7,
+  SMOOTHDAE_LINEAR_ITERATIONS = 8,
+  SMOOTHDAE_LINEAR_FAILURES = 9,
+  SMOOTHDAE_PRECONDITIONER_SOLVES = 10,
+  SMOOTHDAE_EVENT_EVALUATIONS = 11
 } smoothdae_counter;
 
 /* The count since the start, or -1 for a NULL solver or an unknown counter. */

@@ -1,7 +1,9 @@
 // The whole C++ interface. Start with solve() in solver.hpp.
 #pragma once
 
+#include "smoothdae/callback.hpp"
 #include "smoothdae/controller.hpp"
+#include "smoothdae/initialization.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"

@@ -25,7 +25,8 @@ namespace smoothdae {
 /// One that has been moved from may only be assigned to or destroyed.
 class SMOOTHDAE_EXPORT Solver {
  public:
-  /// Checks its arguments: see status(). If they are bad, so is every attempt to advance.
+  /// Checks its arguments, and finds consistent values if the problem has an initialization: see
+  /// status(). After a failure here every attempt to advance fails in the same way.
   explicit Solver(Problem problem, Options options = {});
   Solver(const Solver& other);
   Solver(Solver&& other) noexcept;
@@ -33,8 +34,8 @@ class SMOOTHDAE_EXPORT Solver {
   Solver& operator=(Solver&& other) noexcept;
   ~Solver();
 
-  /// Moves state() to time t, or to the stop time if that comes first. The first call fixes the
-  /// direction. The solver may step beyond t and interpolate.
+  /// Moves state() to time t, or to the stop time or an event if that comes first. The first call
+  /// fixes the direction. The solver may step beyond t and interpolate.
   Status advance_to(double t);
 
   /// Like advance_to(), but returns at the end of the next step if that comes first.
@@ -43,9 +44,11 @@ class SMOOTHDAE_EXPORT Solver {
   /// The solution at a time within the last step taken, or nothing if t lies outside it.
   [[nodiscard]] std::optional<State> interpolate(double t) const;
 
-  /// Starts again from consistent values, as after a discontinuity. Clears the stop time and the
-  /// statistics.
+  /// Starts again, as after a discontinuity or an event that changes the state or the model.
+  /// Applies the problem's initialization, if any, and clears the stop time and the statistics.
   Status restart(const State& state);
+  /// The same with new parameters.
+  Status restart(const State& state, std::vector<double> parameters);
 
   /// Changes the options, in mid-run too. Bad ones are refused and the old ones stay.
   Status set_options(Options options);
@@ -54,6 +57,8 @@ class SMOOTHDAE_EXPORT Solver {
   /// Where the last call left the solution. After a failure, the last good state.
   [[nodiscard]] const State& state() const;
   [[nodiscard]] const Statistics& statistics() const;
+  /// After Status::event, for each function: 1 if it rose through zero, -1 if it fell, or else 0.
+  [[nodiscard]] const std::vector<int>& crossed() const;
   /// The signed size and the order of the last step taken; 0 before the first.
   [[nodiscard]] double last_step() const;
   [[nodiscard]] int last_order() const;

@@ -20,6 +20,7 @@ enum class Evaluation {
 enum class Status {
   ok,
   stop_time,          ///< The stop time came before the time asked for. Not a failure.
+  event,              ///< An event came before the time asked for. Not a failure.
   invalid_input,      ///< Nothing was done. The message names the field and its value.
   too_many_steps,     ///< Options::max_steps was used up. Calling again goes on.
   too_much_accuracy,  ///< The tolerances are below the round-off of the solution.
@@ -32,6 +33,9 @@ enum class Status {
   refused,            ///< A callback kept answering Evaluation::refuse.
   stopped,            ///< A callback answered Evaluation::stop.
   controller_failed,  ///< A StepRule returned a ratio that is not a positive, finite number.
+  preconditioner_failed,  ///< Krylov::set_up kept refusing.
+  linear_solver_failed,   ///< GMRES kept missing its tolerance, or Krylov::precondition refusing.
+  inconsistent_start,     ///< No consistent initial values were found.
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.
@@ -39,13 +43,18 @@ SMOOTHDAE_EXPORT std::string_view to_string(Status status);
 
 /// Counts since the start of the run.
 struct Statistics {
-  std::int64_t steps = 0;              ///< Accepted steps.
-  std::int64_t rejected = 0;           ///< Attempts that failed the error test.
-  std::int64_t failed = 0;             ///< Attempts that failed in any other way.
-  std::int64_t residuals = 0;          ///< Residual calls, those for differences included.
-  std::int64_t jacobians = 0;          ///< Matrix evaluations, by the user or by differences.
-  std::int64_t factorizations = 0;     ///< LU factorisations.
-  std::int64_t newton_iterations = 0;  ///< Corrections computed.
+  std::int64_t steps = 0;                 ///< Accepted steps.
+  std::int64_t rejected = 0;              ///< Attempts that failed the error test.
+  std::int64_t failed = 0;                ///< Attempts that failed in any other way.
+  std::int64_t residuals = 0;             ///< Residual calls, those for differences included.
+  std::int64_t jacobians = 0;             ///< Matrix evaluations, or preconditioner set-ups.
+  std::int64_t factorizations = 0;        ///< LU factorisations.
+  std::int64_t newton_iterations = 0;     ///< Corrections computed.
+  std::int64_t difference_residuals = 0;  ///< The residual calls made for differences.
+  std::int64_t linear_iterations = 0;     ///< Of GMRES.
+  std::int64_t linear_failures = 0;       ///< Solves that missed their tolerance.
+  std::int64_t preconditioner_solves = 0;
+  std::int64_t event_evaluations = 0;
 
   Statistics& operator+=(const Statistics& other) {
     steps += other.steps;
@@ -55,6 +64,11 @@ struct Statistics {
     jacobians += other.jacobians;
     factorizations += other.factorizations;
     newton_iterations += other.newton_iterations;
+    difference_residuals += other.difference_residuals;
+    linear_iterations += other.linear_iterations;
+    linear_failures += other.linear_failures;
+    preconditioner_solves += other.preconditioner_solves;
+    event_evaluations += other.event_evaluations;
     return *this;
   }
 

@@ -89,6 +89,13 @@ smoothdae_status smoothdae_set_excluded_from_error_test(smoothdae_solver* solver
   });
 }
 
+smoothdae_status smoothdae_set_non_negative(smoothdae_solver* solver, size_t count,
+                                            const size_t* indices) {
+  return change_options(solver, [=](Options& options) {
+    options.non_negative = api::copy_of(indices, count, "indices");
+  });
+}
+
 smoothdae_status smoothdae_set_stop_time(smoothdae_solver* solver, double t) {
   return change_options(solver, [=](Options& options) { options.stop_time = t; });
 }

@@ -1,5 +1,6 @@
 // The C interface: starting, advancing, and reading results.
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "api/c_handle.hpp"
@@ -51,12 +52,13 @@ smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0, const doub
     handle.problem.y0 = api::copy_of(y0, handle.size, "y0");
     handle.problem.yp0 = api::copy_of(yp0, handle.size, "yp0");
     Solver run(handle.problem, handle.options);
-    if (run.status() != Status::ok) {
+    if (run.status() == Status::invalid_input) {
       throw api::InvalidInput(run.message());
     }
     handle.run = std::move(run);
     handle.problem_changed = false;
-    return Status::ok;
+    handle.message = handle.run->message();
+    return handle.run->status();
   });
 }
 
@@ -124,28 +126,34 @@ smoothdae_status smoothdae_interpolate(smoothdae_solver* solver, double t, doubl
   });
 }
 
+smoothdae_status smoothdae_get_crossed(const smoothdae_solver* solver, int* crossed) {
+  if (!is_started(solver) || crossed == nullptr) {
+    return SMOOTHDAE_INVALID_INPUT;
+  }
+  std::ranges::copy(solver->run->crossed(), crossed);
+  return SMOOTHDAE_OK;
+}
+
 int64_t smoothdae_count(const smoothdae_solver* solver, smoothdae_counter counter) {
   if (solver == nullptr) {
     return -1;
   }
   const auto counts = solver->run ? solver->run->statistics() : smoothdae::Statistics{};
-  switch (counter) {
-    case SMOOTHDAE_STEPS:
-      return counts.steps;
-    case SMOOTHDAE_REJECTED:
-      return counts.rejected;
-    case SMOOTHDAE_FAILED:
-      return counts.failed;
-    case SMOOTHDAE_RESIDUALS:
-      return counts.residuals;
-    case SMOOTHDAE_JACOBIANS:
-      return counts.jacobians;
-    case SMOOTHDAE_FACTORIZATIONS:
-      return counts.factorizations;
-    case SMOOTHDAE_NEWTON_ITERATIONS:
-      return counts.newton_iterations;
-  }
-  return -1;
+  // In the order of smoothdae_counter.
+  const std::array values = {counts.steps,
+                             counts.rejected,
+                             counts.failed,
+                             counts.residuals,
+                             counts.jacobians,
+                             counts.factorizations,
+                             counts.newton_iterations,
+                             counts.difference_residuals,
+                             counts.linear_iterations,
+                             counts.linear_failures,
+                             counts.preconditioner_solves,
+                             counts.event_evaluations};
+  const auto index = static_cast<std::size_t>(counter);
+  return index < values.size() ? values[index] : -1;
 }
 
 double smoothdae_last_step(const smoothdae_solver* solver) {

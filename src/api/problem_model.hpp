@@ -1,44 +1,52 @@
 // A Problem and its Options, in the form that the core calls.
 #pragma once
 
-#include <cstddef>
 #include <span>
 
+#include "linear/krylov_solver.hpp"
 #include "linear/model.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"
+#include "solver/roots.hpp"
 
 namespace smoothdae::api {
 
-class ProblemModel final : public linear::Model {
+enum class Purpose {
+  stepping,
+  /// The user's Jacobian and product are those of another system then, so differences serve.
+  initial_values,
+};
+
+class ProblemModel final : public linear::Model,
+                           public linear::KrylovModel,
+                           public solver::RootModel {
  public:
-  ProblemModel(const Problem& problem, const Options& options)
-      : problem_(problem), options_(options) {}
+  ProblemModel(const Problem& problem, const Options& options, Purpose purpose = Purpose::stepping)
+      : problem_(problem), options_(options), stepping_(purpose == Purpose::stepping) {}
 
-  Evaluation residual(const linear::Iterate& at, std::span<double> r) override {
-    return problem_.residual(at.t, at.y, at.yp, problem_.parameters, r);
-  }
-
-  Evaluation jacobian(const linear::Iterate& at, MatrixView a) override {
-    return problem_.jacobian(at.t, at.y, at.yp, problem_.parameters, at.cj, a);
-  }
-
-  [[nodiscard]] bool has_jacobian() const override { return static_cast<bool>(problem_.jacobian); }
+  Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
+  Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
+  [[nodiscard]] bool has_jacobian() const override { return stepping_ && problem_.jacobian; }
   [[nodiscard]] bool sees_cj() const override { return false; }
+  void weigh(std::span<const double> y, std::span<double> weights) override;
+  void mask(std::span<double> inverse_weights) override;
+  bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
-  void weigh(std::span<const double> y, std::span<double> weights) override {
-    linear::standard_weights(options_.rtol.values(), options_.atol.values(), y, weights);
-  }
+  [[nodiscard]] bool has_set_up() const override;
+  Status set_up(const linear::Linearisation& point, std::span<double> scratch) override;
+  Status precondition(const linear::Linearisation& point, double tolerance, std::span<double> b,
+                      std::span<double> scratch) override;
+  [[nodiscard]] linear::Product product() const override;
+  Status multiply(const linear::Linearisation& point, std::span<const double> v,
+                  std::span<double> av, std::span<double> scratch) override;
 
-  void mask(std::span<double> inverse_weights) override {
-    for (const std::size_t index : options_.excluded_from_error_test) {
-      inverse_weights[index] = 0;
-    }
-  }
+  Status evaluate(double t, std::span<const double> y, std::span<const double> yp,
+                  std::span<double> g) override;
 
  private:
   const Problem& problem_;
   const Options& options_;
+  bool stepping_;
 };
 
 }  // namespace smoothdae::api

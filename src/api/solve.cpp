@@ -9,25 +9,30 @@ namespace smoothdae {
 
 Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
   Solver solver(problem, options);
-  if (solver.status() == Status::ok) {
+  if (solver.status() != Status::invalid_input) {
     if (auto complaint = api::check_times(times, problem.t0, options.stop_time)) {
       return {.status = Status::invalid_input,
               .message = std::move(*complaint),
               .last = solver.state()};
     }
   }
-  std::vector<State> outputs;
-  for (const double t : times) {
-    if (solver.advance_to(t) != Status::ok) {
+  Result result;
+  while (result.outputs.size() < times.size()) {
+    const Status status = solver.advance_to(times[result.outputs.size()]);
+    if (status == Status::event) {
+      result.events.push_back({solver.state(), solver.crossed()});
+    } else if (status == Status::ok) {
+      result.outputs.push_back(solver.state());
+    }
+    if (status != Status::ok && (status != Status::event || problem.events.terminal)) {
       break;
     }
-    outputs.push_back(solver.state());
   }
-  return {.status = solver.status(),
-          .message = solver.message(),
-          .outputs = std::move(outputs),
-          .last = solver.state(),
-          .statistics = solver.statistics()};
+  result.status = solver.status();
+  result.message = solver.message();
+  result.last = solver.state();
+  result.statistics = solver.statistics();
+  return result;
 }
 
 std::string Result::report() const {

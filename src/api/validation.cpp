@@ -12,6 +12,7 @@
 
 #include "control/order_rules.hpp"
 #include "control/step_rules.hpp"
+#include "solver/consistent_start.hpp"
 
 namespace smoothdae::api {
 namespace {
@@ -41,10 +42,17 @@ Complaint require_finite(std::string_view field, double value) {
   return require(std::isfinite(value), field, value, "finite");
 }
 
+Complaint check_length(std::string_view field, std::size_t length, std::size_t size) {
+  if (length == size) {
+    return std::nullopt;
+  }
+  return std::string(field) + " has " + std::to_string(length) + " entries, but the problem has " +
+         std::to_string(size) + " unknowns";
+}
+
 Complaint check_vector(std::string_view field, std::span<const double> values, std::size_t size) {
   if (values.size() != size) {
-    return std::string(field) + " has " + std::to_string(values.size()) +
-           " entries, but the problem has " + std::to_string(size) + " unknowns";
+    return check_length(field, values.size(), size);
   }
   for (std::size_t i = 0; i < size; ++i) {
     if (!std::isfinite(values[i])) {
@@ -100,14 +108,50 @@ Complaint check_controller(const Controller& controller) {
   });
 }
 
-Complaint check_exclusions(std::span<const std::size_t> indices, std::size_t size) {
+Complaint check_indices(std::string_view field, std::span<const std::size_t> indices,
+                        std::size_t size) {
   for (const std::size_t index : indices) {
     if (index >= size) {
-      return "excluded_from_error_test holds " + std::to_string(index) +
-             ", but the indices end at " + std::to_string(size - 1);
+      return std::string(field) + " holds " + std::to_string(index) + ", but the indices end at " +
+             std::to_string(size - 1);
     }
   }
   return std::nullopt;
+}
+
+Complaint check_initialization(const std::optional<Initialization>& wish,
+                               std::span<const double> y) {
+  if (!wish) {
+    return std::nullopt;
+  }
+  for (std::size_t i = 0; i < std::min(wish->signs.size(), y.size()); ++i) {
+    if (!solver::has_sign(y[i], wish->signs[i])) {
+      return require(false, entry("y0", i), y[i], "of the sign in initialization.signs");
+    }
+  }
+  std::vector<std::size_t> rows = wish->differentiated_equations;
+  std::ranges::sort(rows);
+  if (std::ranges::adjacent_find(rows) != rows.end()) {
+    return "initialization.differentiated_equations names an equation twice";
+  }
+  const auto length = [&](const auto& list) { return list.empty() ? y.size() : list.size(); };
+  return first_of({
+      check_length("initialization.unknowns", length(wish->unknowns), y.size()),
+      check_length("initialization.signs", length(wish->signs), y.size()),
+      check_indices("initialization.differentiated_equations", rows, y.size()),
+      require(std::isnormal(wish->time_scale), "initialization.time_scale", wish->time_scale,
+              "finite and not 0"),
+  });
+}
+
+Complaint check_choices(const Problem& problem) {
+  if (problem.krylov && (problem.jacobian || problem.band)) {
+    return "krylov is set, so jacobian and band would not be used: give one or the other";
+  }
+  if (static_cast<bool>(problem.events.functions) == problem.events.crossings.empty()) {
+    return "events needs both its functions and one entry of crossings for each";
+  }
+  return problem.krylov ? check_krylov(*problem.krylov) : std::nullopt;
 }
 
 }  // namespace
@@ -134,6 +178,8 @@ Complaint check_problem(const Problem& problem) {
       check_vector("y0", problem.y0, size),
       check_vector("yp0", problem.yp0, size),
       check_band(problem.band.value_or(Band{}), size),
+      check_choices(problem),
+      check_initialization(problem.initialization, problem.y0),
   });
 }
 
@@ -160,15 +206,31 @@ Complaint check_options(const Options& options, std::size_t size) {
               options.max_order, "from 1 to 5"),
       require(options.max_steps > 0, "max_steps", static_cast<double>(options.max_steps),
               "positive"),
-      check_exclusions(options.excluded_from_error_test, size),
+      check_indices("excluded_from_error_test", options.excluded_from_error_test, size),
+      check_indices("non_negative", options.non_negative, size),
   });
 }
 
-Complaint check_restart(const State& state, std::size_t size) {
+Complaint check_krylov(const Krylov& krylov) {
+  if (krylov.dimension == 0 && !krylov.precondition) {
+    return "krylov.dimension is 0, so krylov.precondition must be set to solve the system";
+  }
+  return first_of({
+      require(krylov.orthogonalised != 0U, "krylov.orthogonalised", 0, "positive"),
+      require(krylov.restarts >= 0, "krylov.restarts", krylov.restarts, "at least 0"),
+      require(krylov.tolerance > 0 && krylov.tolerance < 1, "krylov.tolerance", krylov.tolerance,
+              "above 0 and below 1"),
+  });
+}
+
+Complaint check_restart(const State& state, const Problem& problem, std::size_t parameter_count) {
   return first_of({
       require_finite("t", state.t),
-      check_vector("y", state.y, size),
-      check_vector("yp", state.yp, size),
+      check_vector("y", state.y, problem.y0.size()),
+      check_vector("yp", state.yp, problem.y0.size()),
+      require(parameter_count == problem.parameters.size(), "the number of parameters",
+              static_cast<double>(parameter_count), std::to_string(problem.parameters.size())),
+      check_initialization(problem.initialization, state.y),
   });
 }
 

@@ -21,7 +21,8 @@ std::string text(double value);
 Complaint check_problem(const Problem& problem);
 Complaint check_band(const Band& band, std::size_t size);
 Complaint check_options(const Options& options, std::size_t size);
-Complaint check_restart(const State& state, std::size_t size);
+Complaint check_krylov(const Krylov& krylov);
+Complaint check_restart(const State& state, const Problem& problem, std::size_t parameter_count);
 Complaint check_times(std::span<const double> times, double t0, std::optional<double> stop_time);
 
 }  // namespace smoothdae::api

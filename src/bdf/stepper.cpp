@@ -22,9 +22,21 @@ double least_step(double t) {
 
 void StepScratch::resize(std::size_t size) {
   for (auto* vector : {&weights, &inverse_weights, &tested_inverse_weights, &predicted_y,
-                       &predicted_yp, &correction, &residual, &spare}) {
+                       &predicted_yp, &correction, &residual, &update, &spare}) {
     vector->resize(size);
   }
+}
+
+linear::WeightedNorm StepScratch::norm() const {
+  if (custom_norm != nullptr) {
+    return {*custom_norm, weights};
+  }
+  return {inverse_weights, weights.size()};
+}
+
+linear::WeightedNorm StepScratch::error_norm() const {
+  return custom_norm != nullptr ? norm()
+                                : linear::WeightedNorm(tested_inverse_weights, weights.size());
 }
 
 double stop_tolerance(double t, double h) {
@@ -64,7 +76,8 @@ StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::sp
     if (!adopt(plan_retry(attempt, outcome))) {
       return {Status::controller_failed};
     }
-    if (outcome.failures == max_failures || std::abs(state_.next_step) < shortest_retry) {
+    if (outcome.failures == max_failures || outcome.singular_in_a_row == bounds.max_singular ||
+        std::abs(state_.next_step) < shortest_retry) {
       return outcome;
     }
   }
@@ -110,14 +123,28 @@ Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<dou
                                 .yp = yp,
                                 .h = h,
                                 .cj = leading_coefficient(state_.next_order) / h};
-  return corrector_.solve({.iterate = iterate,
-                           .predicted_y = scratch_.predicted_y,
-                           .predicted_yp = scratch_.predicted_yp,
-                           .weights = scratch_.weights,
-                           .norm = scratch_.norm(),
-                           .correction = scratch_.correction,
-                           .residual = scratch_.residual,
-                           .scratch = scratch_.spare});
+  const Status status = corrector_.solve({.iterate = iterate,
+                                          .predicted_y = scratch_.predicted_y,
+                                          .predicted_yp = scratch_.predicted_yp,
+                                          .weights = scratch_.weights,
+                                          .norm = scratch_.norm(),
+                                          .correction = scratch_.correction,
+                                          .residual = scratch_.residual,
+                                          .update = scratch_.update,
+                                          .scratch = scratch_.spare});
+  return status == Status::ok ? keep_non_negative(y) : status;
+}
+
+// DASPK's rule: negative parts within its Newton tolerance are dropped, and larger ones fail.
+Status Stepper::keep_non_negative(std::span<const double> y) {
+  if (!model_.negative_parts(y, scratch_.spare)) {
+    return Status::ok;
+  }
+  if (scratch_.norm()(scratch_.spare) > 0.33) {
+    return Status::newton_failed;
+  }
+  linear::add_multiple(scratch_.correction, -1, scratch_.spare);
+  return Status::ok;
 }
 
 Status Stepper::test_error(const Formula& formula, control::Attempt& attempt) {
@@ -138,6 +165,8 @@ Status Stepper::accept(const Formula& formula, const control::Attempt& attempt) 
 }
 
 control::Plan Stepper::plan_retry(control::Attempt& attempt, StepOutcome& outcome) {
+  const bool singular = outcome.status == Status::singular_matrix;
+  outcome.singular_in_a_row = singular ? outcome.singular_in_a_row + 1 : 0;
   if (outcome.status == Status::error_test_failed) {
     ++statistics_.rejected;
     attempt.rejections = ++outcome.rejections;

@@ -26,6 +26,8 @@ struct StepBounds {
   std::optional<double> stop_time{};
   double max_step = std::numeric_limits<double>::infinity();
   int max_order = control::highest_order;
+  /// Singular matrices in a row that end the run sooner than other failures do.
+  int max_singular = std::numeric_limits<int>::max();
 };
 
 /// The vectors that a step works in. Only the weights are read before they are written.
@@ -37,19 +39,21 @@ struct StepScratch {
   std::vector<double> predicted_yp;
   std::vector<double> correction;
   std::vector<double> residual;
+  std::vector<double> update;
   std::vector<double> spare;
+  /// If set, it replaces both norms.
+  const linear::CustomNorm* custom_norm = nullptr;
 
   void resize(std::size_t size);
-  [[nodiscard]] linear::WeightedNorm norm() const { return {inverse_weights, weights.size()}; }
-  [[nodiscard]] linear::WeightedNorm error_norm() const {
-    return {tested_inverse_weights, weights.size()};
-  }
+  [[nodiscard]] linear::WeightedNorm norm() const;
+  [[nodiscard]] linear::WeightedNorm error_norm() const;
 };
 
 struct StepOutcome {
   Status status = Status::ok;
   int rejections = 0;  ///< Attempts that failed the error test.
   int failures = 0;    ///< Attempts that failed otherwise.
+  int singular_in_a_row = 0;
 };
 
 /// How near a stop time t counts as being there: the round-off that steps of size h gather.
@@ -57,9 +61,10 @@ double stop_tolerance(double t, double h);
 
 class Stepper {
  public:
-  Stepper(History& history, newton::Corrector& corrector, control::Planner& planner,
-          StepState& state, StepScratch& scratch, Statistics& statistics)
-      : history_(history),
+  Stepper(linear::Model& model, History& history, newton::Corrector& corrector,
+          control::Planner& planner, StepState& state, StepScratch& scratch, Statistics& statistics)
+      : model_(model),
+        history_(history),
         corrector_(corrector),
         planner_(planner),
         state_(state),
@@ -73,11 +78,13 @@ class Stepper {
   StepEnd end_of_step(const StepBounds& bounds);
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
   Status solve(const Formula& formula, std::span<double> y, std::span<double> yp);
+  Status keep_non_negative(std::span<const double> y);
   Status test_error(const Formula& formula, control::Attempt& attempt);
   Status accept(const Formula& formula, const control::Attempt& attempt);
   control::Plan plan_retry(control::Attempt& attempt, StepOutcome& outcome);
   bool adopt(const control::Plan& plan);
 
+  linear::Model& model_;
   History& history_;
   newton::Corrector& corrector_;
   control::Planner& planner_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
 
 #include "linear/vectors.hpp"
@@ -29,7 +30,7 @@ void add_row_sizes(MatrixView a, std::span<const double> v, std::span<double> si
 }  // namespace
 
 void DifferenceScratch::resize(std::size_t size) {
-  for (auto* vector : {&y, &yp, &increments, &moved_residual, &row_sizes}) {
+  for (auto* vector : {&y, &yp, &increments, &moved_residual, &row_sizes, &constraints}) {
     vector->resize(size);
   }
 }
@@ -62,6 +63,13 @@ Status Differences::iteration_matrix(MatrixView a) {
     return status;
   }
   return fill_columns(a, like_a_correction);
+}
+
+Status Differences::product(std::span<const double> v, std::span<double> av) {
+  std::ranges::copy(v, scratch_.increments.begin());
+  const Status status = evaluate_moved({.y = 1, .yp = point_.at.cj}, 0, 1, point_.at.cj);
+  std::ranges::transform(scratch_.moved_residual, point_.residual, av.begin(), std::minus());
+  return status;
 }
 
 Status Differences::mass_matrix(MatrixView m) {
@@ -190,15 +198,42 @@ Status Differences::evaluate_moved(Motion motion, std::size_t first, std::size_t
   Iterate moved = point_.at;
   moved.cj = cj;
   for (std::size_t j = first; j < size_; j += stride) {
-    moved.y[j] = scratch_.y[j] + motion.y * scratch_.increments[j];
-    moved.yp[j] = scratch_.yp[j] + motion.yp * scratch_.increments[j];
+    if (unknown(j) != Unknown::derivative) {
+      moved.y[j] = scratch_.y[j] + motion.y * scratch_.increments[j];
+    }
+    if (unknown(j) != Unknown::value) {
+      moved.yp[j] = scratch_.yp[j] + motion.yp * scratch_.increments[j];
+    }
   }
-  const Status status = equations_.residual(moved, scratch_.moved_residual);
+  Status status = evaluate_with(moved, first, stride, scratch_.moved_residual);
+  if (status != Status::ok || point_.differentiated.empty()) {
+    return status;
+  }
+  // When y' moves by cj d, the derivative of a constraint moves by cj times what g does along d.
+  for (std::size_t j = first; j < size_; j += stride) {
+    moved.y[j] += unknown(j) != Unknown::value ? scratch_.increments[j] : 0;
+  }
+  status = evaluate_with(moved, first, stride, scratch_.constraints);
+  for (const std::size_t row : point_.differentiated) {
+    const double change = scratch_.constraints[row] - point_.residual[row];
+    scratch_.moved_residual[row] = point_.residual[row] + point_.differentiated_factor * change;
+  }
+  return status;
+}
+
+// Evaluates F, and puts the moved components back.
+Status Differences::evaluate_with(const Iterate& moved, std::size_t first, std::size_t stride,
+                                  std::span<double> r) {
+  const Status status = equations_.residual_for_a_difference(moved, r);
   for (std::size_t j = first; j < size_; j += stride) {
     moved.y[j] = scratch_.y[j];
     moved.yp[j] = scratch_.yp[j];
   }
   return status;
+}
+
+Unknown Differences::unknown(std::size_t j) const {
+  return point_.unknowns.empty() ? Unknown::both : point_.unknowns[j];
 }
 
 }  // namespace smoothdae::linear

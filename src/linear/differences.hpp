@@ -18,6 +18,7 @@ struct DifferenceScratch {
   std::vector<double> increments;
   std::vector<double> moved_residual;
   std::vector<double> row_sizes;
+  std::vector<double> constraints;
 
   void resize(std::size_t size);
 };
@@ -36,6 +37,9 @@ class Differences {
 
   /// a = dF/dy + cj dF/dy', for one residual call per group of columns.
   Status iteration_matrix(MatrixView a);
+
+  /// av = A v, for a v of about one error weight. One residual call.
+  Status product(std::span<const double> v, std::span<double> av);
 
   /// m = dF/dy', likewise. It is right only if dF/dy' lies within the band of m.
   Status mass_matrix(MatrixView m);
@@ -61,6 +65,9 @@ class Differences {
   bool enlarge_lost_increments(MatrixView a);
   Status fill_columns(MatrixView a, Motion motion);
   Status evaluate_moved(Motion motion, std::size_t first, std::size_t stride, double cj);
+  Status evaluate_with(const Iterate& moved, std::size_t first, std::size_t stride,
+                       std::span<double> r);
+  [[nodiscard]] Unknown unknown(std::size_t j) const;
 
   Equations& equations_;
   const Linearisation& point_;

@@ -19,13 +19,9 @@ bool all_entries_finite(MatrixView a) {
 }
 
 // a += factor * m, where the band of m lies within that of a.
-void add_multiple(MatrixView a, double factor, MatrixView m) {
+void add_multiple_of_matrix(MatrixView a, double factor, MatrixView m) {
   for (std::size_t j = 0; j < a.size(); ++j) {
-    const std::span<const double> source = m.column(j);
-    const std::span<double> target = a.column(j).subspan(m.first_row(j) - a.first_row(j));
-    for (std::size_t i = 0; i < source.size(); ++i) {
-      target[i] += factor * source[i];
-    }
+    add_multiple(a.column(j).subspan(m.first_row(j) - a.first_row(j)), factor, m.column(j));
   }
 }
 
@@ -98,19 +94,14 @@ Status DirectSolver::refactor(double cj) {
   return fill_cache();
 }
 
-Status DirectSolver::solve(const Iterate& at, std::span<double> b) {
+Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
   if (cache_.source != state_) {
     if (const Status status = fill_cache(); status != Status::ok) {
       return status;
     }
   }
   cache_.lu.solve(b);
-  // With factors made at another cj, the solution is right for the stiff components and wrong by
-  // the ratio of the two for the others. This factor shares the error between them.
-  const double compromise = 2 / (1 + at.cj / state_.cj_factored);
-  for (double& entry : b) {
-    entry *= compromise;
-  }
+  scale(b, compromise(point.at.cj, state_.cj_factored));
   return Status::ok;
 }
 
@@ -120,7 +111,7 @@ Status DirectSolver::fill_cache() {
   std::ranges::copy(matrix_.storage(), a.storage().begin());
   const auto mass = mass_.view();
   if (mass && state_.cj_factored != state_.cj_evaluated) {
-    add_multiple(a, state_.cj_factored - state_.cj_evaluated, *mass);
+    add_multiple_of_matrix(a, state_.cj_factored - state_.cj_evaluated, *mass);
   }
   if (!cache_.lu.factor()) {
     discard();

@@ -49,7 +49,12 @@ class DirectSolver final : public LinearSolver {
   [[nodiscard]] MatrixAge age() const override;
   Status evaluate(const Linearisation& point, bool follow_cj) override;
   Status refactor(double cj) override;
-  Status solve(const Iterate& at, std::span<double> b) override;
+  Status solve(const Linearisation& point, std::span<double> b) override;
+  Status precondition(const Linearisation& point, std::span<double> b) override {
+    return solve(point, b);
+  }
+  [[nodiscard]] double tolerance() const override { return 0; }
+  void scale_tolerance(double /*factor*/) override {}
   void discard() override { state_.cj_factored = 0; }
 
  private:

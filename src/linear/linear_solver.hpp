@@ -5,6 +5,7 @@
 #include <span>
 
 #include "linear/model.hpp"
+#include "smoothdae/initialization.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::linear {
@@ -14,11 +15,28 @@ struct Linearisation {
   const Iterate& at;
   std::span<const double> residual;
   std::span<const double> weights;
+
+  // While initial values are sought the system is another, which differences follow exactly. A
+  // user's Jacobian or preconditioner comes near it if cj is large.
+
+  /// What each unknown moves: y, or y' by cj times as much, or both. Empty means both throughout.
+  std::span<const Unknown> unknowns{};
+  /// Rows that stand for the time derivative of a constraint g(t, y), and so hold cj dg/dy.
+  std::span<const std::size_t> differentiated{};
+  /// cj, or 1 if the residual itself multiplies those constraints by cj.
+  double differentiated_factor = 1;
 };
+
+/// With a matrix made at another cj, a solution is right for the stiff components and wrong by the
+/// ratio of the two for the others. This factor shares the error between them.
+inline double compromise(double cj, double cj_of_matrix) {
+  return cj == cj_of_matrix ? 1 : 2 / (1 + cj / cj_of_matrix);
+}
 
 /// What a renewal rule needs to know of the matrix in use.
 struct MatrixAge {
   bool exists = false;
+  bool can_age = true;      ///< False if nothing is stored.
   bool follows_cj = false;  ///< refactor() can bring it to another cj without a callback.
   double cj_evaluated = 0;
   double cj_factored = 0;
@@ -35,8 +53,16 @@ class LinearSolver {
   /// Prepares to solve at another cj. Only for a matrix that follows cj.
   virtual Status refactor(double cj) = 0;
 
-  /// Overwrites b with an approximation to the solution at the iterate's cj.
-  virtual Status solve(const Iterate& at, std::span<double> b) = 0;
+  /// Overwrites b with an approximation to the solution at the point's cj. An iterative solver that
+  /// misses its tolerance fails, but leaves the best that it found.
+  virtual Status solve(const Linearisation& point, std::span<double> b) = 0;
+
+  /// Overwrites b with a cheap approximation that is linear in b, by which to measure a residual.
+  virtual Status precondition(const Linearisation& point, std::span<double> b) = 0;
+
+  /// The size below which a solution cannot be told from zero.
+  [[nodiscard]] virtual double tolerance() const = 0;
+  virtual void scale_tolerance(double factor) = 0;
 
   /// Forgets the matrix.
   virtual void discard() = 0;

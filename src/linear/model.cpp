@@ -6,7 +6,6 @@
 #include "linear/vectors.hpp"
 
 namespace smoothdae::linear {
-namespace {
 
 Status status_of(Evaluation evaluation) {
   if (evaluation == Evaluation::ok) {
@@ -14,8 +13,6 @@ Status status_of(Evaluation evaluation) {
   }
   return evaluation == Evaluation::refuse ? Status::refused : Status::stopped;
 }
-
-}  // namespace
 
 void standard_weights(std::span<const double> rtol, std::span<const double> atol,
                       std::span<const double> y, std::span<double> weights) {
@@ -30,6 +27,11 @@ Status Equations::residual(const Iterate& at, std::span<double> r) {
   ++statistics_.residuals;
   const Status status = status_of(model_.residual(at, r));
   return status == Status::ok && !all_finite(r) ? Status::non_finite : status;
+}
+
+Status Equations::residual_for_a_difference(const Iterate& at, std::span<double> r) {
+  ++statistics_.difference_residuals;
+  return residual(at, r);
 }
 
 Status Equations::jacobian(const Iterate& at, MatrixView a) {

@@ -34,9 +34,15 @@ class Model {
   /// Zeroes the entries of the components that the error test leaves out.
   virtual void mask(std::span<double> inverse_weights) = 0;
 
+  /// Whether any component must stay at or above zero. If so, stores min(y, 0) for those and 0 for
+  /// the others.
+  virtual bool negative_parts(std::span<const double> y, std::span<double> parts) = 0;
+
  protected:
   ~Model() = default;
 };
+
+Status status_of(Evaluation evaluation);
 
 /// weights = rtol |y| + atol, where each tolerance has one entry or one for each component.
 void standard_weights(std::span<const double> rtol, std::span<const double> atol,
@@ -48,6 +54,7 @@ class Equations {
   Equations(Model& model, Statistics& statistics) : model_(model), statistics_(statistics) {}
 
   Status residual(const Iterate& at, std::span<double> r);
+  Status residual_for_a_difference(const Iterate& at, std::span<double> r);
   Status jacobian(const Iterate& at, MatrixView a);
 
   [[nodiscard]] const Model& model() const { return model_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace smoothdae::linear {
 namespace {
@@ -28,6 +29,22 @@ double root_mean_square(std::span<const double> v, std::span<const double> inver
 
 }  // namespace
 
+double dot(std::span<const double> a, std::span<const double> b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+void add_multiple(std::span<double> y, double factor, std::span<const double> x) {
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    y[i] += factor * x[i];
+  }
+}
+
+void scale(std::span<double> v, double factor) {
+  for (double& entry : v) {
+    entry *= factor;
+  }
+}
+
 bool all_finite(std::span<const double> values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
 }
@@ -37,6 +54,9 @@ bool are_usable_weights(std::span<const double> weights) {
 }
 
 double WeightedNorm::operator()(std::span<const double> v) const {
+  if (custom_ != nullptr) {
+    return all_finite(v) ? custom_->norm(v, weights_) : std::numeric_limits<double>::quiet_NaN();
+  }
   double largest = 0;
   for (std::size_t first = 0; first < v.size(); first += block_size_) {
     const double block = root_mean_square(v.subspan(first, block_size_),

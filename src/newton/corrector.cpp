@@ -18,7 +18,8 @@ void move_iterate(const Task& task) {
 }
 
 bool may_be_the_matrix(Status failure) {
-  return failure == Status::newton_failed || failure == Status::singular_matrix;
+  return failure == Status::newton_failed || failure == Status::singular_matrix ||
+         failure == Status::linear_solver_failed;
 }
 
 }  // namespace
@@ -31,7 +32,7 @@ Status Corrector::solve(const Task& task) {
   }
   const Renewal renewal = rules_.renewal.decide(cj, solver_.age(), memory_.wasted_iterations);
   Status status = attempt(task, renewal);
-  if (may_be_the_matrix(status) && renewal != Renewal::evaluate) {
+  if (may_be_the_matrix(status) && renewal != Renewal::evaluate && solver_.age().can_age) {
     status = attempt(task, Renewal::evaluate);
   }
   if (status != Status::ok) {
@@ -55,7 +56,8 @@ Status Corrector::attempt(const Task& task, Renewal renewal) {
     return status;
   }
   const Trust matrix = trust(task.iterate.cj, renewal);
-  ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise, matrix);
+  ConvergenceTest test(rules_.convergence, memory_.rate_factor,
+                       std::max(noise, solver_.tolerance()), matrix);
   status = iterate(task, test, matrix);
   if (rules_.renewal.counts_waste) {
     memory_.wasted_iterations += std::max(test.iterations() - 2, 0);
@@ -80,19 +82,19 @@ Trust Corrector::trust(double cj, Renewal renewal) const {
   if (!is_recent(cj, solver_.age())) {
     return Trust::old;
   }
-  return renewal == Renewal::evaluate || memory_.rough ? Trust::blameless : Trust::recent;
+  const bool fresh = renewal == Renewal::evaluate || !solver_.age().can_age;
+  return fresh || memory_.rough ? Trust::blameless : Trust::recent;
 }
 
 Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) {
-  const std::span<const double> update = task.residual;  // correct() solves in place.
   StagnationWatch watch(task.scratch, task.weights, rules_.convergence.tolerance);
   while (true) {
     if (const Status status = correct(task); status != Status::ok) {
       return status;
     }
-    const Verdict verdict = test.judge(task.norm(update));
+    const Verdict verdict = test.judge(task.norm(task.update));
     const Stagnation stagnation = rules_.convergence.watches_components
-                                      ? watch.observe(update, task.iterate.y)
+                                      ? watch.observe(task.update, task.iterate.y)
                                       : Stagnation::none;
     const bool stuck = stagnation == Stagnation::confirmed;
     if (verdict == Verdict::failed || (stuck && trust != Trust::blameless)) {
@@ -112,12 +114,12 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
 // One Newton step from the residual at the iterate.
 Status Corrector::correct(const Task& task) {
   ++statistics_.newton_iterations;
-  if (const Status status = solver_.solve(task.iterate, task.residual); status != Status::ok) {
+  std::ranges::copy(task.residual, task.update.begin());
+  const Status status = solver_.solve({task.iterate, task.residual, task.weights}, task.update);
+  if (status != Status::ok) {
     return status;
   }
-  for (std::size_t i = 0; i < task.correction.size(); ++i) {
-    task.correction[i] -= task.residual[i];
-  }
+  linear::add_multiple(task.correction, -1, task.update);
   move_iterate(task);
   const bool finite = linear::all_finite(task.iterate.y) && linear::all_finite(task.iterate.yp);
   return finite ? Status::ok : Status::non_finite;

@@ -38,6 +38,7 @@ struct Task {
   linear::WeightedNorm norm;
   std::span<double> correction;
   std::span<double> residual;
+  std::span<double> update;
   std::span<double> scratch;
 };
 

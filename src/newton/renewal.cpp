@@ -14,7 +14,7 @@ bool within(double ratio, double range) {
 }  // namespace
 
 bool is_recent(double cj, const linear::MatrixAge& age) {
-  return within(cj / age.cj_evaluated, daspk_range);
+  return !age.can_age || within(cj / age.cj_evaluated, daspk_range);
 }
 
 RenewalRule renewal_rule(const Controller& controller) {
@@ -31,6 +31,9 @@ RenewalRule renewal_rule(const Controller& controller) {
 }
 
 Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_iterations) const {
+  if (!age.can_age) {
+    return Renewal::keep;
+  }
   // Renew once the old matrix has wasted as many calls as a new one costs. Whatever comes next,
   // that is within a factor 2 of the best choice in hindsight.
   const bool worn_out = counts_waste && static_cast<std::size_t>(wasted_iterations) >= age.cost;

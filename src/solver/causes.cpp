@@ -14,6 +14,8 @@ Words words_for(Status status) {
       return {"ok", "all went well"};
     case Status::stop_time:
       return {"stop_time", "the stop time was reached"};
+    case Status::event:
+      return {"event", "an event was found"};
     case Status::invalid_input:
       return {"invalid_input", "the input is invalid"};
     case Status::too_many_steps:
@@ -38,6 +40,12 @@ Words words_for(Status status) {
       return {"stopped", "the model asked to stop"};
     case Status::controller_failed:
       return {"controller_failed", "the step rule gave a ratio that is not positive and finite"};
+    case Status::preconditioner_failed:
+      return {"preconditioner_failed", "the set-up of the preconditioner kept failing"};
+    case Status::linear_solver_failed:
+      return {"linear_solver_failed", "GMRES or the preconditioner's solve kept failing"};
+    case Status::inconsistent_start:
+      return {"inconsistent_start", "no consistent initial values were found"};
   }
   return {"unknown", "the status is unknown"};
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/weights.hpp"
+
 namespace smoothdae::solver {
 namespace {
 
@@ -20,35 +22,66 @@ double automatic_first_step(double t, double t_out, double slope_norm) {
 
 }  // namespace
 
-void Workspace::reshape(const linear::Shape& shape) {
+void Workspace::reshape(const linear::Shape& shape, std::optional<std::size_t> krylov_dimension,
+                        std::size_t root_functions) {
   step.resize(shape.size);
-  factors.reshape(shape);
+  roots.resize(root_functions);
+  if (krylov_dimension) {
+    krylov.reshape(shape.size, *krylov_dimension);
+  } else {
+    factors.reshape(shape);
+  }
 }
 
 Run::Run(linear::Model& model, const RunSettings& settings, const RunMemory& memory)
     : model_(model),
       bounds_(settings.bounds),
-      max_step_source_(settings.max_step_source),
+      observer_(settings.observer),
+      has_roots_(settings.roots.model != nullptr),
       memory_(memory),
       state_(memory.state),
       equations_(model, state_.statistics),
-      linear_solver_(equations_, memory.matrices, state_.matrix, memory.workspace.factors,
-                     state_.statistics),
-      corrector_(newton_rules(settings), equations_, linear_solver_, state_.newton,
+      linear_solver_(make_solver(settings)),
+      corrector_(newton_rules(settings), equations_, linear_solver(), state_.newton,
                  state_.statistics),
       planner_(settings.controller, state_.control),
       history_(state_.grid, memory.history, memory.y.size()),
-      stepper_(history_, corrector_, planner_, state_.step, memory.workspace.step,
-               state_.statistics) {}
+      stepper_(model, history_, corrector_, planner_, state_.step, memory.workspace.step,
+               state_.statistics),
+      roots_(settings.roots, history_, memory.y, memory.yp, state_.roots, memory.workspace.roots,
+             state_.statistics) {
+  memory.workspace.step.custom_norm = settings.custom_norm;
+}
+
+Run::AnySolver Run::make_solver(const RunSettings& settings) {
+  Workspace& workspace = memory_.workspace;
+  if (settings.krylov != nullptr) {
+    return linear::KrylovSolver(equations_, *settings.krylov, settings.gmres, state_.matrix,
+                                workspace.krylov, state_.statistics);
+  }
+  return linear::DirectSolver(equations_, memory_.matrices, state_.matrix, workspace.factors,
+                              state_.statistics);
+}
+
+linear::LinearSolver& Run::linear_solver() {
+  return std::visit([](auto& solver) -> linear::LinearSolver& { return solver; }, linear_solver_);
+}
+
+StartOutcome Run::make_consistent(const StartTask& task) {
+  ConsistentStart start(task, model_, equations_, linear_solver(), memory_.workspace.step,
+                        state_.statistics);
+  return start.solve(memory_.y, memory_.yp);
+}
 
 Status Run::start(double t, double t_out, std::optional<double> first_step) {
-  if (const Status status = weigh(memory_.y); status != Status::ok) {
+  if (const Status status = weigh(model_, memory_.y, memory_.workspace.step);
+      status != Status::ok) {
     return status;
   }
   const double direction = t_out < t ? -1 : 1;
-  state_ = {.statistics = state_.statistics};
+  state_ = {.roots = {.t_searched = t}, .statistics = state_.statistics};
   history_.start(t, memory_.y, memory_.yp, direction);
-  const double slope_norm = memory_.workspace.step.error_norm()(memory_.yp);
+  const double slope_norm = norm()(memory_.yp);
   const double step = first_step.value_or(automatic_first_step(t, t_out, slope_norm));
   state_.step.next_step = direction * std::min(step, bounds_.max_step);
   return Status::ok;
@@ -58,7 +91,7 @@ Outcome Run::advance(const Request& request) {
   std::optional<Outcome> outcome = answer_without_a_step(request);
   for (std::int64_t steps = 0; !outcome; ++steps) {
     const bdf::StepOutcome last =
-        steps < request.max_steps ? step() : bdf::StepOutcome{Status::too_many_steps};
+        steps < request.max_steps ? step(steps) : bdf::StepOutcome{Status::too_many_steps};
     if (last.status != Status::ok) {
       interpolate(state_.grid.t);
       return {.t = state_.grid.t, .last_step = last};
@@ -68,30 +101,38 @@ Outcome Run::advance(const Request& request) {
   return *outcome;
 }
 
-bdf::StepOutcome Run::step() {
-  if (const Status status = weigh(history_.difference(0)); status != Status::ok) {
+bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
+  if (observer_ != nullptr) {
+    observer_->before_step(steps_so_far, bounds_);
+  }
+  const Status status = weigh(model_, history_.difference(0), memory_.workspace.step);
+  if (status != Status::ok) {
     return {status};
   }
   if (excess_accuracy() > 1) {
     return {Status::too_much_accuracy};
   }
-  if (max_step_source_ != nullptr) {
-    bounds_.max_step = *max_step_source_;
-  }
   return stepper_.step(bounds_, memory_.y, memory_.yp);
 }
 
-Status Run::weigh(std::span<const double> y) {
-  bdf::StepScratch& scratch = memory_.workspace.step;
-  model_.weigh(y, scratch.weights);
-  if (!linear::are_usable_weights(scratch.weights)) {
-    return Status::bad_weight;
+double Run::root_tolerance() const {
+  const bdf::StepState& step = state_.step;
+  return bdf::stop_tolerance(state_.grid.t, step.last_step != 0 ? step.last_step : step.next_step);
+}
+
+bool Run::root_function_stays_zero(double at_least) {
+  return roots_.stays_zero(std::max(root_tolerance(), at_least));
+}
+
+std::optional<Outcome> Run::look_for_a_root(const Request& request) {
+  const double limit = distance_past(request.t_out) > 0 ? request.t_out : state_.grid.t;
+  const Status status = roots_.search(limit, root_tolerance());
+  if (status == Status::ok) {
+    return std::nullopt;
   }
-  std::ranges::transform(scratch.weights, scratch.inverse_weights.begin(),
-                         [](double weight) { return 1 / weight; });
-  std::ranges::copy(scratch.inverse_weights, scratch.tested_inverse_weights.begin());
-  model_.mask(scratch.tested_inverse_weights);
-  return Status::ok;
+  Outcome outcome = arrive(Arrival::root, state_.roots.t_searched);
+  outcome.last_step.status = status == Status::event ? Status::ok : status;
+  return outcome;
 }
 
 double Run::excess_accuracy() const {
@@ -109,10 +150,15 @@ bool Run::at_stop_time() const {
 }
 
 std::optional<Outcome> Run::answer_without_a_step(const Request& request) {
-  if (distance_past(request.t_out) >= 0) {
+  if (auto root = look_for_a_root(request)) {
+    return root;
+  }
+  const double past_t_out = distance_past(request.t_out);
+  const bool step_is_owed = request.single_step && distance_past(request.t_returned) > 0;
+  if (past_t_out > 0 || (past_t_out == 0 && !(step_is_owed && request.tie == Tie::end_of_step))) {
     return arrive(Arrival::output_time, request.t_out);
   }
-  if (request.single_step && distance_past(request.t_returned) > 0) {
+  if (step_is_owed) {
     return arrive(Arrival::end_of_step, state_.grid.t);
   }
   if (!at_stop_time()) {
@@ -125,12 +171,20 @@ std::optional<Outcome> Run::answer_without_a_step(const Request& request) {
 }
 
 std::optional<Outcome> Run::answer_after_a_step(const Request& request) {
+  if (auto root = look_for_a_root(request)) {
+    return root;
+  }
   const double past_t_out = distance_past(request.t_out);
-  if (past_t_out > 0 || (past_t_out == 0 && !request.must_pass_t_out)) {
+  const bool yields =
+      request.tie == Tie::not_reached || (request.tie == Tie::stop_time && at_stop_time());
+  if (past_t_out > 0 || (past_t_out == 0 && !yields)) {
     return arrive(Arrival::output_time, request.t_out);
   }
   if (at_stop_time()) {
     return arrive(Arrival::stop_time, *bounds_.stop_time);
+  }
+  if (request.single_step && has_roots_) {
+    return arrive(Arrival::end_of_step, state_.grid.t);
   }
   if (request.single_step) {
     // yp stays the corrector's, which satisfies the equations better than the polynomial's.

@@ -7,15 +7,19 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <variant>
 
 #include "bdf/history.hpp"
 #include "bdf/stepper.hpp"
 #include "control/planner.hpp"
 #include "linear/direct_solver.hpp"
+#include "linear/krylov_solver.hpp"
 #include "linear/model.hpp"
 #include "newton/corrector.hpp"
 #include "smoothdae/controller.hpp"
 #include "smoothdae/status.hpp"
+#include "solver/consistent_start.hpp"
+#include "solver/roots.hpp"
 
 namespace smoothdae::solver {
 
@@ -27,6 +31,7 @@ struct RunState {
   control::Memory control{};
   newton::Memory newton{};
   linear::MatrixState matrix{};
+  RootState roots{};
   Statistics statistics{};
 };
 
@@ -34,8 +39,12 @@ struct RunState {
 struct Workspace {
   bdf::StepScratch step;
   linear::FactorCache factors;
+  linear::KrylovScratch krylov;
+  RootScratch roots;
 
-  void reshape(const linear::Shape& shape);
+  /// For a matrix of that shape, or else for the Krylov method with that dimension.
+  void reshape(const linear::Shape& shape, std::optional<std::size_t> krylov_dimension = {},
+               std::size_t root_functions = 0);
 };
 
 struct RunMemory {
@@ -48,12 +57,33 @@ struct RunMemory {
   Workspace& workspace;
 };
 
+class StepObserver {
+ public:
+  /// `steps` have been taken in this call so far. The bounds may be changed.
+  virtual void before_step(std::int64_t steps, bdf::StepBounds& bounds) = 0;
+
+ protected:
+  ~StepObserver() = default;
+};
+
 struct RunSettings {
   const Controller& controller;
   bdf::StepBounds bounds{};
+  /// If set, the Krylov method takes the place of the matrices.
+  linear::KrylovModel* krylov = nullptr;
+  linear::GmresSettings gmres{};
+  RootSettings roots{};
+  const linear::CustomNorm* custom_norm = nullptr;
+  StepObserver* observer = nullptr;
   bool new_matrix_every_attempt = false;
-  /// If set, the largest step is read from here before each one: legacy callbacks may change it.
-  const double* max_step_source = nullptr;
+};
+
+/// What is reported when a step ends exactly on the output time. The legacy solvers differ.
+enum class Tie {
+  output_time,
+  stop_time,    ///< The stop time, if it is there too. DDASKR.
+  end_of_step,  ///< The end of the step, if that is still owed from the call before. DDASSL.
+  not_reached,  ///< The output time counts only once it has been passed. DASPK 3.1.
 };
 
 struct Request {
@@ -61,11 +91,10 @@ struct Request {
   double t_out = 0;
   bool single_step = false;
   std::int64_t max_steps = 0;
-  /// Whether a step that ends exactly on t_out has yet to reach it, as in DASPK 3.1.
-  bool must_pass_t_out = false;
+  Tie tie = Tie::output_time;
 };
 
-enum class Arrival { end_of_step, stop_time, output_time };
+enum class Arrival { end_of_step, stop_time, output_time, root };
 
 struct Outcome {
   double t = 0;  ///< The time that y and yp now belong to.
@@ -85,6 +114,16 @@ class Run {
   /// go on counting. Fails, with bad_weight, only if an initial weight is not positive.
   Status start(double t, double t_out, std::optional<double> first_step);
 
+  /// Makes y and yp consistent. start() must follow.
+  StartOutcome make_consistent(const StartTask& task);
+
+  /// Whether a root function is zero both where the search stands and a little further on:
+  /// by round-off, or by `at_least`. This overwrites y and yp.
+  bool root_function_stays_zero(double at_least);
+
+  /// The norm of the error test, with the weights last taken.
+  [[nodiscard]] linear::WeightedNorm norm() const { return memory_.workspace.step.error_norm(); }
+
   /// Leaves the solution in y and yp; after a failure, that at the farthest time reached.
   Outcome advance(const Request& request);
 
@@ -95,8 +134,13 @@ class Run {
   void interpolate(double t) { history_.interpolate(t, memory_.y, memory_.yp); }
 
  private:
-  Status weigh(std::span<const double> y);
-  bdf::StepOutcome step();
+  using AnySolver = std::variant<linear::DirectSolver, linear::KrylovSolver>;
+
+  AnySolver make_solver(const RunSettings& settings);
+  linear::LinearSolver& linear_solver();
+  bdf::StepOutcome step(std::int64_t steps_so_far);
+  [[nodiscard]] double root_tolerance() const;
+  std::optional<Outcome> look_for_a_root(const Request& request);
   [[nodiscard]] double distance_past(double t) const;
   [[nodiscard]] bool at_stop_time() const;
   std::optional<Outcome> answer_without_a_step(const Request& request);
@@ -105,15 +149,17 @@ class Run {
 
   linear::Model& model_;
   bdf::StepBounds bounds_;
-  const double* max_step_source_;
+  StepObserver* observer_;
+  bool has_roots_;
   RunMemory memory_;
   RunState& state_;
   linear::Equations equations_;
-  linear::DirectSolver linear_solver_;
+  AnySolver linear_solver_;
   newton::Corrector corrector_;
   control::Planner planner_;
   bdf::History history_;
   bdf::Stepper stepper_;
+  RootFinder roots_;
 };
 
 }  // namespace smoothdae::solver

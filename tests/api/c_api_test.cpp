@@ -60,13 +60,15 @@ class CApi : public testing::Test {
     ASSERT_EQ(smoothdae_advance_to(s, 3), SMOOTHDAE_OK) << smoothdae_message(s);
     const Result result = solve(problem, {3}, options);
     EXPECT_EQ(state_of(s), result.last);
+    const auto count = [this](smoothdae_counter counter) { return smoothdae_count(s, counter); };
     EXPECT_EQ(
         result.statistics,
-        (Statistics{smoothdae_count(s, SMOOTHDAE_STEPS), smoothdae_count(s, SMOOTHDAE_REJECTED),
-                    smoothdae_count(s, SMOOTHDAE_FAILED), smoothdae_count(s, SMOOTHDAE_RESIDUALS),
-                    smoothdae_count(s, SMOOTHDAE_JACOBIANS),
-                    smoothdae_count(s, SMOOTHDAE_FACTORIZATIONS),
-                    smoothdae_count(s, SMOOTHDAE_NEWTON_ITERATIONS)}));
+        (Statistics{count(SMOOTHDAE_STEPS), count(SMOOTHDAE_REJECTED), count(SMOOTHDAE_FAILED),
+                    count(SMOOTHDAE_RESIDUALS), count(SMOOTHDAE_JACOBIANS),
+                    count(SMOOTHDAE_FACTORIZATIONS), count(SMOOTHDAE_NEWTON_ITERATIONS),
+                    count(SMOOTHDAE_DIFFERENCE_RESIDUALS), count(SMOOTHDAE_LINEAR_ITERATIONS),
+                    count(SMOOTHDAE_LINEAR_FAILURES), count(SMOOTHDAE_PRECONDITIONER_SOLVES),
+                    count(SMOOTHDAE_EVENT_EVALUATIONS)}));
   }
 
   void expect_invalid(smoothdae_status status, const char* words) {

@@ -37,7 +37,7 @@ TEST(Daspk2, TstopAtTIsError9AndTypeFlagsAreOneOrMinusOne) {
 }
 
 // With its defaults the Krylov method needs 91 + 18 N + LENWP words.
-TEST(Daspk2, ReportsTheLengthsOfOptionsThatAreNotBuilt) {
+TEST(Daspk2, ReportsTheLengthsOfTheKrylovMethod) {
   Caller caller = Caller::chain(10);
   caller.info(12) = caller.info(10) = caller.info(11) = 1;
   caller.iwork(27) = 33;

@@ -92,10 +92,9 @@ TEST(Daspk31, TheStaggeredDirectCorrectorEvaluatesTheMatrixAtEveryAttempt) {
 }
 
 TEST(Daspk31, OptionsThatAreNotBuiltSaySo) {
-  for (const auto& [index, value] : Settings{{5, 2}, {6, 2}, {11, 6}, {19, 1}, {27, 2}, {28, 1}}) {
+  for (const auto& [index, value] : Settings{{5, 2}, {19, 1}, {27, 2}, {28, 1}}) {
     Caller caller = Caller::chain(4);
     caller.info(index) = value;
-    caller.iwork(27) = caller.iwork(28) = 0;
     EXPECT_THAT(text_of(refusal(caller)),
                 testing::HasSubstr("INFO(" + std::to_string(index) +
                                    ") = " + std::to_string(value) + " is not implemented"));
@@ -117,7 +116,7 @@ std::pair<int, int> lengths_with(const Settings& info) {
 }
 
 // Each sum is 50 + a NE + M + V + max(T1, T2, T3), and 40 + C + D + P + S.
-TEST(Daspk31, ReportsTheLengthsOfOptionsThatAreNotBuilt) {
+TEST(Daspk31, ReportsTheLengthsOfEveryOption) {
   using std::pair;
   EXPECT_EQ(lengths_with({{5, 3}}), pair(50 + 108 + 144 + 432, 40 + 12));
   EXPECT_EQ(lengths_with({{5, 3}, {6, 1}}), pair(50 + 108 + 60 + 144, 40 + 12));

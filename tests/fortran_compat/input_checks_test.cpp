@@ -45,7 +45,7 @@ struct Case {
 };
 
 // In the order in which a first call tests them. Any two can be applied together.
-constexpr std::array<Case, 13> in_order = {{
+constexpr std::array<Case, 12> in_order = {{
     {1, [](Caller& c) { c.info(3) = 2; }},
     {3, [](Caller& c) { c.info(9) = 1; }},
     {17, [](Caller& c) { c.set_band(4, 0); }},
@@ -58,7 +58,6 @@ constexpr std::array<Case, 13> in_order = {{
     {13, [](Caller& c) { c.atol = {0}; }},
     {12, [](Caller& c) { give(c, 8, 3, 0); }},
     {15, [](Caller& c) { c.set_stop_time(-1); }},
-    {101, [](Caller& c) { c.info(11) = 2; }},
 }};
 
 TEST(InputErrors, TheFirstCheckThatFailsIsTheOneReported) {
@@ -114,18 +113,6 @@ TEST(InputErrors, MessagesShowTheOffendingValues) {
   EXPECT_THAT(error_after([](Caller& c) { c.lrw = 60; }).integers, ElementsAre(102, 60));
   EXPECT_THAT(error_after([](Caller& c) { constrain(c, -2); }).integers, ElementsAre(2));
   EXPECT_THAT(error_after([](Caller& c) { c.set_stop_time(0.5); }).reals, ElementsAre(0.5, 1));
-}
-
-TEST(InputErrors, AnOptionThatIsNotBuiltSaysSo) {
-  const auto text_after = [](void (*ask)(Caller&)) {
-    Caller caller = Caller::chain(4);
-    ask(caller);
-    return text_of(refusal(caller));
-  };
-  EXPECT_THAT(text_after([](Caller& c) { krylov(c); }),
-              HasSubstr("INFO(12) = 1 is not implemented"));
-  EXPECT_THAT(text_after([](Caller& c) { c.info(10) = 2; }), HasSubstr("INFO(10) = 2 is not impl"));
-  EXPECT_THAT(text_after(initial_value_controls), HasSubstr("INFO(11) = 2 is not implemented"));
 }
 
 TEST(InputErrors, OptionsThatDoNotApplyAreIgnored) {

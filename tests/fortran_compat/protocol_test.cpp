@@ -42,12 +42,14 @@ TEST(Protocol, StepModeReturnsEveryStepAndReportsIt) {
   Caller caller = Caller::decay();
   caller.info(3) = 1;
   int steps = 0;
-  for (double before = 0; caller.call(1) == 1; before = caller.t) {
+  double before = 0;
+  while (caller.call(1) == 1) {
     EXPECT_EQ(caller.iwork(11), ++steps);
     EXPECT_EQ(caller.t, caller.rwork(4));
     EXPECT_NEAR(caller.rwork(7), caller.t - before, 1e-15);
     EXPECT_NEAR(caller.yp[0] + caller.y[0], 0, 1e-7);
     EXPECT_LE(std::abs(caller.iwork(7) - caller.iwork(8)), 1);
+    before = caller.t;
   }
   EXPECT_EQ(caller.idid, 3);
   EXPECT_EQ(caller.iwork(8), 5);

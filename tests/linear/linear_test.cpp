@@ -79,6 +79,9 @@ class LinearModel final : public Model {
   [[nodiscard]] bool has_jacobian() const override { return analytic; }
   [[nodiscard]] bool sees_cj() const override { return true; }
   void weigh(std::span<const double> /*y*/, std::span<double> /*weights*/) override {}
+  bool negative_parts(std::span<const double> /*y*/, std::span<double> /*parts*/) override {
+    return false;
+  }
   void mask(std::span<double> /*inverse_weights*/) override {}
 
   // Two diagonals below and one above, not symmetric.
@@ -117,7 +120,7 @@ class EveryDirectSolver : public testing::TestWithParam<std::tuple<bool, bool>> 
       }
     }
     at.cj = cj;
-    EXPECT_EQ(solver().solve(at, b), Status::ok);
+    EXPECT_EQ(solver().solve({at, residual, weights}, b), Status::ok);
     return b;
   }
 

@@ -36,7 +36,10 @@ double TestProblem::check_error() const {
     }
     for (std::size_t i = 0; i < value.size(); ++i) {
       const double error = value[i] == check.value[i] ? 0 : std::abs(value[i] / check.value[i] - 1);
-      worst = std::isnan(error) ? hopeless : std::max(worst, error);
+      if (std::isnan(error)) {
+        return hopeless;
+      }
+      worst = std::max(worst, error);
     }
   }
   return worst;

@@ -1,0 +1,27 @@
+// What a legacy solver does before each step: it reads HMAX again, which a callback may have
+// changed, and warns of a Krylov method that performs badly.
+#pragma once
+
+#include <cstdint>
+
+#include "call.hpp"
+#include "solver/run.hpp"
+
+namespace smoothdae::legacy {
+
+class StepWatch final : public solver::StepObserver {
+ public:
+  StepWatch(const Call& call, const solver::RunState& state) : call_(call), state_(state) {}
+
+  void before_step(std::int64_t steps, bdf::StepBounds& bounds) override;
+
+ private:
+  void judge_the_krylov_method(std::int64_t steps);
+
+  const Call& call_;
+  const solver::RunState& state_;
+  Statistics at_first_step_;
+  int warnings_ = 0;
+};
+
+}  // namespace smoothdae::legacy

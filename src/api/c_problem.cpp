@@ -1,0 +1,199 @@
+// The C interface: the statement of the problem.
+#include <new>
+#include <optional>
+#include <utility>
+
+#include "api/c_handle.hpp"
+#include "api/validation.hpp"
+
+struct smoothdae_matrix {
+  smoothdae::MatrixView view;
+  std::optional<std::pair<std::size_t, std::size_t>> misplaced{};
+};
+
+namespace smoothdae::api {
+namespace {
+
+Evaluation evaluation_of(int answer) {
+  if (answer == 0) {
+    return Evaluation::ok;
+  }
+  return answer > 0 ? Evaluation::refuse : Evaluation::stop;
+}
+
+Residual wrap(smoothdae_residual_fn* residual, void* data) {
+  return [=](double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    return evaluation_of(residual(t, y.data(), yp.data(), p.data(), r.data(), data));
+  };
+}
+
+// A misplaced entry cannot throw through the user's C frames, so it waits until they have returned.
+Jacobian wrap(smoothdae_jacobian_fn* jacobian, void* data) {
+  return [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj, MatrixView a) {
+    smoothdae_matrix matrix{a};
+    const int answer = jacobian(t, y.data(), yp.data(), p.data(), cj, &matrix, data);
+    if (matrix.misplaced) {
+      throw InvalidInput("the Jacobian set entry (" + std::to_string(matrix.misplaced->first) +
+                         ", " + std::to_string(matrix.misplaced->second) +
+                         "), which lies outside the matrix or its band");
+    }
+    return evaluation_of(answer);
+  };
+}
+
+Krylov wrap(smoothdae_set_up_fn* set_up, smoothdae_precondition_fn* precondition,
+            smoothdae_multiply_fn* multiply, void* data) {
+  Krylov krylov;
+  if (set_up != nullptr) {
+    krylov.set_up = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj) {
+      return evaluation_of(set_up(t, y.data(), yp.data(), p.data(), cj, data));
+    };
+  }
+  if (precondition != nullptr) {
+    krylov.precondition = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj,
+                              Vector b) {
+      return evaluation_of(precondition(t, y.data(), yp.data(), p.data(), cj, b.data(), data));
+    };
+  }
+  if (multiply != nullptr) {
+    krylov.multiply = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj,
+                          ConstVector v, Vector av) {
+      return evaluation_of(
+          multiply(t, y.data(), yp.data(), p.data(), cj, v.data(), av.data(), data));
+    };
+  }
+  return krylov;
+}
+
+// An array of codes, which may be NULL for all zeros, as values of an enumeration.
+template <class Code>
+std::vector<Code> codes_of(const int* codes, std::size_t count, int lowest, int highest,
+                           const char* name) {
+  std::vector<Code> result(count);
+  for (std::size_t i = 0; codes != nullptr && i < count; ++i) {
+    if (codes[i] < lowest || codes[i] > highest) {
+      throw InvalidInput(std::string(name) + "[" + std::to_string(i) + "] is " +
+                         std::to_string(codes[i]) + ", but must be from " + std::to_string(lowest) +
+                         " to " + std::to_string(highest));
+    }
+    result[i] = static_cast<Code>(codes[i]);
+  }
+  return result;
+}
+
+template <class Change>
+smoothdae_status change_problem(smoothdae_solver* solver, Change change) {
+  return guarded(solver, [&](smoothdae_solver& handle) {
+    change(handle);
+    handle.problem_changed = true;
+    return Status::ok;
+  });
+}
+
+}  // namespace
+}  // namespace smoothdae::api
+
+namespace api = smoothdae::api;
+
+smoothdae_solver* smoothdae_create(size_t size, smoothdae_residual_fn* residual, void* data) {
+  if (size == 0 || residual == nullptr) {
+    return nullptr;
+  }
+  try {
+    return new smoothdae_solver{
+        .size = size, .data = data, .problem = {.residual = api::wrap(residual, data)}};
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
+}
+
+smoothdae_status smoothdae_set_parameters(smoothdae_solver* solver, size_t count, const double* p) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    handle.problem.parameters = api::copy_of(p, count, "p");
+  });
+}
+
+smoothdae_status smoothdae_set_jacobian(smoothdae_solver* solver, smoothdae_jacobian_fn* jacobian) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    handle.problem.jacobian =
+        jacobian != nullptr ? api::wrap(jacobian, handle.data) : smoothdae::Jacobian();
+  });
+}
+
+smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower, size_t upper) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    if (const auto complaint = api::check_band({lower, upper}, handle.size)) {
+      throw api::InvalidInput(*complaint);
+    }
+    handle.problem.band = {lower, upper};
+  });
+}
+
+smoothdae_status smoothdae_matrix_set(smoothdae_matrix* a, size_t i, size_t j, double value) {
+  if (a == nullptr) {
+    return SMOOTHDAE_INVALID_INPUT;
+  }
+  if (!a->view.holds(i, j)) {
+    a->misplaced = {i, j};
+    return SMOOTHDAE_INVALID_INPUT;
+  }
+  a->view(i, j) = value;
+  return SMOOTHDAE_OK;
+}
+
+smoothdae_status smoothdae_set_krylov(smoothdae_solver* solver, smoothdae_set_up_fn* set_up,
+                                      smoothdae_precondition_fn* precondition,
+                                      smoothdae_multiply_fn* multiply) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    handle.problem.krylov = api::wrap(set_up, precondition, multiply, handle.data);
+  });
+}
+
+smoothdae_status smoothdae_set_gmres(smoothdae_solver* solver, size_t dimension,
+                                     size_t orthogonalised, int restarts, double tolerance) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    if (!handle.problem.krylov) {
+      throw api::InvalidInput(
+          "there is no Krylov method to set: call smoothdae_set_krylov() first");
+    }
+    smoothdae::Krylov krylov = *handle.problem.krylov;
+    krylov.dimension = dimension;
+    krylov.orthogonalised = dimension > 0 ? std::optional(orthogonalised) : std::nullopt;
+    krylov.restarts = restarts;
+    krylov.tolerance = tolerance;
+    if (const auto complaint = api::check_krylov(krylov)) {
+      throw api::InvalidInput(*complaint);
+    }
+    handle.problem.krylov = std::move(krylov);
+  });
+}
+
+smoothdae_status smoothdae_set_events(smoothdae_solver* solver, size_t count,
+                                      smoothdae_events_fn* functions, const int* crossings) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    smoothdae::Events events;
+    if (count > 0) {
+      events.functions = api::wrap(api::not_null(functions, "functions"), handle.data);
+      events.crossings = api::codes_of<smoothdae::Crossing>(crossings, count, -1, 1, "crossings");
+    }
+    handle.problem.events = std::move(events);
+  });
+}
+
+smoothdae_status smoothdae_set_initialization(smoothdae_solver* solver, const int* unknowns,
+                                              const int* signs, const int* differentiated,
+                                              double time_scale) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    smoothdae::Initialization wish{
+        .unknowns = api::codes_of<smoothdae::Unknown>(unknowns, handle.size, 0, 2, "unknowns"),
+        .signs = api::codes_of<smoothdae::Sign>(signs, handle.size, -2, 2, "signs"),
+        .time_scale = time_scale};
+    const auto flags = api::codes_of<int>(differentiated, handle.size, 0, 1, "differentiated");
+    for (std::size_t row = 0; row < flags.size(); ++row) {
+      if (flags[row] == 1) {
+        wish.differentiated_equations.push_back(row);
+      }
+    }
+    handle.problem.initialization = std::move(wish);
+  });
+}

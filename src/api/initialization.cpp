@@ -1,0 +1,42 @@
+#include "api/initialization.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace smoothdae::api {
+
+Status initialise(solver::Run& run, const Initialization& wish, double t, std::size_t size) {
+  std::vector<Unknown> unknowns = wish.unknowns;
+  unknowns.resize(size, Unknown::derivative);
+  // A start is made once, so robustness comes before cost: true Newton steps, and many of them.
+  // Each shorter artificial step asks less of y', until round-off allows it.
+  solver::StartTask task{.t = t,
+                         .h = wish.time_scale,
+                         .horizon = wish.time_scale,
+                         .unknowns = unknowns,
+                         .signs = wish.signs,
+                         .controls = {.iterations_per_matrix = 1,
+                                      .matrices = 200,
+                                      .artificial_steps = 8,
+                                      .step_factor = 0.01,
+                                      .slowest_progress = 1,
+                                      .backs_off = true}};
+
+  if (std::ranges::find(unknowns, Unknown::both) != unknowns.end()) {
+    // Two Euler steps in which time stands still put y on the constraints. They also carry y along
+    // by 2 h y', and y' gets round-off of u / h. This h keeps both near the root of u.
+    solver::StartTask projection = task;
+    projection.h *= std::sqrt(linear::round_off);
+    projection.controls.step_factor = 4;
+    const Status status = run.make_consistent(projection).status;
+    if (status != Status::ok || wish.differentiated_equations.empty()) {
+      return status;
+    }
+    std::ranges::replace(unknowns, Unknown::both, Unknown::derivative);
+  }
+  task.hidden.rows = wish.differentiated_equations;
+  return run.make_consistent(task).status;
+}
+
+}  // namespace smoothdae::api

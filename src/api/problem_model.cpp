@@ -1,0 +1,85 @@
+#include "api/problem_model.hpp"
+
+#include <algorithm>
+#include <cstddef>
+
+#include "linear/vectors.hpp"
+
+namespace smoothdae::api {
+namespace {
+
+Status status_with(Evaluation evaluation, Status if_refused) {
+  return evaluation == Evaluation::refuse ? if_refused : linear::status_of(evaluation);
+}
+
+}  // namespace
+
+Evaluation ProblemModel::residual(const linear::Iterate& at, std::span<double> r) {
+  return problem_.residual(at.t, at.y, at.yp, problem_.parameters, r);
+}
+
+Evaluation ProblemModel::jacobian(const linear::Iterate& at, MatrixView a) {
+  return problem_.jacobian(at.t, at.y, at.yp, problem_.parameters, at.cj, a);
+}
+
+void ProblemModel::weigh(std::span<const double> y, std::span<double> weights) {
+  linear::standard_weights(options_.rtol.values(), options_.atol.values(), y, weights);
+}
+
+void ProblemModel::mask(std::span<double> inverse_weights) {
+  for (const std::size_t index : options_.excluded_from_error_test) {
+    inverse_weights[index] = 0;
+  }
+}
+
+bool ProblemModel::negative_parts(std::span<const double> y, std::span<double> parts) {
+  if (options_.non_negative.empty()) {
+    return false;
+  }
+  std::ranges::fill(parts, 0.0);
+  for (const std::size_t index : options_.non_negative) {
+    parts[index] = std::min(y[index], 0.0);
+  }
+  return true;
+}
+
+bool ProblemModel::has_set_up() const {
+  return static_cast<bool>(problem_.krylov->set_up);
+}
+
+Status ProblemModel::set_up(const linear::Linearisation& point, std::span<double> /*scratch*/) {
+  const linear::Iterate& at = point.at;
+  return status_with(problem_.krylov->set_up(at.t, at.y, at.yp, problem_.parameters, at.cj),
+                     Status::preconditioner_failed);
+}
+
+Status ProblemModel::precondition(const linear::Linearisation& point, double /*tolerance*/,
+                                  std::span<double> b, std::span<double> /*scratch*/) {
+  const linear::Iterate& at = point.at;
+  const auto& solve = problem_.krylov->precondition;
+  return solve ? status_with(solve(at.t, at.y, at.yp, problem_.parameters, at.cj, b),
+                             Status::linear_solver_failed)
+               : Status::ok;
+}
+
+linear::Product ProblemModel::product() const {
+  return stepping_ && problem_.krylov->multiply ? linear::Product::exact
+                                                : linear::Product::difference;
+}
+
+Status ProblemModel::multiply(const linear::Linearisation& point, std::span<const double> v,
+                              std::span<double> av, std::span<double> /*scratch*/) {
+  const linear::Iterate& at = point.at;
+  return linear::status_of(
+      problem_.krylov->multiply(at.t, at.y, at.yp, problem_.parameters, at.cj, v, av));
+}
+
+// An event that cannot be looked for could be missed, so that ends the run.
+Status ProblemModel::evaluate(double t, std::span<const double> y, std::span<const double> yp,
+                              std::span<double> g) {
+  const Status status =
+      linear::status_of(problem_.events.functions(t, y, yp, problem_.parameters, g));
+  return status == Status::ok && !linear::all_finite(g) ? Status::non_finite : status;
+}
+
+}  // namespace smoothdae::api

@@ -1,0 +1,244 @@
+#include "api/solver_implementation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <new>
+#include <stdexcept>
+#include <utility>
+
+#include "api/initialization.hpp"
+#include "solver/causes.hpp"
+
+namespace smoothdae {
+
+using api::Complaint;
+using api::text;
+
+namespace {
+
+constexpr const char* bad_initial_weight =
+    "an initial error weight rtol*|y| + atol is not a positive number: give a positive atol to "
+    "each "
+    "component that starts at 0";
+
+linear::GmresSettings gmres_settings(const Krylov& krylov, std::size_t size) {
+  const std::size_t dimension = std::min(krylov.dimension, size);
+  return {dimension, krylov.orthogonalised.value_or(dimension), krylov.restarts, krylov.tolerance};
+}
+
+}  // namespace
+
+Solver::Implementation::Implementation(Problem given_problem, Options given_options)
+    : problem(std::move(given_problem)),
+      options(std::move(given_options)),
+      state{problem.t0, problem.y0, problem.yp0} {
+  prepare();
+}
+
+Status Solver::Implementation::prepare() {
+  unusable_ = api::check_problem(problem);
+  if (!unusable_) {
+    unusable_ = api::check_options(options, shape().size);
+  }
+  if (!unusable_) {
+    unusable_ = allocate();
+  }
+  return unusable_ ? report(Status::invalid_input, *unusable_) : initialise();
+}
+
+Status Solver::Implementation::initialise() {
+  start_status_ = Status::ok;
+  start_message_.clear();
+  if (!problem.initialization) {
+    return report(Status::ok);
+  }
+  // Assume the worst until the search returns, since a callback may throw.
+  start_status_ = Status::inconsistent_start;
+  start_message_ = "at t = " + text(state.t) + " no consistent initial values were found";
+  api::ProblemModel model(problem, options, api::Purpose::initial_values);
+  solver::Run run = make_run(model);
+  const Status cause = api::initialise(run, *problem.initialization, state.t, shape().size);
+  if (cause == Status::ok) {
+    start_status_ = Status::ok;
+    start_message_.clear();
+  } else if (cause == Status::bad_weight) {
+    start_status_ = Status::invalid_input;
+    start_message_ = bad_initial_weight;
+  } else {
+    start_status_ = cause == Status::stopped ? cause : start_status_;
+    start_message_ += ": " + std::string(solver::cause_of(cause));
+  }
+  return report(start_status_, start_message_);
+}
+
+Complaint Solver::Implementation::allocate() {
+  const linear::Shape system = shape();
+  // A full dF/dy' is found by differences, which whoever writes a Jacobian wants to be spared.
+  const std::size_t mass_width = problem.jacobian
+                                     ? linear::MassMatrix::narrow_width
+                                     : std::max(linear::MassMatrix::narrow_width, system.width());
+  try {
+    std::optional<std::size_t> krylov_dimension;
+    if (problem.krylov) {
+      krylov_dimension = gmres_settings(*problem.krylov, system.size).dimension;
+    } else {
+      matrix_.resize(system.padded_storage());
+      mass_.resize(mass_width * system.size);
+    }
+    history_.resize((bdf::highest_order + 1) * system.size);
+    crossed.resize(problem.events.crossings.size());
+    workspace_.reshape(system, krylov_dimension, crossed.size());
+    return std::nullopt;
+  } catch (const std::bad_alloc&) {
+  } catch (const std::length_error&) {
+  }
+  const std::size_t width = problem.krylov ? problem.krylov->dimension : system.padded_width();
+  return "there is no memory for matrices of " + std::to_string(width) + " by " +
+         std::to_string(system.size) + " entries; a band or a small Krylov space needs less";
+}
+
+Complaint Solver::Implementation::check_request(double t_out) const {
+  if (unusable_) {
+    return unusable_;
+  }
+  if (!std::isfinite(t_out)) {
+    return "the output time is " + text(t_out) + ", but must be finite";
+  }
+  const double wanted_direction = t_out < state.t ? -1 : 1;
+  const double direction = has_stepped() ? run_state.grid.direction() : wanted_direction;
+  if (direction * (t_out - state.t) < 0) {
+    return "the output time " + text(t_out) + " lies behind the present time " + text(state.t);
+  }
+  const double reached = has_stepped() ? run_state.grid.t : state.t;
+  if (t_out != state.t && direction * (options.stop_time.value_or(reached) - reached) < 0) {
+    return "stop_time is " + text(*options.stop_time) + ", but the solver has already reached " +
+           text(reached);
+  }
+  return std::nullopt;
+}
+
+Status Solver::Implementation::advance(double t_out, bool single_step) {
+  if (Complaint complaint = check_request(t_out)) {
+    return report(Status::invalid_input, std::move(*complaint));
+  }
+  if (start_status_ != Status::ok) {
+    return report(start_status_, start_message_);
+  }
+  return t_out == state.t ? report(Status::ok) : run(t_out, single_step);
+}
+
+solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
+  solver::RunSettings settings{options.controller,
+                               {options.stop_time, options.max_step, options.max_order}};
+  if (problem.krylov) {
+    settings.krylov = &model;
+    settings.gmres = gmres_settings(*problem.krylov, shape().size);
+  }
+  if (!crossed.empty()) {
+    settings.roots = {&model, problem.events.crossings, crossed};
+  }
+  return {model,
+          settings,
+          {run_state, history_, {shape(), matrix_, mass_}, state.y, state.yp, workspace_}};
+}
+
+Status Solver::Implementation::run(double t_out, bool single_step) {
+  api::ProblemModel model(problem, options);
+  solver::Run run = make_run(model);
+  // Until a step succeeds every call starts afresh, since the options may have been mended.
+  if (!has_stepped() && run.start(state.t, t_out, options.first_step) != Status::ok) {
+    return report(Status::invalid_input, bad_initial_weight);
+  }
+  solver::Outcome outcome;
+  try {
+    outcome = run.advance({.t_returned = state.t,
+                           .t_out = t_out,
+                           .single_step = single_step,
+                           .max_steps = options.max_steps});
+  } catch (...) {
+    state.t = crossed.empty() ? run_state.grid.t : run_state.roots.t_searched;
+    run.interpolate(state.t);
+    report(Status::stopped, "at t = " + text(state.t) + " a callback threw an exception");
+    throw;
+  }
+  const bool too_tight = outcome.status() == Status::too_much_accuracy;
+  return conclude(outcome, t_out, too_tight ? run.excess_accuracy() : 0);
+}
+
+Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t_out,
+                                        double excess_accuracy) {
+  state.t = outcome.t;
+  clip(state);
+  if (outcome.status() == Status::ok && outcome.arrival == solver::Arrival::root) {
+    return report(Status::event);
+  }
+  if (outcome.status() == Status::ok) {
+    const bool held_back = outcome.arrival == solver::Arrival::stop_time && outcome.t != t_out;
+    return report(held_back ? Status::stop_time : Status::ok);
+  }
+  std::string explanation = "at t = " + text(state.t) +
+                            ", with h = " + text(run_state.step.next_step) + ", " +
+                            std::string(solver::cause_of(outcome.status()));
+  if (excess_accuracy > 0) {
+    explanation += ": raise them by a factor above " + text(std::ceil(excess_accuracy));
+  }
+  return report(outcome.status(), std::move(explanation));
+}
+
+Status Solver::Implementation::restart(const State& from, std::vector<double> parameters) {
+  if (Complaint complaint =
+          unusable_ ? unusable_ : api::check_restart(from, problem, parameters.size())) {
+    return report(Status::invalid_input, std::move(*complaint));
+  }
+  state = from;
+  run_state = {};
+  options.stop_time.reset();
+  problem.parameters = std::move(parameters);
+  return initialise();
+}
+
+Status Solver::Implementation::set_options(Options changed) {
+  if (Complaint complaint = api::check_options(changed, shape().size)) {
+    return report(Status::invalid_input, std::move(*complaint));
+  }
+  if (changed.controller != options.controller) {
+    run_state.control = {.order = {.settled = true}};
+    run_state.matrix.cj_factored = 0;
+  }
+  options = std::move(changed);
+  return unusable_ || start_status_ != Status::ok ? prepare() : report(Status::ok);
+}
+
+std::optional<State> Solver::Implementation::interpolate(double t) {
+  if (!has_stepped()) {
+    return t == state.t && !unusable_ ? std::optional(state) : std::nullopt;
+  }
+  // The step's start is known only as a difference, so allow for the rounding of that.
+  const bdf::Grid& grid = run_state.grid;
+  const double back = grid.direction() * (grid.t - t);
+  const double step = std::abs(grid.psi[0]);
+  if (!(back >= 0 && back <= step + 2 * linear::round_off * (std::abs(grid.t) + step)) &&
+      t != state.t) {
+    return std::nullopt;
+  }
+  State result = state;
+  result.t = t;
+  bdf::History(run_state.grid, history_, shape().size).interpolate(t, result.y, result.yp);
+  clip(result);
+  return result;
+}
+
+// Between two steps at or above zero, the polynomial can dip below it within the tolerance.
+void Solver::Implementation::clip(State& output) const {
+  for (const std::size_t index : options.non_negative) {
+    output.y[index] = std::max(output.y[index], 0.0);
+  }
+}
+
+Status Solver::Implementation::report(Status outcome, std::string explanation) {
+  status = outcome;
+  message = std::move(explanation);
+  return status;
+}
+
+}  // namespace smoothdae

@@ -1,0 +1,55 @@
+// What a Solver holds and does.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "api/problem_model.hpp"
+#include "api/validation.hpp"
+#include "smoothdae/solver.hpp"
+#include "solver/run.hpp"
+
+namespace smoothdae {
+
+// Owns the memory that each call lends to a solver::Run. Every member copies as a value.
+class Solver::Implementation {
+ public:
+  Implementation(Problem given_problem, Options given_options);
+
+  Status advance(double t_out, bool single_step);
+  Status restart(const State& from, std::vector<double> parameters);
+  Status set_options(Options changed);
+  std::optional<State> interpolate(double t);
+
+  Problem problem;
+  Options options;
+  State state;
+  solver::RunState run_state;
+  std::vector<int> crossed;
+  Status status = Status::ok;
+  std::string message;
+
+ private:
+  Status prepare();
+  api::Complaint allocate();
+  [[nodiscard]] api::Complaint check_request(double t_out) const;
+  solver::Run make_run(api::ProblemModel& model);
+  Status initialise();
+  Status run(double t_out, bool single_step);
+  Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
+  void clip(State& output) const;
+  Status report(Status outcome, std::string explanation = {});
+  [[nodiscard]] linear::Shape shape() const { return {problem.y0.size(), problem.band}; }
+  [[nodiscard]] bool has_stepped() const { return run_state.statistics.steps > 0; }
+
+  api::Complaint unusable_;           // Why no run can be made, if that is so.
+  Status start_status_ = Status::ok;  // Of the search for consistent values.
+  std::string start_message_;
+  std::vector<double> history_;
+  std::vector<double> matrix_;
+  std::vector<double> mass_;
+  solver::Workspace workspace_;
+};
+
+}  // namespace smoothdae

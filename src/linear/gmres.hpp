@@ -1,0 +1,57 @@
+// Restarted GMRES (Saad and Schultz, SIAM J. Sci. Stat. Comput. 7 (1986) 856), with the incomplete
+// orthogonalisation of Brown and Hindmarsh, Appl. Math. Comput. 31 (1989) 40.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "smoothdae/status.hpp"
+
+namespace smoothdae::linear {
+
+class Operator {
+ public:
+  virtual Status apply(std::span<const double> v, std::span<double> result) = 0;
+
+ protected:
+  ~Operator() = default;
+};
+
+struct GmresSettings {
+  std::size_t dimension = 0;
+  std::size_t orthogonalised = 0;  ///< Against how many earlier basis vectors.
+  int restarts = 0;
+  double tolerance = 0;  ///< For the Euclidean norm of the residual.
+};
+
+class Gmres {
+ public:
+  /// Makes room. Nothing else allocates.
+  void reshape(std::size_t size, std::size_t dimension);
+
+  /// Overwrites b with the solution of A x = b, from the guess 0. If the tolerance is missed the
+  /// status is linear_solver_failed, and b holds the best solution found.
+  Status solve(Operator& a, const GmresSettings& settings, std::span<double> b);
+
+ private:
+  Status cycle(Operator& a, const GmresSettings& settings, double& residual_norm,
+               std::span<double> x);
+  bool extend_basis(std::size_t k, std::size_t orthogonalised);
+  void rotate_column(std::size_t k);
+  void add_solution(std::size_t columns, std::span<double> x);
+
+  std::span<double> basis(std::size_t k) { return {&basis_[k * size_], size_}; }
+  double& hessenberg(std::size_t i, std::size_t k) { return hessenberg_[k * (dimension_ + 1) + i]; }
+
+  std::size_t size_ = 0;
+  std::size_t dimension_ = 0;
+  std::vector<double> basis_;
+  std::vector<double> residual_;
+  std::vector<double> hessenberg_;  // Turned into a triangle by the rotations as it grows.
+  std::vector<double> cosines_;
+  std::vector<double> sines_;
+  std::vector<double> rotated_;  // The right side of the least-squares problem.
+};
+
+}  // namespace smoothdae::linear

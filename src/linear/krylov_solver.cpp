@@ -1,0 +1,111 @@
+#include "linear/krylov_solver.hpp"
+
+#include <cmath>
+
+#include "linear/vectors.hpp"
+
+namespace smoothdae::linear {
+
+// D^-1 P^-1 A D, where D is the weights times the root of their number. So a Euclidean norm of 1
+// here is one tolerance, which is also a fitting increment for a difference.
+class KrylovSolver::ScaledSystem final : public Operator {
+ public:
+  ScaledSystem(KrylovSolver& solver, const Linearisation& point)
+      : solver_(solver),
+        point_(point),
+        differences_(solver.equations_, point, solver.scratch_.differences),
+        root_size_(std::sqrt(static_cast<double>(point.weights.size()))) {}
+
+  Status apply(std::span<const double> v, std::span<double> result) override {
+    KrylovScratch& scratch = solver_.scratch_;
+    ++solver_.statistics_.linear_iterations;
+    from_scaled(v, scratch.direction);
+    Status status =
+        solver_.model_.product() == Product::difference
+            ? differences_.product(scratch.direction, result)
+            : solver_.model_.multiply(point_, scratch.direction, result, scratch.for_the_user);
+    if (status == Status::ok) {
+      status = solver_.precondition(point_, result);
+    }
+    to_scaled(result);
+    return status;
+  }
+
+  void to_scaled(std::span<double> v) const {
+    for (std::size_t i = 0; i < v.size(); ++i) {
+      v[i] /= point_.weights[i] * root_size_;
+    }
+  }
+
+  void from_scaled(std::span<const double> v, std::span<double> result) const {
+    for (std::size_t i = 0; i < v.size(); ++i) {
+      result[i] = v[i] * (point_.weights[i] * root_size_);
+    }
+  }
+
+ private:
+  KrylovSolver& solver_;
+  const Linearisation& point_;
+  Differences differences_;
+  double root_size_;
+};
+
+void KrylovScratch::reshape(std::size_t size, std::size_t dimension) {
+  gmres.reshape(size, dimension);
+  differences.resize(size);
+  direction.resize(size);
+  for_the_user.resize(size);
+}
+
+MatrixAge KrylovSolver::age() const {
+  // What a set-up costs is not known. Those of use take about as many calls as a narrow band.
+  constexpr std::size_t assumed_cost = 10;
+  return {.exists = state_.cj_factored != 0,
+          .can_age = model_.has_set_up(),
+          .cj_evaluated = state_.cj_evaluated,
+          .cj_factored = state_.cj_factored,
+          .cost = assumed_cost};
+}
+
+Status KrylovSolver::evaluate(const Linearisation& point, bool /*follow_cj*/) {
+  if (!model_.has_set_up()) {
+    return Status::ok;
+  }
+  discard();
+  ++statistics_.jacobians;
+  const Status status = model_.set_up(point, scratch_.for_the_user);
+  if (status == Status::ok) {
+    state_.cj_evaluated = point.at.cj;
+    state_.cj_factored = point.at.cj;
+  }
+  return is_direct() && status == Status::preconditioner_failed ? Status::singular_matrix : status;
+}
+
+Status KrylovSolver::solve(const Linearisation& point, std::span<double> b) {
+  Status status = precondition(point, b);
+  if (status == Status::ok && !is_direct()) {
+    status = iterate(point, b);
+  }
+  statistics_.linear_failures += status == Status::linear_solver_failed ? 1 : 0;
+  if (model_.has_set_up() && (is_direct() || model_.product() == Product::stored)) {
+    scale(b, compromise(point.at.cj, state_.cj_factored));
+  }
+  return status;
+}
+
+Status KrylovSolver::precondition(const Linearisation& point, std::span<double> b) {
+  statistics_.preconditioner_solves += is_direct() ? 0 : 1;
+  return model_.precondition(point, tolerance(), b, scratch_.for_the_user);
+}
+
+Status KrylovSolver::iterate(const Linearisation& point, std::span<double> b) {
+  ScaledSystem system(*this, point);
+  GmresSettings settings = settings_;
+  settings.tolerance = tolerance();
+  system.to_scaled(b);
+  const Status status = scratch_.gmres.solve(system, settings, b);
+  system.from_scaled(b, b);
+  return status;
+}
+
+}  // namespace smoothdae::linear

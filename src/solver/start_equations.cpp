@@ -1,0 +1,63 @@
+#include "solver/start_equations.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace smoothdae::solver {
+
+// For a formula of second order, truncation and round-off balance at the cube root of u times the
+// time in which things change.
+void StartEquations::choose_time_step(const linear::Iterate& at, const linear::WeightedNorm& norm,
+                                      double horizon) {
+  const double time_of_change = std::min(std::abs(horizon), (norm(at.y) + 1) / norm(at.yp));
+  const double step = std::max(std::cbrt(linear::round_off) * time_of_change,
+                               4 * linear::round_off * std::abs(at.t));
+  time_step_ = (at.t + std::copysign(step, horizon)) - at.t;
+}
+
+Status StartEquations::evaluate(const linear::Iterate& at) {
+  const Status status = evaluate_residual(at);
+  value_ = residual_;
+  if (status != Status::ok || constraints_.rows.empty()) {
+    return status;
+  }
+  if (constraints_.derivatives == nullptr) {
+    return difference_in_time(at);
+  }
+  const Status answer = linear::status_of(constraints_.derivatives->differentiate(at, value_));
+  return answer == Status::ok && !linear::all_finite(value_) ? Status::non_finite : answer;
+}
+
+// (-3 g(0) + 4 g(d) - g(2 d)) / (2 d) along y + s y'. It looks ahead only, since the model need not
+// hold before the start.
+Status StartEquations::difference_in_time(const linear::Iterate& at) {
+  const double divisor = time_step_ * (constraints_.scaled_by_cj ? at.cj : 1);
+  std::ranges::copy(at.y, y_.begin());
+  for (const std::size_t row : constraints_.rows) {
+    value_[row] = 0;
+  }
+  for (const auto& [steps, weight] : {std::pair(1.0, 2.0), std::pair(2.0, -0.5)}) {
+    linear::Iterate later = at;
+    later.t += steps * time_step_;
+    linear::add_multiple(later.y, steps * time_step_, at.yp);
+    const Status status = equations_.residual_for_a_difference(later, ahead_);
+    std::ranges::copy(y_, at.y.begin());
+    if (status != Status::ok) {
+      return status;
+    }
+    for (const std::size_t row : constraints_.rows) {
+      value_[row] += weight * (ahead_[row] - residual_[row]) / divisor;
+    }
+  }
+  return Status::ok;
+}
+
+linear::Linearisation StartEquations::linearisation(const linear::Iterate& at,
+                                                    std::span<const double> weights,
+                                                    std::span<const Unknown> unknowns) const {
+  return {at,       residual_,         weights,
+          unknowns, constraints_.rows, constraints_.scaled_by_cj ? 1 : at.cj};
+}
+
+}  // namespace smoothdae::solver

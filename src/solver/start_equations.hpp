@@ -1,0 +1,68 @@
+// The equations that consistent initial values satisfy: F = 0, with the time derivative of each
+// constraint of index 2 in the place of that constraint.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "linear/linear_solver.hpp"
+#include "linear/model.hpp"
+#include "linear/vectors.hpp"
+
+namespace smoothdae::solver {
+
+/// For a user who can differentiate the constraints.
+class ConstraintDerivatives {
+ public:
+  /// `r` holds F at this point. Stores dg/dt + dg/dy y' in the rows of the constraints.
+  virtual Evaluation differentiate(const linear::Iterate& at, std::span<double> r) = 0;
+
+ protected:
+  ~ConstraintDerivatives() = default;
+};
+
+struct HiddenConstraints {
+  std::span<const std::size_t> rows{};
+  bool scaled_by_cj = false;                     ///< The residual returns cj g.
+  ConstraintDerivatives* derivatives = nullptr;  ///< Without them, differences in time.
+};
+
+class StartEquations {
+ public:
+  StartEquations(linear::Equations& equations, const HiddenConstraints& constraints,
+                 std::size_t size)
+      : equations_(equations),
+        constraints_(constraints),
+        residual_(size),
+        value_(size),
+        y_(size),
+        ahead_(size) {}
+
+  /// Fixes the step of the differences in time, which stays well within the signed `horizon`.
+  void choose_time_step(const linear::Iterate& at, const linear::WeightedNorm& norm,
+                        double horizon);
+
+  Status evaluate(const linear::Iterate& at);
+  /// Evaluates F alone, as a Jacobian needs just before it.
+  Status evaluate_residual(const linear::Iterate& at) { return equations_.residual(at, residual_); }
+
+  /// What is to vanish.
+  [[nodiscard]] std::span<const double> value() const { return value_; }
+  [[nodiscard]] linear::Linearisation linearisation(const linear::Iterate& at,
+                                                    std::span<const double> weights,
+                                                    std::span<const Unknown> unknowns) const;
+
+ private:
+  Status difference_in_time(const linear::Iterate& at);
+
+  linear::Equations& equations_;
+  HiddenConstraints constraints_;
+  double time_step_ = 0;
+  std::vector<double> residual_;
+  std::vector<double> value_;
+  std::vector<double> y_;
+  std::vector<double> ahead_;
+};
+
+}  // namespace smoothdae::solver
