@@ -33,19 +33,21 @@ endfunction()
 
 add_suite(core
   SOURCES control/order_rules_test.cpp control/step_rules_test.cpp linear/linear_test.cpp
-          newton/rules_test.cpp bdf/bdf_test.cpp
+          linear/gmres_test.cpp newton/rules_test.cpp bdf/bdf_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
 # The interfaces are tested through the shared libraries, and so through what those export.
 add_suite(api
-  SOURCES api/c_api_test.cpp api/failures_test.cpp api/solve_test.cpp api/solver_test.cpp
+  SOURCES api/c_api_test.cpp api/events_test.cpp api/failures_test.cpp api/initialization_test.cpp
+          api/krylov_test.cpp api/solve_test.cpp api/solver_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
 add_library(legacy_caller OBJECT fortran_compat/caller.cpp)
 use_googletest(legacy_caller)
 add_library(legacy_contract OBJECT
   fortran_compat/failures_test.cpp fortran_compat/input_checks_test.cpp
+  fortran_compat/initial_values_test.cpp fortran_compat/krylov_test.cpp
   fortran_compat/promises_test.cpp fortran_compat/protocol_test.cpp)
 use_googletest(legacy_contract)
 foreach(library daspk2 daspk31)
@@ -53,6 +55,11 @@ foreach(library daspk2 daspk31)
     SOURCES fortran_compat/${library}_test.cpp
     LIBRARIES legacy_contract legacy_caller smoothdae::${library})
 endforeach()
+
+target_sources(daspk31_tests PRIVATE fortran_compat/daspk31_routines_test.cpp)
+add_suite(relatives
+  SOURCES fortran_compat/relatives_test.cpp
+  LIBRARIES legacy_caller smoothdae::daspk2 smoothdae::daskr smoothdae::dassl smoothdae::dasrt)
 
 add_suite(memory
   SOURCES api/allocation_test.cpp
@@ -111,6 +118,8 @@ add_example(rober.cpp smoothdae "${rober_at_the_end}")
 add_example(rober.c smoothdae "${rober_at_the_end}")
 add_example(heat.cpp smoothdae "t = 0\\.1, order ., middle = 0\\.3727[01]")  # exp(-pi^2 / 10)
 add_example(controllers.cpp smoothdae "${one_over_e}.*${one_over_e}.*${one_over_e}")
+add_example(bounce.cpp smoothdae "bounce 3 at t = 1\\.7519")  # (1 + 2 * 0.8 + 2 * 0.64) sqrt(2 / g)
+add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
 
 foreach(library daspk2 daspk31)
@@ -127,7 +136,14 @@ set(fortran_compiler "")
 if(CMAKE_Fortran_COMPILER)
   set(fortran_compiler "${CMAKE_Fortran_COMPILER}")
   add_example(rober.f daspk2 "${rober_at_the_end}")
+  add_example(roots.f90 daskr "root at +0\\.6931[45][0-9]* +-1")  # log 2
   add_driver(hires20.f daspk2)
+  add_driver(modules.f90 daspk31)
+  add_driver(own_norm.f dassl)
+  add_driver(own_norm.f dassl_static)
+  add_test(NAME drivers.own_norm.stops COMMAND driver_own_norm_f_dassl ignore)
+  set_tests_properties(drivers.own_norm.stops PROPERTIES
+    PASS_REGULAR_EXPRESSION "-998" FAIL_REGULAR_EXPRESSION "WENT ON")
   add_driver(hires20.f daspk2_static)
   add_driver(heat31.f daspk31)
   add_driver(own_routines.f90 daspk2)

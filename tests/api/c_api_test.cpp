@@ -188,6 +188,71 @@ TEST_F(CApi, AnOwnStepRuleHearsOfEveryAttempt) {
                                           smoothdae_count(s, SMOOTHDAE_FAILED)));
 }
 
+TEST_F(CApi, TheKrylovMethodAndNonNegativityMeanWhatTheyDoInCpp) {
+  const auto set_up = [](double, const double*, const double*, const double*, double, void*) {
+    return 0;
+  };
+  const auto precondition = [](double, const double*, const double*, const double*, double cj,
+                               double* b, void*) {
+    b[0] /= cj;
+    return 0;
+  };
+  const auto multiply = [](double, const double*, const double*, const double*, double cj,
+                           const double* v, double* av, void*) {
+    for (std::size_t i = 0; i < size; ++i) {
+      av[i] = (cj + 1) * v[i] - (i > 0 ? v[i - 1] : 0);
+    }
+    return 0;
+  };
+  expect_invalid(smoothdae_set_gmres(s, 3, 2, 9, 0.01), "smoothdae_set_krylov");
+  smoothdae_set_krylov(s, set_up, precondition, multiply);
+  expect_invalid(smoothdae_set_gmres(s, 3, 2, -1, 0.01), "restarts is -1");
+  smoothdae_set_gmres(s, 3, 2, 9, 0.01);
+  const std::size_t last = 3;
+  smoothdae_set_non_negative(s, 1, &last);
+  problem.krylov =
+      Krylov{[](double, ConstVector, ConstVector, double) {},
+             [](double, ConstVector, ConstVector, double cj, Vector b) { b[0] /= cj; },
+             [&](double t, ConstVector, ConstVector, double cj, ConstVector v, Vector av) {
+               multiply(t, nullptr, nullptr, nullptr, cj, v.data(), av.data(), nullptr);
+             },
+             3,
+             2,
+             9,
+             0.01};
+  expect_same_run_as({.non_negative = {3}});
+}
+
+TEST_F(CApi, FindsInitialValuesAndEvents) {
+  const auto half_gone = [](double, const double* y, const double*, const double*, double* g,
+                            void*) {
+    g[0] = g[1] = y[0] - 0.5;
+    return 0;
+  };
+  std::array<int, size> codes = {1, -1, 0, 3};
+  smoothdae_set_events(s, 2, half_gone, codes.data());
+  expect_invalid(smoothdae_set_initialization(s, nullptr, codes.data(), nullptr, 1),
+                 "signs[3] is 3");
+  codes = {SMOOTHDAE_FIND_DERIVATIVE, SMOOTHDAE_FIND_VALUE};
+  smoothdae_set_initialization(s, codes.data(), nullptr, nullptr, 1);
+  problem.yp0.assign(size, 0.0);
+  ASSERT_EQ(start(), SMOOTHDAE_OK);
+  EXPECT_NEAR(state_of(s).yp[0], -1, 1e-9);
+  EXPECT_NEAR(state_of(s).y[1], 1, 1e-9);
+
+  EXPECT_EQ(smoothdae_advance_to(s, 1), SMOOTHDAE_EVENT);
+  EXPECT_NEAR(state_of(s).t, std::log(2), 1e-5);
+  std::array<int, 2> crossed{};
+  smoothdae_get_crossed(s, crossed.data());
+  EXPECT_THAT(crossed, testing::ElementsAre(0, -1));
+
+  const std::array<int, size> first_equation = {1};
+  smoothdae_set_initialization(s, codes.data(), nullptr, first_equation.data(), 1);
+  script.answer = SMOOTHDAE_REFUSE;
+  EXPECT_EQ(smoothdae_start(s, 2, problem.y0.data(), problem.yp0.data()),
+            SMOOTHDAE_INCONSISTENT_START);
+}
+
 TEST_F(CApi, NoExceptionGetsOut) {
   script.throws = true;
   start();

@@ -9,7 +9,20 @@ namespace {
 
 thread_local std::vector<Line> messages;
 
-// RPAR carries the caller. The further arguments of 3.1 are left undeclared, as old code does.
+void call_krylov_jac(External* /*res*/, int* ires, const int* /*neq*/, const double* t,
+                     const double* y, const double* yp, const double* rewt, const double* savr,
+                     double* /*wk*/, const double* h, const double* cj, double* wp, int* iwp,
+                     int* ier, Caller* caller) {
+  *ier = caller->krylov_jac({{*t, y, yp, *cj}, rewt, savr, wp, iwp, *h}, *ires);
+}
+
+template <class T>
+bool same_bits(const std::vector<T>& a, const std::vector<T>& b) {
+  return a.size() == b.size() && std::memcmp(a.data(), b.data(), a.size() * sizeof(T)) == 0;
+}
+
+}  // namespace
+
 void call_res(const double* t, const double* y, const double* yp, const double* cj, double* delta,
               int* ires, Caller* caller) {
   *ires = *ires == 0 ? caller->res({*t, y, yp, *cj}, delta) : -2;
@@ -20,19 +33,23 @@ void call_jac(const double* t, const double* y, const double* yp, double* pd, co
   caller->jac({*t, y, yp, *cj}, pd);
 }
 
-template <class T>
-bool same_bits(const std::vector<T>& a, const std::vector<T>& b) {
-  return a.size() == b.size() && std::memcmp(a.data(), b.data(), a.size() * sizeof(T)) == 0;
+void call_psol(const int* /*neq*/, const double* t, const double* y, const double* yp,
+               const double* savr, double* /*wk*/, const double* cj, const double* wght, double* wp,
+               int* iwp, double* b, const double* eplin, int* ier, Caller* caller) {
+  *ier = caller->psol({{*t, y, yp, *cj}, wght, savr, wp, iwp, *eplin}, b);
 }
 
-}  // namespace
+External* jac_of(const Caller& caller) {
+  if (caller.krylov_jac) {
+    return external(call_krylov_jac);
+  }
+  return caller.jac ? external(call_jac) : nullptr;
+}
 
-using Res = decltype(call_res);
-using Jac = decltype(call_jac);
-
-extern "C" void ddaspk_(Res* res, int* neq, double* t, double* y, double* yp, double* tout,
-                        int* info, double* rtol, double* atol, int* idid, double* rwork, int* lrw,
-                        int* iwork, int* liw, Caller* rpar, int* ipar, Jac* jac, int* psol);
+void call_ddaspk(Caller& caller, double t_out) {
+  enter(ddaspk_, caller, t_out, external(call_res), jac_of(caller),
+        caller.psol ? external(call_psol) : nullptr);
+}
 
 extern "C" void xerrwd_(const char* text, const int* /*nmes*/, const int* number, const int* level,
                         const int* ni, const int* i1, const int* i2, const int* nr,
@@ -117,10 +134,24 @@ void Caller::use_chain_jacobian() {
   };
 }
 
+void Caller::use_chain_preconditioner() {
+  info(12) = info(15) = 1;
+  iwork(27) = 1;
+  iwork(28) = 0;
+  krylov_jac = [](const KrylovPoint& at, int& /*ires*/) {
+    at.wp[0] = at.cj + 1;
+    return 0;
+  };
+  psol = [size = neq](const KrylovPoint& at, double* b) {
+    for (int i = 0; i < size; ++i) {
+      b[i] /= at.wp[0];
+    }
+    return 0;
+  };
+}
+
 int Caller::call(double t_out) {
-  ddaspk_(call_res, &neq, &t, y.data(), yp.data(), &t_out, info_entries.data(), rtol.data(),
-          atol.data(), &idid, reals.data(), &lrw, integers.data(), &liw, this, nullptr,
-          jac ? call_jac : nullptr, nullptr);
+  entry(*this, t_out);
   return idid;
 }
 

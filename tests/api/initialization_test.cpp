@@ -1,0 +1,134 @@
+// Consistent initial values.
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "api/problems.hpp"
+
+namespace smoothdae::test {
+namespace {
+
+using enum Unknown;
+using testing::DoubleNear;
+using testing::HasSubstr;
+using testing::Pointwise;
+
+// x' = -x and 0 = constraint(x, z), from x = 1, x' = 0 and a guess of z.
+template <class Constraint>
+Problem guessed(double z, Constraint constraint) {
+  const auto residual = [=](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0] + y[0];
+    r[1] = constraint(y[0], y[1]);
+  };
+  return {.residual = residual,
+          .y0 = {1, z},
+          .yp0 = {0, 7},
+          .initialization = Initialization{{derivative, value}}};
+}
+
+TEST(Initialization, FindsValuesFromEveryGuessWithoutAnOutputTime) {
+  for (int z = -2; z <= 2; ++z) {
+    const Solver solver(guessed(z, [](double x, double v) { return std::sinh(20 * v) - x; }));
+    ASSERT_EQ(solver.status(), Status::ok) << solver.message();
+    EXPECT_EQ(solver.state().y[0], 1);
+    EXPECT_NEAR(solver.state().y[1], std::asinh(1) / 20, 1e-10);
+    EXPECT_THAT(solver.state().yp, Pointwise(DoubleNear(1e-9), {-1.0, 7.0}));
+  }
+}
+
+// Undamped, Newton's method diverges on the first, and leaves the domain of the second.
+TEST(Initialization, ShortensStepsThatGoTooFar) {
+  const Result arc = solve(guessed(5, [](double x, double z) { return std::atan(z - x); }), {0, 1});
+  ASSERT_TRUE(arc.ok()) << arc.report();
+  EXPECT_NEAR(arc.outputs[0].y[1], 1, 1e-8);
+  EXPECT_NEAR(arc.last.y[1], std::exp(-1), 1e-5);
+  const Solver solver(guessed(100, [](double x, double z) { return std::log(z) - x; }));
+  EXPECT_NEAR(solver.state().y[1], std::exp(1), 1e-8);
+}
+
+TEST(Initialization, DerivativesAreFoundAtAnyTimeScale) {
+  for (const double rate : {1e-12, 1.0, 1e12}) {
+    Problem problem = scalar(1, [=](double /*t*/, double y) { return -rate * y; });
+    problem.yp0 = {0};
+    problem.initialization = Initialization();
+    const Solver solver(problem);
+    ASSERT_EQ(solver.status(), Status::ok) << rate << solver.message();
+    EXPECT_NEAR(solver.state().yp[0] / rate, -1, 1e-6);
+  }
+}
+
+TEST(Initialization, FindsASteadyStateAlsoByTheKrylovMethod) {
+  for (const bool by_krylov : {false, true}) {
+    Problem problem = scalar(3, [](double /*t*/, double y) { return 2 - y * y; });
+    problem.yp0 = {0};
+    problem.initialization = Initialization{{value}};
+    problem.krylov = by_krylov ? std::optional(Krylov()) : std::nullopt;
+    EXPECT_NEAR(Solver(problem).state().y[0], std::sqrt(2), 1e-8);
+  }
+}
+
+TEST(Initialization, KeepsTheSignsAskedFor) {
+  double lowest = 1;
+  Problem problem = guessed(4, [&](double x, double z) {
+    lowest = std::min(lowest, z);
+    return std::atan(z - x / 10);
+  });
+  EXPECT_EQ(Solver(problem).status(), Status::ok);
+  EXPECT_LT(lowest, 0);
+  for (const Sign sign : {Sign::not_negative, Sign::positive}) {
+    lowest = 1;
+    problem.initialization->signs = {Sign::any, sign};
+    EXPECT_NEAR(Solver(problem).state().y[1], 0.1, 1e-8);
+    EXPECT_GE(lowest, 0);
+  }
+}
+
+// x' = z, 0 = x - sin t. Only the constraint's derivative says that z = cos t.
+TEST(Initialization, RepairsAHiddenConstraintAndProjectsOntoAVisibleOne) {
+  const auto residual = [](double t, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0] - y[1];
+    r[1] = y[0] - std::sin(t);
+  };
+  for (const Unknown x : {derivative, both}) {
+    const double x0 = x == both ? 0.3 : std::sin(1);
+    const Solver solver({.residual = residual,
+                         .t0 = 1,
+                         .y0 = {x0, 0},
+                         .yp0 = {0, 0},
+                         .initialization = Initialization{.unknowns = {x, value},
+                                                          .differentiated_equations = {1}}});
+    ASSERT_EQ(solver.status(), Status::ok) << solver.message();
+    EXPECT_THAT(solver.state().y, Pointwise(DoubleNear(1e-8), {std::sin(1), std::cos(1)}));
+    EXPECT_NEAR(solver.state().yp[0], std::cos(1), 1e-8);
+  }
+}
+
+TEST(Initialization, FailsWithBoundedWorkAndCanBeTriedAgain) {
+  double offset = 1;
+  Solver solver(guessed(0.5, [&](double /*x*/, double z) { return z * z + offset; }));
+  EXPECT_EQ(solver.status(), Status::inconsistent_start);
+  EXPECT_LT(solver.statistics().residuals, 10'000);
+  EXPECT_EQ(solver.advance_to(1), Status::inconsistent_start);
+  EXPECT_THAT(solver.message(), HasSubstr("no consistent initial values"));
+  offset = -4;
+  EXPECT_EQ(solver.restart({0, {1, 1}, {0, 0}}), Status::ok);
+  EXPECT_EQ(solver.advance_to(1), Status::ok);
+  EXPECT_NEAR(solver.state().y[1], 2, 1e-6);
+}
+
+TEST(Initialization, BadWishesAreNamed) {
+  const auto complaint = [](const Initialization& wish) {
+    Problem problem = circle();
+    problem.initialization = wish;
+    return Solver(problem).message();
+  };
+  EXPECT_THAT(complaint({.unknowns = {value}}), HasSubstr("unknowns has 1 entries"));
+  EXPECT_THAT(complaint({.signs = {Sign::any, Sign::positive, Sign::any}}),
+              HasSubstr("y0[1] is 0"));
+  EXPECT_THAT(complaint({.differentiated_equations = {3}}), HasSubstr("holds 3"));
+  EXPECT_THAT(complaint({.differentiated_equations = {2, 2}}), HasSubstr("twice"));
+  EXPECT_THAT(complaint({.time_scale = 0}), HasSubstr("time_scale is 0"));
+}
+
+}  // namespace
+}  // namespace smoothdae::test
