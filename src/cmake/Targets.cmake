@@ -19,7 +19,8 @@ if(SMOOTHDAE_HAS_FORTRAN)
   list(REMOVE_ITEM libraries ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
   list(REMOVE_ITEM directories ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES})
   list(TRANSFORM directories PREPEND "-L")
-  set(SMOOTHDAE_FORTRAN_RUNTIME ${directories} ${libraries})
+  find_package(Threads REQUIRED)  # Messages are written by a thread of their own.
+  set(SMOOTHDAE_FORTRAN_RUNTIME ${directories} ${libraries} ${CMAKE_THREAD_LIBS_INIT})
   list(REMOVE_DUPLICATES SMOOTHDAE_FORTRAN_RUNTIME)
 endif()
 

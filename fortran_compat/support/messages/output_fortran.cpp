@@ -1,5 +1,17 @@
+// A program may call the solver from inside a WRITE list. The Fortran run-time then holds that
+// unit's lock, and has no way to ask about it: a message to the same unit would wait for ever. So
+// another thread does the writing. The caller waits for it, which keeps the output in order, but
+// only for so long. A message that is held up appears when the program's WRITE is over.
+
+#include <chrono>
 #include <cstddef>
 #include <cstdio>
+#include <cstdlib>
+#include <deque>
+#include <mutex>
+#include <string>
+#include <system_error>
+#include <thread>
 #include <vector>
 
 #include "support/messages/output.hpp"
@@ -8,16 +20,100 @@ extern "C" void smoothdae_write_records(int unit, const char* text, const std::s
                                         std::size_t count);
 
 namespace smoothdae::support {
+namespace {
 
-void write_lines(int unit, std::string_view text) {
+struct Lines {
+  int unit;
+  std::string text;
+};
+
+void write_now(const Lines& lines) {
   std::vector<std::size_t> ends{0};
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\n') {
+  for (std::size_t i = 0; i < lines.text.size(); ++i) {
+    if (lines.text[i] == '\n') {
       ends.push_back(i + 1);
     }
   }
+  smoothdae_write_records(lines.unit, lines.text.data(), ends.data(), ends.size() - 1);
+}
+
+// Its thread lives only while there is something to write.
+class Writer {
+ public:
+  // It is never destroyed, since a WRITE may still hold it up when the process ends.
+  static Writer& instance() {
+    static Writer* const writer = [] {
+      std::atexit([] { instance().wait_until_written(); });
+      return new Writer;
+    }();
+    return *writer;
+  }
+
+  void write(Lines lines) {
+    std::unique_lock lock(mutex_);
+    queue_.push_back(std::move(lines));
+    ++accepted_;
+    const bool starts = queue_.size() == 1;
+    const bool waits = !held_up_;
+    lock.unlock();
+    if (starts) {
+      start();
+    }
+    if (waits) {
+      wait_until_written();
+    }
+  }
+
+ private:
+  void start() {
+    try {
+      std::thread([this] { drain(); }).detach();
+    } catch (const std::system_error&) {
+      drain();
+    }
+  }
+
+  void drain() {
+    std::unique_lock lock(mutex_);
+    while (!queue_.empty()) {
+      const Lines& lines = queue_.front();
+      lock.unlock();
+      write_now(lines);
+      lock.lock();
+      queue_.pop_front();
+      held_up_ = false;
+    }
+  }
+
+  // It polls, because in a static link a condition variable makes libgfortran call thread functions
+  // that the linker has left out.
+  void wait_until_written() {
+    using namespace std::chrono_literals;
+    const auto deadline = std::chrono::steady_clock::now() + 1s;
+    std::unique_lock lock(mutex_);
+    const std::size_t awaited = accepted_;
+    while (accepted_ - queue_.size() < awaited) {
+      if (std::chrono::steady_clock::now() > deadline) {
+        held_up_ = true;
+        return;
+      }
+      lock.unlock();
+      std::this_thread::sleep_for(20us);
+      lock.lock();
+    }
+  }
+
+  std::mutex mutex_;
+  std::deque<Lines> queue_;   // The front stays until it has been written.
+  std::size_t accepted_ = 0;  // How many have ever joined the queue.
+  bool held_up_ = false;      // Somebody has waited for the front in vain.
+};
+
+}  // namespace
+
+void write_lines(int unit, std::string_view text) {
   std::fflush(stdout);  // What a C program has printed comes first.
-  smoothdae_write_records(unit, text.data(), ends.data(), ends.size() - 1);
+  Writer::instance().write({unit, std::string(text)});
 }
 
 }  // namespace smoothdae::support
