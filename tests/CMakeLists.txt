@@ -137,6 +137,8 @@ if(CMAKE_Fortran_COMPILER)
            COMMAND "${same_output}" $<TARGET_FILE:message_formats> library formats)
 endif()
 
+add_subdirectory(support)
+
 # ---- The docs and the package ----
 
 add_test(NAME docs.quoted_code

@@ -41,8 +41,25 @@ both_solve_rober() {
   solves_rober "$1/static"
 }
 
-exported_names() {
-  nm -D --defined-only --format=just-symbols "$libdir/$1" | xargs
+both_print() {
+  local output
+  output=$("$1/shared" && "$1/static")
+  [[ $output == $' printed\n printed' ]]
+}
+
+support_names=(d1mach_ dbanja_ dbanps_ ddanrm_ ddawts_ dgbfa_ dgbsl_ dgefa_ dgesl_ dgset2_ djacilu_
+  dmset2_ dpsolilu_ drbdja_ drbdps_ drbgja_ drbgps_ drpre1_ dspsetup_ ixsav_ rpre2_
+  smoothdae_set_controller_ xermsg_ xerrwd_ xerrwv_ xeruni_ xgetua_ xsetf_ xsetua_ xsetun_)
+
+# check_legacy_library NAME SOLVER...: it exports these solvers and the support routines, and nothing
+# else. No two of the latter share an object file, or a program's own copy of one would clash.
+check_legacy_library() {
+  diff <(nm -D --defined-only --format=just-symbols "$libdir/lib$1.so" | sort) \
+    <(printf '%s\n' "${@:2}" "${support_names[@]}" | sort)
+  local shared_files
+  shared_files=$(nm --print-file-name --defined-only --extern-only "$libdir/lib$1.a" |
+    grep -wFf <(printf '%s\n' "${support_names[@]}") | cut -d: -f2 | sort | uniq --repeated)
+  [[ -z $shared_files ]]
 }
 
 use_installed() {
@@ -54,9 +71,8 @@ use_installed() {
   prefix/bin/smoothdae-testset run hires
   export LD_LIBRARY_PATH=$libdir
 
-  local legacy_names="ddaspk_ ddawts_ ixsav_ smoothdae_set_controller_ xerrwd_ xsetf_"
-  [[ $(exported_names libdaspk2.so) == "$legacy_names" ]]
-  [[ $(exported_names libdaspk31.so) == "$legacy_names" ]]
+  check_legacy_library daspk2 ddaspk_
+  check_legacy_library daspk31 ddaspk_
 
   link smoothdae "$CC" -std=c99 -pedantic-errors "$examples/rober.c"
   both_solve_rober .
@@ -65,6 +81,12 @@ use_installed() {
   build_project c "$source/tests/package/consumer" \
     -DLANGUAGE=C -DLIBRARY=smoothdae -DSOURCE="$examples/rober.c"
   both_solve_rober c
+
+  link daspk2 "$CC" "$source/tests/package/message.c"
+  both_print .
+  build_project message "$source/tests/package/consumer" \
+    -DLANGUAGE=C -DLIBRARY=daspk2 -DSOURCE="$source/tests/package/message.c"
+  both_print message
 
   [[ -n ${FC:-} ]] || return 0
   "$FC" "$examples/rober.f" -L"$libdir" -ldaspk2 -o relinked
