@@ -3,7 +3,10 @@
 // another thread does the writing. The caller waits for it, which keeps the output in order, but
 // only for so long. A message that is held up appears when the program's WRITE is over.
 
+#include <pthread.h>
+
 #include <chrono>
+#include <condition_variable>
 #include <cstddef>
 #include <cstdio>
 #include <cstdlib>
@@ -12,6 +15,7 @@
 #include <string>
 #include <system_error>
 #include <thread>
+#include <tuple>
 #include <vector>
 
 #include "support/messages/output.hpp"
@@ -21,6 +25,14 @@ extern "C" void smoothdae_write_records(int unit, const char* text, const std::s
 
 namespace smoothdae::support {
 namespace {
+
+// Once a program has threads, libgfortran calls these. It refers to them only weakly, so a static
+// link would leave them out, and the program would crash as it ends.
+[[gnu::used]] const std::tuple needed_by_libgfortran{
+    &pthread_cond_broadcast, &pthread_cond_destroy, &pthread_cond_init,     &pthread_cond_wait,
+    &pthread_getspecific,    &pthread_join,         &pthread_key_create,    &pthread_key_delete,
+    &pthread_mutex_destroy,  &pthread_mutex_init,   &pthread_mutex_trylock, &pthread_self,
+    &pthread_setspecific};
 
 struct Lines {
   int unit;
@@ -82,28 +94,23 @@ class Writer {
       lock.lock();
       queue_.pop_front();
       held_up_ = false;
+      progress_.notify_all();
     }
   }
 
-  // It polls, because in a static link a condition variable makes libgfortran call thread functions
-  // that the linker has left out.
   void wait_until_written() {
-    using namespace std::chrono_literals;
-    const auto deadline = std::chrono::steady_clock::now() + 1s;
+    constexpr std::chrono::seconds patience{1};
     std::unique_lock lock(mutex_);
-    const std::size_t awaited = accepted_;
-    while (accepted_ - queue_.size() < awaited) {
-      if (std::chrono::steady_clock::now() > deadline) {
-        held_up_ = true;
-        return;
-      }
-      lock.unlock();
-      std::this_thread::sleep_for(20us);
-      lock.lock();
+    const auto is_written = [this, awaited = accepted_] {
+      return accepted_ - queue_.size() >= awaited;
+    };
+    if (!progress_.wait_for(lock, patience, is_written)) {
+      held_up_ = true;
     }
   }
 
   std::mutex mutex_;
+  std::condition_variable progress_;
   std::deque<Lines> queue_;   // The front stays until it has been written.
   std::size_t accepted_ = 0;  // How many have ever joined the queue.
   bool held_up_ = false;      // Somebody has waited for the front in vain.
