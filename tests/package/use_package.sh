@@ -51,7 +51,7 @@ support_names=(d1mach_ dbanja_ dbanps_ ddanrm_ ddawts_ dgbfa_ dgbsl_ dgefa_ dges
   dmset2_ dpsolilu_ drbdja_ drbdps_ drbgja_ drbgps_ drpre1_ dspsetup_ ixsav_ rpre2_
   smoothdae_set_controller_ xermsg_ xerrwd_ xerrwv_ xeruni_ xgetua_ xsetf_ xsetua_ xsetun_)
 
-# check_legacy_library NAME SOLVER...: it exports these solvers and the support routines, and nothing
+# check_legacy_library NAME SOLVER...: it exports these solvers, the support routines and nothing
 # else. No two of the latter share an object file, or a program's own copy of one would clash.
 check_legacy_library() {
   diff <(nm -D --defined-only --format=just-symbols "$libdir/lib$1.so" | sort) \

@@ -1,5 +1,5 @@
-! Writes COUNT lines. Line I ends with the newline TEXT(ENDS(I)), and ENDS(0) is 0. The run-time locks
-! a unit for the length of a statement, so one WRITE keeps the lines together.
+! Writes COUNT lines. Line I ends with the newline TEXT(ENDS(I)), and ENDS(0) is 0. The run-time
+! locks a unit for the length of a statement, so one WRITE keeps the lines together.
 subroutine write_records(unit, text, ends, count) bind(c, name='smoothdae_write_records')
   use, intrinsic :: iso_c_binding, only: c_char, c_int, c_size_t
   implicit none

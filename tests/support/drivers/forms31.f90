@@ -13,7 +13,8 @@ program forms31
   call dbanps(2, 0d0, y, yp, g, wk, 2d0, one, wp, iwp, b, 0d0, ier, rpar, ipar, senpar)
   call expect(5d0, 'DBANJA')
 
-  call djacilu(ilu_res, ires, 2, 0d0, y, yp, one, g, wk, 1d0, 2d0, wp, iwp, ier, rpar, ipar, senpar, 4)
+  call djacilu(ilu_res, ires, 2, 0d0, y, yp, one, g, wk, 1d0, 2d0, wp, iwp, ier, rpar, ipar, &
+               senpar, 4)
   call dpsolilu(2, 0d0, y, yp, g, wk, 2d0, one, wp, iwp, b, 0d0, ier, rpar, ipar, senpar)
   call expect(9d0, 'DJACILU')
 

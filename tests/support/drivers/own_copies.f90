@@ -1,4 +1,4 @@
-! A program that brings its own DGEFA, D1MACH and DGSET2, and takes their neighbours from the library.
+! A program that brings its own DGEFA, D1MACH and DGSET2, and takes the rest from the library.
 ! Its grouping of four points is (1), (2 3 4), which the library would not choose.
 program own_copies
   implicit none

@@ -45,8 +45,8 @@ contains
   ! The rows of A are (4 1 0), (0 2 -8) and (0 5 10). Each is scaled by its largest magnitude.
   subroutine check_harwell_boeing()
     external :: res
-    double precision :: y(3) = 0, yp(3) = 0, rewt(3) = 1, g(3) = [1, 2, 4], wk(3), wp(30), rpar(2) = 0
-    double precision :: values(6), b(3)
+    double precision :: y(3) = 0, yp(3) = 0, rewt(3) = 1, g(3) = [1, 2, 4], wk(3), wp(30)
+    double precision :: values(6), b(3), rpar(2) = 0
     integer :: ipar(30) = 0, iwp(60), ires = 0, ier, cards(5), sizes(4), starts(4), rows(6)
     character(20) :: kind, formats(4)
 
