@@ -112,6 +112,14 @@ function(add_driver file library)
   add_test(NAME drivers.${file}.${library} COMMAND ${name})
 endfunction()
 
+# An example that judges itself, run once with each linear solver that its argument can name.
+function(add_application name)
+  add_program(${name} "${examples}/${name}.f" daspk2)
+  foreach(solver ${ARGN})
+    add_test(NAME examples.${name}.${solver} COMMAND ${name} ${solver})
+  endforeach()
+endfunction()
+
 set(rober_at_the_end "2\\.0833.*[eE]-08 +8\\.333.*[eE]-14")  # The Bari test set's reference.
 set(one_over_e "0\\.3678[78][0-9]* *\n")
 add_example(rober.cpp smoothdae "${rober_at_the_end}")
@@ -137,6 +145,8 @@ if(CMAKE_Fortran_COMPILER)
   set(fortran_compiler "${CMAKE_Fortran_COMPILER}")
   add_example(rober.f daspk2 "${rober_at_the_end}")
   add_example(roots.f90 daskr "root at +0\\.6931[45][0-9]* +-1")  # log 2
+  add_application(heat2d band banded ilut ilutp)
+  add_application(foodweb band banded blocks groups ilut ilutp)
   add_driver(hires20.f daspk2)
   add_driver(modules.f90 daspk31)
   add_driver(own_norm.f dassl)

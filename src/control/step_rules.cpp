@@ -76,7 +76,10 @@ double FilterRule::accepted(const StepReport& report, StepMemory& memory) const 
   const double autoregression = alpha[0] * log_ratio + alpha[1] * memory[last_log_ratio];
 
   memory[older_error] = memory[last_error];
-  memory[last_error] = error;
+  // The limiter stops the step from growing as far as a vanishing error asks. Remembering all of
+  // that wish would let a negative coefficient take back more than was given.
+  constexpr double largest_remembered = 4;
+  memory[last_error] = std::min(error, largest_remembered);
   memory[last_log_ratio] = log_ratio;
   return limit_ratio(std::exp(moving_average - autoregression), limiter_);
 }

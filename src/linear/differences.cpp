@@ -55,9 +55,9 @@ double Differences::floor(std::size_t j) const {
   return std::min(point_.weights[j], std::max(largest_scale_, 1.0));
 }
 
-Status Differences::iteration_matrix(MatrixView a) {
+Status Differences::iteration_matrix(MatrixView a, Increments increments) {
   const Motion like_a_correction{.y = 1, .yp = point_.at.cj};
-  choose_y_increments();
+  choose_y_increments(increments);
   const Status status = fill_columns(a, like_a_correction);
   if (status != Status::ok || !enlarge_lost_increments(a)) {
     return status;
@@ -103,7 +103,7 @@ Finding Differences::is_mass_matrix(MatrixView m) {
 Finding Differences::ignores_cj() {
   // Move off the point first: a constraint that holds exactly is zero however it is scaled.
   const Motion like_a_correction{.y = 1, .yp = point_.at.cj};
-  choose_y_increments();
+  choose_y_increments(Increments::fine);
   scatter_increments();
   Status status = evaluate_moved(like_a_correction, 0, 1, point_.at.cj);
   if (status != Status::ok) {
@@ -115,10 +115,11 @@ Finding Differences::ignores_cj() {
   return {status, status == Status::ok && at_first_cj == scratch_.moved_residual};
 }
 
-// DASPK's increment, sqrt(u) max(|y|, |h y'|, w), in the direction in which y is going.
-void Differences::choose_y_increments() {
+// sqrt(u) max(|y|, |h y'|), or the floor, in the direction in which y is going.
+void Differences::choose_y_increments(Increments increments) {
+  const double share_of_floor = increments == Increments::coarse ? 1 : root_round_off;
   for (std::size_t j = 0; j < size_; ++j) {
-    const double increment = root_round_off * std::max(scale(j), floor(j));
+    const double increment = std::max(root_round_off * scale(j), share_of_floor * floor(j));
     const bool falling = point_.at.h * scratch_.yp[j] < 0;
     scratch_.increments[j] = representable(scratch_.y[j], falling ? -increment : increment);
   }

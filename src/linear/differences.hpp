@@ -29,6 +29,13 @@ struct Finding {
   bool holds = false;
 };
 
+/// The least increment of a component near zero. No choice suits all models: a fine one can be lost
+/// in round-off, and a coarse one is inexact where a component far below its tolerance matters.
+enum class Increments {
+  fine,    ///< sqrt(u) times its error weight, as in DASPK.
+  coarse,  ///< Its whole error weight, as in DDASKR.
+};
+
 /// Differences around one point. The iterate is moved in place, and put back after every call of
 /// the residual.
 class Differences {
@@ -36,7 +43,7 @@ class Differences {
   Differences(Equations& equations, const Linearisation& point, DifferenceScratch& scratch);
 
   /// a = dF/dy + cj dF/dy', for one residual call per group of columns.
-  Status iteration_matrix(MatrixView a);
+  Status iteration_matrix(MatrixView a, Increments increments);
 
   /// av = A v, for a v of about one error weight. One residual call.
   Status product(std::span<const double> v, std::span<double> av);
@@ -59,7 +66,7 @@ class Differences {
 
   [[nodiscard]] double scale(std::size_t j) const;
   [[nodiscard]] double floor(std::size_t j) const;
-  void choose_y_increments();
+  void choose_y_increments(Increments increments);
   void choose_yp_increments();
   void scatter_increments();
   bool enlarge_lost_increments(MatrixView a);

@@ -51,6 +51,7 @@ DirectSolver::DirectSolver(Equations& equations, const MatrixStorage& storage, M
                            FactorCache& cache, Statistics& statistics)
     : equations_(equations),
       shape_(storage.shape),
+      increments_(storage.increments),
       matrix_(storage.matrix, shape_.size, shape_.band),
       mass_(shape_, state.mass_form, storage.mass),
       state_(state),
@@ -67,13 +68,24 @@ MatrixAge DirectSolver::age() const {
 }
 
 Status DirectSolver::evaluate(const Linearisation& point, bool follow_cj) {
+  // While initial values are sought the residual is large, and so is its round-off.
+  const Increments increments = point.unknowns.empty() ? increments_ : Increments::coarse;
+  const Status status = evaluate_with(point, follow_cj, increments);
+  const bool may_have_lost_an_entry = status == Status::singular_matrix &&
+                                      increments == Increments::fine &&
+                                      !equations_.model().has_jacobian();
+  return may_have_lost_an_entry ? evaluate_with(point, follow_cj, Increments::coarse) : status;
+}
+
+Status DirectSolver::evaluate_with(const Linearisation& point, bool follow_cj,
+                                   Increments increments) {
   discard();  // First, in case a callback leaves by an exception.
   ++statistics_.jacobians;
   std::ranges::fill(matrix_.storage(), 0.0);
   const Model& model = equations_.model();
   Differences differences(equations_, point, cache_.differences);
   Status status = model.has_jacobian() ? equations_.jacobian(point.at, matrix_)
-                                       : differences.iteration_matrix(matrix_);
+                                       : differences.iteration_matrix(matrix_, increments);
   if (status == Status::ok && !all_entries_finite(matrix_)) {
     status = Status::non_finite;
   }

@@ -31,6 +31,7 @@ struct MatrixStorage {
   Shape shape{};
   std::span<double> matrix{};  ///< shape.padded_storage() entries.
   std::span<double> mass{};    ///< Any room for dF/dy'.
+  Increments increments = Increments::fine;
 };
 
 struct FactorCache {
@@ -58,11 +59,13 @@ class DirectSolver final : public LinearSolver {
   void discard() override { state_.cj_factored = 0; }
 
  private:
+  Status evaluate_with(const Linearisation& point, bool follow_cj, Increments increments);
   Status fill_cache();
   [[nodiscard]] std::int64_t stamp() const;
 
   Equations& equations_;
   Shape shape_;
+  Increments increments_;
   MatrixView matrix_;
   MassMatrix mass_;
   MatrixState& state_;

@@ -219,6 +219,17 @@ TEST(Solve, AResidualThatIsRougherThanTheNewtonToleranceIsStillSolved) {
   }
 }
 
+// The increment of z, which is 0, shows in the second equation but is lost in the third.
+TEST(Solve, ADifferenceThatIsLostInOneRowDoesNotMakeTheMatrixSingular) {
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0];
+    r[1] = yp[1] - y[2];
+    r[2] = (y[0] + y[2]) - 1;
+  };
+  const Result result = solve({residual, 0, {1, 0, 0}, {0, 0, 0}}, {1});
+  EXPECT_TRUE(result.ok()) << result.report();
+}
+
 TEST(Solve, TimeMayHaveAnyScale) {
   for (const double rate : {1e-100, 1e100}) {
     const Problem problem = scalar(1, [=](double /*t*/, double y) { return -rate * y; });

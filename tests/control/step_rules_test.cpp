@@ -199,6 +199,17 @@ TEST_P(EveryController, GrowsBoundedlyWhereTheMethodIsExact) {
   EXPECT_LT(ratio, 2.6);
 }
 
+// An iterative linear solver gives such errors, by returning zero for a small right side.
+TEST_P(EveryController, DoesNotShrinkTheStepWhenTheErrorVanishesNowAndThen) {
+  Attempt attempt = attempt_with(0);
+  for (int n = 0; n < 40; ++n) {
+    attempt.errors[1] = n % 2 == 0 ? controller.set_point / 2 : 0;
+    attempt.ratio = planner.accepted(attempt).ratio;
+    attempt.step *= attempt.ratio;
+  }
+  EXPECT_GT(attempt.step, 1);
+}
+
 TEST_P(EveryController, SettlesAtOrBelowItsSetPoint) {
   Attempt attempt = attempt_with(0);
   attempt.step = 1e-4;

@@ -73,6 +73,9 @@ use_installed() {
 
   check_legacy_library daspk2 ddaspk_
   check_legacy_library daspk31 ddaspk_
+  check_legacy_library daskr ddaskr_
+  pkg-config --exists dasrt
+  [[ -e $libdir/libdaspk_preload.so ]]
 
   link smoothdae "$CC" -std=c99 -pedantic-errors "$examples/rober.c"
   both_solve_rober .
@@ -93,6 +96,11 @@ use_installed() {
   solves_rober ./relinked
   link daspk2 "$FC" "$examples/rober.f"
   both_solve_rober .
+  link dassl "$FC" "$drivers/own_norm.f"
+  ./shared
+  ./static
+  link daskr "$FC" "$examples/roots.f90"
+  [[ $(./static) == *0.69314* ]]
   link daspk31 "$FC" "$drivers/heat31.f"
   ./shared
   ./static
