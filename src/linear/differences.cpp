@@ -117,8 +117,12 @@ Finding Differences::ignores_cj() {
 
 // sqrt(u) max(|y|, |h y'|), or the floor, in the direction in which y is going.
 void Differences::choose_y_increments(Increments increments) {
-  const double share_of_floor = increments == Increments::coarse ? 1 : root_round_off;
   for (std::size_t j = 0; j < size_; ++j) {
+    // Where only y' moves, by cj times the increment, it is that which the weight must bound.
+    const double whole =
+        unknown(j) == Unknown::derivative ? std::min(1.0, std::abs(point_.at.h)) : 1;
+    const double share_of_floor =
+        std::max(root_round_off, increments == Increments::coarse ? whole : 0);
     const double increment = std::max(root_round_off * scale(j), share_of_floor * floor(j));
     const bool falling = point_.at.h * scratch_.yp[j] < 0;
     scratch_.increments[j] = representable(scratch_.y[j], falling ? -increment : increment);
