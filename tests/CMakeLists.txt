@@ -117,6 +117,9 @@ function(add_application name)
   add_program(${name} "${examples}/${name}.f" daspk2)
   foreach(solver ${ARGN})
     add_test(NAME examples.${name}.${solver} COMMAND ${name} ${solver})
+    # The classic controller takes 100 to 150 steps with each.
+    set_tests_properties(examples.${name}.${solver} PROPERTIES
+      FAIL_REGULAR_EXPRESSION "[2-9][0-9][0-9] steps|[0-9][0-9][0-9][0-9] steps")
   endforeach()
 endfunction()
 

@@ -8,20 +8,18 @@ namespace smoothdae::control {
 namespace {
 
 // What the Taylor term of the present order is held against when asking whether to go lower.
-// Taking two lower terms keeps a zero crossing of one derivative from deciding. Order 1 must be
-// better by a factor 2, as in DASPK.
+// Taking two lower terms keeps a zero crossing of one derivative from deciding.
 double lower_term(const Attempt& attempt) {
   const int k = attempt.order;
-  if (k == 2) {
-    return 2 * attempt.taylor_term(1);
-  }
-  return std::max(attempt.taylor_term(k - 1), attempt.taylor_term(k - 2));
+  return std::max(attempt.taylor_term(k - 1), attempt.taylor_term(std::max(k - 2, 1)));
 }
 
 // The Taylor terms have stopped falling: the formula is near its stability limit, or the solution
-// is not smooth enough for it.
+// is not smooth enough for it. Order 2 has only one term below it, so on the evidence of a single
+// step DASPK wants a factor 2.
 bool terms_stopped_falling(const Attempt& attempt) {
-  return attempt.order > 1 && lower_term(attempt) <= attempt.taylor_term(attempt.order);
+  const int k = attempt.order;
+  return k > 1 && (k == 2 ? 2 : 1) * lower_term(attempt) <= attempt.taylor_term(k);
 }
 
 // A third rejection means that the past is no guide, as after a discontinuity.
@@ -118,7 +116,11 @@ class FilteredOrderRule final : public OrderRule {
       return {.order = change_to(k - 1, memory)};
     }
     if (attempt.knows_higher && memory.raise_signal > 0.2) {
-      return {.order = change_to(k + 1, memory)};
+      // The case for going back is the same comparison seen from the other side.
+      const double against_going_back = -memory.raise_signal;
+      change_to(k + 1, memory);
+      memory.lower_signal = against_going_back;
+      return {.order = k + 1};
     }
     return {.order = k};
   }

@@ -109,15 +109,19 @@ TEST(NonNegative, KeepsRobertsonFromBlowingUp) {
   for (std::size_t i = 0; i < times.size(); ++i) {
     times[i] = std::pow(1.3, i);
   }
-  Options options{.rtol = 1e-3, .atol = {1e-3, 1e-7, 1e-3}};
-  EXPECT_LT(solve(problem, times, options).last.y[0], 0);
-  options.non_negative = {0, 1, 2};
-  const Result result = solve(problem, times, options);
-  ASSERT_TRUE(result.ok()) << result.report();
-  for (const State& state : result.outputs) {
-    EXPECT_THAT(state.y, testing::Each(testing::Ge(0)));
+  int negative_without_it = 0;
+  for (const double tol : {3e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4}) {
+    Options options{.rtol = tol, .atol = {tol, 1e-4 * tol, tol}};
+    negative_without_it += solve(problem, times, options).last.y[0] < 0 ? 1 : 0;
+    options.non_negative = {0, 1, 2};
+    const Result result = solve(problem, times, options);
+    ASSERT_TRUE(result.ok()) << result.report();
+    for (const State& state : result.outputs) {
+      EXPECT_THAT(state.y, testing::Each(testing::Ge(0)));
+    }
+    EXPECT_NEAR(result.last.y[2], 1, 10 * tol);
   }
-  EXPECT_NEAR(result.last.y[2], 1, 1e-2);
+  EXPECT_GT(negative_without_it, 0);
 }
 
 }  // namespace

@@ -98,6 +98,11 @@ TEST(FilteredOrder, RaisesOnAVaryingGridSoonerTheClearerTheGain) {
   EXPECT_EQ(first_change(OrderChoice::filtered, attempt_with(2, 0.9, 1.3)), never);
 }
 
+// The noise that an iterative solver leaves at a steady state has terms that about double.
+TEST(FilteredOrder, GoesDownToOrderOneOnNoise) {
+  EXPECT_EQ(first_change(OrderChoice::filtered, attempt_with(2, 1.7)).to_order, 1);
+}
+
 TEST(FilteredOrder, IgnoresOneOddStep) {
   OrderMemory memory;
   EXPECT_EQ(first_change(OrderChoice::filtered, attempt_with(5, 0.2), memory), never);
