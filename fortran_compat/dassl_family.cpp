@@ -8,7 +8,6 @@
 
 #include "driver.hpp"
 #include "idid.hpp"
-#include "input_checks.hpp"
 #include "lengths.hpp"
 #include "linear/vectors.hpp"
 
@@ -35,14 +34,6 @@ legacy::Lengths minimum_lengths(const Call& call) {
     reals += legacy::band_difference_length(call, n);
   }
   return {reals, integer_header + n};
-}
-
-legacy::InputError check_step_limit(const Call& call) {
-  if (call.max_steps >= 0) {
-    return std::nullopt;
-  }
-  return legacy::Message{
-      call.dialect.roots ? 16 : 3, "The step limit (= I1) must not be negative.", {call.max_steps}};
 }
 
 class Routines final : public legacy::Callbacks, legacy::RootCallbacks {
@@ -132,7 +123,6 @@ constinit const legacy::Dialect dassl_dialect{
     .max_singular = 3,
     .info_ranges = info_ranges,
     .minimum_lengths = minimum_lengths,
-    .check_options = check_step_limit,
 };
 
 constinit const legacy::Dialect dasrt_dialect{
@@ -143,7 +133,6 @@ constinit const legacy::Dialect dasrt_dialect{
     .max_singular = 3,
     .info_ranges = info_ranges,
     .minimum_lengths = minimum_lengths,
-    .check_options = check_step_limit,
 };
 
 // The driver reads INFO in DASPK's terms, so it gets a translation.

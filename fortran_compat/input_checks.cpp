@@ -192,6 +192,15 @@ InputError check_max_step(const Call& call) {
   return Message{10, "HMAX (= R1) must be positive.", {}, {call.rwork[Real::max_step]}};
 }
 
+// Only GNU Octave's DDASSL and DDASRT take a limit, and each has its own number for this error.
+InputError check_step_limit(const Call& call) {
+  if (call.max_steps >= 0) {
+    return std::nullopt;
+  }
+  return Message{
+      call.dialect.roots ? 16 : 3, "The step limit (= I1) must not be negative.", {call.max_steps}};
+}
+
 InputError check_tolerances(const Call& call) {
   const std::size_t state_entries = call.block_size();
   bool any_positive = false;
@@ -305,13 +314,27 @@ InputError check_availability(const Call& call) {
 }  // namespace
 
 InputError check_first_call(const Call& call) {
-  return first_error(
-      {check_info, check_size_and_order, check_krylov_parameters, check_initial_value_parameters,
-       check_band, check_preconditioner_lengths, check_lengths, check_constraints, check_type_flags,
-       check_tout_is_not_t, check_root_count, check_max_step, check_tolerances, check_weights,
-       check_step_tolerance, check_first_step, check_first_stop_time, check_initial_values,
-       check_availability},
-      call);
+  return first_error({check_info,
+                      check_size_and_order,
+                      check_krylov_parameters,
+                      check_initial_value_parameters,
+                      check_band,
+                      check_preconditioner_lengths,
+                      check_lengths,
+                      check_constraints,
+                      check_type_flags,
+                      check_tout_is_not_t,
+                      check_root_count,
+                      check_max_step,
+                      check_step_limit,
+                      check_tolerances,
+                      check_weights,
+                      check_step_tolerance,
+                      check_first_step,
+                      check_first_stop_time,
+                      check_initial_values,
+                      check_availability},
+                     call);
 }
 
 InputError check_continuation(const Call& call, const solver::RunState& state) {
