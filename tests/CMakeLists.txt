@@ -154,6 +154,7 @@ if(CMAKE_Fortran_COMPILER)
 endif()
 
 add_subdirectory(support)
+add_subdirectory(peers)
 
 # ---- The docs and the package ----
 
