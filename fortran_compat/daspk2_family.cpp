@@ -153,6 +153,7 @@ constinit const legacy::Dialect daskr_dialect{
         legacy::RootRules{
             .idid = 5, .counter = Integer::daskr_root_calls, .zero_error = 31, .as_in_daskr = true},
     .tie = solver::Tie::stop_time,
+    .increments = linear::Increments::coarse,
     .info_ranges = info_ranges,
     .minimum_lengths = minimum_lengths,
     .has_legal_type_flags = has_legal_type_flags,

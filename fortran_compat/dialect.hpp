@@ -44,6 +44,7 @@ struct Dialect {
   std::optional<RootRules> roots{};
   /// While TSTOP is set, for the rules that concern it.
   solver::Tie tie = solver::Tie::output_time;
+  linear::Increments increments = linear::Increments::fine;
   int max_singular = std::numeric_limits<int>::max();
 
   /// For INFO(2) onwards.

@@ -241,8 +241,10 @@ linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup) {
     return {setup.shape};
   }
   const std::span<double> mass = spare_vectors(call, setup);
-  return {setup.shape,
-          call.vectors(history_length(setup) + mass.size(), setup.shape.padded_storage()), mass};
+  return {.shape = setup.shape,
+          .matrix = call.vectors(history_length(setup) + mass.size(), setup.shape.padded_storage()),
+          .mass = mass,
+          .increments = call.dialect.increments};
 }
 
 std::span<const int> type_flags(const Call& call, const Setup& setup) {

@@ -240,6 +240,20 @@ TEST(Dasrt, SearchesTheStepThatFindsYprimeToo) {
   EXPECT_NEAR(caller.t, 1e-9, 1e-18);
 }
 
+TEST(Daskr, MovesAComponentByAtLeastItsWeightForADifference) {
+  for (const Entry entry : {daskr, call_ddaspk}) {
+    Caller caller = through(entry, Caller::decay());
+    caller.rtol = caller.atol = {1e-3};
+    std::vector<double> seen;
+    caller.res = [&, inner = caller.res](const Point& at, double* delta) {
+      seen.push_back(at.y[0]);
+      return inner(at, delta);
+    };
+    caller.call(1);
+    EXPECT_NEAR((seen.at(0) - seen.at(1)) / (entry == daskr ? 2e-3 : 0x1p-26), 1, 1e-3);
+  }
+}
+
 TEST(Daskr, HasTheKrylovMethodAndInitialValuesWithTheirTrace) {
   Caller caller = with_roots(daskr, 1, nullptr, Caller::chain(10));
   caller.use_chain_preconditioner();
