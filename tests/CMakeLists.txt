@@ -147,11 +147,9 @@ set(fortran_compiler "")
 if(CMAKE_Fortran_COMPILER)
   set(fortran_compiler "${CMAKE_Fortran_COMPILER}")
   add_example(rober.f daspk2 "${rober_at_the_end}")
-  add_example(roots.f90 daskr "root at +0\\.6931[45][0-9]* +-1")  # log 2
   add_application(heat2d band banded ilut ilutp)
   add_application(foodweb band banded blocks groups ilut ilutp)
   add_driver(hires20.f daspk2)
-  add_driver(modules.f90 daspk31)
   add_driver(own_norm.f dassl)
   add_driver(own_norm.f dassl_static)
   add_test(NAME drivers.own_norm.stops COMMAND driver_own_norm_f_dassl ignore)
@@ -164,6 +162,11 @@ if(CMAKE_Fortran_COMPILER)
   add_program(message_formats "${drivers}/message_formats.f90" daspk2)
   add_test(NAME drivers.message_formats
            COMMAND "${same_output}" $<TARGET_FILE:message_formats> library formats)
+endif()
+
+if(SMOOTHDAE_HAS_FORTRAN)  # These use the modules.
+  add_example(roots.f90 daskr "root at +0\\.6931[45][0-9]* +-1")  # log 2
+  add_driver(modules.f90 daspk31)
 endif()
 
 add_subdirectory(support)

@@ -250,7 +250,8 @@ TEST(Daskr, MovesAComponentByAtLeastItsWeightForADifference) {
       return inner(at, delta);
     };
     caller.call(1);
-    EXPECT_NEAR((seen.at(0) - seen.at(1)) / (entry == daskr ? 2e-3 : 0x1p-26), 1, 1e-3);
+    EXPECT_NEAR((seen.at(0) - seen.at(1)) / (entry == daskr ? 2e-3 : 0x1p-26 * seen.at(0)), 1,
+                1e-3);
   }
 }
 

@@ -99,7 +99,8 @@ use_installed() {
   link dassl "$FC" "$drivers/own_norm.f"
   ./shared
   ./static
-  link daskr "$FC" "$examples/roots.f90"
+  # With the module's source, as for a compiler other than the library's.
+  link daskr "$FC" prefix/include/smoothdae/smoothdae.f90 "$examples/roots.f90"
   [[ $(./static) == *0.69314* ]]
   link daspk31 "$FC" "$drivers/heat31.f"
   ./shared
