@@ -30,8 +30,8 @@ struct RootRules {
   int idid = 0;
   Integer counter{};   ///< The slot that counts calls of the root function.
   int zero_error = 0;  ///< The input error for a function that stays zero.
-  /// DDASKR's ways: JROOT has signs, a function may not stay zero after a root either, and at the
-  /// start it has a tenth of the first step to leave zero.
+  /// DDASKR's ways: JROOT has signs, a function may not stay zero after a root either, and it has
+  /// a tenth of a step to leave zero.
   bool as_in_daskr = false;
 };
 

@@ -1,5 +1,6 @@
 #include "driver.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdlib>
@@ -68,7 +69,7 @@ class Integration {
   solver::RunSettings settings();
   [[nodiscard]] std::optional<double> given_first_step() const;
   InputError begin_with(const InitialValues& found);
-  InputError advance_unless_a_root_function_stays_zero(double distance);
+  InputError advance_unless_a_root_function_stays_zero();
   void advance();
   void fail(int idid, Status cause);
 
@@ -122,7 +123,7 @@ InputError Integration::begin() {
   if (call_.has(Info::initial_values)) {
     return begin_with(callbacks_.find_initial_values(run_, state_.step.next_step));
   }
-  return advance_unless_a_root_function_stays_zero(state_.step.next_step / 10);
+  return advance_unless_a_root_function_stays_zero();
 }
 
 InputError Integration::begin_with(const InitialValues& found) {
@@ -132,7 +133,7 @@ InputError Integration::begin_with(const InitialValues& found) {
     return illegal_initial_weight();
   }
   if (found.idid > 0 && !call_.has(Info::stop_after_initial_values)) {
-    return advance_unless_a_root_function_stays_zero(state_.step.next_step / 10);
+    return advance_unless_a_root_function_stays_zero();
   }
   state_.step.next_step = found.h;
   state_.step.last_step = found.h_is_last_step ? found.h : 0;
@@ -154,15 +155,17 @@ InputError Integration::resume() {
     run_.start(grid.t, call_.tout, given_first_step());
   }
   if (state_.roots.at_root && call_.dialect.roots && call_.dialect.roots->as_in_daskr) {
-    return advance_unless_a_root_function_stays_zero(0);
+    return advance_unless_a_root_function_stays_zero();
   }
   advance();
   return std::nullopt;
 }
 
-InputError Integration::advance_unless_a_root_function_stays_zero(double distance) {
+InputError Integration::advance_unless_a_root_function_stays_zero() {
   const std::optional<RootRules>& rules = call_.dialect.roots;
-  if (rules && run_.root_function_stays_zero(rules->as_in_daskr ? std::abs(distance) : 0)) {
+  // Rounding can hold a function at exactly zero for a while after an ordinary root too.
+  const double step = std::min(std::abs(state_.step.next_step), std::abs(call_.tout - call_.t));
+  if (rules && run_.root_function_stays_zero(rules->as_in_daskr ? step / 10 : 0)) {
     run_.interpolate(state_.roots.t_searched);
     return Message{rules->zero_error,
                    "A root function is zero at T (= R1) and stays zero just after it.",

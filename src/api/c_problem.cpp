@@ -1,4 +1,5 @@
 // The C interface: the statement of the problem.
+#include <cmath>
 #include <new>
 #include <optional>
 #include <utility>
@@ -184,6 +185,10 @@ smoothdae_status smoothdae_set_initialization(smoothdae_solver* solver, const in
                                               const int* signs, const int* differentiated,
                                               double time_scale) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    if (!std::isnormal(time_scale)) {
+      throw api::InvalidInput("time_scale is " + api::text(time_scale) +
+                              ", but must be finite and not 0");
+    }
     smoothdae::Initialization wish{
         .unknowns = api::codes_of<smoothdae::Unknown>(unknowns, handle.size, 0, 2, "unknowns"),
         .signs = api::codes_of<smoothdae::Sign>(signs, handle.size, -2, 2, "signs"),

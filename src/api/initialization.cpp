@@ -6,22 +6,27 @@
 
 namespace smoothdae::api {
 
-Status initialise(solver::Run& run, const Initialization& wish, double t, std::size_t size) {
+Status initialise(solver::Run& run, const Initialization& wish, double t,
+                  std::optional<double> stop_time, std::size_t size) {
   std::vector<Unknown> unknowns = wish.unknowns;
   unknowns.resize(size, Unknown::derivative);
+  const double to_the_stop = std::abs(stop_time.value_or(t) - t);
+  const bool stops_sooner = to_the_stop > 0 && to_the_stop < std::abs(wish.time_scale);
   // A start is made once, so robustness comes before cost: true Newton steps, and many of them.
   // Each shorter artificial step asks less of y', until round-off allows it.
-  solver::StartTask task{.t = t,
-                         .h = wish.time_scale,
-                         .horizon = wish.time_scale,
-                         .unknowns = unknowns,
-                         .signs = wish.signs,
-                         .controls = {.iterations_per_matrix = 1,
-                                      .matrices = 200,
-                                      .artificial_steps = 8,
-                                      .step_factor = 0.01,
-                                      .slowest_progress = 1,
-                                      .backs_off = true}};
+  solver::StartTask task{
+      .t = t,
+      .h = wish.time_scale,
+      .horizon = stops_sooner ? std::copysign(to_the_stop, wish.time_scale) : wish.time_scale,
+      .unknowns = unknowns,
+      .signs = wish.signs,
+      .controls = {.iterations_per_matrix = 1,
+                   .matrices = 200,
+                   .artificial_steps = 8,
+                   .step_factor = 0.01,
+                   .slowest_progress = 1,
+                   .backs_off = true,
+                   .derivatives_must_settle = true}};
 
   if (std::ranges::find(unknowns, Unknown::both) != unknowns.end()) {
     // Two Euler steps in which time stands still put y on the constraints. They also carry y along

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "smoothdae/initialization.hpp"
 #include "solver/run.hpp"
@@ -9,6 +10,7 @@
 namespace smoothdae::api {
 
 /// Works on the run's y and yp, which have `size` entries. Returns the cause of a failure.
-Status initialise(solver::Run& run, const Initialization& wish, double t, std::size_t size);
+Status initialise(solver::Run& run, const Initialization& wish, double t,
+                  std::optional<double> stop_time, std::size_t size);
 
 }  // namespace smoothdae::api

@@ -57,7 +57,8 @@ Status Solver::Implementation::initialise() {
   start_message_ = "at t = " + text(state.t) + " no consistent initial values were found";
   api::ProblemModel model(problem, options, api::Purpose::initial_values);
   solver::Run run = make_run(model);
-  const Status cause = api::initialise(run, *problem.initialization, state.t, shape().size);
+  const Status cause =
+      api::initialise(run, *problem.initialization, state.t, options.stop_time, shape().size);
   if (cause == Status::ok) {
     start_status_ = Status::ok;
     start_message_.clear();

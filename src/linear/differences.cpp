@@ -117,15 +117,23 @@ Finding Differences::ignores_cj() {
 
 // sqrt(u) max(|y|, |h y'|), or the floor, in the direction in which y is going.
 void Differences::choose_y_increments(Increments increments) {
+  const double h = point_.at.h;
   for (std::size_t j = 0; j < size_; ++j) {
-    // Where only y' moves, by cj times the increment, it is that which the weight must bound.
-    const double whole =
-        unknown(j) == Unknown::derivative ? std::min(1.0, std::abs(point_.at.h)) : 1;
-    const double share_of_floor =
-        std::max(root_round_off, increments == Increments::coarse ? whole : 0);
-    const double increment = std::max(root_round_off * scale(j), share_of_floor * floor(j));
-    const bool falling = point_.at.h * scratch_.yp[j] < 0;
-    scratch_.increments[j] = representable(scratch_.y[j], falling ? -increment : increment);
+    const double sign = h * scratch_.yp[j] < 0 ? -1 : 1;
+    const bool only_yp_moves = unknown(j) == Unknown::derivative;
+    // Where only y' moves, by cj times the increment, it is y' that the sizes must suit.
+    const double size = only_yp_moves ? std::abs(h * scratch_.yp[j]) : scale(j);
+    const double whole = only_yp_moves ? std::min(1.0, std::abs(h)) : 1;
+    const double share = std::max(root_round_off, increments == Increments::coarse ? whole : 0);
+    const double increment = std::max(root_round_off * size, share * floor(j));
+    if (!point_.differentiated.empty() && unknown(j) != Unknown::value) {
+      // A constraint adds this component to others, however small it and its weight are.
+      const double visible = std::max(increment, root_round_off * largest_scale_);
+      scratch_.increments[j] = representable(scratch_.y[j], sign * visible);
+    } else {
+      scratch_.increments[j] =
+          only_yp_moves ? sign * increment : representable(scratch_.y[j], sign * increment);
+    }
   }
 }
 
@@ -154,7 +162,11 @@ bool Differences::enlarge_lost_increments(MatrixView a) {
   constexpr double clearance = 1000 * round_off;
   std::ranges::transform(point_.residual, scratch_.row_sizes.begin(),
                          [](double value) { return std::abs(value); });
-  add_row_sizes(a, scratch_.y, scratch_.row_sizes);
+  std::vector<double>& unknowns = scratch_.moved_residual;  // In the units of the columns.
+  for (std::size_t j = 0; j < size_; ++j) {
+    unknowns[j] = unknown(j) == Unknown::derivative ? point_.at.h * scratch_.yp[j] : scratch_.y[j];
+  }
+  add_row_sizes(a, unknowns, scratch_.row_sizes);
 
   bool any = false;
   for (std::size_t j = 0; j < size_; ++j) {

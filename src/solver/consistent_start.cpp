@@ -55,7 +55,7 @@ Status ConsistentStart::pass() {
   if (const Status status = weigh(model_, at_.y, scratch_); status != Status::ok) {
     return status;
   }
-  equations_.choose_time_step(at_, scratch_.norm(), task_.horizon);
+  equations_.choose_time_step(at_, task_.horizon);
   Point start;
   save(start);
   for (int tries = 1;; ++tries) {
@@ -115,7 +115,7 @@ std::optional<Status> ConsistentStart::iterate_with_one_matrix() {
     }
     // A new matrix and no descent, within what the corrector accepts: that is round-off.
     if (status == Status::newton_failed && before <= corrector_tolerance * norm_scale()) {
-      return Status::ok;
+      return verdict_on_the_last_step();
     }
   }
   return status == Status::ok ? polish() : status;
@@ -142,7 +142,7 @@ Status ConsistentStart::search_line() {
   // The shares stop being useful where they no longer change the norm in its last place.
   const double least = std::max(controls_.least_newton_step / length, linear::round_off);
   double share = share_within_signs();
-  for (; share >= least && status == Status::newton_failed; share /= 2) {
+  while (share >= least && status == Status::newton_failed) {
     move(share);
     status = measure();
     const bool descends = norm_ <= before * std::sqrt(1 - 2 * armijo * share) && norm_ < before;
@@ -153,6 +153,7 @@ Status ConsistentStart::search_line() {
                              ? controls_.line_search && !descends
                              : controls_.backs_off && is_outside_the_domain(status);
     status = too_far ? Status::newton_failed : status;
+    share /= 2;
   }
   in_line_search_ = status != Status::ok;
   if (in_line_search_) {
@@ -177,7 +178,19 @@ Status ConsistentStart::polish() {
   if (status != Status::ok || !(norm_ <= before)) {
     restore(base_);
   }
-  return status == Status::stopped ? status : Status::ok;
+  return status == Status::stopped ? status : verdict_on_the_last_step();
+}
+
+// The margins are wide, to allow for round-off. Equations with no solution miss them by far.
+Status ConsistentStart::verdict_on_the_last_step() const {
+  for (std::size_t j = 0; controls_.derivatives_must_settle && j < step_.size(); ++j) {
+    const double allowed =
+        1000 * scratch_.weights[j] / std::abs(task_.h) + 0.1 * std::abs(at_.yp[j]);
+    if (task_.unknowns[j] == Unknown::derivative && !(std::abs(at_.cj * step_[j]) <= allowed)) {
+      return Status::newton_failed;
+    }
+  }
+  return Status::ok;
 }
 
 Status ConsistentStart::measure() {

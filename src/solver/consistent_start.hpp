@@ -32,6 +32,8 @@ struct StartControls {
   bool line_search = true;
   /// Whether a trial point outside the model's domain shortens the step instead of failing.
   bool backs_off = false;
+  /// Over a short enough h any y' passes the test. This also asks that y' has stopped changing.
+  bool derivatives_must_settle = false;
 };
 
 class StartTrace {
@@ -88,6 +90,7 @@ class ConsistentStart {
   Status search_line();
   Status polish();
   Status measure();
+  [[nodiscard]] Status verdict_on_the_last_step() const;
   [[nodiscard]] double share_within_signs() const;
   void move(double share);
   void save(Point& point) const;

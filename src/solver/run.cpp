@@ -15,9 +15,18 @@ newton::Rules newton_rules(const RunSettings& settings) {
 }
 
 // DASPK's choice: a thousandth of the way, or less if y would change by more than half a weight.
-double automatic_first_step(double t, double t_out, double slope_norm) {
+//
+// Variables left out of the error test usually have index 2. Their round-off grows as 1/h, and at
+// so short a step it would keep Newton's iteration from converging. There y may change by a tenth
+// of the root of its norm, which at order 1 still makes an error well within the tolerance.
+double automatic_first_step(double t, double t_out, const bdf::StepScratch& scratch,
+                            std::span<const double> y, std::span<const double> yp) {
+  const linear::WeightedNorm norm = scratch.error_norm();
+  const bool masked = scratch.tested_inverse_weights != scratch.inverse_weights;
+  const double change = masked ? std::max(0.5, 0.1 * std::sqrt(norm(y))) : 0.5;
+  const double slope = norm(yp);
   const double share = std::abs(0.001 * t_out - 0.001 * t);  // t_out - t could overflow.
-  return share * slope_norm > 0.5 ? 0.5 / slope_norm : share;
+  return share * slope > change ? change / slope : share;
 }
 
 }  // namespace
@@ -81,8 +90,8 @@ Status Run::start(double t, double t_out, std::optional<double> first_step) {
   const double direction = t_out < t ? -1 : 1;
   state_ = {.roots = {.t_searched = t}, .statistics = state_.statistics};
   history_.start(t, memory_.y, memory_.yp, direction);
-  const double slope_norm = norm()(memory_.yp);
-  const double step = first_step.value_or(automatic_first_step(t, t_out, slope_norm));
+  const double step = first_step.value_or(
+      automatic_first_step(t, t_out, memory_.workspace.step, memory_.y, memory_.yp));
   state_.step.next_step = direction * std::min(step, bounds_.max_step);
   return Status::ok;
 }

@@ -8,9 +8,12 @@ namespace smoothdae::solver {
 
 // For a formula of second order, truncation and round-off balance at the cube root of u times the
 // time in which things change.
-void StartEquations::choose_time_step(const linear::Iterate& at, const linear::WeightedNorm& norm,
-                                      double horizon) {
-  const double time_of_change = std::min(std::abs(horizon), (norm(at.y) + 1) / norm(at.yp));
+void StartEquations::choose_time_step(const linear::Iterate& at, double horizon) {
+  const auto largest = [](std::span<const double> v) {
+    return std::abs(*std::ranges::max_element(v, {}, [](double entry) { return std::abs(entry); }));
+  };
+  const double time_of_change =
+      std::min(std::abs(horizon), std::max(largest(at.y), 1.0) / largest(at.yp));
   const double step = std::max(std::cbrt(linear::round_off) * time_of_change,
                                4 * linear::round_off * std::abs(at.t));
   time_step_ = (at.t + std::copysign(step, horizon)) - at.t;

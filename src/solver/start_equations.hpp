@@ -40,8 +40,7 @@ class StartEquations {
         ahead_(size) {}
 
   /// Fixes the step of the differences in time, which stays well within the signed `horizon`.
-  void choose_time_step(const linear::Iterate& at, const linear::WeightedNorm& norm,
-                        double horizon);
+  void choose_time_step(const linear::Iterate& at, double horizon);
 
   Status evaluate(const linear::Iterate& at);
   /// Evaluates F alone, as a Jacobian needs just before it.

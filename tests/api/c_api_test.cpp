@@ -233,6 +233,7 @@ TEST_F(CApi, FindsInitialValuesAndEvents) {
   smoothdae_set_events(s, 2, half_gone, codes.data());
   expect_invalid(smoothdae_set_initialization(s, nullptr, codes.data(), nullptr, 1),
                  "signs[3] is 3");
+  expect_invalid(smoothdae_set_initialization(s, nullptr, nullptr, nullptr, 0), "time_scale is 0");
   codes = {SMOOTHDAE_FIND_DERIVATIVE, SMOOTHDAE_FIND_VALUE};
   smoothdae_set_initialization(s, codes.data(), nullptr, nullptr, 1);
   problem.yp0.assign(size, 0.0);

@@ -116,6 +116,65 @@ TEST(Initialization, FailsWithBoundedWorkAndCanBeTriedAgain) {
   EXPECT_NEAR(solver.state().y[1], 2, 1e-6);
 }
 
+TEST(Initialization, ADerivativeThatDoesNotExistIsNotFound) {
+  const auto residual = [](double, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0] * yp[0] + y[0] * y[0] - 1;
+  };
+  Problem problem{
+      .residual = residual, .y0 = {2}, .yp0 = {0.5}, .initialization = Initialization()};
+  EXPECT_EQ(Solver(problem).status(), Status::inconsistent_start);
+  problem.y0 = {0.6};
+  EXPECT_NEAR(Solver(problem).state().yp[0], 0.8, 1e-8);
+}
+
+// x' = z, v' = 3 - z, 0 = x + 2 v - 1 - exp(t), so that z = 6 - exp(t).
+TEST(Initialization, AHiddenConstraintNeedsNoHelpFromAtolAndKeepsToTheStopTime) {
+  const auto residual = [](double t, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0] - y[2];
+    r[1] = yp[1] - 3 + y[2];
+    r[2] = y[0] + 2 * y[1] - 1 - std::exp(t);
+    return t > 1e-2 ? Evaluation::stop : Evaluation::ok;
+  };
+  Problem problem{.residual = residual,
+                  .y0 = {0, 1, 0},
+                  .yp0 = {0, 0, 0},
+                  .initialization = Initialization{.unknowns = {derivative, derivative, value},
+                                                   .differentiated_equations = {2}}};
+  for (const double atol : {1e-8, 1e-12, 1e-14}) {
+    const Solver solver(problem, {.atol = {atol, atol, 1e-8}});
+    EXPECT_EQ(solver.status(), Status::ok) << atol;
+    EXPECT_NEAR(solver.state().y[2], 5, 1e-7) << atol;
+  }
+  problem.initialization->time_scale = 1e6;
+  EXPECT_EQ(Solver(problem, {.atol = 1e-5, .stop_time = 1e-2}).status(), Status::ok);
+}
+
+// A pendulum of index 2, started at unit speed. Its energy is kept.
+TEST(Initialization, ARunOfIndexTwoGetsGoingAtTightTolerances) {
+  const auto residual = [](double, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0] - y[2];
+    r[1] = yp[1] - y[3];
+    r[2] = yp[2] + y[4] * y[0];
+    r[3] = yp[3] + y[4] * y[1] + 9.81;
+    r[4] = y[0] * y[2] + y[1] * y[3];
+  };
+  for (int i = 1; i <= 20; ++i) {
+    const double x = std::sin(0.07 * i);
+    const double y = -std::cos(0.07 * i);
+    const Result result = solve(
+        {.residual = residual,
+         .y0 = {x, y, -y, x, 0},
+         .yp0 = {0, 0, 0, 0, 0},
+         .initialization =
+             Initialization{.unknowns = {derivative, derivative, derivative, derivative, value},
+                            .differentiated_equations = {4}}},
+        {1}, {.rtol = 1e-9, .atol = 1e-9, .max_steps = 2000, .excluded_from_error_test = {4}});
+    ASSERT_TRUE(result.ok()) << i << ' ' << result.report();
+    const std::vector<double>& end = result.last.y;
+    EXPECT_NEAR((end[2] * end[2] + end[3] * end[3]) / 2 + 9.81 * end[1], 0.5 + 9.81 * y, 1e-5);
+  }
+}
+
 TEST(Initialization, BadWishesAreNamed) {
   const auto complaint = [](const Initialization& wish) {
     Problem problem = circle();

@@ -255,6 +255,13 @@ TEST(Daskr, MovesAComponentByAtLeastItsWeightForADifference) {
   }
 }
 
+TEST(Daskr, AFunctionThatRoundingHoldsAtZeroAfterItsRootIsNoError) {
+  Caller caller = with_roots(
+      daskr, 1, [](const Point& at, double* g) { g[0] = (1e6 + at.y[0]) - (1e6 + 0.5); });
+  EXPECT_EQ(caller.call(2), 5);
+  EXPECT_EQ(caller.call(2), 3);
+}
+
 TEST(Daskr, HasTheKrylovMethodAndInitialValuesWithTheirTrace) {
   Caller caller = with_roots(daskr, 1, nullptr, Caller::chain(10));
   caller.use_chain_preconditioner();
