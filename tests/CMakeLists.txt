@@ -61,6 +61,10 @@ add_suite(relatives
   SOURCES fortran_compat/relatives_test.cpp
   LIBRARIES legacy_caller smoothdae::daspk2 smoothdae::daskr smoothdae::dassl smoothdae::dasrt)
 
+add_suite(shim SOURCES fortran_compat/step_watch_test.cpp LIBRARIES legacy_caller smoothdae::daspk2_static)
+target_include_directories(shim_tests PRIVATE
+  "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
+
 add_suite(memory
   SOURCES api/allocation_test.cpp
   LIBRARIES legacy_caller smoothdae::smoothdae smoothdae::daspk2)

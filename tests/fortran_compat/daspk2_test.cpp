@@ -1,6 +1,8 @@
 // What is particular to DASPK 2.0.
 #include <gmock/gmock.h>
 
+#include <algorithm>
+
 #include "fortran_compat/input_errors.hpp"
 
 namespace smoothdae::test {
@@ -29,6 +31,20 @@ TEST(Daspk2, ChecksInfoUpTo18AndNeverReadsOrWritesTheRest) {
   EXPECT_EQ(caller.info_entries, expected);
   EXPECT_THAT((std::array{caller.iwork(36), caller.iwork(37), caller.iwork(38)}),
               testing::Each(-777));
+}
+
+TEST(Daspk2, Info18TracesTheSearchForInitialValues) {
+  for (const int level : {0, 1, 2}) {
+    Caller caller = Caller::decay();
+    caller.yp = {0};
+    caller.info(11) = caller.info(14) = caller.iwork(41) = 1;
+    caller.info(18) = level;
+    take_messages();
+    EXPECT_EQ(caller.call(1), 4);
+    const std::vector<Line> lines = take_messages();
+    EXPECT_EQ(std::ranges::count(lines, 906, &Line::number) > 0, level > 0);
+    EXPECT_EQ(std::ranges::count(lines, 904, &Line::number) > 0, level > 1);
+  }
 }
 
 TEST(Daspk2, TstopAtTIsError9AndTypeFlagsAreOneOrMinusOne) {

@@ -181,6 +181,47 @@ TEST(Daspk31, AFailedDerivativeStageIsOnlyAWarning) {
   EXPECT_EQ(caller.call(1), 5);
   EXPECT_EQ(caller.info(1), 0);
   EXPECT_EQ(take_messages().at(0).number, 501);
+  caller.info(14) = 0;
+  EXPECT_LT(caller.call(1), 0);
+  EXPECT_GT(caller.iwork(15), 5 + 9) << "the integration was not tried";
+}
+
+// It leaves ICOPT, the first type code and CJ in the caller's JROOT.
+void watching_jac(External*, int*, const int*, const double*, double*, double*, double*, double*,
+                  double*, const double*, const double* cj, double* wp, int*, int*, Caller* caller,
+                  int*, double*, const int* icopt, const int* id) {
+  if (caller->jroot.empty()) {
+    caller->jroot = {*icopt, id[0], static_cast<int>(std::lround(*cj))};
+  }
+  wp[0] = *cj + 1;
+}
+
+TEST(Daspk31, TheKrylovJacIsToldTheOptionTheCodesAndItsCj) {
+  for (const int option : {1, 3}) {
+    Caller caller = Caller::chain(size);
+    caller.use_chain_preconditioner();
+    caller.mask(std::vector<int>(size, 2));
+    caller.info(11) = option;
+    caller.info(14) = 1;
+    caller.yp.assign(size, 0.0);
+    caller.entry = [](Caller& c, double t_out) {
+      enter(ddaspk_, c, t_out, external(call_res), external(watching_jac), external(call_psol));
+    };
+    EXPECT_EQ(caller.call(-1), 4);
+    EXPECT_THAT(caller.jroot, testing::ElementsAre(option, 2, option == 1 ? -1 : -1000));
+    EXPECT_NEAR(caller.yp[1], 1, 1e-5);
+  }
+}
+
+TEST(Daspk31, ASingularSearchIsAnnouncedBeforeItsUsualMessage) {
+  Caller caller = index_two(2, 0);
+  caller.entry = call_ddaspk;
+  caller.res = [](const Point&, double* delta) { return delta[0] = delta[1] = 1, 0; };
+  take_messages();
+  EXPECT_EQ(caller.call(2), -8);
+  const std::vector<Line> lines = take_messages();
+  EXPECT_THAT((std::array{lines.at(0).number, lines.at(1).number, lines.at(2).number}),
+              testing::ElementsAre(685, 686, 660));
 }
 
 }  // namespace

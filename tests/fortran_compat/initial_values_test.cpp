@@ -156,6 +156,20 @@ TEST(InitialValues, IresEndsTheSearchAsEachVersionDoes) {
   EXPECT_EQ(guessed(0.7, [](double) { return 0; }).call(1), is_daspk31() ? -8 : -12);
 }
 
+TEST(InitialValues, AWeightThatTheSearchMakesZeroIsInputError13) {
+  Caller caller = guessed(0.5, [](double z) { return z + 1; });
+  caller.atol = {0};
+  caller.info(5) = 1;
+  caller.yp[0] = -1;
+  caller.jac = [](const Point& at, double* pd) {
+    pd[0] = at.cj;
+    pd[3] = 1;
+  };
+  take_messages();
+  EXPECT_EQ(caller.call(1), -33);
+  EXPECT_EQ(take_messages().back().number, 13);
+}
+
 TEST(InitialValues, SignConstraintsHoldAtEveryTrialPoint) {
   for (const int code : {0, 1, 2}) {
     double lowest = 1;

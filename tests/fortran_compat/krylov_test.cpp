@@ -137,5 +137,20 @@ TEST(LegacyKrylov, WarnsOfPoorPerformanceBeforeAtMostTenSteps) {
   EXPECT_EQ(std::ranges::count_if(take_messages(), is_a_warning), 10);
 }
 
+// PSOL refuses twice for each time that it answers.
+TEST(LegacyKrylov, WarnsOfManyFailuresToo) {
+  Caller caller = preconditioned_chain();
+  caller.info(8) = 1;
+  caller.rwork(3) = 1e-6;
+  caller.psol = [calls = 0](const KrylovPoint&, double* b) mutable {
+    std::fill_n(b, size, 0.0);
+    return ++calls % 3 != 0 ? 1 : 0;
+  };
+  take_messages();
+  EXPECT_LT(caller.call(1), 0);
+  const std::vector<Line> lines = take_messages();
+  EXPECT_NE(std::ranges::find(lines, 502, &Line::number), lines.end());
+}
+
 }  // namespace
 }  // namespace smoothdae::test

@@ -1,0 +1,45 @@
+// A run with so many Krylov failures reaches the least step before its tenth, so this feeds counts.
+#include "step_watch.hpp"
+
+#include <gtest/gtest.h>
+
+#include "fortran_compat/caller.hpp"
+
+namespace smoothdae::test {
+namespace {
+
+TEST(StepWatch, WarnsFromTheTenthStepOfNineKrylovFailuresInTenIterations) {
+  Caller c = Caller::chain(2);
+  c.info(12) = c.iwork(24) = 1;
+  const legacy::Dialect dialect;
+  const legacy::Call call{dialect,
+                          c.neq,
+                          c.t,
+                          c.y.data(),
+                          c.yp.data(),
+                          1,
+                          c.info_entries.data(),
+                          c.rtol.data(),
+                          c.atol.data(),
+                          c.idid,
+                          c.reals.data(),
+                          c.lrw,
+                          c.integers.data(),
+                          c.liw,
+                          nullptr,
+                          nullptr};
+  solver::RunState state;
+  legacy::StepWatch watch(call, state);
+  bdf::StepBounds bounds;
+  watch.before_step(0, bounds);
+  state.statistics = {.newton_iterations = 100, .linear_failures = 90};
+  watch.before_step(10, bounds);
+  state.statistics.linear_failures = 91;
+  watch.before_step(9, bounds);
+  EXPECT_TRUE(take_messages().empty());
+  watch.before_step(10, bounds);
+  EXPECT_EQ(take_messages().at(0).number, 503);
+}
+
+}  // namespace
+}  // namespace smoothdae::test
