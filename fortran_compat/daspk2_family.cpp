@@ -20,25 +20,12 @@ using legacy::Range;
 // INFO(2) to INFO(18). INFO(19) and INFO(20) are never read: some callers keep their own flags
 // there.
 constexpr Range flag{0, 1};
+// clang-format off
 constexpr std::array<Range, 17> info_ranges = {{
-    flag,
-    flag,
-    flag,
-    flag,
-    flag,
-    flag,
-    flag,
-    flag,
-    {0, 3},  // 2 to 10
-    {0, 2},
-    flag,
-    flag,
-    flag,
-    flag,
-    flag,
-    flag,
-    {0, 2},  // 11 to 18
+            flag, flag, flag, flag, flag, flag, flag,   flag, {0, 3},  // 2 to 10
+    {0, 2}, flag, flag, flag, flag, flag, flag, {0, 2},                // 11 to 18
 }};
+// clang-format on
 
 bool has_type_flags(const Call& call) {
   return call.info[Info::initial_values] == 1 || call.has(Info::mask_algebraic);

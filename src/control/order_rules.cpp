@@ -117,10 +117,7 @@ class FilteredOrderRule final : public OrderRule {
     }
     if (attempt.knows_higher && memory.raise_signal > 0.2) {
       // The case for going back is the same comparison seen from the other side.
-      const double against_going_back = -memory.raise_signal;
-      change_to(k + 1, memory);
-      memory.lower_signal = against_going_back;
-      return {.order = k + 1};
+      return {.order = change_to(k + 1, memory, -memory.raise_signal)};
     }
     return {.order = k};
   }
@@ -158,9 +155,9 @@ class FilteredOrderRule final : public OrderRule {
     return oscillates && k >= 2 ? std::min(by_accuracy, -instability(attempt, k + 1)) : by_accuracy;
   }
 
-  static int change_to(int order, OrderMemory& memory) {
+  static int change_to(int order, OrderMemory& memory, double lower_signal = 0) {
     memory.raise_signal = 0;
-    memory.lower_signal = 0;
+    memory.lower_signal = lower_signal;
     return order;
   }
 };

@@ -90,8 +90,9 @@ Status Run::start(double t, double t_out, std::optional<double> first_step) {
   const double direction = t_out < t ? -1 : 1;
   state_ = {.roots = {.t_searched = t}, .statistics = state_.statistics};
   history_.start(t, memory_.y, memory_.yp, direction);
-  const double step = first_step.value_or(
-      automatic_first_step(t, t_out, memory_.workspace.step, memory_.y, memory_.yp));
+  const double step =
+      first_step ? *first_step
+                 : automatic_first_step(t, t_out, memory_.workspace.step, memory_.y, memory_.yp);
   state_.step.next_step = direction * std::min(step, bounds_.max_step);
   return Status::ok;
 }
