@@ -52,7 +52,7 @@ class AgainstDaspk : public testing::TestWithParam<const char*> {
       }
       mean.step_ratio *= factor(ours.statistics.steps, theirs.statistics.steps);
       mean.residual_ratio *= factor(ours.statistics.residuals, theirs.statistics.residuals);
-      mean.extra_digits += (mescd(problem, ours.y) - mescd(problem, theirs.y)) / count;
+      mean.extra_digits += (mescd(problem, tol, ours.y) - mescd(problem, tol, theirs.y)) / count;
     }
     std::cout << problem.name << ", " << controller << " against DASPK: steps " << mean.step_ratio
               << ", residual calls " << mean.residual_ratio << ", digits " << std::showpos

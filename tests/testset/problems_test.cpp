@@ -36,7 +36,7 @@ TEST(Digits, AreThoseOfTheThesis) {
   const std::vector<double> y = {
       0.7371312961567492e-3, 0.1442485802675641e-3, 0.5888730472692921e-4, 0.1175651414497739e-2,
       0.2386357406760650e-2, 0.6238972088227086e-2, 0.2849999231945713e-2, 0.2850000768054287e-2};
-  EXPECT_NEAR(mescd(*find_problem("hires"), y), 8.42, 0.005);
+  EXPECT_NEAR(mescd(*find_problem("hires"), 1e-10, y), 8.42, 0.005);
   // The largest relative error is that of y6, 3.8355e-9 in 6.2390e-3.
   EXPECT_NEAR(scd(*find_problem("hires"), y), 6.211, 0.001);
 }
@@ -47,7 +47,7 @@ TEST(Meeker, TheDefaultThroughDdaspkHasTheModifiedSolversDigitsInFewerStepsThanT
     const TestProblem& problem = *find_problem(row.problem);
     const Solution solution = solve_through_daspk2(problem, row.tol, "h211b");
     ASSERT_TRUE(solution.ok()) << row.problem << ": " << solution.status;
-    EXPECT_GE(mescd(problem, solution.y), row.modified.mescd - 0.2) << row.problem;
+    EXPECT_GE(mescd(problem, row.tol, solution.y), row.modified.mescd - 0.2) << row.problem;
     steps += solution.statistics.steps;
   }
   EXPECT_LT(steps, 3338);
@@ -58,7 +58,7 @@ TEST(Meeker, TheThesisSettingsRepeatItsTable) {
     const TestProblem& problem = *find_problem(row.problem);
     const Solution solution = solve_natively(problem, row.tol, meeker::modified_solver());
     ASSERT_TRUE(solution.ok()) << row.problem << ": " << solution.status;
-    EXPECT_NEAR(mescd(problem, solution.y), row.modified.mescd, 0.2) << row.problem;
+    EXPECT_NEAR(mescd(problem, row.tol, solution.y), row.modified.mescd, 0.2) << row.problem;
     EXPECT_NEAR(static_cast<double>(solution.statistics.steps) / row.modified.steps, 1, 0.1);
   }
 }
@@ -70,7 +70,7 @@ TEST(Interfaces, GiveTheSameBitsUnderEveryController) {
       const Solution native = solve_natively(problem, 1e-6, Controller::named(name).value());
       const Solution legacy = solve_through_daspk2(problem, 1e-6, name);
       ASSERT_TRUE(native.ok()) << problem.name << ' ' << name;
-      EXPECT_GT(mescd(problem, native.y), 4) << problem.name << ' ' << name;
+      EXPECT_GT(mescd(problem, 1e-6, native.y), 4) << problem.name << ' ' << name;
       EXPECT_EQ(legacy.y, native.y) << problem.name << ' ' << name;
       EXPECT_EQ(legacy.statistics.factorizations, native.statistics.factorizations);
     }

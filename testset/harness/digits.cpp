@@ -3,28 +3,50 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 
 namespace smoothdae::testset {
 namespace {
 
-double digits(const TestProblem& problem, ConstVector y, double absolute, double relative) {
+// -log10 of the largest |y - reference| / size, over those components or else over all.
+template <class Size>
+double digits(const TestProblem& problem, ConstVector y, const std::vector<std::size_t>& counted,
+              Size size) {
   double worst = 0;
-  for (std::size_t i = 0; i < problem.reference.size(); ++i) {
-    const double reference = problem.reference[i];
-    const double error = std::abs(y[i] - reference) / (absolute + relative * std::abs(reference));
+  for (const std::size_t i : counted.empty() ? components(0, y.size()) : counted) {
+    const double error = std::abs(y[i] - problem.reference[i]) / size(i);
     worst = std::isnan(error) ? error : std::max(worst, error);
   }
-  return -std::log10(worst);
+  // An error of zero says only that it is below the last place.
+  return -std::log10(worst == 0 ? std::numeric_limits<double>::epsilon() / 2 : worst);
+}
+
+double entry(const std::vector<double>& tolerance, std::size_t i) {
+  return tolerance[tolerance.size() > 1 ? i : 0];
 }
 
 }  // namespace
 
-double mescd(const TestProblem& problem, ConstVector y) {
-  return digits(problem, y, 1, 1);
+std::vector<double> mixed_sizes(const TestProblem& problem, double tol) {
+  const auto [rtol, atol] = problem.tolerances(tol);
+  std::vector<double> sizes;
+  for (std::size_t i = 0; i < problem.reference.size(); ++i) {
+    sizes.push_back(entry(atol, i) / entry(rtol, i) + std::abs(problem.reference[i]));
+  }
+  return sizes;
+}
+
+double mescd(const TestProblem& problem, double tol, ConstVector y) {
+  const std::vector<double> sizes = mixed_sizes(problem, tol);
+  return digits(problem, y, problem.counted, [&](std::size_t i) { return sizes[i]; });
 }
 
 double scd(const TestProblem& problem, ConstVector y) {
-  return problem.absolute_scd ? digits(problem, y, 1, 0) : digits(problem, y, 0, 1);
+  const auto size = [&](std::size_t i) {
+    return problem.absolute_scd ? 1 : std::abs(problem.reference[i]);
+  };
+  const bool fewer = !problem.counted_by_scd.empty();
+  return digits(problem, y, fewer ? problem.counted_by_scd : problem.counted, size);
 }
 
 }  // namespace smoothdae::testset

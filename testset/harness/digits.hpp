@@ -1,13 +1,18 @@
 // The test set's two measures of accuracy, at the end time.
 #pragma once
 
+#include <vector>
+
 #include "problems/test_problem.hpp"
 
 namespace smoothdae::testset {
 
-/// Mixed-error significant correct digits: -log10 of the largest
-/// |y - reference| / (atol/rtol + |reference|), here with atol = rtol.
-double mescd(const TestProblem& problem, ConstVector y);
+/// For each component, atol/rtol + |reference|.
+std::vector<double> mixed_sizes(const TestProblem& problem, double tol);
+
+/// Mixed-error significant correct digits: -log10 of the largest |y - reference| over its mixed
+/// size, among the components that count.
+double mescd(const TestProblem& problem, double tol, ConstVector y);
 
 /// Significant correct digits: the same with |reference| alone below the line, or with 1 where the
 /// problem says so.

@@ -45,13 +45,14 @@ class Driver {
   Driver(Ddaspk& ddaspk, const TestProblem& problem, double tol)
       : ddaspk_(ddaspk),
         problem_(problem),
-        rtol_(tol),
-        atol_(tol),
+        tolerances_(problem.tolerances(tol)),
         t_(problem.times.front()),
         y_(problem.y0),
         yp_(problem.yp0),
         rwork_(minimum_lrw(problem)),
-        iwork_(40 + y_.size()) {
+        iwork_(40 + (problem.index() > 1 ? 2 : 1) * y_.size()) {
+    set_tolerances();
+    mask_high_indices();
     if (problem.band) {
       info()[Info::band] = 1;
       iwork()[Integer::lower_band] = static_cast<int>(problem.band->lower);
@@ -77,11 +78,31 @@ class Driver {
  private:
   static std::size_t minimum_lrw(const TestProblem& problem) {
     const std::size_t n = problem.y0.size();
+    const std::size_t base = 50 + (problem.index() > 1 ? 10 : 9) * n;
     if (!problem.band) {
-      return 50 + 9 * n + n * n;
+      return base + n * n;
     }
     const std::size_t width = problem.band->lower + problem.band->upper + 1;
-    return 50 + 9 * n + (width + problem.band->lower) * n + 2 * (n / width + 1);
+    return base + (width + problem.band->lower) * n + 2 * (n / width + 1);
+  }
+
+  // DDASPK takes both tolerances as scalars, or both as vectors.
+  void set_tolerances() {
+    auto& [rtol, atol] = tolerances_;
+    if (rtol.size() > 1 || atol.size() > 1) {
+      info()[Info::vector_tolerances] = 1;
+      rtol.resize(y_.size(), rtol.front());
+      atol.resize(y_.size(), atol.front());
+    }
+  }
+
+  // DDASPK cannot be told an index, but it can leave variables out of the error test.
+  void mask_high_indices() {
+    const std::vector<int> indices = problem_.variable_indices();
+    info()[Info::mask_algebraic] = indices.empty() ? 0 : 1;
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+      iwork_[40 + i] = indices[i] > 1 ? -1 : 1;
+    }
   }
 
   // RPAR is opaque to DDASPK, so it can carry the problem.
@@ -104,9 +125,9 @@ class Driver {
     const std::int64_t max_steps = Options().max_steps;
     int idid = 0;
     do {
-      ddaspk_(res, &neq, &t_, y_.data(), yp_.data(), &end, info_.data(), &rtol_, &atol_, &idid,
-              rwork_.data(), &lrw, iwork_.data(), &liw, reinterpret_cast<double*>(this), nullptr,
-              nullptr, nullptr);
+      ddaspk_(res, &neq, &t_, y_.data(), yp_.data(), &end, info_.data(), tolerances_.rtol.data(),
+              tolerances_.atol.data(), &idid, rwork_.data(), &lrw, iwork_.data(), &liw,
+              reinterpret_cast<double*>(this), nullptr, nullptr, nullptr);
       info()[Info::continuation] = 1;
     } while (idid == -1 && iwork()[Integer::steps] < max_steps);
     return idid;
@@ -129,8 +150,7 @@ class Driver {
 
   Ddaspk& ddaspk_;
   const TestProblem& problem_;
-  double rtol_;
-  double atol_;
+  Tolerances tolerances_;
   double t_;
   std::vector<double> y_;
   std::vector<double> yp_;

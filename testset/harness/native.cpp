@@ -9,11 +9,12 @@ Solution solve_natively(const TestProblem& problem, double tol, const Controller
   const auto residual = [&](double t, ConstVector y, ConstVector yp, Vector r) {
     return problem.residual(t, y, yp, r);
   };
+  const auto [rtol, atol] = problem.tolerances(tol);
   State state{problem.times.front(), problem.y0, problem.yp0};
   Solution solution;
   for (std::size_t stretch = 1; stretch < problem.times.size(); ++stretch) {
     const double end = problem.times[stretch];
-    Options options{.rtol = tol, .atol = tol, .controller = controller};
+    Options options{.rtol = rtol, .atol = atol, .controller = controller};
     if (end != problem.times.back()) {
       options.stop_time = end;
     }

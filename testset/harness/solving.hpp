@@ -1,4 +1,4 @@
-// Solves a test problem through either interface, with difference Jacobians and rtol = atol = tol.
+// Solves a test problem through either interface, with difference Jacobians and its own tolerances.
 #pragma once
 
 #include <string>

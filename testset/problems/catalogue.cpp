@@ -20,7 +20,7 @@ TestProblem with_numbers(const Equations& equations) {
     Check& check = problem.checks.emplace_back();
     entry.at("t").get_to(check.t);
     entry.at("y").get_to(check.y);
-    entry.at("yp").get_to(check.yp);
+    check.yp = entry.value("yp", check.yp);
     entry.at(equations.slope != nullptr ? "f" : "residual").get_to(check.value);
   }
   return problem;

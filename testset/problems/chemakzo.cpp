@@ -8,7 +8,6 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr double k1 = 18.7;
 constexpr double k2 = 0.58;
 constexpr double k3 = 0.09;
 constexpr double k4 = 0.42;
@@ -18,7 +17,7 @@ constexpr double mass_transfer = 3.3;   // klA
 constexpr double pressure = 0.9;
 constexpr double henry = 737;
 
-Evaluation residual(double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+Evaluation residual(double /*t*/, ConstVector y, ConstVector yp, double k1, Vector r) {
   if (y[1] < 0) {
     return Evaluation::refuse;
   }
@@ -42,7 +41,10 @@ Evaluation residual(double /*t*/, ConstVector y, ConstVector yp, Vector r) {
 }  // namespace
 
 Equations chemakzo() {
-  return {.name = "chemakzo", .title = "Chemical Akzo Nobel", .implicit = residual, .index = 1};
+  return {.name = "chemakzo",
+          .title = "Chemical Akzo Nobel",
+          .implicit = residual,
+          .parameter = {"k1", 18.7}};
 }
 
 }  // namespace smoothdae::testset

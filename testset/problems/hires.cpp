@@ -6,10 +6,10 @@
 namespace smoothdae::testset {
 namespace {
 
-void slope(double /*t*/, ConstVector y, Vector f) {
+void slope(double /*t*/, ConstVector y, double k1, Vector f) {
   const double binding = 280 * y[5] * y[7];
-  f[0] = -1.71 * y[0] + 0.43 * y[1] + 8.32 * y[2] + 0.0007;
-  f[1] = 1.71 * y[0] - 8.75 * y[1];
+  f[0] = -k1 * y[0] + 0.43 * y[1] + 8.32 * y[2] + 0.0007;
+  f[1] = k1 * y[0] - 8.75 * y[1];
   f[2] = -10.03 * y[2] + 0.43 * y[3] + 0.035 * y[4];
   f[3] = 8.32 * y[1] + 1.71 * y[2] - 1.12 * y[3];
   f[4] = -1.745 * y[4] + 0.43 * y[5] + 0.43 * y[6];
@@ -21,7 +21,10 @@ void slope(double /*t*/, ConstVector y, Vector f) {
 }  // namespace
 
 Equations hires() {
-  return {.name = "hires", .title = "High irradiance response of a plant", .slope = slope};
+  return {.name = "hires",
+          .title = "High irradiance response of a plant",
+          .slope = slope,
+          .parameter = {"k1", 1.71}};
 }
 
 }  // namespace smoothdae::testset

@@ -13,10 +13,9 @@ namespace {
 
 constexpr std::size_t points = 200;
 constexpr double dz = 1.0 / points;
-constexpr double k = 100;
 constexpr double c = 4;
 
-void slope(double t, ConstVector y, Vector f) {
+void slope(double t, ConstVector y, double k, Vector f) {
   const double supply = t <= 5 ? 2 : 0;
   for (std::size_t j = 0; j < points; ++j) {
     const double u = y[2 * j];
@@ -40,6 +39,7 @@ Equations medakzo() {
   return {.name = "medakzo",
           .title = "Medical Akzo Nobel",
           .slope = slope,
+          .parameter = {"k", 100},
           .band = Band{2, 2},
           .absolute_scd = true};
 }

@@ -18,7 +18,7 @@ enum Species : std::size_t {
 
 using Side = std::initializer_list<Species>;
 
-void slope(double /*t*/, ConstVector y, Vector f) {
+void slope(double /*t*/, ConstVector y, double k1, Vector f) {
   const auto react = [&](Side reactants, Side products, double coefficient) {
     double rate = coefficient;
     for (const Species reactant : reactants) {
@@ -32,7 +32,7 @@ void slope(double /*t*/, ConstVector y, Vector f) {
     }
   };
   std::ranges::fill(f, 0.0);
-  react({no2}, {no, o3p}, 0.35);
+  react({no2}, {no, o3p}, k1);
   react({no, o3}, {no2}, 26.6);
   react({ho2, no}, {no2, oh}, 1.23e4);
   react({hcho}, {ho2, ho2, co}, 8.6e-4);
@@ -62,7 +62,10 @@ void slope(double /*t*/, ConstVector y, Vector f) {
 }  // namespace
 
 Equations pollu() {
-  return {.name = "pollu", .title = "Air pollution chemistry", .slope = slope};
+  return {.name = "pollu",
+          .title = "Air pollution chemistry",
+          .slope = slope,
+          .parameter = {"k1", 0.35}};
 }
 
 }  // namespace smoothdae::testset

@@ -4,23 +4,59 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <numeric>
 
 namespace smoothdae::testset {
 
+Tolerances equal_tolerances(double tol) {
+  return {{tol}, {tol}};
+}
+
+std::vector<std::size_t> components(std::size_t first, std::size_t end) {
+  std::vector<std::size_t> list(end - first);
+  std::iota(list.begin(), list.end(), first);
+  return list;
+}
+
 Evaluation TestProblem::residual(double t, ConstVector y, ConstVector yp, Vector r) const {
   if (slope == nullptr) {
-    return implicit(t, y, yp, r);
+    return implicit(t, y, yp, parameter.value, r);
   }
-  slope(t, y, r);
+  slope(t, y, parameter.value, r);
   for (std::size_t i = 0; i < r.size(); ++i) {
     r[i] = yp[i] - r[i];
   }
   return Evaluation::ok;
 }
 
+int TestProblem::index() const {
+  int highest = slope != nullptr ? 0 : 1;
+  for (const IndexRun& run : index_runs) {
+    highest = std::max(highest, run.index);
+  }
+  return highest;
+}
+
+std::vector<int> TestProblem::variable_indices() const {
+  std::vector<int> indices;
+  for (const IndexRun& run : index_runs) {
+    indices.insert(indices.end(), run.count, run.index);
+  }
+  return indices;
+}
+
+TestProblem TestProblem::with_parameter(double value) const {
+  TestProblem changed = *this;
+  changed.parameter.value = value;
+  if (slope != nullptr) {
+    slope(times.front(), y0, value, changed.yp0);
+  }
+  return changed;
+}
+
 void TestProblem::cross_jump(double t, ConstVector y, Vector yp) const {
   if (slope != nullptr) {
-    slope(std::nextafter(t, times.back()), y, yp);
+    slope(std::nextafter(t, times.back()), y, parameter.value, yp);
   }
 }
 
@@ -30,8 +66,8 @@ double TestProblem::check_error() const {
   std::vector<double> value(y0.size());
   for (const Check& check : checks) {
     if (slope != nullptr) {
-      slope(check.t, check.y, value);
-    } else if (implicit(check.t, check.y, check.yp, value) != Evaluation::ok) {
+      slope(check.t, check.y, parameter.value, value);
+    } else if (residual(check.t, check.y, check.yp, value) != Evaluation::ok) {
       return hopeless;
     }
     for (std::size_t i = 0; i < value.size(); ++i) {

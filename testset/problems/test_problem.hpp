@@ -2,6 +2,7 @@
 // University of Bari, 2008). Each has its equations in this folder and its numbers in ../data.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -11,24 +12,76 @@
 
 namespace smoothdae::testset {
 
-/// What a problem's file states.
+/// Each has one entry for all components, or one for each.
+struct Tolerances {
+  std::vector<double> rtol{};
+  std::vector<double> atol{};
+};
+
+/// The usual rule: rtol = atol = tol.
+Tolerances equal_tolerances(double tol);
+
+/// The one constant of a model that experiments vary: the first rate constant, mass or stiffness
+/// in its statement. y0 is consistent whatever its value.
+struct Parameter {
+  std::string_view name;
+  double value = 0;
+};
+
+/// So many variables in a row that have one index.
+struct IndexRun {
+  std::size_t count = 0;
+  int index = 1;
+};
+
+/// What a problem's file states. Components count from 0.
 struct Equations {
   std::string_view name;
   std::string_view title;
-  /// An ODE gives y' = f(t, y) ...
-  void (*slope)(double t, ConstVector y, Vector f) = nullptr;
+  /// An ODE gives y' = f(t, y, p), where p is the parameter ...
+  void (*slope)(double t, ConstVector y, double p, Vector f) = nullptr;
   /// ... and a DAE gives its residual.
-  Evaluation (*implicit)(double t, ConstVector y, ConstVector yp, Vector r) = nullptr;
-  int index = 0;
+  Evaluation (*implicit)(double t, ConstVector y, ConstVector yp, double p, Vector r) = nullptr;
+  Parameter parameter{};
+  /// Needed only if some variable has an index above 1.
+  std::vector<IndexRun> index_runs{};
   std::optional<Band> band{};
+  Tolerances (*tolerances)(double tol) = equal_tolerances;
+  /// The components that mescd and scd count. Empty means all.
+  std::vector<std::size_t> counted{};
+  /// Those that scd counts, if they are fewer.
+  std::vector<std::size_t> counted_by_scd{};
   /// Whether scd goes by absolute errors, for a reference that has entries of practically zero.
   bool absolute_scd = false;
+  /// How many digits, as mescd counts them, the reference is good to, if that is fewer than this.
+  double reference_digits = 12;
 };
 
+/// first, first + 1, ..., up to but without `end`.
+std::vector<std::size_t> components(std::size_t first, std::size_t end);
+
+Equations andrews();
+Equations beam();
+Equations caraxis();
 Equations chemakzo();
+Equations crank();
+Equations e5();
+Equations emep();
+Equations fekete();
 Equations hires();
 Equations medakzo();
+Equations nand();
+Equations orego();
+Equations plei();
 Equations pollu();
+Equations pump();
+Equations ringmod();
+Equations rober();
+Equations tba();
+Equations transamp();
+Equations vdpol();
+Equations water();
+Equations wheel();
 
 /// The equations' value at an arbitrary point: f for an ODE, the residual for a DAE.
 struct Check {
@@ -49,7 +102,16 @@ struct TestProblem : Equations {
 
   Evaluation residual(double t, ConstVector y, ConstVector yp, Vector r) const;
 
-  /// At a restart point: makes yp that of the stretch that begins there.
+  /// 0 for an ODE.
+  [[nodiscard]] int index() const;
+  /// One for each variable, or nothing if none exceeds 1.
+  [[nodiscard]] std::vector<int> variable_indices() const;
+
+  /// The same problem with its parameter at another value. The reference no longer applies.
+  [[nodiscard]] TestProblem with_parameter(double value) const;
+
+  /// At a restart point: makes an ODE's yp that of the stretch that begins there. A DAE keeps the
+  /// yp that it came with, as in the test set's own drivers.
   void cross_jump(double t, ConstVector y, Vector yp) const;
 
   /// The largest relative error of any component at any of the checks.

@@ -14,7 +14,7 @@ bool passes_its_checks(const TestProblem& problem) {
 }
 
 std::string kind_of(const TestProblem& problem) {
-  return problem.index == 0 ? "ODE" : "index " + std::to_string(problem.index);
+  return problem.index() == 0 ? "ODE" : "index " + std::to_string(problem.index());
 }
 
 std::string matrix_of(const TestProblem& problem) {
@@ -61,12 +61,12 @@ Runs run_problems(const RunRequest& request) {
 
     const Statistics& counts = solution.statistics;
     runs.ok = runs.ok && solution.ok();
-    runs.table.rows.push_back({std::string(problem->name), request.controller, request.tol,
-                               solution.status,
-                               solution.ok() ? Fixed{mescd(*problem, solution.y), 2} : Cell(),
-                               solution.ok() ? Fixed{scd(*problem, solution.y), 2} : Cell(),
-                               counts.steps, counts.rejected + counts.failed, counts.residuals,
-                               counts.jacobians, counts.factorizations, Fixed{seconds.count(), 4}});
+    runs.table.rows.push_back(
+        {std::string(problem->name), request.controller, request.tol, solution.status,
+         solution.ok() ? Fixed{mescd(*problem, request.tol, solution.y), 2} : Cell(),
+         solution.ok() ? Fixed{scd(*problem, solution.y), 2} : Cell(), counts.steps,
+         counts.rejected + counts.failed, counts.residuals, counts.jacobians, counts.factorizations,
+         Fixed{seconds.count(), 4}});
   }
   return runs;
 }

@@ -24,7 +24,7 @@ class Comparison {
     const TestProblem& problem = *find_problem(row.problem);
     const Solution solution = solve_natively(problem, row.tol, controller);
     study_.ok = study_.ok && solution.ok();
-    add(row, solver, solution.ok() ? Fixed{mescd(problem, solution.y), 2} : Cell(),
+    add(row, solver, solution.ok() ? Fixed{mescd(problem, row.tol, solution.y), 2} : Cell(),
         solution.statistics, solution.statistics.newton_iterations);
   }
 
