@@ -4,8 +4,28 @@
 #include "smoothdae/solver.hpp"
 
 namespace smoothdae::testset {
+namespace {
 
-Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller) {
+Status advance(Solver& solver, double end, const StepObserver& observe) {
+  if (!observe) {
+    return solver.advance_to(end);
+  }
+  while (solver.state().t != end) {
+    if (solver.statistics().steps >= solver.options().max_steps) {
+      return Status::too_many_steps;
+    }
+    if (const Status status = solver.step_towards(end); status != Status::ok) {
+      return status;
+    }
+    observe(solver);
+  }
+  return Status::ok;
+}
+
+}  // namespace
+
+Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
+                        const StepObserver& observe) {
   const auto residual = [&](double t, ConstVector y, ConstVector yp, Vector r) {
     return problem.residual(t, y, yp, r);
   };
@@ -18,15 +38,16 @@ Solution solve_natively(const TestProblem& problem, double tol, const Controller
     if (end != problem.times.back()) {
       options.stop_time = end;
     }
-    const Result result = solve(
+    Solver solver(
         {.residual = residual, .t0 = state.t, .y0 = state.y, .yp0 = state.yp, .band = problem.band},
-        {end}, options);
-    solution.statistics += result.statistics;
-    if (!result.ok()) {
-      solution.status = to_string(result.status);
+        options);
+    const Status status = advance(solver, end, observe);
+    solution.statistics += solver.statistics();
+    if (status != Status::ok) {
+      solution.status = to_string(status);
       return solution;
     }
-    state = result.last;
+    state = solver.state();
     problem.cross_jump(state.t, state.y, state.yp);
   }
   solution.y = state.y;

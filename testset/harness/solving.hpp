@@ -1,6 +1,7 @@
 // Solves a test problem through either interface, with difference Jacobians and its own tolerances.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "daspk2.hpp"
 #include "problems/test_problem.hpp"
 #include "smoothdae/controller.hpp"
+#include "smoothdae/solver.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::testset {
@@ -20,7 +22,11 @@ struct Solution {
   [[nodiscard]] bool ok() const { return status == "ok"; }
 };
 
-Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller);
+/// Is shown the solver after each step. It does not change the steps.
+using StepObserver = std::function<void(const Solver&)>;
+
+Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
+                        const StepObserver& observe = {});
 
 /// Through our DDASPK, in work arrays of the minimum length. It prints nothing.
 Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller);

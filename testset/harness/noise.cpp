@@ -1,0 +1,51 @@
+#include "harness/noise.hpp"
+
+#include <cmath>
+
+#include "harness/digits.hpp"
+#include "harness/measures.hpp"
+
+namespace smoothdae::testset {
+
+std::vector<double> nearby_parameters(double p) {
+  std::vector<double> values;
+  for (int i = -40; i <= 40; ++i) {
+    values.push_back(p * (1 + 2.5e-4 * i));
+  }
+  return values;
+}
+
+std::vector<double> scaled_component(const TestProblem& problem, std::span<const Solution> ends,
+                                     std::size_t component) {
+  const double size = mixed_sizes(problem, noise_tolerance)[component];
+  std::vector<double> samples;
+  for (const Solution& end : ends) {
+    if (!end.ok()) {
+      return {};
+    }
+    samples.push_back(end.y[component] / size);
+  }
+  return samples;
+}
+
+std::optional<Noise> measure_noise(const TestProblem& problem, std::span<const Solution> ends) {
+  const std::vector<std::size_t> counted =
+      problem.counted.empty() ? components(0, problem.y0.size()) : problem.counted;
+  std::size_t noisiest = counted.front();
+  double largest = 0;
+  double sum_of_squares = 0;
+  for (const std::size_t component : counted) {
+    const auto level = sixth_difference_noise(scaled_component(problem, ends, component));
+    if (!level) {
+      return std::nullopt;
+    }
+    sum_of_squares += *level * *level;
+    if (*level > largest) {
+      largest = *level;
+      noisiest = component;
+    }
+  }
+  return Noise{std::sqrt(sum_of_squares / static_cast<double>(counted.size())), noisiest};
+}
+
+}  // namespace smoothdae::testset

@@ -1,0 +1,31 @@
+// The noise that a solver adds to the end state as a function of a model's parameter.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "harness/solving.hpp"
+
+namespace smoothdae::testset {
+
+inline constexpr double noise_tolerance = 1e-6;
+
+/// p (1 + 2.5e-4 i) for i = -40 ... 40.
+std::vector<double> nearby_parameters(double p);
+
+/// One component of each end state, over its mixed size. Empty if any of the runs failed.
+std::vector<double> scaled_component(const TestProblem& problem, std::span<const Solution> ends,
+                                     std::size_t component);
+
+struct Noise {
+  /// The root mean square of the sixth differences of all the scaled components that count.
+  double level = 0;
+  std::size_t noisiest_component = 0;
+};
+
+/// From the solutions at the nearby parameters. Nothing if any of them failed.
+std::optional<Noise> measure_noise(const TestProblem& problem, std::span<const Solution> ends);
+
+}  // namespace smoothdae::testset

@@ -1,0 +1,25 @@
+// The peer: the original DASPK 2.0 that GNU Octave's library holds, run as a black box.
+//
+// The library is loaded on first use, from the path in the environment variable
+// SMOOTHDAE_OCTAVE_LIBRARY, or else from where it was found when the build was configured.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "harness/solving.hpp"
+
+namespace smoothdae::testset {
+
+/// Why there is no peer and what to do about it, or nothing if there is one.
+std::optional<std::string> why_no_peer();
+
+/// It prints nothing. The status is "no_peer" without one, and "aborted" where the peer would have
+/// ended the process.
+Solution solve_through_peer(const TestProblem& problem, double tol);
+
+/// The peer's entry point, for other drivers, or null. Where it would end the process it throws
+/// std::runtime_error.
+Ddaspk* peer_ddaspk();
+
+}  // namespace smoothdae::testset
