@@ -21,20 +21,50 @@ add_library(smoothdae_testset STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
   harness/digits.cpp
   harness/legacy.cpp
-  harness/native.cpp)
+  harness/measures.cpp
+  harness/native.cpp
+  harness/noise.cpp
+  harness/peer.cpp
+  harness/progress.cpp
+  harness/response.cpp
+  harness/sweep.cpp)
 smoothdae_compile_options(smoothdae_testset)
 target_include_directories(smoothdae_testset PUBLIC
   "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
+find_package(Threads REQUIRED)
 target_link_libraries(smoothdae_testset
   PUBLIC smoothdae::smoothdae_static smoothdae::daspk2_static
-  PRIVATE nlohmann_json::nlohmann_json)
+  PRIVATE nlohmann_json::nlohmann_json Threads::Threads ${CMAKE_DL_LIBS})
 
-add_executable(smoothdae-testset
+# The peer is loaded at run time, if at all. The tests use its path too.
+file(GLOB octave_libraries /usr/lib/*/octave/*/liboctave.so.* /usr/lib*/octave/*/liboctave.so.*)
+list(POP_FRONT octave_libraries found_octave)
+set(SMOOTHDAE_OCTAVE_LIBRARY "" CACHE FILEPATH "GNU Octave's library, if it is in an unusual place")
+if(SMOOTHDAE_OCTAVE_LIBRARY)
+  set(found_octave "${SMOOTHDAE_OCTAVE_LIBRARY}")
+endif()
+set(found_octave "${found_octave}" PARENT_SCOPE)
+set_property(SOURCE harness/peer.cpp PROPERTY COMPILE_DEFINITIONS
+  SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
+
+set(tool_sources
   tool/arguments.cpp
   tool/commands.cpp
+  tool/gnuplot_script.cpp
   tool/main.cpp
+  tool/methods.cpp
+  tool/over_problems.cpp
+  tool/plot_file.cpp
+  tool/plot_run.cpp
+  tool/plot_sweeps.cpp
+  tool/study_filters.cpp
+  tool/study_grid.cpp
   tool/study_meeker.cpp
+  tool/study_noise.cpp
+  tool/study_smoothness.cpp
+  tool/sweep.cpp
   tool/table.cpp)
+add_executable(smoothdae-testset ${tool_sources})
 smoothdae_compile_options(smoothdae-testset)
 target_link_libraries(smoothdae-testset
   PRIVATE smoothdae_testset CLI11::CLI11 nlohmann_json::nlohmann_json)
@@ -44,6 +74,5 @@ endif()
 
 # These instantiate large templates and run once, so optimising them would only slow the build.
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  set_source_files_properties(problems/catalogue.cpp tool/main.cpp tool/table.cpp
-                              PROPERTIES COMPILE_OPTIONS -O0)
+  set_source_files_properties(problems/catalogue.cpp ${tool_sources} PROPERTIES COMPILE_OPTIONS -O0)
 endif()

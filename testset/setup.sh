@@ -7,7 +7,8 @@ build=${SMOOTHDAE_BUILD_DIR:-$root/build}
 processors=$(getconf _NPROCESSORS_ONLN)
 
 # shellcheck disable=SC2034  # The scripts that source this file use it.
-tool_packages=(g++ cmake ninja-build libblas-dev liblapack-dev libcli11-dev nlohmann-json3-dev)
+tool_packages=(g++ cmake ninja-build libblas-dev liblapack-dev libcli11-dev nlohmann-json3-dev
+  gnuplot-nox)
 
 is_installed() {
   [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]

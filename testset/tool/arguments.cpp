@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "control/names.hpp"
+#include "tool/table.hpp"
 
 namespace smoothdae::testset {
 namespace {
@@ -12,24 +13,9 @@ namespace {
 std::string list_of_problems() {
   std::string list;
   for (const TestProblem& problem : all_problems()) {
-    list += (list.empty() ? "" : ", ") + std::string(problem.name);
+    append_item(list, std::string(problem.name));
   }
   return list;
-}
-
-}  // namespace
-
-double parse_tolerance(const std::string& word) {
-  std::string number(control::trimmed(word));
-  std::ranges::replace(number, 'd', 'e');
-  std::ranges::replace(number, 'D', 'e');
-  std::istringstream text(number);
-  text.imbue(std::locale::classic());
-  double tol = 0;
-  if (!(text >> tol) || !text.eof() || tol <= 0) {
-    throw UsageError("--tol is \"" + word + "\", but must be a positive number such as 1e-6");
-  }
-  return tol;
 }
 
 std::string parse_controller(const std::string& word) {
@@ -41,14 +27,48 @@ std::string parse_controller(const std::string& word) {
   return std::string(Controller::names()[*place]);
 }
 
+template <class Item>
+void add_once(std::vector<Item>& items, const Item& item) {
+  if (std::ranges::find(items, item) == items.end()) {
+    items.push_back(item);
+  }
+}
+
+}  // namespace
+
+double parse_tolerance(const std::string& option, const std::string& word) {
+  std::string number(control::trimmed(word));
+  std::ranges::replace(number, 'd', 'e');
+  std::ranges::replace(number, 'D', 'e');
+  std::istringstream text(number);
+  text.imbue(std::locale::classic());
+  double tol = 0;
+  if (!(text >> tol) || !text.eof() || tol <= 0) {
+    throw UsageError(option + " is \"" + word + "\", but must be a positive number such as 1e-6");
+  }
+  return tol;
+}
+
+std::vector<std::string> parse_controllers(const std::vector<std::string>& words) {
+  std::vector<std::string> names;
+  for (const std::string& word : words) {
+    std::istringstream list(word + ",");
+    for (std::string item; std::getline(list, item, ',');) {
+      add_once(names, parse_controller(item));
+    }
+  }
+  return names;
+}
+
 std::vector<const TestProblem*> parse_problems(const std::vector<std::string>& words) {
   std::vector<const TestProblem*> problems;
   for (const std::string& word : words) {
-    problems.push_back(find_problem(control::trimmed(word)));
-    if (problems.back() == nullptr) {
+    const TestProblem* problem = find_problem(control::trimmed(word));
+    if (problem == nullptr) {
       throw UsageError("no problem is called \"" + word + "\"; the names are " +
                        list_of_problems());
     }
+    add_once(problems, problem);
   }
   if (words.empty()) {
     for (const TestProblem& problem : all_problems()) {

@@ -15,12 +15,12 @@ class UsageError : public std::invalid_argument {
 };
 
 /// Takes 1e-6, 1E-6, 0.000001 and Fortran's 1d-6.
-double parse_tolerance(const std::string& word);
+double parse_tolerance(const std::string& option, const std::string& word);
 
-/// The name as the library spells it.
-std::string parse_controller(const std::string& word);
+/// The names as the library spells them, each once. A word may hold several, with commas between.
+std::vector<std::string> parse_controllers(const std::vector<std::string>& words);
 
-/// No name means all.
+/// Each once. No name means all.
 std::vector<const TestProblem*> parse_problems(const std::vector<std::string>& words);
 
 }  // namespace smoothdae::testset

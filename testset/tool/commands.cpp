@@ -1,17 +1,13 @@
 #include "tool/commands.hpp"
 
-#include <chrono>
 #include <cstdint>
 
 #include "harness/digits.hpp"
-#include "harness/solving.hpp"
+#include "tool/arguments.hpp"
+#include "tool/plots.hpp"
 
 namespace smoothdae::testset {
 namespace {
-
-bool passes_its_checks(const TestProblem& problem) {
-  return problem.check_error() <= check_tolerance;
-}
 
 std::string kind_of(const TestProblem& problem) {
   return problem.index() == 0 ? "ODE" : "index " + std::to_string(problem.index());
@@ -24,18 +20,38 @@ std::string matrix_of(const TestProblem& problem) {
   return "band " + std::to_string(problem.band->lower) + "+" + std::to_string(problem.band->upper);
 }
 
-Solution solve(const TestProblem& problem, const RunRequest& request) {
-  if (request.way_in == Interface::daspk2) {
-    return solve_through_daspk2(problem, request.tol, request.controller);
-  }
-  return solve_natively(problem, request.tol, Controller::named(request.controller).value());
+std::vector<Cell> row_of(const Series& series, const Run& run) {
+  const Statistics& counts = run.solution.statistics;
+  return {std::string(series.problem->name),
+          series.method.controller,
+          Rounded{run.tol},
+          run.solution.status,
+          run.ok() ? Fixed{run.mescd, 2} : Cell(),
+          run.ok() ? Fixed{scd(*series.problem, run.solution.y), 2} : Cell(),
+          counts.steps,
+          counts.rejected + counts.failed,
+          counts.residuals,
+          counts.jacobians,
+          series.method.way_in == Interface::peer ? Cell() : counts.factorizations,
+          Fixed{run.seconds, 4}};
 }
 
 }  // namespace
 
-Runs list_problems() {
-  Runs list{{.columns = {"problem", "kind", "unknowns", "matrix", "start", "end", "restarts",
-                         "checks", "title"}}};
+std::vector<Method> Request::methods() const {
+  if (way_in == Interface::peer) {
+    return {Method::peer()};
+  }
+  std::vector<Method> list;
+  for (const std::string& controller : controllers) {
+    list.push_back({controller, way_in});
+  }
+  return list;
+}
+
+Report list_problems(const Request& /*request*/) {
+  Study list{.table = {.columns = {"problem", "kind", "unknowns", "matrix", "start", "end",
+                                   "restarts", "checks", "title"}}};
   for (const TestProblem& problem : all_problems()) {
     const bool passes = passes_its_checks(problem);
     list.ok = list.ok && passes;
@@ -45,30 +61,27 @@ Runs list_problems() {
                                static_cast<std::int64_t>(problem.times.size() - 2),
                                passes ? "ok" : "failed", std::string(problem.title)});
   }
-  return list;
+  return {list};
 }
 
-Runs run_problems(const RunRequest& request) {
-  using Clock = std::chrono::steady_clock;
-  Runs runs{{.columns = {"problem", "controller", "tol", "status", "mescd", "scd", "steps",
-                         "rejected", "residuals", "jacobians", "factorizations", "seconds"}}};
-  for (const TestProblem* problem : request.problems) {
-    // Checking the equations first tells a slip in them from a fault in the solver.
-    const bool sound = passes_its_checks(*problem);
-    const auto start = Clock::now();
-    const Solution solution = sound ? solve(*problem, request) : Solution{"wrong_equations"};
-    const std::chrono::duration<double> seconds = Clock::now() - start;
-
-    const Statistics& counts = solution.statistics;
-    runs.ok = runs.ok && solution.ok();
-    runs.table.rows.push_back(
-        {std::string(problem->name), request.controller, request.tol, solution.status,
-         solution.ok() ? Fixed{mescd(*problem, request.tol, solution.y), 2} : Cell(),
-         solution.ok() ? Fixed{scd(*problem, solution.y), 2} : Cell(), counts.steps,
-         counts.rejected + counts.failed, counts.residuals, counts.jacobians, counts.factorizations,
-         Fixed{seconds.count(), 4}});
+Table table_of_runs(const std::vector<Series>& all) {
+  Table table{.columns = {"problem", "controller", "tol", "status", "mescd", "scd", "steps",
+                          "rejected", "residuals", "jacobians", "factorizations", "seconds"}};
+  for (const Series& series : all) {
+    for (const Run& run : series.sweep.runs) {
+      table.rows.push_back(row_of(series, run));
+    }
   }
-  return runs;
+  return table;
+}
+
+Report run_problems(const Request& request) {
+  if (request.plot && (request.problems.size() != 1 || request.way_in != Interface::native)) {
+    throw UsageError("run --plot follows the steps of one problem through the native interface");
+  }
+  const std::vector<Series> all = solve_all(request.problems, request.methods(), {request.tol});
+  return {.study = {.ok = all_finished(all), .table = table_of_runs(all)},
+          .picture = request.plot ? plot_run(request) : Picture()};
 }
 
 }  // namespace smoothdae::testset

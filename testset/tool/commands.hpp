@@ -5,29 +5,50 @@
 #include <vector>
 
 #include "problems/test_problem.hpp"
+#include "tool/methods.hpp"
+#include "tool/picture.hpp"
 #include "tool/table.hpp"
 
 namespace smoothdae::testset {
 
-enum class Interface { native, daspk2 };
-
-struct RunRequest {
+/// The command line, checked and with its defaults filled in. Each command reads what it needs.
+struct Request {
   std::vector<const TestProblem*> problems{};
-  double tol = 0;
-  std::string controller{};
+  std::vector<std::string> controllers{};
   Interface way_in = Interface::native;
+  double tol = 0;
+  std::vector<double> tolerances{};  ///< Of a sweep, from loose to tight.
+  bool plot = false;
+
+  /// Each controller through the interface, or the peer alone.
+  [[nodiscard]] std::vector<Method> methods() const;
 };
 
-struct Runs {
-  Table table{};
-  bool ok = true;
+struct Report {
+  Study study{};
+  Picture picture{};
 };
 
-/// The largest error in a problem's checks that rounding explains.
-inline constexpr double check_tolerance = 1e-11;
+/// Each throws UsageError, before any work, for a request that it cannot meet.
+Report list_problems(const Request& request);
+Report run_problems(const Request& request);
+Report sweep_problems(const Request& request);
+Report study_filters(const Request& request);
+Report study_grid(const Request& request);
+Report study_meeker(const Request& request);
+Report study_noise(const Request& request);
+Report study_smoothness(const Request& request);
 
-Runs list_problems();
-Runs run_problems(const RunRequest& request);
-Study study_meeker();
+/// A row for each run.
+Table table_of_runs(const std::vector<Series>& all);
+
+/// A row for each series: the runs that finished, band, slope, mean digits and what was left out.
+Table table_of_fits(const std::vector<Series>& all);
+
+/// One method's bands, slopes and digits over the problems.
+Figures figures_of_fits(const std::vector<Series>& all, const Method& method);
+
+/// What the columns of those two mean.
+std::string note_on_fits();
 
 }  // namespace smoothdae::testset

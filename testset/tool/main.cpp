@@ -1,27 +1,107 @@
 // smoothdae-testset: the command line.
 #include <CLI/CLI.hpp>
+#include <algorithm>
+#include <array>
 #include <exception>
 #include <iostream>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "control/names.hpp"
+#include "harness/peer.hpp"
 #include "tool/arguments.hpp"
 #include "tool/commands.hpp"
+#include "tool/plot_file.hpp"
 
 namespace smoothdae::testset {
 namespace {
 
 enum ExitStatus { all_ran = 0, some_run_failed = 1, bad_usage = 2 };
 
+// What a command accepts.
+namespace takes {
+constexpr unsigned problems = 1U << 0U;  // All, if none is named.
+constexpr unsigned ten = 1U << 1U;       // The same, but the ten if none is named.
+constexpr unsigned tol = 1U << 2U;
+constexpr unsigned range = 1U << 3U;
+constexpr unsigned controller = 1U << 4U;
+constexpr unsigned way_in = 1U << 5U;
+constexpr unsigned plot = 1U << 6U;
+}  // namespace takes
+
+enum class Kind { table, sweep, study };
+
+struct Command {
+  const char* name;
+  const char* purpose;
+  Kind kind;
+  Report (*compute)(const Request&);
+  unsigned options;
+
+  [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
+};
+
+constexpr std::array<Command, 8> commands = {{
+    {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
+    {"run", "Solve problems and compare with their references", Kind::table, run_problems,
+     takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
+    {"sweep", "Solve at many tolerances, and measure band and slope", Kind::sweep, sweep_problems,
+     takes::problems | takes::range | takes::controller | takes::way_in | takes::plot},
+    {"smoothness", "Band, slope and work through both interfaces, beside DASPK's", Kind::study,
+     study_smoothness, takes::ten | takes::range | takes::controller | takes::plot},
+    {"noise", "The noise in the result as a parameter moves, beside DASPK's", Kind::study,
+     study_noise, takes::ten | takes::controller | takes::plot},
+    {"grid", "Every problem at Tol = 1e-4, 1e-5 ... 1e-10", Kind::study, study_grid,
+     takes::problems | takes::controller | takes::way_in},
+    {"filters", "Frequency responses and poles of the step-size filters", Kind::study,
+     study_filters, takes::plot},
+    {"meeker", "Table 3.1 of Meeker's thesis", Kind::study, study_meeker, 0},
+}};
+
 struct Words {
   std::string format = "table";
   std::vector<std::string> problems;
   std::string tol = "1e-6";
-  std::string controller = "h211b";
+  std::string from = "1e-4";
+  std::string to = "1e-10";
+  int per_decade = 10;
+  std::vector<std::string> controllers;
   std::string way_in = "native";
-  std::string study;
+  std::optional<std::string> plot;
 };
+
+void declare_options(const Command& command, CLI::App& app, Words& words) {
+  if (command.accepts(takes::problems)) {
+    app.add_option("problems", words.problems, "The problems to solve; all if none is named");
+  }
+  if (command.accepts(takes::ten)) {
+    app.add_option("problems", words.problems, "The problems to solve; the ten if none is named");
+  }
+  if (command.accepts(takes::tol)) {
+    app.add_option("--tol", words.tol, "The tolerance, as 1e-6 or 1d-6")->capture_default_str();
+  }
+  if (command.accepts(takes::range)) {
+    app.add_option("--from", words.from, "The loosest tolerance")->capture_default_str();
+    app.add_option("--to", words.to, "The tightest tolerance")->capture_default_str();
+    app.add_option("--per-decade", words.per_decade, "Tolerances in each decade")
+        ->check(CLI::Range(1, 1000))
+        ->capture_default_str();
+  }
+  if (command.accepts(takes::controller)) {
+    app.add_option("--controller", words.controllers, "Any of " + control::list_of_names())
+        ->allow_extra_args(false)
+        ->default_str(std::string(Controller::names().front()));
+  }
+  if (command.accepts(takes::way_in)) {
+    app.add_option("--interface", words.way_in, "C++, our DDASPK 2.0, or the original in Octave")
+        ->transform(CLI::IsMember({"native", "daspk2", "peer"}, CLI::ignore_case))
+        ->capture_default_str();
+  }
+  if (command.accepts(takes::plot)) {
+    app.add_option("--plot", words.plot, "Draw the results in FILE.svg or FILE.png, by gnuplot");
+  }
+}
 
 void declare_commands(CLI::App& app, Words& words) {
   app.require_subcommand(0, 1);
@@ -30,21 +110,45 @@ void declare_commands(CLI::App& app, Words& words) {
   app.add_option("--format", words.format, "How to write the results")
       ->transform(CLI::IsMember({"table", "csv", "json"}, CLI::ignore_case))
       ->capture_default_str();
+  for (const Command& command : commands) {
+    if (command.kind != Kind::study) {
+      declare_options(command, *app.add_subcommand(command.name, command.purpose), words);
+    }
+  }
+  CLI::App& study = *app.add_subcommand("study", "Run an experiment")->ignore_case();
+  for (const Command& command : commands) {
+    if (command.kind == Kind::study) {
+      declare_options(command, *study.add_subcommand(command.name, command.purpose), words);
+    }
+  }
+}
 
-  app.add_subcommand("list", "List the problems, and check their equations");
+// Null until the command line has named one.
+const Command* chosen_command(const CLI::App& app) {
+  const CLI::App* last = &app;
+  while (!last->get_subcommands().empty()) {
+    last = last->get_subcommands().front();
+  }
+  const auto* found = std::ranges::find(commands, last->get_name(), &Command::name);
+  return found == commands.end() ? nullptr : found;
+}
 
-  CLI::App& run = *app.add_subcommand("run", "Solve problems and compare with their references");
-  run.add_option("problems", words.problems, "The problems to solve; all if none is named");
-  run.add_option("--tol", words.tol, "rtol and atol, as 1e-6 or 1d-6")->capture_default_str();
-  run.add_option("--controller", words.controller, control::list_of_names())->capture_default_str();
-  run.add_option("--interface", words.way_in, "The C++ interface, or DDASPK 2.0")
-      ->transform(CLI::IsMember({"native", "daspk2"}, CLI::ignore_case))
-      ->capture_default_str();
-
-  CLI::App& study = *app.add_subcommand("study", "Repeat an experiment from the literature");
-  study.add_option("name", words.study, "meeker: Table 3.1 of Meeker's thesis")
-      ->transform(CLI::IsMember({"meeker"}, CLI::ignore_case))
-      ->required();
+// What would have done instead of a command line that makes no sense.
+std::string advice(const CLI::App& app) {
+  if (const Command* command = chosen_command(app)) {
+    const std::string prefix = command->kind == Kind::study ? "study " : "";
+    return "See \"" + prefix + command->name + " --help\" for the options that it takes.";
+  }
+  if (!app.got_subcommand("study")) {
+    return "The commands are list, run, sweep and study; see --help.";
+  }
+  std::string studies;
+  for (const Command& command : commands) {
+    if (command.kind == Kind::study) {
+      append_item(studies, command.name);
+    }
+  }
+  return "The studies are " + studies + ".";
 }
 
 Format format_of(const Words& words) {
@@ -54,23 +158,67 @@ Format format_of(const Words& words) {
   return words.format == "csv" ? Format::csv : Format::json;
 }
 
-RunRequest request_of(const Words& words) {
+Interface interface_of(const Words& words) {
+  if (words.way_in != "peer") {
+    return words.way_in == "daspk2" ? Interface::daspk2 : Interface::native;
+  }
+  if (!words.controllers.empty()) {
+    throw UsageError("the peer has its own controller, so --controller does not apply");
+  }
+  if (const auto reason = why_no_peer()) {
+    throw UsageError(*reason);
+  }
+  return Interface::peer;
+}
+
+Request request_of(const Command& command, Words words) {
+  const Interface way_in = interface_of(words);
+  if (words.problems.empty() && command.accepts(takes::ten)) {
+    words.problems.assign(the_ten.begin(), the_ten.end());
+  }
+  if (words.controllers.empty()) {
+    words.controllers.emplace_back(Controller::names().front());
+  }
+  const double from = parse_tolerance("--from", words.from);
+  const double to = parse_tolerance("--to", words.to);
+  if (from < to) {
+    throw UsageError("--from is " + words.from + ", but must not be below --to, " + words.to);
+  }
   return {.problems = parse_problems(words.problems),
-          .tol = parse_tolerance(words.tol),
-          .controller = parse_controller(words.controller),
-          .way_in = words.way_in == "daspk2" ? Interface::daspk2 : Interface::native};
+          .controllers = parse_controllers(words.controllers),
+          .way_in = way_in,
+          .tol = parse_tolerance("--tol", words.tol),
+          .tolerances = tolerance_range(from, to, words.per_decade),
+          .plot = words.plot.has_value()};
+}
+
+void write_results(const Command& command, const Study& study, Format format) {
+  if (command.kind == Kind::table) {
+    write(study.table, format, std::cout);
+  } else {
+    write(study, format, std::cout);
+  }
+  if (!std::cout.flush()) {
+    throw std::runtime_error("the results could not be written");
+  }
+  if (command.kind != Kind::table && format == Format::csv) {
+    write_summary(study, std::cerr);
+  }
 }
 
 // Returns whether every run succeeded.
-bool execute(const CLI::App& app, const Words& words) {
-  if (app.got_subcommand("study")) {
-    const Study study = study_meeker();
-    write(study, format_of(words), std::cout);
-    return study.ok;
+bool execute(const Command& command, const Words& words) {
+  const Request request = request_of(command, words);
+  std::optional<PlotFile> plot;
+  if (words.plot) {
+    plot.emplace(*words.plot);
   }
-  const Runs runs = app.got_subcommand("list") ? list_problems() : run_problems(request_of(words));
-  write(runs.table, format_of(words), std::cout);
-  return runs.ok;
+  const Report report = command.compute(request);
+  write_results(command, report.study, format_of(words));
+  if (plot) {
+    plot->draw(report.picture);
+  }
+  return report.study.ok;
 }
 
 ExitStatus run_tool(int argc, const char* const* argv) {
@@ -83,17 +231,13 @@ ExitStatus run_tool(int argc, const char* const* argv) {
     app.exit(help);
     return all_ran;
   } catch (const CLI::ParseError& error) {
-    throw UsageError(error.what() +
-                     std::string("\nThe commands are list, run and study; see --help."));
+    throw UsageError(error.what() + ("\n" + advice(app)));
   }
-  if (app.get_subcommands().empty()) {
+  const Command* command = chosen_command(app);
+  if (command == nullptr) {
     throw UsageError("a command is needed\n" + app.help());
   }
-  const bool ok = execute(app, words);
-  if (!std::cout.flush()) {
-    throw std::runtime_error("the results could not be written");
-  }
-  return ok ? all_ran : some_run_failed;
+  return execute(*command, words) ? all_ran : some_run_failed;
 }
 
 }  // namespace

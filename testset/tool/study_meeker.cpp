@@ -59,7 +59,7 @@ class Comparison {
 
 }  // namespace
 
-Study study_meeker() {
+Report study_meeker(const Request& /*request*/) {
   Comparison comparison;
   for (const meeker::Row& row : meeker::table) {
     comparison.add_published(row, "published_original", row.original);
@@ -68,7 +68,7 @@ Study study_meeker() {
     comparison.add_run(row, "thesis_settings", meeker::modified_solver());
     comparison.add_run(row, "h211b", Controller::h211b());
   }
-  return comparison.finish();
+  return {comparison.finish()};
 }
 
 }  // namespace smoothdae::testset

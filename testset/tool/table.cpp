@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cstddef>
+#include <cstdlib>
 #include <iomanip>
 #include <nlohmann/json.hpp>
 #include <sstream>
@@ -26,11 +27,17 @@ struct Text {
     text << std::fixed << std::setprecision(number.decimals) << number.value;
     return text.str();
   }
+  std::string operator()(Rounded number) const {
+    std::ostringstream text;
+    text << std::scientific << std::setprecision(2) << number.value;
+    return (*this)(std::strtod(text.str().c_str(), nullptr));
+  }
 };
 
 struct AsJson {
   Json operator()(std::monostate /*empty*/) const { return nullptr; }
   Json operator()(Fixed number) const { return number.value; }
+  Json operator()(Rounded number) const { return number.value; }
   Json operator()(const auto& value) const { return value; }
 };
 
@@ -39,7 +46,10 @@ std::string csv_field(const Cell& cell) {
   if (const auto* number = std::get_if<Fixed>(&cell)) {
     return Text()(Fixed{number->value, number->decimals + 4});
   }
-  std::string text = std::visit(Text(), cell);
+  if (const auto* number = std::get_if<Rounded>(&cell)) {
+    return Text()(number->value);
+  }
+  std::string text = text_of(cell);
   if (text.find_first_of(",\"\n") == std::string::npos) {
     return text;
   }
@@ -63,21 +73,31 @@ void write_csv(const Table& table, std::ostream& out) {
   }
 }
 
-// Words go to the left of their column and numbers to the right.
+bool holds_numbers(const Table& table, std::size_t column) {
+  return std::ranges::any_of(table.rows, [&](const std::vector<Cell>& row) {
+    return !std::holds_alternative<std::string>(row[column]) &&
+           !std::holds_alternative<std::monostate>(row[column]);
+  });
+}
+
+// Columns of words are set to the left, and those with numbers to the right.
 void write_aligned(const Table& table, std::ostream& out) {
   const auto lines = with_header(table);
   std::vector<std::size_t> widths(table.columns.size());
+  std::vector<bool> numbers;
+  for (std::size_t i = 0; i < table.columns.size(); ++i) {
+    numbers.push_back(holds_numbers(table, i));
+  }
   for (const auto& line : lines) {
     for (std::size_t i = 0; i < line.size(); ++i) {
-      widths[i] = std::max(widths[i], std::visit(Text(), line[i]).size());
+      widths[i] = std::max(widths[i], text_of(line[i]).size());
     }
   }
   for (const auto& line : lines) {
     std::ostringstream text;
     for (std::size_t i = 0; i < line.size(); ++i) {
-      const bool words = std::holds_alternative<std::string>(lines.back()[i]);
-      text << (words ? std::left : std::right) << std::setw(static_cast<int>(widths[i]))
-           << std::visit(Text(), line[i]) << "  ";
+      text << (numbers[i] ? std::right : std::left) << std::setw(static_cast<int>(widths[i]))
+           << text_of(line[i]) << "  ";
     }
     out << text.str().substr(0, text.str().find_last_not_of(' ') + 1) << '\n';
   }
@@ -94,7 +114,64 @@ Json json_of(const Table& table) {
   return rows;
 }
 
+Json json_of(const Study& study) {
+  Json object = Json::object();
+  if (!study.name.empty()) {
+    object["study"] = study.name;
+  }
+  object["status"] = study.ok ? "ok" : "failed";
+  for (const auto& [name, figure] : study.figures) {
+    object[name] = std::visit(AsJson(), figure);
+  }
+  for (const auto& [solver, figures] : study.by_solver) {
+    const std::string suffix = "_" + solver;
+    for (const auto& [name, figure] : figures) {
+      object[name + suffix] = std::visit(AsJson(), figure);
+    }
+  }
+  if (!study.summary.rows.empty()) {
+    object["summary"] = json_of(study.summary);
+  }
+  object["rows"] = json_of(study.table);
+  return object;
+}
+
+// A row for each figure, and a column for each solver.
+Table side_by_side(const std::vector<SolverFigures>& by_solver) {
+  Table table{.columns = {""}};
+  for (const auto& [solver, figures] : by_solver) {
+    table.columns.push_back(solver);
+    for (std::size_t i = 0; i < figures.size(); ++i) {
+      if (i == table.rows.size()) {
+        table.rows.push_back({figures[i].first});
+      }
+      table.rows[i].push_back(figures[i].second);
+    }
+  }
+  return table;
+}
+
 }  // namespace
+
+Cell fixed(std::optional<double> value, int decimals) {
+  return value ? Fixed{*value, decimals} : Cell();
+}
+
+Cell rounded(std::optional<double> value) {
+  return value ? Rounded{*value} : Cell();
+}
+
+Cell count(std::size_t number) {
+  return static_cast<std::int64_t>(number);
+}
+
+std::string text_of(const Cell& cell) {
+  return std::visit(Text(), cell);
+}
+
+void append_item(std::string& list, const std::string& item) {
+  list += list.empty() ? item : ", " + item;
+}
 
 void write(const Table& table, Format format, std::ostream& out) {
   if (format == Format::json) {
@@ -108,22 +185,29 @@ void write(const Table& table, Format format, std::ostream& out) {
 
 void write(const Study& study, Format format, std::ostream& out) {
   if (format == Format::json) {
-    Json object = {{"study", study.name}, {"status", study.ok ? "ok" : "failed"}};
-    for (const auto& [name, figure] : study.figures) {
-      object[name] = std::visit(AsJson(), figure);
-    }
-    object["rows"] = json_of(study.table);
-    out << object.dump(2) << '\n';
+    out << json_of(study).dump(2) << '\n';
     return;
   }
   write(study.table, format, out);
   if (format == Format::table) {
-    out << '\n';
-    for (const auto& [name, figure] : study.figures) {
-      out << name << ": " << std::visit(Text(), figure) << '\n';
-    }
-    out << '\n' << study.note << '\n';
+    write_summary(study, out);
   }
+}
+
+void write_summary(const Study& study, std::ostream& out) {
+  for (const Table& table : {study.summary, side_by_side(study.by_solver)}) {
+    if (!table.rows.empty()) {
+      out << '\n';
+      write_aligned(table, out);
+    }
+  }
+  if (!study.figures.empty()) {
+    out << '\n';
+  }
+  for (const auto& [name, figure] : study.figures) {
+    out << name << ": " << text_of(figure) << '\n';
+  }
+  out << '\n' << study.note << '\n';
 }
 
 }  // namespace smoothdae::testset
