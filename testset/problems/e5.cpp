@@ -6,11 +6,12 @@
 namespace smoothdae::testset {
 namespace {
 
+constexpr double k1 = 7.89e-10;
 constexpr double k2 = 1.1e7;
-constexpr double k3 = 1.13e9;
 constexpr double k4 = 1.13e3;
 
-void slope(double /*t*/, ConstVector y, double k1, Vector f) {
+// The parameter is k3 because y[1] and y[2] end near 1 / (k3 t), which k1 hardly affects.
+void slope(double /*t*/, ConstVector y, double k3, Vector f) {
   const double rate1 = k1 * y[0];
   const double rate2 = k2 * y[0] * y[2];
   const double rate3 = k3 * y[1] * y[2];
@@ -36,7 +37,7 @@ Equations e5() {
   return {.name = "e5",
           .title = "Chemical pyrolysis",
           .slope = slope,
-          .parameter = {"k1", 7.89e-10},
+          .parameter = {"k3", 1.13e9},
           .tolerances = tolerances,
           .counted_by_scd = {1, 2}};
 }
