@@ -7,6 +7,10 @@
 
 namespace smoothdae::testset {
 
+std::vector<std::size_t> counted_components(const TestProblem& problem) {
+  return problem.counted.empty() ? components(0, problem.y0.size()) : problem.counted;
+}
+
 std::vector<double> nearby_parameters(double p) {
   std::vector<double> values;
   for (int i = -40; i <= 40; ++i) {
@@ -29,8 +33,7 @@ std::vector<double> scaled_component(const TestProblem& problem, std::span<const
 }
 
 std::optional<Noise> measure_noise(const TestProblem& problem, std::span<const Solution> ends) {
-  const std::vector<std::size_t> counted =
-      problem.counted.empty() ? components(0, problem.y0.size()) : problem.counted;
+  const std::vector<std::size_t> counted = counted_components(problem);
   std::size_t noisiest = counted.front();
   double largest = 0;
   double sum_of_squares = 0;

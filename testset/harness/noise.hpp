@@ -12,6 +12,9 @@ namespace smoothdae::testset {
 
 inline constexpr double noise_tolerance = 1e-6;
 
+/// Those that mescd counts.
+std::vector<std::size_t> counted_components(const TestProblem& problem);
+
 /// p (1 + 2.5e-4 i) for i = -40 ... 40.
 std::vector<double> nearby_parameters(double p);
 

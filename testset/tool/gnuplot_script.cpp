@@ -6,6 +6,7 @@
 #include <iomanip>
 #include <limits>
 #include <sstream>
+#include <string_view>
 
 namespace smoothdae::testset {
 namespace {
@@ -18,7 +19,7 @@ constexpr const char* common_settings = R"(set encoding utf8
 set border 3 linecolor rgb '#666666'
 set tics nomirror out scale 0.6, 0 textcolor rgb '#444444'
 set grid linetype 1 linecolor rgb '#E6E6E6' linewidth 1
-set key Left reverse samplen 1.5 spacing 1.15 noenhanced textcolor rgb '#222222'
+set key Left reverse samplen 1.5 spacing 1.05 noenhanced textcolor rgb '#222222'
 set style fill transparent solid 0.18 noborder
 )";
 
@@ -59,6 +60,18 @@ std::string quoted(const std::string& text) {
   return out.str();
 }
 
+// Bold needs gnuplot's markup, in which some signs have a meaning.
+std::string in_bold(const std::string& text) {
+  std::string markup;
+  for (const char letter : text) {
+    if (std::string_view("_^@&~{}").find(letter) != std::string_view::npos) {
+      markup += '\\';
+    }
+    markup += letter;
+  }
+  return markup.empty() ? markup : "{/:Bold " + markup + "}";
+}
+
 std::vector<Point> drawable_points(const Curve& curve, const Panel& panel) {
   const auto fits = [](double value, const Axis& axis) {
     return std::isfinite(value) && (value > 0 || !axis.logarithmic);
@@ -81,6 +94,9 @@ constexpr Direction upward{'y', &Panel::y, &Point::y};
 void extend(Range& range, const Panel& panel, const Direction& direction) {
   for (const Curve& curve : panel.curves) {
     for (const Point& point : drawable_points(curve, panel)) {
+      if (panel.x.range && (point.x < panel.x.range->low || point.x > panel.x.range->high)) {
+        continue;
+      }
       range.low = std::min(range.low, point.*direction.coordinate);
       range.high = std::max(range.high, point.*direction.coordinate);
     }
@@ -229,7 +245,10 @@ void write_terminal(const Layout& layout, ImageFormat format, std::ostream& out)
       << layout.height << " enhanced rounded background rgb 'white' font 'sans-serif,"
       << (svg ? 14 : 10.5) << "'\n";
   out << "dot = " << (svg ? 1.0 : 1.3) << '\n';
-  out << "set title font 'sans-serif:Bold," << (svg ? 14 : 10.5) << "' offset 0, -0.3\n";
+  out << "set title offset 0, " << (svg ? -0.6 : -0.3) << '\n';
+  if (svg) {
+    out << "set xtics offset 0, 0.25\nset xlabel offset 0, 0.7\nset ylabel offset 0.5, 0\n";
+  }
 }
 
 }  // namespace
@@ -244,7 +263,7 @@ std::string gnuplot_script(const Picture& picture, ImageFormat format) {
     for (std::size_t column = 0; column < picture[row].size(); ++column) {
       const Panel& panel = picture[row][column];
       write_place(layout, row, column, out);
-      out << "set title " << quoted(panel.title) << " noenhanced\n";
+      out << "set title " << quoted(in_bold(panel.title)) << '\n';
       out << "set key " << words_for(panel.legend) << '\n';
       for (const Direction& direction : {across, upward}) {
         write_axis(direction.name, panel.*direction.axis, range_of(panel, direction, picture), out);

@@ -116,6 +116,7 @@ void declare_commands(CLI::App& app, Words& words) {
     }
   }
   CLI::App& study = *app.add_subcommand("study", "Run an experiment")->ignore_case();
+  study.require_subcommand(0, 1);
   for (const Command& command : commands) {
     if (command.kind == Kind::study) {
       declare_options(command, *study.add_subcommand(command.name, command.purpose), words);

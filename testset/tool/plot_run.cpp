@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstddef>
 
+#include "harness/noise.hpp"
 #include "harness/progress.hpp"
 #include "tool/plots.hpp"
 
@@ -21,8 +22,7 @@ struct Trajectory {
 
 // Spread evenly over those that count.
 std::vector<std::size_t> shown_components(const TestProblem& problem) {
-  const std::vector<std::size_t> counted =
-      problem.counted.empty() ? components(0, problem.y0.size()) : problem.counted;
+  const std::vector<std::size_t> counted = counted_components(problem);
   const std::size_t number = std::min(most_components, counted.size());
   std::vector<std::size_t> shown;
   for (std::size_t i = 0; i < number; ++i) {
@@ -109,7 +109,7 @@ Picture plot_run(const Request& request) {
     }
     picture[0].push_back({.title = path.title,
                           .x = time,
-                          .y = {.label = "solution / its largest magnitude", .group = "solution"},
+                          .y = {.label = "y / max |y|", .group = "solution"},
                           .legend = Legend::beside,
                           .curves = path.components});
     picture[1].push_back({.title = std::to_string(path.steps.points.size()) + " steps",

@@ -28,6 +28,7 @@ std::vector<Curve> band_curves(const Trend& trend, const Curve& fitted) {
 }
 
 Panel digits_panel(const Series& series, std::size_t colour) {
+  constexpr double room = 1.4;  // For the first and the last dot.
   const Sweep& sweep = series.sweep;
   const std::string problem(series.problem->name);
   Curve fitted{.style = Style::line_with_dots, .colour = colour};
@@ -42,7 +43,7 @@ Panel digits_panel(const Series& series, std::size_t colour) {
               .x = {.label = "tolerance",
                     .logarithmic = true,
                     .reversed = true,
-                    .range = Range{sweep.runs.back().tol, sweep.runs.front().tol}},
+                    .range = Range{sweep.runs.back().tol / room, sweep.runs.front().tol * room}},
               .y = {.label = digits_label, .group = problem}};
   if (const std::size_t failed = sweep.runs.size() - sweep.finished(); failed > 0) {
     panel.title += ": " + std::to_string(failed) + " failed";

@@ -112,12 +112,13 @@ Panel panel_of(const TestProblem& problem, const Measurement& measured, std::siz
   for (std::size_t i = 0; i < rest.size(); ++i) {
     curve.points.push_back({100 * (factors[i] - 1), rest[i] / noise_tolerance});
   }
+  const std::string name(problem.name);
   const std::string outcome =
       measured.noise ? "noise " + text_of(Rounded{measured.noise->level}) : measured.status();
-  return {.title = std::string(problem.name) + ", " + measured.solver + ": " + outcome,
-          .x = {.label = "change of " + std::string(problem.parameter.name) + " in %"},
+  return {.title = measured.solver + ": " + outcome,
+          .x = {.label = name + ": change of " + std::string(problem.parameter.name) + " in %"},
           .y = {.label = "y" + std::to_string(component + 1) + " less its trend, in Tol",
-                .group = std::string(problem.name)},
+                .group = name},
           .curves = {curve}};
 }
 

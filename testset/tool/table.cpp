@@ -25,7 +25,8 @@ struct Text {
   std::string operator()(Fixed number) const {
     std::ostringstream text;
     text << std::fixed << std::setprecision(number.decimals) << number.value;
-    return text.str();
+    const bool negative_zero = text.str().find_first_not_of("-0.") == std::string::npos;
+    return text.str().substr(negative_zero && text.str().front() == '-' ? 1 : 0);
   }
   std::string operator()(Rounded number) const {
     std::ostringstream text;
