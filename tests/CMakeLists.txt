@@ -69,18 +69,13 @@ add_suite(memory
   SOURCES api/allocation_test.cpp
   LIBRARIES legacy_caller smoothdae::smoothdae smoothdae::daspk2)
 
-file(GLOB octave_libraries /usr/lib/*/octave/*/liboctave.so.* /usr/lib*/octave/*/liboctave.so.*)
-list(POP_FRONT octave_libraries found_octave)
-set(SMOOTHDAE_OCTAVE_LIBRARY "" CACHE FILEPATH "GNU Octave's library, if it is in an unusual place")
-if(SMOOTHDAE_OCTAVE_LIBRARY)
-  set(found_octave "${SMOOTHDAE_OCTAVE_LIBRARY}")
-endif()
 add_suite(testset
   SOURCES testset/oracle_test.cpp testset/problems_test.cpp testset/tool_test.cpp
-  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-set_property(SOURCE testset/oracle_test.cpp PROPERTY COMPILE_DEFINITIONS
-  SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
-set_property(SOURCE testset/tool_test.cpp PROPERTY COMPILE_DEFINITIONS
+  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
+target_sources(testset_tests PRIVATE
+  testset/measures_test.cpp testset/plot_test.cpp testset/progress_test.cpp
+  testset/response_test.cpp testset/studies_test.cpp testset/sweep_test.cpp testset/tool_runner.cpp)
+set_property(SOURCE testset/tool_runner.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_TOOL="$<TARGET_FILE:smoothdae-testset>")
 add_dependencies(testset_tests smoothdae-testset)
 
