@@ -1,4 +1,6 @@
-set(problems chemakzo hires medakzo pollu)
+set(problems
+  andrews beam caraxis chemakzo crank e5 emep fekete hires medakzo nand
+  orego plei pollu pump ringmod rober tba transamp vdpol water wheel)
 
 set(cases "")
 foreach(problem ${problems})

@@ -30,10 +30,28 @@ TestProblem with_numbers(const Equations& equations) {
 
 std::span<const TestProblem> all_problems() {
   static const std::vector<TestProblem> problems = {
+      with_numbers(andrews()),
+      with_numbers(beam()),
+      with_numbers(caraxis()),
       with_numbers(chemakzo()),
+      with_numbers(crank()),
+      with_numbers(e5()),
+      with_numbers(emep()),
+      with_numbers(fekete()),
       with_numbers(hires()),
       with_numbers(medakzo()),
+      with_numbers(nand()),
+      with_numbers(orego()),
+      with_numbers(plei()),
       with_numbers(pollu()),
+      with_numbers(pump()),
+      with_numbers(ringmod()),
+      with_numbers(rober()),
+      with_numbers(tba()),
+      with_numbers(transamp()),
+      with_numbers(vdpol()),
+      with_numbers(water()),
+      with_numbers(wheel()),
   };
   return problems;
 }

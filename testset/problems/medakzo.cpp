@@ -41,7 +41,9 @@ Equations medakzo() {
           .slope = slope,
           .parameter = {"k", 100},
           .band = Band{2, 2},
-          .absolute_scd = true};
+          .absolute_scd = true,
+ // The reference was computed with a tolerance of 1e-10, and is off by 1.5e-10.
+ .reference_digits = 9.8};
 }
 
 }  // namespace smoothdae::testset

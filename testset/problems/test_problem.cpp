@@ -24,6 +24,9 @@ Evaluation TestProblem::residual(double t, ConstVector y, ConstVector yp, Vector
   }
   slope(t, y, parameter.value, r);
   for (std::size_t i = 0; i < r.size(); ++i) {
+    if (std::isnan(r[i])) {
+      return Evaluation::refuse;
+    }
     r[i] = yp[i] - r[i];
   }
   return Evaluation::ok;

@@ -22,7 +22,7 @@ struct Tolerances {
 Tolerances equal_tolerances(double tol);
 
 /// The one constant of a model that experiments vary: the first rate constant, mass or stiffness
-/// in its statement. y0 is consistent whatever its value.
+/// in its statement that shapes the solution and leaves y0 consistent.
 struct Parameter {
   std::string_view name;
   double value = 0;
@@ -38,7 +38,7 @@ struct IndexRun {
 struct Equations {
   std::string_view name;
   std::string_view title;
-  /// An ODE gives y' = f(t, y, p), where p is the parameter ...
+  /// An ODE gives y' = f(t, y, p), where p is the parameter, or NaN to refuse a point ...
   void (*slope)(double t, ConstVector y, double p, Vector f) = nullptr;
   /// ... and a DAE gives its residual.
   Evaluation (*implicit)(double t, ConstVector y, ConstVector yp, double p, Vector r) = nullptr;
