@@ -1,9 +1,9 @@
 // Comparisons with the DASPK 2.0 that GNU Octave's library holds, run as a black box.
 #include <gtest/gtest.h>
 
-#include <array>
+#include <algorithm>
+#include <cmath>
 #include <iostream>
-#include <stdexcept>
 #include <string>
 
 #include "harness/digits.hpp"
@@ -19,27 +19,24 @@ class Peer : public testing::Test {
     if (const auto reason = why_no_peer()) {
       GTEST_SKIP() << *reason;
     }
-    ASSERT_NE(peer_ddaspk(), &daspk2::ddaspk_);
   }
 };
 
-// DDASPK stops the program if it is called again after it has refused its input.
-TEST_F(Peer, CannotEndTheProcess) {
-  std::array<int, 20> info{};
-  std::array<double, 100> reals{};
-  std::array<int, 100> integers{};
-  const int no_equations = 0;
-  const int length = 100;
-  double x = 1;
-  int idid = 0;
-  const auto call = [&] {
-    peer_ddaspk()(nullptr, &no_equations, &x, &x, &x, &x, info.data(), &x, &x, &idid, reals.data(),
-                  &length, integers.data(), &length, nullptr, nullptr, nullptr, nullptr);
+TEST_F(Peer, ReturnsFromFailuresAndCanBeUsedAgain) {
+  const TestProblem& sound = *find_problem("chemakzo");
+  TestProblem broken = sound;
+  broken.implicit = [](double, ConstVector, ConstVector, double, Vector r) {
+    std::ranges::fill(r, 1);
+    return Evaluation::ok;
   };
-  call();
-  EXPECT_EQ(idid, -33);
-  EXPECT_THROW(call(), std::runtime_error);
-  EXPECT_TRUE(solve_through_peer(*find_problem("hires"), 1e-4).ok());
+  EXPECT_EQ(solve_through_peer(broken, 1e-4).status, "singular_matrix");
+  broken.implicit = [](double, ConstVector, ConstVector, double, Vector r) {
+    std::ranges::fill(r, std::nan(""));
+    return Evaluation::ok;
+  };
+  EXPECT_FALSE(solve_through_peer(broken, 1e-4).ok());
+  EXPECT_EQ(solve_through_peer(sound, -1).status, "invalid_input");
+  EXPECT_TRUE(solve_through_peer(sound, 1e-4).ok());
 }
 
 class AgainstDaspk : public Peer, public testing::WithParamInterface<const char*> {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "harness/measures.hpp"
 #include "harness/peer.hpp"
 #include "testset/tool_runner.hpp"
 
@@ -54,6 +55,16 @@ TEST(Studies, SmoothnessAgreesWithSweepAndNeedsNoPeer) {
   EXPECT_EQ(study["rows"][2]["step_ratio"], nullptr);
   EXPECT_EQ(study["median_band_h211b_daspk2"],
             json_from("sweep hires --per-decade 1 --interface daspk2")["median_band_h211b"]);
+}
+
+TEST(Studies, TakeTheTenIfNoProblemIsNamed) {
+  const json study = json_from("study smoothness --from 1e-30 --to 1e-30", no_peer);
+  const std::vector<std::string> problems = column(study, "problem");
+  ASSERT_EQ(problems.size(), 3 * the_ten.size());
+  for (std::size_t i = 0; i < the_ten.size(); ++i) {
+    EXPECT_EQ(problems[3 * i], the_ten.at(i));
+  }
+  EXPECT_EQ(study["status"], "failed");
 }
 
 TEST(Studies, CompareWithThePeer) {

@@ -29,14 +29,19 @@ json rows_of(const std::string& arguments) {
 TEST(Tool, ListsTheProblems) {
   EXPECT_THAT(tool("list").output, testing::ContainsRegex("medakzo +ODE +400 +band 2\\+2"));
   const json rows = rows_of("list");
-  ASSERT_EQ(rows.size(), 4U);
-  EXPECT_EQ(rows[0]["problem"], "chemakzo");
+  ASSERT_EQ(rows.size(), 22U);
+  EXPECT_EQ(rows[0]["problem"], "andrews");
   EXPECT_EQ(rows[0]["checks"], "ok");
 }
 
+// No run gets far at this tolerance, which keeps the test quick.
 TEST(Tool, RunsAllProblemsIfNoneIsNamed) {
+  EXPECT_EQ(rows_of("run --tol 1e-30").size(), all_problems().size());
+}
+
+TEST(Tool, RunsThroughBothInterfaces) {
   for (const std::string way_in : {"native", "daspk2"}) {
-    const json rows = rows_of("run --tol 1e-7 --interface " + way_in);
+    const json rows = rows_of("run chemakzo hires medakzo pollu --tol 1e-7 --interface " + way_in);
     ASSERT_EQ(rows.size(), 4U);
     for (const json& row : rows) {
       EXPECT_EQ(row["status"], "ok");
@@ -77,7 +82,7 @@ TEST(Tool, AFailedRunGivesItsCauseAndExitStatusOne) {
 }
 
 TEST(Tool, BadUsageSaysWhatWouldDo) {
-  expect_bad_usage("run hires hirez", "chemakzo, hires, medakzo, pollu");
+  expect_bad_usage("run hires hirez", "caraxis, chemakzo, crank");
   expect_bad_usage("run --controller h212", control::list_of_names());
   expect_bad_usage("run --interface ida", "daspk2");
   expect_bad_usage("list --format xml", "json");
@@ -154,6 +159,7 @@ TEST(Tool, ASweepReportsFailuresAndInventsNoFigures) {
   EXPECT_EQ(outcome.exit_status, 1);
   const json sweep = json::parse(outcome.output);
   EXPECT_EQ(sweep["status"], "failed");
+  EXPECT_EQ(sweep["runs_failed_h211b"], 3);
   EXPECT_EQ(sweep["summary"][0]["failures"], "too_much_accuracy at 1e-20 and 2 more");
   EXPECT_EQ(sweep["summary"][0]["band"], nullptr);
   EXPECT_EQ(sweep["median_band_h211b"], nullptr);

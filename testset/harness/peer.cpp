@@ -20,7 +20,8 @@ class Aborted : public std::runtime_error {
   Aborted() : std::runtime_error("DASPK gave up with a fatal error") {}
 };
 
-// Octave routes Fortran's STOP to a handler that must not return. Its own interpreter throws too.
+// DDASPK returns from its own failures. Fatal errors below it, such as LAPACK's, go to a handler
+// that must not return, and that by default exits. Octave's interpreter throws there too.
 [[noreturn]] void abort_run(const char* /*format*/, ...) {  // NOLINT(cert-dcl50-cpp)
   throw Aborted();
 }
@@ -74,10 +75,6 @@ std::optional<std::string> why_no_peer() {
   }
   return "the peer, DASPK in GNU Octave's library, is missing (" + peer().trouble +
          "); install Octave and set SMOOTHDAE_OCTAVE_LIBRARY to the path of liboctave.so";
-}
-
-Ddaspk* peer_ddaspk() {
-  return peer().ddaspk;
 }
 
 Solution solve_through_peer(const TestProblem& problem, double tol) {

@@ -18,8 +18,4 @@ std::optional<std::string> why_no_peer();
 /// ended the process.
 Solution solve_through_peer(const TestProblem& problem, double tol);
 
-/// The peer's entry point, for other drivers, or null. Where it would end the process it throws
-/// std::runtime_error.
-Ddaspk* peer_ddaspk();
-
 }  // namespace smoothdae::testset

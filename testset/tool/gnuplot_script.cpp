@@ -25,11 +25,11 @@ set style fill transparent solid 0.18 noborder
 
 // In pixels. The margins of a panel hold its labels, and are fixed so that the frames line up.
 struct Layout {
-  static constexpr double left = 78;
+  static constexpr double left = 92;
   static constexpr double top = 42;
   static constexpr double bottom = 60;
-  double right = 22;
-  double panel_width = 380;
+  double right = 18;
+  double panel_width = 390;
   double panel_height = 390;
   double width = 0;
   double height = 0;

@@ -12,9 +12,6 @@
 namespace smoothdae::testset {
 namespace {
 
-// The largest error in a problem's checks that rounding explains.
-constexpr double check_tolerance = 1e-11;
-
 Sweep sweep_of(const TestProblem& problem, const Method& method,
                const std::vector<double>& tolerances, Progress& progress) {
   // Asking loads the peer, so the time for that does not count as a run's.

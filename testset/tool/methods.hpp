@@ -26,6 +26,9 @@ struct Method {
   bool operator==(const Method&) const = default;
 };
 
+/// The largest error in a problem's checks that rounding explains.
+inline constexpr double check_tolerance = 1e-11;
+
 bool passes_its_checks(const TestProblem& problem);
 
 /// Each controller through the C++ interface and through DDASPK.

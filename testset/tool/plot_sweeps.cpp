@@ -32,7 +32,7 @@ Panel digits_panel(const Series& series, std::size_t colour) {
   const Sweep& sweep = series.sweep;
   const std::string problem(series.problem->name);
   Curve fitted{.style = Style::line_with_dots, .colour = colour};
-  Curve dropped{.label = "past the reference", .style = Style::rings, .colour = colour};
+  Curve dropped{.label = "dropped", .style = Style::rings, .colour = colour};
   for (std::size_t i = 0; i < sweep.runs.size(); ++i) {
     if (sweep.runs[i].ok()) {
       Curve& curve = i < sweep.judged ? fitted : dropped;
@@ -44,7 +44,8 @@ Panel digits_panel(const Series& series, std::size_t colour) {
                     .logarithmic = true,
                     .reversed = true,
                     .range = Range{sweep.runs.back().tol / room, sweep.runs.front().tol * room}},
-              .y = {.label = digits_label, .group = problem}};
+              .y = {.label = digits_label, .group = problem},
+              .legend = Legend::bottom_right};
   if (const std::size_t failed = sweep.runs.size() - sweep.finished(); failed > 0) {
     panel.title += ": " + std::to_string(failed) + " failed";
   }

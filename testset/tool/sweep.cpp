@@ -55,14 +55,19 @@ Figures figures_of_fits(const std::vector<Series>& all, const Method& method) {
   OverProblems bands("band", Average::median, Worst::largest);
   OverProblems slopes("slope", Average::median, Worst::furthest_from_one);
   OverProblems digits("digits", Average::median, Worst::smallest);
+  std::size_t failed = 0;
   for (const auto& [problem, its_method, sweep] : all) {
-    if (its_method == method && sweep.trend) {
+    if (its_method != method) {
+      continue;
+    }
+    failed += sweep.runs.size() - sweep.finished();
+    if (sweep.trend) {
       bands.add(problem->name, sweep.trend->band());
       slopes.add(problem->name, sweep.trend->line.slope);
       digits.add(problem->name, sweep.mean_digits);
     }
   }
-  Figures figures = {{"problems_fitted", bands.problems()}};
+  Figures figures = {{"runs_failed", count(failed)}, {"problems_fitted", bands.problems()}};
   bands.append_to(figures);
   slopes.append_to(figures);
   digits.append_to(figures);
