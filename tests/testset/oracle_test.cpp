@@ -34,7 +34,7 @@ TEST_F(Peer, ReturnsFromFailuresAndCanBeUsedAgain) {
     std::ranges::fill(r, std::nan(""));
     return Evaluation::ok;
   };
-  EXPECT_FALSE(solve_through_peer(broken, 1e-4).ok());
+  EXPECT_EQ(solve_through_peer(broken, 1e-4).status, "non_finite");
   EXPECT_EQ(solve_through_peer(sound, -1).status, "invalid_input");
   EXPECT_TRUE(solve_through_peer(sound, 1e-4).ok());
 }

@@ -2,6 +2,8 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <stdexcept>
 
@@ -82,7 +84,12 @@ Solution solve_through_peer(const TestProblem& problem, double tol) {
     return {"no_peer"};
   }
   try {
-    return solve_through(*peer().ddaspk, problem, tol);
+    Solution solution = solve_through(*peer().ddaspk, problem, tol);
+    // NaN passes all of the peer's tests, so it reports success with it.
+    if (!std::ranges::all_of(solution.y, [](double y) { return std::isfinite(y); })) {
+      return {.status = "non_finite", .statistics = solution.statistics};
+    }
+    return solution;
   } catch (const Aborted&) {
     return {"aborted"};
   }

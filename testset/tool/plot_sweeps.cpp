@@ -45,7 +45,7 @@ Panel digits_panel(const Series& series, std::size_t colour) {
                     .reversed = true,
                     .range = Range{sweep.runs.back().tol / room, sweep.runs.front().tol * room}},
               .y = {.label = digits_label, .group = problem},
-              .legend = Legend::bottom_right};
+              .legend = dropped.points.empty() ? Legend::top_left : Legend::bottom_right};
   if (const std::size_t failed = sweep.runs.size() - sweep.finished(); failed > 0) {
     panel.title += ": " + std::to_string(failed) + " failed";
   }
