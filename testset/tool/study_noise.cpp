@@ -116,7 +116,8 @@ Panel panel_of(const TestProblem& problem, const Measurement& measured, std::siz
   const std::string outcome =
       measured.noise ? "noise " + text_of(Rounded{measured.noise->level}) : measured.status();
   return {.title = measured.solver + ": " + outcome,
-          .x = {.label = name + ": change of " + std::string(problem.parameter.name) + " in %"},
+          .x = {.label = name + ": change of " + std::string(problem.parameter.name) + " in %",
+                .group = name},
           .y = {.label = "y" + std::to_string(component + 1) + " less its trend, in Tol",
                 .group = name},
           .curves = {curve}};
