@@ -29,7 +29,7 @@ linear::GmresSettings gmres_settings(const Call& call, const Setup& setup) {
   return {.dimension = static_cast<std::size_t>(call.iwork[Integer::krylov_dimension]),
           .orthogonalised = static_cast<std::size_t>(call.iwork[Integer::orthogonalised]),
           .restarts = call.iwork[Integer::krylov_restarts],
-          .tolerance = 0.33 * call.rwork[Real::linear_tolerance]};
+          .tolerance = control::daspk_newton_tolerance * call.rwork[Real::linear_tolerance]};
 }
 
 // Twice what would just do, so that a growing solution does not meet the limit again at once.

@@ -52,6 +52,9 @@ enum class Real {
   sparsity = 17,
   // Private.
   factorizations = 5,
+  suspect_stretch = 6,
+  noise_level = 8,
+  noise_evidence = 9,
 };
 
 enum class Integer {

@@ -58,7 +58,7 @@ module smoothdae
       integer :: ipar(*)
     end subroutine ddaskr
 
-    ! The name is h211b, pi42, h110 or classic, or blank to go by SMOOTHDAE_CONTROLLER.
+    ! The name is that of a controller, such as h211b or classic, or blank to go by SMOOTHDAE_CONTROLLER.
     ! IERR is 1 for any other, and otherwise 0.
     subroutine smoothdae_set_controller(name, ierr)
       character(*), intent(in) :: name

@@ -82,6 +82,9 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
   pair(state.statistics.rejected, call.iwork[Integer::rejected]);
   pair(state.statistics.failed, call.iwork[Integer::failed]);
   pair(state.statistics.factorizations, call.rwork[Real::factorizations]);
+  pair(state.control.suspect_stretch, call.rwork[Real::suspect_stretch]);
+  pair(state.control.noise.level, call.rwork[Real::noise_level]);
+  pair(state.control.noise.evidence, call.rwork[Real::noise_evidence]);
   const Dialect& dialect = call.dialect;
   if (!dialect.of_the_dassl_family) {
     pair(state.statistics.linear_failures, call.iwork[Integer::krylov_failures]);

@@ -1,12 +1,14 @@
 # Each folder uses only those above it.
 smoothdae_add_objects(smoothdae_core
   control/names.cpp
+  control/noise_floor.cpp
   control/order_rules.cpp
   control/planner.cpp
   control/step_rules.cpp
 
   linear/differences.cpp
   linear/direct_solver.cpp
+  linear/equilibration.cpp
   linear/gmres.cpp
   linear/krylov_solver.cpp
   linear/lu.cpp
@@ -23,7 +25,10 @@ smoothdae_add_objects(smoothdae_core
   bdf/error_estimates.cpp
   bdf/formula.cpp
   bdf/history.cpp
+  bdf/replay.cpp
+  bdf/step_scratch.cpp
   bdf/stepper.cpp
+  bdf/weights.cpp
 
   solver/causes.cpp
   solver/consistent_start.cpp
@@ -38,6 +43,7 @@ smoothdae_add_objects(smoothdae_api
   api/c_solving.cpp
   api/initialization.cpp
   api/problem_model.cpp
+  api/recording.cpp
   api/solve.cpp
   api/solver.cpp
   api/solver_implementation.cpp

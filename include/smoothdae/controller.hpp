@@ -33,6 +33,13 @@ inline constexpr Filter pi42_filter{.beta = {0.6, -0.2, 0.0}, .alpha = {0.0, 0.0
 /// The elementary deadbeat controller H110, which filters nothing.
 inline constexpr Filter h110_filter{.beta = {1.0, 0.0, 0.0}, .alpha = {0.0, 0.0}};
 
+/// The low-pass PI controller H211PI. Closed-loop poles 1/2 and 1/3.
+inline constexpr Filter h211pi_filter{.beta = {1.0 / 6, 1.0 / 6, 0.0}, .alpha = {0.0, 0.0}};
+/// The second-order low-pass filter H312b with b = 8. Closed-loop poles 0, 0 and 1/2.
+inline constexpr Filter h312b_filter{.beta = {0.125, 0.25, 0.125}, .alpha = {0.375, 0.125}};
+/// The second-order low-pass PID controller H312PID.
+inline constexpr Filter h312pid_filter{.beta = {1.0 / 18, 1.0 / 9, 1.0 / 18}, .alpha = {0.0, 0.0}};
+
 /// DASPK's step rule: double the step, keep it, or cut it by 10 to 50 %.
 struct ClassicSteps {
   bool operator==(const ClassicSteps&) const = default;
@@ -74,7 +81,9 @@ enum class OrderChoice {
 };
 
 enum class NewtonMode {
-  tight,    ///< Measures the convergence rate in every step, and keeps the matrix at the current h.
+  /// Measures the convergence rate in every step, and keeps the matrix at the current cj, which
+  /// may then follow the unevenness of the grid.
+  tight,
   classic,  ///< DASPK's rules: trusts the last step's rate, and keeps a matrix while h is near.
 };
 
@@ -85,16 +94,27 @@ struct SMOOTHDAE_EXPORT Controller {
   NewtonMode newton = NewtonMode::tight;
 
   /// The error estimate aimed at, in (0, 1). A step whose error exceeds 1 is rejected.
-  double set_point = 0.2;
+  double set_point = 0.1;
   /// The error that Newton's iteration may leave, in the same units, in (0, 1].
-  double newton_tolerance = 0.003;
+  double newton_tolerance = 0.001;
   /// A filter's ratio x becomes 1 + limiter * atan((x - 1) / limiter). Infinity turns this off.
   double limiter = 1;
+  /// A filter lags behind a step that has to keep shrinking, and so runs into rejections. It looks
+  /// ahead by this many steps along that trend, and a quarter as far along a rising one.
+  double anticipation = 2;
+  /// The error allowed along the stretch of a badly missed step, which may hide a jump, in (0, 1].
+  double caution = 0.01;
+  /// Makes the final error proportional to the tolerances: where the least positive rtol is below
+  /// 0.01, both are multiplied by (rtol / 0.01) to this power. Zero turns this off.
+  double proportionality = 0.2;
 
   static Controller h211b();
   static Controller pi42();
   static Controller h110();
   static Controller classic();
+  static Controller h211pi();
+  static Controller h312b();
+  static Controller h312pid();
 
   /// The controller of that name, in any letter case and with any spaces around it.
   static std::optional<Controller> named(std::string_view name);

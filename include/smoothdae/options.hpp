@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "smoothdae/controller.hpp"
+#include "smoothdae/record.hpp"
 
 namespace smoothdae {
 
@@ -43,12 +44,21 @@ struct Options {
   /// 1 to 5.
   int max_order = 5;
   /// A bound on the steps taken to reach one output time.
-  std::int64_t max_steps = 1'000'000;
+  std::int64_t max_steps = 10'000'000;
 
   /// Indices of components whose error is not controlled, usually algebraic variables of index 2.
   std::vector<std::size_t> excluded_from_error_test{};
   /// Indices of components that are kept at or above zero.
   std::vector<std::size_t> non_negative{};
+
+  // These two take effect when a run starts or restarts.
+
+  /// Whether to keep a Record of the run.
+  bool record = false;
+  /// Makes the run repeat the decisions of that one, in place of the controller's and of the
+  /// bounds on step and order. If the start or the stop time has moved, the steps move along.
+  /// Errors are still estimated: see Status::record_outdated.
+  std::optional<Record> replay{};
 };
 
 }  // namespace smoothdae

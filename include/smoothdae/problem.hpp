@@ -65,6 +65,9 @@ struct Problem {
   /// Makes the values consistent at the start and at every restart.
   std::optional<Initialization> initialization{};
   Events events{};
+  /// The index of each variable, 1, 2 or 3, if any exceeds 1. For a mechanism with constraints on
+  /// its positions, positions have 1, velocities 2 and multipliers 3.
+  std::vector<int> indices{};
 };
 
 }  // namespace smoothdae

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "smoothdae/export.h"
+#include "smoothdae/record.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae {
@@ -36,6 +37,10 @@ struct SMOOTHDAE_EXPORT Result {
   Statistics statistics{};
   /// In the order in which they came.
   std::vector<Event> events{};
+  /// Empty unless Options::record is set.
+  Record record{};
+  /// Under Options::replay, the largest error estimate of any repeated step. The tolerance is 1.
+  double replay_error = 0;
 
   [[nodiscard]] bool ok() const { return status == Status::ok || status == Status::event; }
   /// The outcome and the counts, for people to read.

@@ -41,7 +41,9 @@ typedef enum smoothdae_status {
   SMOOTHDAE_OUT_OF_MEMORY = -13,
   SMOOTHDAE_PRECONDITIONER_FAILED = -14, /* Its set-up kept refusing. */
   SMOOTHDAE_LINEAR_SOLVER_FAILED = -15,  /* GMRES or the preconditioner's solve kept failing. */
-  SMOOTHDAE_INCONSISTENT_START = -16     /* No consistent initial values were found. */
+  SMOOTHDAE_INCONSISTENT_START = -16,    /* No consistent initial values were found. */
+  /* The time asked for was reached, but the record being replayed no longer suits the problem. */
+  SMOOTHDAE_RECORD_OUTDATED = -17
 } smoothdae_status;
 
 /* ---- Callbacks ---- */
@@ -123,6 +125,10 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_jacobian(smoothdae_solver* solve
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower,
                                                      size_t upper);
 
+/* The index of each variable, 1, 2 or 3. NULL, the default, means 1 for all. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_indices(smoothdae_solver* solver,
+                                                        const int* indices);
+
 /* Solves by GMRES instead of with a matrix. Any of the functions may be NULL. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_krylov(smoothdae_solver* solver,
                                                        smoothdae_set_up_fn* set_up,
@@ -176,7 +182,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_order(smoothdae_solver* solv
 /* A bound on the steps taken to reach one output time. The default is a million. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_steps(smoothdae_solver* solver, int64_t steps);
 
-/* "h211b" (the default), "pi42", "h110" or "classic". This resets the five settings below. */
+/* "h211b" (the default), "pi42", "h110", "classic", "h211pi", "h312b" or "h312pid". This resets
+ * the settings below, down to the proportionality. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_controller(smoothdae_solver* solver,
                                                            const char* name);
 /* Step sizes by your own filter. controller.hpp has the recurrence. */
@@ -189,6 +196,19 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_set_point(smoothdae_solver* solv
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_newton_tolerance(smoothdae_solver* solver,
                                                                  double error);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver, double kappa);
+/* controller.hpp explains these three. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_caution(smoothdae_solver* solver, double error);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_anticipation(smoothdae_solver* solver,
+                                                             double steps);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_proportionality(smoothdae_solver* solver,
+                                                                double exponent);
+
+/* These two take effect at the next start. The first makes runs keep a record of their decisions,
+ * if `record` is not 0. The second makes them repeat those that `recorded` has made so far, which
+ * may be this solver itself, so that results are smooth in the parameters. NULL ends that. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_record(smoothdae_solver* solver, int record);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_replay(smoothdae_solver* solver,
+                                                       const smoothdae_solver* recorded);
 
 /* ---- Solving ---- */
 
@@ -209,7 +229,7 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_step_towards(smoothdae_solver* solve
 
 /* Advances to each of `count` times, and stores y there in successive rows of `y`. At an event or a
  * failure the rows not reached are left alone. `reached`, unless NULL, gets the number of rows
- * stored. */
+ * stored. An outdated record is reported once all rows are stored. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count,
                                                   const double* times, double* y, size_t* reached);
 
@@ -248,6 +268,9 @@ SMOOTHDAE_EXPORT int64_t smoothdae_count(const smoothdae_solver* solver, smoothd
 /* The signed size and the order of the last step taken; 0 before the first. */
 SMOOTHDAE_EXPORT double smoothdae_last_step(const smoothdae_solver* solver);
 SMOOTHDAE_EXPORT int smoothdae_last_order(const smoothdae_solver* solver);
+
+/* In a replay, the largest error estimate of any repeated step. The tolerance is 1. */
+SMOOTHDAE_EXPORT double smoothdae_replay_error(const smoothdae_solver* solver);
 
 /* Why the last call that could change the solver failed, or "". Valid until the next such call. */
 SMOOTHDAE_EXPORT const char* smoothdae_message(const smoothdae_solver* solver);

@@ -7,6 +7,7 @@
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"
+#include "smoothdae/record.hpp"
 #include "smoothdae/result.hpp"
 #include "smoothdae/solver.hpp"
 #include "smoothdae/status.hpp"

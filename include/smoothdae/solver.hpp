@@ -63,6 +63,11 @@ class SMOOTHDAE_EXPORT Solver {
   [[nodiscard]] double last_step() const;
   [[nodiscard]] int last_order() const;
 
+  /// The decisions since the run started or restarted. Empty unless Options::record was set then.
+  [[nodiscard]] Record record() const;
+  /// Under Options::replay, the largest error estimate of any repeated step. The tolerance is 1.
+  [[nodiscard]] double replay_error() const;
+
   /// The outcome of the last call, and its explanation if it failed.
   [[nodiscard]] Status status() const;
   [[nodiscard]] const std::string& message() const;

@@ -36,6 +36,9 @@ enum class Status {
   preconditioner_failed,  ///< Krylov::set_up kept refusing.
   linear_solver_failed,   ///< GMRES kept missing its tolerance, or Krylov::precondition refusing.
   inconsistent_start,     ///< No consistent initial values were found.
+  /// The time asked for was reached, but since a time that the message gives, the record being
+  /// replayed has missed the tolerance, or could not be followed. Make a new one.
+  record_outdated,
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.

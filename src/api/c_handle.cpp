@@ -9,7 +9,7 @@
 namespace smoothdae::api {
 namespace {
 
-constexpr std::array<std::pair<Status, smoothdae_status>, 18> statuses = {{
+constexpr std::array<std::pair<Status, smoothdae_status>, 19> statuses = {{
     {Status::ok, SMOOTHDAE_OK},
     {Status::stop_time, SMOOTHDAE_STOP_TIME},
     {Status::invalid_input, SMOOTHDAE_INVALID_INPUT},
@@ -28,6 +28,7 @@ constexpr std::array<std::pair<Status, smoothdae_status>, 18> statuses = {{
     {Status::preconditioner_failed, SMOOTHDAE_PRECONDITIONER_FAILED},
     {Status::linear_solver_failed, SMOOTHDAE_LINEAR_SOLVER_FAILED},
     {Status::inconsistent_start, SMOOTHDAE_INCONSISTENT_START},
+    {Status::record_outdated, SMOOTHDAE_RECORD_OUTDATED},
 }};
 
 smoothdae_status record(smoothdae_solver& solver, smoothdae_status status,

@@ -162,3 +162,29 @@ smoothdae_status smoothdae_set_newton_tolerance(smoothdae_solver* solver, double
 smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver, double kappa) {
   return change_options(solver, [=](Options& options) { options.controller.limiter = kappa; });
 }
+
+smoothdae_status smoothdae_set_caution(smoothdae_solver* solver, double error) {
+  return change_options(solver, [=](Options& options) { options.controller.caution = error; });
+}
+
+smoothdae_status smoothdae_set_anticipation(smoothdae_solver* solver, double steps) {
+  return change_options(solver, [=](Options& options) { options.controller.anticipation = steps; });
+}
+
+smoothdae_status smoothdae_set_proportionality(smoothdae_solver* solver, double exponent) {
+  return change_options(solver,
+                        [=](Options& options) { options.controller.proportionality = exponent; });
+}
+
+smoothdae_status smoothdae_set_record(smoothdae_solver* solver, int record) {
+  return change_options(solver, [=](Options& options) { options.record = record != 0; });
+}
+
+smoothdae_status smoothdae_set_replay(smoothdae_solver* solver, const smoothdae_solver* recorded) {
+  return change_options(solver, [=](Options& options) {
+    options.replay.reset();
+    if (recorded != nullptr) {
+      options.replay = recorded->run ? recorded->run->record() : smoothdae::Record();
+    }
+  });
+}

@@ -130,6 +130,13 @@ smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower, size
   });
 }
 
+smoothdae_status smoothdae_set_indices(smoothdae_solver* solver, const int* indices) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    handle.problem.indices =
+        api::codes_of<int>(indices, indices != nullptr ? handle.size : 0, 1, 3, "indices");
+  });
+}
+
 smoothdae_status smoothdae_matrix_set(smoothdae_matrix* a, size_t i, size_t j, double value) {
   if (a == nullptr) {
     return SMOOTHDAE_INVALID_INPUT;

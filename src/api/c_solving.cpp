@@ -88,13 +88,15 @@ smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count, const d
       throw api::InvalidInput(*complaint);
     }
     double* const table = api::not_null(y, "y");
+    Status outcome = Status::ok;
     for (const double t : outputs) {
-      if (const Status outcome = move_on(handle, &Solver::advance_to, t); outcome != Status::ok) {
-        return outcome;
+      outcome = move_on(handle, &Solver::advance_to, t);
+      if (outcome != Status::ok && outcome != Status::record_outdated) {
+        break;
       }
       copy_out(state, table + handle.size * rows++, nullptr);
     }
-    return Status::ok;
+    return outcome;
   });
   if (reached != nullptr) {
     *reached = rows;
@@ -162,4 +164,8 @@ double smoothdae_last_step(const smoothdae_solver* solver) {
 
 int smoothdae_last_order(const smoothdae_solver* solver) {
   return is_started(solver) ? solver->run->last_order() : 0;
+}
+
+double smoothdae_replay_error(const smoothdae_solver* solver) {
+  return is_started(solver) ? solver->run->replay_error() : 0;
 }

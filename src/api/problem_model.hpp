@@ -21,8 +21,7 @@ class ProblemModel final : public linear::Model,
                            public linear::KrylovModel,
                            public solver::RootModel {
  public:
-  ProblemModel(const Problem& problem, const Options& options, Purpose purpose = Purpose::stepping)
-      : problem_(problem), options_(options), stepping_(purpose == Purpose::stepping) {}
+  ProblemModel(const Problem& problem, const Options& options, Purpose purpose = Purpose::stepping);
 
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
@@ -30,6 +29,7 @@ class ProblemModel final : public linear::Model,
   [[nodiscard]] bool sees_cj() const override { return false; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
   void mask(std::span<double> inverse_weights) override;
+  [[nodiscard]] std::span<const int> indices() const override;
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
   [[nodiscard]] bool has_set_up() const override;
@@ -47,6 +47,7 @@ class ProblemModel final : public linear::Model,
   const Problem& problem_;
   const Options& options_;
   bool stepping_;
+  bool has_high_index_;
 };
 
 }  // namespace smoothdae::api

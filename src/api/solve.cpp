@@ -19,18 +19,28 @@ Result solve(const Problem& problem, const std::vector<double>& times, const Opt
   Result result;
   while (result.outputs.size() < times.size()) {
     const Status status = solver.advance_to(times[result.outputs.size()]);
+    if (status == Status::ok || status == Status::record_outdated) {
+      result.outputs.push_back(solver.state());
+      continue;
+    }
     if (status == Status::event) {
       result.events.push_back({solver.state(), solver.crossed()});
-    } else if (status == Status::ok) {
-      result.outputs.push_back(solver.state());
     }
-    if (status != Status::ok && (status != Status::event || problem.events.terminal)) {
+    if (status != Status::event || problem.events.terminal) {
       break;
     }
   }
-  result.status = solver.status();
+  if (solver.status() == Status::event) {
+    // An event hides an outdated record until the next call, which need not move to show it.
+    const Status next = solver.advance_to(solver.state().t);
+    result.status = next == Status::ok ? Status::event : next;
+  } else {
+    result.status = solver.status();
+  }
   result.message = solver.message();
   result.last = solver.state();
+  result.record = solver.record();
+  result.replay_error = solver.replay_error();
   result.statistics = solver.statistics();
   return result;
 }

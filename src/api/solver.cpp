@@ -73,6 +73,14 @@ int Solver::last_order() const {
   return implementation_->run_state.grid.order;
 }
 
+Record Solver::record() const {
+  return implementation_->recording.record();
+}
+
+double Solver::replay_error() const {
+  return implementation_->recording.replay_error();
+}
+
 Status Solver::status() const {
   return implementation_->status;
 }

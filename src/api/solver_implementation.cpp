@@ -26,6 +26,20 @@ linear::GmresSettings gmres_settings(const Krylov& krylov, std::size_t size) {
   return {dimension, krylov.orthogonalised.value_or(dimension), krylov.restarts, krylov.tolerance};
 }
 
+// Holding the local error of order 5 to Tol makes the global error go as Tol^(5/6). Tightening by
+// a further Tol^(1/5) makes up for that: Soderlind and Wang, J. Comput. Appl. Math. 185 (2006) 225.
+// The factor never loosens a tolerance, and never takes one near round-off.
+double strictness(const Options& options) {
+  constexpr double unchanged = 1e-2;
+  constexpr double tightest = 1e-13;
+  double rtol = unchanged;
+  for (const double value : options.rtol.values()) {
+    rtol = value > 0 ? std::min(rtol, value) : rtol;
+  }
+  const double factor = std::pow(rtol / unchanged, options.controller.proportionality);
+  return std::min(std::max(factor, tightest / rtol), 1.0);
+}
+
 }  // namespace
 
 Solver::Implementation::Implementation(Problem given_problem, Options given_options)
@@ -125,15 +139,18 @@ Status Solver::Implementation::advance(double t_out, bool single_step) {
   if (start_status_ != Status::ok) {
     return report(start_status_, start_message_);
   }
-  return t_out == state.t ? report(Status::ok) : run(t_out, single_step);
+  return t_out == state.t ? arrive(Status::ok) : run(t_out, single_step);
 }
 
 solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
   solver::RunSettings settings{options.controller,
                                {options.stop_time, options.max_step, options.max_order}};
+  settings.strictness = strictness(options);
+  settings.records = recording.lend();
   if (problem.krylov) {
     settings.krylov = &model;
     settings.gmres = gmres_settings(*problem.krylov, shape().size);
+    settings.gmres.tolerance *= settings.strictness;
   }
   if (!crossed.empty()) {
     settings.roots = {&model, problem.events.crossings, crossed};
@@ -144,9 +161,12 @@ solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
 }
 
 Status Solver::Implementation::run(double t_out, bool single_step) {
+  // Until a step succeeds every call starts afresh, since the options may have been mended.
+  if (!has_stepped()) {
+    recording = api::Recording(options);
+  }
   api::ProblemModel model(problem, options);
   solver::Run run = make_run(model);
-  // Until a step succeeds every call starts afresh, since the options may have been mended.
   if (!has_stepped() && run.start(state.t, t_out, options.first_step) != Status::ok) {
     return report(Status::invalid_input, bad_initial_weight);
   }
@@ -175,7 +195,7 @@ Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t
   }
   if (outcome.status() == Status::ok) {
     const bool held_back = outcome.arrival == solver::Arrival::stop_time && outcome.t != t_out;
-    return report(held_back ? Status::stop_time : Status::ok);
+    return arrive(held_back ? Status::stop_time : Status::ok);
   }
   std::string explanation = "at t = " + text(state.t) +
                             ", with h = " + text(run_state.step.next_step) + ", " +
@@ -193,6 +213,7 @@ Status Solver::Implementation::restart(const State& from, std::vector<double> pa
   }
   state = from;
   run_state = {};
+  recording = {};
   options.stop_time.reset();
   problem.parameters = std::move(parameters);
   return initialise();
@@ -234,6 +255,11 @@ void Solver::Implementation::clip(State& output) const {
   for (const std::size_t index : options.non_negative) {
     output.y[index] = std::max(output.y[index], 0.0);
   }
+}
+
+Status Solver::Implementation::arrive(Status outcome) {
+  std::optional<std::string> complaint = recording.complaint();
+  return complaint ? report(Status::record_outdated, std::move(*complaint)) : report(outcome);
 }
 
 Status Solver::Implementation::report(Status outcome, std::string explanation) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "api/problem_model.hpp"
+#include "api/recording.hpp"
 #include "api/validation.hpp"
 #include "smoothdae/solver.hpp"
 #include "solver/run.hpp"
@@ -26,6 +27,7 @@ class Solver::Implementation {
   Options options;
   State state;
   solver::RunState run_state;
+  api::Recording recording;
   std::vector<int> crossed;
   Status status = Status::ok;
   std::string message;
@@ -39,6 +41,7 @@ class Solver::Implementation {
   Status run(double t_out, bool single_step);
   Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
   void clip(State& output) const;
+  Status arrive(Status outcome);
   Status report(Status outcome, std::string explanation = {});
   [[nodiscard]] linear::Shape shape() const { return {problem.y0.size(), problem.band}; }
   [[nodiscard]] bool has_stepped() const { return run_state.statistics.steps > 0; }

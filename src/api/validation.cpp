@@ -105,6 +105,12 @@ Complaint check_controller(const Controller& controller) {
       require(controller.newton_tolerance > 0 && controller.newton_tolerance <= 1,
               "controller.newton_tolerance", controller.newton_tolerance, "above 0 and at most 1"),
       require(controller.limiter > 0, "controller.limiter", controller.limiter, "positive"),
+      require(controller.anticipation >= 0 && controller.anticipation <= 4,
+              "controller.anticipation", controller.anticipation, "from 0 to 4"),
+      require(controller.caution > 0 && controller.caution <= 1, "controller.caution",
+              controller.caution, "above 0 and at most 1"),
+      require(controller.proportionality >= 0 && controller.proportionality <= 1,
+              "controller.proportionality", controller.proportionality, "from 0 to 1"),
   });
 }
 
@@ -144,6 +150,22 @@ Complaint check_initialization(const std::optional<Initialization>& wish,
   });
 }
 
+Complaint check_variable_indices(std::span<const int> indices, std::size_t size) {
+  for (std::size_t i = 0; i < indices.size(); ++i) {
+    if (indices[i] < 1 || indices[i] > 3) {
+      return require(false, entry("indices", i), indices[i], "1, 2 or 3");
+    }
+  }
+  return indices.empty() ? std::nullopt : check_length("indices", indices.size(), size);
+}
+
+Complaint check_replay(const std::optional<Record>& record) {
+  if (record && record->steps() == 0) {
+    return "replay is an empty record: set record for the run that is to be repeated";
+  }
+  return std::nullopt;
+}
+
 Complaint check_choices(const Problem& problem) {
   if (problem.krylov && (problem.jacobian || problem.band)) {
     return "krylov is set, so jacobian and band would not be used: give one or the other";
@@ -180,6 +202,7 @@ Complaint check_problem(const Problem& problem) {
       check_band(problem.band.value_or(Band{}), size),
       check_choices(problem),
       check_initialization(problem.initialization, problem.y0),
+      check_variable_indices(problem.indices, size),
   });
 }
 
@@ -208,6 +231,7 @@ Complaint check_options(const Options& options, std::size_t size) {
               "positive"),
       check_indices("excluded_from_error_test", options.excluded_from_error_test, size),
       check_indices("non_negative", options.non_negative, size),
+      check_replay(options.replay),
   });
 }
 

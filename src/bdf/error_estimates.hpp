@@ -10,10 +10,9 @@
 
 namespace smoothdae::bdf {
 
-/// Fills in the attempt's estimates, and returns the error that the step is accepted by if it is
-/// at most 1. The history is still that of the step before.
-double estimate_errors(const History& history, const Formula& formula,
-                       std::span<const double> correction, const linear::WeightedNorm& norm,
-                       std::span<double> scratch, control::Attempt& attempt);
+/// Fills in the attempt's estimates. The history is still that of the step before.
+void estimate_errors(const History& history, const Formula& formula,
+                     std::span<const double> correction, const linear::WeightedNorm& norm,
+                     std::span<double> scratch, control::Attempt& attempt);
 
 }  // namespace smoothdae::bdf

@@ -5,7 +5,7 @@
 
 namespace smoothdae::bdf {
 
-Formula::Formula(const Grid& grid, StepEnd step_end, int step_order)
+Formula::Formula(const Grid& grid, StepEnd step_end, int step_order, Leading choice)
     : end(step_end), order(static_cast<std::size_t>(step_order)) {
   // The step that t really makes, after rounding, so that y stays in time with it.
   const double h = (end.t - grid.t) + (end.remainder - grid.remainder);
@@ -22,18 +22,19 @@ Formula::Formula(const Grid& grid, StepEnd step_end, int step_order)
     sigma[i] = sigma[i - 1] * static_cast<double>(i) * (h / psi[i]);
   }
 
-  // The second term is what fixing the leading coefficient adds; it vanishes on an even grid.
-  const double alpha = h / psi[order];
-  const double unevenness = h * gamma[order] - leading_coefficient(step_order);
-  error_constant = std::max(alpha, std::abs(alpha + unevenness));
-}
-
-double leading_coefficient(int order) {
-  double sum = 0;
-  for (int j = 1; j <= order; ++j) {
-    sum += 1.0 / j;
+  double on_an_even_grid = 0;
+  for (int j = 1; j <= step_order; ++j) {
+    on_an_even_grid += 1.0 / j;
   }
-  return sum;
+  // Where the steps grow, a fixed coefficient makes a larger error than sigma says, and the fully
+  // variable one, h gamma, a smaller; where they shrink it is the reverse. To first order the two
+  // effects cancel between 0.33 (order 2) and 0.39 (order 5) of the way.
+  const double unevenness = h * gamma[order] - on_an_even_grid;
+  const double followed = choice == Leading::balanced ? unevenness / 3 : 0;
+  leading = on_an_even_grid + followed;
+
+  const double alpha = h / psi[order];
+  error_constant = std::max(alpha, std::abs(alpha + (unevenness - followed)));
 }
 
 }  // namespace smoothdae::bdf

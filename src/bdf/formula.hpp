@@ -1,4 +1,4 @@
-// The coefficients of one step of fixed-leading-coefficient BDF on a variable grid.
+// The coefficients of one step of BDF on a variable grid.
 //
 // The symbols are those of Brenan, Campbell and Petzold, Numerical Solution of Initial-Value
 // Problems in Differential-Algebraic Equations, section 5.2, with indices from 0.
@@ -30,12 +30,18 @@ struct Grid {
 struct StepEnd {
   double t = 0;
   double remainder = 0;
+  bool at_stop_time = false;
+};
+
+enum class Leading {
+  fixed,     ///< cj h = 1 + 1/2 + ... + 1/k on any grid, so that a matrix lasts. DASPK's choice.
+  balanced,  ///< A third of the way from there to that of variable-coefficient BDF.
 };
 
 struct Formula {
   using Coefficients = std::array<double, highest_order + 1>;
 
-  Formula(const Grid& grid, StepEnd step_end, int step_order);
+  Formula(const Grid& grid, StepEnd step_end, int step_order, Leading choice = Leading::fixed);
 
   StepEnd end;
   std::size_t order;
@@ -46,11 +52,10 @@ struct Formula {
   Coefficients gamma{};
   /// A run of such steps at order k makes the local error sigma[k] |phi[k+1]|.
   Coefficients sigma{};
+  /// The corrector moves y' by leading / h times what it moves y.
+  double leading = 0;
   /// This step makes at most error_constant |y - y0|, at its end or in interpolation.
   double error_constant = 0;
 };
-
-/// 1 + 1/2 + ... + 1/k. The corrector's cj is this over the step.
-double leading_coefficient(int order);
 
 }  // namespace smoothdae::bdf

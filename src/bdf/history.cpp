@@ -10,6 +10,11 @@ void History::start(double t, std::span<const double> y, std::span<const double>
   grid_ = {.t = t, .origin = t};
   grid_.psi.fill(direction);
   std::ranges::copy(y, phi(0).begin());
+  set_slope(yp);
+}
+
+void History::set_slope(std::span<const double> yp) {
+  const double direction = grid_.direction();
   std::ranges::transform(yp, phi(1).begin(), [=](double slope) { return direction * slope; });
 }
 

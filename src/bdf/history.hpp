@@ -21,6 +21,9 @@ class History {
   /// `direction` is 1 or -1.
   void start(double t, std::span<const double> y, std::span<const double> yp, double direction);
 
+  /// Before the first step, puts another slope in place of the one given to start().
+  void set_slope(std::span<const double> yp);
+
   void predict(const Formula& formula, std::span<double> y, std::span<double> yp) const;
 
   /// Takes in the step whose solution is the prediction plus `correction`.

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "bdf/error_estimates.hpp"
+#include "bdf/weights.hpp"
+#include "control/names.hpp"
 
 namespace smoothdae::bdf {
 namespace {
@@ -20,25 +23,6 @@ double least_step(double t) {
 
 }  // namespace
 
-void StepScratch::resize(std::size_t size) {
-  for (auto* vector : {&weights, &inverse_weights, &tested_inverse_weights, &predicted_y,
-                       &predicted_yp, &correction, &residual, &update, &spare}) {
-    vector->resize(size);
-  }
-}
-
-linear::WeightedNorm StepScratch::norm() const {
-  if (custom_norm != nullptr) {
-    return {*custom_norm, weights};
-  }
-  return {inverse_weights, weights.size()};
-}
-
-linear::WeightedNorm StepScratch::error_norm() const {
-  return custom_norm != nullptr ? norm()
-                                : linear::WeightedNorm(tested_inverse_weights, weights.size());
-}
-
 double stop_tolerance(double t, double h) {
   return 100 * round_off * (std::abs(t) + std::abs(h));
 }
@@ -53,33 +37,100 @@ StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::sp
   const double wanted = std::clamp(std::abs(state_.next_step), least, bounds.max_step);
   state_.next_step = grid.direction() * wanted;
   state_.next_order = std::min(state_.next_order, bounds.max_order);
+  state_.time_scale = std::max(state_.time_scale, std::abs(grid.t - grid.origin));
+  approach_stop(bounds);
   // Near the origin round-off sets no useful floor, so the retries also end 31 decades down.
   const double shortest_retry = std::max(least, round_off * round_off * wanted);
 
   StepOutcome outcome;
   while (true) {
-    const Formula formula(grid, end_of_step(bounds), state_.next_order);
+    const Formula formula(grid, end_of_step(bounds), state_.next_order, leading());
     control::Attempt attempt = describe_attempt(bounds, outcome.rejections);
+    attempt.last_chance = attempt.step < 4 * shortest_retry;
 
-    outcome.status = solve(formula, y, yp);
+    outcome.status = solve(formula, nullptr, y, yp);
     if (outcome.status == Status::ok) {
-      outcome.status = test_error(formula, attempt);
+      outcome.status = estimate(formula, attempt);
+    }
+    if (outcome.status == Status::ok && !planner_.accepts(attempt)) {
+      outcome.status = Status::error_test_failed;
     }
     if (outcome.status == Status::ok) {
-      outcome.status = accept(formula, attempt);
+      write_down(bounds, true, false);
+      take(formula);
+      outcome.status = adopt(planner_.accepted(attempt)) ? Status::ok : Status::controller_failed;
       return outcome;
     }
     if (outcome.status == Status::stopped) {
       ++statistics_.failed;
       return outcome;
     }
-    if (!adopt(plan_retry(attempt, outcome))) {
+    const control::Plan plan = plan_retry(attempt, outcome);
+    write_down(bounds, false, plan.takes_its_slope);
+    if (plan.takes_its_slope) {
+      keep_slope(yp);
+    }
+    if (!adopt(plan)) {
       return {Status::controller_failed};
     }
+    // If variables of high index are the trouble, a shorter step alone does not help.
+    state_.time_scale *= outcome.rejections + outcome.failures > 1 ? 4 : 1;
     if (outcome.failures == max_failures || outcome.singular_in_a_row == bounds.max_singular ||
         std::abs(state_.next_step) < shortest_retry) {
       return outcome;
     }
+  }
+}
+
+Repetition Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds,
+                           std::span<double> y, std::span<double> yp) {
+  const Grid& grid = history_.grid();
+  const bool both_stop = bounds.stop_time && recorded.to_stop > 0;
+  const double stretch = both_stop ? std::abs(*bounds.stop_time - grid.t) / recorded.to_stop : 1;
+  state_.next_step = grid.direction() * recorded.step * stretch;
+  state_.next_order = recorded.order;
+  state_.time_scale = recorded.time_scale;
+
+  const Formula formula(grid, end_of_step(bounds), state_.next_order, leading());
+  control::Attempt attempt = describe_attempt(bounds, 0);
+  Status status = solve(formula, &recorded.newton, y, yp);
+  if (status == Status::ok && recorded.accepted) {
+    status = estimate(formula, attempt);
+  }
+  // Beyond this the solution is about to be lost, and smoothness is no longer worth that.
+  constexpr double hopeless = 1000;
+  const double error = std::max(attempt.step_error, corrector_.error_left());
+  if (status == Status::ok && recorded.accepted && !(error <= hopeless)) {
+    status = Status::error_test_failed;
+  }
+  const bool accepted = status == Status::ok && recorded.accepted;
+  const bool gave_slope = status == Status::ok && recorded.gave_slope;
+  write_down(bounds, accepted, gave_slope);
+  if (gave_slope) {
+    keep_slope(yp);
+  }
+  if (!accepted) {
+    statistics_.failed += status != Status::ok ? 1 : 0;
+    return {status};
+  }
+  take(formula);
+  // The controller follows along, in case it has to take over.
+  adopt(planner_.accepted(attempt));
+  return {status, error};
+}
+
+// A sliver of a last step would spoil variables of index 2 and 3, so the last few steps share the
+// shortfall. Elsewhere the sliver is better: it shrinks to nothing as a parameter moves, whereas
+// sharing jumps from one number of steps to the next.
+void Stepper::approach_stop(const StepBounds& bounds) {
+  if (!bounds.stop_time || model_.indices().empty()) {
+    return;
+  }
+  constexpr double few = 4;
+  const double remaining = *bounds.stop_time - history_.grid().t;
+  const double steps = std::ceil(remaining / state_.next_step);
+  if (steps > 1 && steps <= few) {
+    state_.next_step = remaining / steps;
   }
 }
 
@@ -91,7 +142,7 @@ StepEnd Stepper::end_of_step(const StepBounds& bounds) {
     const double remaining = *bounds.stop_time - grid.t;
     h = std::abs(h) < std::abs(remaining) ? h : remaining;
     if (std::abs(remaining - h) <= std::min(1e-3 * std::abs(h), stop_tolerance(grid.t + h, h))) {
-      return {*bounds.stop_time};
+      return {.t = *bounds.stop_time, .at_stop_time = true};
     }
   }
   const double advance = grid.remainder + h;
@@ -106,32 +157,58 @@ StepEnd Stepper::end_of_step(const StepBounds& bounds) {
   return {t, advance - (t - grid.t)};
 }
 
+Leading Stepper::leading() const {
+  return corrector_.follows_cj() ? Leading::balanced : Leading::fixed;
+}
+
 control::Attempt Stepper::describe_attempt(const StepBounds& bounds, int rejections) const {
   return {.order = state_.next_order,
           .last_order = history_.grid().order,
           .step = std::abs(state_.next_step),
           .ratio = state_.last_step == 0 ? 1 : state_.next_step / state_.last_step,
           .rejections = rejections,
-          .may_raise = state_.next_order < bounds.max_order};
+          .max_order = std::max(bounds.max_order, state_.next_order)};
 }
 
-Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<double> yp) {
-  history_.predict(formula, scratch_.predicted_y, scratch_.predicted_yp);
+void Stepper::predict(const Formula& formula) {
+  if (has_own_slope_) {
+    std::ranges::copy(history_.difference(0), scratch_.predicted_y.begin());
+    linear::add_multiple(scratch_.predicted_y, formula.psi[0], scratch_.predicted_yp);
+  } else {
+    history_.predict(formula, scratch_.predicted_y, scratch_.predicted_yp);
+  }
+}
+
+// The history gets it only with an accepted step, so that a failed start leaves the user's values.
+void Stepper::keep_slope(std::span<const double> yp) {
+  std::ranges::copy(yp, scratch_.predicted_yp.begin());
+  has_own_slope_ = true;
+}
+
+// By those decisions, if there are any.
+Status Stepper::solve(const Formula& formula, const newton::Decisions* decisions,
+                      std::span<double> y, std::span<double> yp) {
   const double h = state_.next_step;
-  const linear::Iterate iterate{.t = formula.end.t,
-                                .y = y,
-                                .yp = yp,
-                                .h = h,
-                                .cj = leading_coefficient(state_.next_order) / h};
-  const Status status = corrector_.solve({.iterate = iterate,
-                                          .predicted_y = scratch_.predicted_y,
-                                          .predicted_yp = scratch_.predicted_yp,
-                                          .weights = scratch_.weights,
-                                          .norm = scratch_.norm(),
-                                          .correction = scratch_.correction,
-                                          .residual = scratch_.residual,
-                                          .update = scratch_.update,
-                                          .scratch = scratch_.spare});
+  if (!model_.indices().empty()) {
+    weigh(model_, history_.difference(0), scratch_);
+    allow_for_indices(model_.indices(), std::abs(h) / state_.time_scale, scratch_);
+  }
+  predict(formula);
+  // A model that switches at the stop time must still show the side that this step belongs to.
+  const StepEnd& end = formula.end;
+  const double t = end.at_stop_time ? std::nextafter(end.t, history_.grid().t) : end.t;
+  const linear::Iterate iterate{.t = t, .y = y, .yp = yp, .h = h, .cj = formula.leading / h};
+  const newton::Task task{.iterate = iterate,
+                          .predicted_y = scratch_.predicted_y,
+                          .predicted_yp = scratch_.predicted_yp,
+                          .weights = scratch_.weights,
+                          .norm = scratch_.norm(),
+                          .correction = scratch_.correction,
+                          .residual = scratch_.residual,
+                          .update = scratch_.update,
+                          .scratch = scratch_.spare};
+  const Status status =
+      decisions != nullptr ? corrector_.repeat(task, *decisions) : corrector_.solve(task);
   return status == Status::ok ? keep_non_negative(y) : status;
 }
 
@@ -140,28 +217,48 @@ Status Stepper::keep_non_negative(std::span<const double> y) {
   if (!model_.negative_parts(y, scratch_.spare)) {
     return Status::ok;
   }
-  if (scratch_.norm()(scratch_.spare) > 0.33) {
+  if (scratch_.norm()(scratch_.spare) > control::daspk_newton_tolerance) {
     return Status::newton_failed;
   }
   linear::add_multiple(scratch_.correction, -1, scratch_.spare);
   return Status::ok;
 }
 
-Status Stepper::test_error(const Formula& formula, control::Attempt& attempt) {
-  const double error = estimate_errors(history_, formula, scratch_.correction,
-                                       scratch_.error_norm(), scratch_.spare, attempt);
+Status Stepper::estimate(const Formula& formula, control::Attempt& attempt) {
+  estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(), scratch_.spare,
+                  attempt);
+  attempt.roughness = corrector_.roughness();
   if (!linear::all_finite(attempt.errors)) {
     attempt.errors = {};
     return Status::non_finite;
   }
-  return error <= 1 ? Status::ok : Status::error_test_failed;
+  return Status::ok;
 }
 
-Status Stepper::accept(const Formula& formula, const control::Attempt& attempt) {
+void Stepper::write_down(const StepBounds& bounds, bool accepted, bool gave_slope) {
+  newton::Decisions decisions = corrector_.decisions();
+  const bool solution_used = accepted || gave_slope;
+  if (record_ == nullptr || (!solution_used && decisions.renewal == newton::Renewal::keep)) {
+    return;
+  }
+  decisions.iterations = solution_used ? decisions.iterations : 0;
+  const double t = history_.grid().t;
+  record_->push_back({.step = std::abs(state_.next_step),
+                      .to_stop = std::abs(bounds.stop_time.value_or(t) - t),
+                      .time_scale = state_.time_scale,
+                      .order = state_.next_order,
+                      .accepted = accepted,
+                      .gave_slope = gave_slope,
+                      .newton = decisions});
+}
+
+void Stepper::take(const Formula& formula) {
+  if (std::exchange(has_own_slope_, false)) {
+    history_.set_slope(scratch_.predicted_yp);
+  }
   history_.advance(formula, scratch_.correction);
   state_.last_step = state_.next_step;
   ++statistics_.steps;
-  return adopt(planner_.accepted(attempt)) ? Status::ok : Status::controller_failed;
 }
 
 control::Plan Stepper::plan_retry(control::Attempt& attempt, StepOutcome& outcome) {

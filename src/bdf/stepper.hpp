@@ -1,14 +1,14 @@
 // One step: predict, correct, test the error, and try again with a shorter step until it passes.
 #pragma once
 
-#include <cstddef>
 #include <limits>
 #include <optional>
 #include <span>
-#include <vector>
 
 #include "bdf/formula.hpp"
 #include "bdf/history.hpp"
+#include "bdf/record.hpp"
+#include "bdf/step_scratch.hpp"
 #include "control/planner.hpp"
 #include "linear/vectors.hpp"
 #include "newton/corrector.hpp"
@@ -20,6 +20,8 @@ struct StepState {
   double next_step = 0;  ///< Signed.
   int next_order = 1;
   double last_step = 0;  ///< The last one accepted; 0 before the first.
+  /// What steps are measured against, for the weights of variables of index 2 and 3.
+  double time_scale = 0;
 };
 
 struct StepBounds {
@@ -30,25 +32,6 @@ struct StepBounds {
   int max_singular = std::numeric_limits<int>::max();
 };
 
-/// The vectors that a step works in. Only the weights are read before they are written.
-struct StepScratch {
-  std::vector<double> weights;
-  std::vector<double> inverse_weights;
-  std::vector<double> tested_inverse_weights;  ///< Zero where the error test leaves one out.
-  std::vector<double> predicted_y;
-  std::vector<double> predicted_yp;
-  std::vector<double> correction;
-  std::vector<double> residual;
-  std::vector<double> update;
-  std::vector<double> spare;
-  /// If set, it replaces both norms.
-  const linear::CustomNorm* custom_norm = nullptr;
-
-  void resize(std::size_t size);
-  [[nodiscard]] linear::WeightedNorm norm() const;
-  [[nodiscard]] linear::WeightedNorm error_norm() const;
-};
-
 struct StepOutcome {
   Status status = Status::ok;
   int rejections = 0;  ///< Attempts that failed the error test.
@@ -56,31 +39,52 @@ struct StepOutcome {
   int singular_in_a_row = 0;
 };
 
+struct Repetition {
+  Status status = Status::ok;
+  /// The larger of the local error and of what Newton's iteration left.
+  double error = 0;
+};
+
 /// How near a stop time t counts as being there: the round-off that steps of size h gather.
 double stop_tolerance(double t, double h);
 
 class Stepper {
  public:
+  /// It appends its decisions to `record`, if there is one.
   Stepper(linear::Model& model, History& history, newton::Corrector& corrector,
-          control::Planner& planner, StepState& state, StepScratch& scratch, Statistics& statistics)
+          control::Planner& planner, StepState& state, StepScratch& scratch, Statistics& statistics,
+          Attempts* record = nullptr)
       : model_(model),
         history_(history),
         corrector_(corrector),
         planner_(planner),
         state_(state),
         scratch_(scratch),
-        statistics_(statistics) {}
+        statistics_(statistics),
+        record_(record) {}
 
   /// Takes one step, with y and yp as the iterate. The weights must be those at the step's start.
   StepOutcome step(const StepBounds& bounds, std::span<double> y, std::span<double> yp);
 
+  /// Makes that attempt as it was made before, and accepts it if it was, even above the tolerance.
+  Repetition repeat(const RecordedAttempt& recorded, const StepBounds& bounds, std::span<double> y,
+                    std::span<double> yp);
+
+  [[nodiscard]] double time() const { return history_.grid().t; }
+
  private:
+  void approach_stop(const StepBounds& bounds);
   StepEnd end_of_step(const StepBounds& bounds);
+  [[nodiscard]] Leading leading() const;
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
-  Status solve(const Formula& formula, std::span<double> y, std::span<double> yp);
+  Status solve(const Formula& formula, const newton::Decisions* decisions, std::span<double> y,
+               std::span<double> yp);
   Status keep_non_negative(std::span<const double> y);
-  Status test_error(const Formula& formula, control::Attempt& attempt);
-  Status accept(const Formula& formula, const control::Attempt& attempt);
+  Status estimate(const Formula& formula, control::Attempt& attempt);
+  void write_down(const StepBounds& bounds, bool accepted, bool gave_slope);
+  void predict(const Formula& formula);
+  void keep_slope(std::span<const double> yp);
+  void take(const Formula& formula);
   control::Plan plan_retry(control::Attempt& attempt, StepOutcome& outcome);
   bool adopt(const control::Plan& plan);
 
@@ -91,6 +95,8 @@ class Stepper {
   StepState& state_;
   StepScratch& scratch_;
   Statistics& statistics_;
+  Attempts* record_;
+  bool has_own_slope_ = false;  // The predicted slope is that of a rejected first step.
 };
 
 }  // namespace smoothdae::bdf

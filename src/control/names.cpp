@@ -6,9 +6,11 @@
 namespace smoothdae {
 namespace {
 
-constexpr std::array<std::string_view, 4> known_names = {"h211b", "pi42", "h110", "classic"};
+constexpr std::array<std::string_view, 7> known_names = {"h211b",  "pi42",  "h110",   "classic",
+                                                         "h211pi", "h312b", "h312pid"};
 constexpr std::array<Controller (*)(), known_names.size()> makers = {
-    Controller::h211b, Controller::pi42, Controller::h110, Controller::classic};
+    Controller::h211b,  Controller::pi42,  Controller::h110,   Controller::classic,
+    Controller::h211pi, Controller::h312b, Controller::h312pid};
 
 // Not std::tolower, whose answer depends on the host program's locale.
 char lower_case(char letter) {
@@ -29,12 +31,27 @@ Controller Controller::h110() {
   return {.steps = h110_filter};
 }
 
+Controller Controller::h211pi() {
+  return {.steps = h211pi_filter};
+}
+
+Controller Controller::h312b() {
+  return {.steps = h312b_filter};
+}
+
+Controller Controller::h312pid() {
+  return {.steps = h312pid_filter};
+}
+
 Controller Controller::classic() {
   return {.steps = ClassicSteps{},
           .order = OrderChoice::classic,
           .newton = NewtonMode::classic,
           .set_point = 0.5,
-          .newton_tolerance = 0.33};
+          .newton_tolerance = control::daspk_newton_tolerance,
+          .anticipation = 0,
+          .caution = 1,
+          .proportionality = 0};
 }
 
 std::optional<Controller> Controller::named(std::string_view name) {

@@ -10,6 +10,10 @@
 
 namespace smoothdae::control {
 
+/// What DASPK lets Newton's iteration leave, and so what counts as solved where no better can be
+/// had.
+inline constexpr double daspk_newton_tolerance = 0.33;
+
 /// Without the white space at either end.
 std::string_view trimmed(std::string_view text);
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <numbers>
 
 namespace smoothdae::control {
 namespace {
@@ -30,6 +30,11 @@ int order_of_retry(const Attempt& attempt) {
   return terms_stopped_falling(attempt) ? attempt.order - 1 : attempt.order;
 }
 
+// A drop to order 1 can go below the orders that have an estimate.
+double error_at(const Attempt& attempt, int order) {
+  return attempt.error(std::max(order, attempt.order - 2));
+}
+
 // Brenan, Campbell and Petzold, chapter 5.
 class ClassicOrderRule final : public OrderRule {
  public:
@@ -42,7 +47,7 @@ class ClassicOrderRule final : public OrderRule {
     memory.steady_steps = steady ? std::min(memory.steady_steps + 1, k + 2) : 1;
 
     const bool lower = terms_stopped_falling(attempt);
-    memory.settled = memory.settled || lower || !attempt.may_raise;
+    memory.settled = memory.settled || lower || !attempt.may_raise();
     if (!memory.settled) {
       return {.order = k + 1, .starting_up = true};
     }
@@ -59,6 +64,10 @@ class ClassicOrderRule final : public OrderRule {
   }
 
   void failed(OrderMemory& memory) const override { memory.settled = true; }
+
+  [[nodiscard]] Aim aim(const Attempt& attempt, int order) const override {
+    return {error_at(attempt, order)};
+  }
 
  private:
   static int best_neighbour(const Attempt& attempt) {
@@ -77,12 +86,6 @@ class ClassicOrderRule final : public OrderRule {
   bool waits_for_equal_steps_;
 };
 
-// From -1 to 1, positive if the rival's term is the smaller. It is tanh(log(present / rival) / 2),
-// which bounds the weight that any one step has in a mean.
-double advantage(double rival, double present) {
-  return (present - rival) / (present + rival + std::numeric_limits<double>::min());
-}
-
 // A running mean that reaches back about `steps` steps.
 void smooth(double& mean, double sample, double steps) {
   mean += (sample - mean) / steps;
@@ -98,6 +101,19 @@ double instability(const Attempt& attempt, int k) {
   return advantage(fall * fall * attempt.taylor_term(k - 2), attempt.taylor_term(k));
 }
 
+// The estimate dips wherever the derivative behind it changes sign, and a step that grew into the
+// dip would be rejected beyond it. The derivative below is largest just there. So take the root
+// mean square of the Taylor term and of the one below, scaled by the rate at which the terms fall.
+// That changes nothing where they fall geometrically, and gives the amplitude of an oscillation.
+double error_without_dips(const Attempt& attempt, int k) {
+  const double term = attempt.taylor_term(k);
+  const double below = attempt.taylor_term(k - 1);
+  const double upper_pair = std::hypot(term, below);
+  const double lower_pair = std::hypot(below, attempt.taylor_term(k - 2));
+  const double fall = upper_pair < lower_pair ? upper_pair / lower_pair : 1;
+  return std::hypot(term, fall * below) / (std::numbers::sqrt2 * (k + 1));
+}
+
 // Makes the same comparisons at every step, and acts on their running mean, so that one odd step
 // does not change the order. The idea is Soderlind and Wang's, J. Comput. Appl. Math. 185 (2006).
 class FilteredOrderRule final : public OrderRule {
@@ -106,16 +122,16 @@ class FilteredOrderRule final : public OrderRule {
     const int k = attempt.order;
     watch_for_a_stall(attempt, memory);
     if (k > 1) {
-      smooth(memory.lower_signal, case_for_lower(attempt, memory.oscillates), 3);
+      smooth(memory.lower_signal, case_for_lower(attempt, memory.oscillates), 4);
     }
     if (attempt.knows_higher) {
-      smooth(memory.raise_signal, case_for_higher(attempt, memory.oscillates), 3);
+      smooth(memory.raise_signal, case_for_higher(attempt, memory.oscillates), 4);
     }
-    // The higher order's term must be a third smaller, and the lower one's a tenth.
-    if (memory.lower_signal > 0.05) {
+    // The rival's term must be a quarter smaller.
+    if (memory.lower_signal > 0.15) {
       return {.order = change_to(k - 1, memory)};
     }
-    if (attempt.knows_higher && memory.raise_signal > 0.2) {
+    if (attempt.knows_higher && memory.raise_signal > 0.15) {
       // The case for going back is the same comparison seen from the other side.
       return {.order = change_to(k + 1, memory, -memory.raise_signal)};
     }
@@ -128,6 +144,14 @@ class FilteredOrderRule final : public OrderRule {
   }
 
   void failed(OrderMemory& /*memory*/) const override {}
+
+  // A lower order takes more steps, and is used more the looser the tolerance. If it aimed at the
+  // same error, its share of the final error would bend the line of digits against tolerance.
+  [[nodiscard]] Aim aim(const Attempt& attempt, int order) const override {
+    const bool has_terms_below = order >= std::max(3, attempt.order);
+    return {has_terms_below ? error_without_dips(attempt, order) : error_at(attempt, order),
+            std::pow(0.75, attempt.max_order - order)};
+  }
 
  private:
   // Slowly falling terms are harmless in a solution whose time scale, and so step, keeps changing.
@@ -143,16 +167,22 @@ class FilteredOrderRule final : public OrderRule {
     memory.oscillates = memory.oscillates || stalled;
   }
 
+  // The oscillation must die, not merely stop growing; and a higher order lengthens the step.
+  static constexpr double wariness = 0.3;
+
   static double case_for_lower(const Attempt& attempt, bool oscillates) {
     const int k = attempt.order;
     const double by_accuracy = advantage(lower_term(attempt), attempt.taylor_term(k));
-    return oscillates && k >= 3 ? std::max(by_accuracy, instability(attempt, k)) : by_accuracy;
+    return oscillates && k >= 3 ? std::max(by_accuracy, instability(attempt, k) + wariness)
+                                : by_accuracy;
   }
 
   static double case_for_higher(const Attempt& attempt, bool oscillates) {
     const int k = attempt.order;
     const double by_accuracy = advantage(attempt.taylor_term(k + 1), attempt.taylor_term(k));
-    return oscillates && k >= 2 ? std::min(by_accuracy, -instability(attempt, k + 1)) : by_accuracy;
+    return oscillates && k >= 2
+               ? std::min(by_accuracy, -instability(attempt, k + 1) - 1.5 * wariness)
+               : by_accuracy;
   }
 
   static int change_to(int order, OrderMemory& memory, double lower_signal = 0) {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <limits>
 
 #include "smoothdae/controller.hpp"
 
@@ -14,20 +15,30 @@ inline constexpr int highest_order = 5;
 /// One attempt at a step, as the controller sees it.
 struct Attempt {
   int order = 1;
-  int last_order = 0;         ///< Of the accepted step before; 0 on the first.
-  double step = 0;            ///< Its magnitude.
-  double ratio = 1;           ///< Over the accepted step before; 1 on the first.
-  int rejections = 0;         ///< Error-test failures in this step, this attempt's included.
-  bool may_raise = false;     ///< The order is below the highest allowed.
+  int last_order = 0;  ///< Of the accepted step before; 0 on the first.
+  double step = 0;     ///< Its magnitude.
+  double ratio = 1;    ///< Over the accepted step before; 1 on the first.
+  int rejections = 0;  ///< Error-test failures in this step, this attempt's included.
+  int max_order = highest_order;
   bool knows_higher = false;  ///< There is an estimate for order + 1 too.
   /// By order, the local error that a run of steps of this size would make. Filled for order - 2,
   /// order - 1 and order, as far as those are positive.
   std::array<double, highest_order + 1> errors{};
+  double step_error = 0;     ///< What this very step made at most, on its uneven grid.
+  bool last_chance = false;  ///< The step cannot be made much shorter.
+  double roughness = 0;      ///< The level that Newton's iteration could not get below, if any.
 
+  [[nodiscard]] bool may_raise() const { return order < max_order; }
   [[nodiscard]] double error(int k) const { return errors[static_cast<std::size_t>(k)]; }
   /// The norm of h^(k+1) y^(k+1). Where the order suits the step, these fall as k grows.
   [[nodiscard]] double taylor_term(int k) const { return (k + 1) * error(k); }
 };
+
+/// From -1 to 1, positive if the rival's term is the smaller. It is tanh(log(present / rival) / 2),
+/// which bounds the weight that any one step has in a mean.
+inline double advantage(double rival, double present) {
+  return (present - rival) / (present + rival + std::numeric_limits<double>::min());
+}
 
 /// What the order rules remember. It is zero at the start of a run.
 struct OrderMemory {
@@ -46,6 +57,12 @@ struct OrderDecision {
   bool starting_up = false;
 };
 
+/// What the step rule is to go by.
+struct Aim {
+  double error = 0;
+  double share = 1;  ///< Of the controller's set point.
+};
+
 class OrderRule {
  public:
   virtual OrderDecision accepted(const Attempt& attempt, OrderMemory& memory) const = 0;
@@ -53,6 +70,8 @@ class OrderRule {
   virtual int rejected(const Attempt& attempt, OrderMemory& memory) const = 0;
   /// After an attempt that gave no estimates. The retry keeps the order.
   virtual void failed(OrderMemory& memory) const = 0;
+  /// For a next attempt at that order.
+  [[nodiscard]] virtual Aim aim(const Attempt& attempt, int order) const = 0;
 
  protected:
   ~OrderRule() = default;

@@ -19,11 +19,14 @@ double shorter(double ratio) {
 
 }  // namespace
 
-Planner::Planner(const Controller& controller, Memory& memory)
-    : filter_rule_(filter_of(controller), controller.limiter),
+Planner::Planner(const Controller& controller, Memory& memory, double strictness)
+    : filter_rule_(filter_of(controller), controller.limiter, controller.anticipation),
       step_rule_(choose_step_rule(controller)),
       order_rule_(order_rule(controller.order)),
       set_point_(controller.set_point),
+      mends_first_slope_(controller.order == OrderChoice::filtered),
+      caution_(controller.caution),
+      strictness_(strictness),
       memory_(memory) {}
 
 const StepRule& Planner::choose_step_rule(const Controller& controller) const {
@@ -36,7 +39,25 @@ const StepRule& Planner::choose_step_rule(const Controller& controller) const {
   return filter_rule_;
 }
 
+// A step that misses the tolerance by far has often met a jump in the equations. Across one the
+// estimate is some ten times too small, and the true error depends on where in the step the jump
+// falls, which is chance. So that stretch is crossed with a much smaller error.
+bool Planner::accepts(const Attempt& attempt) const {
+  const double error = attempt.step_error;
+  // The error from a jump shrinks with the step. That from round-off does not, and must pass.
+  const bool stays = attempt.rejections > 0 && error > 0.7 * rejected_error_;
+  return error <=
+         (stays || attempt.last_chance ? 1 : limit(memory_.suspect_stretch > 0 ? caution_ : 1));
+}
+
+// That share of the error allowed, but well clear of the noise.
+double Planner::limit(double share) const {
+  return std::clamp(10 * memory_.noise.level, share * strictness_, 1.0);
+}
+
 Plan Planner::accepted(const Attempt& attempt) {
+  memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
+  memory_.noise.observe(attempt, target(order_rule_.aim(attempt, attempt.order)));
   const OrderDecision next = order_rule_.accepted(attempt, memory_.order);
   if (next.starting_up) {
     return {next.order, 2};
@@ -45,8 +66,16 @@ Plan Planner::accepted(const Attempt& attempt) {
 }
 
 Plan Planner::rejected(const Attempt& attempt) {
+  rejected_error_ = attempt.step_error;
+  constexpr double far = 4;
+  const bool first = attempt.last_order == 0;
+  if (!first && attempt.step_error > far * limit(1)) {
+    memory_.suspect_stretch = attempt.step;
+  }
   const int order = order_rule_.rejected(attempt, memory_.order);
-  return {order, shorter(step_rule_.rejected(report(attempt, order), memory_.step))};
+  const double ratio = shorter(step_rule_.rejected(report(attempt, order), memory_.step));
+  // A secant over at least twice the retry makes its estimate no smaller than the tangent would.
+  return {order, ratio, mends_first_slope_ && first && ratio <= 0.5};
 }
 
 Plan Planner::failed(const Attempt& attempt) {
@@ -54,11 +83,14 @@ Plan Planner::failed(const Attempt& attempt) {
   return {attempt.order, shorter(step_rule_.failed(report(attempt, attempt.order), memory_.step))};
 }
 
+double Planner::target(const Aim& aim) const {
+  return std::max(aim.share * strictness_ * set_point_, memory_.noise.level);
+}
+
 StepReport Planner::report(const Attempt& attempt, int next_order) const {
-  // A drop to order 1 can go below the orders that have an estimate.
-  const int estimated_order = std::max(next_order, attempt.order - 2);
-  return {.error = attempt.error(estimated_order),
-          .set_point = set_point_,
+  const Aim aim = order_rule_.aim(attempt, next_order);
+  return {.error = aim.error / limit(1),
+          .set_point = target(aim) / limit(1),
           .step = attempt.step,
           .ratio = attempt.ratio,
           .order = next_order,

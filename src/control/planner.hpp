@@ -1,6 +1,7 @@
 // Joins a controller's order rule and step rule into one answer: what to try next.
 #pragma once
 
+#include "control/noise_floor.hpp"
 #include "control/order_rules.hpp"
 #include "control/step_rules.hpp"
 #include "smoothdae/controller.hpp"
@@ -10,18 +11,29 @@ namespace smoothdae::control {
 struct Plan {
   int order = 1;
   double ratio = 1;  ///< The next step over the one just tried.
+  /// After a rejected first step: predict with the slope that it found. The y' that the run started
+  /// with may be wrong, as it usually is for algebraic variables and after a jump. The estimate
+  /// would then fall only in proportion to the step, down to steps that round-off spoils.
+  bool takes_its_slope = false;
 };
 
 struct Memory {
   StepMemory step{};
   OrderMemory order{};
+  NoiseFloor noise{};
+  /// How far ahead lies the end of the last step that missed the tolerance by far.
+  double suspect_stretch = 0;
 };
 
 class Planner {
  public:
-  Planner(const Controller& controller, Memory& memory);
+  /// It works to `strictness` times the tolerance, as far as noise allows.
+  Planner(const Controller& controller, Memory& memory, double strictness = 1);
   Planner(const Planner&) = delete;
   Planner& operator=(const Planner&) = delete;
+
+  /// The error test.
+  [[nodiscard]] bool accepts(const Attempt& attempt) const;
 
   Plan accepted(const Attempt& attempt);
   Plan rejected(const Attempt& attempt);
@@ -29,6 +41,8 @@ class Planner {
 
  private:
   [[nodiscard]] const StepRule& choose_step_rule(const Controller& controller) const;
+  [[nodiscard]] double limit(double share) const;
+  [[nodiscard]] double target(const Aim& aim) const;
   [[nodiscard]] StepReport report(const Attempt& attempt, int next_order) const;
 
   FilterRule filter_rule_;
@@ -36,7 +50,11 @@ class Planner {
   const StepRule& step_rule_;
   const OrderRule& order_rule_;
   double set_point_;
+  bool mends_first_slope_;
+  double caution_;
+  double strictness_;
   Memory& memory_;
+  double rejected_error_ = 0;  // Of the last rejection. It matters only within that step.
 };
 
 }  // namespace smoothdae::control

@@ -38,7 +38,11 @@ namespace {
 
 // A filter's memory. Control errors are stored already divided by k, so they keep their meaning
 // when the order changes.
-enum Slot : std::size_t { primed, last_error, older_error, last_log_ratio };
+enum Slot : std::size_t { primed, last_error, older_error, last_log_ratio, trend };
+
+// The limiter stops the step from growing as far as a vanishing error asks. Remembering all of
+// that wish would let a negative coefficient take back more than was given.
+constexpr double largest_remembered = 4;
 
 // DASPK's r = (2 est + 1e-4)^(-1/k), its factor 2 being a set point of 1/2.
 double classic_ratio(const StepReport& report) {
@@ -74,14 +78,21 @@ double FilterRule::accepted(const StepReport& report, StepMemory& memory) const 
   const double moving_average =
       beta[0] * error + beta[1] * memory[last_error] + beta[2] * memory[older_error];
   const double autoregression = alpha[0] * log_ratio + alpha[1] * memory[last_log_ratio];
+  // log h + error is the logarithm of the step that would meet the set point. Its trend does not
+  // depend on the steps taken, so adding it moves no pole; and taken over two steps it is blind to
+  // an alternating error.
+  const double change =
+      (std::min(error, largest_remembered) - std::min(memory[older_error], largest_remembered) +
+       log_ratio + memory[last_log_ratio]) /
+      2;
+  memory[trend] += 2.0 / 3 * (change - memory[trend]);
+  // Lagging behind a growing step costs only a little work, and running ahead of it a rejection.
+  const double lead = anticipation_ * (memory[trend] < 0 ? memory[trend] : memory[trend] / 4);
 
   memory[older_error] = memory[last_error];
-  // The limiter stops the step from growing as far as a vanishing error asks. Remembering all of
-  // that wish would let a negative coefficient take back more than was given.
-  constexpr double largest_remembered = 4;
   memory[last_error] = std::min(error, largest_remembered);
   memory[last_log_ratio] = log_ratio;
-  return limit_ratio(std::exp(moving_average - autoregression), limiter_);
+  return limit_ratio(std::exp(moving_average - autoregression + lead), limiter_);
 }
 
 // A failure shows that the past no longer describes the problem, so the filter forgets it.

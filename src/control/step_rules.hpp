@@ -14,10 +14,11 @@ double limit_ratio(double ratio, double kappa);
 /// unit circle.
 bool is_stable(const Filter& filter);
 
-/// The recurrence that Filter describes, followed by the limiter.
+/// The recurrence that Filter describes, with the anticipation and the limiter of Controller.
 class FilterRule final : public StepRule {
  public:
-  FilterRule(const Filter& filter, double limiter) : filter_(filter), limiter_(limiter) {}
+  FilterRule(const Filter& filter, double limiter, double anticipation = 0)
+      : filter_(filter), limiter_(limiter), anticipation_(anticipation) {}
 
   double accepted(const StepReport& report, StepMemory& memory) const override;
   double rejected(const StepReport& report, StepMemory& memory) const override;
@@ -26,6 +27,7 @@ class FilterRule final : public StepRule {
  private:
   Filter filter_;
   double limiter_;
+  double anticipation_;
 };
 
 /// DASPK's rule: Brenan, Campbell and Petzold, Numerical Solution of Initial-Value Problems in

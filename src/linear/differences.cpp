@@ -55,6 +55,12 @@ double Differences::floor(std::size_t j) const {
   return std::min(point_.weights[j], std::max(largest_scale_, 1.0));
 }
 
+// A small component shares its rows with large ones, whose round-off would show as noise in its
+// column. So it takes their increment, as far as that is small beside itself and its weight.
+double Differences::beside_the_largest(std::size_t j) const {
+  return std::min({root_round_off * largest_scale_, 1e-4 * scale(j), point_.weights[j]});
+}
+
 Status Differences::iteration_matrix(MatrixView a, Increments increments) {
   const Motion like_a_correction{.y = 1, .yp = point_.at.cj};
   choose_y_increments(increments);
@@ -125,7 +131,9 @@ void Differences::choose_y_increments(Increments increments) {
     const double size = only_yp_moves ? std::abs(h * scratch_.yp[j]) : scale(j);
     const double whole = only_yp_moves ? std::min(1.0, std::abs(h)) : 1;
     const double share = std::max(root_round_off, increments == Increments::coarse ? whole : 0);
-    const double increment = std::max(root_round_off * size, share * floor(j));
+    const double increment =
+        std::max({root_round_off * size, share * floor(j),
+                  increments == Increments::beside_the_largest ? beside_the_largest(j) : 0});
     if (!point_.differentiated.empty() && unknown(j) != Unknown::value) {
       // A constraint adds this component to others, however small it and its weight are.
       const double visible = std::max(increment, root_round_off * largest_scale_);

@@ -32,8 +32,9 @@ struct Finding {
 /// The least increment of a component near zero. No choice suits all models: a fine one can be lost
 /// in round-off, and a coarse one is inexact where a component far below its tolerance matters.
 enum class Increments {
-  fine,    ///< sqrt(u) times its error weight, as in DASPK.
-  coarse,  ///< Its whole error weight, as in DDASKR.
+  fine,                ///< sqrt(u) times its error weight, as in DASPK.
+  beside_the_largest,  ///< Like fine, but less noisy for a small component among large ones.
+  coarse,              ///< Its whole error weight, as in DDASKR.
 };
 
 /// Differences around one point. The iterate is moved in place, and put back after every call of
@@ -66,6 +67,7 @@ class Differences {
 
   [[nodiscard]] double scale(std::size_t j) const;
   [[nodiscard]] double floor(std::size_t j) const;
+  [[nodiscard]] double beside_the_largest(std::size_t j) const;
   void choose_y_increments(Increments increments);
   void choose_yp_increments();
   void scatter_increments();

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cstddef>
+#include <functional>
 
+#include "linear/equilibration.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::linear {
@@ -43,6 +45,7 @@ void FactorCache::reshape(const Shape& shape) {
   if (shape != lu.shape()) {
     source = {};
     differences.resize(shape.size);
+    row_scales.resize(shape.size);
     lu.reshape(shape);
   }
 }
@@ -51,6 +54,7 @@ DirectSolver::DirectSolver(Equations& equations, const MatrixStorage& storage, M
                            FactorCache& cache, Statistics& statistics)
     : equations_(equations),
       shape_(storage.shape),
+      indices_(equations.model().indices()),
       increments_(storage.increments),
       matrix_(storage.matrix, shape_.size, shape_.band),
       mass_(shape_, state.mass_form, storage.mass),
@@ -67,13 +71,15 @@ MatrixAge DirectSolver::age() const {
           .cost = shape_.column_groups()};
 }
 
-Status DirectSolver::evaluate(const Linearisation& point, bool follow_cj) {
+Status DirectSolver::evaluate(const Linearisation& point, Wishes wishes) {
+  const auto [follow_cj, other_increments] = wishes;
   // While initial values are sought the residual is large, and so is its round-off.
-  const Increments increments = point.unknowns.empty() ? increments_ : Increments::coarse;
+  const bool fine = point.unknowns.empty() && (increments_ == Increments::fine) != other_increments;
+  const Increments fine_kind = follow_cj ? Increments::beside_the_largest : Increments::fine;
+  const Increments increments = fine ? fine_kind : Increments::coarse;
   const Status status = evaluate_with(point, follow_cj, increments);
-  const bool may_have_lost_an_entry = status == Status::singular_matrix &&
-                                      increments == Increments::fine &&
-                                      !equations_.model().has_jacobian();
+  const bool may_have_lost_an_entry =
+      status == Status::singular_matrix && fine && !equations_.model().has_jacobian();
   return may_have_lost_an_entry ? evaluate_with(point, follow_cj, Increments::coarse) : status;
 }
 
@@ -112,6 +118,9 @@ Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
       return status;
     }
   }
+  if (!indices_.empty()) {
+    std::ranges::transform(b, cache_.row_scales, b.begin(), std::multiplies());
+  }
   cache_.lu.solve(b);
   scale(b, compromise(point.at.cj, state_.cj_factored));
   return Status::ok;
@@ -124,6 +133,9 @@ Status DirectSolver::fill_cache() {
   const auto mass = mass_.view();
   if (mass && state_.cj_factored != state_.cj_evaluated) {
     add_multiple_of_matrix(a, state_.cj_factored - state_.cj_evaluated, *mass);
+  }
+  if (!indices_.empty()) {
+    equilibrate_rows(a, indices_, state_.cj_factored, cache_.row_scales);
   }
   if (!cache_.lu.factor()) {
     discard();

@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "linear/differences.hpp"
 #include "linear/linear_solver.hpp"
@@ -36,7 +37,8 @@ struct MatrixStorage {
 
 struct FactorCache {
   Lu lu;
-  MatrixState source;  ///< The state whose factors lu holds.
+  std::vector<double> row_scales;  ///< What the rows were multiplied by, for an index above 1.
+  MatrixState source;              ///< The state whose factors lu holds.
   DifferenceScratch differences;
 
   void reshape(const Shape& shape);
@@ -48,7 +50,7 @@ class DirectSolver final : public LinearSolver {
                FactorCache& cache, Statistics& statistics);
 
   [[nodiscard]] MatrixAge age() const override;
-  Status evaluate(const Linearisation& point, bool follow_cj) override;
+  Status evaluate(const Linearisation& point, Wishes wishes) override;
   Status refactor(double cj) override;
   Status solve(const Linearisation& point, std::span<double> b) override;
   Status precondition(const Linearisation& point, std::span<double> b) override {
@@ -65,6 +67,7 @@ class DirectSolver final : public LinearSolver {
 
   Equations& equations_;
   Shape shape_;
+  std::span<const int> indices_;
   Increments increments_;
   MatrixView matrix_;
   MassMatrix mass_;

@@ -67,7 +67,7 @@ MatrixAge KrylovSolver::age() const {
           .cost = assumed_cost};
 }
 
-Status KrylovSolver::evaluate(const Linearisation& point, bool /*follow_cj*/) {
+Status KrylovSolver::evaluate(const Linearisation& point, Wishes /*wishes*/) {
   if (!model_.has_set_up()) {
     return Status::ok;
   }

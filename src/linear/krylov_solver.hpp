@@ -58,7 +58,7 @@ class KrylovSolver final : public LinearSolver {
         statistics_(statistics) {}
 
   [[nodiscard]] MatrixAge age() const override;
-  Status evaluate(const Linearisation& point, bool follow_cj) override;
+  Status evaluate(const Linearisation& point, Wishes wishes) override;
   Status refactor(double /*cj*/) override { return Status::ok; }
   Status solve(const Linearisation& point, std::span<double> b) override;
   Status precondition(const Linearisation& point, std::span<double> b) override;

@@ -43,12 +43,18 @@ struct MatrixAge {
   std::size_t cost = 0;  ///< Of evaluating it anew, in residual calls.
 };
 
+/// How a matrix is to be evaluated.
+struct Wishes {
+  bool follow_cj = false;         ///< It is to last: try to learn dF/dy' too, and keep noise out.
+  bool other_increments = false;  ///< For differences, since the usual ones have just failed.
+};
+
 class LinearSolver {
  public:
   [[nodiscard]] virtual MatrixAge age() const = 0;
 
-  /// Evaluates A and prepares to solve with it. With `follow_cj` it tries to learn dF/dy' too.
-  virtual Status evaluate(const Linearisation& point, bool follow_cj) = 0;
+  /// Evaluates A and prepares to solve with it.
+  virtual Status evaluate(const Linearisation& point, Wishes wishes) = 0;
 
   /// Prepares to solve at another cj. Only for a matrix that follows cj.
   virtual Status refactor(double cj) = 0;

@@ -34,6 +34,9 @@ class Model {
   /// Zeroes the entries of the components that the error test leaves out.
   virtual void mask(std::span<double> inverse_weights) = 0;
 
+  /// The index of each variable, from 1 to 3. Empty if none is known to exceed 1.
+  [[nodiscard]] virtual std::span<const int> indices() const { return {}; }
+
   /// Whether any component must stay at or above zero. If so, stores min(y, 0) for those and 0 for
   /// the others.
   virtual bool negative_parts(std::span<const double> y, std::span<double> parts) = 0;

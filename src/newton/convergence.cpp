@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/names.hpp"
+
 namespace smoothdae::newton {
 
 ConvergenceRule convergence_rule(const Controller& controller) {
@@ -14,7 +16,7 @@ ConvergenceRule convergence_rule(const Controller& controller) {
   // measured in every step. Two more iterations pay for the tighter tolerance. A residual too
   // rough for that tolerance should not fail where DASPK succeeds: hence the fallback to its 0.33.
   return {.tolerance = controller.newton_tolerance,
-          .fallback_tolerance = 0.33,
+          .fallback_tolerance = control::daspk_newton_tolerance,
           .max_iterations = 6,
           .watches_components = true};
 }
@@ -22,21 +24,28 @@ ConvergenceRule convergence_rule(const Controller& controller) {
 Verdict ConvergenceTest::judge(double correction) {
   if (iterations_++ == 0) {
     first_correction_ = correction;
+    error_ = correction <= noise_ ? 0 : rate_factor_ * correction;
     return judge_first();
   }
   constexpr double slowest_rate = 0.9;
   const double rate = std::pow(correction / first_correction_, 1.0 / (iterations_ - 1));
-  if (rate > slowest_rate) {
-    // The corrections may be the residual's own roughness. Count them as at the slowest rate.
-    const double error = std::max(correction, first_correction_) / (1 - slowest_rate);
-    return correction <= noise_ ? Verdict::converged : settle_for(error);
+  if (rate <= slowest_rate) {
+    rate_factor_ = rate / (1 - rate);
   }
-  rate_factor_ = rate / (1 - rate);
-  const double error = rate_factor_ * correction;
-  if (correction <= noise_ || error <= rule_.tolerance) {
+  if (correction <= noise_) {
+    error_ = 0;
     return Verdict::converged;
   }
-  return iterations_ < rule_.max_iterations ? Verdict::go_on : settle_for(error);
+  if (rate > slowest_rate) {
+    // The corrections may be the residual's own roughness. Count them as at the slowest rate.
+    error_ = std::max(correction, first_correction_) / (1 - slowest_rate);
+    return settle();
+  }
+  error_ = rate_factor_ * correction;
+  if (error_ <= rule_.tolerance) {
+    return Verdict::converged;
+  }
+  return iterations_ < rule_.max_iterations ? Verdict::go_on : settle();
 }
 
 Verdict ConvergenceTest::judge_first() const {
@@ -44,12 +53,12 @@ Verdict ConvergenceTest::judge_first() const {
     // No rate can be measured, and a matrix that has become far too large would look the same.
     return first_correction_ > 0 && trust_ == Trust::old ? Verdict::failed : Verdict::converged;
   }
-  const bool enough = rule_.trusts_last_rate && rate_factor_ * first_correction_ <= rule_.tolerance;
+  const bool enough = rule_.trusts_last_rate && error_ <= rule_.tolerance;
   return enough ? Verdict::converged : Verdict::go_on;
 }
 
-Verdict ConvergenceTest::settle_for(double error) const {
-  const bool enough = trust_ == Trust::blameless && error <= rule_.fallback_tolerance;
+Verdict ConvergenceTest::settle() const {
+  const bool enough = trust_ == Trust::blameless && error_ <= rule_.fallback_tolerance;
   return enough ? Verdict::settled : Verdict::failed;
 }
 

@@ -47,16 +47,19 @@ class ConvergenceTest {
   Verdict judge(double correction);
 
   [[nodiscard]] int iterations() const { return iterations_; }
+  /// The estimate of what is left after the last correction.
+  [[nodiscard]] double error() const { return error_; }
 
  private:
   [[nodiscard]] Verdict judge_first() const;
-  [[nodiscard]] Verdict settle_for(double error) const;
+  [[nodiscard]] Verdict settle() const;
 
   const ConvergenceRule& rule_;
   double& rate_factor_;
   double noise_;
   Trust trust_;
   double first_correction_ = 0;
+  double error_ = 0;
   int iterations_ = 0;
 };
 

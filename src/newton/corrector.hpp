@@ -42,6 +42,13 @@ struct Task {
   std::span<double> scratch;
 };
 
+/// All that an iteration decided. With these fixed, its result is a smooth function of its task.
+struct Decisions {
+  Renewal renewal = Renewal::keep;
+  bool other_increments = false;
+  int iterations = 0;
+};
+
 class Corrector {
  public:
   Corrector(const Rules& rules, linear::Equations& equations, linear::LinearSolver& solver,
@@ -55,9 +62,25 @@ class Corrector {
   /// On success the iterate is the solution, and task.correction is e.
   Status solve(const Task& task);
 
+  /// The same, by the decisions of an earlier run instead of by the rules.
+  Status repeat(const Task& task, const Decisions& decisions);
+
+  /// Whether the rules expect a new cj at every step.
+  [[nodiscard]] bool follows_cj() const { return rules_.renewal.follows_cj; }
+
+  /// Of the last solve() or repeat().
+  [[nodiscard]] const Decisions& decisions() const { return decisions_; }
+  /// What solve() could not get below: a correction that it settled for, or the linear tolerance.
+  [[nodiscard]] double roughness() const { return roughness_; }
+  /// The estimate of the error that repeat() left.
+  [[nodiscard]] double error_left() const { return error_left_; }
+
  private:
   Status attempt(const Task& task, Renewal renewal);
+  Status begin(const Task& task, Renewal renewal);
   Status renew(const Task& task, Renewal renewal);
+  void note_cj(double cj);
+  [[nodiscard]] double noise(const Task& task) const;
   [[nodiscard]] Trust trust(double cj, Renewal renewal) const;
   Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
   Status correct(const Task& task);
@@ -67,6 +90,10 @@ class Corrector {
   linear::LinearSolver& solver_;
   Memory& memory_;
   Statistics& statistics_;
+  bool other_increments_ = false;  // For the retry of a failed attempt.
+  Decisions decisions_;
+  double roughness_ = 0;
+  double error_left_ = 0;
 };
 
 }  // namespace smoothdae::newton

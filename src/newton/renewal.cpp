@@ -27,7 +27,8 @@ RenewalRule renewal_rule(const Controller& controller) {
           .fixed_range = daspk_range,
           .factor_range = 1.1,
           .following_range = 100,
-          .counts_waste = true};
+          .counts_waste = true,
+          .varies_increments = true};
 }
 
 Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_iterations) const {

@@ -20,6 +20,8 @@ struct RenewalRule {
   double following_range = 1;
   /// Whether slow convergence is a reason too.
   bool counts_waste = false;
+  /// Whether differences take other increments after a new matrix has failed.
+  bool varies_increments = false;
 
   /// `wasted_iterations` are those beyond two a step since the matrix was evaluated.
   [[nodiscard]] Renewal decide(double cj, const linear::MatrixAge& age,

@@ -46,6 +46,8 @@ Words words_for(Status status) {
       return {"linear_solver_failed", "GMRES or the preconditioner's solve kept failing"};
     case Status::inconsistent_start:
       return {"inconsistent_start", "no consistent initial values were found"};
+    case Status::record_outdated:
+      return {"record_outdated", "the record no longer suits the problem"};
   }
   return {"unknown", "the status is unknown"};
 }

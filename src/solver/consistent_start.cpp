@@ -5,12 +5,13 @@
 #include <cstddef>
 #include <cstdlib>
 
-#include "solver/weights.hpp"
+#include "bdf/weights.hpp"
+#include "control/names.hpp"
 
 namespace smoothdae::solver {
 namespace {
 
-constexpr double corrector_tolerance = 0.33;
+constexpr double corrector_tolerance = control::daspk_newton_tolerance;
 
 bool is_outside_the_domain(Status status) {
   return status == Status::refused || status == Status::non_finite;
@@ -52,7 +53,7 @@ StartOutcome ConsistentStart::solve(std::span<double> y, std::span<double> yp) {
 
 // Tries one artificial step after another.
 Status ConsistentStart::pass() {
-  if (const Status status = weigh(model_, at_.y, scratch_); status != Status::ok) {
+  if (const Status status = bdf::weigh(model_, at_.y, scratch_); status != Status::ok) {
     return status;
   }
   equations_.choose_time_step(at_, task_.horizon);
@@ -92,7 +93,7 @@ Status ConsistentStart::attempt() {
 std::optional<Status> ConsistentStart::iterate_with_one_matrix() {
   Status status = equations_.evaluate_residual(at_);
   if (status == Status::ok) {
-    status = solver_.evaluate(linearisation(), false);
+    status = solver_.evaluate(linearisation(), {});
   }
   if (status == Status::ok) {
     status = measure();

@@ -3,31 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/weights.hpp"
+#include "bdf/replay.hpp"
+#include "bdf/weights.hpp"
 
 namespace smoothdae::solver {
 namespace {
 
 newton::Rules newton_rules(const RunSettings& settings) {
-  return {newton::convergence_rule(settings.controller),
-          settings.new_matrix_every_attempt ? newton::always_evaluate
-                                            : newton::renewal_rule(settings.controller)};
+  newton::ConvergenceRule convergence = newton::convergence_rule(settings.controller);
+  convergence.tolerance *= settings.strictness;
+  return {convergence, settings.new_matrix_every_attempt
+                           ? newton::always_evaluate
+                           : newton::renewal_rule(settings.controller)};
 }
 
-// DASPK's choice: a thousandth of the way, or less if y would change by more than half a weight.
-//
-// Variables left out of the error test usually have index 2. Their round-off grows as 1/h, and at
-// so short a step it would keep Newton's iteration from converging. There y may change by a tenth
-// of the root of its norm, which at order 1 still makes an error well within the tolerance.
-double automatic_first_step(double t, double t_out, const bdf::StepScratch& scratch,
-                            std::span<const double> y, std::span<const double> yp) {
-  const linear::WeightedNorm norm = scratch.error_norm();
-  const bool masked = scratch.tested_inverse_weights != scratch.inverse_weights;
-  const double change = masked ? std::max(0.5, 0.1 * std::sqrt(norm(y))) : 0.5;
-  const double slope = norm(yp);
-  const double share = std::abs(0.001 * t_out - 0.001 * t);  // t_out - t could overflow.
-  return share * slope > change ? change / slope : share;
-}
+// The first step covers at most this much of the way to the first output time.
+constexpr double first_share = 0.001;
 
 }  // namespace
 
@@ -45,6 +36,8 @@ void Workspace::reshape(const linear::Shape& shape, std::optional<std::size_t> k
 Run::Run(linear::Model& model, const RunSettings& settings, const RunMemory& memory)
     : model_(model),
       bounds_(settings.bounds),
+      strictness_(settings.strictness),
+      records_(settings.records),
       observer_(settings.observer),
       has_roots_(settings.roots.model != nullptr),
       memory_(memory),
@@ -53,10 +46,10 @@ Run::Run(linear::Model& model, const RunSettings& settings, const RunMemory& mem
       linear_solver_(make_solver(settings)),
       corrector_(newton_rules(settings), equations_, linear_solver(), state_.newton,
                  state_.statistics),
-      planner_(settings.controller, state_.control),
+      planner_(settings.controller, state_.control, settings.strictness),
       history_(state_.grid, memory.history, memory.y.size()),
       stepper_(model, history_, corrector_, planner_, state_.step, memory.workspace.step,
-               state_.statistics),
+               state_.statistics, settings.records.written),
       roots_(settings.roots, history_, memory.y, memory.yp, state_.roots, memory.workspace.roots,
              state_.statistics) {
   memory.workspace.step.custom_norm = settings.custom_norm;
@@ -83,18 +76,36 @@ StartOutcome Run::make_consistent(const StartTask& task) {
 }
 
 Status Run::start(double t, double t_out, std::optional<double> first_step) {
-  if (const Status status = weigh(model_, memory_.y, memory_.workspace.step);
+  if (const Status status = bdf::weigh(model_, memory_.y, memory_.workspace.step);
       status != Status::ok) {
     return status;
   }
   const double direction = t_out < t ? -1 : 1;
   state_ = {.roots = {.t_searched = t}, .statistics = state_.statistics};
   history_.start(t, memory_.y, memory_.yp, direction);
-  const double step =
-      first_step ? *first_step
-                 : automatic_first_step(t, t_out, memory_.workspace.step, memory_.y, memory_.yp);
+  state_.step.time_scale = std::abs(t_out - t);
+  bdf::allow_for_indices(model_.indices(), first_share, memory_.workspace.step);
+  const double step = first_step ? *first_step : automatic_first_step(t, t_out);
   state_.step.next_step = direction * std::min(step, bounds_.max_step);
   return Status::ok;
+}
+
+// DASPK's choice: a thousandth of the way, or less if y would change by more than half a weight.
+//
+// So short a step wastes a dozen more in growing, and in a variable of index 2 it magnifies
+// round-off until Newton's iteration cannot converge. A bold one lets y change by a tenth of the
+// root of its norm, which at order 1 still makes an error well within the tolerance. It is taken
+// where the tolerances are tightened, and where variables are left out of the error test, since
+// those usually have index 2.
+double Run::automatic_first_step(double t, double t_out) const {
+  const bdf::StepScratch& scratch = memory_.workspace.step;
+  const linear::WeightedNorm norm = scratch.error_norm();
+  const bool bold = strictness_ < 1 || scratch.tested_inverse_weights != scratch.inverse_weights;
+  const double change = bold ? std::max(0.5, 0.1 * std::sqrt(norm(memory_.y) / strictness_)) : 0.5;
+  const double slope = norm(memory_.yp) / strictness_;
+  const double share =
+      std::abs(first_share * t_out - first_share * t);  // t_out - t could overflow.
+  return share * slope > change ? change / slope : share;
 }
 
 Outcome Run::advance(const Request& request) {
@@ -115,12 +126,15 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
   if (observer_ != nullptr) {
     observer_->before_step(steps_so_far, bounds_);
   }
-  const Status status = weigh(model_, history_.difference(0), memory_.workspace.step);
+  const Status status = bdf::weigh(model_, history_.difference(0), memory_.workspace.step);
   if (status != Status::ok) {
     return {status};
   }
   if (excess_accuracy() > 1) {
     return {Status::too_much_accuracy};
+  }
+  if (const auto replayed = bdf::replay_step(stepper_, records_, bounds_, memory_.y, memory_.yp)) {
+    return *replayed;
   }
   return stepper_.step(bounds_, memory_.y, memory_.yp);
 }

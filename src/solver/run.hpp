@@ -76,6 +76,9 @@ struct RunSettings {
   const linear::CustomNorm* custom_norm = nullptr;
   StepObserver* observer = nullptr;
   bool new_matrix_every_attempt = false;
+  /// The share of the tolerance to work to, as far as noise allows.
+  double strictness = 1;
+  bdf::Records records{};
 };
 
 /// What is reported when a step ends exactly on the output time. The legacy solvers differ.
@@ -138,6 +141,7 @@ class Run {
 
   AnySolver make_solver(const RunSettings& settings);
   linear::LinearSolver& linear_solver();
+  [[nodiscard]] double automatic_first_step(double t, double t_out) const;
   bdf::StepOutcome step(std::int64_t steps_so_far);
   [[nodiscard]] double root_tolerance() const;
   std::optional<Outcome> look_for_a_root(const Request& request);
@@ -149,6 +153,8 @@ class Run {
 
   linear::Model& model_;
   bdf::StepBounds bounds_;
+  double strictness_;
+  bdf::Records records_;
   StepObserver* observer_;
   bool has_roots_;
   RunMemory memory_;

@@ -146,8 +146,8 @@ TEST(Solve, AWeaklyDampedOscillationDoesNotHoldTheStepOnceItHasDied) {
       r[0] = yp[0] + damping * y[0] - 1000 * y[1];
       r[1] = yp[1] + 1000 * y[0] + damping * y[1];
     };
-    const Result result =
-        solve({residual, 0, {1, 0}, {-damping, -1000}}, {20}, {.rtol = 1e-4, .atol = 1e-4});
+    const Result result = solve({residual, 0, {1, 0}, {-damping, -1000}}, {20},
+                                {.rtol = 1e-4, .atol = 1e-4, .controller = {.proportionality = 0}});
     EXPECT_NEAR(result.last.y[0], 0, 1e-6);
     EXPECT_LT(result.statistics.steps, 2500) << damping;
   }

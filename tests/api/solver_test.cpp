@@ -62,7 +62,7 @@ TEST(Solver, NeverEvaluatesBeyondTheStopTime) {
     EXPECT_EQ(solver.advance_to(2 * stop), Status::stop_time);
     EXPECT_EQ(solver.advance_to(2 * stop), Status::stop_time);
     EXPECT_EQ(solver.state().t, stop);
-    EXPECT_EQ(farthest, 0.7);
+    EXPECT_EQ(farthest, std::nextafter(0.7, 0));
 
     ASSERT_EQ(solver.set_options({.stop_time = 2 * stop}), Status::ok);
     EXPECT_EQ(solver.advance_to(2 * stop), Status::ok);
@@ -71,7 +71,7 @@ TEST(Solver, NeverEvaluatesBeyondTheStopTime) {
 }
 
 TEST(Solver, HonoursTheFirstStepTheLargestStepAndTheHighestOrder) {
-  Solver solver(decay(), {.first_step = 1e-5, .max_step = 0.02, .max_order = 3});
+  Solver solver(decay(), {.first_step = 1e-5, .max_step = 0.01, .max_order = 3});
   solver.step_towards(-1);
   EXPECT_EQ(solver.last_step(), -1e-5);
   int highest = 0;
@@ -81,7 +81,7 @@ TEST(Solver, HonoursTheFirstStepTheLargestStepAndTheHighestOrder) {
     longest = std::max(longest, -solver.last_step());
   }
   EXPECT_EQ(highest, 3);
-  EXPECT_EQ(longest, 0.02);
+  EXPECT_EQ(longest, 0.01);
 }
 
 TEST(Solver, AnswersTimesThatOnlyRoundOffSeparates) {

@@ -71,7 +71,7 @@ TEST_F(ScalarHistory, EstimatesTheNeighbouringOrdersOnAnUnevenGrid) {
   const Formula formula(grid, {h}, 4);
   history.predict(formula, y, yp);
 
-  control::Attempt attempt{.order = 4, .may_raise = true};
+  control::Attempt attempt{.order = 4, .max_order = 5};
   const Numbers weight = {1};
   estimate_errors(history, formula, Numbers{std::exp(h) - y[0]}, {weight, 1}, yp, attempt);
   ASSERT_TRUE(attempt.knows_higher);
@@ -85,7 +85,25 @@ TEST(Formula, HasTheTextbookErrorConstantOnAnEvenGrid) {
   for (int order = 1; order <= 5; ++order) {
     EXPECT_NEAR(Formula(grid, {1}, order).error_constant, 1.0 / (order + 1), 1e-15);
   }
-  EXPECT_DOUBLE_EQ(leading_coefficient(5), 137.0 / 60);
+  EXPECT_DOUBLE_EQ(Formula(grid, {1}, 5).leading, 137.0 / 60);
+  EXPECT_DOUBLE_EQ(Formula(grid, {1}, 5, Leading::balanced).leading, 137.0 / 60);
+}
+
+// The controller believes sigma, so the step should make that error however the grid drifts.
+TEST(Formula, TheBalancedCoefficientMakesTheErrorThatIsEstimatedOnAGeometricGrid) {
+  for (const double ratio : {0.95, 1.05}) {
+    Grid grid{.order = 5};
+    for (std::size_t i = 0; i < grid.psi.size(); ++i) {
+      grid.psi[i] = (i > 0 ? grid.psi[i - 1] : 0) + std::pow(ratio, -1.0 - static_cast<double>(i));
+    }
+    // The derivative's error is this times the correction, over h.
+    const auto made_over_estimated = [&](Leading choice) {
+      const Formula formula(grid, {1}, 5, choice);
+      return (1 / formula.psi[5] + formula.gamma[5] - formula.leading) / formula.sigma[5];
+    };
+    EXPECT_NEAR(made_over_estimated(Leading::balanced), 1, 0.07);
+    EXPECT_GT(std::abs(made_over_estimated(Leading::fixed) - 1), 0.07);
+  }
 }
 
 class FixedSteps final : public StepRule {

@@ -10,12 +10,8 @@ namespace {
 
 // A steady step at this order, each of whose Taylor terms is `fall` times the one before.
 Attempt attempt_with(int order, double fall, double ratio = 1) {
-  Attempt attempt{.order = order,
-                  .last_order = order,
-                  .step = 1,
-                  .ratio = ratio,
-                  .may_raise = order < 5,
-                  .knows_higher = order < 5};
+  Attempt attempt{
+      .order = order, .last_order = order, .step = 1, .ratio = ratio, .knows_higher = order < 5};
   for (std::size_t k = 1; k <= 5; ++k) {
     attempt.errors[k] = std::pow(fall, k) / static_cast<double>(k + 1);
   }
@@ -74,9 +70,11 @@ TEST(ClassicOrder, NeedsAFactorTwoBetweenOrdersOneAndTwo) {
 }
 
 TEST(EveryOrderRule, LowersWhenTheTermsGrow) {
-  for (const auto choice : {OrderChoice::filtered, OrderChoice::classic, OrderChoice::unfiltered}) {
+  for (const auto choice : {OrderChoice::classic, OrderChoice::unfiltered}) {
     EXPECT_EQ(first_change(choice, attempt_with(4, 2)), (Change{1, 3}));
   }
+  // The advantage is 1/3, and its mean (1 - 0.75^n) / 3 passes 0.15 at n = 3.
+  EXPECT_EQ(first_change(OrderChoice::filtered, attempt_with(4, 2)), (Change{3, 3}));
 }
 
 TEST(EveryOrderRule, RetriesAtOrderOneFromTheThirdRejection) {

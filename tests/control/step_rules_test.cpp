@@ -176,7 +176,13 @@ TEST(ClassicStepRule, AimsOnceAfterARejectionAndThenQuarters) {
 class EveryController : public testing::TestWithParam<std::string_view> {
  protected:
   static Attempt attempt_with(double error, int rejections = 0) {
-    return {.order = 1, .last_order = 1, .step = 1, .rejections = rejections, .errors = {0, error}};
+    return {.order = 1,
+            .last_order = 1,
+            .step = 1,
+            .rejections = rejections,
+            .max_order = 1,
+            .errors = {0, error},
+            .step_error = error};
   }
 
   Controller controller = Controller::named(GetParam()).value();

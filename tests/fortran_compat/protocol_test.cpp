@@ -80,7 +80,7 @@ TEST(Protocol, NoCallbackSeesATimePastTstop) {
     caller.set_stop_time(stop);
     EXPECT_EQ(caller.call(stop - 1e-9), 3);
     EXPECT_EQ(caller.call(stop), 3);
-    EXPECT_EQ(farthest, stop);
+    EXPECT_EQ(farthest, std::nextafter(stop, 0));
   }
   caller.info(4) = 0;
   EXPECT_EQ(caller.call(3), 3);

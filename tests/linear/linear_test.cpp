@@ -106,7 +106,7 @@ class EveryDirectSolver : public testing::TestWithParam<std::tuple<bool, bool>> 
   Status evaluate(double cj) {
     at.cj = cj;
     model.residual(at, residual);
-    return solver().evaluate({at, residual, weights}, true);
+    return solver().evaluate({at, residual, weights}, {.follow_cj = true});
   }
 
   DirectSolver solver() { return {equations, {shape, matrix, mass}, state, cache, statistics}; }

@@ -43,7 +43,9 @@ TEST_F(Convergence, ClassicGivesUpAfterFourIterationsOrAboveARateOfNineTenths) {
 TEST_F(Convergence, TightMeasuresTheRateInEveryStep) {
   EXPECT_EQ(judge(Controller(), {1, 1e-4}), Verdict::converged);
   EXPECT_EQ(judge(Controller(), {1e-7}), Verdict::go_on);
-  EXPECT_EQ(judge(Controller(), {1, 0.1, 0.01}), Verdict::converged);
+  // At the rate 1/10, a ninth of the last correction is left, and 0.001 is allowed.
+  EXPECT_EQ(judge(Controller(), {1, 0.1, 0.01}), Verdict::go_on);
+  EXPECT_EQ(judge(Controller(), {0.8, 0.08, 0.008}), Verdict::converged);
 }
 
 TEST_F(Convergence, TightSettlesForLessOnlyIfTheMatrixIsNotToBlame) {

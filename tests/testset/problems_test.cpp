@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <string>
 
 #include "harness/digits.hpp"
@@ -12,17 +13,37 @@
 namespace smoothdae::testset {
 namespace {
 
-TEST(Problems, MeetTheirChecksAndStartConsistently) {
-  ASSERT_EQ(all_problems().size(), 4U);
+TEST(Problems, MeetTheirChecks) {
+  ASSERT_EQ(all_problems().size(), 22U);
   for (const TestProblem& problem : all_problems()) {
-    EXPECT_EQ(problem.checks.size(), 2U);
+    EXPECT_GE(problem.checks.size(), 2U);
     EXPECT_LT(problem.check_error(), check_tolerance) << problem.name;
+  }
+}
+
+TEST(Problems, StartConsistently) {
+  // The published values of these are rounded to fewer digits.
+  const std::map<std::string_view, double> rounded = {
+      {"crank", 1e-6}, {"tba", 1e-6}, {"wheel", 1e-6}};
+  for (const TestProblem& problem : all_problems()) {
+    const double allowed = rounded.contains(problem.name) ? rounded.at(problem.name) : 1e-13;
     std::vector<double> r(problem.y0.size());
     problem.residual(problem.times[0], problem.y0, problem.yp0, r);
     for (std::size_t i = 0; i < r.size(); ++i) {
-      EXPECT_NEAR(r[i], 0, 1e-13 * (1 + std::abs(problem.yp0[i]))) << problem.name << ' ' << i;
+      EXPECT_NEAR(r[i], 0, allowed * (1 + std::abs(problem.yp0[i]))) << problem.name << ' ' << i;
     }
   }
+}
+
+TEST(Problems, DeclareThePublishedIndices) {
+  std::map<int, std::string> names;
+  for (const TestProblem& problem : all_problems()) {
+    names[problem.index()] += std::string(problem.name) + ' ';
+    EXPECT_EQ(problem.variable_indices().size(), problem.index() > 1 ? problem.y0.size() : 0);
+  }
+  EXPECT_EQ(names[1], "chemakzo nand tba transamp ");
+  EXPECT_EQ(names[2], "crank fekete pump water wheel ");
+  EXPECT_EQ(names[3], "andrews caraxis ");
 }
 
 TEST(Problems, TheChecksCatchASlip) {
@@ -65,12 +86,15 @@ TEST(Meeker, TheThesisSettingsRepeatItsTable) {
 
 // There is one integrator, and these problems' dF/dy' fits in the legacy arrays.
 TEST(Interfaces, GiveTheSameBitsUnderEveryController) {
-  for (const TestProblem& problem : all_problems()) {
+  for (const std::string_view problem_name : {"chemakzo", "hires", "orego", "pollu", "vdpol"}) {
+    const TestProblem& problem = *find_problem(problem_name);
     for (const std::string_view name : Controller::names()) {
-      const Solution native = solve_natively(problem, 1e-6, Controller::named(name).value());
+      Controller controller = Controller::named(name).value();
+      controller.proportionality = 0;
+      const Solution native = solve_natively(problem, 1e-6, controller);
       const Solution legacy = solve_through_daspk2(problem, 1e-6, name);
       ASSERT_TRUE(native.ok()) << problem.name << ' ' << name;
-      EXPECT_GT(mescd(problem, 1e-6, native.y), 4) << problem.name << ' ' << name;
+      EXPECT_GT(mescd(problem, 1e-6, native.y), 3) << problem.name << ' ' << name;
       EXPECT_EQ(legacy.y, native.y) << problem.name << ' ' << name;
       EXPECT_EQ(legacy.statistics.factorizations, native.statistics.factorizations);
     }

@@ -35,7 +35,7 @@ TEST(Studies, NoiseWithoutAPeerIsSetAgainstClassic) {
   EXPECT_EQ(study["rows"][0]["status"], "no_peer");
   EXPECT_EQ(study["rows"][0]["noise"], nullptr);
   const double first = number(study, 2, "ratio_to_classic");
-  const double second = number(study, 6, "ratio_to_classic");
+  const double second = number(study, 7, "ratio_to_classic");
   EXPECT_DOUBLE_EQ(first, number(study, 2, "noise") / number(study, 1, "noise"));
   EXPECT_NEAR(study["geometric_mean_ratio_h211b"], std::sqrt(first * second), 1e-12);
   EXPECT_EQ(study["worst_ratio_problem_h211b"], first > second ? "chemakzo" : "hires");
@@ -44,7 +44,8 @@ TEST(Studies, NoiseWithoutAPeerIsSetAgainstClassic) {
 
 TEST(Studies, NoiseNamesEachSolverOnce) {
   EXPECT_THAT(column(json_from("study noise chemakzo --controller pi42,classic"), "solver"),
-              ElementsAre("daspk", "classic", "pi42", "pi42_daspk2", "classic_daspk2"));
+              ElementsAre("daspk", "classic", "pi42", "pi42_daspk2", "classic_daspk2",
+                          "pi42_replay", "classic_replay"));
 }
 
 TEST(Studies, SmoothnessAgreesWithSweepAndNeedsNoPeer) {

@@ -85,7 +85,7 @@ TEST(StepObserver, SeesEveryStepAndChangesNone) {
   const TestProblem& problem = *find_problem("medakzo");
   std::vector<double> times;
   const Solution watched = solve_natively(
-      problem, 1e-4, {}, [&](const Solver& solver) { times.push_back(solver.state().t); });
+      problem, 1e-4, {}, {[&](const Solver& solver) { times.push_back(solver.state().t); }});
   const Solution plain = solve_natively(problem, 1e-4, {});
   EXPECT_EQ(watched.y, plain.y);
   EXPECT_EQ(watched.statistics, plain.statistics);

@@ -37,7 +37,10 @@ inline Controller modified_solver() {
           .order = OrderChoice::unfiltered,
           .newton = NewtonMode::classic,
           .set_point = 0.5,
-          .newton_tolerance = 0.033};
+          .newton_tolerance = 0.033,
+          .anticipation = 0,
+          .caution = 1,
+          .proportionality = 0};
 }
 
 }  // namespace smoothdae::testset::meeker

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cstddef>
 
 #include "harness/solving.hpp"
@@ -5,6 +6,11 @@
 
 namespace smoothdae::testset {
 namespace {
+
+// An outdated record still gives the solution, and Solution::replay_error tells of it.
+bool arrived(Status status) {
+  return status == Status::ok || status == Status::record_outdated;
+}
 
 Status advance(Solver& solver, double end, const StepObserver& observe) {
   if (!observe) {
@@ -14,7 +20,7 @@ Status advance(Solver& solver, double end, const StepObserver& observe) {
     if (solver.statistics().steps >= solver.options().max_steps) {
       return Status::too_many_steps;
     }
-    if (const Status status = solver.step_towards(end); status != Status::ok) {
+    if (const Status status = solver.step_towards(end); !arrived(status)) {
       return status;
     }
     observe(solver);
@@ -22,31 +28,42 @@ Status advance(Solver& solver, double end, const StepObserver& observe) {
   return Status::ok;
 }
 
+Options options_for(const TestProblem& problem, double tol, const Controller& controller,
+                    const Extras& extras, std::size_t stretch) {
+  const auto [rtol, atol] = problem.tolerances(tol);
+  Options options{.rtol = rtol, .atol = atol, .controller = controller, .record = extras.record};
+  if (stretch + 2 < problem.times.size()) {
+    options.stop_time = problem.times[stretch + 1];
+  }
+  if (stretch < extras.replay.size()) {
+    options.replay = extras.replay[stretch];
+  }
+  return options;
+}
+
 }  // namespace
 
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
-                        const StepObserver& observe) {
-  const auto residual = [&](double t, ConstVector y, ConstVector yp, Vector r) {
+                        const Extras& extras) {
+  Problem statement{.band = problem.band, .indices = problem.variable_indices()};
+  statement.residual = [&](double t, ConstVector y, ConstVector yp, Vector r) {
     return problem.residual(t, y, yp, r);
   };
-  const auto [rtol, atol] = problem.tolerances(tol);
   State state{problem.times.front(), problem.y0, problem.yp0};
   Solution solution;
-  for (std::size_t stretch = 1; stretch < problem.times.size(); ++stretch) {
-    const double end = problem.times[stretch];
-    Options options{.rtol = rtol, .atol = atol, .controller = controller};
-    if (end != problem.times.back()) {
-      options.stop_time = end;
-    }
-    Solver solver(
-        {.residual = residual, .t0 = state.t, .y0 = state.y, .yp0 = state.yp, .band = problem.band},
-        options);
-    const Status status = advance(solver, end, observe);
+  for (std::size_t stretch = 0; stretch + 1 < problem.times.size(); ++stretch) {
+    statement.t0 = state.t;
+    statement.y0 = state.y;
+    statement.yp0 = state.yp;
+    Solver solver(statement, options_for(problem, tol, controller, extras, stretch));
+    const Status status = advance(solver, problem.times[stretch + 1], extras.observe);
     solution.statistics += solver.statistics();
-    if (status != Status::ok) {
+    if (!arrived(status)) {
       solution.status = to_string(status);
       return solution;
     }
+    solution.records.push_back(solver.record());
+    solution.replay_error = std::max(solution.replay_error, solver.replay_error());
     state = solver.state();
     problem.cross_jump(state.t, state.y, state.yp);
   }

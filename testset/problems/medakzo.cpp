@@ -42,8 +42,8 @@ Equations medakzo() {
           .parameter = {"k", 100},
           .band = Band{2, 2},
           .absolute_scd = true,
- // The reference was computed with a tolerance of 1e-10, and is off by 1.5e-10.
- .reference_digits = 9.8};
+          // The reference was computed with a tolerance of 1e-10, and is off by 1.5e-10.
+          .reference_digits = 9.8};
 }
 
 }  // namespace smoothdae::testset

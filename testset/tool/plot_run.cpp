@@ -72,7 +72,8 @@ Trajectory follow(const TestProblem& problem, double tol, const std::string& con
     path.steps.points.push_back({state.t, std::abs(solver.last_step())});
     path.orders.points.push_back({state.t, static_cast<double>(solver.last_order())});
   };
-  const Solution end = solve_natively(problem, tol, Controller::named(controller).value(), record);
+  const Solution end =
+      solve_natively(problem, tol, Controller::named(controller).value(), {record});
   path.title = std::string(problem.name) + ", " + controller + ", Tol " + text_of(Rounded{tol});
   if (!end.ok()) {
     path.title += ": " + end.status;

@@ -15,7 +15,8 @@ namespace {
 constexpr const char* note =
     "Noise is the root mean square of the sixth differences of the end state, scaled as in mescd,\n"
     "over 81 values of the parameter within 1 % of its own, at Tol = 1e-6. daspk is the original\n"
-    "DASPK 2.0. A solver that fails at any of the values has no figure.";
+    "DASPK 2.0. A solver that fails at any of the values has no figure. A replay repeats the\n"
+    "run at the parameter's own value; outdated means that it missed the tolerance at some other.";
 
 struct NoiseSolver {
   std::string name;
@@ -34,6 +35,23 @@ NoiseSolver solving_afresh(const Method& method) {
   return {method.name(), end_states};
 }
 
+// Records a run at the parameter's own value, and repeats it at all the others.
+NoiseSolver replaying(const std::string& name) {
+  const auto end_states = [name](const TestProblem& problem) {
+    const Controller controller = Controller::named(name).value();
+    const Solution recorded =
+        solve_natively(problem, noise_tolerance, controller, {.record = true});
+    std::vector<Solution> ends;
+    for (const double value : nearby_parameters(problem.parameter.value)) {
+      ends.push_back(recorded.ok() ? solve_natively(problem.with_parameter(value), noise_tolerance,
+                                                    controller, {.replay = recorded.records})
+                                   : recorded);
+    }
+    return ends;
+  };
+  return {name + "_replay", end_states};
+}
+
 // The peer comes first, and classic second.
 std::vector<NoiseSolver> solvers_of(const Request& request) {
   const Method classic{"classic"};
@@ -42,6 +60,9 @@ std::vector<NoiseSolver> solvers_of(const Request& request) {
     if (method != classic) {
       solvers.push_back(solving_afresh(method));
     }
+  }
+  for (const std::string& name : request.controllers) {
+    solvers.push_back(replaying(name));
   }
   return solvers;
 }
@@ -53,7 +74,11 @@ struct Measurement {
 
   [[nodiscard]] std::string status() const {
     const auto failed = std::ranges::find_if_not(ends, &Solution::ok);
-    return failed == ends.end() ? "ok" : failed->status;
+    const auto outdated = [](const Solution& end) { return end.replay_error > 1; };
+    if (failed != ends.end()) {
+      return failed->status;
+    }
+    return std::ranges::any_of(ends, outdated) ? "outdated" : "ok";
   }
   [[nodiscard]] bool was_tried() const { return status() != "no_peer"; }
 };

@@ -17,7 +17,7 @@ C     The first sine mode of the discrete rod decays at this rate.
       IWORK(1) = 1
       IWORK(2) = 1
       RWORK(1) = 0.2D0
-      LAST = 0
+      ULAST = 0D0
       DO 20 K = 1, 4
         CALL SMOOTHDAE_SET_CONTROLLER(NAMES(K), IERR)
         IF (IERR .NE. 0) STOP 1
@@ -32,8 +32,8 @@ C     The first sine mode of the discrete rod decays at this rate.
         WRITE (6, *) NAMES(K), IDID, U(21), IWORK(11)
         IF (IDID .NE. 2 .OR. IWORK(18) .NE. LRW) STOP 2
         IF (.NOT. ABS(U(21) - EXP(-RATE*T)) .LT. 1D-6) STOP 3
-        IF (IWORK(11) .EQ. LAST) STOP 4
-        LAST = IWORK(11)
+        IF (U(21) .EQ. ULAST) STOP 4
+        ULAST = U(21)
    20 CONTINUE
       END
 

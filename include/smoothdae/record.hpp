@@ -1,0 +1,33 @@
+// The decisions of one run, for repeating it at nearby parameters.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "smoothdae/export.h"
+
+namespace smoothdae {
+
+namespace api {
+class Recording;
+}
+
+/// The steps, orders, iteration counts and matrix renewals of a run. With these fixed, nothing in
+/// the solver depends on a threshold, so its result is as smooth in the parameters as the model.
+/// See Options::record and Options::replay.
+///
+/// A record never changes. Copies are cheap, and may be used on many threads at once.
+class SMOOTHDAE_EXPORT Record {
+ public:
+  /// An empty record.
+  Record() = default;
+
+  [[nodiscard]] std::int64_t steps() const;
+
+ private:
+  friend class api::Recording;
+  struct Contents;
+  std::shared_ptr<const Contents> contents_;
+};
+
+}  // namespace smoothdae

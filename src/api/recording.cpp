@@ -1,0 +1,61 @@
+#include "api/recording.hpp"
+
+#include <algorithm>
+
+#include "api/validation.hpp"
+
+namespace smoothdae {
+
+struct Record::Contents {
+  bdf::Attempts attempts;
+  std::int64_t steps = 0;
+};
+
+std::int64_t Record::steps() const {
+  return contents_ ? contents_->steps : 0;
+}
+
+namespace api {
+
+Recording::Recording(const Options& options) : read_(options.replay.value_or(Record())) {
+  if (options.record) {
+    written_.emplace();
+  }
+}
+
+bdf::Records Recording::lend() {
+  bdf::Records records{.written = written_ ? &*written_ : nullptr};
+  if (read_.contents_) {
+    records.read = read_.contents_->attempts;
+    records.replay = &replay_;
+  }
+  return records;
+}
+
+Record Recording::record() const {
+  Record record;
+  if (written_) {
+    const auto steps = std::ranges::count(*written_, true, &bdf::RecordedAttempt::accepted);
+    record.contents_ = std::make_shared<Record::Contents>(Record::Contents{*written_, steps});
+  }
+  return record;
+}
+
+std::optional<std::string> Recording::complaint() const {
+  if (!replay_.outdated_at) {
+    return std::nullopt;
+  }
+  std::string words = "from t = " + text(*replay_.outdated_at) + " on, the record is outdated";
+  if (replay_.largest_error > 1) {
+    words += ": its steps make up to " + text(replay_.largest_error) + " times the error allowed";
+  }
+  if (replay_.departure != bdf::Departure::none) {
+    const bool ended = replay_.departure == bdf::Departure::record_ended;
+    words += ended ? "; it ended too soon" : "; one of its steps failed";
+    words += ", so the solver went on without it";
+  }
+  return words + ". Make a new record";
+}
+
+}  // namespace api
+}  // namespace smoothdae

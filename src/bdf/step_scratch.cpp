@@ -1,0 +1,24 @@
+#include "bdf/step_scratch.hpp"
+
+namespace smoothdae::bdf {
+
+void StepScratch::resize(std::size_t size) {
+  for (auto* vector : {&weights, &inverse_weights, &tested_inverse_weights, &predicted_y,
+                       &predicted_yp, &correction, &residual, &update, &spare}) {
+    vector->resize(size);
+  }
+}
+
+linear::WeightedNorm StepScratch::norm() const {
+  if (custom_norm != nullptr) {
+    return {*custom_norm, weights};
+  }
+  return {inverse_weights, weights.size()};
+}
+
+linear::WeightedNorm StepScratch::error_norm() const {
+  return custom_norm != nullptr ? norm()
+                                : linear::WeightedNorm(tested_inverse_weights, weights.size());
+}
+
+}  // namespace smoothdae::bdf

@@ -1,0 +1,42 @@
+#include "control/noise_floor.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace smoothdae::control {
+namespace {
+
+// From -1 to 1: how much the highest Taylor term known exceeds the one below. Each difference of
+// white noise is nearly twice the one before, which gives about 0.3.
+double rise_of_terms(const Attempt& attempt) {
+  const int top = attempt.order + (attempt.knows_higher ? 1 : 0);
+  return top > 1 ? advantage(attempt.taylor_term(top - 1), attempt.taylor_term(top)) : 0;
+}
+
+}  // namespace
+
+void NoiseFloor::observe(const Attempt& attempt, double target) {
+  const double rise = rise_of_terms(attempt);
+  // A cut after a failed attempt was not the controller's doing, so it counts only in part.
+  const double cut = -std::log(std::max(attempt.ratio, 0.5));
+  if (rise > 0 || cut < 0) {
+    evidence += cut;
+  }
+  // Noise may also hold the step without cutting it. Fifty such steps count as a tenfold cut.
+  if (attempt.error(attempt.order) > target / 4) {
+    evidence += rise / 6;
+  }
+  evidence = std::max(evidence, 0.0);
+
+  // The noise may pass, so the level sinks, by half in 700 steps.
+  level *= 0.999;
+  if (evidence > std::numbers::ln10) {
+    level = 4 * target;
+    evidence = 0;
+  }
+  // An estimate amplifies what Newton's iteration leaves some ten times. DASPK aims at 1/2.
+  level = std::min(std::max(level, 10 * attempt.roughness), 0.5);
+}
+
+}  // namespace smoothdae::control

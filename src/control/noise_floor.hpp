@@ -1,0 +1,22 @@
+// Finds the level below which error estimates are only noise.
+//
+// Round-off in an algebraic equation, or a rough residual, puts a floor under the estimates that no
+// step is short enough to lower. A controller that aims below it shrinks the step for ever. What
+// gives noise away is that it stalls Newton's iteration, or that its differences grow with their
+// order, where a solution's fall.
+#pragma once
+
+#include "control/order_rules.hpp"
+
+namespace smoothdae::control {
+
+/// It is zero at the start of a run.
+struct NoiseFloor {
+  double level = 0;     ///< The least error worth aiming at. The tolerance is 1.
+  double evidence = 0;  ///< Mostly the logarithm of the factor by which noise has cut the step.
+
+  /// Takes in an accepted step, whose error was to be `target`.
+  void observe(const Attempt& attempt, double target);
+};
+
+}  // namespace smoothdae::control
