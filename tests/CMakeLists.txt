@@ -32,15 +32,15 @@ function(add_suite name)
 endfunction()
 
 add_suite(core
-  SOURCES control/order_rules_test.cpp control/step_rules_test.cpp linear/linear_test.cpp
-          linear/gmres_test.cpp newton/rules_test.cpp bdf/bdf_test.cpp
+  SOURCES control/order_rules_test.cpp control/planner_test.cpp control/step_rules_test.cpp
+          linear/linear_test.cpp linear/gmres_test.cpp newton/rules_test.cpp bdf/bdf_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
 # The interfaces are tested through the shared libraries, and so through what those export.
 add_suite(api
   SOURCES api/c_api_test.cpp api/events_test.cpp api/failures_test.cpp api/initialization_test.cpp
-          api/krylov_test.cpp api/solve_test.cpp api/solver_test.cpp
+          api/index_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp api/solver_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
 add_library(legacy_caller OBJECT fortran_compat/caller.cpp)
@@ -74,7 +74,10 @@ add_suite(testset
   LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
 target_sources(testset_tests PRIVATE
   testset/measures_test.cpp testset/plot_test.cpp testset/progress_test.cpp
-  testset/response_test.cpp testset/studies_test.cpp testset/sweep_test.cpp testset/tool_runner.cpp)
+  testset/response_test.cpp testset/studies_test.cpp testset/sweep_test.cpp testset/tool_runner.cpp
+  testset/regression_test.cpp testset/smoothness_test.cpp)
+set_property(SOURCE testset/regression_test.cpp PROPERTY COMPILE_DEFINITIONS
+  SMOOTHDAE_BASELINE="${CMAKE_CURRENT_SOURCE_DIR}/testset/baseline.csv")
 set_property(SOURCE testset/tool_runner.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_TOOL="$<TARGET_FILE:smoothdae-testset>")
 add_dependencies(testset_tests smoothdae-testset)
@@ -130,6 +133,7 @@ add_example(heat.cpp smoothdae "t = 0\\.1, order ., middle = 0\\.3727[01]")  # e
 add_example(controllers.cpp smoothdae "${one_over_e}.*${one_over_e}.*${one_over_e}")
 add_example(bounce.cpp smoothdae "bounce 3 at t = 1\\.7519")  # (1 + 2 * 0.8 + 2 * 0.64) sqrt(2 / g)
 add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
+add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
 
 foreach(library daspk2 daspk31)

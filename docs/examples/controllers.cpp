@@ -20,17 +20,16 @@ class Cautious final : public smoothdae::StepRule {
 
 int main() {
   smoothdae::Controller tuned = smoothdae::Controller::pi42();
-  tuned.set_point = 0.1;
+  tuned.set_point = 0.3;
 
-  const smoothdae::Controller h312b{
-      .steps = smoothdae::Filter{.beta = {0.125, 0.25, 0.125}, .alpha = {0.375, 0.125}}};
+  const smoothdae::Controller pi33{.steps = smoothdae::Filter{.beta = {2.0 / 3, -1.0 / 3, 0}}};
 
   const smoothdae::Controller own{.steps = std::make_shared<Cautious>()};
 
   const auto decay = [](double /*t*/, auto y, auto yp, smoothdae::Vector r) {
     r[0] = yp[0] + y[0];
   };
-  for (const auto& controller : {tuned, h312b, own}) {
+  for (const auto& controller : {tuned, pi33, own}) {
     const auto result = smoothdae::solve({decay, 0, {1}, {-1}}, {1}, {.controller = controller});
     std::cout << "y(1) = " << result.last.y[0] << '\n';
   }

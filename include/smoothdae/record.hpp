@@ -12,8 +12,9 @@ namespace api {
 class Recording;
 }
 
-/// The steps, orders, iteration counts and matrix renewals of a run. With these fixed, nothing in
-/// the solver depends on a threshold, so its result is as smooth in the parameters as the model.
+/// The steps, orders, iteration counts and matrix renewals of a run. With these fixed, the
+/// result is as smooth in the parameters as the model. The iterations of GMRES and of an
+/// initialization are not among them.
 /// See Options::record and Options::replay.
 ///
 /// A record never changes. Copies are cheap, and may be used on many threads at once.

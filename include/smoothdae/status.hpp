@@ -36,8 +36,8 @@ enum class Status {
   preconditioner_failed,  ///< Krylov::set_up kept refusing.
   linear_solver_failed,   ///< GMRES kept missing its tolerance, or Krylov::precondition refusing.
   inconsistent_start,     ///< No consistent initial values were found.
-  /// The time asked for was reached, but since a time that the message gives, the record being
-  /// replayed has missed the tolerance, or could not be followed. Make a new one.
+  /// The time asked for, or a terminal event, was reached; but since a time that the message gives,
+  /// the record being replayed has missed the tolerance, or could not be followed. Make a new one.
   record_outdated,
 };
 

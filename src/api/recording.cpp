@@ -9,6 +9,7 @@ namespace smoothdae {
 struct Record::Contents {
   bdf::Attempts attempts;
   std::int64_t steps = 0;
+  Controller controller;
 };
 
 std::int64_t Record::steps() const {
@@ -20,6 +21,7 @@ namespace api {
 Recording::Recording(const Options& options) : read_(options.replay.value_or(Record())) {
   if (options.record) {
     written_.emplace();
+    written_by_ = controller(options);
   }
 }
 
@@ -32,11 +34,16 @@ bdf::Records Recording::lend() {
   return records;
 }
 
+const Controller& Recording::controller(const Options& options) const {
+  return read_.contents_ ? read_.contents_->controller : options.controller;
+}
+
 Record Recording::record() const {
   Record record;
   if (written_) {
     const auto steps = std::ranges::count(*written_, true, &bdf::RecordedAttempt::accepted);
-    record.contents_ = std::make_shared<Record::Contents>(Record::Contents{*written_, steps});
+    record.contents_ =
+        std::make_shared<Record::Contents>(Record::Contents{*written_, steps, written_by_});
   }
   return record;
 }

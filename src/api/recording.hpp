@@ -20,6 +20,9 @@ class Recording {
   /// Valid while this object stays where it is.
   bdf::Records lend();
 
+  /// That of the record being replayed, whose decisions suit no other; or else that of the options.
+  [[nodiscard]] const Controller& controller(const Options& options) const;
+
   [[nodiscard]] Record record() const;
   [[nodiscard]] double replay_error() const { return replay_.largest_error; }
   /// Why the record being replayed is outdated, if it is.
@@ -27,6 +30,7 @@ class Recording {
 
  private:
   std::optional<bdf::Attempts> written_;
+  Controller written_by_;
   Record read_;
   bdf::ReplayState replay_;
 };

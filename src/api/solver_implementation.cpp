@@ -29,14 +29,14 @@ linear::GmresSettings gmres_settings(const Krylov& krylov, std::size_t size) {
 // Holding the local error of order 5 to Tol makes the global error go as Tol^(5/6). Tightening by
 // a further Tol^(1/5) makes up for that: Soderlind and Wang, J. Comput. Appl. Math. 185 (2006) 225.
 // The factor never loosens a tolerance, and never takes one near round-off.
-double strictness(const Options& options) {
+double strictness(const Tolerance& rtols, const Controller& controller) {
   constexpr double unchanged = 1e-2;
   constexpr double tightest = 1e-13;
   double rtol = unchanged;
-  for (const double value : options.rtol.values()) {
+  for (const double value : rtols.values()) {
     rtol = value > 0 ? std::min(rtol, value) : rtol;
   }
-  const double factor = std::pow(rtol / unchanged, options.controller.proportionality);
+  const double factor = std::pow(rtol / unchanged, controller.proportionality);
   return std::min(std::max(factor, tightest / rtol), 1.0);
 }
 
@@ -139,13 +139,14 @@ Status Solver::Implementation::advance(double t_out, bool single_step) {
   if (start_status_ != Status::ok) {
     return report(start_status_, start_message_);
   }
-  return t_out == state.t ? arrive(Status::ok) : run(t_out, single_step);
+  return t_out == state.t ? arrive() : run(t_out, single_step);
 }
 
 solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
-  solver::RunSettings settings{options.controller,
+  const Controller& controller = recording.controller(options);
+  solver::RunSettings settings{controller,
                                {options.stop_time, options.max_step, options.max_order}};
-  settings.strictness = strictness(options);
+  settings.strictness = strictness(options.rtol, controller);
   settings.records = recording.lend();
   if (problem.krylov) {
     settings.krylov = &model;
@@ -177,6 +178,9 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
                            .single_step = single_step,
                            .max_steps = options.max_steps});
   } catch (...) {
+    if (options.record && !options.replay) {
+      run_state.matrix.cj_factored = 0;  // It may be the broken attempt's, which the record lacks.
+    }
     state.t = crossed.empty() ? run_state.grid.t : run_state.roots.t_searched;
     run.interpolate(state.t);
     report(Status::stopped, "at t = " + text(state.t) + " a callback threw an exception");
@@ -195,7 +199,7 @@ Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t
   }
   if (outcome.status() == Status::ok) {
     const bool held_back = outcome.arrival == solver::Arrival::stop_time && outcome.t != t_out;
-    return arrive(held_back ? Status::stop_time : Status::ok);
+    return held_back ? report(Status::stop_time) : arrive();
   }
   std::string explanation = "at t = " + text(state.t) +
                             ", with h = " + text(run_state.step.next_step) + ", " +
@@ -257,9 +261,9 @@ void Solver::Implementation::clip(State& output) const {
   }
 }
 
-Status Solver::Implementation::arrive(Status outcome) {
+Status Solver::Implementation::arrive() {
   std::optional<std::string> complaint = recording.complaint();
-  return complaint ? report(Status::record_outdated, std::move(*complaint)) : report(outcome);
+  return complaint ? report(Status::record_outdated, std::move(*complaint)) : report(Status::ok);
 }
 
 Status Solver::Implementation::report(Status outcome, std::string explanation) {

@@ -41,7 +41,7 @@ class Solver::Implementation {
   Status run(double t_out, bool single_step);
   Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
   void clip(State& output) const;
-  Status arrive(Status outcome);
+  Status arrive();
   Status report(Status outcome, std::string explanation = {});
   [[nodiscard]] linear::Shape shape() const { return {problem.y0.size(), problem.band}; }
   [[nodiscard]] bool has_stepped() const { return run_state.statistics.steps > 0; }

@@ -170,6 +170,11 @@ Complaint check_choices(const Problem& problem) {
   if (problem.krylov && (problem.jacobian || problem.band)) {
     return "krylov is set, so jacobian and band would not be used: give one or the other";
   }
+  const bool high_index = std::ranges::any_of(problem.indices, [](int index) { return index > 1; });
+  if (high_index && problem.krylov && !problem.krylov->precondition) {
+    return "indices exceed 1, so krylov needs a preconditioner: without one GMRES would overlook "
+           "the constraints";
+  }
   if (static_cast<bool>(problem.events.functions) == problem.events.crossings.empty()) {
     return "events needs both its functions and one entry of crossings for each";
   }

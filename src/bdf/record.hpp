@@ -15,6 +15,7 @@ namespace smoothdae::bdf {
 struct RecordedAttempt {
   double step = 0;     ///< Its magnitude.
   double to_stop = 0;  ///< From its start to the stop time; 0 if there was none.
+  double stop_time = 0;
   double time_scale = 0;
   int order = 1;
   bool accepted = false;

@@ -1,12 +1,22 @@
 #include "bdf/replay.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace smoothdae::bdf {
 namespace {
 
 void mark_outdated(ReplayState& state, double t) {
   state.outdated_at = state.outdated_at.value_or(t);
+}
+
+// A run that is on the record's own grid ends where that did, even without a stop time.
+StepBounds bounds_for(const RecordedAttempt& attempt, double t, StepBounds bounds) {
+  const bool same_grid = attempt.to_stop > 0 && std::abs(attempt.stop_time - t) == attempt.to_stop;
+  if (same_grid && !bounds.stop_time) {
+    bounds.stop_time = attempt.stop_time;
+  }
+  return bounds;
 }
 
 }  // namespace
@@ -22,7 +32,7 @@ std::optional<StepOutcome> replay_step(Stepper& stepper, const Records& records,
   Departure departure = Departure::record_ended;
   for (; state.next < records.read.size(); ++state.next) {
     const RecordedAttempt& attempt = records.read[state.next];
-    const Repetition repetition = stepper.repeat(attempt, bounds, y, yp);
+    const Repetition repetition = stepper.repeat(attempt, bounds_for(attempt, t, bounds), y, yp);
     if (repetition.status == Status::stopped) {
       return StepOutcome{repetition.status};
     }

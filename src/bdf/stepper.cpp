@@ -42,6 +42,19 @@ StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::sp
   // Near the origin round-off sets no useful floor, so the retries also end 31 decades down.
   const double shortest_retry = std::max(least, round_off * round_off * wanted);
 
+  const StepOutcome outcome = retry_until_accepted(bounds, shortest_retry, y, yp);
+  if (outcome.status != Status::newton_failed || !planner_.gives_up_strictness()) {
+    return outcome;
+  }
+  // Where round-off grows as 1/h, each retry made matters worse. Try once more from above.
+  const double longer = std::abs(state_.next_step) * std::pow(4.0, outcome.failures + 2);
+  state_.next_step = grid.direction() * std::min(longer, bounds.max_step);
+  return retry_until_accepted(bounds, shortest_retry, y, yp);
+}
+
+StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double shortest_retry,
+                                          std::span<double> y, std::span<double> yp) {
+  const Grid& grid = history_.grid();
   StepOutcome outcome;
   while (true) {
     const Formula formula(grid, end_of_step(bounds), state_.next_order, leading());
@@ -245,6 +258,7 @@ void Stepper::write_down(const StepBounds& bounds, bool accepted, bool gave_slop
   const double t = history_.grid().t;
   record_->push_back({.step = std::abs(state_.next_step),
                       .to_stop = std::abs(bounds.stop_time.value_or(t) - t),
+                      .stop_time = bounds.stop_time.value_or(t),
                       .time_scale = state_.time_scale,
                       .order = state_.next_order,
                       .accepted = accepted,

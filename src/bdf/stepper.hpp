@@ -73,6 +73,8 @@ class Stepper {
   [[nodiscard]] double time() const { return history_.grid().t; }
 
  private:
+  StepOutcome retry_until_accepted(const StepBounds& bounds, double shortest_retry,
+                                   std::span<double> y, std::span<double> yp);
   void approach_stop(const StepBounds& bounds);
   StepEnd end_of_step(const StepBounds& bounds);
   [[nodiscard]] Leading leading() const;

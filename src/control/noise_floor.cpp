@@ -35,8 +35,12 @@ void NoiseFloor::observe(const Attempt& attempt, double target) {
     level = 4 * target;
     evidence = 0;
   }
-  // An estimate amplifies what Newton's iteration leaves some ten times. DASPK aims at 1/2.
-  level = std::min(std::max(level, 10 * attempt.roughness), 0.5);
+  // An estimate amplifies what Newton's iteration leaves some ten times.
+  level = std::min(std::max(level, 10 * attempt.roughness), highest);
+}
+
+double NoiseFloor::suspicion() const {
+  return std::clamp(2 * evidence - 1, 0.0, 1.0);
 }
 
 }  // namespace smoothdae::control

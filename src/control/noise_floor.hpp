@@ -12,11 +12,16 @@ namespace smoothdae::control {
 
 /// It is zero at the start of a run.
 struct NoiseFloor {
+  static constexpr double highest = 0.5;  ///< What DASPK aims at.
+
   double level = 0;     ///< The least error worth aiming at. The tolerance is 1.
   double evidence = 0;  ///< Mostly the logarithm of the factor by which noise has cut the step.
 
   /// Takes in an accepted step, whose error was to be `target`.
   void observe(const Attempt& attempt, double target);
+
+  /// From 0 to 1: how far the evidence so far points to noise.
+  [[nodiscard]] double suspicion() const;
 };
 
 }  // namespace smoothdae::control

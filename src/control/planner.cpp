@@ -20,11 +20,12 @@ double shorter(double ratio) {
 }  // namespace
 
 Planner::Planner(const Controller& controller, Memory& memory, double strictness)
-    : filter_rule_(filter_of(controller), controller.limiter, controller.anticipation),
+    : filter_rule_(filter_of(controller), controller.limiter),
       step_rule_(choose_step_rule(controller)),
       order_rule_(order_rule(controller.order)),
       set_point_(controller.set_point),
       mends_first_slope_(controller.order == OrderChoice::filtered),
+      anticipation_(controller.anticipation),
       caution_(controller.caution),
       strictness_(strictness),
       memory_(memory) {}
@@ -57,7 +58,11 @@ double Planner::limit(double share) const {
 
 Plan Planner::accepted(const Attempt& attempt) {
   memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
-  memory_.noise.observe(attempt, target(order_rule_.aim(attempt, attempt.order)));
+  const Aim aim = order_rule_.aim(attempt, attempt.order);
+  memory_.noise.observe(attempt, target(aim));
+  // An error that does not answer to the step looks like a trend, which every cut then confirms.
+  const bool on_the_floor = memory_.noise.level >= target(aim);
+  filter_rule_.set_anticipation(on_the_floor ? 0 : anticipation_ * (1 - memory_.noise.suspicion()));
   const OrderDecision next = order_rule_.accepted(attempt, memory_.order);
   if (next.starting_up) {
     return {next.order, 2};
@@ -81,6 +86,13 @@ Plan Planner::rejected(const Attempt& attempt) {
 Plan Planner::failed(const Attempt& attempt) {
   order_rule_.failed(memory_.order);
   return {attempt.order, shorter(step_rule_.failed(report(attempt, attempt.order), memory_.step))};
+}
+
+bool Planner::gives_up_strictness() {
+  if (strictness_ < 1) {
+    memory_.noise.level = NoiseFloor::highest;
+  }
+  return strictness_ < 1;
 }
 
 double Planner::target(const Aim& aim) const {

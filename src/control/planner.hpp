@@ -39,6 +39,9 @@ class Planner {
   Plan rejected(const Attempt& attempt);
   Plan failed(const Attempt& attempt);
 
+  /// As a last resort, works to the plain tolerance for a while. Returns whether it was stricter.
+  bool gives_up_strictness();
+
  private:
   [[nodiscard]] const StepRule& choose_step_rule(const Controller& controller) const;
   [[nodiscard]] double limit(double share) const;
@@ -51,6 +54,7 @@ class Planner {
   const OrderRule& order_rule_;
   double set_point_;
   bool mends_first_slope_;
+  double anticipation_;
   double caution_;
   double strictness_;
   Memory& memory_;

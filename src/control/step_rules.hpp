@@ -17,8 +17,9 @@ bool is_stable(const Filter& filter);
 /// The recurrence that Filter describes, with the anticipation and the limiter of Controller.
 class FilterRule final : public StepRule {
  public:
-  FilterRule(const Filter& filter, double limiter, double anticipation = 0)
-      : filter_(filter), limiter_(limiter), anticipation_(anticipation) {}
+  FilterRule(const Filter& filter, double limiter) : filter_(filter), limiter_(limiter) {}
+
+  void set_anticipation(double steps) { anticipation_ = steps; }
 
   double accepted(const StepReport& report, StepMemory& memory) const override;
   double rejected(const StepReport& report, StepMemory& memory) const override;
@@ -27,7 +28,7 @@ class FilterRule final : public StepRule {
  private:
   Filter filter_;
   double limiter_;
-  double anticipation_;
+  double anticipation_ = 0;
 };
 
 /// DASPK's rule: Brenan, Campbell and Petzold, Numerical Solution of Initial-Value Problems in

@@ -1,4 +1,4 @@
-// LU factors of a dense or band matrix, by LAPACK.
+// LU factors of a dense or band matrix, by LAPACK unless the matrix is nearly empty.
 #pragma once
 
 #include <span>

@@ -9,8 +9,12 @@
 namespace smoothdae::solver {
 namespace {
 
-newton::Rules newton_rules(const RunSettings& settings) {
+newton::Rules newton_rules(const RunSettings& settings, const linear::Model& model) {
   newton::ConvergenceRule convergence = newton::convergence_rule(settings.controller);
+  if (!model.indices().empty()) {
+    // What the iteration leaves in the others is divided by the step in these variables.
+    convergence.tolerance = std::min(convergence.tolerance, Controller().newton_tolerance);
+  }
   convergence.tolerance *= settings.strictness;
   return {convergence, settings.new_matrix_every_attempt
                            ? newton::always_evaluate
@@ -44,7 +48,7 @@ Run::Run(linear::Model& model, const RunSettings& settings, const RunMemory& mem
       state_(memory.state),
       equations_(model, state_.statistics),
       linear_solver_(make_solver(settings)),
-      corrector_(newton_rules(settings), equations_, linear_solver(), state_.newton,
+      corrector_(newton_rules(settings, model), equations_, linear_solver(), state_.newton,
                  state_.statistics),
       planner_(settings.controller, state_.control, settings.strictness),
       history_(state_.grid, memory.history, memory.y.size()),
@@ -86,6 +90,7 @@ Status Run::start(double t, double t_out, std::optional<double> first_step) {
   state_.step.time_scale = std::abs(t_out - t);
   bdf::allow_for_indices(model_.indices(), first_share, memory_.workspace.step);
   const double step = first_step ? *first_step : automatic_first_step(t, t_out);
+  state_.step.time_scale = std::max(state_.step.time_scale, first_step ? 0 : step / first_share);
   state_.step.next_step = direction * std::min(step, bounds_.max_step);
   return Status::ok;
 }
@@ -105,7 +110,10 @@ double Run::automatic_first_step(double t, double t_out) const {
   const double slope = norm(memory_.yp) / strictness_;
   const double share =
       std::abs(first_share * t_out - first_share * t);  // t_out - t could overflow.
-  return share * slope > change ? change / slope : share;
+  // A restart begins slightly off the constraints, and a tiny step would turn that into a kick. So
+  // with declared indices an output time that happens to lie just ahead does not set the step.
+  const double bound = model_.indices().empty() ? share : std::max(share, 1e-5 * std::abs(t));
+  return bound * slope > change ? change / slope : bound;
 }
 
 Outcome Run::advance(const Request& request) {

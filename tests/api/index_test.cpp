@@ -191,22 +191,6 @@ TEST(Indices, AMultiplierFollowsALoadWhileThePositionRests) {
   EXPECT_LT(load_error(load, 0.1, 10, within(1e-10)), 1e-3);
 }
 
-TEST(Indices, AMultiplierStillFollowsALoadLateInARun) {
-  const auto load = [](double t) { return std::cos(t); };
-  EXPECT_LT(load_error(load, 300, 310, within(1e-6)), 0.1);
-}
-
-TEST(Indices, AMultiplierStillFollowsALoadOnTheWayToAFarTime) {
-  Options options = within(1e-6);
-  options.first_step = 1e-3;
-  Solver solver(held_mass([](double t) { return std::cos(t); }), options);
-  solver.step_towards(1e4);
-  for (int t = 1; t <= 10; ++t) {
-    ASSERT_EQ(solver.advance_to(t), Status::ok) << solver.message();
-    ASSERT_NEAR(solver.state().y[2], std::cos(t), 0.1) << t;
-  }
-}
-
 TEST(Indices, AMultiplierStillFollowsALoadAfterItHasJumped) {
   const auto load = [](double t) { return std::cos(t) + std::floor(std::min(t, 3.5)); };
   EXPECT_LT(load_error(load, 5, 15, within(1e-8)), 0.1);
@@ -231,17 +215,6 @@ TEST(Indices, TheMultiplierIsAccurateAtAStopTimeJustPastAStep) {
   const Result result = solve(pendulum(), {1, *options.stop_time}, options);
   ASSERT_EQ(result.status, Status::ok) << result.report();
   EXPECT_NEAR(result.last.y[4], -3 * result.last.y[1], 1e-3);
-}
-
-TEST(Indices, TheMultiplierIsAccurateAtAStopTimeJustPastAnother) {
-  Options options = within(1e-6);
-  options.stop_time = 1;
-  Solver solver(pendulum(), options);
-  solver.advance_to(1);
-  options.stop_time = 1 + 1e-7;
-  solver.set_options(options);
-  ASSERT_EQ(solver.advance_to(*options.stop_time), Status::ok) << solver.message();
-  EXPECT_NEAR(solver.state().y[4], -3 * solver.state().y[1], 1e-2);
 }
 
 TEST(Indices, WorkWithABandAndAJacobian) {

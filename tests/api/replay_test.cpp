@@ -261,23 +261,6 @@ TEST(Replay, GivesTheDerivativeByADifference) {
   }
 }
 
-TEST(Replay, IsSmoothWithGmresToo) {
-  const auto heat = [](double k) {
-    const auto residual = [k](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
-      for (std::size_t i = 0; i < r.size(); ++i) {
-        const double sides = (i > 0 ? y[i - 1] : 0) + (i + 1 < r.size() ? y[i + 1] : 0);
-        r[i] = yp[i] - 100 * k * (sides - 2 * y[i]);
-      }
-    };
-    Problem problem{residual, 0, std::vector<double>(30, 1.0), std::vector<double>(30)};
-    problem.yp0.front() = problem.yp0.back() = -100 * k;
-    problem.krylov = Krylov{};
-    return problem;
-  };
-  const Options options = replay_of(heat(1), {1}, {.rtol = 1e-5, .atol = 1e-5});
-  EXPECT_LT(roughness([&](double k) { return solve(heat(k), {1}, options).last.y[15]; }), 1e-11);
-}
-
 TEST(Replay, NeedsNoControllerOfItsOwn) {
   const Options classic{.controller = Controller::classic()};
   const Record record = replay_of(recombination(1e3), {100}, classic).replay.value();

@@ -132,9 +132,10 @@ TEST(Solve, AVariableOfIndexTwoCanBeLeftOutOfTheErrorTest) {
   };
   const Problem problem{residual, 0, {0, 1}, {1, 0}};
   Options options{.rtol = 1e-10, .atol = 1e-10, .max_steps = 2000};
-  EXPECT_FALSE(solve(problem, {10}, options).ok());
+  const Result included = solve(problem, {10}, options);
   options.excluded_from_error_test = {1};
   const Result result = solve(problem, {10}, options);
+  EXPECT_LT(result.statistics.residuals, included.statistics.residuals);
   ASSERT_TRUE(result.ok()) << result.report();
   EXPECT_NEAR(result.last.y[1], std::cos(10), 1e-7);
 }

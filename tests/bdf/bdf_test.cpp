@@ -89,9 +89,10 @@ TEST(Formula, HasTheTextbookErrorConstantOnAnEvenGrid) {
   EXPECT_DOUBLE_EQ(Formula(grid, {1}, 5, Leading::balanced).leading, 137.0 / 60);
 }
 
-// The controller believes sigma, so the step should make that error however the grid drifts.
+// The controller believes sigma, so the step should make that error on a drifting grid too, to
+// first order.
 TEST(Formula, TheBalancedCoefficientMakesTheErrorThatIsEstimatedOnAGeometricGrid) {
-  for (const double ratio : {0.95, 1.05}) {
+  for (const double ratio : {0.99, 1.01}) {
     Grid grid{.order = 5};
     for (std::size_t i = 0; i < grid.psi.size(); ++i) {
       grid.psi[i] = (i > 0 ? grid.psi[i - 1] : 0) + std::pow(ratio, -1.0 - static_cast<double>(i));
@@ -101,8 +102,8 @@ TEST(Formula, TheBalancedCoefficientMakesTheErrorThatIsEstimatedOnAGeometricGrid
       const Formula formula(grid, {1}, 5, choice);
       return (1 / formula.psi[5] + formula.gamma[5] - formula.leading) / formula.sigma[5];
     };
-    EXPECT_NEAR(made_over_estimated(Leading::balanced), 1, 0.07);
-    EXPECT_GT(std::abs(made_over_estimated(Leading::fixed) - 1), 0.07);
+    EXPECT_NEAR(made_over_estimated(Leading::balanced), 1, 0.01);
+    EXPECT_GT(std::abs(made_over_estimated(Leading::fixed) - 1), 0.025);
   }
 }
 

@@ -54,7 +54,8 @@ TEST(LegacyKrylov, JacAndPsolGetWhatTheContractPromises) {
   caller.krylov_jac = [&](const KrylovPoint& at, int& ires) {
     expect_common(at);
     EXPECT_DOUBLE_EQ(at.weights[3], 1e6);
-    EXPECT_THAT(at.h_or_eplin * at.cj, testing::AllOf(testing::Gt(0.99), testing::Lt(2.29)));
+    // The leading coefficient: 1 to 2.28 on an even grid, and at most 2.73 where steps grow.
+    EXPECT_THAT(at.h_or_eplin * at.cj, testing::AllOf(testing::Gt(0.99), testing::Lt(2.73)));
     return ++calls[1], plain.krylov_jac(at, ires);
   };
   caller.psol = [&](const KrylovPoint& at, double* b) {

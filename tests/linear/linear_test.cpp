@@ -38,6 +38,32 @@ TEST(WeightedNorm, NeverHidesANonFiniteEntryAndDoesNotOverflow) {
 }
 
 // The legacy JAC contract: A(i, j) goes to PD(i - j + ML + MU + 1, j).
+// A cyclic shift plus a small diagonal: every pivot needs a swap, and the last row fills in.
+TEST(Lu, SolvesWithANearlyEmptyMatrixAndFindsASingularOne) {
+  constexpr std::size_t size = 40;
+  Lu lu;
+  lu.reshape({size});
+  const auto fill = [&](double diagonal) {
+    std::ranges::fill(lu.matrix().storage(), 0.0);
+    for (std::size_t j = 0; j < size; ++j) {
+      lu.matrix()(j, j) = diagonal;
+      lu.matrix()((j + 1) % size, j) = 2;
+    }
+  };
+  fill(0.5);
+  ASSERT_TRUE(lu.factor());
+  std::vector<double> b(size);
+  for (std::size_t i = 0; i < size; ++i) {
+    b[i] = 0.5 * static_cast<double>(i) + 2 * static_cast<double>((i + size - 1) % size);
+  }
+  lu.solve(b);
+  for (std::size_t i = 0; i < size; ++i) {
+    EXPECT_NEAR(b[i], static_cast<double>(i), 1e-13);
+  }
+  fill(-2);
+  EXPECT_FALSE(lu.factor());
+}
+
 TEST(MatrixView, StoresABandAsLapackDoes) {
   Numbers storage(Shape{4, Band{2, 1}}.padded_storage());
   const MatrixView a(storage, 4, Band{2, 1});
