@@ -10,15 +10,17 @@ namespace smoothdae::solver {
 namespace {
 
 newton::Rules newton_rules(const RunSettings& settings, const linear::Model& model) {
-  newton::ConvergenceRule convergence = newton::convergence_rule(settings.controller);
-  if (!model.indices().empty()) {
-    // What the iteration leaves in the others is divided by the step in these variables.
-    convergence.tolerance = std::min(convergence.tolerance, Controller().newton_tolerance);
+  newton::Rules rules{newton::convergence_rule(settings.controller),
+                      settings.new_matrix_every_attempt
+                          ? newton::always_evaluate
+                          : newton::renewal_rule(settings.controller)};
+  if (!model.indices().empty() && settings.controller.newton == NewtonMode::classic) {
+    // These variables magnify what the iteration leaves, and any error in the matrix, by 1/h.
+    rules.convergence = newton::convergence_rule(Controller());
+    rules.renewal.varies_increments = true;
   }
-  convergence.tolerance *= settings.strictness;
-  return {convergence, settings.new_matrix_every_attempt
-                           ? newton::always_evaluate
-                           : newton::renewal_rule(settings.controller)};
+  rules.convergence.tolerance *= settings.strictness;
+  return rules;
 }
 
 // The first step covers at most this much of the way to the first output time.
