@@ -81,16 +81,16 @@ double FilterRule::accepted(const StepReport& report, StepMemory& memory) const 
   // log h + error is the logarithm of the step that would meet the set point. Its trend does not
   // depend on the steps taken, so adding it moves no pole; and taken over two steps it is blind to
   // an alternating error.
-  const double change =
-      (std::min(error, largest_remembered) - std::min(memory[older_error], largest_remembered) +
-       log_ratio + memory[last_log_ratio]) /
-      2;
-  memory[trend] += 2.0 / 3 * (change - memory[trend]);
+  const double remembered = std::min(error, largest_remembered);
+  const double error_change = remembered - std::min(memory[older_error], largest_remembered);
+  const double change = (error_change + log_ratio + memory[last_log_ratio]) / 2;
+  constexpr double smoothing = 2.0 / 3;
+  memory[trend] += smoothing * (change - memory[trend]);
   // Lagging behind a growing step costs only a little work, and running ahead of it a rejection.
   const double lead = anticipation_ * (memory[trend] < 0 ? memory[trend] : memory[trend] / 4);
 
   memory[older_error] = memory[last_error];
-  memory[last_error] = std::min(error, largest_remembered);
+  memory[last_error] = remembered;
   memory[last_log_ratio] = log_ratio;
   return limit_ratio(std::exp(moving_average - autoregression + lead), limiter_);
 }

@@ -49,9 +49,13 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   Status status = begin(task, can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
   while (status == Status::ok && test.iterations() < decisions.iterations) {
-    status = test.iterations() > 0 ? equations_.residual(task.iterate, task.residual) : status;
-    status = status == Status::ok ? correct(task) : status;
-    test.judge(task.norm(task.update));
+    if (test.iterations() > 0) {
+      status = equations_.residual(task.iterate, task.residual);
+    }
+    if (status == Status::ok) {
+      status = correct(task);
+      test.judge(task.norm(task.update));
+    }
   }
   error_left_ = test.error();
   return status;

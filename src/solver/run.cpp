@@ -110,8 +110,8 @@ double Run::automatic_first_step(double t, double t_out) const {
   const bool bold = strictness_ < 1 || scratch.tested_inverse_weights != scratch.inverse_weights;
   const double change = bold ? std::max(0.5, 0.1 * std::sqrt(norm(memory_.y) / strictness_)) : 0.5;
   const double slope = norm(memory_.yp) / strictness_;
-  const double share =
-      std::abs(first_share * t_out - first_share * t);  // t_out - t could overflow.
+  // t_out - t could overflow.
+  const double share = std::abs(first_share * t_out - first_share * t);
   // A restart begins slightly off the constraints, and a tiny step would turn that into a kick. So
   // with declared indices an output time that happens to lie just ahead does not set the step.
   const double bound = model_.indices().empty() ? share : std::max(share, 1e-5 * std::abs(t));

@@ -60,13 +60,15 @@ class Comparison {
 }  // namespace
 
 Report study_meeker(const Request& /*request*/) {
+  // The table is about DDASPK, whose tolerances are not tightened.
+  const Controller as_in_ddaspk{.proportionality = 0};
   Comparison comparison;
   for (const meeker::Row& row : meeker::table) {
     comparison.add_published(row, "published_original", row.original);
     comparison.add_run(row, "classic", Controller::classic());
     comparison.add_published(row, "published_modified", row.modified);
     comparison.add_run(row, "thesis_settings", meeker::modified_solver());
-    comparison.add_run(row, "h211b", Controller::h211b());
+    comparison.add_run(row, "h211b", as_in_ddaspk);
   }
   return {comparison.finish()};
 }
