@@ -37,17 +37,24 @@ smoothdae_add_objects(smoothdae_core
   solver/start_equations.cpp)
 
 smoothdae_add_objects(smoothdae_api
+  api/c_ensemble.cpp
   api/c_handle.cpp
   api/c_options.cpp
   api/c_problem.cpp
   api/c_solving.cpp
+  api/ensemble.cpp
   api/initialization.cpp
   api/problem_model.cpp
   api/recording.cpp
   api/solve.cpp
   api/solver.cpp
   api/solver_implementation.cpp
+  api/threads.cpp
   api/validation.cpp)
+find_package(Threads REQUIRED)
+target_link_libraries(smoothdae_api PRIVATE Threads::Threads)
+# As flags, so that a project in any language can use the package without looking for threads.
+set_property(TARGET smoothdae_api PROPERTY SMOOTHDAE_RUNTIME ${CMAKE_THREAD_LIBS_INIT})
 
 smoothdae_add_library(smoothdae
   DESCRIPTION "${PROJECT_DESCRIPTION}"

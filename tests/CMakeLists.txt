@@ -39,7 +39,7 @@ target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
 # The interfaces are tested through the shared libraries, and so through what those export.
 add_suite(api
-  SOURCES api/c_api_test.cpp api/events_test.cpp api/failures_test.cpp api/initialization_test.cpp
+  SOURCES api/c_api_test.cpp api/ensemble_test.cpp api/events_test.cpp api/failures_test.cpp api/initialization_test.cpp
           api/index_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp api/solver_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
@@ -134,6 +134,8 @@ add_example(controllers.cpp smoothdae "${one_over_e}.*${one_over_e}.*${one_over_
 add_example(bounce.cpp smoothdae "bounce 3 at t = 1\\.7519")  # (1 + 2 * 0.8 + 2 * 0.64) sqrt(2 / g)
 add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
 add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
+add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
+add_example(ensemble.c smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
 
 foreach(library daspk2 daspk31)

@@ -213,7 +213,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_replay(smoothdae_solver* solver,
 /* ---- Solving ---- */
 
 /* Starts a run with the options as they stand, and zeroes the counts. The values must be consistent
- * unless smoothdae_set_initialization() has been called. */
+ * unless smoothdae_set_initialization() has been called. After the first start nothing is
+ * allocated, if no more of the problem has changed than the values of its parameters. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0,
                                                   const double* y0, const double* yp0);
 
@@ -232,6 +233,41 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_step_towards(smoothdae_solver* solve
  * stored. An outdated record is reported once all rows are stored. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count,
                                                   const double* times, double* y, size_t* reached);
+
+/* ---- Many solves ---- */
+
+/* The members of an ensemble. Each array has a row for every member, or is NULL if all take what
+ * the solver was last started with. */
+typedef struct smoothdae_ensemble {
+  size_t members;
+  const double* p; /* Rows as long as smoothdae_set_parameters() was told. */
+  const double* y0;
+  const double* yp0;
+  size_t threads; /* At most so many, the caller's included. 0 means one for each processor. */
+} smoothdae_ensemble;
+
+enum { SMOOTHDAE_MESSAGE_SIZE = 256 };
+
+/* How one member's run ended. */
+typedef struct smoothdae_outcome {
+  smoothdae_status status;
+  size_t reached; /* The number of rows stored. */
+  double t;       /* The last output time, or the time of an event or a failure. */
+  double replay_error;
+  int64_t steps;
+  int64_t residuals;
+  char message[SMOOTHDAE_MESSAGE_SIZE];
+} smoothdae_outcome;
+
+/* For each member, does what smoothdae_start() and smoothdae_solve() would, bit for bit, on several
+ * threads. The solver must have been started, and is left as it is. `y` has `count` rows for the
+ * first member, then as many for the second, and so on. `outcomes`, unless NULL, has an entry for
+ * each member. Returns the status of the first member that failed, or else SMOOTHDAE_OK.
+ * Callbacks are called from all threads at once, with the same `data`. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_ensemble(smoothdae_solver* solver,
+                                                           const smoothdae_ensemble* ensemble,
+                                                           size_t count, const double* times,
+                                                           double* y, smoothdae_outcome* outcomes);
 
 /* ---- Results ---- */
 

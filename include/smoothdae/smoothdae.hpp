@@ -3,6 +3,7 @@
 
 #include "smoothdae/callback.hpp"
 #include "smoothdae/controller.hpp"
+#include "smoothdae/ensemble.hpp"
 #include "smoothdae/initialization.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/options.hpp"

@@ -46,10 +46,15 @@ class SMOOTHDAE_EXPORT Solver {
 
   /// Starts again, as after a discontinuity or an event that changes the state or the model.
   /// Applies the problem's initialization, if any, and clears the stop time and the statistics.
+  /// The run is that of a new Solver, bit for bit, and nothing is allocated.
   Status restart(const State& state);
-  /// The same with new parameters.
-  Status restart(const State& state, std::vector<double> parameters);
+  /// The same with new parameters, and with the next stop time.
+  Status restart(const State& state, const std::vector<double>& parameters,
+                 std::optional<double> stop_time = std::nullopt);
+  [[nodiscard]] const std::vector<double>& parameters() const;
 
+  /// Changes Options::stop_time alone, and allocates nothing.
+  Status set_stop_time(std::optional<double> t);
   /// Changes the options, in mid-run too. Bad ones are refused and the old ones stay.
   Status set_options(Options options);
   [[nodiscard]] const Options& options() const;

@@ -52,6 +52,16 @@ smoothdae_status c_status(Status status) {
   return SMOOTHDAE_INVALID_INPUT;
 }
 
+Solver& run_of(smoothdae_solver& handle) {
+  if (!handle.run) {
+    throw InvalidInput("the solver has not been started: call smoothdae_start()");
+  }
+  if (handle.problem_changed) {
+    throw InvalidInput("the problem has changed: call smoothdae_start() again");
+  }
+  return *handle.run;
+}
+
 smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept {
   try {
     throw;

@@ -17,7 +17,9 @@ struct smoothdae_solver {
   smoothdae::Problem problem{};
   smoothdae::Options options{};
   std::optional<smoothdae::Solver> run{};
+  smoothdae::State start{};      ///< What the last start was given.
   bool problem_changed = false;  ///< Since the run was started.
+  bool can_restart = false;      ///< Nothing has changed but the values of the parameters.
   std::string message{};
 };
 
@@ -30,6 +32,9 @@ class InvalidInput : public std::invalid_argument {
 };
 
 smoothdae_status c_status(Status status);
+
+/// Throws unless the problem as it stands has been started.
+Solver& run_of(smoothdae_solver& handle);
 
 /// The status for the exception being handled. Its text goes into the handle.
 smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept;

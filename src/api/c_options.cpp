@@ -1,6 +1,7 @@
 // The C interface: options.
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <tuple>
 #include <utility>
 
@@ -65,6 +66,20 @@ smoothdae_status change_options(smoothdae_solver* solver, Change change) {
   });
 }
 
+// Apart from the other options, since a copy of those would allocate.
+smoothdae_status change_stop_time(smoothdae_solver* solver, std::optional<double> t) {
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    if (const auto complaint = api::check_stop_time(t)) {
+      throw api::InvalidInput(*complaint);
+    }
+    if (handle.run) {
+      handle.run->set_stop_time(t);
+    }
+    handle.options.stop_time = t;
+    return smoothdae::Status::ok;
+  });
+}
+
 }  // namespace
 
 smoothdae_status smoothdae_set_tolerances(smoothdae_solver* solver, double rtol, double atol) {
@@ -97,11 +112,11 @@ smoothdae_status smoothdae_set_non_negative(smoothdae_solver* solver, size_t cou
 }
 
 smoothdae_status smoothdae_set_stop_time(smoothdae_solver* solver, double t) {
-  return change_options(solver, [=](Options& options) { options.stop_time = t; });
+  return change_stop_time(solver, t);
 }
 
 smoothdae_status smoothdae_clear_stop_time(smoothdae_solver* solver) {
-  return change_options(solver, [](Options& options) { options.stop_time.reset(); });
+  return change_stop_time(solver, std::nullopt);
 }
 
 smoothdae_status smoothdae_set_first_step(smoothdae_solver* solver, double step) {

@@ -87,6 +87,7 @@ smoothdae_status change_problem(smoothdae_solver* solver, Change change) {
   return guarded(solver, [&](smoothdae_solver& handle) {
     change(handle);
     handle.problem_changed = true;
+    handle.can_restart = false;
     return Status::ok;
   });
 }
@@ -109,8 +110,13 @@ smoothdae_solver* smoothdae_create(size_t size, smoothdae_residual_fn* residual,
 }
 
 smoothdae_status smoothdae_set_parameters(smoothdae_solver* solver, size_t count, const double* p) {
-  return api::change_problem(solver, [=](smoothdae_solver& handle) {
-    handle.problem.parameters = api::copy_of(p, count, "p");
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    const auto values = api::c_array(p, count, "p");
+    std::vector<double>& parameters = handle.problem.parameters;
+    handle.can_restart = handle.can_restart && count == parameters.size();
+    parameters.assign(values.begin(), values.end());
+    handle.problem_changed = true;
+    return smoothdae::Status::ok;
   });
 }
 

@@ -1,7 +1,9 @@
 // The C interface: starting, advancing, and reading results.
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <utility>
+#include <vector>
 
 #include "api/c_handle.hpp"
 #include "api/validation.hpp"
@@ -11,17 +13,8 @@ namespace {
 using smoothdae::Solver;
 using smoothdae::State;
 using smoothdae::Status;
+using smoothdae::api::run_of;
 namespace api = smoothdae::api;
-
-Solver& run_of(smoothdae_solver& handle) {
-  if (!handle.run) {
-    throw api::InvalidInput("the solver has not been started: call smoothdae_start()");
-  }
-  if (handle.problem_changed) {
-    throw api::InvalidInput("the problem has changed: call smoothdae_start() again");
-  }
-  return *handle.run;
-}
 
 Status move_on(smoothdae_solver& handle, Status (Solver::*advance)(double), double t) {
   Solver& run = run_of(handle);
@@ -43,29 +36,58 @@ bool is_started(const smoothdae_solver* solver) {
   return solver != nullptr && solver->run;
 }
 
+void copy_in(const double* values, std::size_t size, const char* name, std::vector<double>& copy) {
+  const auto array = api::c_array(values, size, name);
+  copy.assign(array.begin(), array.end());
+}
+
+void make_new_run(smoothdae_solver& handle, std::optional<double> stop_time) {
+  smoothdae::Problem problem = handle.problem;
+  problem.t0 = handle.start.t;
+  problem.y0 = handle.start.y;
+  problem.yp0 = handle.start.yp;
+  smoothdae::Options options = handle.options;
+  options.stop_time = stop_time;
+  Solver run(std::move(problem), std::move(options));
+  if (run.status() == Status::invalid_input) {
+    throw api::InvalidInput(run.message());
+  }
+  handle.run = std::move(run);
+}
+
+Status start(smoothdae_solver& handle, double t, const double* y, const double* yp,
+             std::optional<double> stop_time) {
+  handle.start.t = t;
+  copy_in(y, handle.size, "y0", handle.start.y);
+  copy_in(yp, handle.size, "yp0", handle.start.yp);
+  // If a restart is refused, so is a new run, and that names the fields as C's arguments do.
+  if (!handle.can_restart || handle.run->restart(handle.start, handle.problem.parameters,
+                                                 stop_time) == Status::invalid_input) {
+    make_new_run(handle, stop_time);
+  }
+  handle.problem.t0 = t;
+  handle.problem.y0 = handle.start.y;
+  handle.problem.yp0 = handle.start.yp;
+  handle.options.stop_time = stop_time;
+  handle.problem_changed = false;
+  handle.can_restart = true;
+  handle.message = handle.run->message();
+  return handle.run->status();
+}
+
 }  // namespace
 
 smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0, const double* y0,
                                  const double* yp0) {
   return api::guarded(solver, [=](smoothdae_solver& handle) {
-    handle.problem.t0 = t0;
-    handle.problem.y0 = api::copy_of(y0, handle.size, "y0");
-    handle.problem.yp0 = api::copy_of(yp0, handle.size, "yp0");
-    Solver run(handle.problem, handle.options);
-    if (run.status() == Status::invalid_input) {
-      throw api::InvalidInput(run.message());
-    }
-    handle.run = std::move(run);
-    handle.problem_changed = false;
-    handle.message = handle.run->message();
-    return handle.run->status();
+    return start(handle, t0, y0, yp0, handle.options.stop_time);
   });
 }
 
 smoothdae_status smoothdae_restart(smoothdae_solver* solver, double t, const double* y,
                                    const double* yp) {
-  const smoothdae_status status = smoothdae_start(solver, t, y, yp);
-  return status == SMOOTHDAE_OK ? smoothdae_clear_stop_time(solver) : status;
+  return api::guarded(
+      solver, [=](smoothdae_solver& handle) { return start(handle, t, y, yp, std::nullopt); });
 }
 
 smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t) {

@@ -6,10 +6,16 @@
 
 namespace smoothdae::api {
 
+void InitializationScratch::resize(std::size_t size) {
+  unknowns.resize(size);
+  vectors.resize(solver::ConsistentStart::scratch_vectors * size);
+}
+
 Status initialise(solver::Run& run, const Initialization& wish, double t,
-                  std::optional<double> stop_time, std::size_t size) {
-  std::vector<Unknown> unknowns = wish.unknowns;
-  unknowns.resize(size, Unknown::derivative);
+                  std::optional<double> stop_time, InitializationScratch& scratch) {
+  std::vector<Unknown>& unknowns = scratch.unknowns;
+  std::ranges::fill(unknowns, Unknown::derivative);
+  std::ranges::copy(wish.unknowns, unknowns.begin());
   const double to_the_stop = std::abs(stop_time.value_or(t) - t);
   const bool stops_sooner = to_the_stop > 0 && to_the_stop < std::abs(wish.time_scale);
   // A start is made once, so robustness comes before cost: true Newton steps, and many of them.
@@ -26,7 +32,8 @@ Status initialise(solver::Run& run, const Initialization& wish, double t,
                    .step_factor = 0.01,
                    .slowest_progress = 1,
                    .backs_off = true,
-                   .derivatives_must_settle = true}};
+                   .derivatives_must_settle = true},
+      .scratch = scratch.vectors};
 
   if (std::ranges::find(unknowns, Unknown::both) != unknowns.end()) {
     // Two Euler steps in which time stands still put y on the constraints. They also carry y along

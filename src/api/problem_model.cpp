@@ -14,12 +14,6 @@ Status status_with(Evaluation evaluation, Status if_refused) {
 
 }  // namespace
 
-ProblemModel::ProblemModel(const Problem& problem, const Options& options, Purpose purpose)
-    : problem_(problem),
-      options_(options),
-      stepping_(purpose == Purpose::stepping),
-      has_high_index_(std::ranges::any_of(problem.indices, [](int index) { return index > 1; })) {}
-
 Evaluation ProblemModel::residual(const linear::Iterate& at, std::span<double> r) {
   return problem_.residual(at.t, at.y, at.yp, problem_.parameters, r);
 }
@@ -39,7 +33,7 @@ void ProblemModel::mask(std::span<double> inverse_weights) {
 }
 
 std::span<const int> ProblemModel::indices() const {
-  return stepping_ && has_high_index_ ? problem_.indices : std::span<const int>();
+  return stepping_ ? problem_.indices : std::span<const int>();
 }
 
 bool ProblemModel::negative_parts(std::span<const double> y, std::span<double> parts) {

@@ -21,7 +21,9 @@ class ProblemModel final : public linear::Model,
                            public linear::KrylovModel,
                            public solver::RootModel {
  public:
-  ProblemModel(const Problem& problem, const Options& options, Purpose purpose = Purpose::stepping);
+  /// The problem's indices are empty unless one of them exceeds 1.
+  ProblemModel(const Problem& problem, const Options& options, Purpose purpose = Purpose::stepping)
+      : problem_(problem), options_(options), stepping_(purpose == Purpose::stepping) {}
 
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
@@ -47,7 +49,6 @@ class ProblemModel final : public linear::Model,
   const Problem& problem_;
   const Options& options_;
   bool stepping_;
-  bool has_high_index_;
 };
 
 }  // namespace smoothdae::api

@@ -18,15 +18,26 @@ std::int64_t Record::steps() const {
 
 namespace api {
 
-Recording::Recording(const Options& options) : read_(options.replay.value_or(Record())) {
+void Recording::clear() {
+  writes_ = false;
+  written_.clear();
+  read_ = {};
+  replay_ = {};
+}
+
+void Recording::start(const Options& options) {
+  clear();
+  if (options.replay) {
+    read_ = *options.replay;
+  }
   if (options.record) {
-    written_.emplace();
+    writes_ = true;
     written_by_ = controller(options);
   }
 }
 
 bdf::Records Recording::lend() {
-  bdf::Records records{.written = written_ ? &*written_ : nullptr};
+  bdf::Records records{.written = writes_ ? &written_ : nullptr};
   if (read_.contents_) {
     records.read = read_.contents_->attempts;
     records.replay = &replay_;
@@ -40,19 +51,17 @@ const Controller& Recording::controller(const Options& options) const {
 
 Record Recording::record() const {
   Record record;
-  if (written_) {
-    const auto steps = std::ranges::count(*written_, true, &bdf::RecordedAttempt::accepted);
+  if (writes_) {
+    const auto steps = std::ranges::count(written_, true, &bdf::RecordedAttempt::accepted);
     record.contents_ =
-        std::make_shared<Record::Contents>(Record::Contents{*written_, steps, written_by_});
+        std::make_shared<Record::Contents>(Record::Contents{written_, steps, written_by_});
   }
   return record;
 }
 
-std::optional<std::string> Recording::complaint() const {
-  if (!replay_.outdated_at) {
-    return std::nullopt;
-  }
-  std::string words = "from t = " + text(*replay_.outdated_at) + " on, the record is outdated";
+std::string Recording::complaint() const {
+  std::string words =
+      "from t = " + text(replay_.outdated_at.value_or(0)) + " on, the record is outdated";
   if (replay_.largest_error > 1) {
     words += ": its steps make up to " + text(replay_.largest_error) + " times the error allowed";
   }

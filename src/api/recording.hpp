@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "bdf/record.hpp"
@@ -13,9 +12,10 @@ namespace smoothdae::api {
 
 class Recording {
  public:
-  Recording() = default;
+  /// Forgets everything, but keeps the memory.
+  void clear();
   /// For a run that is about to start.
-  explicit Recording(const Options& options);
+  void start(const Options& options);
 
   /// Valid while this object stays where it is.
   bdf::Records lend();
@@ -25,11 +25,13 @@ class Recording {
 
   [[nodiscard]] Record record() const;
   [[nodiscard]] double replay_error() const { return replay_.largest_error; }
-  /// Why the record being replayed is outdated, if it is.
-  [[nodiscard]] std::optional<std::string> complaint() const;
+  /// Whether the record being replayed is outdated, and if so, why.
+  [[nodiscard]] bool is_outdated() const { return replay_.outdated_at.has_value(); }
+  [[nodiscard]] std::string complaint() const;
 
  private:
-  std::optional<bdf::Attempts> written_;
+  bool writes_ = false;
+  bdf::Attempts written_;
   Controller written_by_;
   Record read_;
   bdf::ReplayState replay_;

@@ -1,3 +1,5 @@
+#include "api/solve.hpp"
+
 #include <string>
 #include <utility>
 
@@ -7,16 +9,16 @@
 
 namespace smoothdae {
 
-Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
-  Solver solver(problem, options);
+Result api::solve_with(Solver& solver, const Problem& problem, const std::vector<double>& times) {
   if (solver.status() != Status::invalid_input) {
-    if (auto complaint = api::check_times(times, problem.t0, options.stop_time)) {
+    if (auto complaint = check_times(times, problem.t0, solver.options().stop_time)) {
       return {.status = Status::invalid_input,
               .message = std::move(*complaint),
               .last = solver.state()};
     }
   }
   Result result;
+  result.outputs.reserve(times.size());
   while (result.outputs.size() < times.size()) {
     const Status status = solver.advance_to(times[result.outputs.size()]);
     if (status == Status::ok || status == Status::record_outdated) {
@@ -43,6 +45,11 @@ Result solve(const Problem& problem, const std::vector<double>& times, const Opt
   result.replay_error = solver.replay_error();
   result.statistics = solver.statistics();
   return result;
+}
+
+Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
+  Solver solver(problem, options);
+  return api::solve_with(solver, problem, times);
 }
 
 std::string Result::report() const {

@@ -38,11 +38,20 @@ std::optional<State> Solver::interpolate(double t) const {
 }
 
 Status Solver::restart(const State& state) {
-  return implementation_->restart(state, implementation_->problem.parameters);
+  return restart(state, parameters());
 }
 
-Status Solver::restart(const State& state, std::vector<double> parameters) {
-  return implementation_->restart(state, std::move(parameters));
+Status Solver::restart(const State& state, const std::vector<double>& parameters,
+                       std::optional<double> stop_time) {
+  return implementation_->restart(state, parameters, stop_time);
+}
+
+const std::vector<double>& Solver::parameters() const {
+  return implementation_->problem.parameters;
+}
+
+Status Solver::set_stop_time(std::optional<double> t) {
+  return implementation_->set_stop_time(t);
 }
 
 Status Solver::set_options(Options options) {

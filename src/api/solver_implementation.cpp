@@ -4,9 +4,9 @@
 #include <cmath>
 #include <new>
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 
-#include "api/initialization.hpp"
 #include "solver/causes.hpp"
 
 namespace smoothdae {
@@ -20,6 +20,10 @@ constexpr const char* bad_initial_weight =
     "an initial error weight rtol*|y| + atol is not a positive number: give a positive atol to "
     "each "
     "component that starts at 0";
+
+std::string no_consistent_values(double t, std::string_view cause) {
+  return "at t = " + text(t) + " no consistent initial values were found: " + std::string(cause);
+}
 
 linear::GmresSettings gmres_settings(const Krylov& krylov, std::size_t size) {
   const std::size_t dimension = std::min(krylov.dimension, size);
@@ -57,31 +61,46 @@ Status Solver::Implementation::prepare() {
   if (!unusable_) {
     unusable_ = allocate();
   }
-  return unusable_ ? report(Status::invalid_input, *unusable_) : initialise();
+  if (unusable_) {
+    return report(Status::invalid_input, *unusable_);
+  }
+  if (!api::has_high_index(problem)) {
+    problem.indices.clear();
+  }
+  return initialise();
+}
+
+void Solver::Implementation::choose_strictness() {
+  strictness_ = strictness(options.rtol, recording.controller(options));
 }
 
 Status Solver::Implementation::initialise() {
   start_status_ = Status::ok;
-  start_message_.clear();
   if (!problem.initialization) {
     return report(Status::ok);
   }
-  // Assume the worst until the search returns, since a callback may throw.
-  start_status_ = Status::inconsistent_start;
-  start_message_ = "at t = " + text(state.t) + " no consistent initial values were found";
+  choose_strictness();
   api::ProblemModel model(problem, options, api::Purpose::initial_values);
   solver::Run run = make_run(model);
-  const Status cause =
-      api::initialise(run, *problem.initialization, state.t, options.stop_time, shape().size);
-  if (cause == Status::ok) {
-    start_status_ = Status::ok;
-    start_message_.clear();
-  } else if (cause == Status::bad_weight) {
+  try {
+    const Status cause = api::initialise(run, *problem.initialization, state.t, options.stop_time,
+                                         initialization_scratch_);
+    return cause == Status::ok ? report(cause) : fail_to_start(cause);
+  } catch (...) {
+    start_status_ = Status::inconsistent_start;
+    start_message_ = no_consistent_values(state.t, "a callback threw an exception");
+    report(start_status_, start_message_);
+    throw;
+  }
+}
+
+Status Solver::Implementation::fail_to_start(Status cause) {
+  if (cause == Status::bad_weight) {
     start_status_ = Status::invalid_input;
     start_message_ = bad_initial_weight;
   } else {
-    start_status_ = cause == Status::stopped ? cause : start_status_;
-    start_message_ += ": " + std::string(solver::cause_of(cause));
+    start_status_ = cause == Status::stopped ? cause : Status::inconsistent_start;
+    start_message_ = no_consistent_values(state.t, solver::cause_of(cause));
   }
   return report(start_status_, start_message_);
 }
@@ -101,6 +120,7 @@ Complaint Solver::Implementation::allocate() {
       mass_.resize(mass_width * system.size);
     }
     history_.resize((bdf::highest_order + 1) * system.size);
+    initialization_scratch_.resize(problem.initialization ? system.size : 0);
     crossed.resize(problem.events.crossings.size());
     workspace_.reshape(system, krylov_dimension, crossed.size());
     return std::nullopt;
@@ -146,7 +166,7 @@ solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
   const Controller& controller = recording.controller(options);
   solver::RunSettings settings{controller,
                                {options.stop_time, options.max_step, options.max_order}};
-  settings.strictness = strictness(options.rtol, controller);
+  settings.strictness = strictness_;
   settings.records = recording.lend();
   if (problem.krylov) {
     settings.krylov = &model;
@@ -164,7 +184,8 @@ solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
 Status Solver::Implementation::run(double t_out, bool single_step) {
   // Until a step succeeds every call starts afresh, since the options may have been mended.
   if (!has_stepped()) {
-    recording = api::Recording(options);
+    recording.start(options);
+    choose_strictness();
   }
   api::ProblemModel model(problem, options);
   solver::Run run = make_run(model);
@@ -210,17 +231,32 @@ Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t
   return report(outcome.status(), std::move(explanation));
 }
 
-Status Solver::Implementation::restart(const State& from, std::vector<double> parameters) {
-  if (Complaint complaint =
-          unusable_ ? unusable_ : api::check_restart(from, problem, parameters.size())) {
+Status Solver::Implementation::restart(const State& from, const std::vector<double>& parameters,
+                                       std::optional<double> stop_time) {
+  Complaint complaint =
+      unusable_ ? unusable_ : api::check_restart(from, problem, parameters.size());
+  if (!complaint) {
+    complaint = api::check_stop_time(stop_time);
+  }
+  if (complaint) {
     return report(Status::invalid_input, std::move(*complaint));
   }
+  // The lengths are the same, so these assignments allocate nothing.
   state = from;
+  problem.parameters = parameters;
+  options.stop_time = stop_time;
   run_state = {};
-  recording = {};
-  options.stop_time.reset();
-  problem.parameters = std::move(parameters);
+  recording.clear();
+  std::ranges::fill(crossed, 0);
   return initialise();
+}
+
+Status Solver::Implementation::set_stop_time(std::optional<double> t) {
+  if (Complaint complaint = api::check_stop_time(t)) {
+    return report(Status::invalid_input, std::move(*complaint));
+  }
+  options.stop_time = t;
+  return unusable_ || start_status_ != Status::ok ? prepare() : report(Status::ok);
 }
 
 Status Solver::Implementation::set_options(Options changed) {
@@ -232,6 +268,7 @@ Status Solver::Implementation::set_options(Options changed) {
     run_state.matrix.cj_factored = 0;
   }
   options = std::move(changed);
+  choose_strictness();
   return unusable_ || start_status_ != Status::ok ? prepare() : report(Status::ok);
 }
 
@@ -262,8 +299,14 @@ void Solver::Implementation::clip(State& output) const {
 }
 
 Status Solver::Implementation::arrive() {
-  std::optional<std::string> complaint = recording.complaint();
-  return complaint ? report(Status::record_outdated, std::move(*complaint)) : report(Status::ok);
+  return recording.is_outdated() ? report(Status::record_outdated, recording.complaint())
+                                 : report(Status::ok);
+}
+
+Status Solver::Implementation::report(Status outcome) {
+  status = outcome;
+  message.clear();
+  return status;
 }
 
 Status Solver::Implementation::report(Status outcome, std::string explanation) {

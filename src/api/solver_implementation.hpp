@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "api/initialization.hpp"
 #include "api/problem_model.hpp"
 #include "api/recording.hpp"
 #include "api/validation.hpp"
@@ -19,7 +20,9 @@ class Solver::Implementation {
   Implementation(Problem given_problem, Options given_options);
 
   Status advance(double t_out, bool single_step);
-  Status restart(const State& from, std::vector<double> parameters);
+  Status restart(const State& from, const std::vector<double>& parameters,
+                 std::optional<double> stop_time);
+  Status set_stop_time(std::optional<double> t);
   Status set_options(Options changed);
   std::optional<State> interpolate(double t);
 
@@ -37,22 +40,27 @@ class Solver::Implementation {
   api::Complaint allocate();
   [[nodiscard]] api::Complaint check_request(double t_out) const;
   solver::Run make_run(api::ProblemModel& model);
+  void choose_strictness();
   Status initialise();
+  Status fail_to_start(Status cause);
   Status run(double t_out, bool single_step);
   Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
   void clip(State& output) const;
   Status arrive();
-  Status report(Status outcome, std::string explanation = {});
+  Status report(Status outcome);
+  Status report(Status outcome, std::string explanation);
   [[nodiscard]] linear::Shape shape() const { return {problem.y0.size(), problem.band}; }
   [[nodiscard]] bool has_stepped() const { return run_state.statistics.steps > 0; }
 
   api::Complaint unusable_;           // Why no run can be made, if that is so.
   Status start_status_ = Status::ok;  // Of the search for consistent values.
   std::string start_message_;
+  double strictness_ = 1;  // Follows from the tolerances and the controller.
   std::vector<double> history_;
   std::vector<double> matrix_;
   std::vector<double> mass_;
   solver::Workspace workspace_;
+  api::InitializationScratch initialization_scratch_;
 };
 
 }  // namespace smoothdae

@@ -125,15 +125,19 @@ Complaint check_indices(std::string_view field, std::span<const std::size_t> ind
   return std::nullopt;
 }
 
+Complaint check_signs(const std::optional<Initialization>& wish, std::span<const double> y) {
+  for (std::size_t i = 0; wish && i < std::min(wish->signs.size(), y.size()); ++i) {
+    if (!solver::has_sign(y[i], wish->signs[i])) {
+      return require(false, entry("y0", i), y[i], "of the sign in initialization.signs");
+    }
+  }
+  return std::nullopt;
+}
+
 Complaint check_initialization(const std::optional<Initialization>& wish,
                                std::span<const double> y) {
   if (!wish) {
     return std::nullopt;
-  }
-  for (std::size_t i = 0; i < std::min(wish->signs.size(), y.size()); ++i) {
-    if (!solver::has_sign(y[i], wish->signs[i])) {
-      return require(false, entry("y0", i), y[i], "of the sign in initialization.signs");
-    }
   }
   std::vector<std::size_t> rows = wish->differentiated_equations;
   std::ranges::sort(rows);
@@ -170,8 +174,7 @@ Complaint check_choices(const Problem& problem) {
   if (problem.krylov && (problem.jacobian || problem.band)) {
     return "krylov is set, so jacobian and band would not be used: give one or the other";
   }
-  const bool high_index = std::ranges::any_of(problem.indices, [](int index) { return index > 1; });
-  if (high_index && problem.krylov && !problem.krylov->precondition) {
+  if (has_high_index(problem) && problem.krylov && !problem.krylov->precondition) {
     return "indices exceed 1, so krylov needs a preconditioner: without one GMRES would overlook "
            "the constraints";
   }
@@ -186,6 +189,10 @@ Complaint check_choices(const Problem& problem) {
 std::string text(double value) {
   std::array<char, 32> buffer{};
   return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
+}
+
+bool has_high_index(const Problem& problem) {
+  return std::ranges::any_of(problem.indices, [](int index) { return index > 1; });
 }
 
 Complaint check_problem(const Problem& problem) {
@@ -206,6 +213,7 @@ Complaint check_problem(const Problem& problem) {
       check_vector("yp0", problem.yp0, size),
       check_band(problem.band.value_or(Band{}), size),
       check_choices(problem),
+      check_signs(problem.initialization, problem.y0),
       check_initialization(problem.initialization, problem.y0),
       check_variable_indices(problem.indices, size),
   });
@@ -226,7 +234,7 @@ Complaint check_options(const Options& options, std::size_t size) {
       check_tolerance("atol", options.atol, size),
       check_some_tolerance_is_positive(options),
       check_controller(options.controller),
-      require_finite("stop_time", options.stop_time.value_or(0)),
+      check_stop_time(options.stop_time),
       require(first_step > 0 && std::isfinite(first_step), "first_step", first_step,
               "positive and finite, in either direction"),
       require(options.max_step > 0, "max_step", options.max_step, "positive, in either direction"),
@@ -238,6 +246,10 @@ Complaint check_options(const Options& options, std::size_t size) {
       check_indices("non_negative", options.non_negative, size),
       check_replay(options.replay),
   });
+}
+
+Complaint check_stop_time(std::optional<double> stop_time) {
+  return require_finite("stop_time", stop_time.value_or(0));
 }
 
 Complaint check_krylov(const Krylov& krylov) {
@@ -259,7 +271,7 @@ Complaint check_restart(const State& state, const Problem& problem, std::size_t 
       check_vector("yp", state.yp, problem.y0.size()),
       require(parameter_count == problem.parameters.size(), "the number of parameters",
               static_cast<double>(parameter_count), std::to_string(problem.parameters.size())),
-      check_initialization(problem.initialization, state.y),
+      check_signs(problem.initialization, state.y),
   });
 }
 
@@ -280,7 +292,10 @@ Complaint check_times(std::span<const double> times, double t0, std::optional<do
     before = times[i];
   }
   const double stop = stop_time.value_or(times.back());
-  return require(times.back() == t0 || direction * (stop - times.back()) >= 0, "stop_time", stop,
+  if (times.back() == t0 || direction * (stop - times.back()) >= 0) {
+    return std::nullopt;
+  }
+  return require(false, "stop_time", stop,
                  "no nearer than the last output time, " + text(times.back()));
 }
 

@@ -18,9 +18,12 @@ using Complaint = std::optional<std::string>;
 /// The shortest text that reads back as the same number.
 std::string text(double value);
 
+bool has_high_index(const Problem& problem);
+
 Complaint check_problem(const Problem& problem);
 Complaint check_band(const Band& band, std::size_t size);
 Complaint check_options(const Options& options, std::size_t size);
+Complaint check_stop_time(std::optional<double> stop_time);
 Complaint check_krylov(const Krylov& krylov);
 Complaint check_restart(const State& state, const Problem& problem, std::size_t parameter_count);
 Complaint check_times(std::span<const double> times, double t0, std::optional<double> stop_time);

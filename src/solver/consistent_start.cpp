@@ -30,11 +30,22 @@ ConsistentStart::ConsistentStart(const StartTask& task, linear::Model& model,
     : task_(task),
       controls_(task.controls),
       model_(model),
-      equations_(equations, task.hidden, task.unknowns.size()),
+      own_room_(task.scratch.empty() ? scratch_vectors * task.unknowns.size() : 0),
+      room_(task.scratch.empty() ? own_room_ : task.scratch),
+      equations_(equations, task.hidden, room_, task.unknowns.size()),
       solver_(solver),
       scratch_(scratch),
       statistics_(statistics),
-      step_(task.unknowns.size()) {}
+      start_{scratch_vector(0), scratch_vector(1)},
+      base_{scratch_vector(2), scratch_vector(3)},
+      step_(scratch_vector(4)) {
+  std::ranges::fill(room_, 0.0);
+}
+
+std::span<double> ConsistentStart::scratch_vector(std::size_t index) const {
+  const std::size_t size = task_.unknowns.size();
+  return room_.subspan((StartEquations::scratch_vectors + index) * size, size);
+}
 
 StartOutcome ConsistentStart::solve(std::span<double> y, std::span<double> yp) {
   at_ = {.t = task_.t, .y = y, .yp = yp, .h = task_.h};
@@ -57,8 +68,7 @@ Status ConsistentStart::pass() {
     return status;
   }
   equations_.choose_time_step(at_, task_.horizon);
-  Point start;
-  save(start);
+  save(start_);
   for (int tries = 1;; ++tries) {
     at_.cj = task_.at_zero_cj ? 0 : 1 / at_.h;
     solver_.scale_tolerance(controls_.accuracy / norm_scale());
@@ -72,7 +82,7 @@ Status ConsistentStart::pass() {
     }
     at_.h *= controls_.step_factor;
     if (!merely_slow_) {
-      restore(start);
+      restore(start_);
     }
   }
 }
@@ -236,9 +246,9 @@ void ConsistentStart::move(double share) {
   }
 }
 
-void ConsistentStart::save(Point& point) const {
-  point.y.assign(at_.y.begin(), at_.y.end());
-  point.yp.assign(at_.yp.begin(), at_.yp.end());
+void ConsistentStart::save(const Point& point) const {
+  std::ranges::copy(at_.y, point.y.begin());
+  std::ranges::copy(at_.yp, point.yp.begin());
 }
 
 void ConsistentStart::restore(const Point& point) const {

@@ -58,6 +58,8 @@ struct StartTask {
   /// 2 repeats the search with the weights of the values found.
   int passes = 2;
   StartTrace* trace = nullptr;
+  /// With ConsistentStart::scratch_vectors entries for each unknown, the search allocates nothing.
+  std::span<double> scratch{};
 };
 
 struct StartOutcome {
@@ -71,6 +73,8 @@ bool has_sign(double y, Sign sign);
 
 class ConsistentStart {
  public:
+  static constexpr std::size_t scratch_vectors = StartEquations::scratch_vectors + 5;
+
   ConsistentStart(const StartTask& task, linear::Model& model, linear::Equations& equations,
                   linear::LinearSolver& solver, bdf::StepScratch& scratch, Statistics& statistics);
 
@@ -79,9 +83,11 @@ class ConsistentStart {
 
  private:
   struct Point {
-    std::vector<double> y;
-    std::vector<double> yp;
+    std::span<double> y;
+    std::span<double> yp;
   };
+
+  [[nodiscard]] std::span<double> scratch_vector(std::size_t index) const;
 
   Status pass();
   Status attempt();
@@ -93,7 +99,7 @@ class ConsistentStart {
   [[nodiscard]] Status verdict_on_the_last_step() const;
   [[nodiscard]] double share_within_signs() const;
   void move(double share);
-  void save(Point& point) const;
+  void save(const Point& point) const;
   void restore(const Point& point) const;
   [[nodiscard]] linear::Linearisation linearisation() const;
   [[nodiscard]] double norm_scale() const;
@@ -101,14 +107,17 @@ class ConsistentStart {
   const StartTask& task_;
   const StartControls& controls_;
   linear::Model& model_;
+  std::vector<double> own_room_;  // Unless the task brings some.
+  std::span<double> room_;
   StartEquations equations_;
   linear::LinearSolver& solver_;
   bdf::StepScratch& scratch_;
   Statistics& statistics_;
 
   linear::Iterate at_;
+  Point start_;               // Of the pass.
   Point base_;                // Where the Newton step starts.
-  std::vector<double> step_;  // To be subtracted.
+  std::span<double> step_;    // To be subtracted.
   double norm_ = 0;           // Of the preconditioned equations at the iterate.
   bool merely_slow_ = false;  // The attempt failed while it was still making progress.
   bool in_line_search_ = false;

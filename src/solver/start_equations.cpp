@@ -21,7 +21,7 @@ void StartEquations::choose_time_step(const linear::Iterate& at, double horizon)
 
 Status StartEquations::evaluate(const linear::Iterate& at) {
   const Status status = evaluate_residual(at);
-  value_ = residual_;
+  std::ranges::copy(residual_, value_.begin());
   if (status != Status::ok || constraints_.rows.empty()) {
     return status;
   }

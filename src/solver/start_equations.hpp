@@ -4,7 +4,6 @@
 
 #include <cstddef>
 #include <span>
-#include <vector>
 
 #include "linear/linear_solver.hpp"
 #include "linear/model.hpp"
@@ -30,14 +29,17 @@ struct HiddenConstraints {
 
 class StartEquations {
  public:
+  static constexpr std::size_t scratch_vectors = 4;
+
+  /// `scratch` has room for that many vectors of the problem's size.
   StartEquations(linear::Equations& equations, const HiddenConstraints& constraints,
-                 std::size_t size)
+                 std::span<double> scratch, std::size_t size)
       : equations_(equations),
         constraints_(constraints),
-        residual_(size),
-        value_(size),
-        y_(size),
-        ahead_(size) {}
+        residual_(scratch.subspan(0, size)),
+        value_(scratch.subspan(size, size)),
+        y_(scratch.subspan(2 * size, size)),
+        ahead_(scratch.subspan(3 * size, size)) {}
 
   /// Fixes the step of the differences in time, which stays well within the signed `horizon`.
   void choose_time_step(const linear::Iterate& at, double horizon);
@@ -58,10 +60,10 @@ class StartEquations {
   linear::Equations& equations_;
   HiddenConstraints constraints_;
   double time_step_ = 0;
-  std::vector<double> residual_;
-  std::vector<double> value_;
-  std::vector<double> y_;
-  std::vector<double> ahead_;
+  std::span<double> residual_;
+  std::span<double> value_;
+  std::span<double> y_;
+  std::span<double> ahead_;
 };
 
 }  // namespace smoothdae::solver

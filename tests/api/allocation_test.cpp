@@ -1,16 +1,23 @@
 // This program replaces operator new, to count allocations and to refuse large ones.
 #include <gmock/gmock.h>
 
+#include <pthread.h>
+
+#include <array>
+#include <atomic>
+#include <cmath>
 #include <cstddef>
 #include <cstdlib>
 #include <new>
+#include <thread>
 
 #include "api/problems.hpp"
 #include "fortran_compat/caller.hpp"
+#include "smoothdae/smoothdae.h"
 
 namespace {
 
-std::size_t allocations = 0;
+std::atomic<std::size_t> allocations = 0;
 constexpr std::size_t largest_allocation = 1U << 20U;
 
 }  // namespace
@@ -44,6 +51,90 @@ TEST(Allocation, ASolverTakesAllItsMemoryWhenItIsMade) {
   EXPECT_EQ(allocations, before);
   EXPECT_EQ(solver.status(), Status::ok);
 }
+
+// Runs to t = 1, and then again with everything that a restart can change.
+void expect_restarts_without_allocation(Problem problem, const Options& options = {}) {
+  problem.parameters = {1};
+  const State start{problem.t0, problem.y0, problem.yp0};
+  const std::vector<double> parameters = {2};
+  Solver solver(problem, options);
+  solver.advance_to(1);
+  const State end = solver.state();
+  const std::size_t before = allocations;
+  const std::array statuses = {solver.restart(start, parameters, 0.5),
+                               solver.advance_to(0.5),
+                               solver.restart(solver.state()),
+                               solver.set_stop_time(0.6),
+                               solver.advance_to(0.6),
+                               solver.restart(start),
+                               solver.advance_to(1)};
+  EXPECT_EQ(allocations, before);
+  EXPECT_THAT(statuses, testing::Each(Status::ok));
+  EXPECT_EQ(solver.state(), end);
+}
+
+TEST(Allocation, ARestartAllocatesNothing) {
+  Problem problem = chain(20);
+  expect_restarts_without_allocation(problem);
+  expect_restarts_without_allocation(problem, {.record = true});
+  problem.krylov = Krylov{};
+  expect_restarts_without_allocation(problem);
+}
+
+TEST(Allocation, NorDoesItWithAnInitialization) {
+  Problem problem = circle();
+  problem.y0[2] = 0.3;
+  problem.yp0 = {0, 0, 0};
+  problem.initialization = {.unknowns = {Unknown::derivative, Unknown::derivative, Unknown::value},
+                            .signs = {Sign::positive, Sign::any, Sign::any}};
+  expect_restarts_without_allocation(problem);
+  problem.initialization = {.differentiated_equations = {2}};
+  problem.y0[2] = 0;
+  expect_restarts_without_allocation(problem);
+}
+
+int decay_at_rate(double /*t*/, const double* y, const double* yp, const double* p, double* r,
+                  void* /*data*/) {
+  r[0] = yp[0] + p[0] * y[0];
+  return 0;
+}
+
+TEST(Allocation, ARestartInCAllocatesNothing) {
+  const double one = 1;
+  const double two = 2;
+  double y = 0;
+  smoothdae_solver* solver = smoothdae_create(1, decay_at_rate, nullptr);
+  smoothdae_set_parameters(solver, 1, &one);
+  smoothdae_set_initialization(solver, nullptr, nullptr, nullptr, 1);
+  smoothdae_start(solver, 0, &one, &one);
+  const std::size_t before = allocations;
+  const std::array statuses = {
+      smoothdae_set_stop_time(solver, 0.5),   smoothdae_start(solver, 0, &one, &one),
+      smoothdae_advance_to(solver, 0.5),      smoothdae_set_parameters(solver, 1, &two),
+      smoothdae_restart(solver, 0, &one, &y), smoothdae_solve(solver, 1, &one, &y, nullptr)};
+  EXPECT_EQ(allocations, before);
+  EXPECT_THAT(statuses, testing::Each(SMOOTHDAE_OK));
+  EXPECT_NEAR(y, std::exp(-2), 1e-5);
+  smoothdae_destroy(solver);
+}
+
+#ifdef __GLIBC__
+TEST(Allocation, AnEnsembleLosesNothingIfNoThreadCanHaveAStack) {
+  pthread_attr_t usual;
+  pthread_attr_t impossible;
+  pthread_getattr_default_np(&usual);
+  pthread_attr_init(&impossible);
+  pthread_attr_setstacksize(&impossible, std::size_t{1} << 60U);
+  pthread_setattr_default_np(&impossible);
+  EXPECT_THROW(std::thread([] {}).join(), std::system_error);
+  const auto results = solve_ensemble(circle(), std::vector<Member>(5), {1}, {}, 4);
+  pthread_setattr_default_np(&usual);
+  pthread_attr_destroy(&usual);
+  pthread_attr_destroy(&impossible);
+  const State end = solve(circle(), {1}).last;
+  EXPECT_THAT(results, testing::Each(testing::Field(&Result::last, end)));
+}
+#endif
 
 TEST(Allocation, ALegacyCallAllocatesNothingAfterTheFirstEvenToRestart) {
   Caller caller = Caller::robertson();

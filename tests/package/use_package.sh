@@ -84,6 +84,8 @@ use_installed() {
   build_project c "$source/tests/package/consumer" \
     -DLANGUAGE=C -DLIBRARY=smoothdae -DSOURCE="$examples/rober.c"
   both_solve_rober c
+  link smoothdae "$CC" "$examples/ensemble.c" # It starts threads.
+  [[ $(./shared) == *0.3678* && $(./static) == *0.3678* ]]
 
   link daspk2 "$CC" "$source/tests/package/message.c"
   both_print .
