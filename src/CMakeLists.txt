@@ -35,6 +35,10 @@ smoothdae_add_objects(smoothdae_core
   solver/roots.cpp
   solver/run.cpp
   solver/start_equations.cpp)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # This makes a square root one instruction, and changes no result.
+  target_compile_options(smoothdae_core PRIVATE -fno-math-errno)
+endif()
 
 smoothdae_add_objects(smoothdae_api
   api/c_ensemble.cpp
