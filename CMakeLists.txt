@@ -4,6 +4,7 @@ project(smoothdae VERSION 0.1.0 LANGUAGES CXX
 
 option(SMOOTHDAE_TOOL "Build smoothdae-testset, if CLI11 and nlohmann-json are found"
        ${PROJECT_IS_TOP_LEVEL})
+option(SMOOTHDAE_IDA "Let smoothdae-testset compare with IDA, if SUNDIALS 6 is found" ON)
 option(SMOOTHDAE_FORTRAN "Build the parts written in Fortran, if a compiler is found" ON)
 option(SMOOTHDAE_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SMOOTHDAE_WERROR "Treat compiler warnings as errors" OFF)
@@ -41,6 +42,7 @@ if(SMOOTHDAE_INSTALL)
 endif()
 
 set(tool_summary "no (SMOOTHDAE_TOOL is off)")
+set(ida_summary "no (needs the tool)")
 if(SMOOTHDAE_TOOL)
   find_package(CLI11 2.1 QUIET)
   find_package(nlohmann_json 3.9 QUIET)
@@ -65,5 +67,6 @@ if(PROJECT_IS_TOP_LEVEL)
   message(STATUS "  LAPACK:            ${LAPACK_LIBRARIES}")
   message(STATUS "  Fortran parts:     ${fortran_summary}")
   message(STATUS "  smoothdae-testset: ${tool_summary}")
+  message(STATUS "  IDA, as a peer:    ${ida_summary}")
   message(STATUS "  tests:             ${tests_summary}")
 endif()

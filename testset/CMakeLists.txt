@@ -21,7 +21,9 @@ add_library(smoothdae_testset STATIC
   problems/catalogue.cpp
   problems/test_problem.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
+  harness/blas.cpp
   harness/digits.cpp
+  harness/equal_accuracy.cpp
   harness/legacy.cpp
   harness/measures.cpp
   harness/native.cpp
@@ -29,7 +31,8 @@ add_library(smoothdae_testset STATIC
   harness/peer.cpp
   harness/progress.cpp
   harness/response.cpp
-  harness/sweep.cpp)
+  harness/sweep.cpp
+  harness/timing.cpp)
 smoothdae_compile_options(smoothdae_testset)
 target_include_directories(smoothdae_testset PUBLIC
   "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
@@ -49,8 +52,31 @@ set(found_octave "${found_octave}" PARENT_SCOPE)
 set_property(SOURCE harness/peer.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
 
+# IDA, the second peer. Its library holds the serial vectors and the direct solvers too.
+set(ida_summary "no (SMOOTHDAE_IDA is off)")
+if(SMOOTHDAE_IDA)
+  set(ida_summary "no (needs SUNDIALS 6.2 to 6.7)")
+  find_path(SMOOTHDAE_IDA_INCLUDE_DIR ida/ida.h)
+  find_library(SMOOTHDAE_IDA_LIBRARY sundials_ida)
+  set(sundials_config "${SMOOTHDAE_IDA_INCLUDE_DIR}/sundials/sundials_config.h")
+  if(SMOOTHDAE_IDA_LIBRARY AND EXISTS "${sundials_config}")
+    # IDAGetNumStepSolveFails came with 6.2, and 7 changed the interface.
+    file(STRINGS "${sundials_config}" has_ida REGEX "define SUNDIALS_VERSION \"6\\.[2-9]")
+  endif()
+endif()
+if(has_ida)
+  set(ida_summary "yes")
+  target_sources(smoothdae_testset PRIVATE harness/ida.cpp)
+  target_include_directories(smoothdae_testset SYSTEM PRIVATE "${SMOOTHDAE_IDA_INCLUDE_DIR}")
+  target_link_libraries(smoothdae_testset PRIVATE "${SMOOTHDAE_IDA_LIBRARY}")
+else()
+  target_sources(smoothdae_testset PRIVATE harness/ida_absent.cpp)
+endif()
+set(ida_summary "${ida_summary}" PARENT_SCOPE)
+
 set(tool_sources
   tool/arguments.cpp
+  tool/bench.cpp
   tool/commands.cpp
   tool/gnuplot_script.cpp
   tool/main.cpp
@@ -59,6 +85,7 @@ set(tool_sources
   tool/plot_file.cpp
   tool/plot_run.cpp
   tool/plot_sweeps.cpp
+  tool/race.cpp
   tool/study_filters.cpp
   tool/study_grid.cpp
   tool/study_meeker.cpp

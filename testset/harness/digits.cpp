@@ -21,17 +21,13 @@ double digits(const TestProblem& problem, ConstVector y, const std::vector<std::
   return -std::log10(worst == 0 ? std::numeric_limits<double>::epsilon() / 2 : worst);
 }
 
-double entry(const std::vector<double>& tolerance, std::size_t i) {
-  return tolerance[tolerance.size() > 1 ? i : 0];
-}
-
 }  // namespace
 
 std::vector<double> mixed_sizes(const TestProblem& problem, double tol) {
-  const auto [rtol, atol] = problem.tolerances(tol);
+  const Tolerances tolerances = problem.tolerances(tol);
   std::vector<double> sizes;
   for (std::size_t i = 0; i < problem.reference.size(); ++i) {
-    sizes.push_back(entry(atol, i) / entry(rtol, i) + std::abs(problem.reference[i]));
+    sizes.push_back(tolerances.atol_of(i) / tolerances.rtol_of(i) + std::abs(problem.reference[i]));
   }
   return sizes;
 }

@@ -1,11 +1,12 @@
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <stdexcept>
 
 #include "harness/solving.hpp"
 #include "slots.hpp"
-#include "smoothdae/options.hpp"
 #include "support/support.h"
 
 namespace smoothdae::testset {
@@ -42,15 +43,17 @@ std::string cause_of(int idid) {
 // What a Fortran main program would hold.
 class Driver {
  public:
-  Driver(Ddaspk& ddaspk, const TestProblem& problem, double tol)
+  Driver(Ddaspk& ddaspk, const TestProblem& problem, double tol, const Driving& driving)
       : ddaspk_(ddaspk),
         problem_(problem),
+        max_steps_(driving.max_steps),
         tolerances_(problem.tolerances(tol)),
         t_(problem.times.front()),
         y_(problem.y0),
         yp_(problem.yp0),
         rwork_(minimum_lrw(problem)),
         iwork_(40 + (problem.index() > 1 ? 2 : 1) * y_.size()) {
+    info()[Info::single_step] = driving.calling == Calling::stepwise ? 1 : 0;
     set_tolerances();
     mask_high_indices();
     if (problem.band) {
@@ -115,6 +118,9 @@ class Driver {
     }
   }
 
+  // After one step under INFO(3) = 1, or after the 500 that one call may take.
+  static bool unfinished(int idid) { return idid == 1 || idid == -1; }
+
   int solve_stretch(double end) {
     info()[Info::continuation] = 0;
     info()[Info::stop_time] = end != problem_.times.back() ? 1 : 0;
@@ -122,15 +128,14 @@ class Driver {
     const auto neq = static_cast<int>(y_.size());
     const auto lrw = static_cast<int>(rwork_.size());
     const auto liw = static_cast<int>(iwork_.size());
-    const std::int64_t max_steps = Options().max_steps;
     int idid = 0;
     do {
       ddaspk_(res, &neq, &t_, y_.data(), yp_.data(), &end, info_.data(), tolerances_.rtol.data(),
               tolerances_.atol.data(), &idid, rwork_.data(), &lrw, iwork_.data(), &liw,
               reinterpret_cast<double*>(this), nullptr, nullptr, nullptr);
       info()[Info::continuation] = 1;
-    } while (idid == -1 && iwork()[Integer::steps] < max_steps);
-    return idid;
+    } while (unfinished(idid) && iwork()[Integer::steps] < max_steps_);
+    return unfinished(idid) ? -1 : idid;
   }
 
   Statistics statistics() {
@@ -150,6 +155,7 @@ class Driver {
 
   Ddaspk& ddaspk_;
   const TestProblem& problem_;
+  std::int64_t max_steps_;
   Tolerances tolerances_;
   double t_;
   std::vector<double> y_;
@@ -161,11 +167,20 @@ class Driver {
 
 }  // namespace
 
-Solution solve_through(Ddaspk& ddaspk, const TestProblem& problem, double tol) {
-  return Driver(ddaspk, problem, tol).solve();
+Solution refusing_non_finite(Solution solution) {
+  if (!std::ranges::all_of(solution.y, [](double y) { return std::isfinite(y); })) {
+    return {.status = "non_finite", .statistics = solution.statistics};
+  }
+  return solution;
 }
 
-Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller) {
+Solution solve_through(Ddaspk& ddaspk, const TestProblem& problem, double tol,
+                       const Driving& driving) {
+  return Driver(ddaspk, problem, tol, driving).solve();
+}
+
+Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller,
+                              const Driving& driving) {
   const int silent = 0;
   xsetf_(&silent);
   int error = 0;
@@ -173,7 +188,7 @@ Solution solve_through_daspk2(const TestProblem& problem, double tol, std::strin
   if (error != 0) {
     throw std::invalid_argument("no controller is called " + std::string(controller));
   }
-  return solve_through(daspk2::ddaspk_, problem, tol);
+  return solve_through(daspk2::ddaspk_, problem, tol, driving);
 }
 
 }  // namespace smoothdae::testset

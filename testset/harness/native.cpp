@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cstddef>
+#include <utility>
 
 #include "harness/solving.hpp"
 #include "smoothdae/solver.hpp"
@@ -28,10 +29,26 @@ Status advance(Solver& solver, double end, const StepObserver& observe) {
   return Status::ok;
 }
 
+Problem statement_of(const TestProblem& problem) {
+  const auto residual = [&problem](double t, ConstVector y, ConstVector yp, Vector r) {
+    return problem.residual(t, y, yp, r);
+  };
+  return {.residual = residual,
+          .t0 = problem.times.front(),
+          .y0 = problem.y0,
+          .yp0 = problem.yp0,
+          .band = problem.band,
+          .indices = problem.variable_indices()};
+}
+
 Options options_for(const TestProblem& problem, double tol, const Controller& controller,
                     const Extras& extras, std::size_t stretch) {
-  const auto [rtol, atol] = problem.tolerances(tol);
-  Options options{.rtol = rtol, .atol = atol, .controller = controller, .record = extras.record};
+  auto [rtol, atol] = problem.tolerances(tol);
+  Options options{.rtol = std::move(rtol),
+                  .atol = std::move(atol),
+                  .controller = controller,
+                  .max_steps = extras.max_steps,
+                  .record = extras.record};
   if (stretch + 2 < problem.times.size()) {
     options.stop_time = problem.times[stretch + 1];
   }
@@ -41,33 +58,39 @@ Options options_for(const TestProblem& problem, double tol, const Controller& co
   return options;
 }
 
+Status restart_after_jump(Solver& solver, const TestProblem& problem, Options options) {
+  State state = solver.state();
+  problem.cross_jump(state.t, state.y, state.yp);
+  const Status status = solver.restart(state);
+  return status == Status::ok ? solver.set_options(std::move(options)) : status;
+}
+
 }  // namespace
 
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
                         const Extras& extras) {
-  Problem statement{.band = problem.band, .indices = problem.variable_indices()};
-  statement.residual = [&](double t, ConstVector y, ConstVector yp, Vector r) {
-    return problem.residual(t, y, yp, r);
+  const auto options = [&](std::size_t stretch) {
+    return options_for(problem, tol, controller, extras, stretch);
   };
-  State state{problem.times.front(), problem.y0, problem.yp0};
+  Solver solver(statement_of(problem), options(0));
   Solution solution;
   for (std::size_t stretch = 0; stretch + 1 < problem.times.size(); ++stretch) {
-    statement.t0 = state.t;
-    statement.y0 = state.y;
-    statement.yp0 = state.yp;
-    Solver solver(statement, options_for(problem, tol, controller, extras, stretch));
-    const Status status = advance(solver, problem.times[stretch + 1], extras.observe);
-    solution.statistics += solver.statistics();
+    Status status =
+        stretch == 0 ? Status::ok : restart_after_jump(solver, problem, options(stretch));
+    if (status == Status::ok) {
+      status = advance(solver, problem.times[stretch + 1], extras.observe);
+      solution.statistics += solver.statistics();
+    }
     if (!arrived(status)) {
       solution.status = to_string(status);
       return solution;
     }
-    solution.records.push_back(solver.record());
+    if (extras.record) {
+      solution.records.push_back(solver.record());
+    }
     solution.replay_error = std::max(solution.replay_error, solver.replay_error());
-    state = solver.state();
-    problem.cross_jump(state.t, state.y, state.yp);
   }
-  solution.y = state.y;
+  solution.y = solver.state().y;
   return solution;
 }
 

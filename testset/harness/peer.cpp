@@ -2,8 +2,6 @@
 
 #include <dlfcn.h>
 
-#include <algorithm>
-#include <cmath>
 #include <cstdlib>
 #include <stdexcept>
 
@@ -79,17 +77,12 @@ std::optional<std::string> why_no_peer() {
          "); install Octave and set SMOOTHDAE_OCTAVE_LIBRARY to the path of liboctave.so";
 }
 
-Solution solve_through_peer(const TestProblem& problem, double tol) {
+Solution solve_through_peer(const TestProblem& problem, double tol, const Driving& driving) {
   if (peer().ddaspk == nullptr) {
     return {"no_peer"};
   }
   try {
-    Solution solution = solve_through(*peer().ddaspk, problem, tol);
-    // NaN passes all of the peer's tests, so it reports success with it.
-    if (!std::ranges::all_of(solution.y, [](double y) { return std::isfinite(y); })) {
-      return {.status = "non_finite", .statistics = solution.statistics};
-    }
-    return solution;
+    return refusing_non_finite(solve_through(*peer().ddaspk, problem, tol, driving));
   } catch (const Aborted&) {
     return {"aborted"};
   }

@@ -16,6 +16,6 @@ std::optional<std::string> why_no_peer();
 
 /// It prints nothing. The status is "no_peer" without one, and "aborted" where the peer would have
 /// ended the process.
-Solution solve_through_peer(const TestProblem& problem, double tol);
+Solution solve_through_peer(const TestProblem& problem, double tol, const Driving& driving = {});
 
 }  // namespace smoothdae::testset

@@ -1,6 +1,7 @@
 // Solves a test problem through either interface, with difference Jacobians and its own tolerances.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -18,11 +19,17 @@ struct Solution {
   std::string status = "ok";      ///< Or a short cause.
   std::vector<double> y{};        ///< At the end time, if all went well.
   Statistics statistics{};        ///< Summed over the stretches between restart points.
-  std::vector<Record> records{};  ///< One for each stretch, from the C++ interface.
+  std::vector<Record> records{};  ///< One for each stretch, if Extras::record is set.
   double replay_error = 0;
 
   [[nodiscard]] bool ok() const { return status == "ok"; }
 };
+
+/// The peers' tests let NaN pass, so they report success with it. This makes that a failure.
+Solution refusing_non_finite(Solution solution);
+
+/// Bounds on steps hold for each stretch between restart points.
+inline constexpr std::int64_t default_max_steps = 10'000'000;
 
 /// Is shown the solver after each step. It does not change the steps.
 using StepObserver = std::function<void(const Solver&)>;
@@ -31,16 +38,27 @@ struct Extras {
   StepObserver observe{};
   bool record = false;
   std::vector<Record> replay{};  ///< The records of an earlier solution.
+  std::int64_t max_steps = default_max_steps;
 };
 
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
                         const Extras& extras = {});
 
+/// Whether a program calls DDASPK once for each stretch, or with INFO(3) = 1 once for each step.
+enum class Calling { to_the_end, stepwise };
+
+struct Driving {
+  Calling calling = Calling::to_the_end;
+  std::int64_t max_steps = default_max_steps;
+};
+
 /// Through our DDASPK, in work arrays of the minimum length. It prints nothing.
-Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller);
+Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller,
+                              const Driving& driving = {});
 
 /// The same driver around any library's DDASPK 2.0. Only ours reports factorisations.
 using Ddaspk = decltype(daspk2::ddaspk_);
-Solution solve_through(Ddaspk& ddaspk, const TestProblem& problem, double tol);
+Solution solve_through(Ddaspk& ddaspk, const TestProblem& problem, double tol,
+                       const Driving& driving = {});
 
 }  // namespace smoothdae::testset

@@ -124,7 +124,8 @@ Equations beam() {
           .title = "Elastic beam",
           .slope = slope,
           .parameter = {"stiffness", 1},
-          .counted = components(0, segments)};
+          .counted = components(0, segments),
+          .tightest_timed_tol = 1e-6};
 }
 
 }  // namespace smoothdae::testset

@@ -82,7 +82,8 @@ Equations fekete() {
           .index_runs = {{6 * particles, 1}, {2 * particles, 2}},
           .counted = components(0, first_q),
           // An independent run at 1e-11 bears out no more of the published positions.
-          .reference_digits = 8};
+          .reference_digits = 8,
+          .tightest_timed_tol = 1e-8};
 }
 
 }  // namespace smoothdae::testset

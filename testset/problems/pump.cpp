@@ -113,7 +113,8 @@ Equations pump() {
           .parameter = {"CS", 1.6e-12},
           .index_runs = {{8, 1}, {1, 2}},
           .tolerances = tolerances,
-          .counted = {gate_charge}};
+          .counted = {gate_charge},
+          .error_follows_tol = false};
 }
 
 }  // namespace smoothdae::testset

@@ -78,7 +78,8 @@ Equations ringmod() {
           .title = "Ring modulator",
           .slope = slope,
           .parameter = {"C", 1.6e-8},
-          .reference_digits = 8};
+          .reference_digits = 8,
+          .tightest_timed_tol = 1e-7};
 }
 
 }  // namespace smoothdae::testset

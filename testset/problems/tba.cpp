@@ -337,7 +337,9 @@ Equations tba() {
           .parameter = {"RG", 8e-4},
           .counted = {potential_of(outputs[0]), potential_of(outputs[1]), potential_of(outputs[2])},
           // The reference was computed at 1e-5, and independent runs bear out no more of it.
-          .reference_digits = 6};
+          .reference_digits = 6,
+          .error_follows_tol = false,
+          .tightest_timed_tol = 1e-4};
 }
 
 }  // namespace smoothdae::testset

@@ -16,6 +16,9 @@ namespace smoothdae::testset {
 struct Tolerances {
   std::vector<double> rtol{};
   std::vector<double> atol{};
+
+  [[nodiscard]] double rtol_of(std::size_t i) const { return rtol[rtol.size() > 1 ? i : 0]; }
+  [[nodiscard]] double atol_of(std::size_t i) const { return atol[atol.size() > 1 ? i : 0]; }
 };
 
 /// The usual rule: rtol = atol = tol.
@@ -55,6 +58,10 @@ struct Equations {
   bool absolute_scd = false;
   /// How many digits, as mescd counts them, the reference is good to, if that is fewer than this.
   double reference_digits = 12;
+  /// Whether a tighter Tol brings the result closer to the reference, whatever the solver.
+  bool error_follows_tol = true;
+  /// Where the benchmark stops unless told otherwise: tighter runs are long, or past the reference.
+  double tightest_timed_tol = 0;
 };
 
 /// first, first + 1, ..., up to but without `end`.

@@ -116,7 +116,8 @@ Equations water() {
           .tolerances = tolerances,
           // An independent run at 1e-13 bears out no more. These are relative digits, so for mescd
           // the figure is a lower bound.
-          .reference_digits = 6.8};
+          .reference_digits = 6.8,
+          .tightest_timed_tol = 1e-8};
 }
 
 }  // namespace smoothdae::testset

@@ -323,7 +323,8 @@ Equations wheel() {
           .index_runs = {{15, 1}, {2, 2}},
           // The reference was computed at 1e-9, and tighter runs come no closer to it than this.
           // These are relative digits, so for mescd the figure is a lower bound.
-          .reference_digits = 5.3};
+          .reference_digits = 5.3,
+          .tightest_timed_tol = 1e-6};
 }
 
 }  // namespace smoothdae::testset

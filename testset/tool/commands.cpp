@@ -42,6 +42,9 @@ std::vector<Method> Request::methods() const {
   if (way_in == Interface::peer) {
     return {Method::peer()};
   }
+  if (way_in == Interface::ida) {
+    return {Method::ida()};
+  }
   std::vector<Method> list;
   for (const std::string& controller : controllers) {
     list.push_back({controller, way_in});

@@ -18,9 +18,11 @@ struct Request {
   Interface way_in = Interface::native;
   double tol = 0;
   std::vector<double> tolerances{};  ///< Of a sweep, from loose to tight.
+  bool tightest_given = false;
+  int repeats = 1;
   bool plot = false;
 
-  /// Each controller through the interface, or the peer alone.
+  /// Each controller through the interface, or a peer alone.
   [[nodiscard]] std::vector<Method> methods() const;
 };
 
@@ -33,6 +35,7 @@ struct Report {
 Report list_problems(const Request& request);
 Report run_problems(const Request& request);
 Report sweep_problems(const Request& request);
+Report bench_problems(const Request& request);
 Report study_filters(const Request& request);
 Report study_grid(const Request& request);
 Report study_meeker(const Request& request);

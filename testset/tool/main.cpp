@@ -4,12 +4,12 @@
 #include <array>
 #include <exception>
 #include <iostream>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "control/names.hpp"
-#include "harness/peer.hpp"
 #include "tool/arguments.hpp"
 #include "tool/commands.hpp"
 #include "tool/plot_file.hpp"
@@ -28,6 +28,7 @@ constexpr unsigned range = 1U << 3U;
 constexpr unsigned controller = 1U << 4U;
 constexpr unsigned way_in = 1U << 5U;
 constexpr unsigned plot = 1U << 6U;
+constexpr unsigned repeats = 1U << 7U;
 }  // namespace takes
 
 enum class Kind { table, sweep, study };
@@ -42,12 +43,15 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 8> commands = {{
+constexpr std::array<Command, 9> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
     {"sweep", "Solve at many tolerances, and measure band and slope", Kind::sweep, sweep_problems,
      takes::problems | takes::range | takes::controller | takes::way_in | takes::plot},
+    {"bench", "Time and residual calls against DASPK's and IDA's, at equal accuracy", Kind::sweep,
+     bench_problems,
+     takes::problems | takes::range | takes::controller | takes::repeats | takes::plot},
     {"smoothness", "Band, slope and work through both interfaces, beside DASPK's", Kind::study,
      study_smoothness, takes::ten | takes::range | takes::controller | takes::plot},
     {"noise", "The noise in the result as a parameter moves, beside DASPK's", Kind::study,
@@ -59,13 +63,36 @@ constexpr std::array<Command, 8> commands = {{
     {"meeker", "Table 3.1 of Meeker's thesis", Kind::study, study_meeker, 0},
 }};
 
+constexpr const char* default_tightest = "1e-10";
+
+// A command that repeats its runs takes fewer tolerances.
+int default_per_decade(const Command& command) {
+  return command.accepts(takes::repeats) ? 2 : 10;
+}
+
+std::map<std::string, Interface> interfaces() {
+  return {{"native", Interface::native},
+          {"daspk2", Interface::daspk2},
+          {"peer", Interface::peer},
+          {"ida", Interface::ida}};
+}
+
+std::vector<std::string> names_of_interfaces() {
+  std::vector<std::string> names;
+  for (const auto& [name, way_in] : interfaces()) {
+    names.push_back(name);
+  }
+  return names;
+}
+
 struct Words {
   std::string format = "table";
   std::vector<std::string> problems;
   std::string tol = "1e-6";
   std::string from = "1e-4";
-  std::string to = "1e-10";
-  int per_decade = 10;
+  std::optional<std::string> to;
+  std::optional<int> per_decade;
+  int repeats = 3;
   std::vector<std::string> controllers;
   std::string way_in = "native";
   std::optional<std::string> plot;
@@ -83,8 +110,13 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
   }
   if (command.accepts(takes::range)) {
     app.add_option("--from", words.from, "The loosest tolerance")->capture_default_str();
-    app.add_option("--to", words.to, "The tightest tolerance")->capture_default_str();
+    app.add_option("--to", words.to, "The tightest tolerance")->default_str(default_tightest);
     app.add_option("--per-decade", words.per_decade, "Tolerances in each decade")
+        ->check(CLI::Range(1, 1000))
+        ->default_str(std::to_string(default_per_decade(command)));
+  }
+  if (command.accepts(takes::repeats)) {
+    app.add_option("--repeats", words.repeats, "A time is the best of so many")
         ->check(CLI::Range(1, 1000))
         ->capture_default_str();
   }
@@ -94,8 +126,9 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
         ->default_str(std::string(Controller::names().front()));
   }
   if (command.accepts(takes::way_in)) {
-    app.add_option("--interface", words.way_in, "C++, our DDASPK 2.0, or the original in Octave")
-        ->transform(CLI::IsMember({"native", "daspk2", "peer"}, CLI::ignore_case))
+    app.add_option("--interface", words.way_in,
+                   "C++, our DDASPK 2.0, the original in Octave, or IDA")
+        ->transform(CLI::IsMember(names_of_interfaces(), CLI::ignore_case))
         ->capture_default_str();
   }
   if (command.accepts(takes::plot)) {
@@ -141,7 +174,7 @@ std::string advice(const CLI::App& app) {
     return "See \"" + prefix + command->name + " --help\" for the options that it takes.";
   }
   if (!app.got_subcommand("study")) {
-    return "The commands are list, run, sweep and study; see --help.";
+    return "The commands are list, run, sweep, bench and study; see --help.";
   }
   std::string studies;
   for (const Command& command : commands) {
@@ -160,16 +193,15 @@ Format format_of(const Words& words) {
 }
 
 Interface interface_of(const Words& words) {
-  if (words.way_in != "peer") {
-    return words.way_in == "daspk2" ? Interface::daspk2 : Interface::native;
-  }
-  if (!words.controllers.empty()) {
+  const Method method{.way_in = interfaces().at(words.way_in)};
+  const bool foreign = method.way_in == Interface::peer || method.way_in == Interface::ida;
+  if (foreign && !words.controllers.empty()) {
     throw UsageError("the peer has its own controller, so --controller does not apply");
   }
-  if (const auto reason = why_no_peer()) {
+  if (const auto reason = method.why_missing()) {
     throw UsageError(*reason);
   }
-  return Interface::peer;
+  return method.way_in;
 }
 
 Request request_of(const Command& command, Words words) {
@@ -181,15 +213,19 @@ Request request_of(const Command& command, Words words) {
     words.controllers.emplace_back(Controller::names().front());
   }
   const double from = parse_tolerance("--from", words.from);
-  const double to = parse_tolerance("--to", words.to);
+  const std::string tightest = words.to.value_or(default_tightest);
+  const double to = parse_tolerance("--to", tightest);
   if (from < to) {
-    throw UsageError("--from is " + words.from + ", but must not be below --to, " + words.to);
+    throw UsageError("--from is " + words.from + ", but must not be below --to, " + tightest);
   }
   return {.problems = parse_problems(words.problems),
           .controllers = parse_controllers(words.controllers),
           .way_in = way_in,
           .tol = parse_tolerance("--tol", words.tol),
-          .tolerances = tolerance_range(from, to, words.per_decade),
+          .tolerances =
+              tolerance_range(from, to, words.per_decade.value_or(default_per_decade(command))),
+          .tightest_given = words.to.has_value(),
+          .repeats = words.repeats,
           .plot = words.plot.has_value()};
 }
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "harness/digits.hpp"
+#include "harness/ida.hpp"
 #include "harness/peer.hpp"
 #include "harness/progress.hpp"
 #include "tool/table.hpp"
@@ -15,7 +16,7 @@ namespace {
 Sweep sweep_of(const TestProblem& problem, const Method& method,
                const std::vector<double>& tolerances, Progress& progress) {
   // Asking loads the peer, so the time for that does not count as a run's.
-  const bool available = method.way_in != Interface::peer || !why_no_peer();
+  const bool available = !method.why_missing();
   const std::string label = std::string(problem.name) + ", " + method.name() + ", Tol ";
   std::vector<Run> runs;
   for (const double tol : tolerances) {
@@ -30,31 +31,57 @@ Sweep sweep_of(const TestProblem& problem, const Method& method,
 }  // namespace
 
 std::string Method::name() const {
-  return way_in == Interface::daspk2 ? controller + "_daspk2" : controller;
+  const std::string whole = way_in == Interface::daspk2 ? controller + "_daspk2" : controller;
+  return calling == Calling::stepwise ? whole + "_stepwise" : whole;
 }
 
-Solution Method::solve(const TestProblem& problem, double tol) const {
+std::optional<std::string> Method::why_missing() const {
   if (way_in == Interface::peer) {
-    return solve_through_peer(problem, tol);
+    return why_no_peer();
   }
-  if (way_in == Interface::daspk2) {
-    return solve_through_daspk2(problem, tol, controller);
+  return way_in == Interface::ida ? why_no_ida() : std::nullopt;
+}
+
+Solution Method::solve(const TestProblem& problem, double tol, std::int64_t max_steps) const {
+  switch (way_in) {
+    case Interface::peer:
+      return solve_through_peer(problem, tol, {calling, max_steps});
+    case Interface::ida:
+      return solve_through_ida(problem, tol, max_steps);
+    case Interface::daspk2:
+      return solve_through_daspk2(problem, tol, controller, {calling, max_steps});
+    default:
+      return solve_natively(problem, tol, Controller::named(controller).value(),
+                            {.max_steps = max_steps});
   }
-  return solve_natively(problem, tol, Controller::named(controller).value());
 }
 
 Run Method::run(const TestProblem& problem, double tol) const {
   using Clock = std::chrono::steady_clock;
+  const auto start = Clock::now();
+  Solution solution = solve(problem, tol);
+  const std::chrono::duration<double> time = Clock::now() - start;
+  return judge(problem, tol, std::move(solution), time.count());
+}
+
+Run judge(const TestProblem& problem, double tol, Solution solution, double seconds) {
   if (!passes_its_checks(problem)) {
     return {.tol = tol, .solution = {"wrong_equations"}};
   }
-  const auto start = Clock::now();
-  Run result{.tol = tol, .solution = solve(problem, tol)};
-  result.seconds = std::chrono::duration<double>(Clock::now() - start).count();
-  if (result.ok()) {
-    result.mescd = mescd(problem, tol, result.solution.y);
-  }
-  return result;
+  const double digits = solution.ok() ? mescd(problem, tol, solution.y) : 0;
+  return {.tol = tol, .solution = std::move(solution), .mescd = digits, .seconds = seconds};
+}
+
+std::string remove_missing(std::vector<Method>& methods) {
+  std::string reasons;
+  std::erase_if(methods, [&](const Method& method) {
+    const std::optional<std::string> reason = method.why_missing();
+    if (reason && reasons.find(*reason) == std::string::npos) {
+      reasons += reasons.empty() ? *reason : "; also, " + *reason;
+    }
+    return reason.has_value();
+  });
+  return reasons;
 }
 
 bool passes_its_checks(const TestProblem& problem) {

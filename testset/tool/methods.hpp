@@ -1,6 +1,8 @@
 // The ways in which the tool can solve a problem, and the loop that tries them all.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,19 +11,25 @@
 
 namespace smoothdae::testset {
 
-enum class Interface { native, daspk2, peer };
+enum class Interface { native, daspk2, peer, ida };
 
 struct Method {
   std::string controller{};
   Interface way_in = Interface::native;
+  Calling calling = Calling::to_the_end;  ///< Of DDASPK, ours or the peer's.
 
-  static Method peer() { return {"daspk", Interface::peer}; }
+  static Method peer(Calling calling = Calling::to_the_end) {
+    return {"daspk", Interface::peer, calling};
+  }
+  static Method ida() { return {"ida", Interface::ida}; }
 
-  /// The controller, followed by "_daspk2" through that interface.
+  /// The controller, followed by "_daspk2" through that interface, and by "_stepwise".
   [[nodiscard]] std::string name() const;
-  /// Checks the equations first, which tells a slip in them from a fault in the solver.
+  /// Why this build or this machine lacks the solver, or nothing. Asking loads the peer.
+  [[nodiscard]] std::optional<std::string> why_missing() const;
   [[nodiscard]] Run run(const TestProblem& problem, double tol) const;
-  [[nodiscard]] Solution solve(const TestProblem& problem, double tol) const;
+  [[nodiscard]] Solution solve(const TestProblem& problem, double tol,
+                               std::int64_t max_steps = default_max_steps) const;
 
   bool operator==(const Method&) const = default;
 };
@@ -30,6 +38,12 @@ struct Method {
 inline constexpr double check_tolerance = 1e-11;
 
 bool passes_its_checks(const TestProblem& problem);
+
+/// Counts the digits. It checks the equations, which tells a slip in them from a solver's fault.
+Run judge(const TestProblem& problem, double tol, Solution solution, double seconds);
+
+/// Takes the missing solvers out of the list. Returns the reasons, or an empty text.
+std::string remove_missing(std::vector<Method>& methods);
 
 /// Each controller through the C++ interface and through DDASPK.
 std::vector<Method> through_both_interfaces(const std::vector<std::string>& controllers);

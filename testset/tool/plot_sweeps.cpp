@@ -56,11 +56,19 @@ Panel digits_panel(const Series& series, std::size_t colour) {
   return panel;
 }
 
-Curve work_curve(const Series& series, std::size_t colour) {
+double residuals_of(const Run& run) {
+  return static_cast<double>(run.solution.statistics.residuals);
+}
+
+double seconds_of(const Run& run) {
+  return run.seconds;
+}
+
+Curve work_curve(const Series& series, std::size_t colour, double (*work)(const Run&)) {
   Curve curve{.label = series.method.name(), .style = Style::dots, .colour = colour};
   for (const Run& run : series.sweep.runs) {
     if (run.ok()) {
-      curve.points.push_back({run.mescd, static_cast<double>(run.solution.statistics.residuals)});
+      curve.points.push_back({run.mescd, work(run)});
     }
   }
   return curve;
@@ -75,23 +83,58 @@ std::vector<Panel> panels_of(const TestProblem& problem, const std::vector<Serie
     if (series.problem == &problem && !series.sweep.runs.empty()) {
       const std::size_t colour = panels.size();
       panels.push_back(digits_panel(series, colour));
-      work.curves.push_back(work_curve(series, colour));
+      work.curves.push_back(work_curve(series, colour, residuals_of));
     }
   }
   panels.push_back(work);
   return panels;
 }
 
-}  // namespace
+// IDA's times are left out, since distributions build it without optimisation. So are the calls of
+// stepwise solvers, which are those of the others.
+std::vector<Panel> work_panels_of(const TestProblem& problem, const std::vector<Series>& all) {
+  const std::string name(problem.name);
+  const Axis digits{.label = digits_label, .group = name};
+  Panel time{.title = name + ": time", .x = digits, .y = {.label = "seconds", .logarithmic = true}};
+  Panel calls{.title = name + ": residual calls",
+              .x = digits,
+              .y = {.label = "residual calls", .logarithmic = true}};
+  std::size_t colour = 0;
+  for (const Series& series : all) {
+    if (series.problem != &problem) {
+      continue;
+    }
+    if (series.method.way_in != Interface::ida) {
+      time.curves.push_back(work_curve(series, colour, seconds_of));
+      time.curves.back().style = Style::line_with_dots;
+    }
+    if (series.method.calling != Calling::stepwise) {
+      calls.curves.push_back(work_curve(series, colour, residuals_of));
+      calls.curves.back().style = Style::line_with_dots;
+    }
+    ++colour;
+  }
+  return {time, calls};
+}
 
-Picture plot_sweeps(const std::vector<Series>& all) {
+Picture row_for_each_problem(const std::vector<Series>& all, decltype(panels_of) row) {
   Picture picture;
   for (const Series& series : all) {
     if (series.method == all.front().method) {
-      picture.push_back(panels_of(*series.problem, all));
+      picture.push_back(row(*series.problem, all));
     }
   }
   return picture;
+}
+
+}  // namespace
+
+Picture plot_sweeps(const std::vector<Series>& all) {
+  return row_for_each_problem(all, panels_of);
+}
+
+Picture plot_work(const std::vector<Series>& all) {
+  return row_for_each_problem(all, work_panels_of);
 }
 
 }  // namespace smoothdae::testset

@@ -14,4 +14,7 @@ Picture plot_run(const Request& request);
 /// A row for each problem: digits against Tol for each method, then work against precision for all.
 Picture plot_sweeps(const std::vector<Series>& all);
 
+/// A row for each problem: time, then residual calls, against digits for all methods.
+Picture plot_work(const std::vector<Series>& all);
+
 }  // namespace smoothdae::testset

@@ -14,7 +14,7 @@ constexpr const char* note =
     "tolerances that a sweep would drop as being past the reference's accuracy.";
 
 std::size_t count_falling(const Series& series) {
-  if (series.problem->name == "pump" || series.problem->name == "tba") {
+  if (!series.problem->error_follows_tol) {
     return series.sweep.finished();
   }
   std::size_t falling = 0;
