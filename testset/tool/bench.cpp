@@ -174,7 +174,7 @@ Measurements measure(const Request& request, const std::vector<Method>& methods)
   for (const TestProblem* problem : request.problems) {
     pieces += tolerances_for(*problem, request).size();
   }
-  Progress progress(pieces);
+  Progress progress(pieces * static_cast<std::size_t>(request.repeats));
   Measurements measured;
   for (const TestProblem* problem : request.problems) {
     const std::vector<double> tolerances = tolerances_for(*problem, request);

@@ -35,6 +35,15 @@ struct Layout {
   double height = 0;
 };
 
+// The legend's sample of the line, and its longest label.
+double room_for_legend(const Panel& panel) {
+  std::size_t letters = 0;
+  for (const Curve& curve : panel.curves) {
+    letters = std::max(letters, curve.label.size());
+  }
+  return std::max(90.0, 50 + 8 * static_cast<double>(letters));
+}
+
 Layout layout_of(const Picture& picture) {
   Layout layout;
   const std::size_t columns = picture.front().size();
@@ -45,8 +54,8 @@ Layout layout_of(const Picture& picture) {
     layout.panel_height = 310;
   }
   if (picture.front().front().legend == Legend::beside) {
-    layout.right = 90;
-    layout.panel_width = std::max(layout.panel_width, 480.0);
+    layout.right = room_for_legend(picture.front().front());
+    layout.panel_width = std::max(layout.panel_width, 390 + layout.right);
   }
   layout.width = layout.panel_width * static_cast<double>(columns);
   layout.height = layout.panel_height * static_cast<double>(picture.size());

@@ -95,10 +95,14 @@ std::vector<Panel> panels_of(const TestProblem& problem, const std::vector<Serie
 std::vector<Panel> work_panels_of(const TestProblem& problem, const std::vector<Series>& all) {
   const std::string name(problem.name);
   const Axis digits{.label = digits_label, .group = name};
-  Panel time{.title = name + ": time", .x = digits, .y = {.label = "seconds", .logarithmic = true}};
+  Panel time{.title = name + ": time",
+             .x = digits,
+             .y = {.label = "seconds", .logarithmic = true},
+             .legend = Legend::beside};
   Panel calls{.title = name + ": residual calls",
               .x = digits,
-              .y = {.label = "residual calls", .logarithmic = true}};
+              .y = {.label = "residual calls", .logarithmic = true},
+              .legend = Legend::beside};
   std::size_t colour = 0;
   for (const Series& series : all) {
     if (series.problem != &problem) {

@@ -10,26 +10,19 @@
 namespace smoothdae::testset {
 namespace {
 
-// A run for each method.
-std::vector<Run> race_at(const TestProblem& problem, const std::vector<Method>& methods, double tol,
-                         int repeats) {
+Run timed_run(const TestProblem& problem, const Method& method, double tol) {
   const std::int64_t max_steps = step_allowance(problem);
-  std::vector<Run> runs(methods.size());
-  for (int repeat = 0; repeat < repeats; ++repeat) {
-    for (std::size_t i = 0; i < methods.size(); ++i) {
-      if (repeat > 0 && (!runs[i].ok() || methods[i].way_in == Interface::ida)) {
-        continue;
-      }
-      Solution solution;
-      const double seconds =
-          seconds_per_call([&] { solution = methods[i].solve(problem, tol, max_steps); });
-      if (repeat == 0) {
-        runs[i] = judge(problem, tol, std::move(solution), seconds);
-      }
-      runs[i].seconds = std::min(runs[i].seconds, seconds);
-    }
+  Solution solution;
+  const double seconds =
+      seconds_per_call([&] { solution = method.solve(problem, tol, max_steps); });
+  return judge(problem, tol, std::move(solution), seconds);
+}
+
+// Runs are reproducible, so only the time can change.
+void time_again(const TestProblem& problem, const Method& method, Run& run) {
+  if (run.ok() && method.way_in != Interface::ida) {
+    run.seconds = std::min(run.seconds, timed_run(problem, method, run.tol).seconds);
   }
-  return runs;
 }
 
 }  // namespace
@@ -44,11 +37,18 @@ std::int64_t step_allowance(const TestProblem& problem) {
 std::vector<Series> race(const TestProblem& problem, const std::vector<Method>& methods,
                          const std::vector<double>& tolerances, int repeats, Progress& progress) {
   std::vector<std::vector<Run>> by_method(methods.size());
-  for (const double tol : tolerances) {
-    progress.begin(std::string(problem.name) + ", Tol " + text_of(Rounded{tol}));
-    std::vector<Run> runs = race_at(problem, methods, tol, repeats);
-    for (std::size_t i = 0; i < methods.size(); ++i) {
-      by_method[i].push_back(std::move(runs[i]));
+  // Repeats are the outer loop, so that a slow spell of the machine does not spoil all of one
+  // run's.
+  for (int repeat = 0; repeat < repeats; ++repeat) {
+    for (std::size_t place = 0; place < tolerances.size(); ++place) {
+      progress.begin(std::string(problem.name) + ", Tol " + text_of(Rounded{tolerances[place]}));
+      for (std::size_t i = 0; i < methods.size(); ++i) {
+        if (repeat == 0) {
+          by_method[i].push_back(timed_run(problem, methods[i], tolerances[place]));
+        } else {
+          time_again(problem, methods[i], by_method[i][place]);
+        }
+      }
     }
   }
   std::vector<Series> all;

@@ -13,7 +13,7 @@ namespace smoothdae::testset {
 std::int64_t step_allowance(const TestProblem& problem);
 
 /// A series for each method. A run's time is the best of `repeats`, its set-up included. IDA's runs
-/// and failed ones are not repeated. Each tolerance is one piece of the progress.
+/// and failed ones are not repeated. The progress counts tolerances times repeats.
 std::vector<Series> race(const TestProblem& problem, const std::vector<Method>& methods,
                          const std::vector<double>& tolerances, int repeats, Progress& progress);
 
