@@ -84,7 +84,7 @@ TEST(Tool, AFailedRunGivesItsCauseAndExitStatusOne) {
 TEST(Tool, BadUsageSaysWhatWouldDo) {
   expect_bad_usage("run hires hirez", "caraxis, chemakzo, crank");
   expect_bad_usage("run --controller h212", control::list_of_names());
-  expect_bad_usage("run --interface ida", "daspk2");
+  expect_bad_usage("run --interface radau", "daspk2");
   expect_bad_usage("list --format xml", "json");
   expect_bad_usage("study weaker", "meeker");
   expect_bad_usage("solve", "list, run, sweep, bench and study");
