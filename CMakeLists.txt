@@ -7,6 +7,7 @@ option(SMOOTHDAE_TOOL "Build smoothdae-testset, if CLI11 and nlohmann-json are f
 option(SMOOTHDAE_IDA "Let smoothdae-testset compare with IDA, if SUNDIALS 6 is found" ON)
 option(SMOOTHDAE_FORTRAN "Build the parts written in Fortran, if a compiler is found" ON)
 option(SMOOTHDAE_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
+option(SMOOTHDAE_INLINE_STEP "Compile the files of a step as one, which is much faster" ON)
 option(SMOOTHDAE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -29,14 +29,9 @@ void LegacyModel::weigh(std::span<const double> y, std::span<double> weights) {
 }
 
 void LegacyModel::mask(std::span<double> inverse_weights) {
-  if (!setup_.masks_algebraic) {
-    return;
-  }
   const std::span<const int> flags = type_flags(call_, setup_);
   for (std::size_t i = 0; i < flags.size(); ++i) {
-    if (flags[i] < 0) {
-      inverse_weights[i] = 0;
-    }
+    inverse_weights[i] = flags[i] < 0 ? 0 : inverse_weights[i];
   }
 }
 

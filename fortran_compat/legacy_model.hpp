@@ -27,6 +27,7 @@ class LegacyModel final : public linear::Model,
   [[nodiscard]] bool has_jacobian() const override { return setup_.jacobian != 0; }
   [[nodiscard]] bool sees_cj() const override { return !call_.dialect.of_the_dassl_family; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
+  [[nodiscard]] bool masks() const override { return setup_.masks_algebraic; }
   void mask(std::span<double> inverse_weights) override;
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 

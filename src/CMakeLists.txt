@@ -35,9 +35,20 @@ smoothdae_add_objects(smoothdae_core
   solver/roots.cpp
   solver/run.cpp
   solver/start_equations.cpp)
+
+# A step is many small functions in many files. Compiled as one, Run::advance can inline them all.
+set_source_files_properties(
+  control/noise_floor.cpp control/order_rules.cpp control/planner.cpp control/step_rules.cpp
+  linear/model.cpp linear/vectors.cpp
+  newton/convergence.cpp newton/corrector.cpp newton/renewal.cpp newton/stagnation.cpp
+  bdf/error_estimates.cpp bdf/formula.cpp bdf/history.cpp bdf/step_scratch.cpp bdf/stepper.cpp
+  bdf/weights.cpp solver/run.cpp
+  PROPERTIES UNITY_GROUP step)
+set_target_properties(smoothdae_core PROPERTIES
+  UNITY_BUILD ${SMOOTHDAE_INLINE_STEP} UNITY_BUILD_MODE GROUP)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  # This makes a square root one instruction, and changes no result.
-  target_compile_options(smoothdae_core PRIVATE -fno-math-errno)
+  # The first makes a square root one instruction. For the second see linear/lanes.hpp.
+  target_compile_options(smoothdae_core PRIVATE -fno-math-errno -Wno-psabi)
 endif()
 
 smoothdae_add_objects(smoothdae_api

@@ -30,6 +30,7 @@ class ProblemModel final : public linear::Model,
   [[nodiscard]] bool has_jacobian() const override { return stepping_ && problem_.jacobian; }
   [[nodiscard]] bool sees_cj() const override { return false; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
+  [[nodiscard]] bool masks() const override { return !options_.excluded_from_error_test.empty(); }
   void mask(std::span<double> inverse_weights) override;
   [[nodiscard]] std::span<const int> indices() const override;
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;

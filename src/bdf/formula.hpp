@@ -47,9 +47,9 @@ struct Formula {
   std::size_t order;
   /// psi[i] = t[n+1] - t[n-i].
   Coefficients psi{};
-  /// The predictor is y0 = sum of beta[i] phi[i], y0' = sum of gamma[i] beta[i] phi[i].
+  /// The predictor is y0 = sum of beta[i] phi[i], y0' = sum of beta[i] gamma[i] phi[i].
   Coefficients beta{};
-  Coefficients gamma{};
+  Coefficients beta_gamma{};
   /// A run of such steps at order k makes the local error sigma[k] |phi[k+1]|.
   Coefficients sigma{};
   /// The corrector moves y' by leading / h times what it moves y.

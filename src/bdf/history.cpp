@@ -2,8 +2,24 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
+
+#include "linear/vectors.hpp"
 
 namespace smoothdae::bdf {
+namespace {
+
+// Calls work(order) with the order as a constant, so that loops up to it can be unrolled.
+template <std::size_t candidate = highest_order, class Work>
+void with_constant(std::size_t order, Work work) {
+  if (candidate == 1 || order == candidate) {
+    work(std::integral_constant<std::size_t, candidate>());
+  } else if constexpr (candidate > 1) {
+    with_constant<candidate - 1>(order, work);
+  }
+}
+
+}  // namespace
 
 void History::start(double t, std::span<const double> y, std::span<const double> yp,
                     double direction) {
@@ -19,28 +35,24 @@ void History::set_slope(std::span<const double> yp) {
 }
 
 void History::predict(const Formula& formula, std::span<double> y, std::span<double> yp) const {
-  Formula::Coefficients slopes{};
-  for (std::size_t i = 1; i <= formula.order; ++i) {
-    slopes[i] = formula.gamma[i] * formula.beta[i];
-  }
-  combine(formula.beta, slopes, formula.order, y, yp);
+  combine(formula.beta, formula.beta_gamma, formula.order, y, yp);
 }
 
 // The correction is the new phi[k+1], and phi[i] <- phi[i+1] + beta[i] phi[i] from there down.
 void History::advance(const Formula& formula, std::span<const double> correction) {
   const std::size_t k = formula.order;
   if (has_room_for(k + 1)) {
-    std::ranges::copy(correction, phi(k + 1).begin());
+    linear::copy(correction, phi(k + 1));
   }
-  std::span<const double> above = correction;
-  for (std::size_t i = k + 1; i-- > 0;) {
-    const std::span<double> current = phi(i);
-    const double beta = formula.beta[i];
-    for (std::size_t j = 0; j < size_; ++j) {
-      current[j] = above[j] + beta * current[j];
-    }
-    above = current;
-  }
+  with_constant(k, [&](auto order) {
+    linear::for_each_place(size_, [&, beta = formula.beta](auto at) {
+      auto above = at(correction);
+      for (std::size_t i = order + 1; i-- > 0;) {
+        above += beta[i] * at(phi(i));
+        at.store(phi(i), above);
+      }
+    });
+  });
   grid_.t = formula.end.t;
   grid_.remainder = formula.end.remainder;
   grid_.order = static_cast<int>(k);
@@ -69,20 +81,21 @@ bool History::reaches_beyond(int order) const {
   return grid_.order >= order && has_room_for(static_cast<std::size_t>(order) + 1);
 }
 
-// The smallest terms come first, which keeps their digits.
+// The smallest terms come first, which keeps their digits. phi[0] has the value 1 and no slope.
 void History::combine(const Formula::Coefficients& values, const Formula::Coefficients& slopes,
                       std::size_t degree, std::span<double> y, std::span<double> yp) const {
-  std::ranges::fill(y, 0.0);
-  std::ranges::fill(yp, 0.0);
-  for (std::size_t i = degree + 1; i-- > 0;) {
-    const std::span<const double> term = phi(i);
-    const double value = values[i];
-    const double slope = slopes[i];
-    for (std::size_t j = 0; j < size_; ++j) {
-      y[j] += value * term[j];
-      yp[j] += slope * term[j];
-    }
-  }
+  with_constant(degree, [&](auto top) {
+    linear::for_each_place(size_, [&, values, slopes](auto at) {
+      auto value = values[top] * at(phi(top));
+      auto slope = slopes[top] * at(phi(top));
+      for (std::size_t i = top - 1; i > 0; --i) {
+        value += values[i] * at(phi(i));
+        slope += slopes[i] * at(phi(i));
+      }
+      at.store(y, value + at(phi(0)));
+      at.store(yp, slope);
+    });
+  });
 }
 
 }  // namespace smoothdae::bdf

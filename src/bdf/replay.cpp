@@ -24,7 +24,7 @@ StepBounds bounds_for(const RecordedAttempt& attempt, double t, StepBounds bound
 std::optional<StepOutcome> replay_step(Stepper& stepper, const Records& records,
                                        const StepBounds& bounds, std::span<double> y,
                                        std::span<double> yp) {
-  if (records.replay == nullptr || records.replay->departure != Departure::none) {
+  if (records.replay->departure != Departure::none) {
     return std::nullopt;
   }
   ReplayState& state = *records.replay;

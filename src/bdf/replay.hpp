@@ -9,10 +9,10 @@
 
 namespace smoothdae::bdf {
 
-/// Takes the record's next step. Returns nothing if there is none that can be taken: then the
-/// stepper must choose this step and all that follow.
-std::optional<StepOutcome> replay_step(Stepper& stepper, const Records& records,
-                                       const StepBounds& bounds, std::span<double> y,
-                                       std::span<double> yp);
+/// Takes the next step of the record being replayed. Returns nothing if there is none that can be
+/// taken: then the stepper must choose this step and all that follow.
+[[gnu::noinline]] std::optional<StepOutcome> replay_step(Stepper& stepper, const Records& records,
+                                                         const StepBounds& bounds,
+                                                         std::span<double> y, std::span<double> yp);
 
 }  // namespace smoothdae::bdf

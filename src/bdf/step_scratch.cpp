@@ -17,8 +17,8 @@ linear::WeightedNorm StepScratch::norm() const {
 }
 
 linear::WeightedNorm StepScratch::error_norm() const {
-  return custom_norm != nullptr ? norm()
-                                : linear::WeightedNorm(tested_inverse_weights, weights.size());
+  const bool own = tests_differ && custom_norm == nullptr;
+  return own ? linear::WeightedNorm(tested_inverse_weights, weights.size()) : norm();
 }
 
 }  // namespace smoothdae::bdf

@@ -12,7 +12,10 @@ namespace smoothdae::bdf {
 struct StepScratch {
   std::vector<double> weights;
   std::vector<double> inverse_weights;
-  std::vector<double> tested_inverse_weights;  ///< Zero where the error test leaves one out.
+  /// Those of the error test, if they differ: zero where it leaves one out.
+  std::vector<double> tested_inverse_weights;
+  bool tests_differ = false;
+  bool allows_for_indices = false;  ///< Since the weights were taken.
   std::vector<double> predicted_y;
   std::vector<double> predicted_yp;
   std::vector<double> correction;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "bdf/error_estimates.hpp"
@@ -42,57 +43,66 @@ StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::sp
   // Near the origin round-off sets no useful floor, so the retries also end 31 decades down.
   const double shortest_retry = std::max(least, round_off * round_off * wanted);
 
-  const StepOutcome outcome = retry_until_accepted(bounds, shortest_retry, y, yp);
-  if (outcome.status != Status::newton_failed || !planner_.gives_up_strictness()) {
-    return outcome;
+  for (bool second_round = false;; second_round = true) {
+    const StepOutcome outcome = retry_until_accepted(bounds, shortest_retry, y, yp);
+    if (outcome.status != Status::newton_failed || second_round ||
+        !planner_.gives_up_strictness()) {
+      return outcome;
+    }
+    // Where round-off grows as 1/h, each retry made matters worse. Try once more from above.
+    const double longer = std::abs(state_.next_step) * std::pow(4.0, outcome.failures + 2);
+    state_.next_step = grid.direction() * std::min(longer, bounds.max_step);
   }
-  // Where round-off grows as 1/h, each retry made matters worse. Try once more from above.
-  const double longer = std::abs(state_.next_step) * std::pow(4.0, outcome.failures + 2);
-  state_.next_step = grid.direction() * std::min(longer, bounds.max_step);
-  return retry_until_accepted(bounds, shortest_retry, y, yp);
 }
 
 StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double shortest_retry,
                                           std::span<double> y, std::span<double> yp) {
-  const Grid& grid = history_.grid();
   StepOutcome outcome;
   while (true) {
-    const Formula formula(grid, end_of_step(bounds), state_.next_order, leading());
+    const Formula formula(history_.grid(), end_of_step(bounds), state_.next_order, leading());
     control::Attempt attempt = describe_attempt(bounds, outcome.rejections);
     attempt.last_chance = attempt.step < 4 * shortest_retry;
 
-    outcome.status = solve(formula, nullptr, y, yp);
+    outcome.status =
+        solve(formula, y, yp, [&](const auto& task) { return corrector_.solve(task); });
     if (outcome.status == Status::ok) {
       outcome.status = estimate(formula, attempt);
     }
-    if (outcome.status == Status::ok && !planner_.accepts(attempt)) {
-      outcome.status = Status::error_test_failed;
-    }
-    if (outcome.status == Status::ok) {
+    if (outcome.status == Status::ok && planner_.accepts(attempt)) {
       write_down(bounds, true, false);
       take(formula);
       outcome.status = adopt(planner_.accepted(attempt)) ? Status::ok : Status::controller_failed;
       return outcome;
     }
-    if (outcome.status == Status::stopped) {
-      ++statistics_.failed;
-      return outcome;
-    }
-    const control::Plan plan = plan_retry(attempt, outcome);
-    write_down(bounds, false, plan.takes_its_slope);
-    if (plan.takes_its_slope) {
-      keep_slope(yp);
-    }
-    if (!adopt(plan)) {
-      return {Status::controller_failed};
-    }
-    // If variables of high index are the trouble, a shorter step alone does not help.
-    state_.time_scale *= outcome.rejections + outcome.failures > 1 ? 4 : 1;
-    if (outcome.failures == max_failures || outcome.singular_in_a_row == bounds.max_singular ||
+    if (!prepare_retry(bounds, attempt, yp, outcome) ||
         std::abs(state_.next_step) < shortest_retry) {
       return outcome;
     }
   }
+}
+
+// After an attempt that was not accepted. Returns whether another is worth making.
+bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
+                            std::span<const double> yp, StepOutcome& outcome) {
+  if (outcome.status == Status::stopped) {
+    ++statistics_.failed;
+    return false;
+  }
+  if (outcome.status == Status::ok) {
+    outcome.status = Status::error_test_failed;
+  }
+  const control::Plan plan = plan_retry(attempt, outcome);
+  write_down(bounds, false, plan.takes_its_slope);
+  if (plan.takes_its_slope) {
+    keep_slope(yp);
+  }
+  if (!adopt(plan)) {
+    outcome = {Status::controller_failed};
+    return false;
+  }
+  // If variables of high index are the trouble, a shorter step alone does not help.
+  state_.time_scale *= outcome.rejections + outcome.failures > 1 ? 4 : 1;
+  return outcome.failures != max_failures && outcome.singular_in_a_row != bounds.max_singular;
 }
 
 Repetition Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds,
@@ -106,7 +116,8 @@ Repetition Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bo
 
   const Formula formula(grid, end_of_step(bounds), state_.next_order, leading());
   control::Attempt attempt = describe_attempt(bounds, 0);
-  Status status = solve(formula, &recorded.newton, y, yp);
+  Status status = solve(formula, y, yp,
+                        [&](const auto& task) { return corrector_.repeat(task, recorded.newton); });
   if (status == Status::ok && recorded.accepted) {
     status = estimate(formula, attempt);
   }
@@ -136,7 +147,7 @@ Repetition Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bo
 // shortfall. Elsewhere the sliver is better: it shrinks to nothing as a parameter moves, whereas
 // sharing jumps from one number of steps to the next.
 void Stepper::approach_stop(const StepBounds& bounds) {
-  if (!bounds.stop_time || model_.indices().empty()) {
+  if (!bounds.stop_time || indices_.empty()) {
     return;
   }
   constexpr double few = 4;
@@ -198,13 +209,21 @@ void Stepper::keep_slope(std::span<const double> yp) {
   has_own_slope_ = true;
 }
 
-// By those decisions, if there are any.
-Status Stepper::solve(const Formula& formula, const newton::Decisions* decisions,
-                      std::span<double> y, std::span<double> yp) {
-  const double h = state_.next_step;
-  if (!model_.indices().empty()) {
+// These weights depend on the step.
+void Stepper::weigh_by_indices() {
+  if (scratch_.allows_for_indices) {
     weigh(model_, history_.difference(0), scratch_);
-    allow_for_indices(model_.indices(), std::abs(h) / state_.time_scale, scratch_);
+  }
+  allow_for_indices(indices_, std::abs(state_.next_step) / state_.time_scale, scratch_);
+}
+
+// Predicts, and has correct(task) solve the step's equations.
+template <class Correct>
+Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<double> yp,
+                      Correct correct) {
+  const double h = state_.next_step;
+  if (!indices_.empty()) {
+    weigh_by_indices();
   }
   predict(formula);
   // A model that switches at the stop time must still show the side that this step belongs to.
@@ -220,8 +239,7 @@ Status Stepper::solve(const Formula& formula, const newton::Decisions* decisions
                           .residual = scratch_.residual,
                           .update = scratch_.update,
                           .scratch = scratch_.spare};
-  const Status status =
-      decisions != nullptr ? corrector_.repeat(task, *decisions) : corrector_.solve(task);
+  const Status status = correct(task);
   return status == Status::ok ? keep_non_negative(y) : status;
 }
 
@@ -241,7 +259,7 @@ Status Stepper::estimate(const Formula& formula, control::Attempt& attempt) {
   estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(), scratch_.spare,
                   attempt);
   attempt.roughness = corrector_.roughness();
-  if (!linear::all_finite(attempt.errors)) {
+  if (!std::isfinite(std::reduce(attempt.errors.begin(), attempt.errors.end()))) {
     attempt.errors = {};
     return Status::non_finite;
   }
@@ -249,9 +267,15 @@ Status Stepper::estimate(const Formula& formula, control::Attempt& attempt) {
 }
 
 void Stepper::write_down(const StepBounds& bounds, bool accepted, bool gave_slope) {
+  if (record_ != nullptr) {
+    append_to_record(bounds, accepted, gave_slope);
+  }
+}
+
+void Stepper::append_to_record(const StepBounds& bounds, bool accepted, bool gave_slope) {
   newton::Decisions decisions = corrector_.decisions();
   const bool solution_used = accepted || gave_slope;
-  if (record_ == nullptr || (!solution_used && decisions.renewal == newton::Renewal::keep)) {
+  if (!solution_used && decisions.renewal == newton::Renewal::keep) {
     return;
   }
   decisions.iterations = solution_used ? decisions.iterations : 0;

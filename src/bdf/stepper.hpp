@@ -55,6 +55,7 @@ class Stepper {
           control::Planner& planner, StepState& state, StepScratch& scratch, Statistics& statistics,
           Attempts* record = nullptr)
       : model_(model),
+        indices_(model.indices()),
         history_(history),
         corrector_(corrector),
         planner_(planner),
@@ -79,11 +80,15 @@ class Stepper {
   StepEnd end_of_step(const StepBounds& bounds);
   [[nodiscard]] Leading leading() const;
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
-  Status solve(const Formula& formula, const newton::Decisions* decisions, std::span<double> y,
-               std::span<double> yp);
+  [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
+                                       std::span<const double> yp, StepOutcome& outcome);
+  void weigh_by_indices();
+  template <class Correct>
+  Status solve(const Formula& formula, std::span<double> y, std::span<double> yp, Correct correct);
   Status keep_non_negative(std::span<const double> y);
   Status estimate(const Formula& formula, control::Attempt& attempt);
   void write_down(const StepBounds& bounds, bool accepted, bool gave_slope);
+  [[gnu::noinline]] void append_to_record(const StepBounds& bounds, bool accepted, bool gave_slope);
   void predict(const Formula& formula);
   void keep_slope(std::span<const double> yp);
   void take(const Formula& formula);
@@ -91,6 +96,7 @@ class Stepper {
   bool adopt(const control::Plan& plan);
 
   linear::Model& model_;
+  std::span<const int> indices_;
   History& history_;
   newton::Corrector& corrector_;
   control::Planner& planner_;

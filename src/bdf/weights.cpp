@@ -1,7 +1,9 @@
 #include "bdf/weights.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
+#include <vector>
 
 #include "linear/vectors.hpp"
 
@@ -12,10 +14,15 @@ Status weigh(linear::Model& model, std::span<const double> y, StepScratch& scrat
   if (!linear::are_usable_weights(scratch.weights)) {
     return Status::bad_weight;
   }
-  std::ranges::transform(scratch.weights, scratch.inverse_weights.begin(),
-                         [](double weight) { return 1 / weight; });
-  std::ranges::copy(scratch.inverse_weights, scratch.tested_inverse_weights.begin());
-  model.mask(scratch.tested_inverse_weights);
+  const std::span<const double> weights = scratch.weights;
+  const std::span<double> inverse = scratch.inverse_weights;
+  linear::for_each_place(y.size(), [=](auto at) { at.store(inverse, 1 / at(weights)); });
+  scratch.allows_for_indices = false;
+  scratch.tests_differ = model.masks();
+  if (scratch.tests_differ) {
+    linear::copy(inverse, scratch.tested_inverse_weights);
+    model.mask(scratch.tested_inverse_weights);
+  }
   return Status::ok;
 }
 
@@ -26,13 +33,20 @@ Status weigh(linear::Model& model, std::span<const double> y, StepScratch& scrat
 void allow_for_indices(std::span<const int> indices, double s, StepScratch& scratch) {
   constexpr double room = 100;
   const double factor = std::clamp(s, linear::round_off, 1.0);
+  const auto powers = [](double x) { return std::array{1.0, x, x * x}; };
+  const auto for_weights = powers(1 / factor);
+  const auto for_errors = powers(factor / room);
+  const auto for_newton = powers(factor / (room * room));
+  const std::vector<double>& tested =
+      scratch.tests_differ ? scratch.tested_inverse_weights : scratch.inverse_weights;
   for (std::size_t i = 0; i < indices.size(); ++i) {
-    for (int m = 1; m < indices[i]; ++m) {
-      scratch.weights[i] /= factor;
-      scratch.tested_inverse_weights[i] *= factor / room;
-      scratch.inverse_weights[i] *= factor / (room * room);
-    }
+    const auto differences = static_cast<std::size_t>(indices[i] - 1);
+    scratch.weights[i] *= for_weights[differences];
+    scratch.tested_inverse_weights[i] = tested[i] * for_errors[differences];
+    scratch.inverse_weights[i] *= for_newton[differences];
   }
+  scratch.tests_differ = scratch.tests_differ || !indices.empty();
+  scratch.allows_for_indices = true;
 }
 
 }  // namespace smoothdae::bdf

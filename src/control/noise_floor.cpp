@@ -19,13 +19,13 @@ double rise_of_terms(const Attempt& attempt) {
 void NoiseFloor::observe(const Attempt& attempt, double target) {
   const double rise = rise_of_terms(attempt);
   // A cut after a failed attempt was not the controller's doing, so it counts only in part.
-  const double cut = -std::log(std::max(attempt.ratio, 0.5));
+  const double cut = std::min(-attempt.ratio.logarithm, std::numbers::ln2);
   if (rise > 0 || cut < 0) {
     evidence += cut;
   }
   // Noise may also hold the step without cutting it. Fifty such steps count as a tenfold cut.
   if (attempt.error(attempt.order) > target / 4) {
-    evidence += rise / 6;
+    evidence += rise * (1.0 / 6);
   }
   evidence = std::max(evidence, 0.0);
 

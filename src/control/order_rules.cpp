@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 namespace smoothdae::control {
 namespace {
@@ -43,7 +42,7 @@ class ClassicOrderRule final : public OrderRule {
 
   OrderDecision accepted(const Attempt& attempt, OrderMemory& memory) const override {
     const int k = attempt.order;
-    const bool steady = attempt.ratio == 1 && k == attempt.last_order;
+    const bool steady = attempt.ratio.value == 1 && k == attempt.last_order;
     memory.steady_steps = steady ? std::min(memory.steady_steps + 1, k + 2) : 1;
 
     const bool lower = terms_stopped_falling(attempt);
@@ -88,7 +87,7 @@ class ClassicOrderRule final : public OrderRule {
 
 // A running mean that reaches back about `steps` steps.
 void smooth(double& mean, double sample, double steps) {
-  mean += (sample - mean) / steps;
+  mean += (sample - mean) * (1 / steps);
 }
 
 // Orders 3 to 5 are not A-stable. An oscillation of frequency w that is damped at the rate w / 50
@@ -96,7 +95,7 @@ void smooth(double& mean, double sample, double steps) {
 // long after it should have died. Each of its Taylor terms is about h w times the one before, and
 // those two apart are in phase. So this is positive if order k is near or past that limit.
 double instability(const Attempt& attempt, int k) {
-  constexpr std::array<double, 3> safe_falls = {0.4, 0.5, 0.6};
+  static constexpr std::array<double, 3> safe_falls = {0.4, 0.5, 0.6};
   const double fall = safe_falls[static_cast<std::size_t>(k - 3)];
   return advantage(fall * fall * attempt.taylor_term(k - 2), attempt.taylor_term(k));
 }
@@ -106,12 +105,13 @@ double instability(const Attempt& attempt, int k) {
 // mean square of the Taylor term and of the one below, scaled by the rate at which the terms fall.
 // That changes nothing where they fall geometrically, and gives the amplitude of an oscillation.
 double error_without_dips(const Attempt& attempt, int k) {
-  const double term = attempt.taylor_term(k);
-  const double below = attempt.taylor_term(k - 1);
-  const double upper_pair = std::hypot(term, below);
-  const double lower_pair = std::hypot(below, attempt.taylor_term(k - 2));
+  const auto squared_term = [&](int j) { return attempt.taylor_term(j) * attempt.taylor_term(j); };
+  const double term = squared_term(k);
+  const double below = squared_term(k - 1);
+  const double upper_pair = term + below;
+  const double lower_pair = below + squared_term(k - 2);
   const double fall = upper_pair < lower_pair ? upper_pair / lower_pair : 1;
-  return std::hypot(term, fall * below) / (std::numbers::sqrt2 * (k + 1));
+  return std::sqrt((term + fall * below) * (0.5 / ((k + 1) * (k + 1))));
 }
 
 // Makes the same comparisons at every step, and acts on their running mean, so that one odd step
@@ -148,9 +148,11 @@ class FilteredOrderRule final : public OrderRule {
   // A lower order takes more steps, and is used more the looser the tolerance. If it aimed at the
   // same error, its share of the final error would bend the line of digits against tolerance.
   [[nodiscard]] Aim aim(const Attempt& attempt, int order) const override {
+    static constexpr std::array<double, highest_order> shares = {1, 3.0 / 4, 9.0 / 16, 27.0 / 64,
+                                                                 81.0 / 256};
     const bool has_terms_below = order >= std::max(3, attempt.order);
     return {has_terms_below ? error_without_dips(attempt, order) : error_at(attempt, order),
-            std::pow(0.75, attempt.max_order - order)};
+            shares[static_cast<std::size_t>(attempt.max_order - order)]};
   }
 
  private:
@@ -162,7 +164,7 @@ class FilteredOrderRule final : public OrderRule {
     if (attempt.order >= 3) {
       smooth(memory.stall_signal, instability(attempt, attempt.order), patience);
     }
-    smooth(memory.step_drift, std::log(attempt.ratio), patience);
+    smooth(memory.step_drift, attempt.ratio.logarithm, patience);
     const bool stalled = memory.stall_signal > 0.1 && std::abs(memory.step_drift) < 0.002;
     memory.oscillates = memory.oscillates || stalled;
   }

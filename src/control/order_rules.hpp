@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <limits>
 
@@ -12,13 +13,21 @@ namespace smoothdae::control {
 /// BDF formulas above order 5 have too small a stability region to be of use.
 inline constexpr int highest_order = 5;
 
+/// One step over another. Several rules want its logarithm, which is taken once.
+struct StepRatio {
+  StepRatio(double ratio) : value(ratio), logarithm(std::log(ratio)) {}
+
+  double value;
+  double logarithm;
+};
+
 /// One attempt at a step, as the controller sees it.
 struct Attempt {
   int order = 1;
-  int last_order = 0;  ///< Of the accepted step before; 0 on the first.
-  double step = 0;     ///< Its magnitude.
-  double ratio = 1;    ///< Over the accepted step before; 1 on the first.
-  int rejections = 0;  ///< Error-test failures in this step, this attempt's included.
+  int last_order = 0;   ///< Of the accepted step before; 0 on the first.
+  double step = 0;      ///< Its magnitude.
+  StepRatio ratio = 1;  ///< Over the accepted step before; 1 on the first.
+  int rejections = 0;   ///< Error-test failures in this step, this attempt's included.
   int max_order = highest_order;
   bool knows_higher = false;  ///< There is an estimate for order + 1 too.
   /// By order, the local error that a run of steps of this size would make. Filled for order - 2,

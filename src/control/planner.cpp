@@ -67,7 +67,13 @@ Plan Planner::accepted(const Attempt& attempt) {
   if (next.starting_up) {
     return {next.order, 2};
   }
-  return {next.order, step_rule_.accepted(report(attempt, next.order), memory_.step)};
+  const StepReport outcome =
+      report(attempt, next.order,
+             next.order == attempt.order ? aim : order_rule_.aim(attempt, next.order));
+  if (&step_rule_ == &filter_rule_) {
+    return {next.order, filter_rule_.accepted(outcome, attempt.ratio.logarithm, memory_.step)};
+  }
+  return {next.order, step_rule_.accepted(outcome, memory_.step)};
 }
 
 Plan Planner::rejected(const Attempt& attempt) {
@@ -100,11 +106,15 @@ double Planner::target(const Aim& aim) const {
 }
 
 StepReport Planner::report(const Attempt& attempt, int next_order) const {
-  const Aim aim = order_rule_.aim(attempt, next_order);
-  return {.error = aim.error / limit(1),
-          .set_point = target(aim) / limit(1),
+  return report(attempt, next_order, order_rule_.aim(attempt, next_order));
+}
+
+StepReport Planner::report(const Attempt& attempt, int next_order, const Aim& aim) const {
+  const double per_limit = 1 / limit(1);
+  return {.error = aim.error * per_limit,
+          .set_point = target(aim) * per_limit,
           .step = attempt.step,
-          .ratio = attempt.ratio,
+          .ratio = attempt.ratio.value,
           .order = next_order,
           .rejections = attempt.rejections};
 }

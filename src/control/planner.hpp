@@ -47,6 +47,7 @@ class Planner {
   [[nodiscard]] double limit(double share) const;
   [[nodiscard]] double target(const Aim& aim) const;
   [[nodiscard]] StepReport report(const Attempt& attempt, int next_order) const;
+  [[nodiscard]] StepReport report(const Attempt& attempt, int next_order, const Aim& aim) const;
 
   FilterRule filter_rule_;
   ClassicStepRule classic_rule_;

@@ -14,7 +14,7 @@ constexpr double blind_cut = 0.25;
 // The floor keeps it finite where the method is exact, and is added so as to leave no corner.
 double control_error(const StepReport& report) {
   constexpr double floor = 1e-10;
-  return -std::log(report.error / report.set_point + floor) / (report.order + 1);
+  return std::log(report.error * (1 / report.set_point) + floor) * (-1.0 / (report.order + 1));
 }
 
 }  // namespace
@@ -49,10 +49,23 @@ double classic_ratio(const StepReport& report) {
   return std::pow(report.error / report.set_point + 1e-4, -1.0 / (report.order + 1));
 }
 
+// Nearly all arguments are small. There Gregory's series is exact to round-off after eight terms,
+// and several times as fast as the library.
+double arctangent(double x) {
+  if (!(std::abs(x) < 0.1)) {
+    return std::atan(x);
+  }
+  const double x2 = x * x;
+  const double x4 = x2 * x2;
+  const double head = (1 - x2 * (1.0 / 3)) + x4 * (1.0 / 5 - x2 * (1.0 / 7));
+  const double tail = (1.0 / 9 - x2 * (1.0 / 11)) + x4 * (1.0 / 13 - x2 * (1.0 / 15));
+  return x * (head + x4 * x4 * tail);
+}
+
 }  // namespace
 
 double limit_ratio(double ratio, double kappa) {
-  return std::isinf(kappa) ? ratio : 1 + kappa * std::atan((ratio - 1) / kappa);
+  return std::isinf(kappa) ? ratio : 1 + kappa * arctangent((ratio - 1) * (1 / kappa));
 }
 
 bool is_stable(const Filter& filter) {
@@ -65,8 +78,11 @@ bool is_stable(const Filter& filter) {
 }
 
 double FilterRule::accepted(const StepReport& report, StepMemory& memory) const {
+  return accepted(report, std::log(report.ratio), memory);
+}
+
+double FilterRule::accepted(const StepReport& report, double log_ratio, StepMemory& memory) const {
   const double error = control_error(report);
-  double log_ratio = std::log(report.ratio);
   if (memory[primed] == 0) {
     // With no past, act as if this error had always been seen, at a constant step.
     memory[primed] = 1;

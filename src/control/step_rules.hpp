@@ -22,6 +22,8 @@ class FilterRule final : public StepRule {
   void set_anticipation(double steps) { anticipation_ = steps; }
 
   double accepted(const StepReport& report, StepMemory& memory) const override;
+  /// For a caller that has the logarithm of report.ratio at hand.
+  double accepted(const StepReport& report, double log_ratio, StepMemory& memory) const;
   double rejected(const StepReport& report, StepMemory& memory) const override;
   double failed(const StepReport& report, StepMemory& memory) const override;
 

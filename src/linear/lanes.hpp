@@ -6,7 +6,6 @@
 
 #include <array>
 #include <cstddef>
-#include <cstring>
 #include <span>
 
 // Marks a function that is not a template and calls no user code. All that it calls is inlined, and
@@ -20,27 +19,32 @@
 #define SMOOTHDAE_VECTORISED __attribute__((flatten))
 #endif
 
-// Lanes are passed only to functions that are inlined, so how they would be passed does not matter.
-#pragma GCC diagnostic ignored "-Wpsabi"
-
 namespace smoothdae::linear {
 
+// These are passed only to functions that are inlined, so warnings about their ABI do not apply.
 using Lanes = double __attribute__((vector_size(4 * sizeof(double))));
 using HalfLanes = double __attribute__((vector_size(2 * sizeof(double))));
+
+// How a Value lies in a vector: aligned like one entry. Unlike memcpy, access through this type
+// tells the compiler that only doubles change.
+template <class Value>
+struct InMemory {
+  using Type __attribute__((aligned(alignof(double)))) = Value;
+};
 
 /// A place in any vector, and as many entries from there on as a Value holds.
 template <class Value>
 struct Place {
+  static constexpr Value zero{};
+
   std::size_t index;
 
   Value operator()(std::span<const double> v) const {
-    Value value;
-    std::memcpy(&value, v.data() + index, sizeof value);
-    return value;
+    return *reinterpret_cast<const typename InMemory<Value>::Type*>(v.data() + index);
   }
 
   void store(std::span<double> v, Value value) const {
-    std::memcpy(v.data() + index, &value, sizeof value);
+    *reinterpret_cast<typename InMemory<Value>::Type*>(v.data() + index) = value;
   }
 };
 
@@ -98,9 +102,40 @@ double sum(std::size_t size, Term term) {
   return sums<1>(size, [&](auto place) { return std::array{term(place)}; })[0];
 }
 
+/// The number of entries for which the comparison holds(place) does.
+template <class Holds>
+std::size_t count_where(std::size_t size, Holds holds) {
+  const double total = sum(size, [&](auto at) { return holds(at) ? at.zero + 1 : at.zero; });
+  return static_cast<std::size_t>(static_cast<std::ptrdiff_t>(total));
+}
+
 template <class Value>
 Value magnitude(Value x) {
-  return x < 0 ? -x : x;
+  return x > -x ? x : -x;
+}
+
+template <class Work>
+__attribute__((flatten)) auto run_inlined(Work work) {
+  return work();
+}
+
+#if defined(__x86_64__)
+template <class Work>
+__attribute__((flatten, target("avx2"))) auto run_inlined_with_avx2(Work work) {
+  return work();
+}
+#endif
+
+/// Returns work(), of which there is one inlined copy for each instruction set. Unlike a function
+/// that is SMOOTHDAE_VECTORISED, it may call user code, which may throw.
+template <class Work>
+auto vectorised(Work work) {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2")) {
+    return run_inlined_with_avx2(work);
+  }
+#endif
+  return run_inlined(work);
 }
 
 }  // namespace smoothdae::linear

@@ -14,12 +14,22 @@ Status status_of(Evaluation evaluation) {
   return evaluation == Evaluation::refuse ? Status::refused : Status::stopped;
 }
 
-void standard_weights(std::span<const double> rtol, std::span<const double> atol,
-                      std::span<const double> y, std::span<double> weights) {
-  const std::size_t rtol_stride = rtol.size() > 1 ? 1 : 0;
-  const std::size_t atol_stride = atol.size() > 1 ? 1 : 0;
-  for (std::size_t i = 0; i < y.size(); ++i) {
-    weights[i] = rtol[i * rtol_stride] * std::abs(y[i]) + atol[i * atol_stride];
+SMOOTHDAE_VECTORISED void standard_weights(std::span<const double> rtol,
+                                           std::span<const double> atol, std::span<const double> y,
+                                           std::span<double> weights) {
+  const auto each = [](std::span<const double> values) {
+    return [=](auto at) { return at(values); };
+  };
+  const auto all = [](double value) { return [=](auto /*at*/) { return value; }; };
+  const auto fill = [=](auto relative, auto absolute) {
+    for_each_place(y.size(), [=](auto at) {
+      at.store(weights, relative(at) * magnitude(at(y)) + absolute(at));
+    });
+  };
+  if (rtol.size() == 1) {
+    atol.size() == 1 ? fill(all(rtol[0]), all(atol[0])) : fill(all(rtol[0]), each(atol));
+  } else {
+    atol.size() == 1 ? fill(each(rtol), all(atol[0])) : fill(each(rtol), each(atol));
   }
 }
 

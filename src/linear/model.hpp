@@ -31,7 +31,8 @@ class Model {
 
   /// Stores the error weights, usually rtol |y| + atol.
   virtual void weigh(std::span<const double> y, std::span<double> weights) = 0;
-  /// Zeroes the entries of the components that the error test leaves out.
+  /// Whether the error test leaves any component out. mask() zeroes the entries of those.
+  [[nodiscard]] virtual bool masks() const = 0;
   virtual void mask(std::span<double> inverse_weights) = 0;
 
   /// The index of each variable, from 1 to 3. Empty if none is known to exceed 1.

@@ -1,20 +1,17 @@
 #include "linear/vectors.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 namespace smoothdae::linear {
 namespace {
 
-double mean_square(std::span<const double> v, std::span<const double> inverse_weights,
-                   double scale) {
-  double sum = 0;
-  for (std::size_t i = 0; i < v.size(); ++i) {
-    const double term = v[i] * inverse_weights[i] * scale;
-    sum += term * term;
-  }
-  return sum / static_cast<double>(v.size());
+SMOOTHDAE_VECTORISED double mean_square(std::span<const double> v,
+                                        std::span<const double> inverse_weights, double scale) {
+  const double squares = sum(v.size(), [=](auto at) {
+    const auto term = at(v) * at(inverse_weights) * scale;
+    return term * term;
+  });
+  return squares / static_cast<double>(v.size());
 }
 
 double root_mean_square(std::span<const double> v, std::span<const double> inverse_weights) {
@@ -29,38 +26,52 @@ double root_mean_square(std::span<const double> v, std::span<const double> inver
 
 }  // namespace
 
-double dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+SMOOTHDAE_VECTORISED double dot(std::span<const double> a, std::span<const double> b) {
+  return sum(a.size(), [=](auto at) { return at(a) * at(b); });
 }
 
-void add_multiple(std::span<double> y, double factor, std::span<const double> x) {
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    y[i] += factor * x[i];
-  }
+SMOOTHDAE_VECTORISED void add_multiple(std::span<double> y, double factor,
+                                       std::span<const double> x) {
+  for_each_place(x.size(), [=](auto at) { at.store(y, at(y) + factor * at(x)); });
 }
 
 void scale(std::span<double> v, double factor) {
-  for (double& entry : v) {
-    entry *= factor;
-  }
+  for_each_place(v.size(), [=](auto at) { at.store(v, factor * at(v)); });
 }
 
+void copy(std::span<const double> from, std::span<double> to) {
+  for_each_place(from.size(), [=](auto at) { at.store(to, at(from)); });
+}
+
+// 0 x is zero for a finite x, and NaN for any other.
 bool all_finite(std::span<const double> values) {
-  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+  return sum(values.size(), [=](auto at) { return at(values) * 0.0; }) == 0;
 }
 
 bool are_usable_weights(std::span<const double> weights) {
-  return std::ranges::all_of(weights, [](double w) { return w > 0 && std::isnormal(w); });
+  using Limits = std::numeric_limits<double>;
+  const auto usable = [=](auto at) {
+    return at(weights) >= Limits::min() && at(weights) <= Limits::max();
+  };
+  return count_where(weights.size(), usable) == weights.size();
 }
 
 double WeightedNorm::operator()(std::span<const double> v) const {
+  if (v.size() != block_size_) {
+    return carefully(v);
+  }
+  const double squares = sum(block_size_, [&](auto at) { return square(at, at(v)); });
+  return std::isinf(squares) ? carefully(v) : std::sqrt(squares * share_);
+}
+
+double WeightedNorm::carefully(std::span<const double> v) const {
   if (custom_ != nullptr) {
     return all_finite(v) ? custom_->norm(v, weights_) : std::numeric_limits<double>::quiet_NaN();
   }
   double largest = 0;
   for (std::size_t first = 0; first < v.size(); first += block_size_) {
-    const double block = root_mean_square(v.subspan(first, block_size_),
-                                          inverse_weights_.subspan(first, block_size_));
+    const double block =
+        root_mean_square(v.subspan(first, block_size_), weights_.subspan(first, block_size_));
     if (std::isnan(block)) {
       return block;
     }

@@ -1,9 +1,13 @@
 // Operations on vectors. Every norm and inner product that the solver takes is taken here.
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <span>
+
+#include "linear/lanes.hpp"
 
 namespace smoothdae::linear {
 
@@ -16,6 +20,9 @@ double dot(std::span<const double> a, std::span<const double> b);
 void add_multiple(std::span<double> y, double factor, std::span<const double> x);
 
 void scale(std::span<double> v, double factor);
+
+/// Once inlined, this is faster for short vectors than a call of memmove.
+void copy(std::span<const double> from, std::span<double> to);
 
 bool all_finite(std::span<const double> values);
 
@@ -39,19 +46,61 @@ class WeightedNorm {
  public:
   /// A zero among the inverse weights leaves that component out; the divisor stays the block size.
   WeightedNorm(std::span<const double> inverse_weights, std::size_t block_size)
-      : inverse_weights_(inverse_weights), block_size_(block_size) {}
+      : weights_(inverse_weights),
+        block_size_(block_size),
+        share_(1 / static_cast<double>(block_size)) {}
 
   WeightedNorm(const CustomNorm& custom, std::span<const double> weights)
-      : custom_(&custom), weights_(weights) {}
+      : weights_(weights), custom_(&custom) {}
 
   /// Takes a whole vector or its leading blocks. The norm is finite only if every entry is.
   double operator()(std::span<const double> v) const;
 
+  /// The norms of `count` vectors in one pass, without storing them. entries(place) returns an
+  /// array with each one's entries. They have the size of `scratch`, which may be overwritten.
+  template <std::size_t count, class Entries>
+  std::array<double, count> of_each(Entries entries, std::span<double> scratch) const {
+    std::array<double, count> norms = sums<count>(block_size_, [&](auto at) {
+      auto terms = entries(at);
+      for (auto& term : terms) {
+        term = square(at, term);
+      }
+      return terms;
+    });
+    double total = 0;
+    for (double& norm : norms) {
+      norm = std::sqrt(norm * share_);
+      total += norm;
+    }
+    const bool plain = scratch.size() == block_size_ && !std::isinf(total);
+    return plain ? norms : each_carefully<count>(entries, scratch);
+  }
+
  private:
-  std::span<const double> inverse_weights_{};
-  std::size_t block_size_ = 0;
+  template <class Value>
+  [[nodiscard]] Value square(Place<Value> at, Value entry) const {
+    const Value weighted = entry * at(weights_);
+    return weighted * weighted;
+  }
+
+  // For a custom norm, for several blocks, and for squares that overflow.
+  [[nodiscard, gnu::noinline]] double carefully(std::span<const double> v) const;
+
+  template <std::size_t count, class Entries>
+  [[gnu::noinline]] std::array<double, count> each_carefully(Entries entries,
+                                                             std::span<double> scratch) const {
+    std::array<double, count> norms{};
+    for (std::size_t k = 0; k < count; ++k) {
+      for_each_place(scratch.size(), [&](auto at) { at.store(scratch, entries(at)[k]); });
+      norms[k] = carefully(scratch);
+    }
+    return norms;
+  }
+
+  std::span<const double> weights_;  // Inverted, unless the norm is custom.
+  std::size_t block_size_ = 0;       // Zero if the norm is custom.
+  double share_ = 0;                 // Of each entry in the mean.
   const CustomNorm* custom_ = nullptr;
-  std::span<const double> weights_{};
 };
 
 }  // namespace smoothdae::linear

@@ -6,6 +6,16 @@
 #include "control/names.hpp"
 
 namespace smoothdae::newton {
+namespace {
+
+double root(double x, int degree) {
+  if (degree <= 2) {
+    return degree == 1 ? x : std::sqrt(x);
+  }
+  return std::pow(x, 1.0 / degree);
+}
+
+}  // namespace
 
 ConvergenceRule convergence_rule(const Controller& controller) {
   if (controller.newton == NewtonMode::classic) {
@@ -28,7 +38,7 @@ Verdict ConvergenceTest::judge(double correction) {
     return judge_first();
   }
   constexpr double slowest_rate = 0.9;
-  const double rate = std::pow(correction / first_correction_, 1.0 / (iterations_ - 1));
+  const double rate = root(correction / first_correction_, iterations_ - 1);
   if (rate <= slowest_rate) {
     rate_factor_ = rate / (1 - rate);
   }

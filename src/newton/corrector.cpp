@@ -9,12 +9,27 @@
 namespace smoothdae::newton {
 namespace {
 
-void move_iterate(const Task& task) {
-  const linear::Iterate& at = task.iterate;
-  for (std::size_t i = 0; i < task.correction.size(); ++i) {
-    at.y[i] = task.predicted_y[i] + task.correction[i];
-    at.yp[i] = task.predicted_yp[i] + at.cj * task.correction[i];
-  }
+void put_on_the_prediction(const Task& task) {
+  linear::for_each_place(task.correction.size(), [&](auto at) {
+    at.store(task.correction, at.zero);
+    at.store(task.iterate.y, at(task.predicted_y));
+    at.store(task.iterate.yp, at(task.predicted_yp));
+  });
+}
+
+// Takes the update off the correction. Returns whether the new iterate is finite.
+bool move_iterate(const Task& task) {
+  const double cj = task.iterate.cj;
+  const double zero_if_finite = linear::sum(task.correction.size(), [&](auto at) {
+    const auto correction = at(task.correction) - at(task.update);
+    const auto y = at(task.predicted_y) + correction;
+    const auto yp = at(task.predicted_yp) + cj * correction;
+    at.store(task.correction, correction);
+    at.store(task.iterate.y, y);
+    at.store(task.iterate.yp, yp);
+    return 0 * y * yp;
+  });
+  return zero_if_finite == 0;
 }
 
 bool may_be_the_matrix(Status failure) {
@@ -27,10 +42,12 @@ bool may_be_the_matrix(Status failure) {
 Status Corrector::solve(const Task& task) {
   const double cj = task.iterate.cj;
   note_cj(cj);
-  const Renewal renewal = rules_.renewal.decide(cj, solver_.age(), memory_.wasted_iterations);
-  Status status = attempt(task, renewal);
-  if (may_be_the_matrix(status) && renewal != Renewal::evaluate && solver_.age().can_age) {
-    status = attempt(task, Renewal::evaluate);
+  age_ = solver_.age();
+  Renewal renewal = rules_.renewal.decide(cj, age_, memory_.wasted_iterations);
+  Status status = Status::ok;
+  for (bool again = true; again; renewal = Renewal::evaluate) {
+    status = attempt(task, renewal);
+    again = may_be_the_matrix(status) && renewal != Renewal::evaluate && age_.can_age;
   }
   // A new matrix that fails may have lost entries in round-off, which a shorter step cannot mend.
   other_increments_ =
@@ -70,14 +87,13 @@ void Corrector::note_cj(double cj) {
 
 // The size of a correction that cannot be told from zero.
 double Corrector::noise(const Task& task) const {
-  return std::max(100 * linear::round_off * task.norm(task.predicted_y), solver_.tolerance());
+  return std::max(100 * linear::round_off * task.norm(task.predicted_y), linear_tolerance_);
 }
 
 // Puts the iterate on the prediction, with its residual and a matrix.
 Status Corrector::begin(const Task& task, Renewal renewal) {
   decisions_ = {renewal, other_increments_};
-  std::ranges::fill(task.correction, 0.0);
-  move_iterate(task);
+  put_on_the_prediction(task);
   const Status status = equations_.residual(task.iterate, task.residual);
   return status == Status::ok ? renew(task, renewal) : status;
 }
@@ -116,11 +132,13 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
 }
 
 Trust Corrector::trust(double cj, Renewal renewal) const {
-  if (!is_recent(cj, solver_.age())) {
+  if (renewal == Renewal::evaluate || !age_.can_age) {
+    return Trust::blameless;
+  }
+  if (!is_recent(cj, age_)) {
     return Trust::old;
   }
-  const bool fresh = renewal == Renewal::evaluate || !solver_.age().can_age;
-  return fresh || memory_.rough ? Trust::blameless : Trust::recent;
+  return memory_.rough ? Trust::blameless : Trust::recent;
 }
 
 Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) {
@@ -131,7 +149,7 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
     }
     const double correction = task.norm(task.update);
     const Verdict verdict = test.judge(correction);
-    roughness_ = std::max(verdict == Verdict::settled ? correction : 0, solver_.tolerance());
+    roughness_ = std::max(verdict == Verdict::settled ? correction : 0, linear_tolerance_);
     const Stagnation stagnation = rules_.convergence.watches_components
                                       ? watch.observe(task.update, task.iterate.y)
                                       : Stagnation::none;
@@ -154,15 +172,12 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
 Status Corrector::correct(const Task& task) {
   ++statistics_.newton_iterations;
   ++decisions_.iterations;
-  std::ranges::copy(task.residual, task.update.begin());
+  linear::copy(task.residual, task.update);
   const Status status = solver_.solve({task.iterate, task.residual, task.weights}, task.update);
   if (status != Status::ok) {
     return status;
   }
-  linear::add_multiple(task.correction, -1, task.update);
-  move_iterate(task);
-  const bool finite = linear::all_finite(task.iterate.y) && linear::all_finite(task.iterate.yp);
-  return finite ? Status::ok : Status::non_finite;
+  return move_iterate(task) ? Status::ok : Status::non_finite;
 }
 
 }  // namespace smoothdae::newton

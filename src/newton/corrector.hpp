@@ -56,6 +56,7 @@ class Corrector {
       : rules_(rules),
         equations_(equations),
         solver_(solver),
+        linear_tolerance_(solver.tolerance()),
         memory_(memory),
         statistics_(statistics) {}
 
@@ -88,9 +89,11 @@ class Corrector {
   Rules rules_;
   linear::Equations& equations_;
   linear::LinearSolver& solver_;
+  double linear_tolerance_;
   Memory& memory_;
   Statistics& statistics_;
   bool other_increments_ = false;  // For the retry of a failed attempt.
+  linear::MatrixAge age_;          // At the start of solve().
   Decisions decisions_;
   double roughness_ = 0;
   double error_left_ = 0;

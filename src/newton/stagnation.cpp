@@ -1,25 +1,43 @@
 #include "newton/stagnation.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 
 #include "linear/vectors.hpp"
 
 namespace smoothdae::newton {
+namespace {
+
+// Whether the component's own rate is above 0.9.
+template <class Value>
+auto repeats(Value update, Value previous) {
+  return linear::magnitude(update - previous) < 0.1 * linear::magnitude(previous);
+}
+
+bool any_repeats(std::span<const double> update, std::span<const double> previous) {
+  const auto repeated = [=](auto at) { return repeats(at(update), at(previous)); };
+  return linear::count_where(update.size(), repeated) > 0;
+}
+
+}  // namespace
 
 Stagnation StagnationWatch::observe(std::span<const double> update, std::span<const double> y) {
   if (observed_++ == 0) {
-    std::ranges::copy(update, previous_.begin());
+    linear::copy(update, previous_);
     return Stagnation::none;
   }
+  cleared_ = cleared_ || !any_repeats(update, previous_);
+  return cleared_ ? Stagnation::none : examine(update, y);
+}
+
+Stagnation StagnationWatch::examine(std::span<const double> update, std::span<const double> y) {
   bool any = false;
   for (std::size_t i = 0; i < update.size(); ++i) {
     const double size = std::abs(update[i]);
     const double change = std::abs(update[i] - previous_[i]);
-    // Its own rate is above 0.9, it is not round-off, and the corrections still to come, which
-    // by Aitken's formula add up to size^2 / change, matter.
-    const bool stagnates = change < 0.1 * std::abs(previous_[i]) &&
+    // It is not round-off, and the corrections still to come, which by Aitken's formula add up to
+    // size^2 / change, matter.
+    const bool stagnates = repeats(update[i], previous_[i]) &&
                            size > 100 * linear::round_off * std::abs(y[i]) &&
                            size / weights_[i] > tolerance_ * (change / size);
     previous_[i] = stagnates ? update[i] : 0;

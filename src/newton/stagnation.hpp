@@ -26,10 +26,13 @@ class StagnationWatch {
   Stagnation observe(std::span<const double> update, std::span<const double> y);
 
  private:
+  Stagnation examine(std::span<const double> update, std::span<const double> y);
+
   std::span<double> previous_;  // Zero for the components that have been cleared.
   std::span<const double> weights_;
   double tolerance_;
   int observed_ = 0;
+  bool cleared_ = false;  // All of them have.
 };
 
 }  // namespace smoothdae::newton

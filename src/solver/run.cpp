@@ -5,6 +5,7 @@
 
 #include "bdf/replay.hpp"
 #include "bdf/weights.hpp"
+#include "linear/lanes.hpp"
 
 namespace smoothdae::solver {
 namespace {
@@ -107,7 +108,8 @@ Status Run::start(double t, double t_out, std::optional<double> first_step) {
 double Run::automatic_first_step(double t, double t_out) const {
   const bdf::StepScratch& scratch = memory_.workspace.step;
   const linear::WeightedNorm norm = scratch.error_norm();
-  const bool bold = strictness_ < 1 || scratch.tested_inverse_weights != scratch.inverse_weights;
+  const bool bold = strictness_ < 1 || (scratch.tests_differ &&
+                                        scratch.tested_inverse_weights != scratch.inverse_weights);
   const double change = bold ? std::max(0.5, 0.1 * std::sqrt(norm(memory_.y) / strictness_)) : 0.5;
   const double slope = norm(memory_.yp) / strictness_;
   // t_out - t could overflow.
@@ -119,13 +121,18 @@ double Run::automatic_first_step(double t, double t_out) const {
 }
 
 Outcome Run::advance(const Request& request) {
+  return linear::vectorised([&] { return step_until_answered(request); });
+}
+
+Outcome Run::step_until_answered(const Request& request) {
   std::optional<Outcome> outcome = answer_without_a_step(request);
   for (std::int64_t steps = 0; !outcome; ++steps) {
     const bdf::StepOutcome last =
         steps < request.max_steps ? step(steps) : bdf::StepOutcome{Status::too_many_steps};
     if (last.status != Status::ok) {
-      interpolate(state_.grid.t);
-      return {.t = state_.grid.t, .last_step = last};
+      outcome = arrive(Arrival::end_of_step, state_.grid.t);
+      outcome->last_step = last;
+      break;
     }
     outcome = answer_after_a_step(request);
   }
@@ -143,8 +150,10 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
   if (excess_accuracy() > 1) {
     return {Status::too_much_accuracy};
   }
-  if (const auto replayed = bdf::replay_step(stepper_, records_, bounds_, memory_.y, memory_.yp)) {
-    return *replayed;
+  if (records_.replay != nullptr) {
+    if (auto replayed = bdf::replay_step(stepper_, records_, bounds_, memory_.y, memory_.yp)) {
+      return *replayed;
+    }
   }
   return stepper_.step(bounds_, memory_.y, memory_.yp);
 }
@@ -184,7 +193,7 @@ bool Run::at_stop_time() const {
 }
 
 std::optional<Outcome> Run::answer_without_a_step(const Request& request) {
-  if (auto root = look_for_a_root(request)) {
+  if (auto root = has_roots_ ? look_for_a_root(request) : std::nullopt) {
     return root;
   }
   const double past_t_out = distance_past(request.t_out);
@@ -205,7 +214,7 @@ std::optional<Outcome> Run::answer_without_a_step(const Request& request) {
 }
 
 std::optional<Outcome> Run::answer_after_a_step(const Request& request) {
-  if (auto root = look_for_a_root(request)) {
+  if (auto root = has_roots_ ? look_for_a_root(request) : std::nullopt) {
     return root;
   }
   const double past_t_out = distance_past(request.t_out);
@@ -222,7 +231,7 @@ std::optional<Outcome> Run::answer_after_a_step(const Request& request) {
   }
   if (request.single_step) {
     // yp stays the corrector's, which satisfies the equations better than the polynomial's.
-    std::ranges::copy(history_.difference(0), memory_.y.begin());
+    linear::copy(history_.difference(0), memory_.y);
     return Outcome{.t = state_.grid.t, .arrival = Arrival::end_of_step};
   }
   return std::nullopt;

@@ -142,14 +142,15 @@ class Run {
   AnySolver make_solver(const RunSettings& settings);
   linear::LinearSolver& linear_solver();
   [[nodiscard]] double automatic_first_step(double t, double t_out) const;
+  Outcome step_until_answered(const Request& request);
   bdf::StepOutcome step(std::int64_t steps_so_far);
   [[nodiscard]] double root_tolerance() const;
-  std::optional<Outcome> look_for_a_root(const Request& request);
+  [[gnu::noinline]] std::optional<Outcome> look_for_a_root(const Request& request);
   [[nodiscard]] double distance_past(double t) const;
   [[nodiscard]] bool at_stop_time() const;
   std::optional<Outcome> answer_without_a_step(const Request& request);
   std::optional<Outcome> answer_after_a_step(const Request& request);
-  Outcome arrive(Arrival arrival, double t);
+  [[gnu::noinline]] Outcome arrive(Arrival arrival, double t);
 
   linear::Model& model_;
   bdf::StepBounds bounds_;

@@ -108,6 +108,7 @@ class LinearModel final : public Model {
   bool negative_parts(std::span<const double> /*y*/, std::span<double> /*parts*/) override {
     return false;
   }
+  [[nodiscard]] bool masks() const override { return false; }
   void mask(std::span<double> /*inverse_weights*/) override {}
 
   // Two diagonals below and one above, not symmetric.
