@@ -10,6 +10,13 @@ smoothdae_add_objects(smoothdae_core
   linear/direct_solver.cpp
   linear/equilibration.cpp
   linear/gmres.cpp
+  linear/kernels/band_kernels.cpp
+  linear/kernels/dense_blocked.cpp
+  linear/kernels/dense_lu.cpp
+  linear/kernels/dense_unrolled.cpp
+  linear/kernels/lapack.cpp
+  linear/kernels/sparse_stage.cpp
+  linear/kernels/zero_pattern.cpp
   linear/krylov_solver.cpp
   linear/lu.cpp
   linear/mass_matrix.cpp

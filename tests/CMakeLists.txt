@@ -35,6 +35,7 @@ add_suite(core
   SOURCES control/order_rules_test.cpp control/planner_test.cpp control/step_rules_test.cpp
           linear/linear_test.cpp linear/gmres_test.cpp newton/rules_test.cpp bdf/bdf_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
+target_sources(core_tests PRIVATE linear/lu_test.cpp)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
 # The interfaces are tested through the shared libraries, and so through what those export.
@@ -172,6 +173,11 @@ endif()
 if(SMOOTHDAE_HAS_FORTRAN)  # These use the modules.
   add_example(roots.f90 daskr "root at +0\\.6931[45][0-9]* +-1")  # log 2
   add_driver(modules.f90 daspk31)
+endif()
+
+if(TARGET smoothdae-kernels)  # Only that it runs: times belong to the benchmark.
+  add_test(NAME kernels.benchmark_runs COMMAND smoothdae-kernels --benchmark_min_time=0.0001)
+  set_tests_properties(kernels.benchmark_runs PROPERTIES FAIL_REGULAR_EXPRESSION "ERROR")
 endif()
 
 add_subdirectory(support)

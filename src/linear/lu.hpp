@@ -1,13 +1,21 @@
-// LU factors of a dense or band matrix, by LAPACK unless the matrix is nearly empty.
+// LU factors of a dense or band matrix, by whichever kernel suits its size and its zeros.
+// docs/kernels.md describes them. The factors depend on the matrix alone, not on earlier calls.
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <vector>
 
+#include "linear/kernels/band_kernels.hpp"
+#include "linear/kernels/dense_lu.hpp"
+#include "linear/kernels/sparse_stage.hpp"
 #include "linear/shape.hpp"
 #include "smoothdae/matrix.hpp"
 
 namespace smoothdae::linear {
+
+/// With more diagonals below the main one LAPACK factors faster.
+inline constexpr std::size_t widest_own_band = 64;
 
 class Lu {
  public:
@@ -18,16 +26,29 @@ class Lu {
   /// Where to put the matrix. factor() overwrites it.
   MatrixView matrix() { return {entries_, shape_.size, shape_.band}; }
 
-  /// False if a pivot is exactly zero.
+  /// False if a pivot is zero, subnormal or NaN.
   bool factor();
 
-  /// Overwrites b with the solution of A x = b.
-  void solve(std::span<double> b) const;
+  /// Overwrites b with the solution of A x = b. It uses scratch, so it is for one thread at a time.
+  void solve(std::span<double> b) const {
+    if (shape_.band) {
+      solve_band(band_, reach_, entries_.data(), exchanges_.data(), b.data());
+    } else if (sparse_.eliminated() == 0) {
+      dense_.solve(entries_.data(), b.data());
+    } else {
+      dense_.solve(entries_.data(), sparse_.forwards(b).data());
+      sparse_.backwards(b);
+    }
+  }
 
  private:
   Shape shape_;
   std::vector<double> entries_;
-  std::vector<int> pivots_;
+  DenseLu dense_;
+  SparseStage sparse_;
+  BandLayout band_;
+  std::vector<int> exchanges_;
+  std::size_t reach_ = 0;
 };
 
 }  // namespace smoothdae::linear

@@ -131,13 +131,16 @@ TEST(Solve, AVariableOfIndexTwoCanBeLeftOutOfTheErrorTest) {
     r[1] = y[0] - std::sin(t);
   };
   const Problem problem{residual, 0, {0, 1}, {1, 0}};
-  Options options{.rtol = 1e-10, .atol = 1e-10, .max_steps = 2000};
-  const Result included = solve(problem, {10}, options);
-  options.excluded_from_error_test = {1};
-  const Result result = solve(problem, {10}, options);
-  EXPECT_LT(result.statistics.residuals, included.statistics.residuals);
-  ASSERT_TRUE(result.ok()) << result.report();
-  EXPECT_NEAR(result.last.y[1], std::cos(10), 1e-7);
+  // With z in the test, round-off decides whether a run fails or is merely slow.
+  for (const double tol : {1e-10, 1.01e-10, 1.02e-10, 1.03e-10}) {
+    Options options{.rtol = tol, .atol = tol, .max_steps = 2000};
+    const Result included = solve(problem, {10}, options);
+    options.excluded_from_error_test = {1};
+    const Result result = solve(problem, {10}, options);
+    EXPECT_TRUE(!included.ok() || result.statistics.residuals < included.statistics.residuals);
+    ASSERT_TRUE(result.ok()) << result.report();
+    EXPECT_NEAR(result.last.y[1], std::cos(10), 1e-7);
+  }
 }
 
 // Held at the stability limit of order 5, near h = 0.8 / 1000, this would take 25,000 steps.

@@ -1,0 +1,187 @@
+#include "linear/kernels/band_kernels.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "linear/kernels/pivot.hpp"
+#include "linear/kernels/unrolled.hpp"
+#include "linear/lanes.hpp"
+
+namespace smoothdae::linear {
+namespace {
+
+// y -= factor x, where `count` is a number or a Constant. A short column stays scalar: the next one
+// overlaps it by all but one entry, and a load that spans two recent stores stalls.
+template <class Count>
+void subtract_multiple(double* y, double factor, const double* x, Count count) {
+  if constexpr (std::is_integral_v<Count>) {
+    for_each_place(count, [&](auto place) {
+      place.store({y, count}, place({y, count}) - factor * place({x, count}));
+    });
+  } else {
+    unroll<0, Count::value>([&](auto i) { y[i] -= factor * x[i]; });
+  }
+}
+
+class Elimination {
+ public:
+  Elimination(const BandLayout& layout, double* a, int* exchanges)
+      : layout_(layout), a_(a), exchanges_(exchanges), reach_(layout.upper) {}
+
+  // `lower` is that of the layout, as a number or a Constant.
+  std::optional<std::size_t> run(auto lower) {
+    for (std::size_t j = 0; j < layout_.size; ++j) {
+      std::fill_n(a_ + j * layout_.stride(), std::size_t{lower}, 0.0);
+    }
+    for (std::size_t k = 0; k < layout_.size; ++k) {
+      const std::size_t rest = layout_.size - 1 - k;
+      if (!(rest >= lower ? eliminate(k, lower) : eliminate(k, rest))) {
+        return std::nullopt;
+      }
+    }
+    return reach_;
+  }
+
+ private:
+  bool eliminate(std::size_t k, auto below) {
+    double* const column = a_ + layout_.diagonal(k);
+    const std::size_t along_row = layout_.stride() - 1;
+    const std::size_t exchange = index_of_largest(column, below + 1);
+    exchanges_[k] = static_cast<int>(exchange);
+    last_column_ = std::clamp(k + exchange + layout_.upper, last_column_, layout_.size - 1);
+    const std::size_t beside = last_column_ - k;
+    if (exchange > 0) {
+      reach_ = std::max(reach_, beside);
+      for (std::size_t j = 0; j <= beside; ++j) {
+        std::swap(column[j * along_row], column[j * along_row + exchange]);
+      }
+    }
+    if (!is_usable_pivot(column[0])) {
+      return false;
+    }
+    const double reciprocal = 1 / column[0];
+    column[0] = reciprocal;
+    for (std::size_t i = 1; i <= below; ++i) {
+      column[i] *= reciprocal;
+    }
+    for (std::size_t j = 1; j <= beside; ++j) {
+      double* const later = column + j * along_row;
+      const double u = later[0];
+      later[0] = u * reciprocal;
+      subtract_multiple(later + 1, u, column + 1, below);
+    }
+    return true;
+  }
+
+  BandLayout layout_;
+  double* a_;
+  int* exchanges_;
+  std::size_t reach_;
+  std::size_t last_column_ = 0;  // The farthest that any pivot's row has reached.
+};
+
+SMOOTHDAE_VECTORISED std::optional<std::size_t> factor_wide(const BandLayout& layout, double* a,
+                                                            int* exchanges) {
+  return Elimination(layout, a, exchanges).run(layout.lower);
+}
+
+template <std::size_t lower>
+[[gnu::flatten]] std::optional<std::size_t> factor_narrow(const BandLayout& layout, double* a,
+                                                          int* exchanges) {
+  return Elimination(layout, a, exchanges).run(Constant<lower>());
+}
+
+// Solves with L and D, from column `first` on.
+SMOOTHDAE_VECTORISED void forwards(const BandLayout& layout, const double* a, const int* exchanges,
+                                   double* b, std::size_t first) {
+  for (std::size_t k = first; k < layout.size; ++k) {
+    const double* const column = a + layout.diagonal(k);
+    std::swap(b[k], b[k + static_cast<std::size_t>(exchanges[k])]);
+    subtract_multiple(b + k + 1, b[k], column + 1, std::min(layout.lower, layout.size - 1 - k));
+    b[k] *= column[0];
+  }
+}
+
+// Solves with U, for the columns before `end`.
+SMOOTHDAE_VECTORISED void backwards(const BandLayout& layout, std::size_t reach, const double* a,
+                                    double* b, std::size_t end) {
+  for (std::size_t k = end; k-- > 0;) {
+    const std::size_t above = std::min(reach, k);
+    subtract_multiple(b + k - above, b[k], a + layout.diagonal(k) - above, above);
+  }
+}
+
+// The next two do the same for all whole columns, and keep the entries under way in registers.
+
+template <std::size_t lower>
+[[gnu::flatten]] void forwards_narrow(const BandLayout& layout, const double* a,
+                                      const int* exchanges, double* b) {
+  const std::size_t end = layout.size - lower;
+  std::array<double, lower + 1> window{};
+  unroll<0, lower>([&](auto i) { window[i] = b[i]; });
+  for (std::size_t k = 0; k < end; ++k) {
+    const double* const column = a + layout.diagonal(k);
+    window[lower] = b[k + lower];
+    if (const auto exchange = static_cast<std::size_t>(exchanges[k]); exchange > 0) {
+      unroll<1, lower + 1>([&](auto i) {
+        if (exchange == i) {
+          std::swap(window[0], window[i]);
+        }
+      });
+    }
+    const double found = window[0];
+    b[k] = found * column[0];
+    unroll<0, lower>([&](auto i) { window[i] = window[i + 1] - found * column[i + 1]; });
+  }
+  unroll<0, lower>([&](auto i) { b[end + i] = window[i]; });
+}
+
+template <std::size_t reach>
+[[gnu::flatten]] void backwards_narrow(const BandLayout& layout, const double* a, double* b) {
+  std::array<double, reach + 1> window{};
+  unroll<0, reach>([&](auto i) { window[i] = b[layout.size - 1 - i]; });
+  for (std::size_t k = layout.size - 1; k >= reach; --k) {
+    const double* const column = a + layout.diagonal(k) - reach;
+    window[reach] = b[k - reach];
+    const double found = window[0];
+    b[k] = found;
+    unroll<0, reach>([&](auto i) { window[i] = window[i + 1] - found * column[reach - 1 - i]; });
+  }
+  unroll<0, reach>([&](auto i) { b[reach - 1 - i] = window[i]; });
+}
+
+bool is_narrow(std::size_t half_width, std::size_t size) {
+  return half_width >= 1 && half_width <= widest_unrolled_band && half_width < size;
+}
+
+}  // namespace
+
+std::optional<std::size_t> factor_band(const BandLayout& layout, double* a, int* exchanges) {
+  static constexpr auto kernels =
+      table_of_sizes<widest_unrolled_band>([](auto lower) { return &factor_narrow<lower>; });
+  return is_narrow(layout.lower, layout.size) ? kernels[layout.lower - 1](layout, a, exchanges)
+                                              : factor_wide(layout, a, exchanges);
+}
+
+void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
+                double* b) {
+  static constexpr auto forward_kernels =
+      table_of_sizes<widest_unrolled_band>([](auto width) { return &forwards_narrow<width>; });
+  static constexpr auto backward_kernels =
+      table_of_sizes<widest_unrolled_band>([](auto width) { return &backwards_narrow<width>; });
+  std::size_t first = 0;
+  if (is_narrow(layout.lower, layout.size)) {
+    forward_kernels[layout.lower - 1](layout, a, exchanges, b);
+    first = layout.size - layout.lower;
+  }
+  forwards(layout, a, exchanges, b, first);
+  std::size_t end = layout.size;
+  if (is_narrow(reach, layout.size)) {
+    backward_kernels[reach - 1](layout, a, b);
+    end = reach;
+  }
+  backwards(layout, reach, a, b, end);
+}
+
+}  // namespace smoothdae::linear

@@ -1,0 +1,197 @@
+// Kernels that take four columns at a time, so that each entry is loaded and stored once for four
+// products. The n % 4 odd columns come first, which leaves whole Lanes below every block.
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "linear/kernels/dense_kernels.hpp"
+#include "linear/kernels/pivot.hpp"
+#include "linear/kernels/unrolled.hpp"
+#include "linear/lanes.hpp"
+
+namespace smoothdae::linear {
+namespace {
+
+constexpr std::size_t block = 4;
+
+template <std::size_t width>
+using Values = std::array<double, width>;
+
+Lanes load(const double* entries) {
+  return Place<Lanes>{0}({entries, block});
+}
+
+void store(double* entries, Lanes values) {
+  Place<Lanes>{0}.store({entries, block}, values);
+}
+
+// `width` columns of n entries, the first of which has its diagonal entry in row k.
+template <std::size_t width>
+struct Panel {
+  const double* columns;
+  std::size_t n;
+  std::size_t k;
+
+  // Solves with the unit lower triangle of the diagonal block, for those rows of v.
+  Values<width> forward(const double* v) const {
+    Values<width> x{};
+    unroll<0, width>([&](auto i) {
+      x[i] = v[k + i];
+      unroll<0, i>([&](auto j) { x[i] -= columns[j * n + k + i] * x[j]; });
+    });
+    return x;
+  }
+
+  // Likewise with the upper one.
+  Values<width> backward(const double* v) const {
+    Values<width> x{};
+    unroll<0, width>([&](auto done) {
+      constexpr std::size_t i = width - 1 - done;
+      x[i] = v[k + i];
+      unroll<0, done>([&](auto later) {
+        constexpr std::size_t j = width - 1 - later;
+        x[i] -= columns[j * n + k + i] * x[j];
+      });
+    });
+    return x;
+  }
+
+  // The place's entries of this panel times x.
+  auto product(auto place, const Values<width>& x) const {
+    auto total = place({columns, n}) * x[0];
+    unroll<1, width>([&](auto j) { total += place({columns + j * n, n}) * x[j]; });
+    return total;
+  }
+
+  // Stores x in those rows of v, each divided by its pivot.
+  void store_scaled(const Values<width>& x, double* v) const {
+    unroll<0, width>([&](auto i) { v[k + i] = x[i] * columns[i * n + k + i]; });
+  }
+};
+
+// Eliminates column `k + c` within the panel that starts at column k.
+template <std::size_t width, std::size_t c>
+bool eliminate(std::size_t n, double* a, int* order, std::size_t k) {
+  const std::size_t row = k + c;
+  double* const column = a + row * n;
+  if (const std::size_t below = index_of_largest(column + row, n - row); below > 0) {
+    std::swap(order[row], order[row + below]);
+    for (std::size_t j = 0; j < n; ++j) {
+      std::swap(a[j * n + row], a[j * n + row + below]);
+    }
+  }
+  if (!is_usable_pivot(column[row])) {
+    return false;
+  }
+  const double reciprocal = 1 / column[row];
+  column[row] = reciprocal;
+  Values<width> u{};
+  unroll<1, width - c>([&](auto j) {
+    u[j] = column[j * n + row];
+    column[j * n + row] = u[j] * reciprocal;
+  });
+  const auto update = [&](auto place) {
+    const auto multipliers = place({column, n}) * reciprocal;
+    place.store({column, n}, multipliers);
+    unroll<1, width - c>([&](auto j) {
+      const std::span<double> later(column + j * n, n);
+      place.store(later, place(later) - multipliers * u[j]);
+    });
+  };
+  unroll<c + 1, width>([&](auto i) { update(Place<double>{k + i}); });
+  for (std::size_t i = k + width; i < n; i += block) {
+    update(Place<Lanes>{i});
+  }
+  return true;
+}
+
+// Two columns at once share the loads of the panel, and still fit in sixteen registers.
+template <std::size_t width>
+void update_two_columns(const Panel<width>& panel, double* first) {
+  double* const second = first + panel.n;
+  const Values<width> u = panel.forward(first);
+  const Values<width> v = panel.forward(second);
+  panel.store_scaled(u, first);
+  panel.store_scaled(v, second);
+  for (std::size_t i = panel.k + width; i < panel.n; i += block) {
+    Lanes x = load(first + i);
+    Lanes y = load(second + i);
+    unroll<0, width>([&](auto j) {
+      const Lanes multipliers = load(panel.columns + j * panel.n + i);
+      x -= multipliers * u[j];
+      y -= multipliers * v[j];
+    });
+    store(first + i, x);
+    store(second + i, y);
+  }
+}
+
+template <std::size_t width>
+bool factor_panel(std::size_t n, double* a, int* order, std::size_t k) {
+  bool regular = true;
+  unroll<0, width>([&](auto c) { regular = regular && eliminate<width, c>(n, a, order, k); });
+  for (std::size_t j = k + width; regular && j < n; j += 2) {
+    update_two_columns(Panel<width>{a + k * n, n, k}, a + j * n);
+  }
+  return regular;
+}
+
+template <std::size_t width>
+void substitute_forwards(const Panel<width>& panel, double* x) {
+  const Values<width> found = panel.forward(x);
+  panel.store_scaled(found, x);
+  for (std::size_t i = panel.k + width; i < panel.n; i += block) {
+    store(x + i, load(x + i) - panel.product(Place<Lanes>{i}, found));
+  }
+}
+
+// The nearest rows come first, since the next block waits for them.
+template <std::size_t width>
+void substitute_backwards(const Panel<width>& panel, double* x, double* solution) {
+  const Values<width> found = panel.backward(x);
+  unroll<0, width>([&](auto i) { solution[panel.k + i] = found[i]; });
+  std::size_t end = panel.k;
+  for (; end >= block; end -= block) {
+    store(x + end - block, load(x + end - block) - panel.product(Place<Lanes>{end - block}, found));
+  }
+  for (std::size_t i = 0; i < end; ++i) {
+    x[i] -= panel.product(Place<double>{i}, found);
+  }
+}
+
+// Calls body(Constant<n % 4>()) unless that is 0.
+void with_odd_columns(std::size_t n, auto body) {
+  unroll<1, block>([&](auto width) {
+    if (n % block == width) {
+      body(width);
+    }
+  });
+}
+
+}  // namespace
+
+SMOOTHDAE_VECTORISED bool factor_blocked(std::size_t n, double* a, int* order) {
+  bool regular = true;
+  with_odd_columns(n, [&](auto width) { regular = factor_panel<width>(n, a, order, 0); });
+  for (std::size_t k = n % block; regular && k < n; k += block) {
+    regular = factor_panel<block>(n, a, order, k);
+  }
+  return regular;
+}
+
+SMOOTHDAE_VECTORISED void solve_blocked(std::size_t n, const double* a, const int* order, double* b,
+                                        double* scratch) {
+  for (std::size_t i = 0; i < n; ++i) {
+    scratch[i] = b[order[i]];
+  }
+  with_odd_columns(n, [&](auto width) { substitute_forwards(Panel<width>{a, n, 0}, scratch); });
+  for (std::size_t k = n % block; k < n; k += block) {
+    substitute_forwards(Panel<block>{a + k * n, n, k}, scratch);
+  }
+  for (std::size_t end = n; end >= block; end -= block) {
+    substitute_backwards(Panel<block>{a + (end - block) * n, n, end - block}, scratch, b);
+  }
+  with_odd_columns(n, [&](auto width) { substitute_backwards(Panel<width>{a, n, 0}, scratch, b); });
+}
+
+}  // namespace smoothdae::linear

@@ -1,0 +1,29 @@
+// Gaussian elimination with partial pivoting on a dense matrix: P A = L D U.
+//
+// `a` holds n columns of n entries. Every factorisation leaves the same form there, so any solve
+// can follow it: L below the diagonal, the inverse of D on it, and U above. L and U have unit
+// diagonals, so that one unknown follows from the last by a product and a difference. `order` comes
+// in as 0, 1, 2, ... and is permuted like the rows. A factorisation fails at an unusable pivot.
+#pragma once
+
+#include <cstddef>
+
+namespace smoothdae::linear {
+
+using DenseFactor = bool (*)(std::size_t n, double* a, int* order);
+/// Overwrites b with the solution. `scratch` has n entries.
+using DenseSolve = void (*)(std::size_t n, const double* a, const int* order, double* b,
+                            double* scratch);
+
+inline constexpr std::size_t largest_unrolled_factor = 8;
+inline constexpr std::size_t largest_unrolled_solve = 16;
+
+/// Straight-line code for one size, from 1 up to those.
+DenseFactor unrolled_factor(std::size_t n);
+DenseSolve unrolled_solve(std::size_t n);
+
+/// Four columns at a time, for any size.
+bool factor_blocked(std::size_t n, double* a, int* order);
+void solve_blocked(std::size_t n, const double* a, const int* order, double* b, double* scratch);
+
+}  // namespace smoothdae::linear

@@ -1,0 +1,35 @@
+// The choice among the dense kernels, and the permutation that goes with their factors.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "linear/kernels/dense_kernels.hpp"
+
+namespace smoothdae::linear {
+
+/// Beyond this size LAPACK factors faster. docs/kernels.md has the measurements.
+inline constexpr std::size_t largest_blocked_factor = 200;
+
+class DenseLu {
+ public:
+  /// Makes room for any size up to this.
+  void reserve(std::size_t largest);
+
+  /// Factors n columns of n entries in place. False at an unusable pivot.
+  bool factor(std::size_t n, double* a);
+
+  /// `a` holds what factor() left there.
+  void solve(const double* a, double* b) const {
+    solve_(size_, a, order_.data(), b, scratch_.data());
+  }
+
+ private:
+  std::size_t size_ = 0;
+  DenseSolve solve_ = nullptr;
+  std::vector<int> order_;
+  std::vector<int> lapack_pivots_;
+  mutable std::vector<double> scratch_;
+};
+
+}  // namespace smoothdae::linear

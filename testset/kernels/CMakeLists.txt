@@ -1,0 +1,5 @@
+add_executable(smoothdae-kernels lu_benchmarks.cpp)
+smoothdae_compile_options(smoothdae-kernels)
+target_include_directories(smoothdae-kernels PRIVATE "${PROJECT_SOURCE_DIR}/src")
+target_link_libraries(smoothdae-kernels
+  PRIVATE smoothdae::smoothdae_static LAPACK::LAPACK benchmark::benchmark_main)
