@@ -19,13 +19,16 @@ list(TRANSFORM problems REPLACE "(.+)" "problems/\\1.cpp" OUTPUT_VARIABLE proble
 add_library(smoothdae_testset STATIC
   ${problem_sources}
   problems/catalogue.cpp
+  problems/heat2d.cpp
   problems/test_problem.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
   harness/blas.cpp
   harness/digits.cpp
   harness/equal_accuracy.cpp
+  harness/heat_run.cpp
   harness/legacy.cpp
   harness/measures.cpp
+  harness/multigrid.cpp
   harness/native.cpp
   harness/noise.cpp
   harness/peer.cpp
@@ -86,8 +89,10 @@ set(tool_sources
   tool/plot_run.cpp
   tool/plot_sweeps.cpp
   tool/race.cpp
+  tool/study_ensemble.cpp
   tool/study_filters.cpp
   tool/study_grid.cpp
+  tool/study_heat2d.cpp
   tool/study_meeker.cpp
   tool/study_noise.cpp
   tool/study_smoothness.cpp

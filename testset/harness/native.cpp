@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <utility>
 
 #include "harness/solving.hpp"
@@ -29,6 +30,42 @@ Status advance(Solver& solver, double end, const StepObserver& observe) {
   return Status::ok;
 }
 
+// The last stretch has none, so that the solver may step beyond the end.
+std::optional<double> stop_time_of(const TestProblem& problem, std::size_t stretch) {
+  return stretch + 2 < problem.times.size() ? std::optional(problem.times[stretch + 1])
+                                            : std::nullopt;
+}
+
+Options options_for(const TestProblem& problem, double tol, const Controller& controller,
+                    const Extras& extras) {
+  auto [rtol, atol] = problem.tolerances(tol);
+  Options options{.rtol = std::move(rtol),
+                  .atol = std::move(atol),
+                  .controller = controller,
+                  .stop_time = stop_time_of(problem, 0),
+                  .max_steps = extras.max_steps,
+                  .record = extras.record};
+  if (!extras.replay.empty()) {
+    options.replay = extras.replay.front();
+  }
+  return options;
+}
+
+Status begin_stretch(Solver& solver, const TestProblem& problem, std::size_t stretch,
+                     const std::vector<Record>& replay) {
+  State state = solver.state();
+  problem.cross_jump(state.t, state.y, state.yp);
+  const Status status = solver.restart(state, {}, stop_time_of(problem, stretch));
+  if (status != Status::ok || replay.empty()) {
+    return status;
+  }
+  Options options = solver.options();
+  options.replay = stretch < replay.size() ? std::optional(replay[stretch]) : std::nullopt;
+  return solver.set_options(std::move(options));
+}
+
+}  // namespace
+
 Problem statement_of(const TestProblem& problem) {
   const auto residual = [&problem](double t, ConstVector y, ConstVector yp, Vector r) {
     return problem.residual(t, y, yp, r);
@@ -41,42 +78,13 @@ Problem statement_of(const TestProblem& problem) {
           .indices = problem.variable_indices()};
 }
 
-Options options_for(const TestProblem& problem, double tol, const Controller& controller,
-                    const Extras& extras, std::size_t stretch) {
-  auto [rtol, atol] = problem.tolerances(tol);
-  Options options{.rtol = std::move(rtol),
-                  .atol = std::move(atol),
-                  .controller = controller,
-                  .max_steps = extras.max_steps,
-                  .record = extras.record};
-  if (stretch + 2 < problem.times.size()) {
-    options.stop_time = problem.times[stretch + 1];
-  }
-  if (stretch < extras.replay.size()) {
-    options.replay = extras.replay[stretch];
-  }
-  return options;
-}
-
-Status restart_after_jump(Solver& solver, const TestProblem& problem, Options options) {
-  State state = solver.state();
-  problem.cross_jump(state.t, state.y, state.yp);
-  const Status status = solver.restart(state);
-  return status == Status::ok ? solver.set_options(std::move(options)) : status;
-}
-
-}  // namespace
-
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
                         const Extras& extras) {
-  const auto options = [&](std::size_t stretch) {
-    return options_for(problem, tol, controller, extras, stretch);
-  };
-  Solver solver(statement_of(problem), options(0));
+  Solver solver(statement_of(problem), options_for(problem, tol, controller, extras));
   Solution solution;
   for (std::size_t stretch = 0; stretch + 1 < problem.times.size(); ++stretch) {
     Status status =
-        stretch == 0 ? Status::ok : restart_after_jump(solver, problem, options(stretch));
+        stretch == 0 ? Status::ok : begin_stretch(solver, problem, stretch, extras.replay);
     if (status == Status::ok) {
       status = advance(solver, problem.times[stretch + 1], extras.observe);
       solution.statistics += solver.statistics();

@@ -41,6 +41,9 @@ struct Extras {
   std::int64_t max_steps = default_max_steps;
 };
 
+/// The problem as the C++ interface takes it. The residual refers to `problem`.
+Problem statement_of(const TestProblem& problem);
+
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
                         const Extras& extras = {});
 

@@ -1,6 +1,7 @@
-// How long work takes. Times are the processor's, so that other programs disturb them less.
+// How long work takes.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 
@@ -8,7 +9,19 @@
 
 namespace smoothdae::testset {
 
-/// The processor time of one call. Short work is repeated in a batch of a few milliseconds.
+/// Reads the wall clock.
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// The processor time of one call, which other programs disturb less than they do the wall clock.
+/// Short work is repeated in a batch of a few milliseconds.
 double seconds_per_call(const std::function<void()>& work);
 
 /// The time of one residual call with no solver around it: the best of `repeats` passes over states

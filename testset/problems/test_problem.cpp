@@ -18,11 +18,12 @@ std::vector<std::size_t> components(std::size_t first, std::size_t end) {
   return list;
 }
 
-Evaluation TestProblem::residual(double t, ConstVector y, ConstVector yp, Vector r) const {
+Evaluation TestProblem::residual_with(double p, double t, ConstVector y, ConstVector yp,
+                                      Vector r) const {
   if (slope == nullptr) {
-    return implicit(t, y, yp, parameter.value, r);
+    return implicit(t, y, yp, p, r);
   }
-  slope(t, y, parameter.value, r);
+  slope(t, y, p, r);
   for (std::size_t i = 0; i < r.size(); ++i) {
     if (std::isnan(r[i])) {
       return Evaluation::refuse;

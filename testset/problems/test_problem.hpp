@@ -107,7 +107,11 @@ struct TestProblem : Equations {
   std::vector<double> reference{};
   std::vector<Check> checks{};
 
-  Evaluation residual(double t, ConstVector y, ConstVector yp, Vector r) const;
+  Evaluation residual(double t, ConstVector y, ConstVector yp, Vector r) const {
+    return residual_with(parameter.value, t, y, yp, r);
+  }
+  /// The same at another value of the parameter.
+  Evaluation residual_with(double p, double t, ConstVector y, ConstVector yp, Vector r) const;
 
   /// 0 for an ODE.
   [[nodiscard]] int index() const;

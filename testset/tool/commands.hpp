@@ -1,6 +1,7 @@
 // What the tool's commands compute. main.cpp reads the command line and writes the results.
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,8 @@ struct Request {
   std::vector<double> tolerances{};  ///< Of a sweep, from loose to tight.
   bool tightest_given = false;
   int repeats = 1;
+  std::size_t threads = 1;
+  double most_unknowns = 0;
   bool plot = false;
 
   /// Each controller through the interface, or a peer alone.
@@ -36,8 +39,10 @@ Report list_problems(const Request& request);
 Report run_problems(const Request& request);
 Report sweep_problems(const Request& request);
 Report bench_problems(const Request& request);
+Report study_ensemble(const Request& request);
 Report study_filters(const Request& request);
 Report study_grid(const Request& request);
+Report study_heat2d(const Request& request);
 Report study_meeker(const Request& request);
 Report study_noise(const Request& request);
 Report study_smoothness(const Request& request);

@@ -29,6 +29,8 @@ constexpr unsigned controller = 1U << 4U;
 constexpr unsigned way_in = 1U << 5U;
 constexpr unsigned plot = 1U << 6U;
 constexpr unsigned repeats = 1U << 7U;
+constexpr unsigned threads = 1U << 8U;
+constexpr unsigned size = 1U << 9U;
 }  // namespace takes
 
 enum class Kind { table, sweep, study };
@@ -43,7 +45,7 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 9> commands = {{
+constexpr std::array<Command, 11> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
@@ -61,6 +63,10 @@ constexpr std::array<Command, 9> commands = {{
     {"filters", "Frequency responses and poles of the step-size filters", Kind::study,
      study_filters, takes::plot},
     {"meeker", "Table 3.1 of Meeker's thesis", Kind::study, study_meeker, 0},
+    {"ensemble", "Many solves on several threads, against one thread", Kind::study, study_ensemble,
+     takes::ten | takes::tol | takes::threads | takes::repeats},
+    {"heat2d", "Time and memory from a thousand unknowns to a million", Kind::study, study_heat2d,
+     takes::size | takes::repeats},
 }};
 
 constexpr const char* default_tightest = "1e-10";
@@ -93,10 +99,30 @@ struct Words {
   std::optional<std::string> to;
   std::optional<int> per_decade;
   int repeats = 3;
+  int threads = 2;
+  double up_to = 1e6;
   std::vector<std::string> controllers;
   std::string way_in = "native";
   std::optional<std::string> plot;
 };
+
+void declare_timing_options(const Command& command, CLI::App& app, Words& words) {
+  if (command.accepts(takes::repeats)) {
+    app.add_option("--repeats", words.repeats, "A time is the best of so many")
+        ->check(CLI::Range(1, 1000))
+        ->capture_default_str();
+  }
+  if (command.accepts(takes::threads)) {
+    app.add_option("--threads", words.threads, "How many threads to set against one")
+        ->check(CLI::Range(1, 1000))
+        ->capture_default_str();
+  }
+  if (command.accepts(takes::size)) {
+    app.add_option("--up-to", words.up_to, "Leave out the powers of ten of unknowns above this")
+        ->check(CLI::Range(1e3, 1e6))
+        ->default_str("1e6");
+  }
+}
 
 void declare_options(const Command& command, CLI::App& app, Words& words) {
   if (command.accepts(takes::problems)) {
@@ -115,11 +141,6 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
         ->check(CLI::Range(1, 1000))
         ->default_str(std::to_string(default_per_decade(command)));
   }
-  if (command.accepts(takes::repeats)) {
-    app.add_option("--repeats", words.repeats, "A time is the best of so many")
-        ->check(CLI::Range(1, 1000))
-        ->capture_default_str();
-  }
   if (command.accepts(takes::controller)) {
     app.add_option("--controller", words.controllers, "Any of " + control::list_of_names())
         ->allow_extra_args(false)
@@ -134,6 +155,7 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
   if (command.accepts(takes::plot)) {
     app.add_option("--plot", words.plot, "Draw the results in FILE.svg or FILE.png, by gnuplot");
   }
+  declare_timing_options(command, app, words);
 }
 
 void declare_commands(CLI::App& app, Words& words) {
@@ -226,6 +248,8 @@ Request request_of(const Command& command, Words words) {
               tolerance_range(from, to, words.per_decade.value_or(default_per_decade(command))),
           .tightest_given = words.to.has_value(),
           .repeats = words.repeats,
+          .threads = static_cast<std::size_t>(words.threads),
+          .most_unknowns = words.up_to,
           .plot = words.plot.has_value()};
 }
 

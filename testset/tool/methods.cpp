@@ -1,13 +1,13 @@
 #include "tool/methods.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <utility>
 
 #include "harness/digits.hpp"
 #include "harness/ida.hpp"
 #include "harness/peer.hpp"
 #include "harness/progress.hpp"
+#include "harness/timing.hpp"
 #include "tool/table.hpp"
 
 namespace smoothdae::testset {
@@ -57,11 +57,9 @@ Solution Method::solve(const TestProblem& problem, double tol, std::int64_t max_
 }
 
 Run Method::run(const TestProblem& problem, double tol) const {
-  using Clock = std::chrono::steady_clock;
-  const auto start = Clock::now();
+  const Stopwatch watch;
   Solution solution = solve(problem, tol);
-  const std::chrono::duration<double> time = Clock::now() - start;
-  return judge(problem, tol, std::move(solution), time.count());
+  return judge(problem, tol, std::move(solution), watch.seconds());
 }
 
 Run judge(const TestProblem& problem, double tol, Solution solution, double seconds) {
