@@ -82,6 +82,16 @@ set_property(SOURCE testset/regression_test.cpp PROPERTY COMPILE_DEFINITIONS
 set_property(SOURCE testset/tool_runner.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_TOOL="$<TARGET_FILE:smoothdae-testset>")
 add_dependencies(testset_tests smoothdae-testset)
+target_sources(testset_tests PRIVATE
+  testset/bench_test.cpp testset/drivers_test.cpp testset/equal_accuracy_test.cpp
+  testset/heat2d_test.cpp)
+set(libraries "/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}")
+set(reference_lapack "")
+if(EXISTS "${libraries}/lapack/liblapack.so.3" AND EXISTS "${libraries}/blas/libblas.so.3")
+  set(reference_lapack "${libraries}/lapack:${libraries}/blas")
+endif()
+set_property(SOURCE testset/bench_test.cpp PROPERTY COMPILE_DEFINITIONS
+  SMOOTHDAE_REFERENCE_LAPACK="${reference_lapack}")
 
 # ---- Programs in C, C++ and Fortran ----
 

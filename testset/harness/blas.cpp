@@ -21,6 +21,11 @@ void use_one_blas_thread() {
   }
 }
 
+bool blas_is_serial_openblas() {
+  auto* threading = loaded<int()>("openblas_get_parallel");
+  return threading != nullptr && threading() == 0;
+}
+
 std::string blas_in_use() {
   if (auto* configuration = loaded<const char*()>("openblas_get_config")) {
     return configuration();

@@ -7,21 +7,21 @@ namespace smoothdae::testset {
 Multigrid::Level::Level(const Heat2d& on)
     : grid(on), x(on.unknowns()), b(on.unknowns()), defect(on.unknowns()) {}
 
-// One sweep of Gauss and Seidel's method, over the red squares of a chessboard and then the black.
+// One sweep of Gauss and Seidel's method: over the red nodes, where i + j is even, then the black.
 void Multigrid::Level::relax(double cj) {
   const double coupling = grid.coupling();
   const double inverse_diagonal = 1 / (cj + 4 * coupling);
   for (std::size_t colour = 0; colour < 2; ++colour) {
     for (std::size_t j = 1; j < grid.cells; ++j) {
       const std::size_t row = j * grid.side();
-      for (std::size_t k = row + 1 + (j + colour) % 2; k < row + grid.cells; k += 2) {
+      for (std::size_t k = row + 1 + (j + 1 + colour) % 2; k < row + grid.cells; k += 2) {
         x[k] = (b[k] + coupling * grid.neighbours(x, k)) * inverse_diagonal;
       }
     }
   }
 }
 
-// After a sweep the defect vanishes on the black squares. So full weighting comes down to 1/4 of
+// After a sweep the defect vanishes at the black nodes. So full weighting comes down to 1/4 of
 // the red node below a coarse one and 1/16 of each diagonal neighbour.
 void Multigrid::Level::hand_defect_down(double cj, Level& coarse) {
   const std::size_t side = grid.side();
@@ -75,7 +75,7 @@ void Multigrid::solve(double cj, Vector b) {
     levels_[level].relax(cj);
     levels_[level].hand_defect_down(cj, levels_[level + 1]);
   }
-  // Relaxation needs about as many sweeps as a grid has cells.
+  // Relaxation needs about as many sweeps as the grid has nodes.
   Level& coarsest = levels_.back();
   for (std::size_t sweep = 0; sweep < coarsest.grid.cells * coarsest.grid.cells; ++sweep) {
     coarsest.relax(cj);

@@ -100,7 +100,7 @@ struct Words {
   std::optional<int> per_decade;
   int repeats = 3;
   int threads = 2;
-  double up_to = 1e6;
+  std::string up_to = "1e6";
   std::vector<std::string> controllers;
   std::string way_in = "native";
   std::optional<std::string> plot;
@@ -118,9 +118,9 @@ void declare_timing_options(const Command& command, CLI::App& app, Words& words)
         ->capture_default_str();
   }
   if (command.accepts(takes::size)) {
-    app.add_option("--up-to", words.up_to, "Leave out the powers of ten of unknowns above this")
-        ->check(CLI::Range(1e3, 1e6))
-        ->default_str("1e6");
+    app.add_option("--up-to", words.up_to, "About how many unknowns the largest grid has")
+        ->check(CLI::IsMember({"1e3", "1e4", "1e5", "1e6"}))
+        ->capture_default_str();
   }
 }
 
@@ -249,7 +249,7 @@ Request request_of(const Command& command, Words words) {
           .tightest_given = words.to.has_value(),
           .repeats = words.repeats,
           .threads = static_cast<std::size_t>(words.threads),
-          .most_unknowns = words.up_to,
+          .most_unknowns = std::stod(words.up_to),
           .plot = words.plot.has_value()};
 }
 

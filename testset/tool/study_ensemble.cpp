@@ -20,8 +20,8 @@ constexpr const char* note =
     "over that of all. identical says whether the states and counts of both are those of a loop\n"
     "over solve(), bit for bit.";
 
-constexpr std::size_t members = 200;
-constexpr double spacing = 2.5e-4;  // Of the parameter, relative to its published value.
+constexpr std::size_t members = 100;
+constexpr double spacing = 5e-4;  // Of the parameter, relative to its published value.
 
 class Ensemble {
  public:
@@ -96,7 +96,8 @@ Report study_ensemble(const Request& request) {
               .table = {.columns = {"problem", "members", "finished", "identical", "serial_seconds",
                                     "threaded_seconds", "speed_up"}},
               .figures = {{"threads", count(request.threads)},
-                          {"processors", count(std::thread::hardware_concurrency())}},
+                          {"processors", count(std::thread::hardware_concurrency())},
+                          {"blas", blas_in_use()}},
               .note = note};
   OverProblems speed_ups("speed_up", Average::geometric_mean, Worst::smallest);
   Progress progress(request.problems.size());
@@ -111,6 +112,11 @@ Report study_ensemble(const Request& request) {
                                 Fixed{serial / threaded, 2}});
   }
   speed_ups.append_to(study.figures);
+  if (!study.ok && blas_is_serial_openblas()) {
+    study.figures.emplace_back("warning",
+                               "a serial OpenBLAS may not be called from two threads at once; use "
+                               "one built with threads, or the reference LAPACK");
+  }
   return {study};
 }
 
