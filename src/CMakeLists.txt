@@ -26,6 +26,7 @@ smoothdae_add_objects(smoothdae_core
 
   newton/convergence.cpp
   newton/corrector.cpp
+  newton/linear_step.cpp
   newton/renewal.cpp
   newton/stagnation.cpp
 
@@ -47,7 +48,8 @@ smoothdae_add_objects(smoothdae_core
 set_source_files_properties(
   control/noise_floor.cpp control/order_rules.cpp control/planner.cpp control/step_rules.cpp
   linear/model.cpp linear/vectors.cpp
-  newton/convergence.cpp newton/corrector.cpp newton/renewal.cpp newton/stagnation.cpp
+  newton/convergence.cpp newton/corrector.cpp newton/linear_step.cpp newton/renewal.cpp
+  newton/stagnation.cpp
   bdf/error_estimates.cpp bdf/formula.cpp bdf/history.cpp bdf/step_scratch.cpp bdf/stepper.cpp
   bdf/weights.cpp solver/run.cpp
   PROPERTIES UNITY_GROUP step)

@@ -114,91 +114,82 @@ double error_without_dips(const Attempt& attempt, int k) {
   return std::sqrt((term + fall * below) * (0.5 / ((k + 1) * (k + 1))));
 }
 
-// Makes the same comparisons at every step, and acts on their running mean, so that one odd step
-// does not change the order. The idea is Soderlind and Wang's, J. Comput. Appl. Math. 185 (2006).
-class FilteredOrderRule final : public OrderRule {
- public:
-  OrderDecision accepted(const Attempt& attempt, OrderMemory& memory) const override {
-    const int k = attempt.order;
-    watch_for_a_stall(attempt, memory);
-    if (k > 1) {
-      smooth(memory.lower_signal, case_for_lower(attempt, memory.oscillates), 4);
-    }
-    if (attempt.knows_higher) {
-      smooth(memory.raise_signal, case_for_higher(attempt, memory.oscillates), 4);
-    }
-    // The rival's term must be a quarter smaller.
-    if (memory.lower_signal > 0.15) {
-      return {.order = change_to(k - 1, memory)};
-    }
-    if (attempt.knows_higher && memory.raise_signal > 0.15) {
-      // The case for going back is the same comparison seen from the other side.
-      return {.order = change_to(k + 1, memory, -memory.raise_signal)};
-    }
-    return {.order = k};
+// Slowly falling terms are harmless in a solution whose time scale, and so step, keeps changing.
+// At a step that has stood still for long they mean an oscillation. DASPK often escapes from that
+// by doubling its step across the unstable range; a filter would stay at its edge for good.
+void watch_for_a_stall(const Attempt& attempt, OrderMemory& memory) {
+  constexpr double patience = 30;
+  if (attempt.order >= 3) {
+    smooth(memory.stall_signal, instability(attempt, attempt.order), patience);
   }
+  smooth(memory.step_drift, attempt.ratio.logarithm, patience);
+  const bool stalled = memory.stall_signal > 0.1 && std::abs(memory.step_drift) < 0.002;
+  memory.oscillates = memory.oscillates || stalled;
+}
 
-  int rejected(const Attempt& attempt, OrderMemory& memory) const override {
-    const int order = order_of_retry(attempt);
-    return order == attempt.order ? order : change_to(order, memory);
-  }
+// The oscillation must die, not merely stop growing; and a higher order lengthens the step.
+constexpr double wariness = 0.3;
 
-  void failed(OrderMemory& /*memory*/) const override {}
+double case_for_lower(const Attempt& attempt, bool oscillates) {
+  const int k = attempt.order;
+  const double by_accuracy = advantage(lower_term(attempt), attempt.taylor_term(k));
+  return oscillates && k >= 3 ? std::max(by_accuracy, instability(attempt, k) + wariness)
+                              : by_accuracy;
+}
 
-  // A lower order takes more steps, and is used more the looser the tolerance. If it aimed at the
-  // same error, its share of the final error would bend the line of digits against tolerance.
-  [[nodiscard]] Aim aim(const Attempt& attempt, int order) const override {
-    static constexpr std::array<double, highest_order> shares = {1, 3.0 / 4, 9.0 / 16, 27.0 / 64,
-                                                                 81.0 / 256};
-    const bool has_terms_below = order >= std::max(3, attempt.order);
-    return {has_terms_below ? error_without_dips(attempt, order) : error_at(attempt, order),
-            shares[static_cast<std::size_t>(attempt.max_order - order)]};
-  }
+double case_for_higher(const Attempt& attempt, bool oscillates) {
+  const int k = attempt.order;
+  const double by_accuracy = advantage(attempt.taylor_term(k + 1), attempt.taylor_term(k));
+  return oscillates && k >= 2 ? std::min(by_accuracy, -instability(attempt, k + 1) - 1.5 * wariness)
+                              : by_accuracy;
+}
 
- private:
-  // Slowly falling terms are harmless in a solution whose time scale, and so step, keeps changing.
-  // At a step that has stood still for long they mean an oscillation. DASPK often escapes from that
-  // by doubling its step across the unstable range; a filter would stay at its edge for good.
-  static void watch_for_a_stall(const Attempt& attempt, OrderMemory& memory) {
-    constexpr double patience = 30;
-    if (attempt.order >= 3) {
-      smooth(memory.stall_signal, instability(attempt, attempt.order), patience);
-    }
-    smooth(memory.step_drift, attempt.ratio.logarithm, patience);
-    const bool stalled = memory.stall_signal > 0.1 && std::abs(memory.step_drift) < 0.002;
-    memory.oscillates = memory.oscillates || stalled;
-  }
-
-  // The oscillation must die, not merely stop growing; and a higher order lengthens the step.
-  static constexpr double wariness = 0.3;
-
-  static double case_for_lower(const Attempt& attempt, bool oscillates) {
-    const int k = attempt.order;
-    const double by_accuracy = advantage(lower_term(attempt), attempt.taylor_term(k));
-    return oscillates && k >= 3 ? std::max(by_accuracy, instability(attempt, k) + wariness)
-                                : by_accuracy;
-  }
-
-  static double case_for_higher(const Attempt& attempt, bool oscillates) {
-    const int k = attempt.order;
-    const double by_accuracy = advantage(attempt.taylor_term(k + 1), attempt.taylor_term(k));
-    return oscillates && k >= 2
-               ? std::min(by_accuracy, -instability(attempt, k + 1) - 1.5 * wariness)
-               : by_accuracy;
-  }
-
-  static int change_to(int order, OrderMemory& memory, double lower_signal = 0) {
-    memory.raise_signal = 0;
-    memory.lower_signal = lower_signal;
-    return order;
-  }
-};
+int change_to(int order, OrderMemory& memory, double lower_signal = 0) {
+  memory.raise_signal = 0;
+  memory.lower_signal = lower_signal;
+  return order;
+}
 
 constexpr FilteredOrderRule filtered_rule;
 constexpr ClassicOrderRule classic_rule(true);
 constexpr ClassicOrderRule unfiltered_rule(false);
 
 }  // namespace
+
+OrderDecision FilteredOrderRule::accepted(const Attempt& attempt, OrderMemory& memory) const {
+  const int k = attempt.order;
+  watch_for_a_stall(attempt, memory);
+  if (k > 1) {
+    smooth(memory.lower_signal, case_for_lower(attempt, memory.oscillates), 4);
+  }
+  if (attempt.knows_higher) {
+    smooth(memory.raise_signal, case_for_higher(attempt, memory.oscillates), 4);
+  }
+  // The rival's term must be a quarter smaller.
+  if (memory.lower_signal > 0.15) {
+    return {.order = change_to(k - 1, memory)};
+  }
+  if (attempt.knows_higher && memory.raise_signal > 0.15) {
+    // The case for going back is the same comparison seen from the other side.
+    return {.order = change_to(k + 1, memory, -memory.raise_signal)};
+  }
+  return {.order = k};
+}
+
+int FilteredOrderRule::rejected(const Attempt& attempt, OrderMemory& memory) const {
+  const int order = order_of_retry(attempt);
+  return order == attempt.order ? order : change_to(order, memory);
+}
+
+// A lower order takes more steps, and is used more the looser the tolerance. If it aimed at the
+// same error, its share of the final error would bend the line of digits against tolerance.
+Aim FilteredOrderRule::aim(const Attempt& attempt, int order) const {
+  static constexpr std::array<double, highest_order> shares = {1, 3.0 / 4, 9.0 / 16, 27.0 / 64,
+                                                               81.0 / 256};
+  const bool has_terms_below = order >= std::max(3, attempt.order);
+  return {has_terms_below ? error_without_dips(attempt, order) : error_at(attempt, order),
+          shares[static_cast<std::size_t>(attempt.max_order - order)]};
+}
 
 const OrderRule& order_rule(OrderChoice choice) {
   switch (choice) {

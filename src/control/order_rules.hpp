@@ -86,6 +86,16 @@ class OrderRule {
   ~OrderRule() = default;
 };
 
+/// Makes DASPK's comparisons at every step, and acts on their running mean, so that one odd step
+/// does not change the order. The idea is Soderlind and Wang's, J. Comput. Appl. Math. 185 (2006).
+class FilteredOrderRule final : public OrderRule {
+ public:
+  OrderDecision accepted(const Attempt& attempt, OrderMemory& memory) const override;
+  int rejected(const Attempt& attempt, OrderMemory& memory) const override;
+  void failed(OrderMemory& /*memory*/) const override {}
+  [[nodiscard]] Aim aim(const Attempt& attempt, int order) const override;
+};
+
 const OrderRule& order_rule(OrderChoice choice);
 
 }  // namespace smoothdae::control

@@ -24,7 +24,7 @@ Planner::Planner(const Controller& controller, Memory& memory, double strictness
       step_rule_(choose_step_rule(controller)),
       order_rule_(order_rule(controller.order)),
       set_point_(controller.set_point),
-      mends_first_slope_(controller.order == OrderChoice::filtered),
+      filters_order_(controller.order == OrderChoice::filtered),
       anticipation_(controller.anticipation),
       caution_(controller.caution),
       strictness_(strictness),
@@ -56,20 +56,25 @@ double Planner::limit(double share) const {
   return std::clamp(10 * memory_.noise.level, share * strictness_, 1.0);
 }
 
+// The usual rules are named, so that they can be inlined.
 Plan Planner::accepted(const Attempt& attempt) {
+  return filters_order_ ? accepted(attempt, FilteredOrderRule()) : accepted(attempt, order_rule_);
+}
+
+template <class Rule>
+Plan Planner::accepted(const Attempt& attempt, const Rule& rule) {
   memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
-  const Aim aim = order_rule_.aim(attempt, attempt.order);
+  const Aim aim = rule.aim(attempt, attempt.order);
   memory_.noise.observe(attempt, target(aim));
   // An error that does not answer to the step looks like a trend, which every cut then confirms.
   const bool on_the_floor = memory_.noise.level >= target(aim);
   filter_rule_.set_anticipation(on_the_floor ? 0 : anticipation_ * (1 - memory_.noise.suspicion()));
-  const OrderDecision next = order_rule_.accepted(attempt, memory_.order);
+  const OrderDecision next = rule.accepted(attempt, memory_.order);
   if (next.starting_up) {
     return {next.order, 2};
   }
-  const StepReport outcome =
-      report(attempt, next.order,
-             next.order == attempt.order ? aim : order_rule_.aim(attempt, next.order));
+  const StepReport outcome = report(
+      attempt, next.order, next.order == attempt.order ? aim : rule.aim(attempt, next.order));
   if (&step_rule_ == &filter_rule_) {
     return {next.order, filter_rule_.accepted(outcome, attempt.ratio.logarithm, memory_.step)};
   }
@@ -86,7 +91,7 @@ Plan Planner::rejected(const Attempt& attempt) {
   const int order = order_rule_.rejected(attempt, memory_.order);
   const double ratio = shorter(step_rule_.rejected(report(attempt, order), memory_.step));
   // A secant over at least twice the retry makes its estimate no smaller than the tangent would.
-  return {order, ratio, mends_first_slope_ && first && ratio <= 0.5};
+  return {order, ratio, filters_order_ && first && ratio <= 0.5};
 }
 
 Plan Planner::failed(const Attempt& attempt) {

@@ -43,6 +43,8 @@ class Planner {
   bool gives_up_strictness();
 
  private:
+  template <class Rule>
+  Plan accepted(const Attempt& attempt, const Rule& rule);
   [[nodiscard]] const StepRule& choose_step_rule(const Controller& controller) const;
   [[nodiscard]] double limit(double share) const;
   [[nodiscard]] double target(const Aim& aim) const;
@@ -54,7 +56,7 @@ class Planner {
   const StepRule& step_rule_;
   const OrderRule& order_rule_;
   double set_point_;
-  bool mends_first_slope_;
+  bool filters_order_;
   double anticipation_;
   double caution_;
   double strictness_;

@@ -126,6 +126,12 @@ Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
   return Status::ok;
 }
 
+std::span<const double> DirectSolver::diagonal_mass() const {
+  const auto m = mass_.view();
+  return m && m->storage().size() == m->size() && m->band() == Band{} ? m->storage()
+                                                                      : std::span<double>();
+}
+
 Status DirectSolver::fill_cache() {
   cache_.source = {};
   const MatrixView a = cache_.lu.matrix();

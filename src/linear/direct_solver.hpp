@@ -56,6 +56,7 @@ class DirectSolver final : public LinearSolver {
   Status precondition(const Linearisation& point, std::span<double> b) override {
     return solve(point, b);
   }
+  [[nodiscard]] std::span<const double> diagonal_mass() const override;
   [[nodiscard]] double tolerance() const override { return 0; }
   void scale_tolerance(double /*factor*/) override {}
   void discard() override { state_.cj_factored = 0; }

@@ -66,6 +66,9 @@ class LinearSolver {
   /// Overwrites b with a cheap approximation that is linear in b, by which to measure a residual.
   virtual Status precondition(const Linearisation& point, std::span<double> b) = 0;
 
+  /// The diagonal of dF/dy', if that is kept and has no other entries.
+  [[nodiscard]] virtual std::span<const double> diagonal_mass() const { return {}; }
+
   /// The size below which a solution cannot be told from zero.
   [[nodiscard]] virtual double tolerance() const = 0;
   virtual void scale_tolerance(double factor) = 0;

@@ -23,24 +23,27 @@ ConvergenceRule convergence_rule(const Controller& controller) {
         .tolerance = controller.newton_tolerance, .max_iterations = 4, .trusts_last_rate = true};
   }
   // What the iteration leaves is noise, which the error estimate amplifies, so the rate is
-  // measured in every step. Two more iterations pay for the tighter tolerance. A residual too
-  // rough for that tolerance should not fail where DASPK succeeds: hence the fallback to its 0.33.
+  // measured in every step but a linear one. Two more iterations pay for the tighter tolerance. A
+  // residual too rough for that tolerance should not fail where DASPK succeeds: hence the fallback
+  // to its 0.33.
   return {.tolerance = controller.newton_tolerance,
           .fallback_tolerance = control::daspk_newton_tolerance,
           .max_iterations = 6,
           .watches_components = true};
 }
 
-Verdict ConvergenceTest::judge(double correction) {
+Verdict ConvergenceTest::judge(double correction, std::optional<double> linear_error) {
   if (iterations_++ == 0) {
     first_correction_ = correction;
     error_ = correction <= noise_ ? 0 : rate_factor_ * correction;
-    return judge_first();
+    return linear_error && correction > noise_ ? judge_linear(*linear_error) : judge_first();
   }
   constexpr double slowest_rate = 0.9;
   const double rate = root(correction / first_correction_, iterations_ - 1);
   if (rate <= slowest_rate) {
     rate_factor_ = rate / (1 - rate);
+  } else if (!rule_.trusts_last_rate) {
+    rate_factor_ = unknown_rate_factor;
   }
   if (correction <= noise_) {
     error_ = 0;
@@ -65,6 +68,17 @@ Verdict ConvergenceTest::judge_first() const {
   }
   const bool enough = rule_.trusts_last_rate && error_ <= rule_.tolerance;
   return enough ? Verdict::converged : Verdict::go_on;
+}
+
+// Each step that goes by the last rate doubles it. So even where dF/dy is constant and the rate is
+// zero, it is measured again after some eight steps.
+Verdict ConvergenceTest::judge_linear(double linear_error) {
+  error_ = std::min(rate_factor_, linear_rate_factor) * first_correction_ + linear_error;
+  if (error_ > rule_.tolerance) {
+    return Verdict::go_on;
+  }
+  rate_factor_ = 2 * std::max(rate_factor_, linear_rate_factor / 1000);
+  return Verdict::converged;
 }
 
 Verdict ConvergenceTest::settle() const {

@@ -1,6 +1,8 @@
 // When Newton's iteration has converged, and when to give it up.
 #pragma once
 
+#include <optional>
+
 #include "smoothdae/controller.hpp"
 
 namespace smoothdae::newton {
@@ -11,7 +13,8 @@ struct ConvergenceRule {
   /// Zero if nothing is.
   double fallback_tolerance = 0;
   int max_iterations = 0;
-  /// Whether a rate that was not measured in this step may end it after a single iteration.
+  /// Whether a rate that was not measured in this step may by itself end it after a single
+  /// iteration. It is then forgotten whenever cj changes.
   bool trusts_last_rate = false;
   /// Whether to look for components that the norm hides. See StagnationWatch.
   bool watches_components = false;
@@ -22,6 +25,9 @@ ConvergenceRule convergence_rule(const Controller& controller);
 /// With a linear rate rho, the error left after a correction d is S |d| for S = rho / (1 - rho).
 /// This S is assumed while the rate is unknown.
 inline constexpr double unknown_rate_factor = 100;
+
+/// Below this S the equations are so nearly linear that a LinearStep is worth fitting.
+inline constexpr double linear_rate_factor = 0.01;
 
 /// How far the matrix in use can be believed.
 enum class Trust {
@@ -44,7 +50,8 @@ class ConvergenceTest {
   ConvergenceTest(const ConvergenceRule& rule, double& rate_factor, double noise, Trust trust)
       : rule_(rule), rate_factor_(rate_factor), noise_(noise), trust_(trust) {}
 
-  Verdict judge(double correction);
+  /// `linear_error` is that of a LinearStep, if this first correction has been fitted.
+  Verdict judge(double correction, std::optional<double> linear_error = {});
 
   [[nodiscard]] int iterations() const { return iterations_; }
   /// The estimate of what is left after the last correction.
@@ -52,6 +59,7 @@ class ConvergenceTest {
 
  private:
   [[nodiscard]] Verdict judge_first() const;
+  Verdict judge_linear(double linear_error);
   [[nodiscard]] Verdict settle() const;
 
   const ConvergenceRule& rule_;

@@ -17,8 +17,8 @@ void put_on_the_prediction(const Task& task) {
   });
 }
 
-// Takes the update off the correction. Returns whether the new iterate is finite.
-bool move_iterate(const Task& task) {
+// Takes the update off the correction.
+Status move_iterate(const Task& task) {
   const double cj = task.iterate.cj;
   const double zero_if_finite = linear::sum(task.correction.size(), [&](auto at) {
     const auto correction = at(task.correction) - at(task.update);
@@ -29,7 +29,7 @@ bool move_iterate(const Task& task) {
     at.store(task.iterate.yp, yp);
     return 0 * y * yp;
   });
-  return zero_if_finite == 0;
+  return zero_if_finite == 0 ? Status::ok : Status::non_finite;
 }
 
 bool may_be_the_matrix(Status failure) {
@@ -60,18 +60,24 @@ Status Corrector::solve(const Task& task) {
 
 Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   note_cj(task.iterate.cj);
-  const linear::MatrixAge age = solver_.age();
-  const bool can_follow = age.exists && (decisions.renewal != Renewal::refactor || age.follows_cj);
+  age_ = solver_.age();
+  const bool can_follow =
+      age_.exists && (decisions.renewal != Renewal::refactor || age_.follows_cj);
   other_increments_ = decisions.other_increments;
-  Status status = begin(task, can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate);
+  Status status = begin(task, can_follow || !age_.can_age ? decisions.renewal : Renewal::evaluate);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
   while (status == Status::ok && test.iterations() < decisions.iterations) {
     if (test.iterations() > 0) {
       status = equations_.residual(task.iterate, task.residual);
     }
     if (status == Status::ok) {
-      status = correct(task);
-      test.judge(task.norm(task.update));
+      status = find_update(task);
+    }
+    if (status == Status::ok) {
+      const bool fitted = decisions.linear_step && test.iterations() == 0;
+      const auto error = fitted ? std::optional(take(linear_step(task), task)) : std::nullopt;
+      status = move_iterate(task);
+      test.judge(task.norm(task.update), error);
     }
   }
   error_left_ = test.error();
@@ -79,7 +85,7 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
 }
 
 void Corrector::note_cj(double cj) {
-  if (cj != memory_.last_cj) {
+  if (rules_.convergence.trusts_last_rate && cj != memory_.last_cj) {
     memory_.rate_factor = unknown_rate_factor;
     memory_.last_cj = cj;
   }
@@ -121,10 +127,10 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
   if (renewal == Renewal::keep) {
     return Status::ok;
   }
-  memory_.rate_factor = unknown_rate_factor;
   if (renewal == Renewal::refactor) {
     return solver_.refactor(task.iterate.cj);
   }
+  memory_.rate_factor = unknown_rate_factor;
   memory_.wasted_iterations = 0;
   memory_.rough = false;
   return solver_.evaluate({task.iterate, task.residual, task.weights},
@@ -144,11 +150,15 @@ Trust Corrector::trust(double cj, Renewal renewal) const {
 Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) {
   StagnationWatch watch(task.scratch, task.weights, rules_.convergence.tolerance);
   while (true) {
-    if (const Status status = correct(task); status != Status::ok) {
+    if (const Status status = find_update(task); status != Status::ok) {
+      return status;
+    }
+    const auto linear_error = test.iterations() == 0 ? try_linear_step(task) : std::nullopt;
+    if (const Status status = move_iterate(task); status != Status::ok) {
       return status;
     }
     const double correction = task.norm(task.update);
-    const Verdict verdict = test.judge(correction);
+    const Verdict verdict = test.judge(correction, linear_error);
     roughness_ = std::max(verdict == Verdict::settled ? correction : 0, linear_tolerance_);
     const Stagnation stagnation = rules_.convergence.watches_components
                                       ? watch.observe(task.update, task.iterate.y)
@@ -168,16 +178,38 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
   }
 }
 
-// One Newton step from the residual at the iterate.
-Status Corrector::correct(const Task& task) {
+// From the residual at the iterate.
+Status Corrector::find_update(const Task& task) {
   ++statistics_.newton_iterations;
   ++decisions_.iterations;
   linear::copy(task.residual, task.update);
-  const Status status = solver_.solve({task.iterate, task.residual, task.weights}, task.update);
-  if (status != Status::ok) {
-    return status;
+  return solver_.solve({task.iterate, task.residual, task.weights}, task.update);
+}
+
+LinearStep Corrector::linear_step(const Task& task) const {
+  const std::span<const double> mass = solver_.diagonal_mass();
+  if (mass.empty()) {
+    return {};
   }
-  return move_iterate(task) ? Status::ok : Status::non_finite;
+  const double cj = task.iterate.cj;
+  const double cj_factored = decisions_.renewal == Renewal::keep ? age_.cj_factored : cj;
+  return fit_linear_step({task.residual, task.update, mass, cj, cj_factored}, task.norm,
+                         task.scratch);
+}
+
+// Returns the error of the step, if it has taken one.
+std::optional<double> Corrector::try_linear_step(const Task& task) {
+  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor) {
+    return std::nullopt;
+  }
+  const LinearStep step = linear_step(task);
+  return step.is_useful ? std::optional(take(step, task)) : std::nullopt;
+}
+
+double Corrector::take(const LinearStep& step, const Task& task) {
+  decisions_.linear_step = true;
+  linear::scale(task.update, step.factor);
+  return step.error;
 }
 
 }  // namespace smoothdae::newton

@@ -5,12 +5,14 @@
 // for the correction e to the prediction (y0, y0').
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "linear/linear_solver.hpp"
 #include "linear/model.hpp"
 #include "linear/vectors.hpp"
 #include "newton/convergence.hpp"
+#include "newton/linear_step.hpp"
 #include "newton/renewal.hpp"
 #include "smoothdae/status.hpp"
 
@@ -47,6 +49,7 @@ struct Decisions {
   Renewal renewal = Renewal::keep;
   bool other_increments = false;
   int iterations = 0;
+  bool linear_step = false;  ///< The first update was fitted as one.
 };
 
 class Corrector {
@@ -84,7 +87,10 @@ class Corrector {
   [[nodiscard]] double noise(const Task& task) const;
   [[nodiscard]] Trust trust(double cj, Renewal renewal) const;
   Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
-  Status correct(const Task& task);
+  Status find_update(const Task& task);
+  [[nodiscard]] LinearStep linear_step(const Task& task) const;
+  std::optional<double> try_linear_step(const Task& task);
+  double take(const LinearStep& step, const Task& task);
 
   Rules rules_;
   linear::Equations& equations_;
@@ -93,7 +99,7 @@ class Corrector {
   Memory& memory_;
   Statistics& statistics_;
   bool other_increments_ = false;  // For the retry of a failed attempt.
-  linear::MatrixAge age_;          // At the start of solve().
+  linear::MatrixAge age_;          // At the start of solve() or repeat().
   Decisions decisions_;
   double roughness_ = 0;
   double error_left_ = 0;
