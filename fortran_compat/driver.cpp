@@ -214,11 +214,11 @@ InputError integrate(const Call& call, Callbacks& callbacks, StoredProblem& prob
   const Setup& setup = problem.setup;
   std::optional<WorkspaceLoan> loan;
   try {
-    loan.emplace(&call.rwork[Real::first]);
     const std::size_t dimension = gmres_settings(call, setup).dimension;
-    loan->workspace().reshape(setup.shape,
-                              setup.stores_a_matrix() ? std::nullopt : std::optional(dimension),
-                              static_cast<std::size_t>(call.root_count));
+    loan.emplace(
+        &call.rwork[Real::first],
+        Layout{setup.shape, setup.stores_a_matrix() ? std::nullopt : std::optional(dimension),
+               static_cast<std::size_t>(call.root_count)});
   } catch (const std::exception&) {
     return Message{out_of_memory,
                    "There is no memory for the factors of the matrix, or for scratch."};
@@ -242,11 +242,10 @@ InputError begin_problem(const Call& call, Callbacks& callbacks) {
 }
 
 InputError continue_problem(const Call& call, Callbacks& callbacks) {
-  auto loaded = load(call);
-  if (const auto* error = std::get_if<Message>(&loaded)) {
-    return *error;
+  StoredProblem problem;
+  if (InputError error = load(call, problem)) {
+    return error;
   }
-  auto& problem = std::get<StoredProblem>(loaded);
   if (InputError error = check_continuation(call, problem.state)) {
     return error;
   }

@@ -121,11 +121,18 @@ To converted(From value) {
     return static_cast<To>(converted<int>(value));
   } else if constexpr (std::is_floating_point_v<To>) {
     return static_cast<To>(value);
+  } else if constexpr (std::is_same_v<To, bool>) {
+    return value >= 1;
+  } else if constexpr (std::is_integral_v<From>) {
+    using Limits = std::numeric_limits<To>;
+    return static_cast<To>(std::clamp<std::int64_t>(value, Limits::min(), Limits::max()));
   } else {
     constexpr double largest =
         std::min(0x1p53, static_cast<double>(std::numeric_limits<To>::max()));
-    const auto real = static_cast<double>(value);
-    return static_cast<To>(std::isnan(real) ? 0 : std::clamp(real, -largest, largest));
+    if (std::abs(value) <= largest) {
+      return static_cast<To>(value);
+    }
+    return static_cast<To>(std::isnan(value) ? 0 : std::copysign(largest, value));
   }
 }
 
@@ -174,7 +181,7 @@ Setup setup_of(const Call& call, std::size_t controller) {
   return setup;
 }
 
-std::variant<StoredProblem, Message> load(const Call& call) {
+std::optional<Message> load(const Call& call, StoredProblem& problem) {
   const int mark = call.iwork[Integer::format];
   if (mark <= format_mark || mark >= format_mark + versions_per_mark) {
     return Message{cannot_continue,
@@ -190,7 +197,7 @@ std::variant<StoredProblem, Message> load(const Call& call) {
     return Message{
         cannot_continue, "NEQ is I1, but the problem was started with I2.", {call.neq, started}};
   }
-  StoredProblem problem{stored_setup(call.iwork)};
+  problem.setup = stored_setup(call.iwork);
   pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
   if ((problem.setup.method == Method::krylov) != call.is_krylov()) {
     return Message{cannot_continue, "INFO(12) has changed since the problem was started."};
@@ -198,7 +205,7 @@ std::variant<StoredProblem, Message> load(const Call& call) {
   if (!is_sound(problem)) {
     return Message{cannot_continue, "The work arrays have been overwritten since the last call."};
   }
-  return problem;
+  return std::nullopt;
 }
 
 void store(const StoredProblem& problem, const Call& call) {

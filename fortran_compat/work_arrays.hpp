@@ -5,8 +5,8 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
-#include <variant>
 
 #include "call.hpp"
 #include "linear/direct_solver.hpp"
@@ -47,8 +47,8 @@ struct StoredProblem {
 /// For a first call that has passed its checks.
 Setup setup_of(const Call& call, std::size_t controller);
 
-/// The problem that the arrays hold, or why they hold none.
-std::variant<StoredProblem, Message> load(const Call& call);
+/// Reads the problem that the arrays hold into a new `problem`, or says why they hold none.
+std::optional<Message> load(const Call& call, StoredProblem& problem);
 void store(const StoredProblem& problem, const Call& call);
 
 /// Marks the arrays as holding no problem, until the next store().

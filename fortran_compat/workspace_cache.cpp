@@ -1,47 +1,51 @@
 #include "workspace_cache.hpp"
 
-#include <algorithm>
 #include <array>
 #include <utility>
 
 namespace smoothdae::legacy {
 namespace {
 
-struct Entry {
-  const double* rwork = nullptr;
-  std::unique_ptr<solver::Workspace> workspace;
-};
-
-// The most recently used comes first, and empty entries last. Four cover a few coupled problems,
-// and bound what is held for problems that their callers have dropped.
-using Cache = std::array<Entry, 4>;
+// The most recently used comes first, and one that is lent leaves a gap. Four cover a few coupled
+// problems, and bound what is held for problems that their callers have dropped.
+using Cache = std::array<std::unique_ptr<CachedWorkspace>, 4>;
 
 Cache& this_threads_cache() {
   thread_local Cache cache;
   return cache;
 }
 
-std::unique_ptr<solver::Workspace> take(const double* rwork) {
+// The problem's own, or else the oldest of a full cache, or else a new one.
+std::unique_ptr<CachedWorkspace> take(const double* rwork) {
   Cache& cache = this_threads_cache();
-  auto* const found = std::ranges::find(cache, rwork, &Entry::rwork);
-  auto* const chosen = found != cache.end() ? found : cache.end() - 1;
-  std::rotate(chosen, chosen + 1, cache.end());
-  cache.back().rwork = nullptr;
-  return std::move(cache.back().workspace);
+  bool full = true;
+  for (auto& entry : cache) {
+    if (entry && entry->rwork == rwork) {
+      return std::move(entry);
+    }
+    full = full && entry;
+  }
+  return full ? std::move(cache.back()) : std::make_unique<CachedWorkspace>();
 }
 
 }  // namespace
 
-WorkspaceLoan::WorkspaceLoan(const double* rwork) : rwork_(rwork), workspace_(take(rwork)) {
-  if (!workspace_) {
-    workspace_ = std::make_unique<solver::Workspace>();
+WorkspaceLoan::WorkspaceLoan(const double* rwork, const Layout& layout) : lent_(take(rwork)) {
+  lent_->rwork = rwork;
+  if (layout != lent_->layout) {
+    lent_->workspace.reshape(layout.shape, layout.krylov_dimension, layout.root_functions);
+    lent_->layout = layout;
   }
 }
 
+// Each entry moves back by one, as far as the first gap.
 WorkspaceLoan::~WorkspaceLoan() {
-  Cache& cache = this_threads_cache();
-  cache.back() = {rwork_, std::move(workspace_)};
-  std::rotate(cache.begin(), cache.end() - 1, cache.end());
+  for (auto& entry : this_threads_cache()) {
+    std::swap(entry, lent_);
+    if (!lent_) {
+      return;
+    }
+  }
 }
 
 }  // namespace smoothdae::legacy
