@@ -105,24 +105,22 @@ bool eliminate(std::size_t n, double* a, int* order, std::size_t k) {
   return true;
 }
 
-// Two columns at once share the loads of the panel, and still fit in sixteen registers.
-template <std::size_t width>
-void update_two_columns(const Panel<width>& panel, double* first) {
-  double* const second = first + panel.n;
-  const Values<width> u = panel.forward(first);
-  const Values<width> v = panel.forward(second);
-  panel.store_scaled(u, first);
-  panel.store_scaled(v, second);
-  for (std::size_t i = panel.k + width; i < panel.n; i += block) {
-    Lanes x = load(first + i);
-    Lanes y = load(second + i);
-    unroll<0, width>([&](auto j) {
-      const Lanes multipliers = load(panel.columns + j * panel.n + i);
-      x -= multipliers * u[j];
-      y -= multipliers * v[j];
+// Subtracts the panel times its rows of U, in `height` Lanes from row i on. With two of them the
+// multipliers fill half of the sixteen registers, and each entry of U serves twice.
+template <std::size_t height, std::size_t width>
+void update_rows(const Panel<width>& panel, double* a, std::size_t i) {
+  const std::size_t n = panel.n;
+  std::array<std::array<Lanes, height>, width> multipliers{};
+  unroll<0, width>([&](auto c) {
+    unroll<0, height>([&](auto h) { multipliers[c][h] = load(panel.columns + c * n + i + h * block); });
+  });
+  for (double* column = a + (panel.k + width) * n; column != a + n * n; column += n) {
+    std::array<Lanes, height> entries{};
+    unroll<0, height>([&](auto h) { entries[h] = load(column + i + h * block); });
+    unroll<0, width>([&](auto c) {
+      unroll<0, height>([&](auto h) { entries[h] -= multipliers[c][h] * column[panel.k + c]; });
     });
-    store(first + i, x);
-    store(second + i, y);
+    unroll<0, height>([&](auto h) { store(column + i + h * block, entries[h]); });
   }
 }
 
@@ -130,10 +128,28 @@ template <std::size_t width>
 bool factor_panel(std::size_t n, double* a, int* order, std::size_t k) {
   bool regular = true;
   unroll<0, width>([&](auto c) { regular = regular && eliminate<width, c>(n, a, order, k); });
-  for (std::size_t j = k + width; regular && j < n; j += 2) {
-    update_two_columns(Panel<width>{a + k * n, n, k}, a + j * n);
+  if (!regular) {
+    return false;
   }
-  return regular;
+  const Panel<width> panel{a + k * n, n, k};
+  const std::size_t end = k + width;
+  for (std::size_t j = end; j < n; ++j) {
+    const Values<width> u = panel.forward(a + j * n);
+    unroll<1, width>([&](auto c) { a[j * n + k + c] = u[c]; });
+  }
+  std::size_t i = end;
+  for (; i + 2 * block <= n; i += 2 * block) {
+    update_rows<2>(panel, a, i);
+  }
+  if (i < n) {
+    update_rows<1>(panel, a, i);
+  }
+  Values<width> reciprocals{};
+  unroll<0, width>([&](auto c) { reciprocals[c] = panel.columns[c * n + k + c]; });
+  for (std::size_t j = end; j < n; ++j) {
+    unroll<0, width>([&](auto c) { a[j * n + k + c] *= reciprocals[c]; });
+  }
+  return true;
 }
 
 template <std::size_t width>
