@@ -1,5 +1,6 @@
 // Factor and solve, beside LAPACK, by size, density and bandwidth. Each time includes copying the
-// matrix or the right-hand side into place.
+// matrix or the right-hand side into place; not by memmove, whose speed can vary fivefold with the
+// addresses.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "linear/lu.hpp"
+#include "linear/vectors.hpp"
 
 // The last argument of the solves is the length of the string `trans`, which Fortran passes unseen.
 extern "C" {
@@ -105,7 +107,7 @@ void factor(benchmark::State& state) {
   factors.reshape(shape_of(state));
   const std::span<double> storage = factors.matrix().storage();
   for (std::size_t turn = 0; state.KeepRunning(); ++turn) {
-    std::ranges::copy(matrices[turn % patterns], storage.begin());
+    copy(matrices[turn % patterns], storage);
     benchmark::DoNotOptimize(factors.factor());
   }
 }
@@ -134,7 +136,7 @@ void factor_without_lapack(benchmark::State& state) {
   std::vector<double> a(matrix.size());
   std::vector<int> order(shape.size);
   while (state.KeepRunning()) {
-    std::ranges::copy(matrix, a.begin());
+    copy(matrix, a);
     if (shape.band) {
       const BandLayout layout{shape.size, shape.band->lower, shape.band->upper};
       benchmark::DoNotOptimize(factor_band(layout, a.data(), order.data()));

@@ -81,9 +81,8 @@ class Elimination {
   std::size_t last_column_ = 0;  // The farthest that any pivot's row has reached.
 };
 
-SMOOTHDAE_VECTORISED std::optional<std::size_t> factor_wide(const BandLayout& layout, double* a,
-                                                            int* exchanges) {
-  return Elimination(layout, a, exchanges).run(layout.lower);
+std::optional<std::size_t> factor_wide(const BandLayout& layout, double* a, int* exchanges) {
+  return vectorised([=] { return Elimination(layout, a, exchanges).run(layout.lower); });
 }
 
 template <std::size_t lower>
@@ -93,23 +92,27 @@ template <std::size_t lower>
 }
 
 // Solves with L and D, from column `first` on.
-SMOOTHDAE_VECTORISED void forwards(const BandLayout& layout, const double* a, const int* exchanges,
-                                   double* b, std::size_t first) {
-  for (std::size_t k = first; k < layout.size; ++k) {
-    const double* const column = a + layout.diagonal(k);
-    std::swap(b[k], b[k + static_cast<std::size_t>(exchanges[k])]);
-    subtract_multiple(b + k + 1, b[k], column + 1, std::min(layout.lower, layout.size - 1 - k));
-    b[k] *= column[0];
-  }
+void forwards(const BandLayout& layout, const double* a, const int* exchanges, double* b,
+              std::size_t first) {
+  vectorised([=] {
+    for (std::size_t k = first; k < layout.size; ++k) {
+      const double* const column = a + layout.diagonal(k);
+      std::swap(b[k], b[k + static_cast<std::size_t>(exchanges[k])]);
+      subtract_multiple(b + k + 1, b[k], column + 1, std::min(layout.lower, layout.size - 1 - k));
+      b[k] *= column[0];
+    }
+  });
 }
 
 // Solves with U, for the columns before `end`.
-SMOOTHDAE_VECTORISED void backwards(const BandLayout& layout, std::size_t reach, const double* a,
-                                    double* b, std::size_t end) {
-  for (std::size_t k = end; k-- > 0;) {
-    const std::size_t above = std::min(reach, k);
-    subtract_multiple(b + k - above, b[k], a + layout.diagonal(k) - above, above);
-  }
+void backwards(const BandLayout& layout, std::size_t reach, const double* a, double* b,
+               std::size_t end) {
+  vectorised([=] {
+    for (std::size_t k = end; k-- > 0;) {
+      const std::size_t above = std::min(reach, k);
+      subtract_multiple(b + k - above, b[k], a + layout.diagonal(k) - above, above);
+    }
+  });
 }
 
 // The next two do the same for all whole columns, and keep the entries under way in registers.

@@ -112,7 +112,8 @@ void update_rows(const Panel<width>& panel, double* a, std::size_t i) {
   const std::size_t n = panel.n;
   std::array<std::array<Lanes, height>, width> multipliers{};
   unroll<0, width>([&](auto c) {
-    unroll<0, height>([&](auto h) { multipliers[c][h] = load(panel.columns + c * n + i + h * block); });
+    unroll<0, height>(
+        [&](auto h) { multipliers[c][h] = load(panel.columns + c * n + i + h * block); });
   });
   for (double* column = a + (panel.k + width) * n; column != a + n * n; column += n) {
     std::array<Lanes, height> entries{};
@@ -186,28 +187,33 @@ void with_odd_columns(std::size_t n, auto body) {
 
 }  // namespace
 
-SMOOTHDAE_VECTORISED bool factor_blocked(std::size_t n, double* a, int* order) {
-  bool regular = true;
-  with_odd_columns(n, [&](auto width) { regular = factor_panel<width>(n, a, order, 0); });
-  for (std::size_t k = n % block; regular && k < n; k += block) {
-    regular = factor_panel<block>(n, a, order, k);
-  }
-  return regular;
+bool factor_blocked(std::size_t n, double* a, int* order) {
+  return vectorised([=] {
+    bool regular = true;
+    with_odd_columns(n, [&](auto width) { regular = factor_panel<width>(n, a, order, 0); });
+    for (std::size_t k = n % block; regular && k < n; k += block) {
+      regular = factor_panel<block>(n, a, order, k);
+    }
+    return regular;
+  });
 }
 
-SMOOTHDAE_VECTORISED void solve_blocked(std::size_t n, const double* a, const int* order, double* b,
-                                        double* scratch) {
-  for (std::size_t i = 0; i < n; ++i) {
-    scratch[i] = b[order[i]];
-  }
-  with_odd_columns(n, [&](auto width) { substitute_forwards(Panel<width>{a, n, 0}, scratch); });
-  for (std::size_t k = n % block; k < n; k += block) {
-    substitute_forwards(Panel<block>{a + k * n, n, k}, scratch);
-  }
-  for (std::size_t end = n; end >= block; end -= block) {
-    substitute_backwards(Panel<block>{a + (end - block) * n, n, end - block}, scratch, b);
-  }
-  with_odd_columns(n, [&](auto width) { substitute_backwards(Panel<width>{a, n, 0}, scratch, b); });
+void solve_blocked(std::size_t n, const double* a, const int* order, double* b, double* scratch) {
+  vectorised([=] {
+    for (std::size_t i = 0; i < n; ++i) {
+      scratch[i] = b[order[i]];
+    }
+    with_odd_columns(n, [&](auto width) { substitute_forwards(Panel<width>{a, n, 0}, scratch); });
+    for (std::size_t k = n % block; k < n; k += block) {
+      substitute_forwards(Panel<block>{a + k * n, n, k}, scratch);
+    }
+    for (std::size_t end = n; end >= block; end -= block) {
+      substitute_backwards(Panel<block>{a + (end - block) * n, n, end - block}, scratch, b);
+    }
+    with_odd_columns(n, [&](auto width) {
+      substitute_backwards(Panel<width>{a, n, 0}, scratch, b);
+    });
+  });
 }
 
 }  // namespace smoothdae::linear

@@ -25,17 +25,18 @@ std::uint64_t non_zero_bits(std::span<const double> entries) {
   return word;
 }
 
-SMOOTHDAE_VECTORISED bool update_bits(std::span<std::uint64_t> words,
-                                      std::span<const double> entries) {
-  std::uint64_t changes = 0;
-  for (std::size_t w = 0; w < words.size(); ++w) {
-    const std::span<const double> rest = entries.subspan(64 * w);
-    const std::uint64_t word =
-        rest.size() >= 64 ? non_zero_bits(rest.first(64)) : non_zero_bits(rest);
-    changes |= words[w] ^ word;
-    words[w] = word;
-  }
-  return changes != 0;
+bool update_bits(std::span<std::uint64_t> words, std::span<const double> entries) {
+  return vectorised([=] {
+    std::uint64_t changes = 0;
+    for (std::size_t w = 0; w < words.size(); ++w) {
+      const std::span<const double> rest = entries.subspan(64 * w);
+      const std::uint64_t word =
+          rest.size() >= 64 ? non_zero_bits(rest.first(64)) : non_zero_bits(rest);
+      changes |= words[w] ^ word;
+      words[w] = word;
+    }
+    return changes != 0;
+  });
 }
 
 }  // namespace
@@ -45,12 +46,14 @@ bool ZeroPattern::read(std::span<const double> entries) {
 }
 
 // Processors with AVX2 also count bits in one instruction.
-SMOOTHDAE_VECTORISED std::size_t ZeroPattern::non_zeros() const {
-  std::size_t count = 0;
-  for (const std::uint64_t word : words_) {
-    count += static_cast<std::size_t>(std::popcount(word));
-  }
-  return count;
+std::size_t ZeroPattern::non_zeros() const {
+  return vectorised([=, this] {
+    std::size_t count = 0;
+    for (const std::uint64_t word : words_) {
+      count += static_cast<std::size_t>(std::popcount(word));
+    }
+    return count;
+  });
 }
 
 void EliminationGraph::Lines::insert(std::size_t i, std::size_t bit) {
@@ -95,29 +98,33 @@ void EliminationGraph::load(const ZeroPattern& pattern) {
   });
 }
 
-SMOOTHDAE_VECTORISED void EliminationGraph::eliminate(std::size_t row, std::size_t column) {
-  for_each_bit(columns_.line(column), [&](std::size_t i) {
-    if (i != row) {
-      rows_.merge(i, row, column);
-    }
+void EliminationGraph::eliminate(std::size_t row, std::size_t column) {
+  vectorised([=, this] {
+    for_each_bit(columns_.line(column), [&](std::size_t i) {
+      if (i != row) {
+        rows_.merge(i, row, column);
+      }
+    });
+    for_each_bit(rows_.line(row), [&](std::size_t j) {
+      if (j != column) {
+        columns_.merge(j, column, row);
+      }
+    });
+    rows_.lengths[row] = removed;
+    columns_.lengths[column] = removed;
   });
-  for_each_bit(rows_.line(row), [&](std::size_t j) {
-    if (j != column) {
-      columns_.merge(j, column, row);
-    }
-  });
-  rows_.lengths[row] = removed;
-  columns_.lengths[column] = removed;
 }
 
 // The length in the upper half and the index in the lower make this one minimum, without branches.
-SMOOTHDAE_VECTORISED std::size_t EliminationGraph::sparsest_column() const {
-  std::uint32_t least = UINT32_MAX;
-  const auto size = static_cast<std::uint32_t>(columns_.lengths.size());
-  for (std::uint32_t j = 0; j < size; ++j) {
-    least = std::min(least, std::uint32_t{columns_.lengths[j]} << 16U | j);
-  }
-  return least & UINT16_MAX;
+std::size_t EliminationGraph::sparsest_column() const {
+  return vectorised([=, this] {
+    std::uint32_t least = UINT32_MAX;
+    const auto size = static_cast<std::uint32_t>(columns_.lengths.size());
+    for (std::uint32_t j = 0; j < size; ++j) {
+      least = std::min(least, std::uint32_t{columns_.lengths[j]} << 16U | j);
+    }
+    return least & UINT16_MAX;
+  });
 }
 
 }  // namespace smoothdae::linear
