@@ -47,6 +47,7 @@ TEST(Bench, MeansAreGivenWithAndWithoutTheRowsAtEqualTol) {
   EXPECT_EQ(result["problems_with_daspk_h211b"], 1);
   EXPECT_EQ(result["problems_with_daspk_any_basis_h211b"], 2);
   EXPECT_NEAR(result["geometric_mean_speed_up_h211b"], hires["speed_up"], 1e-9);
+  EXPECT_EQ(result["median_speed_up_h211b"], hires["speed_up"]);
   EXPECT_NEAR(result["geometric_mean_speed_up_any_basis_h211b"],
               std::sqrt(hires["speed_up"].get<double>() * pump["speed_up"].get<double>()), 1e-9);
 }

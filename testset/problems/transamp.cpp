@@ -67,7 +67,9 @@ Equations transamp() {
           .title = "Transistor amplifier",
           .implicit = residual,
           .parameter = {"C1", 1e-6},
-          .band = Band{.lower = 2, .upper = 1}};
+          .band = Band{.lower = 2, .upper = 1},
+          // Beyond it DASPK and IDA take up to millions of steps, and fail about as many.
+          .tightest_timed_tol = 1e-7};
 }
 
 }  // namespace smoothdae::testset

@@ -143,6 +143,7 @@ void append_ratios(const std::vector<Standing>& standings, bool any_basis, Figur
   }
   figures.emplace_back("problems_with_daspk" + suffix, speed_ups.problems());
   speed_ups.append_to(figures);
+  figures.emplace_back("median_speed_up" + suffix, rounded(median(speed_ups.values())));
   daspk_calls.append_to(figures);
   figures.emplace_back("problems_with_ida" + suffix, ida_calls.problems());
   ida_calls.append_to(figures);

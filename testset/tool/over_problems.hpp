@@ -25,6 +25,7 @@ class OverProblems {
 
   /// How many problems have the figure.
   [[nodiscard]] Cell problems() const { return count(values_.size()); }
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
 
  private:
   [[nodiscard]] double badness(double value) const;
