@@ -35,13 +35,14 @@ add_suite(core
   SOURCES control/order_rules_test.cpp control/planner_test.cpp control/step_rules_test.cpp
           linear/linear_test.cpp linear/gmres_test.cpp newton/rules_test.cpp bdf/bdf_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
-target_sources(core_tests PRIVATE linear/lu_test.cpp)
+target_sources(core_tests PRIVATE newton/linear_step_test.cpp linear/lu_test.cpp)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
 # The interfaces are tested through the shared libraries, and so through what those export.
 add_suite(api
   SOURCES api/c_api_test.cpp api/ensemble_test.cpp api/events_test.cpp api/failures_test.cpp api/initialization_test.cpp
           api/index_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp api/solver_test.cpp
+          api/work_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
 add_library(legacy_caller OBJECT fortran_compat/caller.cpp)

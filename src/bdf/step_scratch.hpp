@@ -15,7 +15,7 @@ struct StepScratch {
   /// Those of the error test, if they differ: zero where it leaves one out.
   std::vector<double> tested_inverse_weights;
   bool tests_differ = false;
-  bool allows_for_indices = false;  ///< Since the weights were taken.
+  bool adjusted = false;  ///< For indices or untested variables, since the weights were taken.
   std::vector<double> predicted_y;
   std::vector<double> predicted_yp;
   std::vector<double> correction;

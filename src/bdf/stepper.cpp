@@ -211,7 +211,7 @@ void Stepper::keep_slope(std::span<const double> yp) {
 
 // These weights depend on the step.
 void Stepper::weigh_by_indices() {
-  if (scratch_.allows_for_indices) {
+  if (scratch_.adjusted) {
     weigh(model_, history_.difference(0), scratch_);
   }
   allow_for_indices(indices_, std::abs(state_.next_step) / state_.time_scale, scratch_);
@@ -224,6 +224,8 @@ Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<dou
   const double h = state_.next_step;
   if (!indices_.empty()) {
     weigh_by_indices();
+  } else if (scratch_.tests_differ && !scratch_.adjusted && corrector_.follows_cj()) {
+    relax_untested(scratch_);
   }
   predict(formula);
   // A model that switches at the stop time must still show the side that this step belongs to.

@@ -17,7 +17,7 @@ Status weigh(linear::Model& model, std::span<const double> y, StepScratch& scrat
   const std::span<const double> weights = scratch.weights;
   const std::span<double> inverse = scratch.inverse_weights;
   linear::for_each_place(y.size(), [=](auto at) { at.store(inverse, 1 / at(weights)); });
-  scratch.allows_for_indices = false;
+  scratch.adjusted = false;
   scratch.tests_differ = model.masks();
   if (scratch.tests_differ) {
     linear::copy(inverse, scratch.tested_inverse_weights);
@@ -46,7 +46,17 @@ void allow_for_indices(std::span<const int> indices, double s, StepScratch& scra
     scratch.inverse_weights[i] *= for_newton[differences];
   }
   scratch.tests_differ = scratch.tests_differ || !indices.empty();
-  scratch.allows_for_indices = true;
+  scratch.adjusted = true;
+}
+
+void relax_untested(StepScratch& scratch) {
+  constexpr double share = 0.003;  // The default Newton tolerance over DASPK's.
+  const std::span<const double> tested = scratch.tested_inverse_weights;
+  const std::span<double> inverse = scratch.inverse_weights;
+  linear::for_each_place(inverse.size(), [=](auto at) {
+    at.store(inverse, at(tested) == 0 ? share * at(inverse) : at(inverse));
+  });
+  scratch.adjusted = true;
 }
 
 }  // namespace smoothdae::bdf

@@ -20,4 +20,11 @@ Status weigh(linear::Model& model, std::span<const double> y, StepScratch& scrat
 /// (Solving Ordinary Differential Equations II) use s = h, which depends on the unit of time.
 void allow_for_indices(std::span<const int> indices, double s, StepScratch& scratch);
 
+/// Lets Newton's test ask less of the variables that the error test leaves out, once, after
+/// weigh().
+///
+/// Its tolerance is tight only because the error estimates amplify what it leaves, and these
+/// variables enter none. They are held to what DASPK holds all variables to.
+void relax_untested(StepScratch& scratch);
+
 }  // namespace smoothdae::bdf

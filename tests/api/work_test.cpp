@@ -1,0 +1,70 @@
+// Residual calls that the solver must spare, and the errors that sparing them must not bring.
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+
+#include "api/problems.hpp"
+
+namespace smoothdae::test {
+namespace {
+
+double iterations_per_step(const Result& result) {
+  return static_cast<double>(result.statistics.newton_iterations) /
+         static_cast<double>(result.statistics.steps);
+}
+
+// The heat equation on a rod, with its two ends as algebraic variables, from its lowest mode.
+TEST(Work, AConstantJacobianTakesLittleMoreThanOneIterationAStep) {
+  constexpr std::size_t cells = 20;
+  constexpr double dx = std::numbers::pi / cells;
+  const double rate = 2 * (1 - std::cos(dx)) / (dx * dx);
+  Problem rod{.y0 = std::vector<double>(cells + 1), .yp0 = std::vector<double>(cells + 1)};
+  rod.residual = [](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = y[0];
+    for (std::size_t i = 1; i < cells; ++i) {
+      r[i] = yp[i] - (y[i - 1] - 2 * y[i] + y[i + 1]) / (dx * dx);
+    }
+    r[cells] = y[cells];
+  };
+  for (std::size_t i = 1; i < cells; ++i) {
+    rod.y0[i] = std::sin(static_cast<double>(i) * dx);
+    rod.yp0[i] = -rate * rod.y0[i];
+  }
+  rod.band = Band{1, 1};
+  const Result result = solve(rod, {10}, {.rtol = 1e-8, .atol = 1e-14});
+  ASSERT_TRUE(result.ok());
+  EXPECT_NEAR(result.last.y[cells / 2] / std::exp(-10 * rate), 1, 1e-7);
+  EXPECT_LT(iterations_per_step(result), 1.4);
+}
+
+TEST(Work, SoDoesAProblemThatIsNotStiff) {
+  const Result result = solve(chain(6), {10}, {.rtol = 1e-9, .atol = 1e-12});
+  ASSERT_TRUE(result.ok());
+  EXPECT_NEAR(result.last.y[5], 1e5 * std::exp(-10) / 120, 1e-9);
+  EXPECT_LT(iterations_per_step(result), 1.4);
+}
+
+// y[2] is held at 0 by a stiff term until that is switched off, and then grows as (t - off)^2 / 2.
+// The equations are linear on either side, so the switch falls among steps of one iteration.
+TEST(Work, SingleIterationsDoNotMissAStiffTermThatIsSwitchedOff) {
+  for (int i = 0; i < 20; ++i) {
+    const double off = 3 + 0.037 * i;
+    Problem problem = circle();
+    problem.yp0[2] = 0;
+    problem.residual = [=](double t, ConstVector y, ConstVector yp, Vector r) {
+      r[0] = yp[0] + y[1];
+      r[1] = yp[1] - y[0];
+      r[2] = yp[2] + (t < off ? 1e10 * y[2] : off - t);
+    };
+    const Result result = solve(problem, {off + 0.1, off + 1}, {.rtol = 1e-7, .atol = 1e-7});
+    ASSERT_TRUE(result.ok());
+    EXPECT_LT(iterations_per_step(result), 1.9);
+    EXPECT_NEAR(result.outputs[0].y[2], 0.005, 1e-6) << off;
+    EXPECT_NEAR(result.outputs[1].y[2], 0.5, 1e-6) << off;
+  }
+}
+
+}  // namespace
+}  // namespace smoothdae::test
