@@ -81,7 +81,7 @@ double cut_by_a_constant_error(double fall) {
   for (int n = 0; n < 200; ++n) {
     memory.order = {};
     attempt.ratio = planner.accepted(attempt).ratio;
-    cut -= std::log(attempt.ratio);
+    cut -= attempt.ratio.logarithm;
   }
   return cut;
 }

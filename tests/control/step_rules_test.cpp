@@ -211,7 +211,7 @@ TEST_P(EveryController, DoesNotShrinkTheStepWhenTheErrorVanishesNowAndThen) {
   for (int n = 0; n < 40; ++n) {
     attempt.errors[1] = n % 2 == 0 ? controller.set_point / 2 : 0;
     attempt.ratio = planner.accepted(attempt).ratio;
-    attempt.step *= attempt.ratio;
+    attempt.step *= attempt.ratio.value;
   }
   EXPECT_GT(attempt.step, 1);
 }
@@ -222,9 +222,9 @@ TEST_P(EveryController, SettlesAtOrBelowItsSetPoint) {
   for (int n = 0; n < 80; ++n) {
     attempt.errors[1] = attempt.step * attempt.step;
     attempt.ratio = planner.accepted(attempt).ratio;
-    attempt.step *= attempt.ratio;
+    attempt.step *= attempt.ratio.value;
   }
-  EXPECT_NEAR(attempt.ratio, 1, 1e-6);
+  EXPECT_NEAR(attempt.ratio.value, 1, 1e-6);
   EXPECT_LE(attempt.errors[1], controller.set_point * 1.0001);
   EXPECT_GE(attempt.errors[1], controller.set_point / 4);
 }
