@@ -100,7 +100,8 @@ TEST(Formula, TheBalancedCoefficientMakesTheErrorThatIsEstimatedOnAGeometricGrid
     // The derivative's error is this times the correction, over h.
     const auto made_over_estimated = [&](Leading choice) {
       const Formula formula(grid, {1}, 5, choice);
-      return (1 / formula.psi[5] + formula.gamma[5] - formula.leading) / formula.sigma[5];
+      const double gamma = formula.beta_gamma[5] / formula.beta[5];
+      return (1 / formula.psi[5] + gamma - formula.leading) / formula.sigma[5];
     };
     EXPECT_NEAR(made_over_estimated(Leading::balanced), 1, 0.01);
     EXPECT_GT(std::abs(made_over_estimated(Leading::fixed) - 1), 0.025);
