@@ -1,9 +1,8 @@
 // An ensemble of short solves, by the number of threads, beside a loop over solve().
-#include <benchmark/benchmark.h>
-
 #include <cstddef>
 #include <vector>
 
+#include "google_benchmark.hpp"
 #include "smoothdae/smoothdae.hpp"
 
 namespace smoothdae {

@@ -1,8 +1,6 @@
 // Factor and solve, beside LAPACK, by size, density and bandwidth. Each time includes copying the
 // matrix or the right-hand side into place; not by memmove, whose speed can vary fivefold with the
 // addresses.
-#include <benchmark/benchmark.h>
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +8,7 @@
 #include <random>
 #include <vector>
 
+#include "google_benchmark.hpp"
 #include "linear/lu.hpp"
 #include "linear/vectors.hpp"
 

@@ -1,13 +1,12 @@
 // The passes over vectors that one step of order 5 makes, by the number of unknowns. The solver
 // inlines them into its loop, which spares the calls and may use wider instructions.
-#include <benchmark/benchmark.h>
-
 #include <cstddef>
 #include <vector>
 
 #include "bdf/error_estimates.hpp"
 #include "bdf/formula.hpp"
 #include "bdf/history.hpp"
+#include "google_benchmark.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::bdf {
