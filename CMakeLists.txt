@@ -8,6 +8,7 @@ option(SMOOTHDAE_IDA "Let smoothdae-testset compare with IDA, if SUNDIALS 6 is f
 option(SMOOTHDAE_KERNEL_BENCHMARKS "Build smoothdae-kernels, if Google Benchmark is found"
        ${PROJECT_IS_TOP_LEVEL})
 option(SMOOTHDAE_FORTRAN "Build the parts written in Fortran, if a compiler is found" ON)
+option(SMOOTHDAE_KLU "Solve sparse problems, if SuiteSparse's KLU is found" ON)
 option(SMOOTHDAE_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SMOOTHDAE_INLINE_STEP "Compile the files of a step as one, which is much faster" ON)
 option(SMOOTHDAE_WERROR "Treat compiler warnings as errors" OFF)
@@ -37,6 +38,7 @@ if(SMOOTHDAE_FORTRAN)
   endif()
 endif()
 
+include(src/cmake/Klu.cmake)  # Sets klu_summary.
 include(src/cmake/Targets.cmake)
 add_subdirectory(src)
 add_subdirectory(fortran_compat)
@@ -78,6 +80,7 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
   message(STATUS "smoothdae ${PROJECT_VERSION}, ${CMAKE_BUILD_TYPE} build")
   message(STATUS "  LAPACK:            ${LAPACK_LIBRARIES}")
+  message(STATUS "  sparse problems:   ${klu_summary}")
   message(STATUS "  Fortran parts:     ${fortran_summary}")
   message(STATUS "  smoothdae-testset: ${tool_summary}")
   message(STATUS "  IDA, as a peer:    ${ida_summary}")

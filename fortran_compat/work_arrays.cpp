@@ -108,7 +108,7 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
   next(state.newton.rate_factor, state.newton.last_cj, state.newton.wasted_iterations,
        state.newton.rough);
   next(state.matrix.cj_evaluated, state.matrix.cj_factored, state.matrix.stamp,
-       state.matrix.mass_form);
+       state.matrix.experience);
   next(state.roots.t_searched, state.roots.at_root);
 }
 
@@ -141,17 +141,26 @@ void assign(To& to, From from) {
   to = converted<To>(from);
 }
 
+void assign(double& slot, const linear::Experience& experience) {
+  assign(slot, experience.packed());
+}
+
+void assign(linear::Experience& experience, double slot) {
+  experience = linear::Experience::unpacked(converted<std::int64_t>(slot));
+}
+
 // Whether everything that sizes or indexes an array is in range.
 bool is_sound(const StoredProblem& problem) {
   const auto& [setup, state] = problem;
   const Band band = setup.shape.band.value_or(Band{});
+  const linear::MassForm mass_form = state.matrix.experience.mass.form;
   const bool orders = 1 <= state.step.next_order && 0 <= state.grid.order &&
                       std::max(state.step.next_order, state.grid.order) <= setup.max_order &&
                       setup.max_order <= control::highest_order;
   return orders && std::max(band.lower, band.upper) < setup.shape.size &&
          setup.method <= Method::krylov && setup.controller < Controller::names().size() &&
-         std::isfinite(state.grid.t) && state.matrix.mass_form >= linear::MassForm::unknown &&
-         state.matrix.mass_form <= linear::MassForm::unavailable;
+         std::isfinite(state.grid.t) && mass_form >= linear::MassForm::unknown &&
+         mass_form <= linear::MassForm::unavailable;
 }
 
 std::size_t history_length(const Setup& setup) {

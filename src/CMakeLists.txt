@@ -6,6 +6,9 @@ smoothdae_add_objects(smoothdae_core
   control/planner.cpp
   control/step_rules.cpp
 
+  linear/coloured_differences.cpp
+  linear/colouring.cpp
+  linear/detection.cpp
   linear/differences.cpp
   linear/direct_solver.cpp
   linear/equilibration.cpp
@@ -21,7 +24,12 @@ smoothdae_add_objects(smoothdae_core
   linear/lu.cpp
   linear/mass_matrix.cpp
   linear/matrix.cpp
+  linear/matrix_sums.cpp
   linear/model.cpp
+  linear/pattern.cpp
+  linear/sparse_lu.cpp
+  linear/sparse_system.cpp
+  linear/stamp.cpp
   linear/vectors.cpp
 
   newton/convergence.cpp
@@ -67,7 +75,9 @@ smoothdae_add_objects(smoothdae_api
   api/c_problem.cpp
   api/c_solving.cpp
   api/ensemble.cpp
+  api/explicit_form.cpp
   api/initialization.cpp
+  api/matrices.cpp
   api/problem_model.cpp
   api/recording.cpp
   api/solve.cpp
@@ -80,9 +90,17 @@ target_link_libraries(smoothdae_api PRIVATE Threads::Threads)
 # As flags, so that a project in any language can use the package without looking for threads.
 set_property(TARGET smoothdae_api PROPERTY SMOOTHDAE_RUNTIME ${CMAKE_THREAD_LIBS_INIT})
 
+# Apart from the core, so that the legacy libraries do without KLU.
+smoothdae_add_objects(smoothdae_klu linear/klu.cpp)
+if(SMOOTHDAE_HAS_KLU)
+  target_compile_definitions(smoothdae_klu PRIVATE SMOOTHDAE_HAS_KLU)
+  target_include_directories(smoothdae_klu SYSTEM PRIVATE "${SMOOTHDAE_KLU_INCLUDE_DIR}")
+  set_property(TARGET smoothdae_klu PROPERTY SMOOTHDAE_RUNTIME ${SMOOTHDAE_KLU_LIBRARIES})
+endif()
+
 smoothdae_add_library(smoothdae
   DESCRIPTION "${PROJECT_DESCRIPTION}"
-  OBJECTS smoothdae_api smoothdae_core
+  OBJECTS smoothdae_api smoothdae_core smoothdae_klu
   EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
 
 foreach(target smoothdae smoothdae_static)

@@ -45,6 +45,16 @@ add_suite(api
           api/work_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
+target_sources(core_tests PRIVATE linear/pattern_test.cpp linear/coloured_test.cpp)
+target_sources(api_tests PRIVATE api/explicit_form_test.cpp)
+if(SMOOTHDAE_HAS_KLU)
+  target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
+  target_sources(api_tests PRIVATE api/sparse_test.cpp)
+  target_compile_definitions(api_tests PRIVATE SMOOTHDAE_HAS_KLU)
+else()
+  target_sources(api_tests PRIVATE api/without_klu_test.cpp)
+endif()
+
 add_library(legacy_caller OBJECT fortran_compat/caller.cpp)
 use_googletest(legacy_caller)
 add_library(legacy_contract OBJECT

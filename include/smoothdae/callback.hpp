@@ -14,30 +14,32 @@ namespace smoothdae {
 using Vector = std::span<double>;
 using ConstVector = std::span<const double>;
 
-/// Holds a function of (t, y, yp, rest...) or of (t, y, yp, p, rest...), where p is
+template <class Point, class... Rest>
+class BasicCallback;
+
+/// Holds a function of (point..., rest...) or of (point..., p, rest...), where p is
 /// Problem::parameters. It may return nothing, or an Evaluation. An exception that it throws
 /// reaches the caller of the solver, which keeps its last good state.
-template <class... Rest>
-class Callback {
+template <class... Point, class... Rest>
+class BasicCallback<void(Point...), Rest...> {
  public:
-  Callback() = default;
+  BasicCallback() = default;
 
-  template <std::invocable<double, ConstVector, ConstVector, ConstVector, Rest...> Function>
-  Callback(Function function)
+  template <std::invocable<Point..., ConstVector, Rest...> Function>
+  BasicCallback(Function function)
       : function_([function = std::move(function)](auto... arguments) mutable {
           return evaluate(function, arguments...);
         }) {}
 
-  template <std::invocable<double, ConstVector, ConstVector, Rest...> Function>
-  Callback(Function function)
-      : function_([function = std::move(function)](double t, ConstVector y, ConstVector yp,
-                                                   ConstVector /*p*/, Rest... rest) mutable {
-          return evaluate(function, t, y, yp, rest...);
+  template <std::invocable<Point..., Rest...> Function>
+  BasicCallback(Function function)
+      : function_([function = std::move(function)](Point... point, ConstVector /*p*/,
+                                                   Rest... rest) mutable {
+          return evaluate(function, point..., rest...);
         }) {}
 
-  Evaluation operator()(double t, ConstVector y, ConstVector yp, ConstVector p,
-                        Rest... rest) const {
-    return function_(t, y, yp, p, rest...);
+  Evaluation operator()(Point... point, ConstVector p, Rest... rest) const {
+    return function_(point..., p, rest...);
   }
 
   explicit operator bool() const { return static_cast<bool>(function_); }
@@ -53,7 +55,15 @@ class Callback {
     }
   }
 
-  std::function<Evaluation(double, ConstVector, ConstVector, ConstVector, Rest...)> function_;
+  std::function<Evaluation(Point..., ConstVector, Rest...)> function_;
 };
+
+/// A function of (t, y, yp, [p,] rest...).
+template <class... Rest>
+using Callback = BasicCallback<void(double, ConstVector, ConstVector), Rest...>;
+
+/// A function of (t, y, [p,] rest...).
+template <class... Rest>
+using ExplicitCallback = BasicCallback<void(double, ConstVector), Rest...>;
 
 }  // namespace smoothdae

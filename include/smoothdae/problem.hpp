@@ -17,6 +17,31 @@ using Residual = Callback<Vector>;
 /// (t, y, yp, [p,] cj, a): stores dF/dy + cj dF/dy' in a, which is zero on entry.
 using Jacobian = Callback<double, MatrixView>;
 
+struct MassEntry {
+  std::size_t row = 0;
+  std::size_t column = 0;
+  double value = 0;
+};
+
+/// The equations M y' = f(t, y) with a constant M. They stand for F = M y' - f.
+struct ExplicitForm {
+  /// (t, y, [p,] f): stores every entry of f.
+  ExplicitCallback<Vector> f{};
+  /// In any order; entries at the same place add up. Without any, M is the identity. It may be
+  /// singular.
+  std::vector<MassEntry> mass{};
+  /// (t, y, [p,] a): stores df/dy in a, which is zero on entry. Optional.
+  ExplicitCallback<MatrixView> jacobian{};
+};
+
+/// Stores only the entries of the matrix that can be non-zero, and factors it by KLU.
+struct Sparse {
+  /// Where dF/dy or dF/dy' has entries, in any order and with repeats. The diagonal and the entries
+  /// of an explicit form's M go without saying. A Jacobian needs the whole pattern. Without one the
+  /// solver finds whatever is missing, so the list may be empty.
+  std::vector<Position> pattern{};
+};
+
 /// Solves with A = dF/dy + cj dF/dy' by preconditioned, restarted GMRES, without storing A.
 struct Krylov {
   /// (t, y, yp, [p,] cj): prepares a preconditioner P near A. Optional.
@@ -54,13 +79,16 @@ struct Problem {
   double t0 = 0;
   /// The initial values must satisfy F(t0, y0, yp0, p) = 0, unless there is an initialization.
   std::vector<double> y0{};
+  /// With an explicit form it may be left empty, here and in a restart.
   std::vector<double> yp0{};
   std::vector<double> parameters{};
   /// Without one the solver takes differences of the residual.
   Jacobian jacobian{};
   /// The band that holds both dF/dy and dF/dy'. Without one they are dense.
   std::optional<Band> band{};
-  /// Instead of a Jacobian and a band.
+  /// Instead of a band.
+  std::optional<Sparse> sparse{};
+  /// Instead of a Jacobian and any matrix.
   std::optional<Krylov> krylov{};
   /// Makes the values consistent at the start and at every restart.
   std::optional<Initialization> initialization{};
@@ -68,6 +96,8 @@ struct Problem {
   /// The index of each variable, 1, 2 or 3, if any exceeds 1. For a mechanism with constraints on
   /// its positions, positions have 1, velocities 2 and multipliers 3.
   std::vector<int> indices{};
+  /// Instead of a residual and its Jacobian.
+  std::optional<ExplicitForm> explicit_form{};
 };
 
 }  // namespace smoothdae

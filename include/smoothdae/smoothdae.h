@@ -63,8 +63,14 @@ typedef int smoothdae_residual_fn(double t, const double* y, const double* yp, c
 typedef int smoothdae_jacobian_fn(double t, const double* y, const double* yp, const double* p,
                                   double cj, smoothdae_matrix* a, void* data);
 
-/* Sets the entry in row i and column j. One outside the matrix or its band is invalid input, and
- * ends the run with that status. */
+/* For the explicit form M y' = f(t, y). These store f, and df/dy in a, which is zero on entry. */
+typedef int smoothdae_explicit_fn(double t, const double* y, const double* p, double* f,
+                                  void* data);
+typedef int smoothdae_explicit_jacobian_fn(double t, const double* y, const double* p,
+                                           smoothdae_matrix* a, void* data);
+
+/* Sets the entry in row i and column j. One outside the matrix, its band or its pattern is invalid
+ * input, and ends the run with that status. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_matrix_set(smoothdae_matrix* a, size_t i, size_t j,
                                                        double value);
 
@@ -110,6 +116,9 @@ typedef double smoothdae_step_rule_fn(const smoothdae_step_report* report, doubl
  * solver as invalid input. `data` is handed to every callback of the problem. */
 SMOOTHDAE_EXPORT smoothdae_solver* smoothdae_create(size_t size, smoothdae_residual_fn* residual,
                                                     void* data);
+/* The same for M y' = f(t, y), with a constant M. A start may then be given NULL for y'. */
+SMOOTHDAE_EXPORT smoothdae_solver* smoothdae_create_explicit(size_t size, smoothdae_explicit_fn* f,
+                                                             void* data);
 /* The copy continues bit for bit as the original would. Returns NULL if memory is short. */
 SMOOTHDAE_EXPORT smoothdae_solver* smoothdae_copy(const smoothdae_solver* solver);
 SMOOTHDAE_EXPORT void smoothdae_destroy(smoothdae_solver* solver);
@@ -124,6 +133,20 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_jacobian(smoothdae_solver* solve
 /* The band that holds both dF/dy and dF/dy'. By default they are dense. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower,
                                                      size_t upper);
+
+/* Instead of a band: stores only the entries that can be non-zero, and factors by KLU. They may
+ * come in any order and with repeats. The diagonal and those of M go without saying. A Jacobian
+ * needs them all. Without one the solver finds whatever is missing, so the count may be 0. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_sparse(smoothdae_solver* solver, size_t count,
+                                                       const size_t* rows, const size_t* columns);
+
+/* For an explicit form. Entries of M at the same place add up, and M may be singular. A count of 0,
+ * the default, means the identity. NULL for the Jacobian, the default, means differences. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_mass(smoothdae_solver* solver, size_t count,
+                                                     const size_t* rows, const size_t* columns,
+                                                     const double* values);
+SMOOTHDAE_EXPORT smoothdae_status
+smoothdae_set_explicit_jacobian(smoothdae_solver* solver, smoothdae_explicit_jacobian_fn* jacobian);
 
 /* The index of each variable, 1, 2 or 3. NULL, the default, means 1 for all. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_indices(smoothdae_solver* solver,
@@ -214,7 +237,7 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_replay(smoothdae_solver* solver,
 
 /* Starts a run with the options as they stand, and zeroes the counts. The values must be consistent
  * unless smoothdae_set_initialization() has been called. After the first start nothing is
- * allocated, if no more of the problem has changed than the values of its parameters. */
+ * allocated, if the problem is not sparse and only the values of its parameters have changed. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0,
                                                   const double* y0, const double* yp0);
 
@@ -282,6 +305,12 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_interpolate(smoothdae_solver* solver
 /* After SMOOTHDAE_EVENT, for each function: 1 if it rose through zero, -1 if it fell, or else 0. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_crossed(const smoothdae_solver* solver,
                                                         int* crossed);
+
+/* The pattern of a sparse problem, with all that has been found since the start. `count` gets the
+ * number of entries, of which the arrays get up to `room`. They may be NULL if that is 0. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_pattern(smoothdae_solver* solver, size_t room,
+                                                        size_t* rows, size_t* columns,
+                                                        size_t* count);
 
 typedef enum smoothdae_counter {
   SMOOTHDAE_STEPS = 0,

@@ -46,7 +46,7 @@ class SMOOTHDAE_EXPORT Solver {
 
   /// Starts again, as after a discontinuity or an event that changes the state or the model.
   /// Applies the problem's initialization, if any, and clears the stop time and the statistics.
-  /// The run is that of a new Solver, bit for bit, and nothing is allocated.
+  /// The run is that of a new Solver, bit for bit, and allocates nothing unless it is sparse.
   Status restart(const State& state);
   /// The same with new parameters, and with the next stop time.
   Status restart(const State& state, const std::vector<double>& parameters,
@@ -67,6 +67,10 @@ class SMOOTHDAE_EXPORT Solver {
   /// The signed size and the order of the last step taken; 0 before the first.
   [[nodiscard]] double last_step() const;
   [[nodiscard]] int last_order() const;
+
+  /// Of a sparse problem: the pattern given, and all that has been found since the run started or
+  /// restarted, column by column. As Sparse::pattern it spares later runs the search.
+  [[nodiscard]] std::vector<Position> pattern() const;
 
   /// The decisions since the run started or restarted. Empty unless Options::record was set then.
   [[nodiscard]] Record record() const;

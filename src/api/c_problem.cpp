@@ -9,7 +9,7 @@
 
 struct smoothdae_matrix {
   smoothdae::MatrixView view;
-  std::optional<std::pair<std::size_t, std::size_t>> misplaced{};
+  std::optional<smoothdae::Position> misplaced{};
 };
 
 namespace smoothdae::api {
@@ -29,16 +29,32 @@ Residual wrap(smoothdae_residual_fn* residual, void* data) {
 }
 
 // A misplaced entry cannot throw through the user's C frames, so it waits until they have returned.
+Evaluation evaluation_of(int answer, const smoothdae_matrix& matrix) {
+  if (matrix.misplaced) {
+    throw InvalidInput("the Jacobian set entry (" + std::to_string(matrix.misplaced->row) + ", " +
+                       std::to_string(matrix.misplaced->column) + "), which lies outside " +
+                       (matrix.view.is_sparse() ? "its pattern" : "the matrix or its band"));
+  }
+  return evaluation_of(answer);
+}
+
 Jacobian wrap(smoothdae_jacobian_fn* jacobian, void* data) {
   return [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj, MatrixView a) {
     smoothdae_matrix matrix{a};
-    const int answer = jacobian(t, y.data(), yp.data(), p.data(), cj, &matrix, data);
-    if (matrix.misplaced) {
-      throw InvalidInput("the Jacobian set entry (" + std::to_string(matrix.misplaced->first) +
-                         ", " + std::to_string(matrix.misplaced->second) +
-                         "), which lies outside the matrix or its band");
-    }
-    return evaluation_of(answer);
+    return evaluation_of(jacobian(t, y.data(), yp.data(), p.data(), cj, &matrix, data), matrix);
+  };
+}
+
+ExplicitCallback<Vector> wrap(smoothdae_explicit_fn* function, void* data) {
+  return [=](double t, ConstVector y, ConstVector p, Vector f) {
+    return evaluation_of(function(t, y.data(), p.data(), f.data(), data));
+  };
+}
+
+ExplicitCallback<MatrixView> wrap(smoothdae_explicit_jacobian_fn* jacobian, void* data) {
+  return [=](double t, ConstVector y, ConstVector p, MatrixView a) {
+    smoothdae_matrix matrix{a};
+    return evaluation_of(jacobian(t, y.data(), p.data(), &matrix, data), matrix);
   };
 }
 
@@ -82,6 +98,14 @@ std::vector<Code> codes_of(const int* codes, std::size_t count, int lowest, int 
   return result;
 }
 
+ExplicitForm& explicit_form_of(smoothdae_solver& handle) {
+  if (!handle.problem.explicit_form) {
+    throw InvalidInput(
+        "the problem has no explicit form: make it with smoothdae_create_explicit()");
+  }
+  return *handle.problem.explicit_form;
+}
+
 template <class Change>
 smoothdae_status change_problem(smoothdae_solver* solver, Change change) {
   return guarded(solver, [&](smoothdae_solver& handle) {
@@ -104,6 +128,18 @@ smoothdae_solver* smoothdae_create(size_t size, smoothdae_residual_fn* residual,
   try {
     return new smoothdae_solver{
         .size = size, .data = data, .problem = {.residual = api::wrap(residual, data)}};
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
+}
+
+smoothdae_solver* smoothdae_create_explicit(size_t size, smoothdae_explicit_fn* f, void* data) {
+  if (size == 0 || f == nullptr) {
+    return nullptr;
+  }
+  try {
+    return new smoothdae_solver{
+        .size = size, .data = data, .problem = {.explicit_form = {{.f = api::wrap(f, data)}}}};
   } catch (const std::bad_alloc&) {
     return nullptr;
   }
@@ -133,6 +169,48 @@ smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower, size
       throw api::InvalidInput(*complaint);
     }
     handle.problem.band = {lower, upper};
+  });
+}
+
+smoothdae_status smoothdae_set_sparse(smoothdae_solver* solver, size_t count, const size_t* rows,
+                                      const size_t* columns) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    const auto row_of = api::c_array(rows, count, "rows");
+    const auto column_of = api::c_array(columns, count, "columns");
+    smoothdae::Sparse sparse{std::vector<smoothdae::Position>(count)};
+    for (std::size_t k = 0; k < count; ++k) {
+      sparse.pattern[k] = {row_of[k], column_of[k]};
+    }
+    if (const auto complaint = api::check_sparse(sparse, handle.size)) {
+      throw api::InvalidInput(*complaint);
+    }
+    handle.problem.sparse = std::move(sparse);
+  });
+}
+
+smoothdae_status smoothdae_set_mass(smoothdae_solver* solver, size_t count, const size_t* rows,
+                                    const size_t* columns, const double* values) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    const auto row_of = api::c_array(rows, count, "rows");
+    const auto column_of = api::c_array(columns, count, "columns");
+    const auto value_of = api::c_array(values, count, "values");
+    std::vector<smoothdae::MassEntry> mass(count);
+    for (std::size_t k = 0; k < count; ++k) {
+      mass[k] = {row_of[k], column_of[k], value_of[k]};
+    }
+    if (const auto complaint = api::check_mass(mass, handle.size, std::nullopt)) {
+      throw api::InvalidInput(*complaint);
+    }
+    api::explicit_form_of(handle).mass = std::move(mass);
+  });
+}
+
+smoothdae_status smoothdae_set_explicit_jacobian(smoothdae_solver* solver,
+                                                 smoothdae_explicit_jacobian_fn* jacobian) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    api::explicit_form_of(handle).jacobian =
+        jacobian != nullptr ? api::wrap(jacobian, handle.data)
+                            : smoothdae::ExplicitCallback<smoothdae::MatrixView>();
   });
 }
 

@@ -59,7 +59,8 @@ Status start(smoothdae_solver& handle, double t, const double* y, const double* 
              std::optional<double> stop_time) {
   handle.start.t = t;
   copy_in(y, handle.size, "y0", handle.start.y);
-  copy_in(yp, handle.size, "yp0", handle.start.yp);
+  const bool slope_left_out = yp == nullptr && handle.problem.explicit_form;
+  copy_in(yp, slope_left_out ? 0 : handle.size, "yp0", handle.start.yp);
   // If a restart is refused, so is a new run, and that names the fields as C's arguments do.
   if (!handle.can_restart || handle.run->restart(handle.start, handle.problem.parameters,
                                                  stop_time) == Status::invalid_input) {
@@ -156,6 +157,21 @@ smoothdae_status smoothdae_get_crossed(const smoothdae_solver* solver, int* cros
   }
   std::ranges::copy(solver->run->crossed(), crossed);
   return SMOOTHDAE_OK;
+}
+
+smoothdae_status smoothdae_get_pattern(smoothdae_solver* solver, size_t room, size_t* rows,
+                                       size_t* columns, size_t* count) {
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    const std::vector<smoothdae::Position> pattern = run_of(handle).pattern();
+    const auto row_of = api::c_array(rows, room, "rows");
+    const auto column_of = api::c_array(columns, room, "columns");
+    *api::not_null(count, "count") = pattern.size();
+    for (std::size_t k = 0; k < std::min(room, pattern.size()); ++k) {
+      row_of[k] = pattern[k].row;
+      column_of[k] = pattern[k].column;
+    }
+    return Status::ok;
+  });
 }
 
 int64_t smoothdae_count(const smoothdae_solver* solver, smoothdae_counter counter) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "api/validation.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::api {
@@ -15,11 +16,32 @@ Status status_with(Evaluation evaluation, Status if_refused) {
 }  // namespace
 
 Evaluation ProblemModel::residual(const linear::Iterate& at, std::span<double> r) {
-  return problem_.residual(at.t, at.y, at.yp, problem_.parameters, r);
+  return mass_ == nullptr ? problem_.residual(at.t, at.y, at.yp, problem_.parameters, r)
+                          : explicit_residual(at, r);
+}
+
+Evaluation ProblemModel::explicit_residual(const linear::Iterate& at, std::span<double> r) const {
+  const Evaluation evaluation = problem_.explicit_form->f(at.t, at.y, problem_.parameters, r);
+  mass_->complete_residual(at.yp, r);
+  return evaluation;
 }
 
 Evaluation ProblemModel::jacobian(const linear::Iterate& at, MatrixView a) {
-  return problem_.jacobian(at.t, at.y, at.yp, problem_.parameters, at.cj, a);
+  if (mass_ == nullptr) {
+    return problem_.jacobian(at.t, at.y, at.yp, problem_.parameters, at.cj, a);
+  }
+  const Evaluation evaluation =
+      problem_.explicit_form->jacobian(at.t, at.y, problem_.parameters, a);
+  mass_->complete_jacobian(at.cj, a);
+  return evaluation;
+}
+
+bool ProblemModel::has_jacobian() const {
+  return stepping_ && api::has_jacobian(problem_);
+}
+
+const MatrixView* ProblemModel::known_mass() const {
+  return mass_ != nullptr ? &mass_->matrix() : nullptr;
 }
 
 void ProblemModel::weigh(std::span<const double> y, std::span<double> weights) {

@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "api/explicit_form.hpp"
 #include "linear/krylov_solver.hpp"
 #include "linear/model.hpp"
 #include "smoothdae/options.hpp"
@@ -21,13 +22,19 @@ class ProblemModel final : public linear::Model,
                            public linear::KrylovModel,
                            public solver::RootModel {
  public:
-  /// The problem's indices are empty unless one of them exceeds 1.
-  ProblemModel(const Problem& problem, const Options& options, Purpose purpose = Purpose::stepping)
-      : problem_(problem), options_(options), stepping_(purpose == Purpose::stepping) {}
+  /// The problem's indices are empty unless one of them exceeds 1. The mass is that of its explicit
+  /// form, or else null.
+  ProblemModel(const Problem& problem, const Options& options, const ConstantMass* mass = nullptr,
+               Purpose purpose = Purpose::stepping)
+      : problem_(problem),
+        options_(options),
+        mass_(mass),
+        stepping_(purpose == Purpose::stepping) {}
 
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
-  [[nodiscard]] bool has_jacobian() const override { return stepping_ && problem_.jacobian; }
+  [[nodiscard]] bool has_jacobian() const override;
+  [[nodiscard]] const MatrixView* known_mass() const override;
   [[nodiscard]] bool sees_cj() const override { return false; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
   [[nodiscard]] bool masks() const override { return !options_.excluded_from_error_test.empty(); }
@@ -47,8 +54,11 @@ class ProblemModel final : public linear::Model,
                   std::span<double> g) override;
 
  private:
+  Evaluation explicit_residual(const linear::Iterate& at, std::span<double> r) const;
+
   const Problem& problem_;
   const Options& options_;
+  const ConstantMass* mass_;
   bool stepping_;
 };
 

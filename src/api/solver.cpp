@@ -82,6 +82,10 @@ int Solver::last_order() const {
   return implementation_->run_state.grid.order;
 }
 
+std::vector<Position> Solver::pattern() const {
+  return implementation_->matrices.pattern();
+}
+
 Record Solver::record() const {
   return implementation_->recording.record();
 }

@@ -49,7 +49,8 @@ double strictness(const Tolerance& rtols, const Controller& controller) {
 Solver::Implementation::Implementation(Problem given_problem, Options given_options)
     : problem(std::move(given_problem)),
       options(std::move(given_options)),
-      state{problem.t0, problem.y0, problem.yp0} {
+      state{problem.t0, problem.y0, problem.yp0},
+      slope_is_given_(!problem.yp0.empty()) {
   prepare();
 }
 
@@ -76,15 +77,15 @@ void Solver::Implementation::choose_strictness() {
 
 Status Solver::Implementation::initialise() {
   start_status_ = Status::ok;
-  if (!problem.initialization) {
+  matrices.forget_the_past();
+  if (!slope_is_given_) {
+    state.yp.assign(state.y.size(), 0.0);
+  } else if (!problem.initialization) {
     return report(Status::ok);
   }
-  choose_strictness();
-  api::ProblemModel model(problem, options, api::Purpose::initial_values);
-  solver::Run run = make_run(model);
   try {
-    const Status cause = api::initialise(run, *problem.initialization, state.t, options.stop_time,
-                                         initialization_scratch_);
+    const Status cause =
+        problem.initialization ? make_consistent(*problem.initialization) : find_slope();
     return cause == Status::ok ? report(cause) : fail_to_start(cause);
   } catch (...) {
     start_status_ = Status::inconsistent_start;
@@ -92,6 +93,41 @@ Status Solver::Implementation::initialise() {
     report(start_status_, start_message_);
     throw;
   }
+}
+
+Status Solver::Implementation::make_consistent(const Initialization& wish) {
+  initialization_scratch_.resize(state.y.size());
+  choose_strictness();
+  api::ProblemModel model(problem, options, matrices.constant_mass(), api::Purpose::initial_values);
+  solver::Run run = make_run(model);
+  return api::initialise(run, wish, state.t, options.stop_time, initialization_scratch_);
+}
+
+// Of an explicit form, from y' = 0. The history is not yet in use, and serves as scratch.
+Status Solver::Implementation::find_slope() {
+  const api::ConstantMass& mass = *matrices.constant_mass();
+  const std::span<double> scratch(history_.data(), state.y.size());
+  if (mass.can_divide()) {
+    api::ProblemModel model(problem, options, &mass);
+    const Status cause = linear::Equations(model, run_state.statistics)
+                             .residual({.t = state.t, .y = state.y, .yp = state.yp}, scratch);
+    if (cause == Status::ok) {
+      mass.divide(scratch, state.yp);
+    }
+    return cause;
+  }
+  std::ranges::copy(state.y, scratch.begin());
+  Status cause = make_consistent(mass.natural_initialization());
+  if (cause != Status::singular_matrix && cause != Status::newton_failed) {
+    return cause;
+  }
+  // No component is plainly algebraic, or the index is above 1. So y has to be consistent as it is,
+  // and a short implicit Euler step tells y'.
+  std::ranges::copy(scratch, state.y.begin());
+  std::ranges::fill(state.yp, 0.0);
+  cause = make_consistent({.unknowns = std::vector(state.y.size(), Unknown::both)});
+  std::ranges::copy(scratch, state.y.begin());
+  return cause;
 }
 
 Status Solver::Implementation::fail_to_start(Status cause) {
@@ -107,18 +143,12 @@ Status Solver::Implementation::fail_to_start(Status cause) {
 
 Complaint Solver::Implementation::allocate() {
   const linear::Shape system = shape();
-  // A full dF/dy' is found by differences, which whoever writes a Jacobian wants to be spared.
-  const std::size_t mass_width = problem.jacobian
-                                     ? linear::MassMatrix::narrow_width
-                                     : std::max(linear::MassMatrix::narrow_width, system.width());
   try {
     std::optional<std::size_t> krylov_dimension;
     if (problem.krylov) {
       krylov_dimension = gmres_settings(*problem.krylov, system.size).dimension;
-    } else {
-      matrix_.resize(system.padded_storage());
-      mass_.resize(mass_width * system.size);
     }
+    matrices.allocate(problem);
     history_.resize((bdf::highest_order + 1) * system.size);
     initialization_scratch_.resize(problem.initialization ? system.size : 0);
     crossed.resize(problem.events.crossings.size());
@@ -126,6 +156,10 @@ Complaint Solver::Implementation::allocate() {
     return std::nullopt;
   } catch (const std::bad_alloc&) {
   } catch (const std::length_error&) {
+  }
+  if (problem.sparse) {
+    return "there is no memory for a sparse matrix of " +
+           std::to_string(problem.sparse->pattern.size()) + " entries";
   }
   const std::size_t width = problem.krylov ? problem.krylov->dimension : system.padded_width();
   return "there is no memory for matrices of " + std::to_string(width) + " by " +
@@ -176,9 +210,7 @@ solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
   if (!crossed.empty()) {
     settings.roots = {&model, problem.events.crossings, crossed};
   }
-  return {model,
-          settings,
-          {run_state, history_, {shape(), matrix_, mass_}, state.y, state.yp, workspace_}};
+  return {model, settings, {run_state, history_, matrices.lend(), state.y, state.yp, workspace_}};
 }
 
 Status Solver::Implementation::run(double t_out, bool single_step) {
@@ -186,8 +218,11 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
   if (!has_stepped()) {
     recording.start(options);
     choose_strictness();
+    if (run_state.step.next_step != 0) {
+      matrices.forget_the_past();
+    }
   }
-  api::ProblemModel model(problem, options);
+  api::ProblemModel model(problem, options, matrices.constant_mass());
   solver::Run run = make_run(model);
   if (!has_stepped() && run.start(state.t, t_out, options.first_step) != Status::ok) {
     return report(Status::invalid_input, bad_initial_weight);
@@ -243,6 +278,7 @@ Status Solver::Implementation::restart(const State& from, const std::vector<doub
   }
   // The lengths are the same, so these assignments allocate nothing.
   state = from;
+  slope_is_given_ = !from.yp.empty();
   problem.parameters = parameters;
   options.stop_time = stop_time;
   run_state = {};

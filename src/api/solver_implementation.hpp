@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "api/initialization.hpp"
+#include "api/matrices.hpp"
 #include "api/problem_model.hpp"
 #include "api/recording.hpp"
 #include "api/validation.hpp"
@@ -31,6 +32,7 @@ class Solver::Implementation {
   State state;
   solver::RunState run_state;
   api::Recording recording;
+  api::Matrices matrices;
   std::vector<int> crossed;
   Status status = Status::ok;
   std::string message;
@@ -42,6 +44,8 @@ class Solver::Implementation {
   solver::Run make_run(api::ProblemModel& model);
   void choose_strictness();
   Status initialise();
+  Status make_consistent(const Initialization& wish);
+  Status find_slope();
   Status fail_to_start(Status cause);
   Status run(double t_out, bool single_step);
   Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
@@ -49,16 +53,15 @@ class Solver::Implementation {
   Status arrive();
   Status report(Status outcome);
   Status report(Status outcome, std::string explanation);
-  [[nodiscard]] linear::Shape shape() const { return {problem.y0.size(), problem.band}; }
+  [[nodiscard]] linear::Shape shape() const { return api::shape_of(problem); }
   [[nodiscard]] bool has_stepped() const { return run_state.statistics.steps > 0; }
 
   api::Complaint unusable_;           // Why no run can be made, if that is so.
   Status start_status_ = Status::ok;  // Of the search for consistent values.
   std::string start_message_;
+  bool slope_is_given_;    // An explicit form may start without.
   double strictness_ = 1;  // Follows from the tolerances and the controller.
   std::vector<double> history_;
-  std::vector<double> matrix_;
-  std::vector<double> mass_;
   solver::Workspace workspace_;
   api::InitializationScratch initialization_scratch_;
 };

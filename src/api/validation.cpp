@@ -12,6 +12,7 @@
 
 #include "control/order_rules.hpp"
 #include "control/step_rules.hpp"
+#include "linear/klu.hpp"
 #include "solver/consistent_start.hpp"
 
 namespace smoothdae::api {
@@ -170,8 +171,50 @@ Complaint check_replay(const std::optional<Record>& record) {
   return std::nullopt;
 }
 
+// An explicit form can do without.
+Complaint check_slope(std::string_view field, std::span<const double> yp, const Problem& problem) {
+  return yp.empty() && problem.explicit_form ? std::nullopt
+                                             : check_vector(field, yp, problem.y0.size());
+}
+
+std::string misplaced(std::string_view field, std::size_t index, Position position,
+                      std::string_view region) {
+  return entry(field, index) + " is at (" + std::to_string(position.row) + ", " +
+         std::to_string(position.column) + "), outside the " + std::string(region);
+}
+
+std::string matrix_of(std::size_t size) {
+  return "matrix, whose indices end at " + std::to_string(size - 1);
+}
+
+Complaint check_equations(const Problem& problem) {
+  const auto& form = problem.explicit_form;
+  if (!form) {
+    return problem.residual ? Complaint() : "residual is not set";
+  }
+  if (problem.residual || problem.jacobian) {
+    return "explicit_form is set, so residual and jacobian would not be used: give one or the "
+           "other";
+  }
+  return form->f ? Complaint() : "explicit_form.f is not set";
+}
+
+Complaint check_sparse_choices(const Problem& problem) {
+  if (!problem.sparse) {
+    return std::nullopt;
+  }
+  if (problem.band || problem.krylov) {
+    return std::string("sparse and ") + (problem.band ? "band" : "krylov") +
+           " are both set: give one or the other";
+  }
+  if (has_jacobian(problem) && problem.sparse->pattern.empty()) {
+    return "sparse.pattern is empty, but a Jacobian needs it: list the entries that it sets";
+  }
+  return check_sparse(*problem.sparse, problem.y0.size());
+}
+
 Complaint check_choices(const Problem& problem) {
-  if (problem.krylov && (problem.jacobian || problem.band)) {
+  if (problem.krylov && (has_jacobian(problem) || problem.band)) {
     return "krylov is set, so jacobian and band would not be used: give one or the other";
   }
   if (has_high_index(problem) && problem.krylov && !problem.krylov->precondition) {
@@ -195,10 +238,14 @@ bool has_high_index(const Problem& problem) {
   return std::ranges::any_of(problem.indices, [](int index) { return index > 1; });
 }
 
+bool has_jacobian(const Problem& problem) {
+  return problem.jacobian || (problem.explicit_form && problem.explicit_form->jacobian);
+}
+
 Complaint check_problem(const Problem& problem) {
   const std::size_t size = problem.y0.size();
-  if (!problem.residual) {
-    return "residual is not set";
+  if (Complaint complaint = check_equations(problem)) {
+    return complaint;
   }
   if (size == 0) {
     return "y0 is empty, but a problem needs at least one unknown";
@@ -210,9 +257,12 @@ Complaint check_problem(const Problem& problem) {
               "at most " + std::to_string(largest)),
       require_finite("t0", problem.t0),
       check_vector("y0", problem.y0, size),
-      check_vector("yp0", problem.yp0, size),
+      check_slope("yp0", problem.yp0, problem),
       check_band(problem.band.value_or(Band{}), size),
+      check_sparse_choices(problem),
       check_choices(problem),
+      problem.explicit_form ? check_mass(problem.explicit_form->mass, size, problem.band)
+                            : std::nullopt,
       check_signs(problem.initialization, problem.y0),
       check_initialization(problem.initialization, problem.y0),
       check_variable_indices(problem.indices, size),
@@ -225,6 +275,38 @@ Complaint check_band(const Band& band, std::size_t size) {
       require(band.lower < size, "band.lower", static_cast<double>(band.lower), rule),
       require(band.upper < size, "band.upper", static_cast<double>(band.upper), rule),
   });
+}
+
+Complaint check_sparse(const Sparse& sparse, std::size_t size) {
+  if (linear::klu_maker() == nullptr) {
+    return "sparse is set, but this library was built without KLU: install SuiteSparse and build "
+           "it again, or give a band or krylov";
+  }
+  for (std::size_t k = 0; k < sparse.pattern.size(); ++k) {
+    if (const Position position = sparse.pattern[k];
+        std::max(position.row, position.column) >= size) {
+      return misplaced("sparse.pattern", k, position, matrix_of(size));
+    }
+  }
+  return std::nullopt;
+}
+
+Complaint check_mass(std::span<const MassEntry> mass, std::size_t size,
+                     const std::optional<Band>& band) {
+  constexpr std::string_view field = "explicit_form.mass";
+  for (std::size_t k = 0; k < mass.size(); ++k) {
+    const auto& [row, column, value] = mass[k];
+    if (std::max(row, column) >= size) {
+      return misplaced(field, k, {row, column}, matrix_of(size));
+    }
+    if (band && (row > column + band->lower || column > row + band->upper)) {
+      return misplaced(field, k, {row, column}, "band");
+    }
+    if (!std::isfinite(value)) {
+      return require_finite(entry(field, k), value);
+    }
+  }
+  return std::nullopt;
 }
 
 Complaint check_options(const Options& options, std::size_t size) {
@@ -268,7 +350,7 @@ Complaint check_restart(const State& state, const Problem& problem, std::size_t 
   return first_of({
       require_finite("t", state.t),
       check_vector("y", state.y, problem.y0.size()),
-      check_vector("yp", state.yp, problem.y0.size()),
+      check_slope("yp", state.yp, problem),
       require(parameter_count == problem.parameters.size(), "the number of parameters",
               static_cast<double>(parameter_count), std::to_string(problem.parameters.size())),
       check_signs(problem.initialization, state.y),

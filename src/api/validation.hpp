@@ -19,9 +19,14 @@ using Complaint = std::optional<std::string>;
 std::string text(double value);
 
 bool has_high_index(const Problem& problem);
+/// Of the residual or of an explicit form.
+bool has_jacobian(const Problem& problem);
 
 Complaint check_problem(const Problem& problem);
 Complaint check_band(const Band& band, std::size_t size);
+Complaint check_sparse(const Sparse& sparse, std::size_t size);
+Complaint check_mass(std::span<const MassEntry> mass, std::size_t size,
+                     const std::optional<Band>& band);
 Complaint check_options(const Options& options, std::size_t size);
 Complaint check_stop_time(std::optional<double> stop_time);
 Complaint check_krylov(const Krylov& krylov);

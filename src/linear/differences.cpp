@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <functional>
-#include <numbers>
 
+#include "linear/matrix_sums.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::linear {
@@ -12,25 +13,32 @@ namespace {
 
 constexpr double root_round_off = 0x1p-26;
 
+// A change in a row counts as more than round-off if it exceeds this share of the row's terms.
+constexpr double clearance = 1000 * round_off;
+
 // The nearest increment that adding to x makes exactly.
 double representable(double x, double increment) {
   return (x + increment) - x;
 }
 
-// sizes += |a| |v|: how large the terms are that each row of a v adds up.
-void add_row_sizes(MatrixView a, std::span<const double> v, std::span<double> sizes) {
-  for (std::size_t j = 0; j < a.size(); ++j) {
-    std::size_t row = a.first_row(j);
-    for (const double entry : a.column(j)) {
-      sizes[row++] += std::abs(entry * v[j]);
-    }
-  }
+// A number between 1/2 and 1 that follows no pattern in j which a model could share: it comes from
+// the fraction of (j + 1)^2 times the golden ratio.
+double irregular_factor(std::size_t j) {
+  constexpr std::uint64_t golden_fraction = 0x9e3779b97f4a7c15;
+  const std::uint64_t place = j + 1;
+  const auto fraction = static_cast<std::int32_t>(place * place * golden_fraction >> 33U);
+  return 0.5 + 0x1p-32 * fraction;
 }
 
 }  // namespace
 
 void DifferenceScratch::resize(std::size_t size) {
-  for (auto* vector : {&y, &yp, &increments, &moved_residual, &row_sizes, &constraints}) {
+  y.resize(size);
+  yp.resize(size);
+}
+
+void DifferenceScratch::resize_for_matrices(std::size_t size) {
+  for (auto* vector : {&y, &yp, &increments, &direction, &moved_residual, &row_sizes}) {
     vector->resize(size);
   }
 }
@@ -40,9 +48,118 @@ Differences::Differences(Equations& equations, const Linearisation& point,
     : equations_(equations), point_(point), scratch_(scratch), size_(point.residual.size()) {
   std::ranges::copy(point.at.y.first(size_), scratch_.y.begin());
   std::ranges::copy(point.at.yp.first(size_), scratch_.yp.begin());
-  for (std::size_t j = 0; j < size_; ++j) {
-    largest_scale_ = std::max(largest_scale_, scale(j));
+}
+
+Status Differences::product(std::span<const double> v, std::span<double> av) {
+  const Status status = evaluate_moved(like_a_correction(v), av);
+  std::ranges::transform(av, point_.residual, av.begin(), std::minus());
+  return status;
+}
+
+Status Differences::iteration_matrix(const MatrixView& a, Increments increments,
+                                     const Colouring* colouring) {
+  choose_y_increments(increments);
+  const Status status = fill_columns(a, colouring, like_a_correction(scratch_.increments));
+  if (status != Status::ok || !enlarge_lost_increments(a)) {
+    return status;
   }
+  return fill_columns(a, colouring, like_a_correction(scratch_.direction));
+}
+
+Finding Differences::is_iteration_matrix(const MatrixView& a) {
+  scatter_increments();
+  // Curvature bends a term by about the share of its component that the increment is. Allow a
+  // hundred times that, but little else: weak entries decide where large ones cancel.
+  for (std::size_t j = 0; j < size_; ++j) {
+    const double d = std::abs(scratch_.increments[j]);
+    scratch_.increments[j] = d * std::min(100 * d / scale(j), 0.1);
+  }
+  // The search for lost increments has left the sizes of the rows, and so of their round-off.
+  linear::scale(scratch_.row_sizes, clearance);
+  add_row_sizes(scratch_.row_sizes, a, scratch_.increments);
+  return predicts(a, like_a_correction(scratch_.direction));
+}
+
+Status Differences::mass_matrix(const MatrixView& m, const Colouring* colouring) {
+  choose_yp_increments();
+  return fill_columns(m, colouring, of_yp(scratch_.increments));
+}
+
+Finding Differences::is_mass_matrix(const MatrixView& m) {
+  choose_yp_increments();
+  scatter_increments();
+  std::ranges::fill(scratch_.row_sizes, 0.0);
+  add_row_sizes(scratch_.row_sizes, m, scratch_.direction);
+  // An error of this relative size in dF/dy' slows Newton's iteration by no more than that.
+  linear::scale(scratch_.row_sizes, 1e-3);
+  return predicts(m, of_yp(scratch_.direction));
+}
+
+// Leaves the misfit of each row in moved_residual. row_sizes holds what is allowed.
+Finding Differences::predicts(const MatrixView& a, const Move& move) {
+  std::vector<double>& misfit = scratch_.moved_residual;
+  if (const Status status = evaluate_moved(move, misfit); status != Status::ok) {
+    return {status};
+  }
+  std::ranges::transform(misfit, point_.residual, misfit.begin(), std::minus());
+  add_product(misfit, -1, a, move.d);
+  for (std::size_t row = 0; row < size_; ++row) {
+    if (!fits(row)) {
+      return {};
+    }
+  }
+  return {Status::ok, true};
+}
+
+bool Differences::fits(std::size_t row) const {
+  return std::abs(scratch_.moved_residual[row]) <= scratch_.row_sizes[row];
+}
+
+Finding Differences::ignores_cj() {
+  // Move off the point first: a constraint that holds exactly is zero however it is scaled.
+  choose_y_increments(Increments::fine);
+  scatter_increments();
+  const Move move = like_a_correction(scratch_.direction);
+  std::vector<double>& at_first_cj = scratch_.row_sizes;
+  Status status = evaluate_moved(move, at_first_cj);
+  if (status != Status::ok) {
+    return {status};
+  }
+  Iterate at_other_cj = point_.at;
+  at_other_cj.cj *= 1.5;
+  displace(move);
+  status = evaluate_and_put_back(at_other_cj, move.columns, scratch_.moved_residual);
+  return {status, status == Status::ok && at_first_cj == scratch_.moved_residual};
+}
+
+// y moves by `direction`, and y' by `increments`.
+void Differences::prepare_probes(Increments increments) {
+  choose_y_increments(increments);
+  scatter_increments();
+  if (increments == Increments::coarse) {
+    choose_yp_increments();
+  } else {
+    linear::scale(scratch_.increments, point_.at.cj);
+  }
+  for (std::size_t j = 0; j < size_; ++j) {
+    scratch_.increments[j] *= irregular_factor(size_ + j);
+  }
+}
+
+Status Differences::probe(const Columns& columns) {
+  columns.for_each([&](std::size_t j) {
+    point_.at.y[j] += scratch_.direction[j];
+    point_.at.yp[j] += scratch_.increments[j];
+  });
+  return evaluate_and_put_back(point_.at, columns, scratch_.moved_residual);
+}
+
+Differences::Move Differences::like_a_correction(std::span<const double> d) const {
+  return {.columns = {0, size_}, .d = d, .y = 1, .yp = point_.at.cj};
+}
+
+Differences::Move Differences::of_yp(std::span<const double> d) const {
+  return {.columns = {0, size_}, .d = d, .y = 0, .yp = 1};
 }
 
 double Differences::scale(std::size_t j) const {
@@ -55,92 +172,49 @@ double Differences::floor(std::size_t j) const {
   return std::min(point_.weights[j], std::max(largest_scale_, 1.0));
 }
 
-// A small component shares its rows with large ones, whose round-off would show as noise in its
-// column. So it takes their increment, as far as that is small beside itself and its weight.
-double Differences::beside_the_largest(std::size_t j) const {
-  return std::min({root_round_off * largest_scale_, 1e-4 * scale(j), point_.weights[j]});
-}
-
-Status Differences::iteration_matrix(MatrixView a, Increments increments) {
-  const Motion like_a_correction{.y = 1, .yp = point_.at.cj};
-  choose_y_increments(increments);
-  const Status status = fill_columns(a, like_a_correction);
-  if (status != Status::ok || !enlarge_lost_increments(a)) {
-    return status;
-  }
-  return fill_columns(a, like_a_correction);
-}
-
-Status Differences::product(std::span<const double> v, std::span<double> av) {
-  std::ranges::copy(v, scratch_.increments.begin());
-  const Status status = evaluate_moved({.y = 1, .yp = point_.at.cj}, 0, 1, point_.at.cj);
-  std::ranges::transform(scratch_.moved_residual, point_.residual, av.begin(), std::minus());
-  return status;
-}
-
-Status Differences::mass_matrix(MatrixView m) {
-  choose_yp_increments();
-  return fill_columns(m, {.y = 0, .yp = 1});
-}
-
-Finding Differences::is_mass_matrix(MatrixView m) {
-  choose_yp_increments();
-  scatter_increments();
-  const Status status = evaluate_moved({.y = 0, .yp = 1}, 0, 1, point_.at.cj);
-  if (status != Status::ok) {
-    return {status};
-  }
-  std::vector<double>& misfit = scratch_.moved_residual;
+void Differences::find_largest_scale() {
+  double largest = 0;
   for (std::size_t j = 0; j < size_; ++j) {
-    misfit[j] -= point_.residual[j];
-    std::size_t row = m.first_row(j);
-    for (const double entry : m.column(j)) {
-      misfit[row++] -= entry * scratch_.increments[j];
-    }
+    largest = std::max(largest, scale(j));
   }
-  // An error of this relative size in dF/dy' slows Newton's iteration by no more than that.
-  constexpr double allowed = 1e-3;
-  std::ranges::fill(scratch_.row_sizes, 0.0);
-  add_row_sizes(m, scratch_.increments, scratch_.row_sizes);
-  const auto fits = [](double error, double size) { return std::abs(error) <= allowed * size; };
-  return {Status::ok, std::ranges::equal(misfit, scratch_.row_sizes, fits)};
-}
-
-Finding Differences::ignores_cj() {
-  // Move off the point first: a constraint that holds exactly is zero however it is scaled.
-  const Motion like_a_correction{.y = 1, .yp = point_.at.cj};
-  choose_y_increments(Increments::fine);
-  scatter_increments();
-  Status status = evaluate_moved(like_a_correction, 0, 1, point_.at.cj);
-  if (status != Status::ok) {
-    return {status};
-  }
-  std::vector<double>& at_first_cj = scratch_.row_sizes;
-  std::ranges::copy(scratch_.moved_residual, at_first_cj.begin());
-  status = evaluate_moved(like_a_correction, 0, 1, 1.5 * point_.at.cj);
-  return {status, status == Status::ok && at_first_cj == scratch_.moved_residual};
+  largest_scale_ = largest;
 }
 
 // sqrt(u) max(|y|, |h y'|), or the floor, in the direction in which y is going.
 void Differences::choose_y_increments(Increments increments) {
+  find_largest_scale();
+  const double h = point_.at.h;
+  const double share = increments == Increments::coarse ? 1 : root_round_off;
+  // A small component shares its rows with large ones, whose round-off would show as noise in its
+  // column. So it may take their increment, as far as that is small beside itself and its weight.
+  const double of_the_largest =
+      increments == Increments::beside_the_largest ? root_round_off * largest_scale_ : 0;
+  for (std::size_t j = 0; j < size_; ++j) {
+    const double own = std::max(root_round_off * scale(j), share * floor(j));
+    const double borrowed = std::min({of_the_largest, 1e-4 * scale(j), point_.weights[j]});
+    const double size = std::max(own, borrowed);
+    scratch_.increments[j] = representable(scratch_.y[j], h * scratch_.yp[j] < 0 ? -size : size);
+  }
+  if (!point_.unknowns.empty()) {
+    suit_increments_to_unknowns();
+  }
+}
+
+// While initial values are sought. The increments are coarse then.
+void Differences::suit_increments_to_unknowns() {
   const double h = point_.at.h;
   for (std::size_t j = 0; j < size_; ++j) {
+    double& increment = scratch_.increments[j];
     const double sign = h * scratch_.yp[j] < 0 ? -1 : 1;
-    const bool only_yp_moves = unknown(j) == Unknown::derivative;
-    // Where only y' moves, by cj times the increment, it is y' that the sizes must suit.
-    const double size = only_yp_moves ? std::abs(h * scratch_.yp[j]) : scale(j);
-    const double whole = only_yp_moves ? std::min(1.0, std::abs(h)) : 1;
-    const double share = std::max(root_round_off, increments == Increments::coarse ? whole : 0);
-    const double increment =
-        std::max({root_round_off * size, share * floor(j),
-                  increments == Increments::beside_the_largest ? beside_the_largest(j) : 0});
+    if (unknown(j) == Unknown::derivative) {
+      // Only y' moves, by cj times the increment, so it is y' that the sizes must suit.
+      const double share = std::clamp(std::abs(h), root_round_off, 1.0);
+      increment = sign * std::max(root_round_off * std::abs(h * scratch_.yp[j]), share * floor(j));
+    }
     if (!point_.differentiated.empty() && unknown(j) != Unknown::value) {
       // A constraint adds this component to others, however small it and its weight are.
-      const double visible = std::max(increment, root_round_off * largest_scale_);
-      scratch_.increments[j] = representable(scratch_.y[j], sign * visible);
-    } else {
-      scratch_.increments[j] =
-          only_yp_moves ? sign * increment : representable(scratch_.y[j], sign * increment);
+      const double visible = std::max(std::abs(increment), root_round_off * largest_scale_);
+      increment = representable(scratch_.y[j], sign * visible);
     }
   }
 }
@@ -148,112 +222,140 @@ void Differences::choose_y_increments(Increments increments) {
 // F is nearly always linear in y', where a larger increment only lowers the round-off. Take what a
 // Newton correction of one error weight would make, but no less than a millionth of the scale.
 void Differences::choose_yp_increments() {
+  find_largest_scale();
   for (std::size_t j = 0; j < size_; ++j) {
     const double increment = std::abs(point_.at.cj) * std::max(1e-6 * scale(j), floor(j));
     scratch_.increments[j] = representable(scratch_.yp[j], increment);
   }
 }
 
-// Scales the increments by factors in (1, 2) that follow no pattern which a model could share,
-// so that the effects of different columns do not cancel.
+// A direction in which the effects of different columns do not cancel.
 void Differences::scatter_increments() {
   for (std::size_t j = 0; j < size_; ++j) {
-    const auto place = static_cast<double>(j + 1);
-    scratch_.increments[j] *= 1 + std::fmod(place * place * std::numbers::phi, 1.0);
+    scratch_.direction[j] = irregular_factor(j) * scratch_.increments[j];
   }
 }
 
 // A component near zero has a tiny increment, which vanishes in a sum such as y1 + y2 + y3 - 1.
 // Where no row of a column stands clear of its round-off, the increment becomes a whole error
-// weight. The other columns get an increment of zero, which marks them as done.
-bool Differences::enlarge_lost_increments(MatrixView a) {
-  constexpr double clearance = 1000 * round_off;
-  std::ranges::transform(point_.residual, scratch_.row_sizes.begin(),
-                         [](double value) { return std::abs(value); });
+// weight. `direction` gets those increments too, and zeros for the columns that are done.
+bool Differences::enlarge_lost_increments(const MatrixView& a) {
+  std::vector<double>& row_sizes = scratch_.row_sizes;
   std::vector<double>& unknowns = scratch_.moved_residual;  // In the units of the columns.
   for (std::size_t j = 0; j < size_; ++j) {
+    row_sizes[j] = std::abs(point_.residual[j]);
     unknowns[j] = unknown(j) == Unknown::derivative ? point_.at.h * scratch_.yp[j] : scratch_.y[j];
   }
-  add_row_sizes(a, unknowns, scratch_.row_sizes);
+  add_row_sizes(row_sizes, a, unknowns);
 
   bool any = false;
   for (std::size_t j = 0; j < size_; ++j) {
     double& increment = scratch_.increments[j];
-    bool lost = std::abs(increment) < floor(j);
-    std::size_t row = a.first_row(j);
-    for (const double entry : a.column(j)) {
-      lost = lost && std::abs(entry * increment) <= clearance * scratch_.row_sizes[row++];
+    const auto is_lost = [&](std::size_t i, double entry) {
+      return std::abs(entry * increment) <= clearance * row_sizes[i];
+    };
+    // The diagonal nearly always settles the question.
+    bool lost = std::abs(increment) < floor(j) && (!a.holds(j, j) || is_lost(j, a(j, j)));
+    if (lost) {
+      a.for_each_in_column(j, [&](std::size_t i, double entry) { lost &= is_lost(i, entry); });
     }
-    const double enlarged = std::copysign(floor(j), increment);
-    increment = lost ? representable(scratch_.y[j], enlarged) : 0;
+    if (lost) {
+      increment = representable(scratch_.y[j], std::copysign(floor(j), increment));
+    }
+    scratch_.direction[j] = lost ? increment : 0;
     any = any || lost;
   }
   return any;
 }
 
-// Fills the columns whose increment is not zero. Columns that share no row move together (Curtis,
-// Powell and Reid, IMA J. Appl. Math. 13 (1974) 117).
-Status Differences::fill_columns(MatrixView a, Motion motion) {
-  const std::size_t groups = std::min(size_, a.band().lower + a.band().upper + 1);
+// Without a colouring, the columns that lie a band's width apart form a group.
+Status Differences::fill_columns(const MatrixView& a, const Colouring* colouring, Move move) {
+  const std::size_t width = std::min(size_, a.band().lower + a.band().upper + 1);
+  const std::size_t groups = colouring != nullptr ? colouring->colours() : width;
   for (std::size_t group = 0; group < groups; ++group) {
-    bool evaluated = false;
-    for (std::size_t j = group; j < size_; j += groups) {
-      if (scratch_.increments[j] == 0) {
-        continue;
-      }
-      const Status status =
-          evaluated ? Status::ok : evaluate_moved(motion, group, groups, point_.at.cj);
-      if (status != Status::ok) {
-        return status;
-      }
-      evaluated = true;
-      std::size_t row = a.first_row(j);
-      for (double& entry : a.column(j)) {
-        entry = (scratch_.moved_residual[row] - point_.residual[row]) / scratch_.increments[j];
-        ++row;
-      }
+    move.columns =
+        colouring != nullptr ? Columns(colouring->columns_of(group)) : Columns(group, size_, width);
+    if (const Status status = fill_group(a, move); status != Status::ok) {
+      return status;
     }
   }
   return Status::ok;
 }
 
-// Evaluates F with components first, first + stride, ... moved by their increments.
-Status Differences::evaluate_moved(Motion motion, std::size_t first, std::size_t stride,
-                                   double cj) {
-  Iterate moved = point_.at;
-  moved.cj = cj;
-  for (std::size_t j = first; j < size_; j += stride) {
-    if (unknown(j) != Unknown::derivative) {
-      moved.y[j] = scratch_.y[j] + motion.y * scratch_.increments[j];
-    }
-    if (unknown(j) != Unknown::value) {
-      moved.yp[j] = scratch_.yp[j] + motion.yp * scratch_.increments[j];
-    }
+// Fills the columns whose increment is not zero.
+Status Differences::fill_group(const MatrixView& a, const Move& move) {
+  bool moves = false;
+  move.columns.for_each([&](std::size_t j) { moves = moves || move.d[j] != 0; });
+  const std::span<double> moved = scratch_.moved_residual;
+  const Status status = moves ? evaluate_moved(move, moved) : Status::ok;
+  if (status != Status::ok) {
+    return status;
   }
-  Status status = evaluate_with(moved, first, stride, scratch_.moved_residual);
+  const std::span<const double> unmoved = point_.residual;
+  move.columns.for_each([&](std::size_t j) {
+    if (move.d[j] == 0) {
+      return;
+    }
+    // The inverse of a subnormal increment may overflow, so those alone are divided by. Adding 0
+    // turns -0, which has a meaning in a Pattern, into +0.
+    const double d = move.d[j];
+    if (const double inverse = 1 / d; std::isfinite(inverse)) {
+      a.for_each_in_column(j, [=](std::size_t i, double& entry) {
+        entry = (moved[i] - unmoved[i]) * inverse + 0.0;
+      });
+    } else {
+      a.for_each_in_column(
+          j, [=](std::size_t i, double& entry) { entry = (moved[i] - unmoved[i]) / d + 0.0; });
+    }
+  });
+  return Status::ok;
+}
+
+Status Differences::evaluate_moved(const Move& move, std::span<double> r) {
+  displace(move);
+  const Status status = evaluate_and_put_back(point_.at, move.columns, r);
   if (status != Status::ok || point_.differentiated.empty()) {
     return status;
   }
-  // When y' moves by cj d, the derivative of a constraint moves by cj times what g does along d.
-  for (std::size_t j = first; j < size_; j += stride) {
-    moved.y[j] += unknown(j) != Unknown::value ? scratch_.increments[j] : 0;
-  }
-  status = evaluate_with(moved, first, stride, scratch_.constraints);
+  return differentiate_constraints(move, r);
+}
+
+// When y' moves by cj d, the derivative of a constraint moves by cj times what g does along d.
+Status Differences::differentiate_constraints(const Move& move, std::span<double> r) {
+  scratch_.constraints.resize(size_);
+  move.columns.for_each(
+      [&](std::size_t j) { point_.at.y[j] += unknown(j) != Unknown::value ? move.d[j] : 0; });
+  const Status status = evaluate_and_put_back(point_.at, move.columns, scratch_.constraints);
   for (const std::size_t row : point_.differentiated) {
     const double change = scratch_.constraints[row] - point_.residual[row];
-    scratch_.moved_residual[row] = point_.residual[row] + point_.differentiated_factor * change;
+    r[row] = point_.residual[row] + point_.differentiated_factor * change;
   }
   return status;
 }
 
-// Evaluates F, and puts the moved components back.
-Status Differences::evaluate_with(const Iterate& moved, std::size_t first, std::size_t stride,
-                                  std::span<double> r) {
+void Differences::displace(const Move& move) const {
+  const std::span<double> y = point_.at.y;
+  const std::span<double> yp = point_.at.yp;
+  if (point_.unknowns.empty()) {
+    move.columns.for_each([=, d = move.d, of_y = move.y, of_yp = move.yp](std::size_t j) {
+      y[j] += of_y * d[j];
+      yp[j] += of_yp * d[j];
+    });
+    return;
+  }
+  move.columns.for_each([&](std::size_t j) {
+    y[j] += unknown(j) != Unknown::derivative ? move.y * move.d[j] : 0;
+    yp[j] += unknown(j) != Unknown::value ? move.yp * move.d[j] : 0;
+  });
+}
+
+Status Differences::evaluate_and_put_back(const Iterate& moved, const Columns& columns,
+                                          std::span<double> r) {
   const Status status = equations_.residual_for_a_difference(moved, r);
-  for (std::size_t j = first; j < size_; j += stride) {
+  columns.for_each([&](std::size_t j) {
     moved.y[j] = scratch_.y[j];
     moved.yp[j] = scratch_.yp[j];
-  }
+  });
   return status;
 }
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "linear/colouring.hpp"
 #include "linear/linear_solver.hpp"
 #include "linear/model.hpp"
 #include "smoothdae/matrix.hpp"
@@ -13,14 +14,17 @@
 namespace smoothdae::linear {
 
 struct DifferenceScratch {
-  std::vector<double> y;
+  std::vector<double> y;  ///< With yp, the point itself while the iterate is moved.
   std::vector<double> yp;
-  std::vector<double> increments;
+  std::vector<double> increments;  ///< Of the columns.
+  std::vector<double> direction;   ///< Of any other move.
   std::vector<double> moved_residual;
   std::vector<double> row_sizes;
-  std::vector<double> constraints;
+  std::vector<double> constraints;  ///< Sized when initial values need it.
 
+  /// Makes room for products only.
   void resize(std::size_t size);
+  void resize_for_matrices(std::size_t size);
 };
 
 /// The answer to a question that takes residual calls. It holds only if the status is ok.
@@ -43,39 +47,65 @@ class Differences {
  public:
   Differences(Equations& equations, const Linearisation& point, DifferenceScratch& scratch);
 
-  /// a = dF/dy + cj dF/dy', for one residual call per group of columns.
-  Status iteration_matrix(MatrixView a, Increments increments);
-
   /// av = A v, for a v of about one error weight. One residual call.
   Status product(std::span<const double> v, std::span<double> av);
 
-  /// m = dF/dy', likewise. It is right only if dF/dy' lies within the band of m.
-  Status mass_matrix(MatrixView m);
+  /// a = dF/dy + cj dF/dy', for one residual call per group of columns. A sparse matrix needs the
+  /// colouring of its pattern. The result is right only if a holds every entry that there is.
+  Status iteration_matrix(const MatrixView& a, Increments increments,
+                          const Colouring* colouring = nullptr);
+
+  /// Whether the matrix that iteration_matrix() has just made predicts the change of F along one
+  /// irregular direction. One residual call.
+  Finding is_iteration_matrix(const MatrixView& a);
+
+  /// m = dF/dy', likewise.
+  Status mass_matrix(const MatrixView& m, const Colouring* colouring = nullptr);
 
   /// Whether m predicts the change of F along one irregular direction of y'. One residual call.
-  Finding is_mass_matrix(MatrixView m);
+  Finding is_mass_matrix(const MatrixView& m);
+
+  /// After either question: whether that row was predicted.
+  [[nodiscard]] bool fits(std::size_t row) const;
 
   /// Whether F stays the same when only the cj that it is told changes. Two residual calls.
   Finding ignores_cj();
 
+  /// Chooses how far probe() moves each component.
+  void prepare_probes(Increments increments);
+  /// Moves y and y' in those columns, whatever the unknowns are. One residual call.
+  Status probe(const Columns& columns);
+  /// Whether the last probe changed that row at all.
+  [[nodiscard]] bool responds(std::size_t row) const {
+    return scratch_.moved_residual[row] != point_.residual[row];
+  }
+
  private:
-  /// An increment d moves y by y * d and y' by yp * d.
-  struct Motion {
+  /// In each of the columns, y moves by y * d and y' by yp * d.
+  struct Move {
+    Columns columns;
+    std::span<const double> d;
     double y;
     double yp;
   };
 
+  [[nodiscard]] Move like_a_correction(std::span<const double> d) const;
+  [[nodiscard]] Move of_yp(std::span<const double> d) const;
   [[nodiscard]] double scale(std::size_t j) const;
   [[nodiscard]] double floor(std::size_t j) const;
-  [[nodiscard]] double beside_the_largest(std::size_t j) const;
+  void find_largest_scale();
   void choose_y_increments(Increments increments);
+  void suit_increments_to_unknowns();
   void choose_yp_increments();
   void scatter_increments();
-  bool enlarge_lost_increments(MatrixView a);
-  Status fill_columns(MatrixView a, Motion motion);
-  Status evaluate_moved(Motion motion, std::size_t first, std::size_t stride, double cj);
-  Status evaluate_with(const Iterate& moved, std::size_t first, std::size_t stride,
-                       std::span<double> r);
+  bool enlarge_lost_increments(const MatrixView& a);
+  Status fill_columns(const MatrixView& a, const Colouring* colouring, Move move);
+  Status fill_group(const MatrixView& a, const Move& move);
+  Finding predicts(const MatrixView& a, const Move& move);
+  Status evaluate_moved(const Move& move, std::span<double> r);
+  Status differentiate_constraints(const Move& move, std::span<double> r);
+  void displace(const Move& move) const;
+  Status evaluate_and_put_back(const Iterate& moved, const Columns& columns, std::span<double> r);
   [[nodiscard]] Unknown unknown(std::size_t j) const;
 
   Equations& equations_;

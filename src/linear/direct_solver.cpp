@@ -1,17 +1,23 @@
 #include "linear/direct_solver.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <functional>
+#include <utility>
 
 #include "linear/equilibration.hpp"
+#include "linear/matrix_sums.hpp"
+#include "linear/stamp.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::linear {
 namespace {
 
-bool all_entries_finite(MatrixView a) {
+// A legacy JAC may leave anything in the corners of a band's storage.
+bool all_entries_finite(const MatrixView& a, const Shape& shape) {
+  if (!shape.band) {
+    return all_finite(a.storage());
+  }
   for (std::size_t j = 0; j < a.size(); ++j) {
     if (!all_finite(a.column(j))) {
       return false;
@@ -20,90 +26,155 @@ bool all_entries_finite(MatrixView a) {
   return true;
 }
 
-// a += factor * m, where the band of m lies within that of a.
-void add_multiple_of_matrix(MatrixView a, double factor, MatrixView m) {
-  for (std::size_t j = 0; j < a.size(); ++j) {
-    add_multiple(a.column(j).subspan(m.first_row(j) - a.first_row(j)), factor, m.column(j));
-  }
-}
-
-// Each round is a bijection that spreads every bit both ways: multiplying by an odd number carries
-// upwards, and the shifts bring the sign and the exponent down.
-std::uint64_t hash(std::uint64_t seed, std::span<const double> values) {
-  constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-  for (const double value : values) {
-    seed ^= std::bit_cast<std::uint64_t>(value);
-    seed = (seed ^ (seed >> 32U)) * golden_ratio;
-    seed = (seed ^ (seed >> 29U)) * golden_ratio;
-  }
-  return seed;
-}
+// The place values of the fields of a packed Experience.
+constexpr std::int64_t short_field = 1 << 4;
+constexpr std::int64_t long_field = 1 << 20;
 
 }  // namespace
 
-void FactorCache::reshape(const Shape& shape) {
-  if (shape != lu.shape()) {
-    source = {};
-    differences.resize(shape.size);
-    row_scales.resize(shape.size);
-    lu.reshape(shape);
+std::int64_t Experience::packed() const {
+  const std::int64_t of_colours = colouring.debt * long_field + colouring.colours;
+  return (of_colours * short_field + mass.constant_for) * short_field + static_cast<int>(mass.form);
+}
+
+Experience Experience::unpacked(std::int64_t number) {
+  const auto take = [&](std::int64_t field) {
+    return static_cast<int>(std::exchange(number, number / field) % field);
+  };
+  return {.mass = {MassForm{take(short_field)}, take(short_field)},
+          .colouring = {take(long_field), take(long_field)}};
+}
+
+void FactorCache::reshape(const Shape& wanted) {
+  if (wanted == shape) {
+    return;
   }
+  shape = {};
+  source = {};
+  differences.resize_for_matrices(wanted.size);
+  row_scales.resize(wanted.size);
+  if (!wanted.sparse) {
+    colours.reshape(wanted.band ? 0 : wanted.size);
+    lu.reshape(wanted);
+  }
+  shape = wanted;
 }
 
 DirectSolver::DirectSolver(Equations& equations, const MatrixStorage& storage, MatrixState& state,
                            FactorCache& cache, Statistics& statistics)
     : equations_(equations),
-      shape_(storage.shape),
+      storage_(storage),
       indices_(equations.model().indices()),
-      increments_(storage.increments),
-      matrix_(storage.matrix, shape_.size, shape_.band),
-      mass_(shape_, state.mass_form, storage.mass),
+      known_mass_(equations.model().known_mass()),
       state_(state),
       cache_(cache),
       statistics_(statistics) {}
 
 MatrixAge DirectSolver::age() const {
-  // The user's Jacobian is priced like differences, so that both take much the same steps.
   return {.exists = state_.cj_factored != 0,
-          .follows_cj = mass_.view().has_value(),
+          .follows_cj = known_mass_ != nullptr || state_.experience.mass.is_kept(),
           .cj_evaluated = state_.cj_evaluated,
           .cj_factored = state_.cj_factored,
-          .cost = shape_.column_groups()};
+          .cost = cost()};
+}
+
+// The user's Jacobian has no colours. It is priced like differences by columns or, if it is sparse,
+// by the least number of colours that its rows could have.
+std::size_t DirectSolver::cost() const {
+  const ColourState& colouring = state_.experience.colouring;
+  const Shape& shape = storage_.shape;
+  if (storage_.sparse == nullptr) {
+    return shape.band ? shape.column_groups() : DenseDifferences::cost(colouring, shape.size);
+  }
+  return 1 + (colouring.colours > 0 ? static_cast<std::size_t>(colouring.colours)
+                                    : storage_.sparse->pattern().entries() / shape.size);
 }
 
 Status DirectSolver::evaluate(const Linearisation& point, Wishes wishes) {
   const auto [follow_cj, other_increments] = wishes;
   // While initial values are sought the residual is large, and so is its round-off.
-  const bool fine = point.unknowns.empty() && (increments_ == Increments::fine) != other_increments;
+  const bool fine =
+      point.unknowns.empty() && (storage_.increments == Increments::fine) != other_increments;
   const Increments fine_kind = follow_cj ? Increments::beside_the_largest : Increments::fine;
-  const Increments increments = fine ? fine_kind : Increments::coarse;
-  const Status status = evaluate_with(point, follow_cj, increments);
-  const bool may_have_lost_an_entry =
-      status == Status::singular_matrix && fine && !equations_.model().has_jacobian();
-  return may_have_lost_an_entry ? evaluate_with(point, follow_cj, Increments::coarse) : status;
+  const Status status = evaluate_by(point, {follow_cj, fine ? fine_kind : Increments::coarse,
+                                            other_increments ? Care::thorough : Care::usual});
+  const bool may_have_lost_an_entry = status == Status::singular_matrix &&
+                                      (fine || storage_.sparse != nullptr) &&
+                                      !equations_.model().has_jacobian();
+  return may_have_lost_an_entry
+             ? evaluate_by(point, {follow_cj, Increments::coarse, Care::thorough})
+             : status;
 }
 
-Status DirectSolver::evaluate_with(const Linearisation& point, bool follow_cj,
-                                   Increments increments) {
-  discard();  // First, in case a callback leaves by an exception.
+Status DirectSolver::evaluate_by(const Linearisation& point, const Method& method) {
+  // A callback may leave by an exception, so the state says "no matrix" until there is one.
+  discard();
+  cache_.source = {};
+  ColourState colours = state_.experience.colouring;
+  state_.experience.colouring.colours = 0;
+
+  if (storage_.sparse != nullptr) {
+    storage_.sparse->forget_pivots();  // They may be those of an attempt that a replay leaves out.
+  }
   ++statistics_.jacobians;
-  std::ranges::fill(matrix_.storage(), 0.0);
-  const Model& model = equations_.model();
   Differences differences(equations_, point, cache_.differences);
-  Status status = model.has_jacobian() ? equations_.jacobian(point.at, matrix_)
-                                       : differences.iteration_matrix(matrix_, increments);
-  if (status == Status::ok && !all_entries_finite(matrix_)) {
+  auto [status, sparsity] = fill_matrix(point, differences, method, colours);
+  if (status == Status::ok && !all_entries_finite(matrix(), storage_.shape)) {
     status = Status::non_finite;
   }
-  if (status == Status::ok && follow_cj) {
-    status = mass_.update(differences, model.sees_cj());
+  if (status == Status::ok && method.follow_cj && known_mass_ == nullptr) {
+    status =
+        estimated_mass().update(differences, sparsity, method.care, equations_.model().sees_cj());
   }
   if (status != Status::ok) {
     return status;
   }
   state_.cj_evaluated = point.at.cj;
-  state_.stamp = stamp();
+  state_.experience.colouring = colours;
+  put_stamp();
+  cache_.colours.stamp = sparsity ? std::optional(state_.stamp) : std::nullopt;
   return refactor(point.at.cj);
+}
+
+DirectSolver::Outcome DirectSolver::fill_matrix(const Linearisation& point,
+                                                Differences& differences, const Method& method,
+                                                ColourState& colours) {
+  const bool has_jacobian = equations_.model().has_jacobian();
+  if (storage_.sparse != nullptr && !has_jacobian) {
+    return fill_sparse_matrix(differences, method, colours);
+  }
+  const MatrixView a = matrix();
+  if (method.follow_cj && !storage_.shape.band && !has_jacobian) {
+    // The factors are out of date, so their room is free.
+    DenseDifferences dense(a, colours, cache_.colours, cache_.lu.matrix().storage());
+    const Status status = dense.evaluate(differences, method.increments, method.care, state_.stamp);
+    return {status, dense.sparsity()};
+  }
+  colours = {};
+  std::ranges::fill(a.storage(), 0.0);
+  return {has_jacobian ? equations_.jacobian(point.at, a)
+                       : differences.iteration_matrix(a, method.increments)};
+}
+
+DirectSolver::Outcome DirectSolver::fill_sparse_matrix(Differences& differences,
+                                                       const Method& method, ColourState& colours) {
+  SparseSystem& system = *storage_.sparse;
+  // If the pattern grows, what the room for dF/dy' holds loses its meaning.
+  const std::size_t entries = system.pattern().entries();
+  const MassState mass = std::exchange(state_.experience.mass, {});
+  const Status status =
+      sparse_differences(differences, method.increments, method.care, system, colours);
+  if (system.pattern().entries() == entries) {
+    state_.experience.mass = mass;
+  }
+  return {status, Sparsity{system.pattern(), system.colouring(), system.mass_room()}};
+}
+
+void DirectSolver::put_stamp() {
+  if (storage_.shares_its_cache) {
+    const std::optional<MatrixView> m = mass();
+    state_.stamp = stamp_of(matrix().storage(), m ? m->storage() : std::span<double>());
+  }
 }
 
 Status DirectSolver::refactor(double cj) {
@@ -113,7 +184,7 @@ Status DirectSolver::refactor(double cj) {
 }
 
 Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
-  if (cache_.source != state_) {
+  if (!cache_.source.has_the_factors_of(state_)) {
     if (const Status status = fill_cache(); status != Status::ok) {
       return status;
     }
@@ -121,29 +192,37 @@ Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
   if (!indices_.empty()) {
     std::ranges::transform(b, cache_.row_scales, b.begin(), std::multiplies());
   }
-  cache_.lu.solve(b);
-  scale(b, compromise(point.at.cj, state_.cj_factored));
+  if (storage_.sparse != nullptr) {
+    storage_.sparse->solve(b);
+  } else {
+    cache_.lu.solve(b);
+  }
+  if (point.at.cj != state_.cj_factored) {
+    scale(b, compromise(point.at.cj, state_.cj_factored));
+  }
   return Status::ok;
 }
 
 std::span<const double> DirectSolver::diagonal_mass() const {
-  const auto m = mass_.view();
-  return m && m->storage().size() == m->size() && m->band() == Band{} ? m->storage()
-                                                                      : std::span<double>();
+  const auto m = mass();
+  return m && is_diagonal(*m) ? m->storage() : std::span<double>();
 }
 
 Status DirectSolver::fill_cache() {
   cache_.source = {};
-  const MatrixView a = cache_.lu.matrix();
-  std::ranges::copy(matrix_.storage(), a.storage().begin());
-  const auto mass = mass_.view();
-  if (mass && state_.cj_factored != state_.cj_evaluated) {
-    add_multiple_of_matrix(a, state_.cj_factored - state_.cj_evaluated, *mass);
+  SparseSystem* const sparse = storage_.sparse;
+  const MatrixView a = sparse != nullptr ? sparse->matrix_to_factor() : cache_.lu.matrix();
+  std::ranges::copy(sparse != nullptr ? sparse->matrix().storage() : storage_.matrix,
+                    a.storage().begin());
+  if (const auto m = state_.cj_factored != state_.cj_evaluated ? mass() : std::nullopt) {
+    add_multiple(a, state_.cj_factored - state_.cj_evaluated, *m);
   }
+  RowScaling scaling = RowScaling::by_the_elimination;
   if (!indices_.empty()) {
     equilibrate_rows(a, indices_, state_.cj_factored, cache_.row_scales);
+    scaling = RowScaling::by_the_caller;
   }
-  if (!cache_.lu.factor()) {
+  if (!(sparse != nullptr ? sparse->factor(scaling) : cache_.lu.factor())) {
     discard();
     return Status::singular_matrix;
   }
@@ -151,12 +230,22 @@ Status DirectSolver::fill_cache() {
   return Status::ok;
 }
 
-std::int64_t DirectSolver::stamp() const {
-  std::uint64_t value = hash(shape_.size, matrix_.storage());
-  if (const auto mass = mass_.view()) {
-    value = hash(value, mass->storage());
+MatrixView DirectSolver::matrix() const {
+  return storage_.sparse != nullptr
+             ? storage_.sparse->matrix()
+             : MatrixView(storage_.matrix, storage_.shape.size, storage_.shape.band);
+}
+
+MassMatrix DirectSolver::estimated_mass() const {
+  MassState& state = state_.experience.mass;
+  if (SparseSystem* const sparse = storage_.sparse) {
+    return {storage_.shape, &sparse->pattern(), state, sparse->mass_room()};
   }
-  return static_cast<std::int64_t>(value >> 12U);
+  return {storage_.shape, nullptr, state, storage_.mass};
+}
+
+std::optional<MatrixView> DirectSolver::mass() const {
+  return known_mass_ != nullptr ? *known_mass_ : estimated_mass().view();
 }
 
 }  // namespace smoothdae::linear

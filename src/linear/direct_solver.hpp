@@ -1,31 +1,49 @@
-// The linear solver for dense and band matrices.
+// The linear solver for dense, band and sparse matrices.
 //
 // The stored state is A0 = A(cj0) as it was evaluated, unfactored, and M = dF/dy' where that can be
-// had. The factors are those of A0 + (cj - cj0) M. They follow from the stored state bit for bit,
-// so they live in a cache that may be lost at any time between calls.
+// had. The factors are those of A0 + (cj - cj0) M. Dense and band ones follow from the stored state
+// bit for bit, so they live in a cache that may be lost at any time between calls.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "linear/coloured_differences.hpp"
 #include "linear/differences.hpp"
 #include "linear/linear_solver.hpp"
 #include "linear/lu.hpp"
 #include "linear/mass_matrix.hpp"
 #include "linear/model.hpp"
 #include "linear/shape.hpp"
+#include "linear/sparse_system.hpp"
 
 namespace smoothdae::linear {
+
+/// What one evaluation leaves for the next.
+struct Experience {
+  MassState mass{};
+  ColourState colouring{};
+
+  /// As one whole number below 2^53, since legacy work arrays have a single slot for it. Their
+  /// dense matrices have fewer than 2^16 columns.
+  [[nodiscard]] std::int64_t packed() const;
+  static Experience unpacked(std::int64_t number);
+
+  bool operator==(const Experience&) const = default;
+};
 
 struct MatrixState {
   double cj_evaluated = 0;
   double cj_factored = 0;  ///< Zero while there is no matrix.
-  /// A hash of the stored matrices. It has 52 bits, so that a double can hold it.
-  std::int64_t stamp = 0;
-  MassForm mass_form = MassForm::unknown;
+  std::int64_t stamp = 0;  ///< Of the stored matrices, if the cache is shared.
+  Experience experience{};
 
-  bool operator==(const MatrixState&) const = default;
+  [[nodiscard]] bool has_the_factors_of(const MatrixState& other) const {
+    return cj_factored == other.cj_factored && stamp == other.stamp &&
+           cj_evaluated == other.cj_evaluated;
+  }
 };
 
 struct MatrixStorage {
@@ -33,15 +51,21 @@ struct MatrixStorage {
   std::span<double> matrix{};  ///< shape.padded_storage() entries.
   std::span<double> mass{};    ///< Any room for dF/dy'.
   Increments increments = Increments::fine;
+  /// For a sparse shape. It takes the place of the matrix, dF/dy' and the cache's factors.
+  SparseSystem* sparse = nullptr;
+  /// Whether the cache may have served other matrices since it last served these.
+  bool shares_its_cache = true;
 };
 
 struct FactorCache {
+  Shape shape;
   Lu lu;
   std::vector<double> row_scales;  ///< What the rows were multiplied by, for an index above 1.
   MatrixState source;              ///< The state whose factors lu holds.
+  ColourCache colours;
   DifferenceScratch differences;
 
-  void reshape(const Shape& shape);
+  void reshape(const Shape& wanted);
 };
 
 class DirectSolver final : public LinearSolver {
@@ -62,16 +86,32 @@ class DirectSolver final : public LinearSolver {
   void discard() override { state_.cj_factored = 0; }
 
  private:
-  Status evaluate_with(const Linearisation& point, bool follow_cj, Increments increments);
+  struct Method {
+    bool follow_cj;
+    Increments increments;
+    Care care;
+  };
+  /// Of an evaluation. The sparsity is there if it is worth using for dF/dy' too.
+  struct Outcome {
+    Status status;
+    std::optional<Sparsity> sparsity{};
+  };
+
+  [[nodiscard]] std::size_t cost() const;
+  Status evaluate_by(const Linearisation& point, const Method& method);
+  Outcome fill_matrix(const Linearisation& point, Differences& differences, const Method& method,
+                      ColourState& colours);
+  Outcome fill_sparse_matrix(Differences& differences, const Method& method, ColourState& colours);
+  void put_stamp();
   Status fill_cache();
-  [[nodiscard]] std::int64_t stamp() const;
+  [[nodiscard]] MatrixView matrix() const;
+  [[nodiscard]] MassMatrix estimated_mass() const;
+  [[nodiscard]] std::optional<MatrixView> mass() const;
 
   Equations& equations_;
-  Shape shape_;
+  MatrixStorage storage_;
   std::span<const int> indices_;
-  Increments increments_;
-  MatrixView matrix_;
-  MassMatrix mass_;
+  const MatrixView* known_mass_;
   MatrixState& state_;
   FactorCache& cache_;
   Statistics& statistics_;

@@ -1,30 +1,37 @@
 #include "linear/equilibration.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 
 namespace smoothdae::linear {
+namespace {
 
-void equilibrate_rows(MatrixView a, std::span<const int> indices, double cj,
+double leading_power_of_two(double x) {
+  constexpr std::uint64_t exponent_bits = 0x7ff0000000000000;
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(x) & exponent_bits);
+}
+
+}  // namespace
+
+void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double cj,
                       std::span<double> scales) {
+  const std::array sizes = {1.0, cj, cj * cj};
   std::ranges::fill(scales, 0.0);
   for (std::size_t j = 0; j < a.size(); ++j) {
-    const double size = std::pow(cj, indices[j] - 1);
-    std::size_t row = a.first_row(j);
-    for (const double entry : a.column(j)) {
-      scales[row] = std::max(scales[row], std::abs(entry * size));
-      ++row;
-    }
+    const double size = sizes[static_cast<std::size_t>(indices[j] - 1)];
+    a.for_each_in_column(j, [=](std::size_t i, double entry) {
+      scales[i] = std::max(scales[i], std::abs(entry * size));
+    });
   }
   for (double& scale : scales) {
-    scale = std::isnormal(scale) ? std::ldexp(1.0, -std::ilogb(scale)) : 1;
+    scale = std::isnormal(scale) ? 1 / leading_power_of_two(scale) : 1;
   }
   for (std::size_t j = 0; j < a.size(); ++j) {
-    std::size_t row = a.first_row(j);
-    for (double& entry : a.column(j)) {
-      entry *= scales[row++];
-    }
+    a.for_each_in_column(j, [=](std::size_t i, double& entry) { entry *= scales[i]; });
   }
 }
 

@@ -14,7 +14,7 @@ namespace smoothdae::linear {
 /// Multiplies each row by a power of two, which it stores in `scales`, so that its largest term is
 /// near 1 when each variable of index m has the size cj^(m-1). The columns themselves can stay as
 /// they are, since their scale has no effect on pivoting.
-void equilibrate_rows(MatrixView a, std::span<const int> indices, double cj,
+void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double cj,
                       std::span<double> scales);
 
 }  // namespace smoothdae::linear

@@ -1,6 +1,9 @@
 #include "linear/mass_matrix.hpp"
 
 #include <algorithm>
+#include <bit>
+
+#include "linear/matrix_sums.hpp"
 
 namespace smoothdae::linear {
 namespace {
@@ -9,35 +12,59 @@ MassForm next_form(MassForm form) {
   return static_cast<MassForm>(static_cast<int>(form) + 1);
 }
 
+Finding evaluate_and_check(Differences& differences, const MatrixView& m,
+                           const Colouring* colouring = nullptr) {
+  const Status status = differences.mass_matrix(m, colouring);
+  return status == Status::ok ? differences.is_mass_matrix(m) : Finding{status};
+}
+
 }  // namespace
 
-Status MassMatrix::update(Differences& differences, bool residual_sees_cj) {
-  const Status status = search(differences, residual_sees_cj);
+Status MassMatrix::update(Differences& differences, const std::optional<Sparsity>& sparsity,
+                          Care care, bool residual_sees_cj) {
+  const Finding unchanged = state_.form == MassForm::unknown
+                                ? Finding{choose_first_form(differences, residual_sees_cj)}
+                                : is_unchanged(differences, care);
+  Status status = unchanged.status;
+  if (status == Status::ok && !unchanged.holds) {
+    status = search(differences, sparsity);
+  }
   if (status == Status::ok || status == Status::stopped) {
     return status;
   }
-  form_ = MassForm::unavailable;
+  state_.form = MassForm::unavailable;
   return Status::ok;
 }
 
-Status MassMatrix::search(Differences& differences, bool residual_sees_cj) {
-  if (form_ == MassForm::unknown) {
-    const Finding ignores_cj =
-        residual_sees_cj ? differences.ignores_cj() : Finding{Status::ok, true};
-    if (ignores_cj.status != Status::ok) {
-      return ignores_cj.status;
-    }
+// Most are constant, so the checks thin out: updates 1, 2, 4, 8 and then every eighth. A change
+// that is seen late only slows Newton's iteration, which in turn brings the updates sooner.
+Finding MassMatrix::is_unchanged(Differences& differences, Care care) {
+  constexpr int longest_gap = 8;
+  const int count = state_.constant_for + 1;
+  const bool due = care == Care::thorough || std::has_single_bit(static_cast<unsigned>(count));
+  Finding unchanged{Status::ok, true};
+  if (const auto stored = due ? view() : std::nullopt) {
+    unchanged = differences.is_mass_matrix(*stored);
+  }
+  state_.constant_for = count < 2 * longest_gap ? count : longest_gap;
+  return unchanged;
+}
+
+Status MassMatrix::choose_first_form(Differences& differences, bool residual_sees_cj) {
+  const Finding ignores_cj =
+      residual_sees_cj ? differences.ignores_cj() : Finding{Status::ok, true};
+  if (ignores_cj.status == Status::ok) {
     // Whatever the room held before must not matter if the search is cut short.
     std::ranges::fill(room_, 0.0);
-    form_ = ignores_cj.holds ? MassForm::diagonal : MassForm::unavailable;
-  } else if (const auto stored = view()) {
-    const Finding unchanged = differences.is_mass_matrix(*stored);
-    if (unchanged.holds || unchanged.status != Status::ok) {
-      return unchanged.status;
-    }
+    state_.form = ignores_cj.holds ? MassForm::diagonal : MassForm::unavailable;
   }
-  for (; form_ != MassForm::unavailable; form_ = next_form(form_)) {
-    const Finding fits = try_present_form(differences);
+  return ignores_cj.status;
+}
+
+Status MassMatrix::search(Differences& differences, const std::optional<Sparsity>& sparsity) {
+  state_.constant_for = 0;
+  for (; state_.form != MassForm::unavailable; state_.form = next_form(state_.form)) {
+    const Finding fits = try_present_form(differences, sparsity);
     if (fits.holds || fits.status != Status::ok) {
       return fits.status;
     }
@@ -45,31 +72,47 @@ Status MassMatrix::search(Differences& differences, bool residual_sees_cj) {
   return Status::ok;
 }
 
-Finding MassMatrix::try_present_form(Differences& differences) const {
+Finding MassMatrix::try_present_form(Differences& differences,
+                                     const std::optional<Sparsity>& sparsity) const {
   const auto candidate = view();
   if (!candidate) {
     return {};
   }
-  const Status status = differences.mass_matrix(*candidate);
-  return status == Status::ok ? differences.is_mass_matrix(*candidate) : Finding{status};
+  if (candidate->is_sparse()) {
+    return sparsity ? evaluate_and_check(differences, *candidate, &sparsity->colouring) : Finding{};
+  }
+  if (state_.form == MassForm::full && sparsity) {
+    const Finding fits = evaluate_and_check(differences, sparsity->matrix(), &sparsity->colouring);
+    if (fits.holds) {
+      assign(*candidate, sparsity->matrix());
+    }
+    if (fits.holds || fits.status != Status::ok) {
+      return fits;
+    }
+  }
+  return evaluate_and_check(differences, *candidate);
 }
 
+// Of the forms that are not sparse.
 std::optional<Shape> MassMatrix::shape() const {
-  const Band outer = system_.band.value_or(Band{system_.size - 1, system_.size - 1});
-  switch (form_) {
-    case MassForm::diagonal:
-      return Shape{system_.size, Band{0, 0}};
-    case MassForm::tridiagonal:
-      return Shape{system_.size, Band{std::min<std::size_t>(outer.lower, 1),
-                                      std::min<std::size_t>(outer.upper, 1)}};
-    case MassForm::full:
-      return system_;
-    default:
-      return std::nullopt;
+  if (state_.form == MassForm::diagonal) {
+    return Shape{system_.size, Band{0, 0}};
   }
+  if (!state_.is_kept() || pattern_ != nullptr) {
+    return std::nullopt;
+  }
+  if (state_.form == MassForm::full) {
+    return system_;
+  }
+  const Band outer = system_.band.value_or(Band{system_.size - 1, system_.size - 1});
+  return Shape{system_.size,
+               Band{std::min<std::size_t>(outer.lower, 1), std::min<std::size_t>(outer.upper, 1)}};
 }
 
 std::optional<MatrixView> MassMatrix::view() const {
+  if (pattern_ != nullptr && state_.form == MassForm::full && pattern_->entries() <= room_.size()) {
+    return pattern_->view(room_);
+  }
   const auto form = shape();
   if (!form || form->storage() > room_.size()) {
     return std::nullopt;

@@ -5,21 +5,33 @@
 #include <optional>
 #include <span>
 
+#include "linear/coloured_differences.hpp"
 #include "linear/differences.hpp"
+#include "linear/pattern.hpp"
 #include "linear/shape.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::linear {
 
-/// In the order in which they are tried. A run never goes back to an earlier form.
-/// Legacy work arrays store these values.
+/// In the order in which they are tried. A run goes back to an earlier form only when a sparse
+/// pattern grows. Legacy work arrays store these values.
 enum class MassForm {
   unknown,
   diagonal,
   tridiagonal,
-  full,        ///< The shape of the iteration matrix.
+  full,        ///< The shape or the pattern of the iteration matrix.
   unavailable  ///< It has no room, or the iteration matrix is not affine in cj.
+};
+
+struct MassState {
+  MassForm form = MassForm::unknown;
+  int constant_for = 0;  ///< How many updates have seen no change. From 15 it goes back to 8.
+
+  [[nodiscard]] bool is_kept() const {
+    return form != MassForm::unknown && form != MassForm::unavailable;
+  }
+  bool operator==(const MassState&) const = default;
 };
 
 class MassMatrix {
@@ -27,23 +39,29 @@ class MassMatrix {
   /// Room for this many vectors holds the narrow forms. It is what a legacy work array can spare.
   static constexpr std::size_t narrow_width = 3;
 
-  MassMatrix(const Shape& system, MassForm& form, std::span<double> room)
-      : system_(system), form_(form), room_(room) {}
+  /// `pattern` is that of a sparse system, and otherwise null.
+  MassMatrix(const Shape& system, const Pattern* pattern, MassState& state, std::span<double> room)
+      : system_(system), pattern_(pattern), state_(state), room_(room) {}
 
-  /// Brings the matrix up to date. That takes one residual call if it has not changed.
+  /// Brings the matrix up to date, which takes one residual call at most if it has not changed.
+  /// `sparsity` is that of the iteration matrix, if it has one worth using.
   /// Only a request to stop is a failure: after any other trouble the form is `unavailable`.
-  Status update(Differences& differences, bool residual_sees_cj);
+  Status update(Differences& differences, const std::optional<Sparsity>& sparsity, Care care,
+                bool residual_sees_cj);
 
   /// The matrix, if there is one.
   [[nodiscard]] std::optional<MatrixView> view() const;
 
  private:
-  Status search(Differences& differences, bool residual_sees_cj);
-  Finding try_present_form(Differences& differences) const;
+  Finding is_unchanged(Differences& differences, Care care);
+  Status choose_first_form(Differences& differences, bool residual_sees_cj);
+  Status search(Differences& differences, const std::optional<Sparsity>& sparsity);
+  Finding try_present_form(Differences& differences, const std::optional<Sparsity>& sparsity) const;
   [[nodiscard]] std::optional<Shape> shape() const;
 
-  Shape system_;
-  MassForm& form_;
+  const Shape& system_;
+  const Pattern* pattern_;
+  MassState& state_;
   std::span<double> room_;
 };
 

@@ -26,6 +26,9 @@ class Model {
   virtual Evaluation jacobian(const Iterate& at, MatrixView a) = 0;
   [[nodiscard]] virtual bool has_jacobian() const = 0;
 
+  /// dF/dy', if it is constant and known. The iteration matrix has room for all its entries.
+  [[nodiscard]] virtual const MatrixView* known_mass() const { return nullptr; }
+
   /// Whether the residual is told cj, and so may scale its equations by it.
   [[nodiscard]] virtual bool sees_cj() const = 0;
 

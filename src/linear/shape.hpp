@@ -12,9 +12,13 @@ namespace smoothdae::linear {
 struct Shape {
   std::size_t size = 0;
   std::optional<Band> band{};  ///< Dense without one.
+  bool sparse = false;         ///< Then a SparseSystem holds the entries, and none count here.
 
   /// The entries stored for each column.
-  [[nodiscard]] std::size_t width() const { return band ? band->lower + band->upper + 1 : size; }
+  [[nodiscard]] std::size_t width() const {
+    const std::size_t without_a_band = sparse ? 0 : size;
+    return band ? band->lower + band->upper + 1 : without_a_band;
+  }
   [[nodiscard]] std::size_t storage() const { return width() * size; }
 
   /// The same with room for the fill that pivoting makes: the form that LAPACK factors, and that

@@ -153,7 +153,7 @@ class EveryDirectSolver : public testing::TestWithParam<std::tuple<bool, bool>> 
 
   void expect_to_follow_cj(MassForm form) {
     ASSERT_EQ(evaluate(10), Status::ok);
-    EXPECT_EQ(state.mass_form, form);
+    EXPECT_EQ(state.experience.mass.form, form);
     const auto calls = statistics.residuals;
     ASSERT_EQ(solver().refactor(70), Status::ok);
     EXPECT_THAT(solve_at(70), Pointwise(DoubleNear(1e-4), x));
@@ -187,7 +187,7 @@ TEST_P(EveryDirectSolver, TakesOneCallForEachColumnGroupAndOneToConfirmTheMassMa
   evaluate(10);
   statistics = {};
   evaluate(20);
-  const std::int64_t groups = shape.band ? 4 : 9;
+  const std::int64_t groups = shape.band ? 4 : 4 + 1;  // Colours are checked too.
   EXPECT_EQ(statistics.residuals, (model.analytic ? 0 : groups) + 1);
 }
 

@@ -1,0 +1,79 @@
+#include "api/explicit_form.hpp"
+
+#include <algorithm>
+
+#include "linear/matrix_sums.hpp"
+#include "linear/vectors.hpp"
+
+namespace smoothdae::api {
+namespace {
+
+bool is_on_the_diagonal(const MassEntry& entry) {
+  return entry.row == entry.column;
+}
+
+bool is_zero(double value) {
+  return value == 0;
+}
+
+linear::Pattern pattern_of(std::size_t size, std::span<const MassEntry> entries) {
+  if (std::ranges::all_of(entries, is_on_the_diagonal)) {
+    return linear::Pattern::diagonal(size);
+  }
+  std::vector<Position> positions;
+  positions.reserve(entries.size());
+  for (const MassEntry& entry : entries) {
+    positions.push_back({entry.row, entry.column});
+  }
+  return {size, positions};
+}
+
+}  // namespace
+
+ConstantMass::ConstantMass(std::size_t size, std::span<const MassEntry> entries)
+    : pattern_(pattern_of(size, entries)),
+      entries_(pattern_.entries(), entries.empty() ? 1 : 0),
+      matrix_(std::ranges::all_of(entries, is_on_the_diagonal) ? MatrixView(entries_, size, Band{})
+                                                               : pattern_.view(entries_)) {
+  for (const auto& [row, column, value] : entries) {
+    matrix_(row, column) += value;
+  }
+}
+
+void ConstantMass::complete_residual(std::span<const double> yp, std::span<double> f) const {
+  if (is_diagonal()) {
+    for (std::size_t i = 0; i < f.size(); ++i) {
+      f[i] = entries_[i] * yp[i] - f[i];
+    }
+  } else {
+    linear::scale(f, -1);
+    linear::add_product(f, 1, matrix_, yp);
+  }
+}
+
+void ConstantMass::complete_jacobian(double cj, const MatrixView& a) const {
+  linear::scale(a.storage(), -1);
+  linear::add_multiple(a, cj, matrix_);
+}
+
+bool ConstantMass::can_divide() const {
+  return is_diagonal() && std::ranges::none_of(entries_, is_zero);
+}
+
+void ConstantMass::divide(std::span<const double> residual_at_rest, std::span<double> yp) const {
+  for (std::size_t i = 0; i < yp.size(); ++i) {
+    yp[i] = -residual_at_rest[i] / entries_[i];
+  }
+}
+
+Initialization ConstantMass::natural_initialization() const {
+  Initialization wish{.unknowns = std::vector(matrix_.size(), Unknown::derivative)};
+  for (std::size_t j = 0; j < matrix_.size(); ++j) {
+    if (std::ranges::all_of(matrix_.column(j), is_zero)) {
+      wish.unknowns[j] = Unknown::value;
+    }
+  }
+  return wish;
+}
+
+}  // namespace smoothdae::api

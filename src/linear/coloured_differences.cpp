@@ -1,0 +1,140 @@
+#include "linear/coloured_differences.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "linear/detection.hpp"
+#include "linear/matrix_sums.hpp"
+
+namespace smoothdae::linear {
+namespace {
+
+std::vector<std::size_t> all_rows(std::size_t size) {
+  std::vector<std::size_t> rows(size);
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}
+
+// The finding is whether the pattern has grown.
+Finding seek_entries(Differences& differences, std::span<const std::size_t> rows,
+                     SparseSystem& system) {
+  Pattern found;
+  const Status status = detect_entries(differences, system.pattern().columns(), rows, found);
+  return {status, status == Status::ok && system.enlarge(found)};
+}
+
+// Checks the matrix just made. The finding is whether the pattern has grown.
+Finding mend_pattern(Differences& differences, SparseSystem& system, ColourState& state) {
+  const Finding fits = differences.is_iteration_matrix(system.matrix());
+  if (fits.holds || fits.status != Status::ok) {
+    return {fits.status};
+  }
+  std::vector<std::size_t> rows = all_rows(system.pattern().columns());
+  std::erase_if(rows, [&](std::size_t row) { return differences.fits(row); });
+  const Finding grown = seek_entries(differences, rows, system);
+  // A rough residual misfits every time, and the search takes the calls of a few matrices.
+  constexpr int matrices_unchecked = 8;
+  state.debt = grown.holds ? 0 : matrices_unchecked;
+  return grown;
+}
+
+// Colours cost passes over the matrix too, so they must save a quarter of the calls.
+bool colours_pay(const ColourState& state, std::size_t size) {
+  return state.colours > 0 && 4 * static_cast<std::size_t>(state.colours + 1) <= 3 * size;
+}
+
+}  // namespace
+
+Status sparse_differences(Differences& differences, Increments increments, Care care,
+                          SparseSystem& system, ColourState& state) {
+  const auto fill = [&] {
+    state.colours = static_cast<int>(system.colouring().colours());
+    return differences.iteration_matrix(system.matrix(), increments, &system.colouring());
+  };
+  if (system.awaits_detection() || care == Care::thorough) {
+    const Finding grown = seek_entries(differences, all_rows(system.pattern().columns()), system);
+    return grown.status == Status::ok ? fill() : grown.status;
+  }
+  const Status status = fill();
+  if (status != Status::ok || state.debt > 0) {
+    state.debt = std::max(state.debt - 1, 0);
+    return status;
+  }
+  const Finding grown = mend_pattern(differences, system, state);
+  return grown.holds ? fill() : grown.status;
+}
+
+// A matrix that is more than half full is unlikely to have few colours.
+void ColourCache::reshape(std::size_t size) {
+  stamp.reset();
+  pattern.make_room(size, size * size / 2);
+  colouring.make_room(size);
+}
+
+// Misfits may waste as many calls as one matrix takes. Then colours pause.
+std::size_t DenseDifferences::cost(const ColourState& state, std::size_t size) {
+  const bool by_colours = colours_pay(state, size) && std::cmp_less_equal(state.debt, size);
+  return by_colours ? static_cast<std::size_t>(state.colours) + 1 : size;
+}
+
+Status DenseDifferences::evaluate(Differences& differences, Increments increments, Care care,
+                                  std::int64_t stamp) {
+  const std::size_t size = a_.size();
+  const bool cached = std::exchange(cache_.stamp, std::nullopt) == stamp;
+  if (colours_pay(state_, size) && !cached) {
+    read_pattern();
+  }
+  if (care == Care::usual && cost(state_, size) < size) {
+    const Finding fits = try_colours(differences, increments);
+    if (fits.holds || fits.status != Status::ok) {
+      return fits.status;
+    }
+  } else {
+    // At this rate, misfits without end add a sixteenth to the calls for all columns.
+    state_.debt = std::max(state_.debt - static_cast<int>(size / 16) - 1, 0);
+  }
+  const Status status = differences.iteration_matrix(a_, increments);
+  // Entries that were once seen stay in the pattern, so one that is too full stays so.
+  if (colours_pay(state_, size)) {
+    cache_.pattern.mark_in(a_);
+    read_pattern();
+  } else if (state_.colours == 0) {
+    read_pattern();
+  }
+  return status;
+}
+
+std::optional<Sparsity> DenseDifferences::sparsity() const {
+  if (!colours_pay(state_, a_.size())) {
+    return std::nullopt;
+  }
+  return Sparsity{cache_.pattern, cache_.colouring, room_};
+}
+
+Finding DenseDifferences::try_colours(Differences& differences, Increments increments) {
+  const MatrixView sparse = cache_.pattern.view(room_);
+  const Status status = differences.iteration_matrix(sparse, increments, &cache_.colouring);
+  const Finding fits =
+      status == Status::ok ? differences.is_iteration_matrix(sparse) : Finding{status};
+  const int calls = state_.colours + 1;
+  if (fits.holds) {
+    assign(a_, sparse);
+    cache_.pattern.mark_in(a_);
+    state_.debt = std::max(state_.debt + calls - static_cast<int>(a_.size()), 0);
+  } else {
+    state_.debt += calls;
+  }
+  return fits;
+}
+
+void DenseDifferences::read_pattern() {
+  const bool has_room = cache_.pattern.read_from(a_);
+  if (has_room) {
+    cache_.colouring.colour(cache_.pattern);
+  }
+  state_.colours = static_cast<int>(has_room ? cache_.colouring.colours() : a_.size());
+}
+
+}  // namespace smoothdae::linear

@@ -1,0 +1,83 @@
+// The iteration matrix for one residual call per colour of its pattern.
+//
+// No pattern is trusted, since an entry can vanish at one point and not at the next. So one more
+// call checks each matrix.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "linear/colouring.hpp"
+#include "linear/differences.hpp"
+#include "linear/pattern.hpp"
+#include "linear/sparse_system.hpp"
+
+namespace smoothdae::linear {
+
+/// What the evaluations so far have shown.
+struct ColourState {
+  int colours = 0;  ///< Of the stored matrix's pattern, or 0 if that is not known.
+  int debt = 0;     ///< Calls that misfits have wasted, and that have not been made up for.
+
+  bool operator==(const ColourState&) const = default;
+};
+
+/// Whether to look at every entry, since a new matrix has just failed.
+enum class Care { usual, thorough };
+
+/// A pattern, its colours, and room for a matrix that has it.
+struct Sparsity {
+  const Pattern& pattern;
+  const Colouring& colouring;
+  std::span<double> room;
+
+  [[nodiscard]] MatrixView matrix() const { return pattern.view(room); }
+};
+
+// ---- Sparse matrices: after a misfit the missing entries are sought, and the pattern grows ----
+
+/// Fills system.matrix().
+Status sparse_differences(Differences& differences, Increments increments, Care care,
+                          SparseSystem& system, ColourState& state);
+
+// ---- Dense matrices: the pattern is that of the matrix before, and a misfit takes all columns
+// ----
+
+/// It follows from the stored matrix, and so may be lost at any time between calls.
+struct ColourCache {
+  Pattern pattern;
+  Colouring colouring;
+  std::optional<std::int64_t> stamp;  ///< Of the matrix that these belong to.
+
+  void reshape(std::size_t size);
+};
+
+class DenseDifferences {
+ public:
+  /// `room` is scratch for as many entries as the matrix has.
+  DenseDifferences(const MatrixView& a, ColourState& state, ColourCache& cache,
+                   std::span<double> room)
+      : a_(a), state_(state), cache_(cache), room_(room) {}
+
+  /// The calls that the next evaluation will take, unless it misfits.
+  static std::size_t cost(const ColourState& state, std::size_t size);
+
+  /// `stamp` is that of the matrix before. The cache is left without one.
+  Status evaluate(Differences& differences, Increments increments, Care care, std::int64_t stamp);
+
+  /// After evaluate(), if colours pay.
+  [[nodiscard]] std::optional<Sparsity> sparsity() const;
+
+ private:
+  Finding try_colours(Differences& differences, Increments increments);
+  void read_pattern();
+
+  const MatrixView& a_;
+  ColourState& state_;
+  ColourCache& cache_;
+  std::span<double> room_;
+};
+
+}  // namespace smoothdae::linear

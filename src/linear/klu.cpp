@@ -1,0 +1,107 @@
+#include "linear/klu.hpp"
+
+#ifdef SMOOTHDAE_HAS_KLU
+
+#include <klu.h>
+
+#include <new>
+#include <vector>
+
+namespace smoothdae::linear {
+namespace {
+
+// KLU changes no matrix that it is given, but does not say so in its types.
+double* for_klu(std::span<const double> entries) {
+  return const_cast<double*>(entries.data());
+}
+
+class Klu final : public Elimination {
+ public:
+  Klu(const Pattern& pattern, RowScaling scaling)
+      : size_(static_cast<int>(pattern.columns())),
+        starts_(pattern.starts().begin(), pattern.starts().end()),
+        rows_(pattern.rows().begin(), pattern.rows().end()) {
+    klu_defaults(&common_);
+    if (scaling == RowScaling::by_the_caller) {
+      common_.scale = 0;
+    }
+    symbolic_ = klu_analyze(size_, starts_.data(), rows_.data(), &common_);
+    require_memory();
+  }
+  Klu(const Klu&) = delete;
+  Klu& operator=(const Klu&) = delete;
+
+  ~Klu() override {
+    klu_free_numeric(&numeric_, &common_);
+    klu_free_symbolic(&symbolic_, &common_);
+  }
+
+  bool factor(std::span<const double> entries) override {
+    klu_free_numeric(&numeric_, &common_);
+    numeric_ = klu_factor(starts_.data(), rows_.data(), for_klu(entries), symbolic_, &common_);
+    require_memory();
+    if (numeric_ == nullptr) {
+      return false;
+    }
+    first_growth_ = growth(entries);
+    return true;
+  }
+
+  // A pivot that has become small shows in the growth of U, and each tenfold growth costs a digit.
+  // This allows what KLU's own threshold for a pivot allows in one step of the elimination.
+  bool refactor(std::span<const double> entries) override {
+    klu_refactor(starts_.data(), rows_.data(), for_klu(entries), symbolic_, numeric_, &common_);
+    return common_.status == KLU_OK && has_no_zero_pivot() &&
+           common_.tol * growth(entries) <= first_growth_;
+  }
+
+  void solve(std::span<double> b) override {
+    klu_solve(symbolic_, numeric_, size_, 1, b.data(), &common_);
+  }
+
+ private:
+  // The patterns are valid, so that is the only error there can be.
+  void require_memory() const {
+    if (common_.status < KLU_OK) {
+      throw std::bad_alloc();
+    }
+  }
+
+  // klu_refactor() does not look at blocks of one entry.
+  bool has_no_zero_pivot() {
+    klu_rcond(symbolic_, numeric_, &common_);
+    return common_.rcond > 0;
+  }
+
+  // The most by which a column of U exceeds that of the matrix.
+  double growth(std::span<const double> entries) {
+    klu_rgrowth(starts_.data(), rows_.data(), for_klu(entries), symbolic_, numeric_, &common_);
+    return 1 / common_.rgrowth;
+  }
+
+  int size_;
+  std::vector<int> starts_;
+  std::vector<int> rows_;
+  klu_common common_{};
+  klu_symbolic* symbolic_ = nullptr;
+  klu_numeric* numeric_ = nullptr;
+  double first_growth_ = 1;  // When the pivots were chosen.
+};
+
+}  // namespace
+
+EliminationMaker klu_maker() {
+  return [](const Pattern& pattern, RowScaling scaling) -> std::unique_ptr<Elimination> {
+    return std::make_unique<Klu>(pattern, scaling);
+  };
+}
+
+}  // namespace smoothdae::linear
+
+#else
+
+smoothdae::linear::EliminationMaker smoothdae::linear::klu_maker() {
+  return nullptr;
+}
+
+#endif

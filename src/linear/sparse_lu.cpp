@@ -1,0 +1,51 @@
+#include "linear/sparse_lu.hpp"
+
+#include <utility>
+
+namespace smoothdae::linear {
+
+void SparseLu::reshape(const Pattern& pattern) {
+  cache_ = {};
+  forget_pivots();
+  entries_.resize(pattern.entries());
+}
+
+bool SparseLu::factor(const Pattern& pattern, RowScaling scaling) {
+  if (std::exchange(scaling_, scaling) != scaling) {
+    reshape(pattern);
+  }
+  Elimination& factors = elimination(pattern);
+  refactored_ = !pivoted_.empty() && factors.refactor(entries_);
+  if (refactored_) {
+    return true;
+  }
+  forget_pivots();
+  if (!factors.factor(entries_)) {
+    return false;
+  }
+  pivoted_ = entries_;
+  return true;
+}
+
+void SparseLu::solve(const Pattern& pattern, std::span<double> b) {
+  const bool is_a_new_copy = !cache_.elimination;
+  Elimination& factors = elimination(pattern);
+  if (is_a_new_copy && refactored_) {
+    factors.refactor(entries_);
+  }
+  factors.solve(b);
+}
+
+// With the pivots in use, if there are any.
+Elimination& SparseLu::elimination(const Pattern& pattern) {
+  if (!cache_.elimination) {
+    std::unique_ptr<Elimination> made = make_(pattern, scaling_);
+    if (!pivoted_.empty()) {
+      made->factor(pivoted_);
+    }
+    cache_.elimination = std::move(made);
+  }
+  return *cache_.elimination;
+}
+
+}  // namespace smoothdae::linear

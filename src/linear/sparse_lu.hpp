@@ -1,0 +1,76 @@
+// LU factors of a sparse matrix whose entries keep changing while its pattern stays.
+//
+// The pattern is analysed once, and pivots are kept for as long as they suit. So the factors follow
+// from two matrices: the one that the pivots were chosen for, and the present one. A copy takes
+// those along, and makes the same factors again when it needs them.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "linear/pattern.hpp"
+
+namespace smoothdae::linear {
+
+/// What is asked of a sparse direct solver, for one pattern. Only libsmoothdae links one.
+class Elimination {
+ public:
+  virtual ~Elimination() = default;
+
+  /// Chooses pivots. False if the matrix is singular.
+  virtual bool factor(std::span<const double> entries) = 0;
+  /// Keeps the pivots of the last factor(). False if they do not suit these entries.
+  virtual bool refactor(std::span<const double> entries) = 0;
+  virtual void solve(std::span<double> b) = 0;
+};
+
+/// Who scales the rows, on which the choice of pivots depends.
+enum class RowScaling { by_the_elimination, by_the_caller };
+
+using EliminationMaker = std::unique_ptr<Elimination> (*)(const Pattern&, RowScaling);
+
+class SparseLu {
+ public:
+  explicit SparseLu(EliminationMaker make) : make_(make) {}
+
+  /// Forgets everything. The pattern must be the one that the other functions are given.
+  void reshape(const Pattern& pattern);
+  /// Makes what follows independent of the matrices before.
+  void forget_pivots() { pivoted_.clear(); }
+
+  /// Where to put the matrix. It must stay there.
+  std::span<double> entries() { return entries_; }
+
+  /// False if the matrix is singular.
+  bool factor(const Pattern& pattern, RowScaling scaling);
+
+  /// Overwrites b with the solution of A x = b.
+  void solve(const Pattern& pattern, std::span<double> b);
+
+ private:
+  // An elimination that copies leave behind.
+  struct Cache {
+    Cache() = default;
+    Cache(const Cache& /*other*/) {}
+    Cache(Cache&&) = default;
+    Cache& operator=(Cache other) noexcept {
+      elimination = std::move(other.elimination);
+      return *this;
+    }
+    ~Cache() = default;
+
+    std::unique_ptr<Elimination> elimination;
+  };
+
+  Elimination& elimination(const Pattern& pattern);
+
+  EliminationMaker make_;
+  RowScaling scaling_ = RowScaling::by_the_elimination;
+  std::vector<double> entries_;
+  std::vector<double> pivoted_;  // The entries that the pivots were chosen for, if there are any.
+  bool refactored_ = false;      // Since then.
+  Cache cache_;
+};
+
+}  // namespace smoothdae::linear

@@ -1,0 +1,50 @@
+#include "linear/sparse_system.hpp"
+
+#include <utility>
+
+namespace smoothdae::linear {
+
+SparseSystem::SparseSystem(const Pattern& given, Settings settings,
+                           EliminationMaker make_elimination)
+    : settings_(settings), awaits_detection_(settings.detects), lu_(make_elimination) {
+  adopt(given.united_with(Pattern::diagonal(given.columns())));
+}
+
+// The colouring and the analysis follow from the pattern alone, and so may stay if that does.
+void SparseSystem::reset() {
+  if (given_) {
+    adopt(*given_);
+    given_.reset();
+  }
+  awaits_detection_ = settings_.detects;
+}
+
+bool SparseSystem::enlarge(const Pattern& found) {
+  Pattern united = pattern_.united_with(found);
+  const bool grows = united.entries() > pattern_.entries();
+  if (grows) {
+    if (!given_) {
+      given_ = pattern_;
+    }
+    adopt(std::move(united));
+  }
+  awaits_detection_ = false;
+  return grows;
+}
+
+const Colouring& SparseSystem::colouring() {
+  if (colouring_.colours() == 0) {
+    colouring_.colour(pattern_);
+  }
+  return colouring_;
+}
+
+void SparseSystem::adopt(Pattern pattern) {
+  colouring_.make_room(pattern.columns());
+  matrix_.resize(pattern.entries());
+  mass_.resize(settings_.has_full_mass ? pattern.entries() : pattern.columns());
+  lu_.reshape(pattern);
+  pattern_ = std::move(pattern);
+}
+
+}  // namespace smoothdae::linear

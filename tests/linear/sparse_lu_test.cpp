@@ -1,0 +1,69 @@
+#include "linear/sparse_lu.hpp"
+
+#include <gmock/gmock.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "linear/klu.hpp"
+
+namespace smoothdae::linear {
+namespace {
+
+using testing::DoubleNear;
+using testing::Pointwise;
+using Numbers = std::vector<double>;
+
+// A full block of two, and below it a block of one.
+class SparseFactors : public testing::Test {
+ protected:
+  SparseFactors() { lu.reshape(pattern); }
+
+  bool factor(const Numbers& entries) {
+    std::ranges::copy(entries, lu.entries().begin());
+    return lu.factor(pattern, RowScaling::by_the_elimination);
+  }
+
+  Numbers solve(SparseLu& factors, Numbers b) const {
+    factors.solve(pattern, b);
+    return b;
+  }
+
+  Pattern pattern{3, std::vector<Position>{{0, 0}, {1, 0}, {0, 1}, {1, 1}, {2, 2}}};
+  SparseLu lu{klu_maker()};
+};
+
+TEST_F(SparseFactors, ChoosesNewPivotsWhenOneHasBecomeTinyOrZero) {
+  for (const double pivot : {1e-17, 0.0}) {
+    lu.forget_pivots();
+    ASSERT_TRUE(factor({4, 1, 1, 4, 2}));
+    ASSERT_TRUE(factor({pivot, 1, 1, pivot, 2}));
+    EXPECT_THAT(solve(lu, {2, 1, 6}), Pointwise(DoubleNear(1e-14), Numbers{1, 2, 3}));
+  }
+}
+
+TEST_F(SparseFactors, FindsASingularMatrixAndRecovers) {
+  for (const Numbers& singular : {Numbers{1, 2, 2, 4, 1}, Numbers{4, 1, 1, 4, 0}}) {
+    ASSERT_TRUE(factor({4, 1, 1, 4, 2}));
+    EXPECT_FALSE(factor(singular));
+  }
+  ASSERT_TRUE(factor({4, 1, 1, 4, 2}));
+  EXPECT_THAT(solve(lu, {6, 9, 6}), Pointwise(DoubleNear(1e-14), Numbers{1, 2, 3}));
+}
+
+TEST_F(SparseFactors, ACopyHasTheOldPivotsToo) {
+  const Numbers later = {0.03, 1.1, 1.3, 0.07, 2};
+  const Numbers b = {0.1, 0.7, 0.3};
+  ASSERT_TRUE(factor({0, 1, 1, 0, 2}));
+  ASSERT_TRUE(factor(later));
+  SparseLu copy = lu;
+  const Numbers with_old_pivots = solve(lu, b);
+  EXPECT_EQ(solve(copy, b), with_old_pivots);
+
+  lu.forget_pivots();
+  ASSERT_TRUE(factor(later));
+  EXPECT_NE(solve(lu, b), with_old_pivots);
+}
+
+}  // namespace
+}  // namespace smoothdae::linear
