@@ -96,6 +96,7 @@ set(tool_sources
   tool/study_meeker.cpp
   tool/study_noise.cpp
   tool/study_smoothness.cpp
+  tool/study_sparse.cpp
   tool/sweep.cpp
   tool/table.cpp)
 add_executable(smoothdae-testset ${tool_sources})

@@ -134,7 +134,29 @@ TEST(Bench, Heat2dGoesUpToTheSizeAskedFor) {
     cases.push_back(row["solver"].get<std::string>() + " " + row["unknowns"].dump());
     EXPECT_LT(row["error"], 1e-5);
   }
-  EXPECT_THAT(cases, testing::ElementsAre("krylov 1089", "krylov 12769"));
+  std::vector<std::string> expected = {"krylov 1089", "krylov 12769"};
+  if (!why_no_sparse_solver()) {
+    expected.insert(expected.end(), {"sparse 1089", "sparse 12769"});
+  }
+  EXPECT_EQ(cases, expected);
+}
+
+TEST(Bench, TheSparseStudySetsTheSparseSolverBesideTheDenseOnes) {
+  if (const auto reason = why_no_sparse_solver()) {
+    expect_bad_usage("study sparse", *reason);
+    expect_bad_usage("run --interface sparse", *reason);
+    GTEST_SKIP() << *reason;
+  }
+  const json rows = json_from("study sparse water --repeats 1")["rows"];
+  ASSERT_EQ(rows.size(), why_no_peer() ? 2U : 3U);
+  EXPECT_EQ(rows[0]["solver"], "h211b_sparse");
+  EXPECT_EQ(rows[0]["residuals"],
+            json_from("run water --tol 1e-4 --interface sparse")[0]["residuals"]);
+  EXPECT_NE(rows[0]["residuals"], rows[1]["residuals"]);
+  if (!why_no_peer()) {
+    EXPECT_NEAR(rows[0]["speed_up"],
+                rows[2]["seconds"].get<double>() / rows[0]["seconds"].get<double>(), 1e-9);
+  }
 }
 
 // Debian keeps the reference libraries in folders of their own, whichever ones it has chosen.

@@ -26,6 +26,10 @@ Solution natively(const TestProblem& problem, double tol, std::int64_t max_steps
   return solve_natively(problem, tol, {}, {.max_steps = max_steps});
 }
 
+Solution sparsely(const TestProblem& problem, double tol, std::int64_t max_steps) {
+  return solve_natively(problem, tol, {}, {.max_steps = max_steps, .sparse = true});
+}
+
 template <Calling calling>
 Solution through_ours(const TestProblem& problem, double tol, std::int64_t max_steps) {
   return solve_through_daspk2(problem, tol, "h211b", {calling, max_steps});
@@ -95,6 +99,7 @@ TEST_P(Drivers, DoNotReportSuccessWithNaN) {
 INSTANTIATE_TEST_SUITE_P(
     Bench, Drivers,
     testing::Values(Driver{"native", never_missing, natively},
+                    Driver{"sparse", why_no_sparse_solver, sparsely},
                     Driver{"daspk2", never_missing, through_ours<Calling::to_the_end>},
                     Driver{"daspk2_stepwise", never_missing, through_ours<Calling::stepwise>},
                     Driver{"daspk", why_no_peer, through_peer<Calling::to_the_end>},

@@ -43,6 +43,7 @@ Problem statement_of(const Heat2d& heat, HeatSolver kind, Multigrid& multigrid, 
     seconds += watch.seconds();
   };
   if (kind == HeatSolver::sparse) {
+    problem.sparse = Sparse{heat.pattern()};
     return problem;
   }
   const auto precondition = [&](double /*t*/, ConstVector /*u*/, ConstVector /*up*/, double cj,

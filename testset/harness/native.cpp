@@ -78,9 +78,22 @@ Problem statement_of(const TestProblem& problem) {
           .indices = problem.variable_indices()};
 }
 
+std::optional<std::string> why_no_sparse_solver() {
+  const auto constant = [](double /*t*/, ConstVector /*y*/, ConstVector yp, Vector r) {
+    r[0] = yp[0];
+  };
+  const Solver trial({.residual = constant, .y0 = {1}, .yp0 = {0}, .sparse = Sparse()});
+  return trial.status() == Status::ok ? std::nullopt : std::optional(trial.message());
+}
+
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
                         const Extras& extras) {
-  Solver solver(statement_of(problem), options_for(problem, tol, controller, extras));
+  Problem statement = statement_of(problem);
+  if (extras.sparse) {
+    statement.band.reset();
+    statement.sparse.emplace();
+  }
+  Solver solver(std::move(statement), options_for(problem, tol, controller, extras));
   Solution solution;
   for (std::size_t stretch = 0; stretch + 1 < problem.times.size(); ++stretch) {
     Status status =

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -39,7 +40,12 @@ struct Extras {
   bool record = false;
   std::vector<Record> replay{};  ///< The records of an earlier solution.
   std::int64_t max_steps = default_max_steps;
+  bool sparse =
+      false;  ///< With a pattern that the solver finds, in place of a dense or band matrix.
 };
+
+/// The library's reason for refusing sparse problems, or nothing if it takes them.
+std::optional<std::string> why_no_sparse_solver();
 
 /// The problem as the C++ interface takes it. The residual refers to `problem`.
 Problem statement_of(const TestProblem& problem);

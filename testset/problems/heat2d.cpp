@@ -63,6 +63,17 @@ void Heat2d::residual(ConstVector u, ConstVector up, Vector r) const {
   }
 }
 
+std::vector<Position> Heat2d::pattern() const {
+  std::vector<Position> positions;
+  positions.reserve(4 * (cells - 1) * (cells - 1));
+  for (std::size_t row = side(); row + side() < unknowns(); row += side()) {
+    for (std::size_t k = row + 1; k < row + cells; ++k) {
+      positions.insert(positions.end(), {{k, k - side()}, {k, k - 1}, {k, k + 1}, {k, k + side()}});
+    }
+  }
+  return positions;
+}
+
 std::vector<double> Heat2d::initial_values() const {
   return outer_square(parabola(cells));
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "smoothdae/callback.hpp"
+#include "smoothdae/matrix.hpp"
 
 namespace smoothdae::testset {
 
@@ -26,6 +27,9 @@ struct Heat2d {
 
   /// u' less the five-point Laplacian inside, and u on the edge.
   void residual(ConstVector u, ConstVector up, Vector r) const;
+
+  /// The entries of the matrix off its diagonal.
+  [[nodiscard]] std::vector<Position> pattern() const;
 
   /// u = 16 x (1 - x) y (1 - y), and the derivative that is consistent with it.
   [[nodiscard]] std::vector<double> initial_values() const;

@@ -52,14 +52,6 @@ std::vector<double> tolerances_for(const TestProblem& problem, const Request& re
   return tolerances;
 }
 
-const Series* find_series(const std::vector<Series>& all, const TestProblem* problem,
-                          const Method& method) {
-  const auto found = std::ranges::find_if(all, [&](const Series& series) {
-    return series.problem == problem && series.method == method;
-  });
-  return found == all.end() ? nullptr : &*found;
-}
-
 Standing standing_of(const Series& series, const std::vector<Series>& all, double residual_time) {
   const auto against = [&](const Series* peer) {
     return peer != nullptr ? compare_work(*series.problem, series.sweep, peer->sweep)

@@ -46,6 +46,7 @@ Report study_heat2d(const Request& request);
 Report study_meeker(const Request& request);
 Report study_noise(const Request& request);
 Report study_smoothness(const Request& request);
+Report study_sparse(const Request& request);
 
 /// A row for each run.
 Table table_of_runs(const std::vector<Series>& all);

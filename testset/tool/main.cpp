@@ -31,6 +31,7 @@ constexpr unsigned plot = 1U << 6U;
 constexpr unsigned repeats = 1U << 7U;
 constexpr unsigned threads = 1U << 8U;
 constexpr unsigned size = 1U << 9U;
+constexpr unsigned tba = 1U << 10U;  // Problems, but tba if none is named.
 }  // namespace takes
 
 enum class Kind { table, sweep, study };
@@ -45,7 +46,7 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 11> commands = {{
+constexpr std::array<Command, 12> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
@@ -63,6 +64,8 @@ constexpr std::array<Command, 11> commands = {{
     {"filters", "Frequency responses and poles of the step-size filters", Kind::study,
      study_filters, takes::plot},
     {"meeker", "Table 3.1 of Meeker's thesis", Kind::study, study_meeker, 0},
+    {"sparse", "The sparse solver against our dense one and DASPK's", Kind::study, study_sparse,
+     takes::tba | takes::tol | takes::controller | takes::repeats},
     {"ensemble", "Many solves on several threads, against one thread", Kind::study, study_ensemble,
      takes::ten | takes::tol | takes::threads | takes::repeats},
     {"heat2d", "Time and memory from a thousand unknowns to a million", Kind::study, study_heat2d,
@@ -71,6 +74,11 @@ constexpr std::array<Command, 11> commands = {{
 
 constexpr const char* default_tightest = "1e-10";
 
+// tba takes seconds even at this Tol.
+const char* default_tol(const Command& command) {
+  return command.accepts(takes::tba) ? "1e-4" : "1e-6";
+}
+
 // A command that repeats its runs takes fewer tolerances.
 int default_per_decade(const Command& command) {
   return command.accepts(takes::repeats) ? 2 : 10;
@@ -78,6 +86,7 @@ int default_per_decade(const Command& command) {
 
 std::map<std::string, Interface> interfaces() {
   return {{"native", Interface::native},
+          {"sparse", Interface::sparse},
           {"daspk2", Interface::daspk2},
           {"peer", Interface::peer},
           {"ida", Interface::ida}};
@@ -94,7 +103,7 @@ std::vector<std::string> names_of_interfaces() {
 struct Words {
   std::string format = "table";
   std::vector<std::string> problems;
-  std::string tol = "1e-6";
+  std::optional<std::string> tol;
   std::string from = "1e-4";
   std::optional<std::string> to;
   std::optional<int> per_decade;
@@ -131,8 +140,12 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
   if (command.accepts(takes::ten)) {
     app.add_option("problems", words.problems, "The problems to solve; the ten if none is named");
   }
+  if (command.accepts(takes::tba)) {
+    app.add_option("problems", words.problems, "The problems to solve; tba if none is named");
+  }
   if (command.accepts(takes::tol)) {
-    app.add_option("--tol", words.tol, "The tolerance, as 1e-6 or 1d-6")->capture_default_str();
+    app.add_option("--tol", words.tol, "The tolerance, as 1e-6 or 1d-6")
+        ->default_str(default_tol(command));
   }
   if (command.accepts(takes::range)) {
     app.add_option("--from", words.from, "The loosest tolerance")->capture_default_str();
@@ -148,7 +161,7 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
   }
   if (command.accepts(takes::way_in)) {
     app.add_option("--interface", words.way_in,
-                   "C++, our DDASPK 2.0, the original in Octave, or IDA")
+                   "C++, C++ with KLU, our DDASPK 2.0, the original in Octave, or IDA")
         ->transform(CLI::IsMember(names_of_interfaces(), CLI::ignore_case))
         ->capture_default_str();
   }
@@ -231,6 +244,9 @@ Request request_of(const Command& command, Words words) {
   if (words.problems.empty() && command.accepts(takes::ten)) {
     words.problems.assign(the_ten.begin(), the_ten.end());
   }
+  if (words.problems.empty() && command.accepts(takes::tba)) {
+    words.problems = {"tba"};
+  }
   if (words.controllers.empty()) {
     words.controllers.emplace_back(Controller::names().front());
   }
@@ -243,7 +259,7 @@ Request request_of(const Command& command, Words words) {
   return {.problems = parse_problems(words.problems),
           .controllers = parse_controllers(words.controllers),
           .way_in = way_in,
-          .tol = parse_tolerance("--tol", words.tol),
+          .tol = parse_tolerance("--tol", words.tol.value_or(default_tol(command))),
           .tolerances =
               tolerance_range(from, to, words.per_decade.value_or(default_per_decade(command))),
           .tightest_given = words.to.has_value(),

@@ -31,6 +31,9 @@ Sweep sweep_of(const TestProblem& problem, const Method& method,
 }  // namespace
 
 std::string Method::name() const {
+  if (way_in == Interface::sparse) {
+    return controller + "_sparse";
+  }
   const std::string whole = way_in == Interface::daspk2 ? controller + "_daspk2" : controller;
   return calling == Calling::stepwise ? whole + "_stepwise" : whole;
 }
@@ -38,6 +41,9 @@ std::string Method::name() const {
 std::optional<std::string> Method::why_missing() const {
   if (way_in == Interface::peer) {
     return why_no_peer();
+  }
+  if (way_in == Interface::sparse) {
+    return why_no_sparse_solver();
   }
   return way_in == Interface::ida ? why_no_ida() : std::nullopt;
 }
@@ -52,7 +58,7 @@ Solution Method::solve(const TestProblem& problem, double tol, std::int64_t max_
       return solve_through_daspk2(problem, tol, controller, {calling, max_steps});
     default:
       return solve_natively(problem, tol, Controller::named(controller).value(),
-                            {.max_steps = max_steps});
+                            {.max_steps = max_steps, .sparse = way_in == Interface::sparse});
   }
 }
 
@@ -106,6 +112,14 @@ std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
     }
   }
   return all;
+}
+
+const Series* find_series(const std::vector<Series>& all, const TestProblem* problem,
+                          const Method& method) {
+  const auto found = std::ranges::find_if(all, [&](const Series& series) {
+    return series.problem == problem && series.method == method;
+  });
+  return found == all.end() ? nullptr : &*found;
 }
 
 bool all_finished(const std::vector<Series>& all) {

@@ -11,7 +11,7 @@
 
 namespace smoothdae::testset {
 
-enum class Interface { native, daspk2, peer, ida };
+enum class Interface { native, sparse, daspk2, peer, ida };
 
 struct Method {
   std::string controller{};
@@ -23,7 +23,7 @@ struct Method {
   }
   static Method ida() { return {"ida", Interface::ida}; }
 
-  /// The controller, followed by "_daspk2" through that interface, and by "_stepwise".
+  /// The controller, followed by "_sparse" or "_daspk2" for those interfaces, and by "_stepwise".
   [[nodiscard]] std::string name() const;
   /// Why this build or this machine lacks the solver, or nothing. Asking loads the peer.
   [[nodiscard]] std::optional<std::string> why_missing() const;
@@ -59,6 +59,10 @@ struct Series {
 std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
                               const std::vector<Method>& methods,
                               const std::vector<double>& tolerances);
+
+/// Null if there is none.
+const Series* find_series(const std::vector<Series>& all, const TestProblem* problem,
+                          const Method& method);
 
 bool all_finished(const std::vector<Series>& all);
 

@@ -28,6 +28,8 @@ struct Size {
 // Multigrid can halve each of these down to at most seven cells.
 constexpr std::array<Size, 4> sizes = {{{1e3, 32}, {1e4, 112}, {1e5, 320}, {1e6, 1024}}};
 
+constexpr double most_for_sparse = 1e5;  // A factorisation costs the 3/2 power of the unknowns.
+
 struct Case {
   HeatSolver kind;
   Heat2d heat;
@@ -37,11 +39,11 @@ struct Case {
   }
 };
 
-std::vector<Case> cases_up_to(double unknowns) {
+std::vector<Case> cases_of(HeatSolver kind, double most_unknowns) {
   std::vector<Case> cases;
   for (const Size& size : sizes) {
-    if (size.nominal <= unknowns) {
-      cases.push_back({HeatSolver::krylov, {size.cells}});
+    if (size.nominal <= most_unknowns) {
+      cases.push_back({kind, {size.cells}});
     }
   }
   return cases;
@@ -89,7 +91,14 @@ Report study_heat2d(const Request& request) {
                                     "iterations", "factorizations", "seconds", "ms_per_step",
                                     "ns_per_step", "ns_per_iteration", "solver_share", "vectors"}},
               .note = note};
-  const std::vector<Case> cases = cases_up_to(request.most_unknowns);
+  std::vector<Case> cases = cases_of(HeatSolver::krylov, request.most_unknowns);
+  if (const auto reason = why_no_sparse_solver()) {
+    study.figures.emplace_back("warning", *reason);
+  } else {
+    const auto more =
+        cases_of(HeatSolver::sparse, std::min(request.most_unknowns, most_for_sparse));
+    cases.insert(cases.end(), more.begin(), more.end());
+  }
   Progress progress(cases.size());
   for (const Case& one : cases) {
     progress.begin(one.name() + ", " + std::to_string(one.heat.unknowns()) + " unknowns");
