@@ -5,10 +5,25 @@
 #include <exception>
 #include <mutex>
 #include <thread>
+#include <tuple>
 #include <vector>
+
+#ifdef __GLIBC__
+#include <pthread.h>
+#endif
 
 namespace smoothdae::api {
 namespace {
+
+#ifdef __GLIBC__
+// LAPACK brings the Fortran run-time, which refers to these weakly and calls them all once a
+// program has threads. A static link would leave them null, and the program would crash as it
+// exits.
+[[gnu::used]] constexpr std::tuple needed_by_the_fortran_run_time{
+    &pthread_cond_broadcast, &pthread_cond_destroy,  &pthread_cond_init,  &pthread_cond_wait,
+    &pthread_getspecific,    &pthread_key_create,    &pthread_key_delete, &pthread_mutex_destroy,
+    &pthread_mutex_init,     &pthread_mutex_trylock, &pthread_self,       &pthread_setspecific};
+#endif
 
 // Processors fetch cache lines in pairs. Aligned so, the queue shares none with the caller's stack.
 class alignas(128) Queue {
