@@ -26,6 +26,7 @@ add_library(smoothdae_testset STATIC
   harness/digits.cpp
   harness/equal_accuracy.cpp
   harness/heat_run.cpp
+  harness/ida.cpp
   harness/legacy.cpp
   harness/measures.cpp
   harness/multigrid.cpp
@@ -69,11 +70,9 @@ if(SMOOTHDAE_IDA)
 endif()
 if(has_ida)
   set(ida_summary "yes")
-  target_sources(smoothdae_testset PRIVATE harness/ida.cpp)
+  set_property(SOURCE harness/ida.cpp PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_IDA)
   target_include_directories(smoothdae_testset SYSTEM PRIVATE "${SMOOTHDAE_IDA_INCLUDE_DIR}")
   target_link_libraries(smoothdae_testset PRIVATE "${SMOOTHDAE_IDA_LIBRARY}")
-else()
-  target_sources(smoothdae_testset PRIVATE harness/ida_absent.cpp)
 endif()
 set(ida_summary "${ida_summary}" PARENT_SCOPE)
 

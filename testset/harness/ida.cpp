@@ -1,5 +1,7 @@
 #include "harness/ida.hpp"
 
+#ifdef SMOOTHDAE_HAS_IDA
+
 #include <ida/ida.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_band.h>
@@ -199,3 +201,20 @@ Solution solve_through_ida(const TestProblem& problem, double tol, std::int64_t 
 }
 
 }  // namespace smoothdae::testset
+
+#else
+
+namespace smoothdae::testset {
+
+std::optional<std::string> why_no_ida() {
+  return "this build has no IDA; install SUNDIALS 6 and configure with -DSMOOTHDAE_IDA=ON";
+}
+
+Solution solve_through_ida(const TestProblem& /*problem*/, double /*tol*/,
+                           std::int64_t /*max_steps*/) {
+  return {"no_peer"};
+}
+
+}  // namespace smoothdae::testset
+
+#endif
