@@ -10,19 +10,14 @@ Formula::Formula(const Grid& grid, StepEnd step_end, int step_order, Leading cho
   // The step that t really makes, after rounding, so that y stays in time with it.
   const double h = (end.t - grid.t) + (end.remainder - grid.remainder);
   psi[0] = h;
-  for (std::size_t i = 1; i <= highest_order; ++i) {
-    // The first step has no past. It invents equal steps back along the initial slope.
-    psi[i] = h + (grid.order == 0 ? static_cast<double>(i) * h : grid.psi[i - 1]);
-  }
-  Coefficients inverse{};
-  for (std::size_t i = 0; i <= highest_order; ++i) {
-    inverse[i] = 1 / psi[i];
-  }
-
-  Coefficients gamma{};
   beta[0] = 1;
   sigma[0] = 1;
+  Coefficients inverse{1 / h};
+  Coefficients gamma{};
   for (std::size_t i = 1; i <= highest_order; ++i) {
+    // The first step has no past. It invents equal steps back along the initial slope.
+    psi[i] = h + (grid.order == 0 ? psi[i - 1] : grid.psi[i - 1]);
+    inverse[i] = 1 / psi[i];
     beta[i] = beta[i - 1] * (psi[i - 1] / grid.psi[i - 1]);
     gamma[i] = gamma[i - 1] + inverse[i - 1];
     beta_gamma[i] = beta[i] * gamma[i];

@@ -6,16 +6,6 @@
 #include "control/names.hpp"
 
 namespace smoothdae::newton {
-namespace {
-
-double root(double x, int degree) {
-  if (degree <= 2) {
-    return degree == 1 ? x : std::sqrt(x);
-  }
-  return std::pow(x, 1.0 / degree);
-}
-
-}  // namespace
 
 ConvergenceRule convergence_rule(const Controller& controller) {
   if (controller.newton == NewtonMode::classic) {
@@ -39,9 +29,10 @@ Verdict ConvergenceTest::judge(double correction, std::optional<double> linear_e
     return linear_error && correction > noise_ ? judge_linear(*linear_error) : judge_first();
   }
   constexpr double slowest_rate = 0.9;
-  const double rate = root(correction / first_correction_, iterations_ - 1);
-  if (rate <= slowest_rate) {
-    rate_factor_ = rate / (1 - rate);
+  const double before = at_the_mean_rate(correction);
+  const bool too_slow = !(correction <= slowest_rate * before && before > 0);
+  if (!too_slow) {
+    rate_factor_ = correction / (before - correction);
   } else if (!rule_.trusts_last_rate) {
     rate_factor_ = unknown_rate_factor;
   }
@@ -49,7 +40,7 @@ Verdict ConvergenceTest::judge(double correction, std::optional<double> linear_e
     error_ = 0;
     return Verdict::converged;
   }
-  if (rate > slowest_rate) {
+  if (too_slow) {
     // The corrections may be the residual's own roughness. Count them as at the slowest rate.
     error_ = std::max(correction, first_correction_) / (1 - slowest_rate);
     return settle();
@@ -59,6 +50,15 @@ Verdict ConvergenceTest::judge(double correction, std::optional<double> linear_e
     return Verdict::converged;
   }
   return iterations_ < rule_.max_iterations ? Verdict::go_on : settle();
+}
+
+// What the correction before this one would have been at the mean rate since the first.
+double ConvergenceTest::at_the_mean_rate(double correction) const {
+  if (iterations_ == 2 || correction == 0) {
+    return first_correction_;
+  }
+  const double fall = first_correction_ / correction;
+  return correction * (iterations_ == 3 ? std::sqrt(fall) : std::pow(fall, 1.0 / (iterations_ - 1)));
 }
 
 Verdict ConvergenceTest::judge_first() const {

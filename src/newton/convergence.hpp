@@ -58,6 +58,7 @@ class ConvergenceTest {
   [[nodiscard]] double error() const { return error_; }
 
  private:
+  [[nodiscard]] double at_the_mean_rate(double correction) const;
   [[nodiscard]] Verdict judge_first() const;
   Verdict judge_linear(double linear_error);
   [[nodiscard]] Verdict settle() const;

@@ -42,12 +42,12 @@ bool may_be_the_matrix(Status failure) {
 Status Corrector::solve(const Task& task) {
   const double cj = task.iterate.cj;
   note_cj(cj);
-  age_ = solver_.age();
-  Renewal renewal = rules_.renewal.decide(cj, age_, memory_.wasted_iterations);
+  const linear::MatrixAge age = solver_.age();
+  Renewal renewal = rules_.renewal.decide(cj, age, memory_.wasted_iterations);
   Status status = Status::ok;
   for (bool again = true; again; renewal = Renewal::evaluate) {
-    status = attempt(task, renewal);
-    again = may_be_the_matrix(status) && renewal != Renewal::evaluate && age_.can_age;
+    status = attempt(task, renewal, age);
+    again = may_be_the_matrix(status) && renewal != Renewal::evaluate && age.can_age;
   }
   // A new matrix that fails may have lost entries in round-off, which a shorter step cannot mend.
   other_increments_ =
@@ -60,11 +60,11 @@ Status Corrector::solve(const Task& task) {
 
 Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   note_cj(task.iterate.cj);
-  age_ = solver_.age();
+  const linear::MatrixAge age = solver_.age();
   const bool can_follow =
-      age_.exists && (decisions.renewal != Renewal::refactor || age_.follows_cj);
+      age.exists && (decisions.renewal != Renewal::refactor || age.follows_cj);
   other_increments_ = decisions.other_increments;
-  Status status = begin(task, can_follow || !age_.can_age ? decisions.renewal : Renewal::evaluate);
+  Status status = begin(task, can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
   while (status == Status::ok && test.iterations() < decisions.iterations) {
     if (test.iterations() > 0) {
@@ -104,7 +104,7 @@ Status Corrector::begin(const Task& task, Renewal renewal) {
   return status == Status::ok ? renew(task, renewal) : status;
 }
 
-Status Corrector::attempt(const Task& task, Renewal renewal) {
+Status Corrector::attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age) {
   const double least_correction = noise(task);
   if (!std::isfinite(least_correction)) {
     decisions_ = {};
@@ -114,7 +114,7 @@ Status Corrector::attempt(const Task& task, Renewal renewal) {
   if (status != Status::ok) {
     return status;
   }
-  const Trust matrix = trust(task.iterate.cj, renewal);
+  const Trust matrix = trust(task.iterate.cj, renewal, age);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, least_correction, matrix);
   status = iterate(task, test, matrix);
   if (rules_.renewal.counts_waste) {
@@ -137,11 +137,11 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
                           {rules_.renewal.follows_cj, other_increments_});
 }
 
-Trust Corrector::trust(double cj, Renewal renewal) const {
-  if (renewal == Renewal::evaluate || !age_.can_age) {
+Trust Corrector::trust(double cj, Renewal renewal, const linear::MatrixAge& age) const {
+  if (renewal == Renewal::evaluate || !age.can_age) {
     return Trust::blameless;
   }
-  if (!is_recent(cj, age_)) {
+  if (!is_recent(cj, age)) {
     return Trust::old;
   }
   return memory_.rough ? Trust::blameless : Trust::recent;
@@ -191,9 +191,8 @@ LinearStep Corrector::linear_step(const Task& task) const {
   if (mass.empty()) {
     return {};
   }
-  const double cj = task.iterate.cj;
-  const double cj_factored = decisions_.renewal == Renewal::keep ? age_.cj_factored : cj;
-  return fit_linear_step({task.residual, task.update, mass, cj, cj_factored}, task.norm,
+  const double cj_factored = solver_.age().cj_factored;
+  return fit_linear_step({task.residual, task.update, mass, task.iterate.cj, cj_factored}, task.norm,
                          task.scratch);
 }
 

@@ -80,12 +80,12 @@ class Corrector {
   [[nodiscard]] double error_left() const { return error_left_; }
 
  private:
-  Status attempt(const Task& task, Renewal renewal);
+  Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age);
   Status begin(const Task& task, Renewal renewal);
   Status renew(const Task& task, Renewal renewal);
   void note_cj(double cj);
   [[nodiscard]] double noise(const Task& task) const;
-  [[nodiscard]] Trust trust(double cj, Renewal renewal) const;
+  [[nodiscard]] Trust trust(double cj, Renewal renewal, const linear::MatrixAge& age) const;
   Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
   Status find_update(const Task& task);
   [[nodiscard]] LinearStep linear_step(const Task& task) const;
@@ -99,7 +99,6 @@ class Corrector {
   Memory& memory_;
   Statistics& statistics_;
   bool other_increments_ = false;  // For the retry of a failed attempt.
-  linear::MatrixAge age_;          // At the start of solve() or repeat().
   Decisions decisions_;
   double roughness_ = 0;
   double error_left_ = 0;

@@ -1,5 +1,6 @@
 #include "newton/renewal.hpp"
 
+#include <cmath>
 #include <cstddef>
 
 namespace smoothdae::newton {
@@ -7,14 +8,14 @@ namespace {
 
 constexpr double daspk_range = 1 / 0.6;
 
-bool within(double ratio, double range) {
-  return ratio <= range && ratio * range >= 1;
+bool within(double cj, double centre, double range) {
+  return std::abs(cj) <= range * std::abs(centre) && range * std::abs(cj) >= std::abs(centre);
 }
 
 }  // namespace
 
 bool is_recent(double cj, const linear::MatrixAge& age) {
-  return !age.can_age || within(cj / age.cj_evaluated, daspk_range);
+  return !age.can_age || within(cj, age.cj_evaluated, daspk_range);
 }
 
 RenewalRule renewal_rule(const Controller& controller) {
@@ -42,10 +43,10 @@ Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_
     return Renewal::evaluate;
   }
   const bool following = follows_cj && age.follows_cj;
-  if (!within(cj / age.cj_evaluated, following ? following_range : fixed_range)) {
+  if (!within(cj, age.cj_evaluated, following ? following_range : fixed_range)) {
     return Renewal::evaluate;
   }
-  const bool drifted = following && !within(cj / age.cj_factored, factor_range);
+  const bool drifted = following && !within(cj, age.cj_factored, factor_range);
   return drifted ? Renewal::refactor : Renewal::keep;
 }
 
