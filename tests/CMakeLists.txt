@@ -158,6 +158,10 @@ add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
 add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
 add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 add_example(ensemble.c smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
+if(SMOOTHDAE_HAS_KLU)
+  add_example(plate.cpp smoothdae "12801 entries, [1-4][0-9][0-9] calls, middle = 0\\.372[78]")  # exp(-pi^2 / 10)
+  add_example(chain.c smoothdae "1999 entries, y\\[1\\] = ${one_over_e}")
+endif()
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
 
 foreach(library daspk2 daspk31)

@@ -1,6 +1,7 @@
 #include "linear/coloured_differences.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -47,13 +48,30 @@ bool colours_pay(const ColourState& state, std::size_t size) {
 
 }  // namespace
 
+// Weak entries drown in the round-off of cj dF/dy', and come to light as cj falls. They also grow
+// with components that have started at zero, which most do early.
+Care LookSchedule::next(double cj, double last_cj) {
+  constexpr int most_halvings = 6;
+  evaluations = evaluations + 1 < 2 * longest_gap ? evaluations + 1 : longest_gap;
+  if (cj != 0 && last_cj != 0) {
+    halvings = std::max(halvings + std::ilogb(last_cj) - std::ilogb(cj), -longest_rise);
+  }
+  if (halvings < most_halvings && evaluations != 8 && evaluations != 32 &&
+      evaluations != longest_gap) {
+    return Care::usual;
+  }
+  halvings = std::min(halvings, 0);
+  return Care::close;
+}
+
 Status sparse_differences(Differences& differences, Increments increments, Care care,
                           SparseSystem& system, ColourState& state) {
   const auto fill = [&] {
     state.colours = static_cast<int>(system.colouring().colours());
     return differences.iteration_matrix(system.matrix(), increments, &system.colouring());
   };
-  if (system.awaits_detection() || care == Care::thorough) {
+  if (system.awaits_detection() || care == Care::thorough ||
+      (care == Care::close && system.is_learning())) {
     const Finding grown = seek_entries(differences, all_rows(system.pattern().columns()), system);
     return grown.status == Status::ok ? fill() : grown.status;
   }

@@ -1,7 +1,7 @@
 // The iteration matrix for one residual call per colour of its pattern.
 //
 // No pattern is trusted, since an entry can vanish at one point and not at the next. So one more
-// call checks each matrix.
+// call checks each matrix, and now and then every entry is looked at.
 #pragma once
 
 #include <cstddef>
@@ -24,8 +24,28 @@ struct ColourState {
   bool operator==(const ColourState&) const = default;
 };
 
-/// Whether to look at every entry, since a new matrix has just failed.
-enum class Care { usual, thorough };
+/// Whether to look at every entry.
+enum class Care {
+  usual,
+  close,     ///< The schedule asks for it.
+  thorough,  ///< A new matrix has just failed.
+};
+
+/// When to look at every entry. One that is too weak for the check can still matter, as where it
+/// keeps a law of conservation.
+struct LookSchedule {
+  static constexpr int longest_gap = 128;
+  static constexpr int longest_rise = 25;
+
+  int evaluations = 0;  ///< From twice the longest gap it goes back to once.
+  /// How many times cj has halved since the last close look, from -longest_rise on.
+  int halvings = 0;
+
+  /// Takes note of an evaluation. `last_cj` is that of the one before, or 0.
+  Care next(double cj, double last_cj);
+
+  bool operator==(const LookSchedule&) const = default;
+};
 
 /// A pattern, its colours, and room for a matrix that has it.
 struct Sparsity {

@@ -26,23 +26,32 @@ bool all_entries_finite(const MatrixView& a, const Shape& shape) {
   return true;
 }
 
-// The place values of the fields of a packed Experience.
-constexpr std::int64_t short_field = 1 << 4;
-constexpr std::int64_t long_field = 1 << 20;
+// The ranges of the fields of a packed Experience. Their product is 2^53.
+constexpr std::int64_t forms = 1 << 3;
+constexpr std::int64_t updates = 1 << 4;
+constexpr std::int64_t columns = 1 << 16;
+constexpr std::int64_t debts = 2 * columns;
+constexpr std::int64_t evaluations = 1 << 8;
+constexpr std::int64_t halvings = 1 << 5;
 
 }  // namespace
 
 std::int64_t Experience::packed() const {
-  const std::int64_t of_colours = colouring.debt * long_field + colouring.colours;
-  return (of_colours * short_field + mass.constant_for) * short_field + static_cast<int>(mass.form);
+  std::int64_t number = looks.halvings + LookSchedule::longest_rise;
+  number = number * evaluations + looks.evaluations;
+  number = number * debts + colouring.debt;
+  number = number * columns + colouring.colours;
+  number = number * updates + mass.constant_for;
+  return number * forms + static_cast<int>(mass.form);
 }
 
 Experience Experience::unpacked(std::int64_t number) {
-  const auto take = [&](std::int64_t field) {
-    return static_cast<int>(std::exchange(number, number / field) % field);
+  const auto take = [&](std::int64_t range) {
+    return static_cast<int>(std::exchange(number, number / range) % range);
   };
-  return {.mass = {MassForm{take(short_field)}, take(short_field)},
-          .colouring = {take(long_field), take(long_field)}};
+  return {.mass = {MassForm{take(forms)}, take(updates)},
+          .colouring = {take(columns), take(debts)},
+          .looks = {take(evaluations), take(halvings) - LookSchedule::longest_rise}};
 }
 
 void FactorCache::reshape(const Shape& wanted) {
@@ -96,8 +105,9 @@ Status DirectSolver::evaluate(const Linearisation& point, Wishes wishes) {
   const bool fine =
       point.unknowns.empty() && (storage_.increments == Increments::fine) != other_increments;
   const Increments fine_kind = follow_cj ? Increments::beside_the_largest : Increments::fine;
+  const Care scheduled = state_.experience.looks.next(point.at.cj, state_.cj_evaluated);
   const Status status = evaluate_by(point, {follow_cj, fine ? fine_kind : Increments::coarse,
-                                            other_increments ? Care::thorough : Care::usual});
+                                            other_increments ? Care::thorough : scheduled});
   const bool may_have_lost_an_entry = status == Status::singular_matrix &&
                                       (fine || storage_.sparse != nullptr) &&
                                       !equations_.model().has_jacobian();

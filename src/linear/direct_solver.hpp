@@ -25,6 +25,7 @@ namespace smoothdae::linear {
 struct Experience {
   MassState mass{};
   ColourState colouring{};
+  LookSchedule looks{};
 
   /// As one whole number below 2^53, since legacy work arrays have a single slot for it. Their
   /// dense matrices have fewer than 2^16 columns.

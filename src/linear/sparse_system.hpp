@@ -26,6 +26,8 @@ class SparseSystem {
 
   [[nodiscard]] const Pattern& pattern() const { return pattern_; }
   [[nodiscard]] bool awaits_detection() const { return awaits_detection_; }
+  /// False while the pattern given seems complete.
+  [[nodiscard]] bool is_learning() const { return settings_.detects || given_.has_value(); }
   /// Adds what a detection has found. If any of that is new, all entries are lost.
   bool enlarge(const Pattern& found);
 

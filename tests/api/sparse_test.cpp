@@ -122,6 +122,20 @@ TEST(Sparse, FindsEntriesWithoutWhichTheMatrixIsSingular) {
   EXPECT_NEAR(result.last.y[0], 2 * (1 - std::exp(-1.0)), 1e-5);
 }
 
+// The Bari test set's E5. Its end depends on y[1] - y[2] - y[3] staying 0 to 13 digits, which takes
+// entries that are lost in round-off at the start and stay weak.
+TEST(Sparse, FindsWeakEntriesThatKeepALawOfConservation) {
+  const auto f = [](double /*t*/, ConstVector y, Vector slope) {
+    slope[0] = -7.89e-10 * y[0] - 1.1e7 * y[0] * y[2];
+    slope[1] = 7.89e-10 * y[0] - 1.13e9 * y[1] * y[2];
+    slope[3] = 1.1e7 * y[0] * y[2] - 1.13e3 * y[3];
+    slope[2] = slope[1] - slope[3];
+  };
+  const Result result = solve(sparse({.y0 = {1.76e-3, 0, 0, 0}, .explicit_form = ExplicitForm{f}}),
+                              {1e13}, {.rtol = 1e-6, .atol = 1.7e-24});
+  EXPECT_NEAR(result.last.y[1], 8.86e-23, 1e-24);
+}
+
 TEST(Sparse, AgreesWithTheDenseSolverOnANonlinearProblem) {
   const Problem problem = rectified_oscillators(8);
   const Options options{.rtol = 1e-8, .atol = 1e-8};

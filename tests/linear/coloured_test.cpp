@@ -140,6 +140,27 @@ TEST_F(DenseByColours, FindAWeakEntryWhereverItAppears) {
   }
 }
 
+TEST_F(DenseByColours, FindAnEntryTooWeakForTheCheckAtTheEighthEvaluation) {
+  evaluate();
+  model.of_y.push_back({{5, 20}, 1e-5});
+  for (int count = 2; count < 8; ++count) {
+    EXPECT_EQ(evaluate(), by_colours);
+  }
+  EXPECT_EQ(evaluate(), size);
+  EXPECT_NEAR(MatrixView(matrix, size)(5, 20), 1e-5, 1e-6);
+}
+
+TEST_F(DenseByColours, TakeAllColumnsWhenCjHasFallenFarBelowAnyBefore) {
+  evaluate();
+  for (const auto& [cj, calls] : {std::pair<double, std::int64_t>{1, by_colours},
+                                  {0.1, size},
+                                  {10, by_colours},
+                                  {0.1, by_colours}}) {
+    at.cj = cj;
+    EXPECT_EQ(evaluate(), calls) << cj;
+  }
+}
+
 TEST_F(DenseByColours, RememberAnEntryThatVanishesForAWhile) {
   model.of_y.push_back({{5, 20}, 1});
   evaluate();
@@ -207,7 +228,8 @@ TEST_F(DenseByColours, AConstantMassMatrixIsCheckedLessAndLessButAChangeIsSeen) 
   for (int count = 0; count < 32; ++count) {
     evaluate_plainly();
   }
-  EXPECT_EQ(statistics.residuals, 32 * by_colours + 7);  // Updates 1, 2, 4, 8, 16, 24 and 32.
+  // Two evaluations take all columns. The checks are at updates 1, 2, 4, 8, 16, 24 and 32.
+  EXPECT_EQ(statistics.residuals, 30 * by_colours + 2 * size + 7);
   model.of_yp.push_back({{0, 0}, 1});
   for (int count = 0; count < 8; ++count) {
     evaluate_plainly();

@@ -121,7 +121,9 @@ TEST(Stamp, ChangesWithAnyTwoSignsAndWithTheOrder) {
 }
 
 TEST(Experience, FitsInADouble) {
-  const Experience most{{MassForm::unavailable, 15}, {.colours = 65535, .debt = 2 * 65535}};
+  const Experience most{{MassForm::unavailable, 15},
+                        {.colours = 65535, .debt = 2 * 65535},
+                        {.evaluations = 255, .halvings = 5}};
   const auto slot = static_cast<double>(most.packed());
   EXPECT_EQ(Experience::unpacked(static_cast<std::int64_t>(slot)), most);
 }
