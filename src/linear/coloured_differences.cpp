@@ -41,11 +41,6 @@ Finding mend_pattern(Differences& differences, SparseSystem& system, ColourState
   return grown;
 }
 
-// Colours cost passes over the matrix too, so they must save a quarter of the calls.
-bool colours_pay(const ColourState& state, std::size_t size) {
-  return state.colours > 0 && 4 * static_cast<std::size_t>(state.colours + 1) <= 3 * size;
-}
-
 }  // namespace
 
 // Weak entries drown in the round-off of cj dF/dy', and come to light as cj falls. They also grow
@@ -91,20 +86,14 @@ void ColourCache::reshape(std::size_t size) {
   colouring.make_room(size);
 }
 
-// Misfits may waste as many calls as one matrix takes. Then colours pause.
-std::size_t DenseDifferences::cost(const ColourState& state, std::size_t size) {
-  const bool by_colours = colours_pay(state, size) && std::cmp_less_equal(state.debt, size);
-  return by_colours ? static_cast<std::size_t>(state.colours) + 1 : size;
-}
-
 Status DenseDifferences::evaluate(Differences& differences, Increments increments, Care care,
                                   std::int64_t stamp) {
   const std::size_t size = a_.size();
   const bool cached = std::exchange(cache_.stamp, std::nullopt) == stamp;
-  if (colours_pay(state_, size) && !cached) {
+  if (state_.colours_pay(size) && !cached) {
     read_pattern();
   }
-  if (care == Care::usual && cost(state_, size) < size) {
+  if (care == Care::usual && state_.dense_cost(size) < size) {
     const Finding fits = try_colours(differences, increments);
     if (fits.holds || fits.status != Status::ok) {
       return fits.status;
@@ -115,7 +104,7 @@ Status DenseDifferences::evaluate(Differences& differences, Increments increment
   }
   const Status status = differences.iteration_matrix(a_, increments);
   // Entries that were once seen stay in the pattern, so one that is too full stays so.
-  if (colours_pay(state_, size)) {
+  if (state_.colours_pay(size)) {
     cache_.pattern.mark_in(a_);
     read_pattern();
   } else if (state_.colours == 0) {
@@ -125,7 +114,7 @@ Status DenseDifferences::evaluate(Differences& differences, Increments increment
 }
 
 std::optional<Sparsity> DenseDifferences::sparsity() const {
-  if (!colours_pay(state_, a_.size())) {
+  if (!state_.colours_pay(a_.size())) {
     return std::nullopt;
   }
   return Sparsity{cache_.pattern, cache_.colouring, room_};

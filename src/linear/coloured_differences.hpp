@@ -19,7 +19,21 @@ namespace smoothdae::linear {
 /// What the evaluations so far have shown.
 struct ColourState {
   int colours = 0;  ///< Of the stored matrix's pattern, or 0 if that is not known.
-  int debt = 0;     ///< Calls that misfits have wasted, and that have not been made up for.
+  /// Dense: the calls that misfits have wasted, less those saved since. Sparse: how many matrices
+  /// are to go unchecked.
+  int debt = 0;
+
+  /// For a dense matrix colours cost passes over it too, so they must save a quarter of the calls.
+  [[nodiscard]] bool colours_pay(std::size_t size) const {
+    return colours > 0 && 4 * static_cast<std::size_t>(colours + 1) <= 3 * size;
+  }
+
+  /// The calls that its next evaluation takes if it fits. Misfits may waste as many as one
+  /// evaluation by columns takes, and then colours pause.
+  [[nodiscard]] std::size_t dense_cost(std::size_t size) const {
+    const bool by_colours = colours_pay(size) && static_cast<std::size_t>(debt) <= size;
+    return by_colours ? static_cast<std::size_t>(colours) + 1 : size;
+  }
 
   bool operator==(const ColourState&) const = default;
 };
@@ -80,9 +94,6 @@ class DenseDifferences {
   DenseDifferences(const MatrixView& a, ColourState& state, ColourCache& cache,
                    std::span<double> room)
       : a_(a), state_(state), cache_(cache), room_(room) {}
-
-  /// The calls that the next evaluation will take, unless it misfits.
-  static std::size_t cost(const ColourState& state, std::size_t size);
 
   /// `stamp` is that of the matrix before. The cache is left without one.
   Status evaluate(Differences& differences, Increments increments, Care care, std::int64_t stamp);

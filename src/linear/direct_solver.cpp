@@ -93,7 +93,7 @@ std::size_t DirectSolver::cost() const {
   const ColourState& colouring = state_.experience.colouring;
   const Shape& shape = storage_.shape;
   if (storage_.sparse == nullptr) {
-    return shape.band ? shape.column_groups() : DenseDifferences::cost(colouring, shape.size);
+    return shape.band ? shape.column_groups() : colouring.dense_cost(shape.size);
   }
   return 1 + (colouring.colours > 0 ? static_cast<std::size_t>(colouring.colours)
                                     : storage_.sparse->pattern().entries() / shape.size);
@@ -214,8 +214,10 @@ Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
 }
 
 std::span<const double> DirectSolver::diagonal_mass() const {
-  const auto m = mass();
-  return m && is_diagonal(*m) ? m->storage() : std::span<double>();
+  if (known_mass_ != nullptr) {
+    return is_diagonal(*known_mass_) ? known_mass_->storage() : std::span<double>();
+  }
+  return estimated_mass().diagonal();
 }
 
 Status DirectSolver::fill_cache() {

@@ -52,6 +52,11 @@ class MassMatrix {
   /// The matrix, if there is one.
   [[nodiscard]] std::optional<MatrixView> view() const;
 
+  /// Its diagonal, if that is all of it. This is cheap enough for every step.
+  [[nodiscard]] std::span<const double> diagonal() const {
+    return room_.first(state_.form == MassForm::diagonal ? system_.size : 0);
+  }
+
  private:
   Finding is_unchanged(Differences& differences, Care care);
   Status choose_first_form(Differences& differences, bool residual_sees_cj);

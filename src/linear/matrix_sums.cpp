@@ -18,6 +18,12 @@ void add_to_diagonal(const MatrixView& a, double factor, std::span<const double>
   }
 }
 
+// For an m whose entries a holds.
+bool are_stored_alike(const MatrixView& a, const MatrixView& m) {
+  return a.is_sparse() == m.is_sparse() && a.band() == m.band() &&
+         a.storage().size() == m.storage().size();
+}
+
 }  // namespace
 
 void assign(const MatrixView& a, const MatrixView& m) {
@@ -30,6 +36,10 @@ void assign(const MatrixView& a, const MatrixView& m) {
 void add_multiple(const MatrixView& a, double factor, const MatrixView& m) {
   if (!a.is_sparse() && is_diagonal(m)) {
     add_to_diagonal(a, factor, m.storage());
+    return;
+  }
+  if (are_stored_alike(a, m)) {
+    add_multiple(a.storage(), factor, m.storage());
     return;
   }
   for (std::size_t j = 0; j < a.size(); ++j) {

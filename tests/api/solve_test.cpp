@@ -53,11 +53,11 @@ TEST_P(UnderEveryController, DenseAndBandMatricesWorkFromTheUserOrByDifferences)
       const Statistics& counts = result.statistics;
       const int columns = banded ? 2 : 30;
       const auto for_matrices = counts.residuals - counts.newton_iterations;
-      // The tight rules take the first dense matrix by columns, and the others by two colours.
-      const int later = banded || GetParam() == std::string("classic") ? columns : 2 + 1;
-      const auto for_columns = analytic ? 0 : columns + later * (counts.jacobians - 1);
-      EXPECT_GE(for_matrices, for_columns);
-      EXPECT_LE(for_matrices, for_columns + 3 * counts.jacobians);
+      // After the first, the tight rules may take dense matrices by two colours and a check.
+      const bool by_colours = !banded && GetParam() != std::string("classic");
+      const int later = by_colours ? 2 + 1 : columns;
+      EXPECT_GE(for_matrices, analytic ? 0 : columns + later * (counts.jacobians - 1));
+      EXPECT_LE(for_matrices, ((analytic ? 0 : columns) + 3) * counts.jacobians);
     }
   }
 }

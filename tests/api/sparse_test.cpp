@@ -83,7 +83,8 @@ TEST(Sparse, CallsDoNotGrowWithTheSize) {
 
   Solver solver(sparse(plate.problem()), options);
   ASSERT_EQ(solver.advance_to(0.01), Status::ok);
-  EXPECT_LE(solver.statistics().residuals, given.residuals + 150);
+  // A detection takes about 4 calls for each of 4 colours in each of 6 rounds.
+  EXPECT_LE(solver.statistics().residuals, given.residuals + 100 * given.jacobians);
   EXPECT_EQ(solver.pattern().size(), plate.pattern().size());
 }
 
