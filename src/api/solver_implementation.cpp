@@ -50,12 +50,14 @@ Solver::Implementation::Implementation(Problem given_problem, Options given_opti
     : problem(std::move(given_problem)),
       options(std::move(given_options)),
       state{problem.t0, problem.y0, problem.yp0},
+      bad_problem_(api::check_problem(problem)),
       slope_is_given_(!problem.yp0.empty()) {
+  problem.yp0 = std::vector<double>();  // The state has it, and a large problem needs the memory.
   prepare();
 }
 
 Status Solver::Implementation::prepare() {
-  unusable_ = api::check_problem(problem);
+  unusable_ = bad_problem_;
   if (!unusable_) {
     unusable_ = api::check_options(options, shape().size);
   }

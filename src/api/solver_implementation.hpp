@@ -56,6 +56,7 @@ class Solver::Implementation {
   [[nodiscard]] linear::Shape shape() const { return api::shape_of(problem); }
   [[nodiscard]] bool has_stepped() const { return run_state.statistics.steps > 0; }
 
+  api::Complaint bad_problem_;
   api::Complaint unusable_;           // Why no run can be made, if that is so.
   Status start_status_ = Status::ok;  // Of the search for consistent values.
   std::string start_message_;
