@@ -48,10 +48,10 @@ bool LegacyModel::has_set_up() const {
 }
 
 // The routines get a copy of the residual, which stays right whatever they do to it.
-KrylovArguments LegacyModel::arguments(const linear::Linearisation& point,
-                                       std::span<double> scratch, double weight_scale) {
+KrylovArguments LegacyModel::arguments(const linear::Linearisation& point, double weight_scale) {
   const std::span<double> spare = spare_vectors(call_, setup_);
   const std::span<double> savr = spare.subspan(point.residual.size());
+  const std::span<double> wk = savr.subspan(point.residual.size());
   std::ranges::transform(point.weights, spare.begin(), [=](double w) { return weight_scale / w; });
   std::ranges::copy(point.residual, savr.begin());
   return {.t = point.at.t,
@@ -59,13 +59,13 @@ KrylovArguments LegacyModel::arguments(const linear::Linearisation& point,
           .cj = point.at.cj,
           .weights = spare.data(),
           .savr = savr.data(),
-          .wk = scratch.data(),
+          .wk = wk.data(),
           .wp = call_.rwork.range(Real::first, setup_.wp_offset, 0).data(),
           .iwp = call_.iwork.range(Integer::first, setup_.iwp_offset, 0).data()};
 }
 
-Status LegacyModel::set_up(const linear::Linearisation& point, std::span<double> scratch) {
-  KrylovArguments a = arguments(point, scratch, 1);
+Status LegacyModel::set_up(const linear::Linearisation& point) {
+  KrylovArguments a = arguments(point, 1);
   callbacks_.krylov->set_up(a);
   if (a.ires < 0) {
     return linear::status_of(evaluation_of(a.ires));
@@ -74,8 +74,8 @@ Status LegacyModel::set_up(const linear::Linearisation& point, std::span<double>
 }
 
 Status LegacyModel::precondition(const linear::Linearisation& point, double tolerance,
-                                 std::span<double> b, std::span<double> scratch) {
-  KrylovArguments a = arguments(point, scratch, 1 / std::sqrt(static_cast<double>(b.size())));
+                                 std::span<double> b) {
+  KrylovArguments a = arguments(point, 1 / std::sqrt(static_cast<double>(b.size())));
   if (setup_.method == Method::user_solver) {
     callbacks_.linear->solve_directly(a, b.data());
     return Status::ok;  // Its IER is ignored, since some routines never set it.
@@ -96,8 +96,8 @@ linear::Product LegacyModel::product() const {
 }
 
 Status LegacyModel::multiply(const linear::Linearisation& point, std::span<const double> v,
-                             std::span<double> av, std::span<double> scratch) {
-  KrylovArguments a = arguments(point, scratch, 1);
+                             std::span<double> av) {
+  KrylovArguments a = arguments(point, 1);
   callbacks_.linear->multiply(a, setup_.jacobian, v.data(), av.data());
   return linear::status_of(evaluation_of(a.ires));
 }

@@ -32,12 +32,12 @@ class LegacyModel final : public linear::Model,
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
   [[nodiscard]] bool has_set_up() const override;
-  Status set_up(const linear::Linearisation& point, std::span<double> scratch) override;
-  Status precondition(const linear::Linearisation& point, double tolerance, std::span<double> b,
-                      std::span<double> scratch) override;
+  Status set_up(const linear::Linearisation& point) override;
+  Status precondition(const linear::Linearisation& point, double tolerance,
+                      std::span<double> b) override;
   [[nodiscard]] linear::Product product() const override;
   Status multiply(const linear::Linearisation& point, std::span<const double> v,
-                  std::span<double> av, std::span<double> scratch) override;
+                  std::span<double> av) override;
 
   [[nodiscard]] double norm(std::span<const double> v,
                             std::span<const double> weights) const override;
@@ -49,8 +49,7 @@ class LegacyModel final : public linear::Model,
   [[nodiscard]] bool psol_stopped() const { return psol_stopped_; }
 
  private:
-  KrylovArguments arguments(const linear::Linearisation& point, std::span<double> scratch,
-                            double weight_scale);
+  KrylovArguments arguments(const linear::Linearisation& point, double weight_scale);
 
   const Call& call_;
   const Setup& setup_;

@@ -73,14 +73,14 @@ bool ProblemModel::has_set_up() const {
   return static_cast<bool>(problem_.krylov->set_up);
 }
 
-Status ProblemModel::set_up(const linear::Linearisation& point, std::span<double> /*scratch*/) {
+Status ProblemModel::set_up(const linear::Linearisation& point) {
   const linear::Iterate& at = point.at;
   return status_with(problem_.krylov->set_up(at.t, at.y, at.yp, problem_.parameters, at.cj),
                      Status::preconditioner_failed);
 }
 
 Status ProblemModel::precondition(const linear::Linearisation& point, double /*tolerance*/,
-                                  std::span<double> b, std::span<double> /*scratch*/) {
+                                  std::span<double> b) {
   const linear::Iterate& at = point.at;
   const auto& solve = problem_.krylov->precondition;
   return solve ? status_with(solve(at.t, at.y, at.yp, problem_.parameters, at.cj, b),
@@ -94,7 +94,7 @@ linear::Product ProblemModel::product() const {
 }
 
 Status ProblemModel::multiply(const linear::Linearisation& point, std::span<const double> v,
-                              std::span<double> av, std::span<double> /*scratch*/) {
+                              std::span<double> av) {
   const linear::Iterate& at = point.at;
   return linear::status_of(
       problem_.krylov->multiply(at.t, at.y, at.yp, problem_.parameters, at.cj, v, av));

@@ -43,12 +43,12 @@ class ProblemModel final : public linear::Model,
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
   [[nodiscard]] bool has_set_up() const override;
-  Status set_up(const linear::Linearisation& point, std::span<double> scratch) override;
-  Status precondition(const linear::Linearisation& point, double tolerance, std::span<double> b,
-                      std::span<double> scratch) override;
+  Status set_up(const linear::Linearisation& point) override;
+  Status precondition(const linear::Linearisation& point, double tolerance,
+                      std::span<double> b) override;
   [[nodiscard]] linear::Product product() const override;
   Status multiply(const linear::Linearisation& point, std::span<const double> v,
-                  std::span<double> av, std::span<double> scratch) override;
+                  std::span<double> av) override;
 
   Status evaluate(double t, std::span<const double> y, std::span<const double> yp,
                   std::span<double> g) override;

@@ -84,7 +84,15 @@ MatrixAge DirectSolver::age() const {
           .follows_cj = known_mass_ != nullptr || state_.experience.mass.is_kept(),
           .cj_evaluated = state_.cj_evaluated,
           .cj_factored = state_.cj_factored,
-          .cost = cost()};
+          .cost = cost(),
+          .factor_cost = factor_cost()};
+}
+
+// An elimination takes about as many operations as one solve for each entry in a column of the
+// factors. Dense and band kernels run through them five times as fast as a solve does.
+std::size_t DirectSolver::factor_cost() const {
+  return storage_.sparse != nullptr ? storage_.sparse->factor_width()
+                                    : storage_.shape.padded_width() / 5;
 }
 
 // The user's Jacobian has no colours. It is priced like differences by columns or, if it is sparse,
@@ -224,8 +232,7 @@ Status DirectSolver::fill_cache() {
   cache_.source = {};
   SparseSystem* const sparse = storage_.sparse;
   const MatrixView a = sparse != nullptr ? sparse->matrix_to_factor() : cache_.lu.matrix();
-  std::ranges::copy(sparse != nullptr ? sparse->matrix().storage() : storage_.matrix,
-                    a.storage().begin());
+  copy(sparse != nullptr ? sparse->matrix().storage() : storage_.matrix, a.storage());
   if (const auto m = state_.cj_factored != state_.cj_evaluated ? mass() : std::nullopt) {
     add_multiple(a, state_.cj_factored - state_.cj_evaluated, *m);
   }

@@ -99,6 +99,7 @@ class DirectSolver final : public LinearSolver {
   };
 
   [[nodiscard]] std::size_t cost() const;
+  [[nodiscard]] std::size_t factor_cost() const;
   Status evaluate_by(const Linearisation& point, const Method& method);
   Outcome fill_matrix(const Linearisation& point, Differences& differences, const Method& method,
                       ColourState& colours);

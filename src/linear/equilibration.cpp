@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "linear/lanes.hpp"
+
 namespace smoothdae::linear {
 namespace {
 
@@ -17,8 +19,8 @@ double leading_power_of_two(double x) {
 
 }  // namespace
 
-void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double cj,
-                      std::span<double> scales) {
+SMOOTHDAE_VECTORISED void equilibrate_rows(const MatrixView& a, std::span<const int> indices,
+                                           double cj, std::span<double> scales) {
   const std::array sizes = {1.0, cj, cj * cj};
   std::ranges::fill(scales, 0.0);
   for (std::size_t j = 0; j < a.size(); ++j) {

@@ -59,6 +59,10 @@ class Klu final : public Elimination {
     klu_solve(symbolic_, numeric_, size_, 1, b.data(), &common_);
   }
 
+  [[nodiscard]] std::size_t entries() const override {
+    return static_cast<std::size_t>(numeric_->lnz) + static_cast<std::size_t>(numeric_->unz);
+  }
+
  private:
   // The patterns are valid, so that is the only error there can be.
   void require_memory() const {

@@ -20,10 +20,9 @@ class KrylovSolver::ScaledSystem final : public Operator {
     KrylovScratch& scratch = solver_.scratch_;
     ++solver_.statistics_.linear_iterations;
     from_scaled(v, scratch.direction);
-    Status status =
-        solver_.model_.product() == Product::difference
-            ? differences_.product(scratch.direction, result)
-            : solver_.model_.multiply(point_, scratch.direction, result, scratch.for_the_user);
+    Status status = solver_.model_.product() == Product::difference
+                        ? differences_.product(scratch.direction, result)
+                        : solver_.model_.multiply(point_, scratch.direction, result);
     if (status == Status::ok) {
       status = solver_.precondition(point_, result);
     }
@@ -54,7 +53,6 @@ void KrylovScratch::reshape(std::size_t size, std::size_t dimension) {
   gmres.reshape(size, dimension);
   differences.resize(size);
   direction.resize(size);
-  for_the_user.resize(size);
 }
 
 MatrixAge KrylovSolver::age() const {
@@ -73,7 +71,7 @@ Status KrylovSolver::evaluate(const Linearisation& point, Wishes /*wishes*/) {
   }
   discard();
   ++statistics_.jacobians;
-  const Status status = model_.set_up(point, scratch_.for_the_user);
+  const Status status = model_.set_up(point);
   if (status == Status::ok) {
     state_.cj_evaluated = point.at.cj;
     state_.cj_factored = point.at.cj;
@@ -95,7 +93,7 @@ Status KrylovSolver::solve(const Linearisation& point, std::span<double> b) {
 
 Status KrylovSolver::precondition(const Linearisation& point, std::span<double> b) {
   statistics_.preconditioner_solves += is_direct() ? 0 : 1;
-  return model_.precondition(point, tolerance(), b, scratch_.for_the_user);
+  return model_.precondition(point, tolerance(), b);
 }
 
 Status KrylovSolver::iterate(const Linearisation& point, std::span<double> b) {

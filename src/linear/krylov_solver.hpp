@@ -20,17 +20,17 @@ enum class Product {
   stored,      ///< The user's, with the matrix of the last set-up.
 };
 
-/// The user's part. Each function may use `scratch`, which has one entry for each unknown.
+/// The user's part.
 class KrylovModel {
  public:
   [[nodiscard]] virtual bool has_set_up() const = 0;
   /// The call before was the residual at the same point.
-  virtual Status set_up(const Linearisation& point, std::span<double> scratch) = 0;
-  virtual Status precondition(const Linearisation& point, double tolerance, std::span<double> b,
-                              std::span<double> scratch) = 0;
+  virtual Status set_up(const Linearisation& point) = 0;
+  virtual Status precondition(const Linearisation& point, double tolerance,
+                              std::span<double> b) = 0;
   [[nodiscard]] virtual Product product() const = 0;
   virtual Status multiply(const Linearisation& point, std::span<const double> v,
-                          std::span<double> av, std::span<double> scratch) = 0;
+                          std::span<double> av) = 0;
 
  protected:
   ~KrylovModel() = default;
@@ -40,7 +40,6 @@ struct KrylovScratch {
   Gmres gmres;
   DifferenceScratch differences;
   std::vector<double> direction;
-  std::vector<double> for_the_user;
 
   void reshape(std::size_t size, std::size_t dimension);
 };

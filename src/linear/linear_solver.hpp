@@ -40,7 +40,8 @@ struct MatrixAge {
   bool follows_cj = false;  ///< refactor() can bring it to another cj without a callback.
   double cj_evaluated = 0;
   double cj_factored = 0;
-  std::size_t cost = 0;  ///< Of evaluating it anew, in residual calls.
+  std::size_t cost = 0;         ///< Of evaluating it anew, in residual calls.
+  std::size_t factor_cost = 0;  ///< Of factoring it, in solves.
 };
 
 /// How a matrix is to be evaluated.

@@ -24,6 +24,7 @@ bool SparseLu::factor(const Pattern& pattern, RowScaling scaling) {
     return false;
   }
   pivoted_ = entries_;
+  width_ = factors.entries() / pattern.columns();
   return true;
 }
 

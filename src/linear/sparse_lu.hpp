@@ -23,6 +23,8 @@ class Elimination {
   /// Keeps the pivots of the last factor(). False if they do not suit these entries.
   virtual bool refactor(std::span<const double> entries) = 0;
   virtual void solve(std::span<double> b) = 0;
+  /// Of the factors, after factor().
+  [[nodiscard]] virtual std::size_t entries() const = 0;
 };
 
 /// Who scales the rows, on which the choice of pivots depends.
@@ -48,6 +50,9 @@ class SparseLu {
   /// Overwrites b with the solution of A x = b.
   void solve(const Pattern& pattern, std::span<double> b);
 
+  /// The mean number of entries in a column of the last factors.
+  [[nodiscard]] std::size_t width() const { return width_; }
+
  private:
   // An elimination that copies leave behind.
   struct Cache {
@@ -70,6 +75,7 @@ class SparseLu {
   std::vector<double> entries_;
   std::vector<double> pivoted_;  // The entries that the pivots were chosen for, if there are any.
   bool refactored_ = false;      // Since then.
+  std::size_t width_ = 0;
   Cache cache_;
 };
 

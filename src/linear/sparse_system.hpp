@@ -41,6 +41,7 @@ class SparseSystem {
   MatrixView matrix_to_factor() { return pattern_.view(lu_.entries()); }
   void forget_pivots() { lu_.forget_pivots(); }
   bool factor(RowScaling scaling) { return lu_.factor(pattern_, scaling); }
+  [[nodiscard]] std::size_t factor_width() const { return lu_.width(); }
   void solve(std::span<double> b) { lu_.solve(pattern_, b); }
 
  private:

@@ -35,7 +35,7 @@ SMOOTHDAE_VECTORISED void add_multiple(std::span<double> y, double factor,
   for_each_place(x.size(), [=](auto at) { at.store(y, at(y) + factor * at(x)); });
 }
 
-void scale(std::span<double> v, double factor) {
+SMOOTHDAE_VECTORISED void scale(std::span<double> v, double factor) {
   for_each_place(v.size(), [=](auto at) { at.store(v, factor * at(v)); });
 }
 

@@ -21,7 +21,7 @@ void add_multiple(std::span<double> y, double factor, std::span<const double> x)
 
 void scale(std::span<double> v, double factor);
 
-/// Once inlined, this is faster for short vectors than a call of memmove.
+/// Unlike memmove it inlines, and is not slow where the two lie a multiple of 4 KiB apart.
 void copy(std::span<const double> from, std::span<double> to);
 
 bool all_finite(std::span<const double> values);

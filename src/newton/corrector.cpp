@@ -41,9 +41,10 @@ bool may_be_the_matrix(Status failure) {
 
 Status Corrector::solve(const Task& task) {
   const double cj = task.iterate.cj;
+  const double drift = gap(cj, memory_.last_cj);
   note_cj(cj);
   const linear::MatrixAge age = solver_.age();
-  Renewal renewal = rules_.renewal.decide(cj, age, memory_.wasted_iterations);
+  Renewal renewal = rules_.renewal.decide(cj, age, memory_.wasted_iterations, drift);
   Status status = Status::ok;
   for (bool again = true; again; renewal = Renewal::evaluate) {
     status = attempt(task, renewal, age);
@@ -61,8 +62,7 @@ Status Corrector::solve(const Task& task) {
 Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   note_cj(task.iterate.cj);
   const linear::MatrixAge age = solver_.age();
-  const bool can_follow =
-      age.exists && (decisions.renewal != Renewal::refactor || age.follows_cj);
+  const bool can_follow = age.exists && (decisions.renewal != Renewal::refactor || age.follows_cj);
   other_increments_ = decisions.other_increments;
   Status status = begin(task, can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
@@ -87,8 +87,8 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
 void Corrector::note_cj(double cj) {
   if (rules_.convergence.trusts_last_rate && cj != memory_.last_cj) {
     memory_.rate_factor = unknown_rate_factor;
-    memory_.last_cj = cj;
   }
+  memory_.last_cj = cj;
 }
 
 // The size of a correction that cannot be told from zero.
@@ -117,8 +117,11 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
   const Trust matrix = trust(task.iterate.cj, renewal, age);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, least_correction, matrix);
   status = iterate(task, test, matrix);
-  if (rules_.renewal.counts_waste) {
-    memory_.wasted_iterations += std::max(test.iterations() - 2, 0);
+  if (rules_.renewal.counts_waste && test.iterations() > 2) {
+    // A new matrix could spare no more than a refactoring would, unless it cannot be refactored.
+    const bool off = renewal == Renewal::keep && age.follows_cj;
+    const int expected = expected_iterations(off ? gap(task.iterate.cj, age.cj_factored) : 0);
+    memory_.wasted_iterations += std::max(test.iterations() - expected, 0);
   }
   return status;
 }
@@ -192,8 +195,8 @@ LinearStep Corrector::linear_step(const Task& task) const {
     return {};
   }
   const double cj_factored = solver_.age().cj_factored;
-  return fit_linear_step({task.residual, task.update, mass, task.iterate.cj, cj_factored}, task.norm,
-                         task.scratch);
+  return fit_linear_step({task.residual, task.update, mass, task.iterate.cj, cj_factored},
+                         task.norm, task.scratch);
 }
 
 // Returns the error of the step, if it has taken one.

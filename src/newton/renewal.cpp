@@ -1,5 +1,6 @@
 #include "newton/renewal.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 
@@ -10,6 +11,13 @@ constexpr double daspk_range = 1 / 0.6;
 
 bool within(double cj, double centre, double range) {
   return std::abs(cj) <= range * std::abs(centre) && range * std::abs(cj) >= std::abs(centre);
+}
+
+// If cj drifts by g a step and the factors are renewed at a gap m, a step pays F g / m solves for
+// factors that cost F, and about 2.5 m for further iterations. The sum is least at m^2 = 0.4 F g.
+// Beyond a gap of a half the iterations would run out.
+bool is_worth_keeping(double gap, double drift, const linear::MatrixAge& age) {
+  return gap * gap < 0.4 * static_cast<double>(age.factor_cost) * drift && gap < 0.5;
 }
 
 }  // namespace
@@ -32,13 +40,16 @@ RenewalRule renewal_rule(const Controller& controller) {
           .varies_increments = true};
 }
 
-Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_iterations) const {
+Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_iterations,
+                            double drift) const {
   if (!age.can_age) {
     return Renewal::keep;
   }
   // Renew once the old matrix has wasted as many calls as a new one costs. Whatever comes next,
   // that is within a factor 2 of the best choice in hindsight.
-  const bool worn_out = counts_waste && static_cast<std::size_t>(wasted_iterations) >= age.cost;
+  // An iteration is reckoned at three solves: its own, and the residual with the passes around it.
+  const std::size_t price = age.cost + age.factor_cost / 3;
+  const bool worn_out = counts_waste && static_cast<std::size_t>(wasted_iterations) >= price;
   if (!age.exists || worn_out) {
     return Renewal::evaluate;
   }
@@ -46,8 +57,20 @@ Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_
   if (!within(cj, age.cj_evaluated, following ? following_range : fixed_range)) {
     return Renewal::evaluate;
   }
-  const bool drifted = following && !within(cj, age.cj_factored, factor_range);
-  return drifted ? Renewal::refactor : Renewal::keep;
+  if (!following || within(cj, age.cj_factored, factor_range)) {
+    return Renewal::keep;
+  }
+  return is_worth_keeping(gap(cj, age.cj_factored), drift, age) ? Renewal::keep : Renewal::refactor;
+}
+
+double gap(double cj, double other) {
+  return std::abs(cj - other) / std::min(std::abs(cj), std::abs(other));
+}
+
+// The rate is about half the gap. That takes a third iteration from a gap of 0.1 on, a fourth from
+// 0.27 and a fifth from 0.43.
+int expected_iterations(double gap) {
+  return 2 + static_cast<int>(6 * std::min(gap, 1.0) + 0.4);
 }
 
 }  // namespace smoothdae::newton

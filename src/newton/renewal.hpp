@@ -14,7 +14,8 @@ struct RenewalRule {
   bool follows_cj = false;
   /// A matrix that cannot follow cj is evaluated anew outside this range.
   double fixed_range = 1;
-  /// One that can is refactored outside this range, around the cj of its factors ...
+  /// One that can is refactored outside this range around the cj of its factors, or outside a wider
+  /// one if that is dear, ...
   double factor_range = 1;
   /// ... and evaluated anew outside this one, around the cj of its evaluation.
   double following_range = 1;
@@ -23,10 +24,17 @@ struct RenewalRule {
   /// Whether differences take other increments after a new matrix has failed.
   bool varies_increments = false;
 
-  /// `wasted_iterations` are those beyond two a step since the matrix was evaluated.
-  [[nodiscard]] Renewal decide(double cj, const linear::MatrixAge& age,
-                               int wasted_iterations) const;
+  /// `wasted_iterations` are those beyond expected_iterations() since the matrix was evaluated.
+  /// `drift` is the gap between this cj and that of the attempt before.
+  [[nodiscard]] Renewal decide(double cj, const linear::MatrixAge& age, int wasted_iterations,
+                               double drift = 0) const;
 };
+
+/// By how much the larger of two values of cj exceeds the smaller, as a share of that.
+double gap(double cj, double other);
+
+/// What a step takes if dF/dy has not changed, but the factors are off by that gap in cj.
+int expected_iterations(double gap);
 
 /// Whether the matrix was evaluated at a cj so near that DASPK would still use it.
 bool is_recent(double cj, const linear::MatrixAge& age);
