@@ -17,10 +17,8 @@ double leading_power_of_two(double x) {
   return std::bit_cast<double>(std::bit_cast<std::uint64_t>(x) & exponent_bits);
 }
 
-}  // namespace
-
-SMOOTHDAE_VECTORISED void equilibrate_rows(const MatrixView& a, std::span<const int> indices,
-                                           double cj, std::span<double> scales) {
+void scale_rows(const MatrixView& a, std::span<const int> indices, double cj,
+                std::span<double> scales) {
   const std::array sizes = {1.0, cj, cj * cj};
   std::ranges::fill(scales, 0.0);
   for (std::size_t j = 0; j < a.size(); ++j) {
@@ -35,6 +33,13 @@ SMOOTHDAE_VECTORISED void equilibrate_rows(const MatrixView& a, std::span<const 
   for (std::size_t j = 0; j < a.size(); ++j) {
     a.for_each_in_column(j, [=](std::size_t i, double& entry) { entry *= scales[i]; });
   }
+}
+
+}  // namespace
+
+void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double cj,
+                      std::span<double> scales) {
+  vectorised([=] { scale_rows(a, indices, cj, scales); });
 }
 
 }  // namespace smoothdae::linear

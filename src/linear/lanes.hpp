@@ -8,17 +8,6 @@
 #include <cstddef>
 #include <span>
 
-// Marks a function that is not a template and calls no user code. All that it calls is inlined, and
-// GCC compiles it with and without AVX2 for the loader to choose. Without inlining the two would
-// pass Lanes to their callees in different ways, and ThreadSanitizer starts too late for the
-// choice.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__NO_INLINE__) && \
-    !defined(__SANITIZE_THREAD__)
-#define SMOOTHDAE_VECTORISED __attribute__((target_clones("avx2", "default"), flatten))
-#else
-#define SMOOTHDAE_VECTORISED __attribute__((flatten))
-#endif
-
 namespace smoothdae::linear {
 
 // These are passed only to functions that are inlined, so warnings about their ABI do not apply.
@@ -126,8 +115,8 @@ __attribute__((flatten, target("avx2"))) auto run_inlined_with_avx2(Work work) {
 }
 #endif
 
-/// Returns work(), of which there is one inlined copy for each instruction set. Unlike a function
-/// that is SMOOTHDAE_VECTORISED, it may call user code, which may throw.
+/// Returns work(), with all that it calls inlined, in the widest instructions that the processor
+/// has.
 template <class Work>
 auto vectorised(Work work) {
 #if defined(__x86_64__)

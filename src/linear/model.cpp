@@ -14,9 +14,8 @@ Status status_of(Evaluation evaluation) {
   return evaluation == Evaluation::refuse ? Status::refused : Status::stopped;
 }
 
-SMOOTHDAE_VECTORISED void standard_weights(std::span<const double> rtol,
-                                           std::span<const double> atol, std::span<const double> y,
-                                           std::span<double> weights) {
+void standard_weights(std::span<const double> rtol, std::span<const double> atol,
+                      std::span<const double> y, std::span<double> weights) {
   const auto each = [](std::span<const double> values) {
     return [=](auto at) { return at(values); };
   };
@@ -26,11 +25,13 @@ SMOOTHDAE_VECTORISED void standard_weights(std::span<const double> rtol,
       at.store(weights, relative(at) * magnitude(at(y)) + absolute(at));
     });
   };
-  if (rtol.size() == 1) {
-    atol.size() == 1 ? fill(all(rtol[0]), all(atol[0])) : fill(all(rtol[0]), each(atol));
-  } else {
-    atol.size() == 1 ? fill(each(rtol), all(atol[0])) : fill(each(rtol), each(atol));
-  }
+  vectorised([=] {
+    if (rtol.size() == 1) {
+      atol.size() == 1 ? fill(all(rtol[0]), all(atol[0])) : fill(all(rtol[0]), each(atol));
+    } else {
+      atol.size() == 1 ? fill(each(rtol), all(atol[0])) : fill(each(rtol), each(atol));
+    }
+  });
 }
 
 Status Equations::residual(const Iterate& at, std::span<double> r) {

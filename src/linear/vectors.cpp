@@ -5,8 +5,8 @@
 namespace smoothdae::linear {
 namespace {
 
-SMOOTHDAE_VECTORISED double mean_square(std::span<const double> v,
-                                        std::span<const double> inverse_weights, double scale) {
+double mean_square(std::span<const double> v, std::span<const double> inverse_weights,
+                   double scale) {
   const double squares = sum(v.size(), [=](auto at) {
     const auto term = at(v) * at(inverse_weights) * scale;
     return term * term;
@@ -26,17 +26,17 @@ double root_mean_square(std::span<const double> v, std::span<const double> inver
 
 }  // namespace
 
-SMOOTHDAE_VECTORISED double dot(std::span<const double> a, std::span<const double> b) {
-  return sum(a.size(), [=](auto at) { return at(a) * at(b); });
+double dot(std::span<const double> a, std::span<const double> b) {
+  return vectorised([=] { return sum(a.size(), [=](auto at) { return at(a) * at(b); }); });
 }
 
-SMOOTHDAE_VECTORISED void add_multiple(std::span<double> y, double factor,
-                                       std::span<const double> x) {
-  for_each_place(x.size(), [=](auto at) { at.store(y, at(y) + factor * at(x)); });
+void add_multiple(std::span<double> y, double factor, std::span<const double> x) {
+  vectorised(
+      [=] { for_each_place(x.size(), [=](auto at) { at.store(y, at(y) + factor * at(x)); }); });
 }
 
-SMOOTHDAE_VECTORISED void scale(std::span<double> v, double factor) {
-  for_each_place(v.size(), [=](auto at) { at.store(v, factor * at(v)); });
+void scale(std::span<double> v, double factor) {
+  vectorised([=] { for_each_place(v.size(), [=](auto at) { at.store(v, factor * at(v)); }); });
 }
 
 void copy(std::span<const double> from, std::span<double> to) {

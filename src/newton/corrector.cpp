@@ -1,6 +1,7 @@
 #include "newton/corrector.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 
@@ -51,8 +52,9 @@ Status Corrector::solve(const Task& task) {
     again = may_be_the_matrix(status) && renewal != Renewal::evaluate && age.can_age;
   }
   // A new matrix that fails may have lost entries in round-off, which a shorter step cannot mend.
-  other_increments_ =
-      rules_.renewal.varies_increments && status == Status::newton_failed && !other_increments_;
+  // Or the iteration may be leaping to and fro across a kink, which no step mends either.
+  damps_ = rules_.renewal.varies_increments && status == Status::newton_failed;
+  other_increments_ = damps_ && !other_increments_;
   if (status != Status::ok) {
     solver_.discard();
   }
@@ -64,6 +66,7 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   const linear::MatrixAge age = solver_.age();
   const bool can_follow = age.exists && (decisions.renewal != Renewal::refactor || age.follows_cj);
   other_increments_ = decisions.other_increments;
+  damps_ = decisions.damped;
   Status status = begin(task, can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
   while (status == Status::ok && test.iterations() < decisions.iterations) {
@@ -98,7 +101,7 @@ double Corrector::noise(const Task& task) const {
 
 // Puts the iterate on the prediction, with its residual and a matrix.
 Status Corrector::begin(const Task& task, Renewal renewal) {
-  decisions_ = {renewal, other_increments_};
+  decisions_ = {renewal, other_increments_, damps_};
   put_on_the_prediction(task);
   const Status status = equations_.residual(task.iterate, task.residual);
   return status == Status::ok ? renew(task, renewal) : status;
@@ -186,7 +189,28 @@ Status Corrector::find_update(const Task& task) {
   ++statistics_.newton_iterations;
   ++decisions_.iterations;
   linear::copy(task.residual, task.update);
-  return solver_.solve({task.iterate, task.residual, task.weights}, task.update);
+  const Status status = solver_.solve({task.iterate, task.residual, task.weights}, task.update);
+  if (damps_ && decisions_.iterations > 1) {
+    damp(task);
+  }
+  return status;
+}
+
+// If the second update is rho times the first, with a negative rho, the iteration overshoots. The
+// secant through the two iterates then says to take 1 / (1 - rho) of each further update.
+void Corrector::damp(const Task& task) {
+  if (decisions_.iterations == 2) {
+    const auto [first, second, sum] = task.norm.of_each<3>(
+        [&](auto at) {
+          return std::array{at(task.correction), at(task.update),
+                            at(task.correction) + at(task.update)};
+        },
+        task.scratch);
+    // The correction is still minus the first update.
+    const double overshoot = (sum * sum - first * first - second * second) / (2 * first * first);
+    damping_ = overshoot > 0 ? 1 / (1 + overshoot) : 1;
+  }
+  linear::scale(task.update, damping_);
 }
 
 LinearStep Corrector::linear_step(const Task& task) const {

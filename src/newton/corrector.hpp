@@ -48,6 +48,7 @@ struct Task {
 struct Decisions {
   Renewal renewal = Renewal::keep;
   bool other_increments = false;
+  bool damped = false;
   int iterations = 0;
   bool linear_step = false;  ///< The first update was fitted as one.
 };
@@ -88,6 +89,7 @@ class Corrector {
   [[nodiscard]] Trust trust(double cj, Renewal renewal, const linear::MatrixAge& age) const;
   Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
   Status find_update(const Task& task);
+  [[gnu::noinline]] void damp(const Task& task);
   [[nodiscard]] LinearStep linear_step(const Task& task) const;
   std::optional<double> try_linear_step(const Task& task);
   double take(const LinearStep& step, const Task& task);
@@ -98,7 +100,10 @@ class Corrector {
   double linear_tolerance_;
   Memory& memory_;
   Statistics& statistics_;
-  bool other_increments_ = false;  // For the retry of a failed attempt.
+  // These two are for the retry of a failed attempt.
+  bool other_increments_ = false;
+  bool damps_ = false;
+  double damping_ = 1;
   Decisions decisions_;
   double roughness_ = 0;
   double error_left_ = 0;

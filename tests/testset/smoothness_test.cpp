@@ -82,7 +82,8 @@ TEST(Grid, TheHardProblemsFinishWithFallingErrors) {
       EXPECT_TRUE(error_falls(runs, place)) << name << " at " << runs.runs[place].tol;
     }
   }
-  EXPECT_EQ(sweep("pump", natively, 1).finished(), 7U);
+  // Whether Newton's iteration meets one of pump's kinks badly is chance, so try many tolerances.
+  EXPECT_EQ(sweep("pump", natively, 10).finished(), 61U);
 }
 
 }  // namespace
