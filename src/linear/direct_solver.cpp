@@ -234,7 +234,12 @@ Status DirectSolver::fill_cache() {
   const MatrixView a = sparse != nullptr ? sparse->matrix_to_factor() : cache_.lu.matrix();
   copy(sparse != nullptr ? sparse->matrix().storage() : storage_.matrix, a.storage());
   if (const auto m = state_.cj_factored != state_.cj_evaluated ? mass() : std::nullopt) {
-    add_multiple(a, state_.cj_factored - state_.cj_evaluated, *m);
+    const double change = state_.cj_factored - state_.cj_evaluated;
+    if (sparse != nullptr && is_diagonal(*m)) {
+      sparse->add_to_diagonal(change, m->storage());
+    } else {
+      add_multiple(a, change, *m);
+    }
   }
   RowScaling scaling = RowScaling::by_the_elimination;
   if (!indices_.empty()) {

@@ -4,27 +4,29 @@
 
 #include <klu.h>
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
 #include <new>
 #include <vector>
 
 namespace smoothdae::linear {
 namespace {
 
-// KLU changes no matrix that it is given, but does not say so in its types.
-double* for_klu(std::span<const double> entries) {
-  return const_cast<double*>(entries.data());
-}
-
+// KLU would find the scales of the rows anew for every refactoring, and divide by them in every
+// solve. Here they stay with the pivots, and multiply.
 class Klu final : public Elimination {
  public:
   Klu(const Pattern& pattern, RowScaling scaling)
       : size_(static_cast<int>(pattern.columns())),
         starts_(pattern.starts().begin(), pattern.starts().end()),
-        rows_(pattern.rows().begin(), pattern.rows().end()) {
+        rows_(pattern.rows().begin(), pattern.rows().end()),
+        scaling_(scaling),
+        scales_(pattern.columns(), 1.0),
+        scaled_(pattern.entries()) {
     klu_defaults(&common_);
-    if (scaling == RowScaling::by_the_caller) {
-      common_.scale = 0;
-    }
+    common_.scale = -1;
     symbolic_ = klu_analyze(size_, starts_.data(), rows_.data(), &common_);
     require_memory();
   }
@@ -37,25 +39,31 @@ class Klu final : public Elimination {
   }
 
   bool factor(std::span<const double> entries) override {
+    if (scaling_ == RowScaling::by_the_elimination) {
+      choose_scales(entries);
+    }
+    scale_rows(entries);
     klu_free_numeric(&numeric_, &common_);
-    numeric_ = klu_factor(starts_.data(), rows_.data(), for_klu(entries), symbolic_, &common_);
+    numeric_ = klu_factor(starts_.data(), rows_.data(), scaled_.data(), symbolic_, &common_);
     require_memory();
     if (numeric_ == nullptr) {
       return false;
     }
-    first_growth_ = growth(entries);
+    first_growth_ = growth();
     return true;
   }
 
   // A pivot that has become small shows in the growth of U, and each tenfold growth costs a digit.
   // This allows what KLU's own threshold for a pivot allows in one step of the elimination.
   bool refactor(std::span<const double> entries) override {
-    klu_refactor(starts_.data(), rows_.data(), for_klu(entries), symbolic_, numeric_, &common_);
+    scale_rows(entries);
+    klu_refactor(starts_.data(), rows_.data(), scaled_.data(), symbolic_, numeric_, &common_);
     return common_.status == KLU_OK && has_no_zero_pivot() &&
-           common_.tol * growth(entries) <= first_growth_;
+           common_.tol * growth() <= first_growth_;
   }
 
   void solve(std::span<double> b) override {
+    std::ranges::transform(b, scales_, b.begin(), std::multiplies());
     klu_solve(symbolic_, numeric_, size_, 1, b.data(), &common_);
   }
 
@@ -64,6 +72,24 @@ class Klu final : public Elimination {
   }
 
  private:
+  // The largest entry of each row comes near 1. Powers of two leave an exact zero pivot exact.
+  void choose_scales(std::span<const double> entries) {
+    std::ranges::fill(scales_, 0.0);
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      double& largest = scales_[static_cast<std::size_t>(rows_[k])];
+      largest = std::max(largest, std::abs(entries[k]));
+    }
+    for (double& scale : scales_) {
+      scale = std::isnormal(scale) ? std::ldexp(1.0, -std::ilogb(scale)) : 1;
+    }
+  }
+
+  void scale_rows(std::span<const double> entries) {
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      scaled_[k] = entries[k] * scales_[static_cast<std::size_t>(rows_[k])];
+    }
+  }
+
   // The patterns are valid, so that is the only error there can be.
   void require_memory() const {
     if (common_.status < KLU_OK) {
@@ -78,14 +104,17 @@ class Klu final : public Elimination {
   }
 
   // The most by which a column of U exceeds that of the matrix.
-  double growth(std::span<const double> entries) {
-    klu_rgrowth(starts_.data(), rows_.data(), for_klu(entries), symbolic_, numeric_, &common_);
+  double growth() {
+    klu_rgrowth(starts_.data(), rows_.data(), scaled_.data(), symbolic_, numeric_, &common_);
     return 1 / common_.rgrowth;
   }
 
   int size_;
   std::vector<int> starts_;
   std::vector<int> rows_;
+  RowScaling scaling_;
+  std::vector<double> scales_;
+  std::vector<double> scaled_;  // The entries.
   klu_common common_{};
   klu_symbolic* symbolic_ = nullptr;
   klu_numeric* numeric_ = nullptr;

@@ -39,12 +39,24 @@ const Colouring& SparseSystem::colouring() {
   return colouring_;
 }
 
+void SparseSystem::add_to_diagonal(double factor, std::span<const double> diagonal) {
+  const std::span<double> entries = lu_.entries();
+  for (std::size_t j = 0; j < diagonal.size(); ++j) {
+    entries[static_cast<std::size_t>(diagonal_[j])] += factor * diagonal[j];
+  }
+}
+
 void SparseSystem::adopt(Pattern pattern) {
+  diagonal_.resize(pattern.columns());
   colouring_.make_room(pattern.columns());
   matrix_.resize(pattern.entries());
   mass_.resize(settings_.has_full_mass ? pattern.entries() : pattern.columns());
   lu_.reshape(pattern);
   pattern_ = std::move(pattern);
+  const MatrixView a = matrix();
+  for (std::size_t j = 0; j < a.size(); ++j) {
+    diagonal_[j] = static_cast<int>(&a(j, j) - matrix_.data());
+  }
 }
 
 }  // namespace smoothdae::linear

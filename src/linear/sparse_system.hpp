@@ -39,6 +39,8 @@ class SparseSystem {
 
   /// Where to put the matrix that factor() is to take.
   MatrixView matrix_to_factor() { return pattern_.view(lu_.entries()); }
+  /// Adds a multiple of a diagonal matrix to that one, without a search for the entries.
+  void add_to_diagonal(double factor, std::span<const double> diagonal);
   void forget_pivots() { lu_.forget_pivots(); }
   bool factor(RowScaling scaling) { return lu_.factor(pattern_, scaling); }
   [[nodiscard]] std::size_t factor_width() const { return lu_.width(); }
@@ -51,6 +53,7 @@ class SparseSystem {
   bool awaits_detection_;
   Pattern pattern_;
   std::optional<Pattern> given_;  // Once pattern_ has outgrown it.
+  std::vector<int> diagonal_;     // Which entries lie on it.
   Colouring colouring_;
   std::vector<double> matrix_;
   std::vector<double> mass_;
