@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <initializer_list>
 #include <vector>
 
@@ -111,6 +112,29 @@ TEST(Renewal, TightRefactorsForANewStepAndEvaluatesOnceThatPays) {
   EXPECT_EQ(rule.decide(3, following, 4), Renewal::refactor);
   EXPECT_EQ(rule.decide(1, following, 5), Renewal::evaluate);
   EXPECT_EQ(rule.decide(1e-3, following, 0), Renewal::evaluate);
+}
+
+TEST(Renewal, DearFactorsLastLongerTheFasterTheStepChanges) {
+  const RenewalRule rule = renewal_rule(Controller());
+  linear::MatrixAge dear = following;
+  dear.factor_cost = 30;
+  EXPECT_EQ(rule.decide(1.3, following, 0, 0.05), Renewal::refactor);
+  EXPECT_EQ(rule.decide(1.3, dear, 0, 0.05), Renewal::keep);
+  EXPECT_EQ(rule.decide(1.3, dear, 0, 0.001), Renewal::refactor);
+  EXPECT_EQ(rule.decide(1.6, dear, 0, 0.5), Renewal::refactor);
+  // A new matrix has to be factored too.
+  EXPECT_EQ(rule.decide(1, dear, 14), Renewal::keep);
+  EXPECT_EQ(rule.decide(1, dear, 15), Renewal::evaluate);
+}
+
+// At the rate g / (2 + g) of a gap g, starting from the usual correction of about 0.6.
+TEST(Renewal, ExpectsTheIterationsThatTheGapInCjTakes) {
+  for (const double off : {0.05, 0.2, 0.35, 0.49}) {
+    const double rate = off / (2 + off);
+    const double left = 0.6 * std::pow(rate, expected_iterations(off));
+    EXPECT_LT(left, Controller().newton_tolerance) << off;
+    EXPECT_GT(left / rate, Controller().newton_tolerance) << off;
+  }
 }
 
 TEST(Renewal, TightNeverRefactorsAMatrixThatCannotFollow) {

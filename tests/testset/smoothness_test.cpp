@@ -74,6 +74,13 @@ TEST(Smoothness, NoiseUnderReplayIsRoundOff) {
   }
 }
 
+// DDASPK is told only to leave these variables out of the error test.
+TEST(Work, MultipliersDoNotWearOutTheMatrix) {
+  const Statistics counts = through_ddaspk(*find_problem("caraxis"), 1e-6).statistics;
+  EXPECT_LT(counts.jacobians, counts.steps / 10);
+  EXPECT_LT(counts.residuals, 3.5 * static_cast<double>(counts.steps));
+}
+
 // DASPK gives up on each of these at some tolerance of the grid.
 TEST(Grid, TheHardProblemsFinishWithFallingErrors) {
   for (const char* name : {"andrews", "crank", "e5", "rober", "transamp"}) {
