@@ -138,7 +138,8 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
   }
   memory_.rate_factor = unknown_rate_factor;
   memory_.wasted_iterations = 0;
-  memory_.rough = false;
+  const bool noisy = statistics_.steps == 0 && !equations_.model().has_jacobian();
+  memory_.flaw = noisy ? Flaw::noisy : Flaw::none;
   return solver_.evaluate({task.iterate, task.residual, task.weights},
                           {rules_.renewal.follows_cj, other_increments_});
 }
@@ -150,7 +151,7 @@ Trust Corrector::trust(double cj, Renewal renewal, const linear::MatrixAge& age)
   if (!is_recent(cj, age)) {
     return Trust::old;
   }
-  return memory_.rough ? Trust::blameless : Trust::recent;
+  return memory_.flaw == Flaw::rough ? Trust::blameless : Trust::recent;
 }
 
 Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) {
@@ -173,7 +174,7 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
     if (verdict == Verdict::failed || (stuck && trust != Trust::blameless)) {
       return Status::newton_failed;
     }
-    memory_.rough = memory_.rough || stuck || verdict == Verdict::settled;
+    memory_.flaw = stuck || verdict == Verdict::settled ? Flaw::rough : memory_.flaw;
     if (verdict != Verdict::go_on && stagnation != Stagnation::suspected) {
       return Status::ok;
     }
@@ -223,9 +224,11 @@ LinearStep Corrector::linear_step(const Task& task) const {
                          task.norm, task.scratch);
 }
 
-// Returns the error of the step, if it has taken one.
+// Returns the error of the step, if it has taken one. A single update would pass the matrix's flaws
+// on to the solution undiminished.
 std::optional<double> Corrector::try_linear_step(const Task& task) {
-  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor) {
+  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor ||
+      memory_.flaw != Flaw::none) {
     return std::nullopt;
   }
   const LinearStep step = linear_step(task);

@@ -18,12 +18,20 @@
 
 namespace smoothdae::newton {
 
+/// What is known against the matrix in use. Legacy work arrays store these values.
+enum class Flaw {
+  none,
+  rough,  ///< The iteration stalled when it was new.
+  /// Differences at the initial values, where many components are zero and have tiny increments.
+  noisy,
+};
+
 /// What one step's iteration leaves for the next.
 struct Memory {
   double rate_factor = unknown_rate_factor;
   double last_cj = 0;
   int wasted_iterations = 0;
-  bool rough = false;  ///< The iteration stalled when the matrix was new.
+  Flaw flaw = Flaw::none;
 };
 
 struct Rules {
