@@ -67,10 +67,12 @@ double gap(double cj, double other) {
   return std::abs(cj - other) / std::min(std::abs(cj), std::abs(other));
 }
 
-// The rate is about half the gap. That takes a third iteration from a gap of 0.1 on, a fourth from
-// 0.27 and a fifth from 0.43.
+// The rate is gap / (2 + gap), and the first correction about 600 times the tolerance.
 int expected_iterations(double gap) {
-  return 2 + static_cast<int>(6 * std::min(gap, 1.0) + 0.4);
+  if (gap < 0.1) {
+    return 2;
+  }
+  return gap < 0.27 ? 3 : 4;
 }
 
 }  // namespace smoothdae::newton
