@@ -71,10 +71,11 @@ Verdict ConvergenceTest::judge_first() const {
 }
 
 // Each step that goes by the last rate doubles it. So even where dF/dy is constant and the rate is
-// zero, it is measured again after some eight steps.
+// zero, it is measured again after some six steps.
 Verdict ConvergenceTest::judge_linear(double linear_error) {
   error_ = std::min(rate_factor_, linear_rate_factor) * first_correction_ + linear_error;
-  if (error_ > rule_.tolerance) {
+  // A second iteration usually leaves far less than the tolerance, and this must not leave more.
+  if (error_ > rule_.tolerance / 4) {
     return Verdict::go_on;
   }
   rate_factor_ = 2 * std::max(rate_factor_, linear_rate_factor / 1000);

@@ -83,12 +83,12 @@ TEST(LinearStep, EndsTheIterationOnlyForAFewStepsAfterTheRateWasMeasured) {
     ConvergenceTest test(rule, rate_factor, 1e-8, Trust::recent);
     return test.judge(0.5, linear_error) == Verdict::converged;
   };
-  EXPECT_FALSE(ends(0.002));
+  EXPECT_FALSE(ends(0.0003));
   int steps = 0;
   while (steps < 100 && ends(0)) {
     ++steps;
   }
-  EXPECT_EQ(steps, 8);
+  EXPECT_EQ(steps, 6);
 }
 
 }  // namespace
