@@ -71,11 +71,11 @@ Verdict ConvergenceTest::judge_first() const {
 }
 
 // Each step that goes by the last rate doubles it. So even where dF/dy is constant and the rate is
-// zero, it is measured again after some six steps.
+// zero, it is measured again after some eight steps.
 Verdict ConvergenceTest::judge_linear(double linear_error) {
   error_ = std::min(rate_factor_, linear_rate_factor) * first_correction_ + linear_error;
-  // A second iteration usually leaves far less than the tolerance, and this must not leave more.
-  if (error_ > rule_.tolerance / 4) {
+  // What the drift of cj leaves jumps at every factorisation, so it counts four times.
+  if (error_ + 3 * linear_error > rule_.tolerance) {
     return Verdict::go_on;
   }
   rate_factor_ = 2 * std::max(rate_factor_, linear_rate_factor / 1000);

@@ -88,7 +88,7 @@ TEST(LinearStep, EndsTheIterationOnlyForAFewStepsAfterTheRateWasMeasured) {
   while (steps < 100 && ends(0)) {
     ++steps;
   }
-  EXPECT_EQ(steps, 6);
+  EXPECT_EQ(steps, 8);
 }
 
 }  // namespace
