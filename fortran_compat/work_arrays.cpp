@@ -106,7 +106,7 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
   next(order.raise_signal, order.lower_signal, order.stall_signal, order.step_drift);
   next(order.oscillates, order.steady_steps, order.settled);
   next(state.newton.rate_factor, state.newton.last_cj, state.newton.wasted_iterations,
-       state.newton.flaw);
+       state.newton.standing);
   next(state.matrix.cj_evaluated, state.matrix.cj_factored, state.matrix.stamp,
        state.matrix.experience);
   next(state.roots.t_searched, state.roots.at_root);

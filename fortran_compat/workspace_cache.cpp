@@ -15,7 +15,7 @@ Cache& this_threads_cache() {
   return cache;
 }
 
-// The problem's own, or else the oldest of a full cache, or else a new one.
+// The problem's own, or else the oldest of a full cache, or else none.
 std::unique_ptr<CachedWorkspace> take(const double* rwork) {
   Cache& cache = this_threads_cache();
   bool full = true;
@@ -25,12 +25,15 @@ std::unique_ptr<CachedWorkspace> take(const double* rwork) {
     }
     full = full && entry;
   }
-  return full ? std::move(cache.back()) : std::make_unique<CachedWorkspace>();
+  return full ? std::move(cache.back()) : nullptr;
 }
 
 }  // namespace
 
 WorkspaceLoan::WorkspaceLoan(const double* rwork, const Layout& layout) : lent_(take(rwork)) {
+  if (!lent_) {
+    lent_ = std::make_unique<CachedWorkspace>();
+  }
   lent_->rwork = rwork;
   if (layout != lent_->layout) {
     lent_->workspace.reshape(layout.shape, layout.krylov_dimension, layout.root_functions);

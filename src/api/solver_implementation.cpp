@@ -113,10 +113,15 @@ Status Solver::Implementation::find_slope() {
     api::ProblemModel model(problem, options, &mass);
     const Status cause = linear::Equations(model, run_state.statistics)
                              .residual({.t = state.t, .y = state.y, .yp = state.yp}, scratch);
-    if (cause == Status::ok) {
-      mass.divide(scratch, state.yp);
+    if (cause != Status::ok) {
+      return cause;
     }
-    return cause;
+    mass.divide(scratch, state.yp);
+    if (!linear::all_finite(state.yp)) {
+      std::ranges::fill(state.yp, 0.0);
+      return Status::non_finite;
+    }
+    return Status::ok;
   }
   std::ranges::copy(state.y, scratch.begin());
   Status cause = make_consistent(mass.natural_initialization());

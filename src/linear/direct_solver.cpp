@@ -82,6 +82,7 @@ DirectSolver::DirectSolver(Equations& equations, const MatrixStorage& storage, M
 MatrixAge DirectSolver::age() const {
   return {.exists = state_.cj_factored != 0,
           .follows_cj = known_mass_ != nullptr || state_.experience.mass.is_kept(),
+          .by_colours = state_.experience.colouring.colours > 0,
           .cj_evaluated = state_.cj_evaluated,
           .cj_factored = state_.cj_factored,
           .cost = cost(),

@@ -67,7 +67,8 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   const bool can_follow = age.exists && (decisions.renewal != Renewal::refactor || age.follows_cj);
   other_increments_ = decisions.other_increments;
   damps_ = decisions.damped;
-  Status status = begin(task, can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate);
+  const Renewal renewal = can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate;
+  Status status = begin(task, renewal, decisions.probed);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
   while (status == Status::ok && test.iterations() < decisions.iterations) {
     if (test.iterations() > 0) {
@@ -100,11 +101,26 @@ double Corrector::noise(const Task& task) const {
 }
 
 // Puts the iterate on the prediction, with its residual and a matrix.
-Status Corrector::begin(const Task& task, Renewal renewal) {
+Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe) {
   decisions_ = {renewal, other_increments_, damps_};
   put_on_the_prediction(task);
-  const Status status = equations_.residual(task.iterate, task.residual);
+  Status status = with_a_probe && renewal != Renewal::evaluate ? probe(task) : Status::ok;
+  if (status == Status::ok && !decisions_.probed) {
+    status = equations_.residual(task.iterate, task.residual);
+  }
   return status == Status::ok ? renew(task, renewal) : status;
+}
+
+// Takes the residual at the prediction with a probe, unless dF/dy' turns out to have changed.
+Status Corrector::probe(const Task& task) {
+  const std::span<const double> mass = solver_.diagonal_mass();
+  const double cj = task.iterate.cj;
+  add_probe(task.iterate.yp, task.weights, cj);
+  const Status status = equations_.residual(task.iterate, task.residual);
+  linear::copy(task.predicted_yp, task.iterate.yp);
+  decisions_.probed =
+      status == Status::ok && !mass.empty() && remove_probe(task.residual, mass, task.weights, cj);
+  return status == Status::stopped ? status : Status::ok;
 }
 
 Status Corrector::attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age) {
@@ -113,7 +129,9 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
     decisions_ = {};
     return Status::non_finite;
   }
-  Status status = begin(task, renewal);
+  const bool hopeful =
+      memory_.standing == Standing::linear && memory_.rate_factor < linear_rate_factor;
+  Status status = begin(task, renewal, hopeful);
   if (status != Status::ok) {
     return status;
   }
@@ -139,7 +157,7 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
   memory_.rate_factor = unknown_rate_factor;
   memory_.wasted_iterations = 0;
   const bool noisy = statistics_.steps == 0 && !equations_.model().has_jacobian();
-  memory_.flaw = noisy ? Flaw::noisy : Flaw::none;
+  memory_.standing = noisy ? Standing::noisy : Standing::plain;
   return solver_.evaluate({task.iterate, task.residual, task.weights},
                           {rules_.renewal.follows_cj, other_increments_});
 }
@@ -151,7 +169,7 @@ Trust Corrector::trust(double cj, Renewal renewal, const linear::MatrixAge& age)
   if (!is_recent(cj, age)) {
     return Trust::old;
   }
-  return memory_.flaw == Flaw::rough ? Trust::blameless : Trust::recent;
+  return memory_.standing == Standing::rough ? Trust::blameless : Trust::recent;
 }
 
 Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) {
@@ -171,10 +189,11 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
                                       ? watch.observe(task.update, task.iterate.y)
                                       : Stagnation::none;
     const bool stuck = stagnation == Stagnation::confirmed;
-    if (verdict == Verdict::failed || (stuck && trust != Trust::blameless)) {
+    if (verdict == Verdict::failed ||
+        (stuck && (trust != Trust::blameless || may_lack_entries()))) {
       return Status::newton_failed;
     }
-    memory_.flaw = stuck || verdict == Verdict::settled ? Flaw::rough : memory_.flaw;
+    memory_.standing = stuck || verdict == Verdict::settled ? Standing::rough : memory_.standing;
     if (verdict != Verdict::go_on && stagnation != Stagnation::suspected) {
       return Status::ok;
     }
@@ -183,6 +202,12 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
       return status;
     }
   }
+}
+
+// A new matrix from colours may have put an entry that its pattern lacks into another's place. The
+// one after a failure looks at all entries.
+bool Corrector::may_lack_entries() const {
+  return decisions_.renewal == Renewal::evaluate && !other_increments_ && solver_.age().by_colours;
 }
 
 // From the residual at the iterate.
@@ -220,19 +245,25 @@ LinearStep Corrector::linear_step(const Task& task) const {
     return {};
   }
   const double cj_factored = solver_.age().cj_factored;
-  return fit_linear_step({task.residual, task.update, mass, task.iterate.cj, cj_factored},
+  return fit_linear_step({task.residual, task.update, mass, task.predicted_y, task.weights,
+                          task.iterate.cj, cj_factored},
                          task.norm, task.scratch);
 }
 
-// Returns the error of the step, if it has taken one. A single update would pass the matrix's flaws
-// on to the solution undiminished.
+// Returns the error of the step, if that may end the iteration. A single update would pass the
+// flaws of a rough or noisy matrix on to the solution undiminished.
 std::optional<double> Corrector::try_linear_step(const Task& task) {
-  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor ||
-      memory_.flaw != Flaw::none) {
+  const bool flawed = memory_.standing == Standing::rough || memory_.standing == Standing::noisy;
+  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor || flawed) {
     return std::nullopt;
   }
   const LinearStep step = linear_step(task);
-  return step.is_useful ? std::optional(take(step, task)) : std::nullopt;
+  memory_.standing = step.is_useful ? Standing::linear : Standing::plain;
+  if (!step.is_useful) {
+    return std::nullopt;
+  }
+  const double error = take(step, task);
+  return decisions_.probed ? std::optional(error) : std::nullopt;
 }
 
 double Corrector::take(const LinearStep& step, const Task& task) {

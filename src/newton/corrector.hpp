@@ -18,12 +18,13 @@
 
 namespace smoothdae::newton {
 
-/// What is known against the matrix in use. Legacy work arrays store these values.
-enum class Flaw {
-  none,
+/// What is known of the matrix in use. Legacy work arrays store these values.
+enum class Standing {
+  plain,
   rough,  ///< The iteration stalled when it was new.
   /// Differences at the initial values, where many components are zero and have tiny increments.
   noisy,
+  linear,  ///< The last LinearStep was useful.
 };
 
 /// What one step's iteration leaves for the next.
@@ -31,7 +32,7 @@ struct Memory {
   double rate_factor = unknown_rate_factor;
   double last_cj = 0;
   int wasted_iterations = 0;
-  Flaw flaw = Flaw::none;
+  Standing standing = Standing::plain;
 };
 
 struct Rules {
@@ -58,6 +59,7 @@ struct Decisions {
   bool other_increments = false;
   bool damped = false;
   int iterations = 0;
+  bool probed = false;       ///< The first residual was taken with a probe.
   bool linear_step = false;  ///< The first update was fitted as one.
 };
 
@@ -90,12 +92,14 @@ class Corrector {
 
  private:
   Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age);
-  Status begin(const Task& task, Renewal renewal);
+  Status begin(const Task& task, Renewal renewal, bool with_a_probe);
+  Status probe(const Task& task);
   Status renew(const Task& task, Renewal renewal);
   void note_cj(double cj);
   [[nodiscard]] double noise(const Task& task) const;
   [[nodiscard]] Trust trust(double cj, Renewal renewal, const linear::MatrixAge& age) const;
   Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
+  [[nodiscard]] bool may_lack_entries() const;
   Status find_update(const Task& task);
   [[gnu::noinline]] void damp(const Task& task);
   [[nodiscard]] LinearStep linear_step(const Task& task) const;

@@ -66,5 +66,47 @@ TEST(Work, SingleIterationsDoNotMissAStiffTermThatIsSwitchedOff) {
   }
 }
 
+// v(t) (y' + y - sin t) = 0, whose solution does not depend on the volume v.
+TEST(Work, SingleIterationsDoNotMissAnEquationThatShrinksAsAWhole) {
+  for (const double volume : {0.1, 1e-4, 1e-8}) {
+    for (int i = 0; i < 20; ++i) {
+      const double shrinks = 3 + 0.137 * i;
+      const auto residual = [=](double t, ConstVector y, ConstVector yp, Vector r) {
+        r[0] = (t > shrinks ? volume : 1) * (yp[0] + y[0] - std::sin(t));
+      };
+      const double end = shrinks + 2;
+      const Result result =
+          solve({.residual = residual, .y0 = {0}, .yp0 = {0}}, {end}, {.rtol = 1e-6, .atol = 1e-6});
+      ASSERT_TRUE(result.ok());
+      EXPECT_NEAR(result.last.y[0], (std::sin(end) - std::cos(end) + std::exp(-end)) / 2, 2e-6)
+          << volume << " from " << shrinks;
+    }
+  }
+}
+
+// Twelve tanks drain, and at t = 3 one starts to feed another that is empty. Their columns share a
+// colour, so the new entry is first taken for part of the diagonal.
+TEST(Work, ColoursDoNotFreezeAComponentWhoseSourceStartsLate) {
+  constexpr std::size_t tanks = 12;
+  for (std::size_t fed = 1; fed < tanks; ++fed) {
+    for (std::size_t source = 0; source < tanks; source += source + 1 == fed ? 2 : 1) {
+      Problem problem{.y0 = std::vector(tanks, 1.0), .yp0 = std::vector(tanks, -0.1)};
+      problem.y0[0] = 1e6;
+      problem.yp0[0] = -1e5;
+      problem.y0[fed] = problem.yp0[fed] = 0;
+      const double rate = 1e-3 / problem.y0[source];
+      problem.residual = [=](double t, ConstVector y, ConstVector yp, Vector r) {
+        for (std::size_t i = 0; i < tanks; ++i) {
+          r[i] = yp[i] + 0.1 * y[i];
+        }
+        r[fed] -= t > 3 ? rate * y[source] : 0;
+      };
+      const Result result = solve(problem, {5}, {.rtol = 1e-4, .atol = 1e-6});
+      ASSERT_TRUE(result.ok());
+      EXPECT_NEAR(result.last.y[fed], 2e-3 * std::exp(-0.5), 1e-5) << source << " to " << fed;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace smoothdae::test

@@ -37,8 +37,8 @@ struct Decays {
     for (std::size_t i = 0; i < mass.size(); ++i) {
       updates[i] = update(i);
     }
-    return fit_linear_step({residual, updates, mass, cj, cj_factored}, {ones, ones.size()},
-                           scratch);
+    return fit_linear_step({residual, updates, mass, ones, ones, cj, cj_factored},
+                           {ones, ones.size()}, scratch);
   }
 };
 
@@ -70,6 +70,21 @@ TEST(LinearStep, IsOfNoUseWhereAStiffRowCouldHideALargeCorrection) {
 TEST(LinearStep, WantsAlgebraicEquationsToHoldAlready) {
   EXPECT_TRUE((Decays{.mass = {1, 0}, .rates = {1, 1}, .residual = {5, 0}}.fit().is_useful));
   EXPECT_FALSE((Decays{.mass = {1, 0}, .rates = {1, 1e9}, .residual = {5, 1e-9}}.fit().is_useful));
+}
+
+TEST(LinearStep, AProbeLeavesTheResidualAloneUnlessTheMassHasChanged) {
+  const Numbers weights = {1e-3};
+  const auto probed = [&](double true_mass, Numbers& residual) {
+    Numbers yp = {3};
+    add_probe(yp, weights, 10);
+    residual = {true_mass * (yp[0] - 2.99)};
+    return remove_probe(residual, Numbers{2}, weights, 10);
+  };
+  Numbers residual;
+  EXPECT_TRUE(probed(2, residual));
+  EXPECT_NEAR(residual[0], 0.02, 1e-14);
+  EXPECT_FALSE(probed(0.5, residual));
+  EXPECT_FALSE(probed(1e-8, residual));
 }
 
 TEST(LinearStep, IsOfNoUseForAZeroResidual) {
