@@ -33,6 +33,14 @@ Status move_iterate(const Task& task) {
   return zero_if_finite == 0 ? Status::ok : Status::non_finite;
 }
 
+// Whether any is below its error weight, without being zero.
+bool has_faint_components(const Task& task) {
+  const auto is_faint = [&](auto at) {
+    return at(task.predicted_y) != 0 && linear::magnitude(at(task.predicted_y)) < at(task.weights);
+  };
+  return linear::count_where(task.weights.size(), is_faint) > 0;
+}
+
 bool may_be_the_matrix(Status failure) {
   return failure == Status::newton_failed || failure == Status::singular_matrix ||
          failure == Status::linear_solver_failed;
@@ -156,7 +164,8 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
   }
   memory_.rate_factor = unknown_rate_factor;
   memory_.wasted_iterations = 0;
-  const bool noisy = statistics_.steps == 0 && !equations_.model().has_jacobian();
+  const bool noisy =
+      !equations_.model().has_jacobian() && (statistics_.steps == 0 || has_faint_components(task));
   memory_.standing = noisy ? Standing::noisy : Standing::plain;
   return solver_.evaluate({task.iterate, task.residual, task.weights},
                           {rules_.renewal.follows_cj, other_increments_});

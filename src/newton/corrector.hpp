@@ -22,7 +22,8 @@ namespace smoothdae::newton {
 enum class Standing {
   plain,
   rough,  ///< The iteration stalled when it was new.
-  /// Differences at the initial values, where many components are zero and have tiny increments.
+  /// Differences with tiny increments: at the initial values, or for components that are still
+  /// faint.
   noisy,
   linear,  ///< The last LinearStep was useful.
 };
