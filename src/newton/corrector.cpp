@@ -5,8 +5,6 @@
 #include <cmath>
 #include <cstddef>
 
-#include "newton/stagnation.hpp"
-
 namespace smoothdae::newton {
 namespace {
 
@@ -33,13 +31,8 @@ Status move_iterate(const Task& task) {
   return zero_if_finite == 0 ? Status::ok : Status::non_finite;
 }
 
-// Whether any is below its error weight, without being zero.
-bool has_faint_components(const Task& task) {
-  const auto is_faint = [&](auto at) {
-    return at(task.predicted_y) != 0 && linear::magnitude(at(task.predicted_y)) < at(task.weights);
-  };
-  return linear::count_where(task.weights.size(), is_faint) > 0;
-}
+// By then the step has grown to its size, and components that started at zero to theirs.
+constexpr int start_up_steps = 30;
 
 bool may_be_the_matrix(Status failure) {
   return failure == Status::newton_failed || failure == Status::singular_matrix ||
@@ -146,13 +139,23 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
   const Trust matrix = trust(task.iterate.cj, renewal, age);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, least_correction, matrix);
   status = iterate(task, test, matrix);
-  if (rules_.renewal.counts_waste && test.iterations() > 2) {
-    // A new matrix could spare no more than a refactoring would, unless it cannot be refactored.
+  if (rules_.renewal.counts_waste) {
+    // A matrix that cannot be refactored is to blame for its old cj too.
     const bool off = renewal == Renewal::keep && age.follows_cj;
-    const int expected = expected_iterations(off ? gap(task.iterate.cj, age.cj_factored) : 0);
-    memory_.wasted_iterations += std::max(test.iterations() - expected, 0);
+    count_waste(test.iterations(), task.iterate.cj, off ? age.cj_factored : task.iterate.cj);
   }
   return status;
+}
+
+// Counts the iterations that a new matrix would have spared, and a refactoring would not.
+void Corrector::count_waste(int iterations, double cj, double cj_factored) {
+  if (iterations > 2) {
+    memory_.wasted_iterations +=
+        std::max(iterations - expected_iterations(gap(cj, cj_factored)), 0);
+  } else if (memory_.standing == Standing::noisy && statistics_.steps >= start_up_steps &&
+             memory_.rate_factor < linear_rate_factor && !solver_.diagonal_mass().empty()) {
+    memory_.wasted_iterations += iterations - 1;
+  }
 }
 
 Status Corrector::renew(const Task& task, Renewal renewal) {
@@ -164,8 +167,7 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
   }
   memory_.rate_factor = unknown_rate_factor;
   memory_.wasted_iterations = 0;
-  const bool noisy =
-      !equations_.model().has_jacobian() && (statistics_.steps == 0 || has_faint_components(task));
+  const bool noisy = statistics_.steps < start_up_steps && !equations_.model().has_jacobian();
   memory_.standing = noisy ? Standing::noisy : Standing::plain;
   return solver_.evaluate({task.iterate, task.residual, task.weights},
                           {rules_.renewal.follows_cj, other_increments_});
@@ -197,12 +199,9 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
     const Stagnation stagnation = rules_.convergence.watches_components
                                       ? watch.observe(task.update, task.iterate.y)
                                       : Stagnation::none;
-    const bool stuck = stagnation == Stagnation::confirmed;
-    if (verdict == Verdict::failed ||
-        (stuck && (trust != Trust::blameless || may_lack_entries()))) {
+    if (!is_tolerable(verdict, stagnation, trust)) {
       return Status::newton_failed;
     }
-    memory_.standing = stuck || verdict == Verdict::settled ? Standing::rough : memory_.standing;
     if (verdict != Verdict::go_on && stagnation != Stagnation::suspected) {
       return Status::ok;
     }
@@ -211,6 +210,18 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
       return status;
     }
   }
+}
+
+// Whether the iteration may go on or end. If it stalls and may, the matrix is noted as rough.
+bool Corrector::is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust) {
+  const bool stuck = stagnation == Stagnation::confirmed;
+  if (verdict == Verdict::failed || (stuck && (trust != Trust::blameless || may_lack_entries()))) {
+    return false;
+  }
+  if (stuck || verdict == Verdict::settled) {
+    memory_.standing = Standing::rough;
+  }
+  return true;
 }
 
 // A new matrix from colours may have put an entry that its pattern lacks into another's place. The

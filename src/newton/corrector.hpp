@@ -14,6 +14,7 @@
 #include "newton/convergence.hpp"
 #include "newton/linear_step.hpp"
 #include "newton/renewal.hpp"
+#include "newton/stagnation.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::newton {
@@ -22,8 +23,7 @@ namespace smoothdae::newton {
 enum class Standing {
   plain,
   rough,  ///< The iteration stalled when it was new.
-  /// Differences with tiny increments: at the initial values, or for components that are still
-  /// faint.
+  /// Differences during the start-up, when many components are near zero and have tiny increments.
   noisy,
   linear,  ///< The last LinearStep was useful.
 };
@@ -100,6 +100,8 @@ class Corrector {
   [[nodiscard]] double noise(const Task& task) const;
   [[nodiscard]] Trust trust(double cj, Renewal renewal, const linear::MatrixAge& age) const;
   Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
+  void count_waste(int iterations, double cj, double cj_factored);
+  bool is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust);
   [[nodiscard]] bool may_lack_entries() const;
   Status find_update(const Task& task);
   [[gnu::noinline]] void damp(const Task& task);

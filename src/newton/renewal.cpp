@@ -14,10 +14,10 @@ bool within(double cj, double centre, double range) {
 }
 
 // If cj drifts by g a step and the factors are renewed at a gap m, a step pays F g / m solves for
-// factors that cost F, and about 2.5 m for further iterations. The sum is least at m^2 = 0.4 F g.
+// factors that cost F, and about 4 m for further iterations. The sum is least at m^2 = F g / 4.
 // Beyond a gap of a half the iterations would run out.
 bool is_worth_keeping(double gap, double drift, const linear::MatrixAge& age) {
-  return gap * gap < 0.4 * static_cast<double>(age.factor_cost) * drift && gap < 0.5;
+  return 4 * gap * gap < static_cast<double>(age.factor_cost) * drift && gap < 0.5;
 }
 
 }  // namespace
@@ -47,8 +47,8 @@ Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_
   }
   // Renew once the old matrix has wasted as many calls as a new one costs. Whatever comes next,
   // that is within a factor 2 of the best choice in hindsight.
-  // An iteration is reckoned at three solves: its own, and the residual with the passes around it.
-  const std::size_t price = age.cost + age.factor_cost / 3;
+  // An iteration is reckoned at four solves: its own, and the residual with the passes around it.
+  const std::size_t price = age.cost + age.factor_cost / 4;
   const bool worn_out = counts_waste && static_cast<std::size_t>(wasted_iterations) >= price;
   if (!age.exists || worn_out) {
     return Renewal::evaluate;

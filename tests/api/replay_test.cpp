@@ -76,7 +76,7 @@ Options replay_of(const Problem& problem, const std::vector<double>& times, Opti
 
 // Returns the counts of the recorded run.
 Statistics expect_exact_replay(const Problem& problem, const std::vector<double>& times,
-                               Options options = {}) {
+                               const Options& options = {}) {
   const Result plain = solve(problem, times, options);
   const Result replayed = solve(problem, times, replay_of(problem, times, options));
   EXPECT_EQ(replayed.status, Status::ok) << replayed.report();
@@ -92,9 +92,9 @@ Statistics expect_exact_replay(const Problem& problem, const std::vector<double>
 // The largest sixth difference of f over 20 points spaced by 1e-4 from 1.
 template <class Function>
 double roughness(Function f) {
-  std::vector<double> values;
-  for (int i = 0; i < 20; ++i) {
-    values.push_back(f(1 + 1e-4 * i));
+  std::vector<double> values(20);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    values[i] = f(1 + 1e-4 * static_cast<double>(i));
   }
   for (int order = 0; order < 6; ++order) {
     for (std::size_t i = 0; i + 1 < values.size(); ++i) {

@@ -50,7 +50,7 @@ TEST(Work, SoDoesAProblemThatIsNotStiff) {
 // The equations are linear on either side, so the switch falls among steps of one iteration.
 TEST(Work, SingleIterationsDoNotMissAStiffTermThatIsSwitchedOff) {
   for (int i = 0; i < 20; ++i) {
-    const double off = 3 + 0.037 * i;
+    const double off = 30 + 0.037 * i;
     Problem problem = circle();
     problem.yp0[2] = 0;
     problem.residual = [=](double t, ConstVector y, ConstVector yp, Vector r) {

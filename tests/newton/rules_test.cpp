@@ -117,7 +117,7 @@ TEST(Renewal, TightRefactorsForANewStepAndEvaluatesOnceThatPays) {
 TEST(Renewal, DearFactorsLastLongerTheFasterTheStepChanges) {
   const RenewalRule rule = renewal_rule(Controller());
   linear::MatrixAge dear = following;
-  dear.factor_cost = 30;
+  dear.factor_cost = 40;
   EXPECT_EQ(rule.decide(1.3, following, 0, 0.05), Renewal::refactor);
   EXPECT_EQ(rule.decide(1.3, dear, 0, 0.05), Renewal::keep);
   EXPECT_EQ(rule.decide(1.3, dear, 0, 0.001), Renewal::refactor);
