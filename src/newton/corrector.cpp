@@ -121,7 +121,7 @@ Status Corrector::probe(const Task& task) {
   linear::copy(task.predicted_yp, task.iterate.yp);
   decisions_.probed =
       status == Status::ok && !mass.empty() && remove_probe(task.residual, mass, task.weights, cj);
-  return status == Status::stopped ? status : Status::ok;
+  return status;
 }
 
 Status Corrector::attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age) {
