@@ -76,7 +76,7 @@ constexpr double mixing_height = 1.2e5;    // H
 
 // By its series, since std::exp is not constexpr. That of |x| has no cancellation.
 consteval double exponential(double x) {
-  const long double size = x < 0 ? -x : x;
+  const auto size = static_cast<long double>(x < 0 ? -x : x);
   long double sum = 0;
   long double term = 1;
   for (int n = 1; sum + term != sum; ++n) {
