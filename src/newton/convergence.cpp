@@ -58,7 +58,8 @@ double ConvergenceTest::at_the_mean_rate(double correction) const {
     return first_correction_;
   }
   const double fall = first_correction_ / correction;
-  return correction * (iterations_ == 3 ? std::sqrt(fall) : std::pow(fall, 1.0 / (iterations_ - 1)));
+  return correction *
+         (iterations_ == 3 ? std::sqrt(fall) : std::pow(fall, 1.0 / (iterations_ - 1)));
 }
 
 Verdict ConvergenceTest::judge_first() const {
