@@ -51,9 +51,14 @@ if(SMOOTHDAE_HAS_KLU)
   target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
   target_sources(api_tests PRIVATE api/sparse_test.cpp)
   target_compile_definitions(api_tests PRIVATE SMOOTHDAE_HAS_KLU)
-else()
-  target_sources(api_tests PRIVATE api/without_klu_test.cpp)
 endif()
+
+# The library as it is without KLU, whether or not that was found.
+add_suite(without_klu
+  SOURCES api/without_klu_test.cpp "${PROJECT_SOURCE_DIR}/src/linear/klu.cpp"
+  LIBRARIES smoothdae_api smoothdae_core LAPACK::LAPACK)
+target_include_directories(without_klu_tests PRIVATE
+  "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src")
 
 add_library(legacy_caller OBJECT fortran_compat/caller.cpp)
 use_googletest(legacy_caller)
