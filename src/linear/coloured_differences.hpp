@@ -76,8 +76,7 @@ struct Sparsity {
 Status sparse_differences(Differences& differences, Increments increments, Care care,
                           SparseSystem& system, ColourState& state);
 
-// ---- Dense matrices: the pattern is that of the matrix before, and a misfit takes all columns
-// ----
+// ---- Dense matrices: the pattern is that of the last one, and a misfit takes all columns ----
 
 /// It follows from the stored matrix, and so may be lost at any time between calls.
 struct ColourCache {

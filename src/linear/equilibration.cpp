@@ -12,11 +12,6 @@
 namespace smoothdae::linear {
 namespace {
 
-double leading_power_of_two(double x) {
-  constexpr std::uint64_t exponent_bits = 0x7ff0000000000000;
-  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(x) & exponent_bits);
-}
-
 void scale_rows(const MatrixView& a, std::span<const int> indices, double cj,
                 std::span<double> scales) {
   const std::array sizes = {1.0, cj, cj * cj};
@@ -28,7 +23,7 @@ void scale_rows(const MatrixView& a, std::span<const int> indices, double cj,
     });
   }
   for (double& scale : scales) {
-    scale = std::isnormal(scale) ? 1 / leading_power_of_two(scale) : 1;
+    scale = scale_for(scale);
   }
   for (std::size_t j = 0; j < a.size(); ++j) {
     a.for_each_in_column(j, [=](std::size_t i, double& entry) { entry *= scales[i]; });
@@ -36,6 +31,12 @@ void scale_rows(const MatrixView& a, std::span<const int> indices, double cj,
 }
 
 }  // namespace
+
+double scale_for(double largest) {
+  constexpr std::uint64_t exponent_bits = 0x7ff0000000000000;
+  const auto power = std::bit_cast<double>(std::bit_cast<std::uint64_t>(largest) & exponent_bits);
+  return std::isnormal(largest) ? 1 / power : 1;
+}
 
 void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double cj,
                       std::span<double> scales) {

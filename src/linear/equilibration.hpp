@@ -11,6 +11,9 @@
 
 namespace smoothdae::linear {
 
+/// The power of two that brings a row's largest magnitude into [1, 2), or 1 if there is none.
+double scale_for(double largest);
+
 /// Multiplies each row by a power of two, which it stores in `scales`, so that its largest term is
 /// near 1 when each variable of index m has the size cj^(m-1). The columns themselves can stay as
 /// they are, since their scale has no effect on pivoting.

@@ -11,6 +11,8 @@
 #include <new>
 #include <vector>
 
+#include "linear/equilibration.hpp"
+
 namespace smoothdae::linear {
 namespace {
 
@@ -80,7 +82,7 @@ class Klu final : public Elimination {
       largest = std::max(largest, std::abs(entries[k]));
     }
     for (double& scale : scales_) {
-      scale = std::isnormal(scale) ? std::ldexp(1.0, -std::ilogb(scale)) : 1;
+      scale = scale_for(scale);
     }
   }
 

@@ -20,9 +20,6 @@ void RootScratch::resize(std::size_t count) {
 }
 
 Status RootFinder::search(double limit, double tolerance) {
-  if (settings_.model == nullptr) {
-    return Status::ok;
-  }
   state_.at_root = false;
   std::ranges::fill(settings_.crossed, 0);
   Status status = knows_left_ ? Status::ok : evaluate(state_.t_searched, scratch_.left);

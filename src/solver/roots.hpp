@@ -58,7 +58,7 @@ class RootFinder {
         statistics_(statistics) {}
 
   /// Searches on as far as `limit`, which lies within the last step. The status is `event` if
-  /// t_searched is now at most `tolerance` past the earliest root.
+  /// t_searched is now at most `tolerance` past the earliest root. There must be a model.
   Status search(double limit, double tolerance);
 
   /// Whether a function is zero both where the search stands and `distance` further on.

@@ -11,6 +11,7 @@
 
 #include "linear/detection.hpp"
 #include "linear/direct_solver.hpp"
+#include "linear/unweighted_model.hpp"
 
 namespace smoothdae::linear {
 namespace {
@@ -23,7 +24,7 @@ struct Term {
 };
 
 // F = 2 y' + the sum of the terms, each a multiple of y or of y'.
-class SumOfTerms final : public Model {
+class SumOfTerms final : public UnweightedModel {
  public:
   Evaluation residual(const Iterate& at, std::span<double> r) override {
     for (std::size_t i = 0; i < r.size(); ++i) {
@@ -42,12 +43,6 @@ class SumOfTerms final : public Model {
   Evaluation jacobian(const Iterate& /*at*/, MatrixView /*a*/) override { return Evaluation::stop; }
   [[nodiscard]] bool has_jacobian() const override { return false; }
   [[nodiscard]] bool sees_cj() const override { return false; }
-  void weigh(std::span<const double> /*y*/, std::span<double> /*weights*/) override {}
-  bool negative_parts(std::span<const double> /*y*/, std::span<double> /*parts*/) override {
-    return false;
-  }
-  [[nodiscard]] bool masks() const override { return false; }
-  void mask(std::span<double> /*inverse_weights*/) override {}
 
   std::vector<Term> of_y;
   std::vector<Term> of_yp;

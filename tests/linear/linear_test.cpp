@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "linear/direct_solver.hpp"
+#include "linear/unweighted_model.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::linear {
@@ -78,7 +79,7 @@ TEST(MatrixView, StoresABandAsLapackDoes) {
 using Entries = std::function<double(std::size_t, std::size_t)>;
 
 // F = K y + M y', whose iteration matrix is K + cj M.
-class LinearModel final : public Model {
+class LinearModel final : public UnweightedModel {
  public:
   Evaluation residual(const Iterate& at, std::span<double> r) override {
     for (std::size_t i = 0; i < r.size(); ++i) {
@@ -104,12 +105,6 @@ class LinearModel final : public Model {
 
   [[nodiscard]] bool has_jacobian() const override { return analytic; }
   [[nodiscard]] bool sees_cj() const override { return true; }
-  void weigh(std::span<const double> /*y*/, std::span<double> /*weights*/) override {}
-  bool negative_parts(std::span<const double> /*y*/, std::span<double> /*parts*/) override {
-    return false;
-  }
-  [[nodiscard]] bool masks() const override { return false; }
-  void mask(std::span<double> /*inverse_weights*/) override {}
 
   // Two diagonals below and one above, not symmetric.
   Entries stiffness = [](std::size_t i, std::size_t j) {
