@@ -1,6 +1,8 @@
 #include "linear/krylov_solver.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "linear/vectors.hpp"
 
@@ -14,7 +16,10 @@ class KrylovSolver::ScaledSystem final : public Operator {
       : solver_(solver),
         point_(point),
         differences_(solver.equations_, point, solver.scratch_.differences),
-        root_size_(std::sqrt(static_cast<double>(point.weights.size()))) {}
+        root_size_(std::sqrt(static_cast<double>(point.weights.size()))) {
+    std::ranges::transform(point.weights, solver.scratch_.inverse_scales.begin(),
+                           [this](double weight) { return 1 / (weight * root_size_); });
+  }
 
   Status apply(std::span<const double> v, std::span<double> result) override {
     KrylovScratch& scratch = solver_.scratch_;
@@ -31,9 +36,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
   }
 
   void to_scaled(std::span<double> v) const {
-    for (std::size_t i = 0; i < v.size(); ++i) {
-      v[i] /= point_.weights[i] * root_size_;
-    }
+    std::ranges::transform(v, solver_.scratch_.inverse_scales, v.begin(), std::multiplies());
   }
 
   void from_scaled(std::span<const double> v, std::span<double> result) const {
@@ -53,6 +56,7 @@ void KrylovScratch::reshape(std::size_t size, std::size_t dimension) {
   gmres.reshape(size, dimension);
   differences.resize(size);
   direction.resize(size);
+  inverse_scales.resize(size);
 }
 
 MatrixAge KrylovSolver::age() const {

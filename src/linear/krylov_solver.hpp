@@ -40,6 +40,7 @@ struct KrylovScratch {
   Gmres gmres;
   DifferenceScratch differences;
   std::vector<double> direction;
+  std::vector<double> inverse_scales;  ///< So that no iteration divides.
 
   void reshape(std::size_t size, std::size_t dimension);
 };

@@ -69,6 +69,7 @@ TEST(Heat2d, TheKrylovMethodMeetsTheToleranceInMemoryLinearInTheUnknowns) {
     GTEST_SKIP() << "the C library does not tell how much of the heap is in use";
   }
   EXPECT_GT(large.vectors.value(), 6 + 6);  // The history and the Krylov basis.
+  EXPECT_LT(large.vectors.value(), 30);
   EXPECT_NEAR(large.vectors.value(), small.vectors.value(), 2);
 }
 
