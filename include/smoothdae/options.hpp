@@ -12,6 +12,7 @@
 
 #include "smoothdae/controller.hpp"
 #include "smoothdae/record.hpp"
+#include "smoothdae/sensitivity.hpp"
 
 namespace smoothdae {
 
@@ -26,6 +27,13 @@ class Tolerance {
 
  private:
   std::vector<double> values_;
+};
+
+struct QuadratureOptions {
+  bool in_error_test = true;
+  /// Without these, the smallest positive entries of Options::rtol and Options::atol serve.
+  std::optional<Tolerance> rtol{};
+  std::optional<Tolerance> atol{};
 };
 
 struct Options {
@@ -59,6 +67,9 @@ struct Options {
   /// bounds on step and order. If the start or the stop time has moved, the steps move along.
   /// Errors are still estimated: see Status::record_outdated.
   std::optional<Record> replay{};
+
+  SensitivityOptions sensitivities{};
+  QuadratureOptions quadratures{};
 };
 
 }  // namespace smoothdae

@@ -8,6 +8,7 @@
 #include "smoothdae/callback.hpp"
 #include "smoothdae/initialization.hpp"
 #include "smoothdae/matrix.hpp"
+#include "smoothdae/sensitivity.hpp"
 
 namespace smoothdae {
 
@@ -32,6 +33,8 @@ struct ExplicitForm {
   std::vector<MassEntry> mass{};
   /// (t, y, [p,] a): stores df/dy in a, which is zero on entry. Optional.
   ExplicitCallback<MatrixView> jacobian{};
+  /// (t, y, [p,] tangents): stores df/dy d.y + df/dp d.p. See Problem::derivative.
+  ExplicitCallback<Tangents> derivative{};
 };
 
 /// Stores only the entries of the matrix that can be non-zero, and factors it by KLU.
@@ -63,6 +66,14 @@ struct Krylov {
 /// The way in which a function passes through zero, read along the run, whichever way that goes.
 enum class Crossing { falling = -1, either = 0, rising = 1 };
 
+/// What an event does to the state.
+struct Jump {
+  /// (t, y, yp, [p,] after): stores every entry of the y that the run goes on from.
+  Callback<Vector> values{};
+  /// Without one, sensitivities take differences.
+  Derivative derivative{};
+};
+
 /// An event is a change of sign of one of these functions, or its arrival at zero. It is missed if
 /// the sign changes back within one step.
 struct Events {
@@ -72,6 +83,12 @@ struct Events {
   std::vector<Crossing> crossings{};
   /// Whether solve() ends at the first event. A Solver always returns at each.
   bool terminal = false;
+  /// Of the functions. Without one, sensitivities take differences.
+  Derivative derivative{};
+  /// None, or one for each function, which may be empty. On going on from an event, the solver
+  /// makes the jumps of the functions that crossed, in order, and starts again from consistent
+  /// values.
+  std::vector<Jump> jumps{};
 };
 
 struct Problem {
@@ -98,6 +115,16 @@ struct Problem {
   std::vector<int> indices{};
   /// Instead of a residual and its Jacobian.
   std::optional<ExplicitForm> explicit_form{};
+
+  /// Of the residual. It serves the sensitivities, and takes the place of a Jacobian or a Krylov
+  /// product that is not given. Without one the solver takes differences.
+  Derivative derivative{};
+  /// The directions along which the solution is to be differentiated.
+  std::vector<Direction> sensitivities{};
+  /// These are integrated from t0 on. Nothing else may depend on them.
+  Functions quadratures{};
+  /// These are evaluated for each State that the solver returns.
+  Functions derived{};
 };
 
 }  // namespace smoothdae

@@ -10,11 +10,27 @@
 
 namespace smoothdae {
 
+/// The derivatives of what a State holds, along one Direction. The time of an event moves too, and
+/// the other derivatives there include the effect of that.
+struct Sensitivity {
+  double t = 0;
+  std::vector<double> y{};
+  std::vector<double> yp{};
+  std::vector<double> quadratures{};
+  std::vector<double> derived{};
+
+  bool operator==(const Sensitivity&) const = default;
+};
+
 /// The solution and its derivative at one time.
 struct State {
   double t = 0;
   std::vector<double> y{};
   std::vector<double> yp{};
+  std::vector<double> quadratures{};
+  std::vector<double> derived{};
+  /// One for each of Problem::sensitivities.
+  std::vector<Sensitivity> sensitivities{};
 
   bool operator==(const State&) const = default;
 };

@@ -10,5 +10,6 @@
 #include "smoothdae/problem.hpp"
 #include "smoothdae/record.hpp"
 #include "smoothdae/result.hpp"
+#include "smoothdae/sensitivity.hpp"
 #include "smoothdae/solver.hpp"
 #include "smoothdae/status.hpp"

@@ -58,6 +58,12 @@ struct Statistics {
   std::int64_t linear_failures = 0;       ///< Solves that missed their tolerance.
   std::int64_t preconditioner_solves = 0;
   std::int64_t event_evaluations = 0;
+  /// Of the equations of the sensitivities, all directions counting as one.
+  std::int64_t sensitivity_evaluations = 0;
+  std::int64_t sensitivity_residuals = 0;  ///< The residual calls that those made for differences.
+  /// Of GMRES for the sensitivities: over the directions of each solve, the mean rounded up.
+  std::int64_t sensitivity_linear_iterations = 0;
+  std::int64_t quadrature_evaluations = 0;  ///< Of the integrands or their derivative.
 
   Statistics& operator+=(const Statistics& other) {
     steps += other.steps;
@@ -72,6 +78,10 @@ struct Statistics {
     linear_failures += other.linear_failures;
     preconditioner_solves += other.preconditioner_solves;
     event_evaluations += other.event_evaluations;
+    sensitivity_evaluations += other.sensitivity_evaluations;
+    sensitivity_residuals += other.sensitivity_residuals;
+    sensitivity_linear_iterations += other.sensitivity_linear_iterations;
+    quadrature_evaluations += other.quadrature_evaluations;
     return *this;
   }
 

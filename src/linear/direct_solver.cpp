@@ -222,6 +222,15 @@ Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
   return Status::ok;
 }
 
+Status DirectSolver::solve_block(const Linearisation& point, const RightSides& b,
+                                 std::span<const double> /*weights*/) {
+  Status status = Status::ok;
+  for (std::size_t k = 0; k < b.count && status == Status::ok; ++k) {
+    status = solve(point, b[k]);
+  }
+  return status;
+}
+
 std::span<const double> DirectSolver::diagonal_mass() const {
   if (known_mass_ != nullptr) {
     return is_diagonal(*known_mass_) ? known_mass_->storage() : std::span<double>();

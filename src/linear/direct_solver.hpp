@@ -78,6 +78,8 @@ class DirectSolver final : public LinearSolver {
   Status evaluate(const Linearisation& point, Wishes wishes) override;
   Status refactor(double cj) override;
   Status solve(const Linearisation& point, std::span<double> b) override;
+  Status solve_block(const Linearisation& point, const RightSides& b,
+                     std::span<const double> weights) override;
   Status precondition(const Linearisation& point, std::span<double> b) override {
     return solve(point, b);
   }

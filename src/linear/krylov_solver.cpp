@@ -12,9 +12,11 @@ namespace smoothdae::linear {
 // here is one tolerance, which is also a fitting increment for a difference.
 class KrylovSolver::ScaledSystem final : public Operator {
  public:
-  ScaledSystem(KrylovSolver& solver, const Linearisation& point)
+  ScaledSystem(KrylovSolver& solver, const Linearisation& point,
+               std::span<const double> state_weights)
       : solver_(solver),
         point_(point),
+        state_weights_(state_weights),
         differences_(solver.equations_, point, solver.scratch_.differences),
         root_size_(std::sqrt(static_cast<double>(point.weights.size()))) {
     std::ranges::transform(point.weights, solver.scratch_.inverse_scales.begin(),
@@ -26,7 +28,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
     ++solver_.statistics_.linear_iterations;
     from_scaled(v, scratch.direction);
     Status status = solver_.model_.product() == Product::difference
-                        ? differences_.product(scratch.direction, result)
+                        ? difference(scratch.direction, result)
                         : solver_.model_.multiply(point_, scratch.direction, result);
     if (status == Status::ok) {
       status = solver_.precondition(point_, result);
@@ -46,8 +48,22 @@ class KrylovSolver::ScaledSystem final : public Operator {
   }
 
  private:
+  // One tolerance of a sensitivity may be anything to the state, so v is brought to that size.
+  Status difference(std::span<double> v, std::span<double> result) {
+    if (state_weights_.data() == point_.weights.data()) {
+      return differences_.product(v, result);
+    }
+    std::ranges::transform(v, state_weights_, result.begin(), std::divides());
+    const double size = std::sqrt(dot(result, result)) / root_size_;
+    scale(v, 1 / size);
+    const Status status = differences_.product(v, result);
+    scale(result, size);
+    return status;
+  }
+
   KrylovSolver& solver_;
   const Linearisation& point_;
+  std::span<const double> state_weights_;
   Differences differences_;
   double root_size_;
 };
@@ -84,9 +100,30 @@ Status KrylovSolver::evaluate(const Linearisation& point, Wishes /*wishes*/) {
 }
 
 Status KrylovSolver::solve(const Linearisation& point, std::span<double> b) {
+  return solve(point, point.weights, b);
+}
+
+// A side that misses its tolerance does not keep the others from their best.
+Status KrylovSolver::solve_block(const Linearisation& point, const RightSides& b,
+                                 std::span<const double> weights) {
+  Status worst = Status::ok;
+  for (std::size_t k = 0; k < b.count; ++k) {
+    Linearisation own = point;
+    own.weights = weights.subspan(k * b.stride, b.size);
+    const Status status = solve(own, point.weights, b[k]);
+    if (status != Status::ok && status != Status::linear_solver_failed) {
+      return status;
+    }
+    worst = status == Status::ok ? worst : status;
+  }
+  return worst;
+}
+
+Status KrylovSolver::solve(const Linearisation& point, std::span<const double> state_weights,
+                           std::span<double> b) {
   Status status = precondition(point, b);
   if (status == Status::ok && !is_direct()) {
-    status = iterate(point, b);
+    status = iterate(point, state_weights, b);
   }
   statistics_.linear_failures += status == Status::linear_solver_failed ? 1 : 0;
   if (model_.has_set_up() && (is_direct() || model_.product() == Product::stored)) {
@@ -100,8 +137,9 @@ Status KrylovSolver::precondition(const Linearisation& point, std::span<double> 
   return model_.precondition(point, tolerance(), b);
 }
 
-Status KrylovSolver::iterate(const Linearisation& point, std::span<double> b) {
-  ScaledSystem system(*this, point);
+Status KrylovSolver::iterate(const Linearisation& point, std::span<const double> state_weights,
+                             std::span<double> b) {
+  ScaledSystem system(*this, point, state_weights);
   GmresSettings settings = settings_;
   settings.tolerance = tolerance();
   system.to_scaled(b);

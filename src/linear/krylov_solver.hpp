@@ -61,6 +61,8 @@ class KrylovSolver final : public LinearSolver {
   Status evaluate(const Linearisation& point, Wishes wishes) override;
   Status refactor(double /*cj*/) override { return Status::ok; }
   Status solve(const Linearisation& point, std::span<double> b) override;
+  Status solve_block(const Linearisation& point, const RightSides& b,
+                     std::span<const double> weights) override;
   Status precondition(const Linearisation& point, std::span<double> b) override;
   [[nodiscard]] double tolerance() const override {
     return is_direct() ? 0 : settings_.tolerance * factor_;
@@ -72,7 +74,10 @@ class KrylovSolver final : public LinearSolver {
   class ScaledSystem;
 
   [[nodiscard]] bool is_direct() const { return settings_.dimension == 0; }
-  Status iterate(const Linearisation& point, std::span<double> b);
+  Status solve(const Linearisation& point, std::span<const double> state_weights,
+               std::span<double> b);
+  Status iterate(const Linearisation& point, std::span<const double> state_weights,
+                 std::span<double> b);
 
   Equations& equations_;
   KrylovModel& model_;

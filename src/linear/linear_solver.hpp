@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <span>
 
+#include "linear/blocks.hpp"
 #include "linear/model.hpp"
 #include "smoothdae/initialization.hpp"
 #include "smoothdae/status.hpp"
@@ -64,6 +65,11 @@ class LinearSolver {
   /// Overwrites b with an approximation to the solution at the point's cj. An iterative solver that
   /// misses its tolerance fails, but leaves the best that it found.
   virtual Status solve(const Linearisation& point, std::span<double> b) = 0;
+
+  /// The same for several right sides at once. The error weights of their solutions are laid out
+  /// like them.
+  virtual Status solve_block(const Linearisation& point, const RightSides& b,
+                             std::span<const double> weights) = 0;
 
   /// Overwrites b with a cheap approximation that is linear in b, by which to measure a residual.
   virtual Status precondition(const Linearisation& point, std::span<double> b) = 0;
