@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <utility>
 
 #include "linear/equilibration.hpp"
@@ -203,32 +202,47 @@ Status DirectSolver::refactor(double cj) {
 }
 
 Status DirectSolver::solve(const Linearisation& point, std::span<double> b) {
-  if (!cache_.source.has_the_factors_of(state_)) {
-    if (const Status status = fill_cache(); status != Status::ok) {
-      return status;
-    }
+  if (const Status status = restore_factors(); status != Status::ok) {
+    return status;
   }
-  if (!indices_.empty()) {
-    std::ranges::transform(b, cache_.row_scales, b.begin(), std::multiplies());
-  }
+  const Scaling scaling = scaling_at(point.at.cj);
+  scaling.before(b);
   if (storage_.sparse != nullptr) {
     storage_.sparse->solve(b);
   } else {
     cache_.lu.solve(b);
   }
-  if (point.at.cj != state_.cj_factored) {
-    scale(b, compromise(point.at.cj, state_.cj_factored));
-  }
+  scaling.after(b);
   return Status::ok;
 }
 
 Status DirectSolver::solve_block(const Linearisation& point, const RightSides& b,
                                  std::span<const double> /*weights*/) {
-  Status status = Status::ok;
-  for (std::size_t k = 0; k < b.count && status == Status::ok; ++k) {
-    status = solve(point, b[k]);
+  if (const Status status = restore_factors(); status != Status::ok) {
+    return status;
   }
-  return status;
+  const Scaling scaling = scaling_at(point.at.cj);
+  if (storage_.sparse == nullptr) {
+    cache_.lu.solve(b, scaling);
+    return Status::ok;
+  }
+  for (std::size_t k = 0; k < b.count; ++k) {
+    scaling.before(b[k]);
+  }
+  storage_.sparse->solve(b);
+  for (std::size_t k = 0; k < b.count; ++k) {
+    scaling.after(b[k]);
+  }
+  return Status::ok;
+}
+
+Status DirectSolver::restore_factors() {
+  return cache_.source.has_the_factors_of(state_) ? Status::ok : fill_cache();
+}
+
+Scaling DirectSolver::scaling_at(double cj) const {
+  return {.rows = indices_.empty() ? std::span<double>() : cache_.row_scales,
+          .factor = compromise(cj, state_.cj_factored)};
 }
 
 std::span<const double> DirectSolver::diagonal_mass() const {

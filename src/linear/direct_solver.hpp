@@ -108,6 +108,8 @@ class DirectSolver final : public LinearSolver {
   Outcome fill_sparse_matrix(Differences& differences, const Method& method, ColourState& colours);
   void put_stamp();
   Status fill_cache();
+  Status restore_factors();
+  [[nodiscard]] Scaling scaling_at(double cj) const;
   [[nodiscard]] MatrixView matrix() const;
   [[nodiscard]] MassMatrix estimated_mass() const;
   [[nodiscard]] std::optional<MatrixView> mass() const;

@@ -64,9 +64,17 @@ class Klu final : public Elimination {
            common_.tol * growth() <= first_growth_;
   }
 
-  void solve(std::span<double> b) override {
-    std::ranges::transform(b, scales_, b.begin(), std::multiplies());
-    klu_solve(symbolic_, numeric_, size_, 1, b.data(), &common_);
+  // KLU takes up to four at a time. Given no more, it finds them in the cache after the scaling.
+  void solve(const RightSides& b) override {
+    constexpr std::size_t together = 4;
+    const int stride = std::max(size_, static_cast<int>(b.stride));
+    for (std::size_t first = 0; first < b.count; first += together) {
+      const std::size_t count = std::min(together, b.count - first);
+      for (std::size_t k = first; k < first + count; ++k) {
+        std::ranges::transform(b[k], scales_, b[k].begin(), std::multiplies());
+      }
+      klu_solve(symbolic_, numeric_, stride, static_cast<int>(count), b[first].data(), &common_);
+    }
   }
 
   [[nodiscard]] std::size_t entries() const override {

@@ -1,5 +1,8 @@
 #include "linear/lu.hpp"
 
+#include <algorithm>
+#include <functional>
+
 #include "linear/kernels/lapack.hpp"
 
 namespace smoothdae::linear {
@@ -14,6 +17,7 @@ void Lu::reshape(const Shape& shape) {
     band_ = {shape.size, shape.band->lower, shape.band->upper};
     exchanges_.resize(shape.size);
   }
+  rows_.resize(shape.band ? band_window(band_) : shape.size);
   shape_ = shape;
 }
 
@@ -28,6 +32,54 @@ bool Lu::factor() {
     return false;
   }
   return dense_.factor(shape_.size - sparse_.eliminated(), entries_.data());
+}
+
+void Lu::solve(const RightSides& b, const Scaling& scaling) const {
+  std::size_t k = 0;
+  for (; k < b.count && is_worth_lanes(b.count - k); k += SideBySide::width) {
+    solve_together(SideBySide(b, k), scaling);
+  }
+  if (k + 2 == b.count && is_a_wide_band()) {
+    scaling.before(b[k]);
+    scaling.before(b[k + 1]);
+    solve_band(band_, reach_, entries_.data(), exchanges_.data(), b[k].data(), b[k + 1].data());
+    scaling.after(b[k]);
+    scaling.after(b[k + 1]);
+    return;
+  }
+  for (; k < b.count; ++k) {
+    scaling.before(b[k]);
+    solve(b[k]);
+    scaling.after(b[k]);
+  }
+}
+
+void Lu::solve_together(const SideBySide& b, const Scaling& scaling) const {
+  if (shape_.band) {
+    solve_band(band_, reach_, entries_.data(), exchanges_.data(), b, scaling, rows_);
+    return;
+  }
+  const auto solve_rows = [&] {
+    b.read(0, rows_, scaling.rows);
+    solve_dense<Row>(rows_);
+    b.write(0, rows_, scaling.factor);
+  };
+  vectorised(std::cref(solve_rows));  // A copy of the closure would stall.
+}
+
+// Lanes take as long as two or three single solves. Where those run in registers they take longer,
+// and for the smallest matrices moving the entries costs more than the lanes save.
+bool Lu::is_worth_lanes(std::size_t count) const {
+  constexpr std::size_t smallest_for_four = 6;
+  constexpr std::size_t smallest_for_three = 8;
+  if (count >= SideBySide::width) {
+    return shape_.size >= smallest_for_four;
+  }
+  return count == 3 && (shape_.band ? is_a_wide_band() : shape_.size >= smallest_for_three);
+}
+
+bool Lu::is_a_wide_band() const {
+  return shape_.band && std::max(band_.lower, reach_) > widest_unrolled_band;
 }
 
 }  // namespace smoothdae::linear

@@ -6,8 +6,10 @@
 #include <span>
 #include <vector>
 
+#include "linear/blocks.hpp"
 #include "linear/kernels/band_kernels.hpp"
 #include "linear/kernels/dense_lu.hpp"
+#include "linear/kernels/side_by_side.hpp"
 #include "linear/kernels/sparse_stage.hpp"
 #include "linear/shape.hpp"
 #include "smoothdae/matrix.hpp"
@@ -33,7 +35,18 @@ class Lu {
   void solve(std::span<double> b) const {
     if (shape_.band) {
       solve_band(band_, reach_, entries_.data(), exchanges_.data(), b.data());
-    } else if (sparse_.eliminated() == 0) {
+    } else {
+      solve_dense(b);
+    }
+  }
+
+  /// The same for several right sides. Each gets the solution that it would get alone.
+  void solve(const RightSides& b, const Scaling& scaling) const;
+
+ private:
+  template <class Value>
+  void solve_dense(std::span<Value> b) const {
+    if (sparse_.eliminated() == 0) {
       dense_.solve(entries_.data(), b.data());
     } else {
       dense_.solve(entries_.data(), sparse_.forwards(b).data());
@@ -41,7 +54,10 @@ class Lu {
     }
   }
 
- private:
+  void solve_together(const SideBySide& b, const Scaling& scaling) const;
+  [[nodiscard]] bool is_worth_lanes(std::size_t count) const;
+  [[nodiscard]] bool is_a_wide_band() const;
+
   Shape shape_;
   std::vector<double> entries_;
   DenseLu dense_;
@@ -49,6 +65,7 @@ class Lu {
   BandLayout band_;
   std::vector<int> exchanges_;
   std::size_t reach_ = 0;
+  mutable std::vector<Row> rows_;
 };
 
 }  // namespace smoothdae::linear

@@ -28,7 +28,7 @@ bool SparseLu::factor(const Pattern& pattern, RowScaling scaling) {
   return true;
 }
 
-void SparseLu::solve(const Pattern& pattern, std::span<double> b) {
+void SparseLu::solve(const Pattern& pattern, const RightSides& b) {
   const bool is_a_new_copy = !cache_.elimination;
   Elimination& factors = elimination(pattern);
   if (is_a_new_copy && refactored_) {

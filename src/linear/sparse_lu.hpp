@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "linear/blocks.hpp"
 #include "linear/pattern.hpp"
 
 namespace smoothdae::linear {
@@ -22,7 +23,7 @@ class Elimination {
   virtual bool factor(std::span<const double> entries) = 0;
   /// Keeps the pivots of the last factor(). False if they do not suit these entries.
   virtual bool refactor(std::span<const double> entries) = 0;
-  virtual void solve(std::span<double> b) = 0;
+  virtual void solve(const RightSides& b) = 0;
   /// Of the factors, after factor().
   [[nodiscard]] virtual std::size_t entries() const = 0;
 };
@@ -48,7 +49,10 @@ class SparseLu {
   bool factor(const Pattern& pattern, RowScaling scaling);
 
   /// Overwrites b with the solution of A x = b.
-  void solve(const Pattern& pattern, std::span<double> b);
+  void solve(const Pattern& pattern, const RightSides& b);
+  void solve(const Pattern& pattern, std::span<double> b) {
+    solve(pattern, {b, b.size(), b.size(), 1});
+  }
 
   /// The mean number of entries in a column of the last factors.
   [[nodiscard]] std::size_t width() const { return width_; }

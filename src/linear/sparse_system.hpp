@@ -45,6 +45,7 @@ class SparseSystem {
   bool factor(RowScaling scaling) { return lu_.factor(pattern_, scaling); }
   [[nodiscard]] std::size_t factor_width() const { return lu_.width(); }
   void solve(std::span<double> b) { lu_.solve(pattern_, b); }
+  void solve(const RightSides& b) { lu_.solve(pattern_, b); }
 
  private:
   void adopt(Pattern pattern);

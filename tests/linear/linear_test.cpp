@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -176,6 +177,24 @@ TEST_P(EveryDirectSolver, SolvesAndPutsTheIterateBack) {
   EXPECT_THAT(solve_at(10), Pointwise(DoubleNear(1e-4), x));
   EXPECT_EQ(y, Numbers(size, 1.0));
   EXPECT_EQ(yp, Numbers(size, 0.5));
+}
+
+TEST_P(EveryDirectSolver, SolvesABlockLikeEachAloneAtAnotherCjAndWithALostCache) {
+  constexpr std::size_t count = 7;
+  ASSERT_EQ(evaluate(10), Status::ok);
+  at.cj = 12;
+  Numbers entries(count * (size + 1));
+  std::ranges::generate(entries, [i = 0]() mutable { return std::sin(++i); });
+  Numbers expected = entries;
+  const RightSides alone{expected, size, size + 1, count};
+  for (std::size_t k = 0; k < count; ++k) {
+    ASSERT_EQ(solver().solve({at, residual, weights}, alone[k]), Status::ok);
+  }
+  cache = {};
+  cache.reshape(shape);
+  ASSERT_EQ(solver().solve_block({at, residual, weights}, {entries, size, size + 1, count}, {}),
+            Status::ok);
+  EXPECT_EQ(entries, expected);
 }
 
 TEST_P(EveryDirectSolver, TakesOneCallForEachColumnGroupAndOneToConfirmTheMassMatrix) {

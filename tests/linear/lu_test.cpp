@@ -61,6 +61,13 @@ std::vector<Case> band_cases() {
       }
     }
   }
+  // Longer than the window for several right sides, by less than the band's width and by more.
+  for (const std::size_t size : {267UL, 270UL, 531UL, 800UL}) {
+    cases.push_back({{size, Band{3, 2}}});
+  }
+  cases.push_back({{700, Band{12, 12}}});
+  cases.push_back({{600, Band{0, 2}}});
+  cases.push_back({{600, Band{1, 0}}});
   for (const std::size_t lower : {widest_own_band, widest_own_band + 1}) {
     cases.push_back({{lower + 40, Band{lower, 5}}});
     cases.push_back({{lower + 40, Band{lower, lower}}, 0.2});
@@ -235,6 +242,41 @@ TEST_P(LuContract, TheFactorsDependOnTheMatrixAlone) {
       ASSERT_TRUE(matrix.factor(lu));
       EXPECT_EQ(solution(lu), solution(fresh));
       EXPECT_EQ(solution(Lu(lu)), solution(fresh));
+    }
+  });
+}
+
+// The second right side is NaN. The entry after each is not its own.
+void expect_the_same_as_alone(const Lu& lu, std::size_t count, const Scaling& scaling) {
+  const std::size_t size = lu.shape().size;
+  std::vector<double> entries = right_side(count * (size + 1));
+  std::vector<double> expected = entries;
+  const RightSides together{entries, size, size + 1, count};
+  const RightSides alone{expected, size, size + 1, count};
+  for (std::size_t k = 0; k < count; ++k) {
+    scaling.before(alone[k]);
+    lu.solve(alone[k]);
+    scaling.after(alone[k]);
+  }
+  const bool has_nan = count > 2;
+  if (has_nan) {
+    std::ranges::fill(together[1], std::numeric_limits<double>::quiet_NaN());
+  }
+  lu.solve(together, scaling);
+  if (has_nan) {
+    EXPECT_FALSE(all_finite(together[1]));
+    std::ranges::copy(alone[1], together[1].begin());
+  }
+  EXPECT_EQ(entries, expected) << count << " right sides";
+}
+
+TEST_P(LuContract, ARightSideHasTheSameSolutionAmongOthersAsAlone) {
+  for_each_case([](const Case& tested, Matrix& a, Lu& lu) {
+    ASSERT_TRUE(a.factor(lu));
+    const std::vector<double> scales = right_side(tested.shape.size);
+    for (const std::size_t count : {0UL, 1UL, 2UL, 3UL, 4UL, 6UL, 11UL}) {
+      expect_the_same_as_alone(lu, count, {});
+      expect_the_same_as_alone(lu, count, {scales, 0.7});
     }
   });
 }

@@ -51,6 +51,20 @@ TEST_F(SparseFactors, FindsASingularMatrixAndRecovers) {
   EXPECT_THAT(solve(lu, {6, 9, 6}), Pointwise(DoubleNear(1e-14), Numbers{1, 2, 3}));
 }
 
+TEST_F(SparseFactors, ARightSideHasTheSameSolutionAmongOthersAsAlone) {
+  ASSERT_TRUE(factor({0.03, 1.1, 1.3, 0.07, 2}));
+  for (std::size_t count = 1; count <= 9; ++count) {
+    Numbers entries(4 * count);
+    std::ranges::generate(entries, [i = 0]() mutable { return 1.0 / ++i; });
+    Numbers expected = entries;
+    for (std::size_t k = 0; k < count; ++k) {
+      lu.solve(pattern, std::span(expected).subspan(4 * k, 3));
+    }
+    lu.solve(pattern, RightSides{entries, 3, 4, count});
+    EXPECT_EQ(entries, expected);
+  }
+}
+
 TEST_F(SparseFactors, ACopyHasTheOldPivotsToo) {
   const Numbers later = {0.03, 1.1, 1.3, 0.07, 2};
   const Numbers b = {0.1, 0.7, 0.3};

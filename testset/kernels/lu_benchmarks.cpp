@@ -128,6 +128,33 @@ void solve(benchmark::State& state) {
   }
 }
 
+// The fourth argument is the number of right-hand sides, which go as a block or one by one.
+template <bool as_a_block>
+void solve_several(benchmark::State& state) {
+  Lu factors;
+  factors.reshape(shape_of(state));
+  std::ranges::copy(random_matrix(state, 0), factors.matrix().storage().begin());
+  if (!factors.factor()) {
+    state.SkipWithError("the matrix is singular");
+  }
+  const std::size_t size = shape_of(state).size;
+  const auto count = static_cast<std::size_t>(state.range(3));
+  const std::vector<double> ones(size * count, 1.0);
+  std::vector<double> entries(size * count);
+  const RightSides b{entries, size, size, count};
+  while (state.KeepRunning()) {
+    copy(ones, entries);
+    if constexpr (as_a_block) {
+      factors.solve(b, {});
+    } else {
+      for (std::size_t k = 0; k < count; ++k) {
+        factors.solve(b[k]);
+      }
+    }
+    benchmark::ClobberMemory();
+  }
+}
+
 // One of our kernels, whether or not Lu would choose it.
 void factor_without_lapack(benchmark::State& state) {
   const Shape shape = shape_of(state);
@@ -158,12 +185,22 @@ void mostly_zero(benchmark::internal::Benchmark* benchmark) {
   benchmark->ArgsProduct({{14, 28, 66, 160, 350}, {1, 3, 10, 30}, {0}});
 }
 
+void several(benchmark::internal::Benchmark* benchmark) {
+  const std::vector<std::int64_t> counts = {1, 2, 3, 4, 100};
+  benchmark->ArgNames({"size", "percent", "band", "sides"});
+  benchmark->ArgsProduct({{3, 6, 8, 16, 20, 50, 200, 350}, {100}, {0}, counts});
+  benchmark->ArgsProduct({{20, 160}, {3, 15}, {0}, counts});
+  benchmark->ArgsProduct({{144, 1764}, {100}, {2, 12, 42}, counts});
+}
+
 BENCHMARK(factor<Lu>)->Apply(full)->Apply(mostly_zero);
 BENCHMARK(factor<Lu, 2>)->Name("factor_with_new_zeros")->Apply(mostly_zero);
 BENCHMARK(factor_without_lapack)->Apply(full);
 BENCHMARK(factor<Lapack>)->Apply(full)->Apply(mostly_zero);
 BENCHMARK(solve<Lu>)->Apply(full)->Apply(mostly_zero);
 BENCHMARK(solve<Lapack>)->Apply(full)->Apply(mostly_zero);
+BENCHMARK(solve_several<true>)->Name("solve_as_a_block")->Apply(several);
+BENCHMARK(solve_several<false>)->Name("solve_one_by_one")->Apply(several);
 
 }  // namespace
 }  // namespace smoothdae::linear

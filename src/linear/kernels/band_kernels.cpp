@@ -24,6 +24,14 @@ void subtract_multiple(double* y, double factor, const double* x, Count count) {
   }
 }
 
+void subtract_multiple(Row* y, const Row& factor, const double* x, std::size_t count) {
+  const Row found = factor;
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < count; ++i) {
+    y[i] -= found * x[i];
+  }
+}
+
 class Elimination {
  public:
   Elimination(const BandLayout& layout, double* a, int* exchanges)
@@ -91,15 +99,30 @@ template <std::size_t lower>
   return Elimination(layout, a, exchanges).run(Constant<lower>());
 }
 
+// Column k's part in solving with L and D. `x` points to row k.
+void step_forwards(const BandLayout& layout, const double* a, const int* exchanges, std::size_t k,
+                   auto* x) {
+  const double* const column = a + layout.diagonal(k);
+  if (exchanges[k] > 0) {
+    std::swap(x[0], x[exchanges[k]]);
+  }
+  subtract_multiple(x + 1, x[0], column + 1, std::min(layout.lower, layout.size - 1 - k));
+  x[0] *= column[0];
+}
+
+// Likewise with U.
+void step_backwards(const BandLayout& layout, std::size_t reach, const double* a, std::size_t k,
+                    auto* x) {
+  const std::size_t above = std::min(reach, k);
+  subtract_multiple(x - above, x[0], a + layout.diagonal(k) - above, above);
+}
+
 // Solves with L and D, from column `first` on.
 void forwards(const BandLayout& layout, const double* a, const int* exchanges, double* b,
               std::size_t first) {
   vectorised([=] {
     for (std::size_t k = first; k < layout.size; ++k) {
-      const double* const column = a + layout.diagonal(k);
-      std::swap(b[k], b[k + static_cast<std::size_t>(exchanges[k])]);
-      subtract_multiple(b + k + 1, b[k], column + 1, std::min(layout.lower, layout.size - 1 - k));
-      b[k] *= column[0];
+      step_forwards(layout, a, exchanges, k, b + k);
     }
   });
 }
@@ -109,8 +132,7 @@ void backwards(const BandLayout& layout, std::size_t reach, const double* a, dou
                std::size_t end) {
   vectorised([=] {
     for (std::size_t k = end; k-- > 0;) {
-      const std::size_t above = std::min(reach, k);
-      subtract_multiple(b + k - above, b[k], a + layout.diagonal(k) - above, above);
+      step_backwards(layout, reach, a, k, b + k);
     }
   });
 }
@@ -154,6 +176,46 @@ template <std::size_t reach>
   unroll<0, reach>([&](auto i) { b[reach - 1 - i] = window[i]; });
 }
 
+// The window holds the rows from `start` up to `end`. When it moves on, those that the next columns
+// act on stay in it. Returns the last start: the rows from there on are left in the window.
+std::size_t forwards_in_window(const BandLayout& layout, const double* a, const int* exchanges,
+                               const SideBySide& b, std::span<const double> scales,
+                               std::span<Row> window) {
+  for (std::size_t start = 0, kept = 0;; kept = layout.lower) {
+    const std::size_t end = std::min(start + window.size(), layout.size);
+    b.read(start + kept, window.first(end - start).subspan(kept), scales);
+    const std::size_t done = end == layout.size ? end : end - layout.lower;
+    for (std::size_t k = start; k < done; ++k) {
+      step_forwards(layout, a, exchanges, k, &window[k - start]);
+    }
+    if (done == layout.size) {
+      return start;
+    }
+    b.write(start, window.first(done - start));
+    std::ranges::copy(window.last(layout.lower), window.begin());
+    start = done;
+  }
+}
+
+// Goes back from where that has left the window.
+void backwards_in_window(const BandLayout& layout, std::size_t reach, const double* a,
+                         const SideBySide& b, double factor, std::span<Row> window,
+                         std::size_t start) {
+  for (std::size_t end = layout.size; end > 0;) {
+    const std::size_t done = start == 0 ? 0 : std::min(start + reach, end);
+    for (std::size_t k = end; k-- > done;) {
+      step_backwards(layout, reach, a, k, &window[k - start]);
+    }
+    b.write(done, window.first(end - start).subspan(done - start), factor);
+    const std::size_t kept = done - start;
+    const std::size_t fresh = std::min(start, window.size() - kept);
+    std::ranges::copy_backward(window.first(kept), window.first(fresh + kept).end());
+    start -= fresh;
+    b.read(start, window.first(fresh));
+    end = done;
+  }
+}
+
 bool is_narrow(std::size_t half_width, std::size_t size) {
   return half_width >= 1 && half_width <= widest_unrolled_band && half_width < size;
 }
@@ -185,6 +247,34 @@ void solve_band(const BandLayout& layout, std::size_t reach, const double* a, co
     end = reach;
   }
   backwards(layout, reach, a, b, end);
+}
+
+void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
+                double* b, double* c) {
+  vectorised([=] {
+    for (std::size_t k = 0; k < layout.size; ++k) {
+      step_forwards(layout, a, exchanges, k, b + k);
+      step_forwards(layout, a, exchanges, k, c + k);
+    }
+    for (std::size_t k = layout.size; k-- > 0;) {
+      step_backwards(layout, reach, a, k, b + k);
+      step_backwards(layout, reach, a, k, c + k);
+    }
+  });
+}
+
+// Few rows are moved within it, and for most bands it fits the first cache.
+std::size_t band_window(const BandLayout& layout) {
+  constexpr std::size_t least_advance = 256;
+  return std::min(layout.size, least_advance + 2 * (layout.lower + layout.upper));
+}
+
+void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
+                const SideBySide& b, const Scaling& scaling, std::span<Row> window) {
+  vectorised([=] {
+    const std::size_t start = forwards_in_window(layout, a, exchanges, b, scaling.rows, window);
+    backwards_in_window(layout, reach, a, b, scaling.factor, window, start);
+  });
 }
 
 }  // namespace smoothdae::linear

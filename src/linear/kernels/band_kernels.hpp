@@ -6,6 +6,9 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
+
+#include "linear/kernels/side_by_side.hpp"
 
 namespace smoothdae::linear {
 
@@ -30,5 +33,16 @@ std::optional<std::size_t> factor_band(const BandLayout& layout, double* a, int*
 /// Overwrites b with the solution. `reach` is what the factorisation returned.
 void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
                 double* b);
+
+/// The same for two right sides in place, with one pass over the factors.
+void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
+                double* b, double* c);
+
+/// The rows that the next function needs as scratch. They do not grow with the size of the matrix.
+std::size_t band_window(const BandLayout& layout);
+
+/// The same for several right sides, which pass through the window.
+void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
+                const SideBySide& b, const Scaling& scaling, std::span<Row> window);
 
 }  // namespace smoothdae::linear

@@ -14,8 +14,8 @@ namespace {
 
 constexpr std::size_t block = 4;
 
-template <std::size_t width>
-using Values = std::array<double, width>;
+template <std::size_t width, class Value = double>
+using Values = std::array<Value, width>;
 
 Lanes load(const double* entries) {
   return Place<Lanes>{0}({entries, block});
@@ -33,8 +33,9 @@ struct Panel {
   std::size_t k;
 
   // Solves with the unit lower triangle of the diagonal block, for those rows of v.
-  Values<width> forward(const double* v) const {
-    Values<width> x{};
+  template <class Value>
+  Values<width, Value> forward(const Value* v) const {
+    Values<width, Value> x{};
     unroll<0, width>([&](auto i) {
       x[i] = v[k + i];
       unroll<0, i>([&](auto j) { x[i] -= columns[j * n + k + i] * x[j]; });
@@ -43,8 +44,9 @@ struct Panel {
   }
 
   // Likewise with the upper one.
-  Values<width> backward(const double* v) const {
-    Values<width> x{};
+  template <class Value>
+  Values<width, Value> backward(const Value* v) const {
+    Values<width, Value> x{};
     unroll<0, width>([&](auto done) {
       constexpr std::size_t i = width - 1 - done;
       x[i] = v[k + i];
@@ -57,14 +59,23 @@ struct Panel {
   }
 
   // The place's entries of this panel times x.
-  auto product(auto place, const Values<width>& x) const {
+  auto product(auto place, const auto& x) const {
     auto total = place({columns, n}) * x[0];
     unroll<1, width>([&](auto j) { total += place({columns + j * n, n}) * x[j]; });
     return total;
   }
 
+  // Subtracts this panel times x from the `block` rows of v from i on.
+  void subtract(const Values<width>& x, double* v, std::size_t i) const {
+    store(v + i, load(v + i) - product(Place<Lanes>{i}, x));
+  }
+
+  void subtract(const Values<width, Row>& x, Row* v, std::size_t i) const {
+    unroll<0, block>([&](auto row) { v[i + row] -= product(Place<double>{i + row}, x); });
+  }
+
   // Stores x in those rows of v, each divided by its pivot.
-  void store_scaled(const Values<width>& x, double* v) const {
+  void store_scaled(const auto& x, auto* v) const {
     unroll<0, width>([&](auto i) { v[k + i] = x[i] * columns[i * n + k + i]; });
   }
 };
@@ -154,22 +165,22 @@ bool factor_panel(std::size_t n, double* a, int* order, std::size_t k) {
 }
 
 template <std::size_t width>
-void substitute_forwards(const Panel<width>& panel, double* x) {
-  const Values<width> found = panel.forward(x);
+void substitute_forwards(const Panel<width>& panel, auto* x) {
+  const auto found = panel.forward(x);
   panel.store_scaled(found, x);
   for (std::size_t i = panel.k + width; i < panel.n; i += block) {
-    store(x + i, load(x + i) - panel.product(Place<Lanes>{i}, found));
+    panel.subtract(found, x, i);
   }
 }
 
 // The nearest rows come first, since the next block waits for them.
 template <std::size_t width>
-void substitute_backwards(const Panel<width>& panel, double* x, double* solution) {
-  const Values<width> found = panel.backward(x);
+void substitute_backwards(const Panel<width>& panel, auto* x, auto* solution) {
+  const auto found = panel.backward(x);
   unroll<0, width>([&](auto i) { solution[panel.k + i] = found[i]; });
   std::size_t end = panel.k;
   for (; end >= block; end -= block) {
-    store(x + end - block, load(x + end - block) - panel.product(Place<Lanes>{end - block}, found));
+    panel.subtract(found, x, end - block);
   }
   for (std::size_t i = 0; i < end; ++i) {
     x[i] -= panel.product(Place<double>{i}, found);
@@ -198,7 +209,8 @@ bool factor_blocked(std::size_t n, double* a, int* order) {
   });
 }
 
-void solve_blocked(std::size_t n, const double* a, const int* order, double* b, double* scratch) {
+template <class Value>
+void solve_blocked(std::size_t n, const double* a, const int* order, Value* b, Value* scratch) {
   vectorised([=] {
     for (std::size_t i = 0; i < n; ++i) {
       scratch[i] = b[order[i]];
@@ -215,5 +227,8 @@ void solve_blocked(std::size_t n, const double* a, const int* order, double* b, 
     });
   });
 }
+
+template void solve_blocked(std::size_t, const double*, const int*, double*, double*);
+template void solve_blocked(std::size_t, const double*, const int*, Row*, Row*);
 
 }  // namespace smoothdae::linear

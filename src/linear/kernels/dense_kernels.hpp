@@ -8,22 +8,27 @@
 
 #include <cstddef>
 
+#include "linear/kernels/side_by_side.hpp"
+
 namespace smoothdae::linear {
 
 using DenseFactor = bool (*)(std::size_t n, double* a, int* order);
 /// Overwrites b with the solution. `scratch` has n entries.
-using DenseSolve = void (*)(std::size_t n, const double* a, const int* order, double* b,
-                            double* scratch);
+template <class Value>
+using DenseSolve = void (*)(std::size_t n, const double* a, const int* order, Value* b,
+                            Value* scratch);
 
 inline constexpr std::size_t largest_unrolled_factor = 8;
 inline constexpr std::size_t largest_unrolled_solve = 16;
 
 /// Straight-line code for one size, from 1 up to those.
 DenseFactor unrolled_factor(std::size_t n);
-DenseSolve unrolled_solve(std::size_t n);
+DenseSolve<double> unrolled_solve(std::size_t n);
+DenseSolve<Row> unrolled_solve_of_rows(std::size_t n);
 
 /// Four columns at a time, for any size.
 bool factor_blocked(std::size_t n, double* a, int* order);
-void solve_blocked(std::size_t n, const double* a, const int* order, double* b, double* scratch);
+template <class Value>
+void solve_blocked(std::size_t n, const double* a, const int* order, Value* b, Value* scratch);
 
 }  // namespace smoothdae::linear

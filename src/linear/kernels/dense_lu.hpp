@@ -23,13 +23,18 @@ class DenseLu {
   void solve(const double* a, double* b) const {
     solve_(size_, a, order_.data(), b, scratch_.data());
   }
+  void solve(const double* a, Row* b) const {
+    solve_rows_(size_, a, order_.data(), b, row_scratch_.data());
+  }
 
  private:
   std::size_t size_ = 0;
-  DenseSolve solve_ = nullptr;
+  DenseSolve<double> solve_ = nullptr;
+  DenseSolve<Row> solve_rows_ = nullptr;
   std::vector<int> order_;
   std::vector<int> lapack_pivots_;
   mutable std::vector<double> scratch_;
+  mutable std::vector<Row> row_scratch_;
 };
 
 }  // namespace smoothdae::linear

@@ -56,9 +56,9 @@ template <std::size_t n>
 }
 
 // Each sum ends with the unknown that was found last, so that the rest of it need not wait.
-template <std::size_t n>
-void solve(std::size_t /*n*/, const double* a, const int* order, double* b, double* /*scratch*/) {
-  std::array<double, n> x{};
+template <std::size_t n, class Value>
+void solve(std::size_t /*n*/, const double* a, const int* order, Value* b, Value* /*scratch*/) {
+  std::array<Value, n> x{};
 #pragma GCC unroll 16
   for (std::size_t i = 0; i < n; ++i) {
     x[i] = b[order[i]];
@@ -79,6 +79,11 @@ void solve(std::size_t /*n*/, const double* a, const int* order, double* b, doub
   }
 }
 
+template <std::size_t n>
+void solve_rows(std::size_t /*n*/, const double* a, const int* order, Row* b, Row* scratch) {
+  vectorised([=] { solve<n>(n, a, order, b, scratch); });
+}
+
 }  // namespace
 
 DenseFactor unrolled_factor(std::size_t n) {
@@ -87,9 +92,15 @@ DenseFactor unrolled_factor(std::size_t n) {
   return kernels[n - 1];
 }
 
-DenseSolve unrolled_solve(std::size_t n) {
+DenseSolve<double> unrolled_solve(std::size_t n) {
   static constexpr auto kernels =
-      table_of_sizes<largest_unrolled_solve>([](auto size) { return &solve<size>; });
+      table_of_sizes<largest_unrolled_solve>([](auto size) { return &solve<size, double>; });
+  return kernels[n - 1];
+}
+
+DenseSolve<Row> unrolled_solve_of_rows(std::size_t n) {
+  static constexpr auto kernels =
+      table_of_sizes<largest_unrolled_solve>([](auto size) { return &solve_rows<size>; });
   return kernels[n - 1];
 }
 

@@ -54,6 +54,7 @@ void SparseStage::resize(std::size_t size) {
   reciprocals_.resize(size_);
   thresholds_.resize(size_);
   x_.resize(size_);
+  rows_.resize(size_);
 }
 
 std::span<const SparseStage::Index> SparseStage::candidates(const Step& step) const {
@@ -257,23 +258,42 @@ void SparseStage::collect(double* a) {
   }
 }
 
-std::span<double> SparseStage::forwards(std::span<const double> b) const {
+template <class Value>
+std::span<Value> SparseStage::substitute_forwards(std::span<const Value> b,
+                                                  std::span<Value> x) const {
   for (std::size_t k = 0; k < size_; ++k) {
-    x_[k] = b[row_order_[k]] * reciprocals_[k];
+    x[k] = b[row_order_[k]] * reciprocals_[k];
   }
   for (const Term& term : std::span(terms_).first(lower_count_)) {
-    x_[term.target] -= term.value * x_[term.source];
+    x[term.target] -= term.value * x[term.source];
   }
-  return std::span(x_).subspan(step_count_);
+  return x.subspan(step_count_);
+}
+
+template <class Value>
+void SparseStage::substitute_backwards(std::span<Value> x, std::span<Value> solution) const {
+  for (const Term& term : std::span(terms_).first(term_count_).subspan(lower_count_)) {
+    x[term.target] -= term.value * x[term.source];
+  }
+  for (std::size_t k = 0; k < size_; ++k) {
+    solution[column_order_[k]] = x[k];
+  }
+}
+
+std::span<double> SparseStage::forwards(std::span<const double> b) const {
+  return substitute_forwards<double>(b, x_);
+}
+
+std::span<Row> SparseStage::forwards(std::span<const Row> b) const {
+  return vectorised([=, this] { return substitute_forwards<Row>(b, rows_); });
 }
 
 void SparseStage::backwards(std::span<double> solution) const {
-  for (const Term& term : std::span(terms_).first(term_count_).subspan(lower_count_)) {
-    x_[term.target] -= term.value * x_[term.source];
-  }
-  for (std::size_t k = 0; k < size_; ++k) {
-    solution[column_order_[k]] = x_[k];
-  }
+  substitute_backwards<double>(x_, solution);
+}
+
+void SparseStage::backwards(std::span<Row> solution) const {
+  vectorised([=, this] { substitute_backwards<Row>(rows_, solution); });
 }
 
 }  // namespace smoothdae::linear

@@ -15,6 +15,7 @@
 #include <span>
 #include <vector>
 
+#include "linear/kernels/side_by_side.hpp"
 #include "linear/kernels/zero_pattern.hpp"
 
 namespace smoothdae::linear {
@@ -34,8 +35,10 @@ class SparseStage {
 
   /// A solve starts with this, which returns the right-hand side of the core ...
   std::span<double> forwards(std::span<const double> b) const;
+  std::span<Row> forwards(std::span<const Row> b) const;
   /// ... and ends with this, once the core's solution has taken its place.
   void backwards(std::span<double> solution) const;
+  void backwards(std::span<Row> solution) const;
 
  private:
   using Index = std::uint16_t;
@@ -73,6 +76,10 @@ class SparseStage {
   void order_unknowns();
   void list_terms();
   void collect(double* a);
+  template <class Value>
+  std::span<Value> substitute_forwards(std::span<const Value> b, std::span<Value> x) const;
+  template <class Value>
+  void substitute_backwards(std::span<Value> x, std::span<Value> solution) const;
 
   std::size_t size_ = 0;
   ZeroPattern pattern_;
@@ -91,6 +98,7 @@ class SparseStage {
   std::vector<double> thresholds_;   // For each row: see choose_row().
   std::vector<double> reciprocals_;  // Of the pivots; 1 in the core.
   mutable std::vector<double> x_;
+  mutable std::vector<Row> rows_;  // The same for several right sides.
 };
 
 }  // namespace smoothdae::linear
