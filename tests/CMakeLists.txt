@@ -47,6 +47,7 @@ add_suite(api
 
 target_sources(core_tests PRIVATE linear/pattern_test.cpp linear/coloured_test.cpp)
 target_sources(api_tests PRIVATE api/explicit_form_test.cpp)
+target_sources(api_tests PRIVATE api/autodiff_test.cpp api/dual_test.cpp)
 if(SMOOTHDAE_HAS_KLU)
   target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
   target_sources(api_tests PRIVATE api/sparse_test.cpp)
