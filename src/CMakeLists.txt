@@ -44,13 +44,19 @@ smoothdae_add_objects(smoothdae_core
   bdf/replay.cpp
   bdf/step_scratch.cpp
   bdf/stepper.cpp
+  bdf/stepper_stages.cpp
   bdf/weights.cpp
 
   solver/causes.cpp
   solver/consistent_start.cpp
   solver/roots.cpp
   solver/run.cpp
-  solver/start_equations.cpp)
+  solver/start_equations.cpp
+
+  sensitivity/differences.cpp
+  sensitivity/equations.cpp
+  sensitivity/forward.cpp
+  sensitivity/start.cpp)
 
 # A step is many small functions in many files. Compiled as one, Run::advance can inline them all.
 set_source_files_properties(
@@ -74,8 +80,12 @@ smoothdae_add_objects(smoothdae_api
   api/c_options.cpp
   api/c_problem.cpp
   api/c_solving.cpp
+  api/complaints.cpp
   api/ensemble.cpp
   api/explicit_form.cpp
+  api/extended_run.cpp
+  api/extension.cpp
+  api/extension_checks.cpp
   api/initialization.cpp
   api/matrices.cpp
   api/problem_model.cpp
@@ -83,6 +93,8 @@ smoothdae_add_objects(smoothdae_api
   api/solve.cpp
   api/solver.cpp
   api/solver_implementation.cpp
+  api/solver_start.cpp
+  api/state_functions.cpp
   api/threads.cpp
   api/validation.cpp)
 find_package(Threads REQUIRED)

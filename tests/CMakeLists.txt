@@ -48,6 +48,9 @@ add_suite(api
 target_sources(core_tests PRIVATE linear/pattern_test.cpp linear/coloured_test.cpp)
 target_sources(api_tests PRIVATE api/explicit_form_test.cpp)
 target_sources(api_tests PRIVATE api/autodiff_test.cpp api/dual_test.cpp)
+add_suite(sensitivity
+  SOURCES sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
+  LIBRARIES smoothdae::smoothdae)
 if(SMOOTHDAE_HAS_KLU)
   target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
   target_sources(api_tests PRIVATE api/sparse_test.cpp)

@@ -47,6 +47,7 @@ class SMOOTHDAE_EXPORT Solver {
   /// Starts again, as after a discontinuity or an event that changes the state or the model.
   /// Applies the problem's initialization, if any, and clears the stop time and the statistics.
   /// The run is that of a new Solver, bit for bit, and allocates nothing unless it is sparse.
+  /// Quadratures and sensitivities go on from the state's, or else start as the problem's do.
   Status restart(const State& state);
   /// The same with new parameters, and with the next stop time.
   Status restart(const State& state, const std::vector<double>& parameters,

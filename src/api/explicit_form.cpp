@@ -66,12 +66,14 @@ void ConstantMass::divide(std::span<const double> residual_at_rest, std::span<do
   }
 }
 
+Unknown ConstantMass::natural_unknown(std::size_t j) const {
+  return std::ranges::all_of(matrix_.column(j), is_zero) ? Unknown::value : Unknown::derivative;
+}
+
 Initialization ConstantMass::natural_initialization() const {
-  Initialization wish{.unknowns = std::vector(matrix_.size(), Unknown::derivative)};
+  Initialization wish;
   for (std::size_t j = 0; j < matrix_.size(); ++j) {
-    if (std::ranges::all_of(matrix_.column(j), is_zero)) {
-      wish.unknowns[j] = Unknown::value;
-    }
+    wish.unknowns.push_back(natural_unknown(j));
   }
   return wish;
 }

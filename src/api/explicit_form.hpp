@@ -32,6 +32,7 @@ class ConstantMass {
   void divide(std::span<const double> residual_at_rest, std::span<double> yp) const;
 
   /// Seeks y where M has a column of zeros, and y' elsewhere.
+  [[nodiscard]] Unknown natural_unknown(std::size_t j) const;
   [[nodiscard]] Initialization natural_initialization() const;
 
  private:

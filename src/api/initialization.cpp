@@ -5,6 +5,47 @@
 #include <vector>
 
 namespace smoothdae::api {
+namespace {
+
+template <class Search>
+Status make_searches(Search search, const Initialization& wish, double t,
+                     std::optional<double> stop_time, InitializationScratch& scratch) {
+  std::vector<Unknown>& unknowns = scratch.unknowns;
+  std::ranges::fill(unknowns, Unknown::derivative);
+  std::ranges::copy(wish.unknowns, unknowns.begin());
+  // A start is made once, so robustness comes before cost: true Newton steps, and many of them.
+  // Each shorter artificial step asks less of y', until round-off allows it.
+  solver::StartTask task{.t = t,
+                         .h = wish.time_scale,
+                         .horizon = horizon_of(wish.time_scale, t, stop_time),
+                         .unknowns = unknowns,
+                         .signs = wish.signs,
+                         .controls = {.iterations_per_matrix = 1,
+                                      .matrices = 200,
+                                      .artificial_steps = 8,
+                                      .step_factor = 0.01,
+                                      .slowest_progress = 1,
+                                      .backs_off = true,
+                                      .derivatives_must_settle = true},
+                         .scratch = scratch.vectors};
+
+  if (std::ranges::find(unknowns, Unknown::both) != unknowns.end()) {
+    // Two Euler steps in which time stands still put y on the constraints. They also carry y along
+    // by 2 h y', and y' gets round-off of u / h. This h keeps both near the root of u.
+    solver::StartTask projection = task;
+    projection.h *= std::sqrt(linear::round_off);
+    projection.controls.step_factor = 4;
+    const Status status = search(projection);
+    if (status != Status::ok || wish.differentiated_equations.empty()) {
+      return status;
+    }
+    std::ranges::replace(unknowns, Unknown::both, Unknown::derivative);
+  }
+  task.hidden.rows = wish.differentiated_equations;
+  return search(task);
+}
+
+}  // namespace
 
 void InitializationScratch::resize(std::size_t size) {
   unknowns.resize(size);
@@ -13,42 +54,20 @@ void InitializationScratch::resize(std::size_t size) {
 
 Status initialise(solver::Run& run, const Initialization& wish, double t,
                   std::optional<double> stop_time, InitializationScratch& scratch) {
-  std::vector<Unknown>& unknowns = scratch.unknowns;
-  std::ranges::fill(unknowns, Unknown::derivative);
-  std::ranges::copy(wish.unknowns, unknowns.begin());
-  const double to_the_stop = std::abs(stop_time.value_or(t) - t);
-  const bool stops_sooner = to_the_stop > 0 && to_the_stop < std::abs(wish.time_scale);
-  // A start is made once, so robustness comes before cost: true Newton steps, and many of them.
-  // Each shorter artificial step asks less of y', until round-off allows it.
-  solver::StartTask task{
-      .t = t,
-      .h = wish.time_scale,
-      .horizon = stops_sooner ? std::copysign(to_the_stop, wish.time_scale) : wish.time_scale,
-      .unknowns = unknowns,
-      .signs = wish.signs,
-      .controls = {.iterations_per_matrix = 1,
-                   .matrices = 200,
-                   .artificial_steps = 8,
-                   .step_factor = 0.01,
-                   .slowest_progress = 1,
-                   .backs_off = true,
-                   .derivatives_must_settle = true},
-      .scratch = scratch.vectors};
+  const auto search = [&](const auto& task) { return run.make_consistent(task).status; };
+  return make_searches(search, wish, t, stop_time, scratch);
+}
 
-  if (std::ranges::find(unknowns, Unknown::both) != unknowns.end()) {
-    // Two Euler steps in which time stands still put y on the constraints. They also carry y along
-    // by 2 h y', and y' gets round-off of u / h. This h keeps both near the root of u.
-    solver::StartTask projection = task;
-    projection.h *= std::sqrt(linear::round_off);
-    projection.controls.step_factor = 4;
-    const Status status = run.make_consistent(projection).status;
-    if (status != Status::ok || wish.differentiated_equations.empty()) {
-      return status;
-    }
-    std::ranges::replace(unknowns, Unknown::both, Unknown::derivative);
-  }
-  task.hidden.rows = wish.differentiated_equations;
-  return run.make_consistent(task).status;
+Status initialise(sensitivity::Start& start, const Initialization& wish, double t,
+                  std::optional<double> stop_time, InitializationScratch& scratch) {
+  const auto search = [&](const auto& task) { return start.solve(task); };
+  return make_searches(search, wish, t, stop_time, scratch);
+}
+
+double horizon_of(double time_scale, double t, std::optional<double> stop_time) {
+  const double to_the_stop = std::abs(stop_time.value_or(t) - t);
+  const bool stops_sooner = to_the_stop > 0 && to_the_stop < std::abs(time_scale);
+  return stops_sooner ? std::copysign(to_the_stop, time_scale) : time_scale;
 }
 
 }  // namespace smoothdae::api

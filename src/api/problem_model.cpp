@@ -45,7 +45,7 @@ const MatrixView* ProblemModel::known_mass() const {
 }
 
 void ProblemModel::weigh(std::span<const double> y, std::span<double> weights) {
-  linear::standard_weights(options_.rtol.values(), options_.atol.values(), y, weights);
+  linear::standard_weights(rtol_, atol_, y, weights);
 }
 
 void ProblemModel::mask(std::span<double> inverse_weights) {
@@ -103,8 +103,9 @@ Status ProblemModel::multiply(const linear::Linearisation& point, std::span<cons
 // An event that cannot be looked for could be missed, so that ends the run.
 Status ProblemModel::evaluate(double t, std::span<const double> y, std::span<const double> yp,
                               std::span<double> g) {
-  const Status status =
-      linear::status_of(problem_.events.functions(t, y, yp, problem_.parameters, g));
+  const std::size_t size = problem_.y0.size();
+  const Status status = linear::status_of(
+      problem_.events.functions(t, y.first(size), yp.first(size), problem_.parameters, g));
   return status == Status::ok && !linear::all_finite(g) ? Status::non_finite : status;
 }
 

@@ -29,7 +29,15 @@ class ProblemModel final : public linear::Model,
       : problem_(problem),
         options_(options),
         mass_(mass),
+        rtol_(options.rtol.values()),
+        atol_(options.atol.values()),
         stepping_(purpose == Purpose::stepping) {}
+
+  /// For whole vectors that hold more than the state.
+  void use_tolerances(std::span<const double> rtol, std::span<const double> atol) {
+    rtol_ = rtol;
+    atol_ = atol;
+  }
 
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
@@ -59,6 +67,8 @@ class ProblemModel final : public linear::Model,
   const Problem& problem_;
   const Options& options_;
   const ConstantMass* mass_;
+  std::span<const double> rtol_;
+  std::span<const double> atol_;
   bool stepping_;
 };
 

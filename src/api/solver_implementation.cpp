@@ -7,6 +7,8 @@
 #include <string_view>
 #include <utility>
 
+#include "api/extended_run.hpp"
+#include "api/extension_checks.hpp"
 #include "solver/causes.hpp"
 
 namespace smoothdae {
@@ -16,13 +18,8 @@ using api::text;
 
 namespace {
 
-constexpr const char* bad_initial_weight =
-    "an initial error weight rtol*|y| + atol is not a positive number: give a positive atol to "
-    "each "
-    "component that starts at 0";
-
-std::string no_consistent_values(double t, std::string_view cause) {
-  return "at t = " + text(t) + " no consistent initial values were found: " + std::string(cause);
+std::string threw_at(double t) {
+  return "at t = " + text(t) + " a callback threw an exception";
 }
 
 linear::GmresSettings gmres_settings(const Krylov& krylov, std::size_t size) {
@@ -53,13 +50,16 @@ Solver::Implementation::Implementation(Problem given_problem, Options given_opti
       bad_problem_(api::check_problem(problem)),
       slope_is_given_(!problem.yp0.empty()) {
   problem.yp0 = std::vector<double>();  // The state has it, and a large problem needs the memory.
+  for (Direction& direction : problem.sensitivities) {
+    std::ranges::sort(direction.parameters, {}, &Entry::index);
+  }
   prepare();
 }
 
 Status Solver::Implementation::prepare() {
   unusable_ = bad_problem_;
   if (!unusable_) {
-    unusable_ = api::check_options(options, shape().size);
+    unusable_ = check(options);
   }
   if (!unusable_) {
     unusable_ = allocate();
@@ -77,75 +77,9 @@ void Solver::Implementation::choose_strictness() {
   strictness_ = strictness(options.rtol, recording.controller(options));
 }
 
-Status Solver::Implementation::initialise() {
-  start_status_ = Status::ok;
-  matrices.forget_the_past();
-  if (!slope_is_given_) {
-    state.yp.assign(state.y.size(), 0.0);
-  } else if (!problem.initialization) {
-    return report(Status::ok);
-  }
-  try {
-    const Status cause =
-        problem.initialization ? make_consistent(*problem.initialization) : find_slope();
-    return cause == Status::ok ? report(cause) : fail_to_start(cause);
-  } catch (...) {
-    start_status_ = Status::inconsistent_start;
-    start_message_ = no_consistent_values(state.t, "a callback threw an exception");
-    report(start_status_, start_message_);
-    throw;
-  }
-}
-
-Status Solver::Implementation::make_consistent(const Initialization& wish) {
-  initialization_scratch_.resize(state.y.size());
-  choose_strictness();
-  api::ProblemModel model(problem, options, matrices.constant_mass(), api::Purpose::initial_values);
-  solver::Run run = make_run(model);
-  return api::initialise(run, wish, state.t, options.stop_time, initialization_scratch_);
-}
-
-// Of an explicit form, from y' = 0. The history is not yet in use, and serves as scratch.
-Status Solver::Implementation::find_slope() {
-  const api::ConstantMass& mass = *matrices.constant_mass();
-  const std::span<double> scratch(history_.data(), state.y.size());
-  if (mass.can_divide()) {
-    api::ProblemModel model(problem, options, &mass);
-    const Status cause = linear::Equations(model, run_state.statistics)
-                             .residual({.t = state.t, .y = state.y, .yp = state.yp}, scratch);
-    if (cause != Status::ok) {
-      return cause;
-    }
-    mass.divide(scratch, state.yp);
-    if (!linear::all_finite(state.yp)) {
-      std::ranges::fill(state.yp, 0.0);
-      return Status::non_finite;
-    }
-    return Status::ok;
-  }
-  std::ranges::copy(state.y, scratch.begin());
-  Status cause = make_consistent(mass.natural_initialization());
-  if (cause != Status::singular_matrix && cause != Status::newton_failed) {
-    return cause;
-  }
-  // No component is plainly algebraic, or the index is above 1. So y has to be consistent as it is,
-  // and a short implicit Euler step tells y'.
-  std::ranges::copy(scratch, state.y.begin());
-  std::ranges::fill(state.yp, 0.0);
-  cause = make_consistent({.unknowns = std::vector(state.y.size(), Unknown::both)});
-  std::ranges::copy(scratch, state.y.begin());
-  return cause;
-}
-
-Status Solver::Implementation::fail_to_start(Status cause) {
-  if (cause == Status::bad_weight) {
-    start_status_ = Status::invalid_input;
-    start_message_ = bad_initial_weight;
-  } else {
-    start_status_ = cause == Status::stopped ? cause : Status::inconsistent_start;
-    start_message_ = no_consistent_values(state.t, solver::cause_of(cause));
-  }
-  return report(start_status_, start_message_);
+Complaint Solver::Implementation::check(const Options& wanted) const {
+  return api::first_of(
+      {api::check_options(wanted, shape().size), api::check_extension(wanted, problem)});
 }
 
 Complaint Solver::Implementation::allocate() {
@@ -156,13 +90,29 @@ Complaint Solver::Implementation::allocate() {
       krylov_dimension = gmres_settings(*problem.krylov, system.size).dimension;
     }
     matrices.allocate(problem);
-    history_.resize((bdf::highest_order + 1) * system.size);
-    initialization_scratch_.resize(problem.initialization ? system.size : 0);
+    const linear::Blocks blocks = api::blocks_of(problem);
+    history_.resize((bdf::highest_order + 1) * blocks.size());
+    const bool searches =
+        problem.initialization || blocks.directions > 0 || !problem.events.jumps.empty();
+    initialization_scratch_.resize(searches ? system.size : 0);
     crossed.resize(problem.events.crossings.size());
-    workspace_.reshape(system, krylov_dimension, crossed.size());
+    workspace_.reshape(system, krylov_dimension, crossed.size(), blocks.quadratures,
+                       blocks.directions);
+    extension_.allocate(problem);
+    function_scratch_.allocate(problem);
+    if (state.sensitivities.empty()) {
+      api::start_sensitivities(problem, state);
+      extension_.choose_scales(problem, options, state.y);
+    }
+    api::complete(problem, state);
     return std::nullopt;
   } catch (const std::bad_alloc&) {
   } catch (const std::length_error&) {
+  }
+  if (const std::size_t size = api::blocks_of(problem).size();
+      size > system.size && 20 * size > system.padded_storage()) {
+    return "there is no memory for vectors of " + std::to_string(size) +
+           " entries, with the quadratures and sensitivities";
   }
   if (problem.sparse) {
     return "there is no memory for a sparse matrix of " +
@@ -200,7 +150,10 @@ Status Solver::Implementation::advance(double t_out, bool single_step) {
   if (start_status_ != Status::ok) {
     return report(start_status_, start_message_);
   }
-  return t_out == state.t ? arrive() : run(t_out, single_step);
+  if (t_out == state.t) {
+    return arrive();
+  }
+  return jump_is_due_ && jump() != Status::ok ? status : run(t_out, single_step);
 }
 
 solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
@@ -217,7 +170,16 @@ solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
   if (!crossed.empty()) {
     settings.roots = {&model, problem.events.crossings, crossed};
   }
-  return {model, settings, {run_state, history_, matrices.lend(), state.y, state.yp, workspace_}};
+  if (extension_.blocks.is_plain()) {
+    return {model, settings, {run_state, history_, matrices.lend(), state.y, state.yp, workspace_}};
+  }
+  model.use_tolerances(extension_.rtol, extension_.atol);
+  settings.new_matrix_every_attempt =
+      options.sensitivities.corrector == SensitivityCorrector::staggered_direct &&
+      extension_.blocks.directions > 0 && settings.gmres.dimension == 0;
+  return {model,
+          settings,
+          {run_state, history_, matrices.lend(), extension_.y, extension_.yp, workspace_}};
 }
 
 Status Solver::Implementation::run(double t_out, bool single_step) {
@@ -231,6 +193,10 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
   }
   api::ProblemModel model(problem, options, matrices.constant_mass());
   solver::Run run = make_run(model);
+  std::optional<api::ExtendedRun> extended;
+  if (!extension_.blocks.is_plain()) {
+    extended.emplace(problem, options, matrices.constant_mass(), extension_, run);
+  }
   if (!has_stepped() && run.start(state.t, t_out, options.first_step) != Status::ok) {
     return report(Status::invalid_input, bad_initial_weight);
   }
@@ -246,17 +212,55 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
     }
     state.t = crossed.empty() ? run_state.grid.t : run_state.roots.t_searched;
     run.interpolate(state.t);
-    report(Status::stopped, "at t = " + text(state.t) + " a callback threw an exception");
+    extension_.unpack(extension_.y, extension_.yp, state);
+    api::forget_derived(state);
+    report(Status::stopped, threw_at(state.t));
     throw;
   }
   const bool too_tight = outcome.status() == Status::too_much_accuracy;
   return conclude(outcome, t_out, too_tight ? run.excess_accuracy() : 0);
 }
 
+api::StateFunctions Solver::Implementation::state_functions() {
+  return {problem, extension_, function_scratch_, run_state.step.last_step};
+}
+
+// Makes the state from the run's vectors. Returns how the user's functions of it fared.
+Status Solver::Implementation::present(const solver::Outcome& outcome) {
+  state.t = outcome.t;
+  extension_.unpack(extension_.y, extension_.yp, state);
+  clip(state);
+  const bool at_event = outcome.status() == Status::ok && outcome.arrival == solver::Arrival::root;
+  if (!at_event && state.derived.empty()) {
+    return Status::ok;
+  }
+  api::forget_derived(state);
+  std::size_t first = 0;  // If a function with a jump has crossed, its time is the one to follow.
+  for (std::size_t i = crossed.size(); at_event && i-- > 0;) {
+    const bool jumps = !problem.events.jumps.empty() && problem.events.jumps[i].values;
+    first = crossed[i] != 0 && (jumps || !jump_is_due_) ? i : first;
+    jump_is_due_ = jump_is_due_ || (crossed[i] != 0 && jumps);
+  }
+  try {
+    api::StateFunctions functions = state_functions();
+    const bdf::History history(run_state.grid, history_, extension_.blocks.size());
+    const Status cause = at_event ? functions.follow_event(first, history, state) : Status::ok;
+    return cause == Status::ok ? functions.derive(state) : cause;
+  } catch (...) {
+    api::forget_derived(state);
+    report(Status::stopped, threw_at(state.t));
+    throw;
+  }
+}
+
 Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t_out,
                                         double excess_accuracy) {
-  state.t = outcome.t;
-  clip(state);
+  if (const Status cause = present(outcome);
+      cause != Status::ok && outcome.status() == Status::ok) {
+    return report(cause, "at t = " + text(state.t) +
+                             " the derived quantities, or the sensitivity of the event's time, "
+                             "could not be evaluated");
+  }
   if (outcome.status() == Status::ok && outcome.arrival == solver::Arrival::root) {
     return report(Status::event);
   }
@@ -283,10 +287,8 @@ Status Solver::Implementation::restart(const State& from, const std::vector<doub
   if (complaint) {
     return report(Status::invalid_input, std::move(*complaint));
   }
-  // The lengths are the same, so these assignments allocate nothing.
-  state = from;
-  slope_is_given_ = !from.yp.empty();
   problem.parameters = parameters;
+  take_over(from);
   options.stop_time = stop_time;
   run_state = {};
   recording.clear();
@@ -303,7 +305,7 @@ Status Solver::Implementation::set_stop_time(std::optional<double> t) {
 }
 
 Status Solver::Implementation::set_options(Options changed) {
-  if (Complaint complaint = api::check_options(changed, shape().size)) {
+  if (Complaint complaint = check(changed)) {
     return report(Status::invalid_input, std::move(*complaint));
   }
   if (changed.controller != options.controller) {
@@ -312,7 +314,11 @@ Status Solver::Implementation::set_options(Options changed) {
   }
   options = std::move(changed);
   choose_strictness();
-  return unusable_ || start_status_ != Status::ok ? prepare() : report(Status::ok);
+  if (unusable_ || start_status_ != Status::ok) {
+    return prepare();
+  }
+  extension_.choose_tolerances(options);
+  return report(Status::ok);
 }
 
 std::optional<State> Solver::Implementation::interpolate(double t) {
@@ -329,8 +335,15 @@ std::optional<State> Solver::Implementation::interpolate(double t) {
   }
   State result = state;
   result.t = t;
-  bdf::History(run_state.grid, history_, shape().size).interpolate(t, result.y, result.yp);
+  const bdf::History history(run_state.grid, history_, extension_.blocks.size());
+  if (extension_.blocks.is_plain()) {
+    history.interpolate(t, result.y, result.yp);
+  } else {
+    history.interpolate(t, extension_.y, extension_.yp);
+    extension_.unpack(extension_.y, extension_.yp, result);
+  }
   clip(result);
+  state_functions().derive(result);
   return result;
 }
 

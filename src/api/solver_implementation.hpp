@@ -5,10 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "api/extension.hpp"
 #include "api/initialization.hpp"
 #include "api/matrices.hpp"
 #include "api/problem_model.hpp"
 #include "api/recording.hpp"
+#include "api/state_functions.hpp"
 #include "api/validation.hpp"
 #include "smoothdae/solver.hpp"
 #include "solver/run.hpp"
@@ -38,31 +40,49 @@ class Solver::Implementation {
   std::string message;
 
  private:
+  static constexpr const char* bad_initial_weight =
+      "an initial error weight rtol*|y| + atol is not a positive number: give a positive atol to "
+      "each component that starts at 0";
+
   Status prepare();
   api::Complaint allocate();
   [[nodiscard]] api::Complaint check_request(double t_out) const;
   solver::Run make_run(api::ProblemModel& model);
   void choose_strictness();
+  [[nodiscard]] api::Complaint check(const Options& wanted) const;
+
+  // See solver_start.cpp.
+  void take_over(const State& from);
   Status initialise();
+  Status initialise(double direction);
+  Status make_state_consistent();
   Status make_consistent(const Initialization& wish);
   Status find_slope();
-  Status fail_to_start(Status cause);
+  Status start_extension(double direction);
+  Status jump();
+  Status fail_to_start(Status cause, std::string_view what);
+
   Status run(double t_out, bool single_step);
+  Status present(const solver::Outcome& outcome);
+  api::StateFunctions state_functions();
   Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
   void clip(State& output) const;
   Status arrive();
   Status report(Status outcome);
   Status report(Status outcome, std::string explanation);
   [[nodiscard]] linear::Shape shape() const { return api::shape_of(problem); }
-  [[nodiscard]] bool has_stepped() const { return run_state.statistics.steps > 0; }
+  [[nodiscard]] bool has_stepped() const { return run_state.grid.order > 0; }
 
   api::Complaint bad_problem_;
   api::Complaint unusable_;           // Why no run can be made, if that is so.
   Status start_status_ = Status::ok;  // Of the search for consistent values.
   std::string start_message_;
-  bool slope_is_given_;    // An explicit form may start without.
+  bool slope_is_given_;    // An explicit form may start without, and a jump leaves none.
   double strictness_ = 1;  // Follows from the tolerances and the controller.
+  bool jump_is_due_ = false;
   std::vector<double> history_;
+  api::Extension extension_;
+  api::StateFunctionScratch function_scratch_;
   solver::Workspace workspace_;
   api::InitializationScratch initialization_scratch_;
 };

@@ -1,15 +1,13 @@
 #include "api/validation.hpp"
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cmath>
-#include <initializer_list>
 #include <limits>
 #include <memory>
 #include <string_view>
 #include <variant>
 
+#include "api/extension_checks.hpp"
 #include "control/order_rules.hpp"
 #include "control/step_rules.hpp"
 #include "linear/klu.hpp"
@@ -17,62 +15,6 @@
 
 namespace smoothdae::api {
 namespace {
-
-Complaint first_of(std::initializer_list<Complaint> complaints) {
-  for (const Complaint& complaint : complaints) {
-    if (complaint) {
-      return complaint;
-    }
-  }
-  return std::nullopt;
-}
-
-// Write each condition so that it holds for good values: then NaN fails it.
-Complaint require(bool holds, std::string_view field, double value, std::string_view rule) {
-  if (holds) {
-    return std::nullopt;
-  }
-  return std::string(field) + " is " + text(value) + ", but must be " + std::string(rule);
-}
-
-std::string entry(std::string_view field, std::size_t index) {
-  return std::string(field) + "[" + std::to_string(index) + "]";
-}
-
-Complaint require_finite(std::string_view field, double value) {
-  return require(std::isfinite(value), field, value, "finite");
-}
-
-Complaint check_length(std::string_view field, std::size_t length, std::size_t size) {
-  if (length == size) {
-    return std::nullopt;
-  }
-  return std::string(field) + " has " + std::to_string(length) + " entries, but the problem has " +
-         std::to_string(size) + " unknowns";
-}
-
-Complaint check_vector(std::string_view field, std::span<const double> values, std::size_t size) {
-  if (values.size() != size) {
-    return check_length(field, values.size(), size);
-  }
-  for (std::size_t i = 0; i < size; ++i) {
-    if (!std::isfinite(values[i])) {
-      return require_finite(entry(field, i), values[i]);
-    }
-  }
-  return std::nullopt;
-}
-
-Complaint check_tolerance(std::string_view field, const Tolerance& tolerance, std::size_t size) {
-  const std::span<const double> values = tolerance.values();
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!(values[i] >= 0) || std::isinf(values[i])) {
-      const std::string name = values.size() == 1 ? std::string(field) : entry(field, i);
-      return require(false, name, values[i], "finite and not negative");
-    }
-  }
-  return values.size() == 1 ? std::nullopt : check_vector(field, values, size);
-}
 
 Complaint check_some_tolerance_is_positive(const Options& options) {
   const auto positive = [](double value) { return value > 0; };
@@ -229,11 +171,6 @@ Complaint check_choices(const Problem& problem) {
 
 }  // namespace
 
-std::string text(double value) {
-  std::array<char, 32> buffer{};
-  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
-}
-
 bool has_high_index(const Problem& problem) {
   return std::ranges::any_of(problem.indices, [](int index) { return index > 1; });
 }
@@ -266,6 +203,7 @@ Complaint check_problem(const Problem& problem) {
       check_signs(problem.initialization, problem.y0),
       check_initialization(problem.initialization, problem.y0),
       check_variable_indices(problem.indices, size),
+      check_extension(problem),
   });
 }
 
@@ -327,6 +265,7 @@ Complaint check_options(const Options& options, std::size_t size) {
       check_indices("excluded_from_error_test", options.excluded_from_error_test, size),
       check_indices("non_negative", options.non_negative, size),
       check_replay(options.replay),
+      check_sensitivity_options(options.sensitivities),
   });
 }
 
@@ -354,6 +293,7 @@ Complaint check_restart(const State& state, const Problem& problem, std::size_t 
       require(parameter_count == problem.parameters.size(), "the number of parameters",
               static_cast<double>(parameter_count), std::to_string(problem.parameters.size())),
       check_signs(problem.initialization, state.y),
+      check_extension(state, problem),
   });
 }
 

@@ -7,16 +7,12 @@
 #include <span>
 #include <string>
 
+#include "api/complaints.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/result.hpp"
 
 namespace smoothdae::api {
-
-using Complaint = std::optional<std::string>;
-
-/// The shortest text that reads back as the same number.
-std::string text(double value);
 
 bool has_high_index(const Problem& problem);
 /// Of the residual or of an explicit form.

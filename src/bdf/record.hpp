@@ -21,6 +21,7 @@ struct RecordedAttempt {
   bool accepted = false;
   bool gave_slope = false;     ///< See control::Plan::takes_its_slope.
   newton::Decisions newton{};  ///< With no iterations unless its solution was used.
+  int further_iterations = 0;  ///< For the sensitivities, if they were solved for.
 };
 
 using Attempts = std::vector<RecordedAttempt>;

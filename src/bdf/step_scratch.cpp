@@ -2,23 +2,26 @@
 
 namespace smoothdae::bdf {
 
-void StepScratch::resize(std::size_t size) {
+void StepScratch::resize(const linear::Blocks& layout) {
   for (auto* vector : {&weights, &inverse_weights, &tested_inverse_weights, &predicted_y,
-                       &predicted_yp, &correction, &residual, &update, &spare}) {
-    vector->resize(size);
+                       &predicted_yp, &correction, &update}) {
+    vector->resize(layout.size());
   }
+  residual.resize(layout.state);
+  spare.resize(layout.stride());
+  blocks = layout;
 }
 
 linear::WeightedNorm StepScratch::norm() const {
   if (custom_norm != nullptr) {
     return {*custom_norm, weights};
   }
-  return {inverse_weights, weights.size()};
+  return {inverse_weights, blocks.state};
 }
 
 linear::WeightedNorm StepScratch::error_norm() const {
   const bool own = tests_differ && custom_norm == nullptr;
-  return own ? linear::WeightedNorm(tested_inverse_weights, weights.size()) : norm();
+  return own ? linear::WeightedNorm(tested_inverse_weights, blocks.state) : norm();
 }
 
 }  // namespace smoothdae::bdf

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "bdf/error_estimates.hpp"
@@ -68,6 +67,12 @@ StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double short
     if (outcome.status == Status::ok) {
       outcome.status = estimate(formula, attempt);
     }
+    if (outcome.status == Status::ok && stages_ != nullptr) {
+      outcome.status = complete(formula, attempt);
+      if (corrector_.blames_matrix(outcome.status)) {
+        continue;
+      }
+    }
     if (outcome.status == Status::ok && planner_.accepts(attempt)) {
       write_down(bounds, true, false);
       take(formula);
@@ -121,9 +126,12 @@ Repetition Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bo
   if (status == Status::ok && recorded.accepted) {
     status = estimate(formula, attempt);
   }
+  if (status == Status::ok && stages_ != nullptr && (recorded.accepted || recorded.gave_slope)) {
+    status = complete(formula, recorded, attempt);
+  }
   // Beyond this the solution is about to be lost, and smoothness is no longer worth that.
   constexpr double hopeless = 1000;
-  const double error = std::max(attempt.step_error, corrector_.error_left());
+  const double error = std::max({attempt.step_error, corrector_.error_left(), further_.error_left});
   if (status == Status::ok && recorded.accepted && !(error <= hopeless)) {
     status = Status::error_test_failed;
   }
@@ -231,41 +239,44 @@ Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<dou
   // A model that switches at the stop time must still show the side that this step belongs to.
   const StepEnd& end = formula.end;
   const double t = end.at_stop_time ? std::nextafter(end.t, history_.grid().t) : end.t;
-  const linear::Iterate iterate{.t = t, .y = y, .yp = yp, .h = h, .cj = formula.leading / h};
+  const linear::Iterate whole{.t = t, .y = y, .yp = yp, .h = h, .cj = formula.leading / h};
+  const linear::Iterate iterate = whole.first(scratch_.blocks.state);
+  further_ = {};
   const newton::Task task{.iterate = iterate,
-                          .predicted_y = scratch_.predicted_y,
-                          .predicted_yp = scratch_.predicted_yp,
-                          .weights = scratch_.weights,
+                          .predicted_y = scratch_.state_of(scratch_.predicted_y),
+                          .predicted_yp = scratch_.state_of(scratch_.predicted_yp),
+                          .weights = scratch_.state_of(scratch_.weights),
                           .norm = scratch_.norm(),
-                          .correction = scratch_.correction,
+                          .correction = scratch_.state_of(scratch_.correction),
                           .residual = scratch_.residual,
-                          .update = scratch_.update,
-                          .scratch = scratch_.spare};
+                          .update = scratch_.state_of(scratch_.update),
+                          .scratch = scratch_.state_of(scratch_.spare),
+                          .companion = stages_ != nullptr ? stages_->begin(whole) : nullptr};
+  if (iterate.y.empty()) {
+    return Status::ok;  // There are only quadratures.
+  }
   const Status status = correct(task);
-  return status == Status::ok ? keep_non_negative(y) : status;
+  return status == Status::ok ? keep_non_negative(iterate.y) : status;
 }
 
 // DASPK's rule: negative parts within its Newton tolerance are dropped, and larger ones fail.
 Status Stepper::keep_non_negative(std::span<const double> y) {
-  if (!model_.negative_parts(y, scratch_.spare)) {
+  const std::span<double> parts = scratch_.state_of(scratch_.spare);
+  if (!model_.negative_parts(y, parts)) {
     return Status::ok;
   }
-  if (scratch_.norm()(scratch_.spare) > control::daspk_newton_tolerance) {
+  if (scratch_.norm()(parts) > control::daspk_newton_tolerance) {
     return Status::newton_failed;
   }
-  linear::add_multiple(scratch_.correction, -1, scratch_.spare);
+  linear::add_multiple(scratch_.correction, -1, parts);
   return Status::ok;
 }
 
 Status Stepper::estimate(const Formula& formula, control::Attempt& attempt) {
-  estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(), scratch_.spare,
-                  attempt);
+  estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(),
+                  scratch_.state_of(scratch_.spare), attempt);
   attempt.roughness = corrector_.roughness();
-  if (!std::isfinite(std::reduce(attempt.errors.begin(), attempt.errors.end()))) {
-    attempt.errors = {};
-    return Status::non_finite;
-  }
-  return Status::ok;
+  return check_estimates(attempt);
 }
 
 void Stepper::write_down(const StepBounds& bounds, bool accepted, bool gave_slope) {
@@ -289,7 +300,8 @@ void Stepper::append_to_record(const StepBounds& bounds, bool accepted, bool gav
                       .order = state_.next_order,
                       .accepted = accepted,
                       .gave_slope = gave_slope,
-                      .newton = decisions});
+                      .newton = decisions,
+                      .further_iterations = solution_used ? further_.iterations : 0});
 }
 
 void Stepper::take(const Formula& formula) {

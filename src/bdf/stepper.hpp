@@ -8,6 +8,7 @@
 #include "bdf/formula.hpp"
 #include "bdf/history.hpp"
 #include "bdf/record.hpp"
+#include "bdf/stages.hpp"
 #include "bdf/step_scratch.hpp"
 #include "control/planner.hpp"
 #include "linear/vectors.hpp"
@@ -64,6 +65,9 @@ class Stepper {
         statistics_(statistics),
         record_(record) {}
 
+  /// The stages must outlive the steps.
+  void extend(Stages& stages) { stages_ = &stages; }
+
   /// Takes one step, with y and yp as the iterate. The weights must be those at the step's start.
   StepOutcome step(const StepBounds& bounds, std::span<double> y, std::span<double> yp);
 
@@ -87,6 +91,16 @@ class Stepper {
   Status solve(const Formula& formula, std::span<double> y, std::span<double> yp, Correct correct);
   Status keep_non_negative(std::span<const double> y);
   Status estimate(const Formula& formula, control::Attempt& attempt);
+
+  // See stepper_stages.cpp.
+  Status complete(const Formula& formula, control::Attempt& attempt);
+  Status complete(const Formula& formula, const RecordedAttempt& recorded,
+                  control::Attempt& attempt);
+  Status integrate(const Formula& formula, control::Attempt& attempt);
+  Status differentiate(const Formula& formula, std::optional<int> iterations,
+                       control::Attempt& attempt);
+  Status include(const Formula& formula, linear::Parts parts, control::Attempt& attempt);
+
   void write_down(const StepBounds& bounds, bool accepted, bool gave_slope);
   [[gnu::noinline]] void append_to_record(const StepBounds& bounds, bool accepted, bool gave_slope);
   void predict(const Formula& formula);
@@ -104,6 +118,8 @@ class Stepper {
   StepScratch& scratch_;
   Statistics& statistics_;
   Attempts* record_;
+  Stages* stages_ = nullptr;
+  StageOutcome further_;        // Of the last attempt.
   bool has_own_slope_ = false;  // The predicted slope is that of a rejected first step.
 };
 

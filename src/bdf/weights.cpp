@@ -21,7 +21,9 @@ Status weigh(linear::Model& model, std::span<const double> y, StepScratch& scrat
   scratch.tests_differ = model.masks();
   if (scratch.tests_differ) {
     linear::copy(inverse, scratch.tested_inverse_weights);
-    model.mask(scratch.tested_inverse_weights);
+    for (std::size_t k = 0; k <= scratch.blocks.directions; ++k) {
+      model.mask(scratch.blocks.block(scratch.tested_inverse_weights, k));
+    }
   }
   return Status::ok;
 }
@@ -37,13 +39,16 @@ void allow_for_indices(std::span<const int> indices, double s, StepScratch& scra
   const auto for_weights = powers(1 / factor);
   const auto for_errors = powers(factor / room);
   const auto for_newton = powers(factor / (room * room));
-  const std::vector<double>& tested =
-      scratch.tests_differ ? scratch.tested_inverse_weights : scratch.inverse_weights;
-  for (std::size_t i = 0; i < indices.size(); ++i) {
-    const auto differences = static_cast<std::size_t>(indices[i] - 1);
-    scratch.weights[i] *= for_weights[differences];
-    scratch.tested_inverse_weights[i] = tested[i] * for_errors[differences];
-    scratch.inverse_weights[i] *= for_newton[differences];
+  if (!scratch.tests_differ && !indices.empty()) {
+    linear::copy(scratch.inverse_weights, scratch.tested_inverse_weights);
+  }
+  for (std::size_t k = 0; k <= scratch.blocks.directions; ++k) {
+    for (std::size_t j = 0, i = k * scratch.blocks.stride(); j < indices.size(); ++j, ++i) {
+      const auto differences = static_cast<std::size_t>(indices[j] - 1);
+      scratch.weights[i] *= for_weights[differences];
+      scratch.tested_inverse_weights[i] *= for_errors[differences];
+      scratch.inverse_weights[i] *= for_newton[differences];
+    }
   }
   scratch.tests_differ = scratch.tests_differ || !indices.empty();
   scratch.adjusted = true;

@@ -10,6 +10,13 @@ namespace smoothdae::linear {
 /// Which entries of a block.
 enum class Part { state, quadratures };
 
+/// The same part of the blocks from `first` up to `end`.
+struct Parts {
+  Part part = Part::state;
+  std::size_t first = 0;
+  std::size_t end = 1;
+};
+
 struct Blocks {
   std::size_t state = 0;
   std::size_t quadratures = 0;

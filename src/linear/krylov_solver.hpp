@@ -64,6 +64,9 @@ class KrylovSolver final : public LinearSolver {
   Status solve_block(const Linearisation& point, const RightSides& b,
                      std::span<const double> weights) override;
   Status precondition(const Linearisation& point, std::span<double> b) override;
+  [[nodiscard]] bool needs_residual() const override {
+    return !is_direct() && model_.product() == Product::difference;
+  }
   [[nodiscard]] double tolerance() const override {
     return is_direct() ? 0 : settings_.tolerance * factor_;
   }

@@ -77,6 +77,9 @@ class LinearSolver {
   /// The diagonal of dF/dy', if that is kept and has no other entries.
   [[nodiscard]] virtual std::span<const double> diagonal_mass() const { return {}; }
 
+  /// Whether a solve reads the residual at its point.
+  [[nodiscard]] virtual bool needs_residual() const { return false; }
+
   /// The size below which a solution cannot be told from zero.
   [[nodiscard]] virtual double tolerance() const = 0;
   virtual void scale_tolerance(double factor) = 0;

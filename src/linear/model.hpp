@@ -16,6 +16,11 @@ struct Iterate {
   std::span<double> yp{};
   double h = 0;   ///< The step being tried.
   double cj = 0;  ///< The corrector moves y' by cj times what it moves y.
+
+  /// The same point, by its first entries.
+  [[nodiscard]] Iterate first(std::size_t count) const {
+    return {t, y.first(count), yp.first(count), h, cj};
+  }
 };
 
 class Model {
@@ -32,9 +37,9 @@ class Model {
   /// Whether the residual is told cj, and so may scale its equations by it.
   [[nodiscard]] virtual bool sees_cj() const = 0;
 
-  /// Stores the error weights, usually rtol |y| + atol.
+  /// Stores the error weights of a whole vector, usually rtol |y| + atol. See linear/blocks.hpp.
   virtual void weigh(std::span<const double> y, std::span<double> weights) = 0;
-  /// Whether the error test leaves any component out. mask() zeroes the entries of those.
+  /// Whether the error test leaves any component out. mask() zeroes their entries in a block.
   [[nodiscard]] virtual bool masks() const = 0;
   virtual void mask(std::span<double> inverse_weights) = 0;
 

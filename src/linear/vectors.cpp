@@ -57,10 +57,10 @@ bool are_usable_weights(std::span<const double> weights) {
 }
 
 double WeightedNorm::operator()(std::span<const double> v) const {
-  if (v.size() != block_size_) {
+  if (v.size() != size_) {
     return carefully(v);
   }
-  const double squares = sum(block_size_, [&](auto at) { return square(at, at(v)); });
+  const double squares = sum(size_, [&](auto at) { return square(at, at(v)); });
   return std::isinf(squares) ? carefully(v) : std::sqrt(squares * share_);
 }
 
@@ -68,16 +68,20 @@ double WeightedNorm::carefully(std::span<const double> v) const {
   if (custom_ != nullptr) {
     return all_finite(v) ? custom_->norm(v, weights_) : std::numeric_limits<double>::quiet_NaN();
   }
-  double largest = 0;
-  for (std::size_t first = 0; first < v.size(); first += block_size_) {
-    const double block =
-        root_mean_square(v.subspan(first, block_size_), weights_.subspan(first, block_size_));
-    if (std::isnan(block)) {
-      return block;
+  return root_mean_square(v, weights_);
+}
+
+double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v,
+                    std::span<const double> inverse_weights) {
+  const std::size_t size = blocks.size_of(parts.part);
+  return vectorised([&] {
+    double largest = 0;
+    for (std::size_t k = parts.first; k < parts.end && size > 0 && !std::isnan(largest); ++k) {
+      const WeightedNorm norm(blocks.part(inverse_weights, parts.part, k), size);
+      largest = std::max(norm(blocks.part(v, parts.part, k)), largest);
     }
-    largest = std::max(largest, block);
-  }
-  return largest;
+    return largest;
+  });
 }
 
 }  // namespace smoothdae::linear

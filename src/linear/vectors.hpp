@@ -1,12 +1,14 @@
 // Operations on vectors. Every norm and inner product that the solver takes is taken here.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <limits>
 #include <span>
 
+#include "linear/blocks.hpp"
 #include "linear/lanes.hpp"
 
 namespace smoothdae::linear {
@@ -39,28 +41,26 @@ class CustomNorm {
   ~CustomNorm() = default;
 };
 
-/// Vectors are made of blocks of one size, the state being the first. The norm of a block is the
-/// root mean square of v[i] / w[i], and that of a vector is the largest over its blocks, so that
-/// further blocks do not dilute the control of the state.
+/// The root mean square of v[i] / w[i].
 class WeightedNorm {
  public:
-  /// A zero among the inverse weights leaves that component out; the divisor stays the block size.
-  WeightedNorm(std::span<const double> inverse_weights, std::size_t block_size)
+  /// A zero among the inverse weights leaves that component out; the divisor stays the size.
+  WeightedNorm(std::span<const double> inverse_weights, std::size_t size)
       : weights_(inverse_weights),
-        block_size_(block_size),
-        share_(1 / static_cast<double>(block_size)) {}
+        size_(size),
+        share_(1 / static_cast<double>(std::max<std::size_t>(size, 1))) {}
 
   WeightedNorm(const CustomNorm& custom, std::span<const double> weights)
       : weights_(weights), custom_(&custom) {}
 
-  /// Takes a whole vector or its leading blocks. The norm is finite only if every entry is.
+  /// The norm is finite only if every entry is.
   double operator()(std::span<const double> v) const;
 
   /// The norms of `count` vectors in one pass, without storing them. entries(place) returns an
   /// array with each one's entries. They have the size of `scratch`, which may be overwritten.
   template <std::size_t count, class Entries>
   std::array<double, count> of_each(Entries entries, std::span<double> scratch) const {
-    std::array<double, count> norms = sums<count>(block_size_, [&](auto at) {
+    std::array<double, count> norms = sums<count>(size_, [&](auto at) {
       auto terms = entries(at);
       for (auto& term : terms) {
         term = square(at, term);
@@ -72,7 +72,7 @@ class WeightedNorm {
       norm = std::sqrt(norm * share_);
       total += norm;
     }
-    const bool plain = scratch.size() == block_size_ && !std::isinf(total);
+    const bool plain = scratch.size() == size_ && !std::isinf(total);
     return plain ? norms : each_carefully<count>(entries, scratch);
   }
 
@@ -83,7 +83,7 @@ class WeightedNorm {
     return weighted * weighted;
   }
 
-  // For a custom norm, for several blocks, and for squares that overflow.
+  // For a custom norm, and for squares that overflow.
   [[nodiscard, gnu::noinline]] double carefully(std::span<const double> v) const;
 
   template <std::size_t count, class Entries>
@@ -98,9 +98,14 @@ class WeightedNorm {
   }
 
   std::span<const double> weights_;  // Inverted, unless the norm is custom.
-  std::size_t block_size_ = 0;       // Zero if the norm is custom.
+  std::size_t size_ = 0;             // Zero if the norm is custom.
   double share_ = 0;                 // Of each entry in the mean.
   const CustomNorm* custom_ = nullptr;
 };
+
+/// The largest of the norms of those parts of a whole vector. Each has a norm of its own, so that
+/// none dilutes the control of another.
+double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v,
+                    std::span<const double> inverse_weights);
 
 }  // namespace smoothdae::linear

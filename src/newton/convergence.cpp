@@ -23,6 +23,10 @@ ConvergenceRule convergence_rule(const Controller& controller) {
 }
 
 Verdict ConvergenceTest::judge(double correction, std::optional<double> linear_error) {
+  if (rule_.lags && iterations_ == 1 && correction > first_correction_ / 2 && !has_lagged_) {
+    has_lagged_ = true;
+    iterations_ = 0;
+  }
   if (iterations_++ == 0) {
     first_correction_ = correction;
     error_ = correction <= noise_ ? 0 : rate_factor_ * correction;

@@ -18,6 +18,9 @@ struct ConvergenceRule {
   bool trusts_last_rate = false;
   /// Whether to look for components that the norm hides. See StagnationWatch.
   bool watches_components = false;
+  /// Whether a second correction that has not shrunk counts as the first. The first one of the
+  /// state changes the equations of the sensitivities, so their iteration lags behind.
+  bool lags = false;
 };
 
 ConvergenceRule convergence_rule(const Controller& controller);
@@ -70,6 +73,7 @@ class ConvergenceTest {
   double first_correction_ = 0;
   double error_ = 0;
   int iterations_ = 0;
+  bool has_lagged_ = false;
 };
 
 }  // namespace smoothdae::newton

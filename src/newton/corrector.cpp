@@ -5,30 +5,15 @@
 #include <cmath>
 #include <cstddef>
 
+#include "control/names.hpp"
+#include "newton/correction.hpp"
+
 namespace smoothdae::newton {
 namespace {
 
-void put_on_the_prediction(const Task& task) {
-  linear::for_each_place(task.correction.size(), [&](auto at) {
-    at.store(task.correction, at.zero);
-    at.store(task.iterate.y, at(task.predicted_y));
-    at.store(task.iterate.yp, at(task.predicted_yp));
-  });
-}
-
-// Takes the update off the correction.
-Status move_iterate(const Task& task) {
-  const double cj = task.iterate.cj;
-  const double zero_if_finite = linear::sum(task.correction.size(), [&](auto at) {
-    const auto correction = at(task.correction) - at(task.update);
-    const auto y = at(task.predicted_y) + correction;
-    const auto yp = at(task.predicted_yp) + cj * correction;
-    at.store(task.correction, correction);
-    at.store(task.iterate.y, y);
-    at.store(task.iterate.yp, yp);
-    return 0 * y * yp;
-  });
-  return zero_if_finite == 0 ? Status::ok : Status::non_finite;
+Correction correction_of(const Task& task) {
+  return {task.predicted_y, task.predicted_yp, task.correction,
+          task.iterate.y,   task.iterate.yp,   task.iterate.cj};
 }
 
 // By then the step has grown to its size, and components that started at zero to theirs.
@@ -69,10 +54,10 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   other_increments_ = decisions.other_increments;
   damps_ = decisions.damped;
   const Renewal renewal = can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate;
-  Status status = begin(task, renewal, decisions.probed);
+  Status status = begin(task, renewal, decisions.probed, decisions.accompanied);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
-  while (status == Status::ok && test.iterations() < decisions.iterations) {
-    if (test.iterations() > 0) {
+  while (status == Status::ok && decisions_.iterations < decisions.iterations) {
+    if (decisions_.iterations > 0) {
       status = equations_.residual(task.iterate, task.residual);
     }
     if (status == Status::ok) {
@@ -81,12 +66,49 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
     if (status == Status::ok) {
       const bool fitted = decisions.linear_step && test.iterations() == 0;
       const auto error = fitted ? std::optional(take(linear_step(task), task)) : std::nullopt;
-      status = move_iterate(task);
-      test.judge(task.norm(task.update), error);
+      const Update update = apply_update(task);
+      status = update.status;
+      test.judge(update.norm, error);
     }
   }
   error_left_ = test.error();
+  measured_rate_ = test.iterations() > 1;
   return status;
+}
+
+// The state's corrections may all lie where an old matrix is still right. So its rate is believed
+// only of a matrix for this very point, as the products of GMRES are too.
+Precedent Corrector::precedent(bool in_one_solve) const {
+  Precedent precedent{rules_.convergence, memory_.rate_factor};
+  precedent.rule.lags = false;
+  const bool current = decisions_.renewal == Renewal::evaluate || linear_tolerance_ > 0;
+  if (current && in_one_solve) {
+    precedent.rule.tolerance = control::daspk_newton_tolerance;
+    precedent.rate_factor = measured_rate_ ? memory_.rate_factor : 0;
+  }
+  precedent.rule.trusts_last_rate |= current && (measured_rate_ || in_one_solve);
+  return precedent;
+}
+
+// A new matrix needs one iteration, and any other two. So if one iteration costs as much as a
+// matrix, every step had better have its own.
+void Corrector::count_further_waste(int iterations, std::size_t cost) {
+  if (!rules_.renewal.counts_waste || linear_tolerance_ > 0) {
+    return;
+  }
+  const linear::MatrixAge age = solver_.age();
+  const int expected =
+      expected_iterations(age.follows_cj ? gap(memory_.last_cj, age.cj_factored) : 0);
+  const int wasted = cost >= price_of(age) ? 1 : std::max(iterations - expected, 0);
+  memory_.wasted_iterations += wasted * static_cast<int>(std::min(cost, price_of(age)));
+}
+
+bool Corrector::blames_matrix(Status failure) {
+  if (!may_be_the_matrix(failure)) {
+    return false;
+  }
+  solver_.discard();
+  return decisions_.renewal != Renewal::evaluate && solver_.age().can_age;
 }
 
 void Corrector::note_cj(double cj) {
@@ -102,9 +124,14 @@ double Corrector::noise(const Task& task) const {
 }
 
 // Puts the iterate on the prediction, with its residual and a matrix.
-Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe) {
+Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe, bool accompanied) {
   decisions_ = {renewal, other_increments_, damps_};
-  put_on_the_prediction(task);
+  decisions_.accompanied = accompanied && task.companion != nullptr;
+  rules_.convergence.lags = decisions_.accompanied;
+  correction_of(task).clear();
+  if (decisions_.accompanied) {
+    task.companion->put_on_the_prediction();
+  }
   Status status = with_a_probe && renewal != Renewal::evaluate ? probe(task) : Status::ok;
   if (status == Status::ok && !decisions_.probed) {
     status = equations_.residual(task.iterate, task.residual);
@@ -132,13 +159,14 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
   }
   const bool hopeful =
       memory_.standing == Standing::linear && memory_.rate_factor < linear_rate_factor;
-  Status status = begin(task, renewal, hopeful);
+  Status status = begin(task, renewal, hopeful && task.companion == nullptr, true);
   if (status != Status::ok) {
     return status;
   }
   const Trust matrix = trust(task.iterate.cj, renewal, age);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, least_correction, matrix);
   status = iterate(task, test, matrix);
+  measured_rate_ = test.iterations() > 1;
   if (rules_.renewal.counts_waste) {
     // A matrix that cannot be refactored is to blame for its old cj too.
     const bool off = renewal == Renewal::keep && age.follows_cj;
@@ -190,10 +218,10 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
       return status;
     }
     const auto linear_error = test.iterations() == 0 ? try_linear_step(task) : std::nullopt;
-    if (const Status status = move_iterate(task); status != Status::ok) {
-      return status;
+    const auto [outcome, correction] = apply_update(task);
+    if (outcome != Status::ok) {
+      return outcome;
     }
-    const double correction = task.norm(task.update);
     const Verdict verdict = test.judge(correction, linear_error);
     roughness_ = std::max(verdict == Verdict::settled ? correction : 0, linear_tolerance_);
     const Stagnation stagnation = rules_.convergence.watches_components
@@ -242,6 +270,18 @@ Status Corrector::find_update(const Task& task) {
   return status;
 }
 
+// The companion goes first, while the state is still where its own residual was taken.
+Update Corrector::apply_update(const Task& task) {
+  Update update;
+  if (decisions_.accompanied) {
+    update = task.companion->update({task.iterate, task.residual, task.weights});
+  }
+  if (update.status == Status::ok && !correction_of(task).subtract(task.update)) {
+    update.status = Status::non_finite;
+  }
+  return {update.status, std::max(task.norm(task.update), update.norm)};
+}
+
 // If the second update is rho times the first, with a negative rho, the iteration overshoots. The
 // secant through the two iterates then says to take 1 / (1 - rho) of each further update.
 void Corrector::damp(const Task& task) {
@@ -274,7 +314,8 @@ LinearStep Corrector::linear_step(const Task& task) const {
 // flaws of a rough or noisy matrix on to the solution undiminished.
 std::optional<double> Corrector::try_linear_step(const Task& task) {
   const bool flawed = memory_.standing == Standing::rough || memory_.standing == Standing::noisy;
-  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor || flawed) {
+  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor || flawed ||
+      decisions_.accompanied) {
     return std::nullopt;
   }
   const LinearStep step = linear_step(task);

@@ -41,6 +41,28 @@ struct Rules {
   RenewalRule renewal;
 };
 
+struct Update {
+  Status status = Status::ok;
+  double norm = 0;
+};
+
+/// Further equations that have the state's matrix, and are iterated along with the state's.
+class Companion {
+ public:
+  virtual void put_on_the_prediction() = 0;
+  /// Makes one iteration, with the state at that point.
+  virtual Update update(const linear::Linearisation& point) = 0;
+
+ protected:
+  ~Companion() = default;
+};
+
+/// How to judge an iteration that follows the state's, with the same matrix.
+struct Precedent {
+  ConvergenceRule rule;
+  double rate_factor = unknown_rate_factor;
+};
+
 /// One step's equations, and the room to solve them in.
 struct Task {
   const linear::Iterate& iterate;
@@ -52,6 +74,7 @@ struct Task {
   std::span<double> residual;
   std::span<double> update;
   std::span<double> scratch;
+  Companion* companion = nullptr;
 };
 
 /// All that an iteration decided. With these fixed, its result is a smooth function of its task.
@@ -62,6 +85,7 @@ struct Decisions {
   int iterations = 0;
   bool probed = false;       ///< The first residual was taken with a probe.
   bool linear_step = false;  ///< The first update was fitted as one.
+  bool accompanied = false;  ///< The task's companion took part.
 };
 
 class Corrector {
@@ -91,9 +115,18 @@ class Corrector {
   /// The estimate of the error that repeat() left.
   [[nodiscard]] double error_left() const { return error_left_; }
 
+  // These are for an iteration that follows the last solve() or repeat().
+
+  /// `in_one_solve` asks for more than one only if the matrix has proved to be poor.
+  [[nodiscard]] Precedent precedent(bool in_one_solve) const;
+  /// Its iterations, of that many residual calls each, count towards a new matrix.
+  void count_further_waste(int iterations, std::size_t cost);
+  /// Forgets the matrix after its failure. Returns whether a new one may mend that at this step.
+  bool blames_matrix(Status failure);
+
  private:
   Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age);
-  Status begin(const Task& task, Renewal renewal, bool with_a_probe);
+  Status begin(const Task& task, Renewal renewal, bool with_a_probe, bool accompanied);
   Status probe(const Task& task);
   Status renew(const Task& task, Renewal renewal);
   void note_cj(double cj);
@@ -104,6 +137,7 @@ class Corrector {
   bool is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust);
   [[nodiscard]] bool may_lack_entries() const;
   Status find_update(const Task& task);
+  Update apply_update(const Task& task);
   [[gnu::noinline]] void damp(const Task& task);
   [[nodiscard]] LinearStep linear_step(const Task& task) const;
   std::optional<double> try_linear_step(const Task& task);
@@ -122,6 +156,7 @@ class Corrector {
   Decisions decisions_;
   double roughness_ = 0;
   double error_left_ = 0;
+  bool measured_rate_ = false;
 };
 
 }  // namespace smoothdae::newton

@@ -26,6 +26,11 @@ bool is_recent(double cj, const linear::MatrixAge& age) {
   return !age.can_age || within(cj, age.cj_evaluated, daspk_range);
 }
 
+// An iteration is reckoned at four solves: its own, and the residual with the passes around it.
+std::size_t price_of(const linear::MatrixAge& age) {
+  return age.cost + age.factor_cost / 4;
+}
+
 RenewalRule renewal_rule(const Controller& controller) {
   if (controller.newton == NewtonMode::classic) {
     return {.fixed_range = daspk_range};
@@ -47,9 +52,8 @@ Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_
   }
   // Renew once the old matrix has wasted as many calls as a new one costs. Whatever comes next,
   // that is within a factor 2 of the best choice in hindsight.
-  // An iteration is reckoned at four solves: its own, and the residual with the passes around it.
-  const std::size_t price = age.cost + age.factor_cost / 4;
-  const bool worn_out = counts_waste && static_cast<std::size_t>(wasted_iterations) >= price;
+  const bool worn_out =
+      counts_waste && static_cast<std::size_t>(wasted_iterations) >= price_of(age);
   if (!age.exists || worn_out) {
     return Renewal::evaluate;
   }

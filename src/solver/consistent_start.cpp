@@ -48,11 +48,12 @@ std::span<double> ConsistentStart::scratch_vector(std::size_t index) const {
 }
 
 StartOutcome ConsistentStart::solve(std::span<double> y, std::span<double> yp) {
-  at_ = {.t = task_.t, .y = y, .yp = yp, .h = task_.h};
+  whole_y_ = y;
+  at_ = {.t = task_.t, .y = scratch_.state_of(y), .yp = scratch_.state_of(yp), .h = task_.h};
   Status status = pass();
   for (int done = 1; done < task_.passes && status == Status::ok; ++done) {
     // Where y had to jump, y' took up the jump over h. From rest it comes out as the true slope.
-    for (std::size_t j = 0; j < yp.size(); ++j) {
+    for (std::size_t j = 0; j < at_.yp.size(); ++j) {
       yp[j] = task_.unknowns[j] == Unknown::both ? 0 : yp[j];
     }
     status = pass();
@@ -64,7 +65,7 @@ StartOutcome ConsistentStart::solve(std::span<double> y, std::span<double> yp) {
 
 // Tries one artificial step after another.
 Status ConsistentStart::pass() {
-  if (const Status status = bdf::weigh(model_, at_.y, scratch_); status != Status::ok) {
+  if (const Status status = bdf::weigh(model_, whole_y_, scratch_); status != Status::ok) {
     return status;
   }
   equations_.choose_time_step(at_, task_.horizon);
@@ -206,14 +207,15 @@ Status ConsistentStart::verdict_on_the_last_step() const {
 
 Status ConsistentStart::measure() {
   Status status = equations_.evaluate(at_);
+  const std::span<double> update = scratch_.state_of(scratch_.update);
   if (status == Status::ok) {
-    std::ranges::copy(equations_.value(), scratch_.update.begin());
-    status = solver_.precondition(linearisation(), scratch_.update);
+    std::ranges::copy(equations_.value(), update.begin());
+    status = solver_.precondition(linearisation(), update);
   }
   if (status != Status::ok) {
     return status;
   }
-  norm_ = scratch_.norm()(scratch_.update) * norm_scale();
+  norm_ = scratch_.norm()(update) * norm_scale();
   return std::isfinite(norm_) ? Status::ok : Status::non_finite;
 }
 
@@ -257,7 +259,7 @@ void ConsistentStart::restore(const Point& point) const {
 }
 
 linear::Linearisation ConsistentStart::linearisation() const {
-  return equations_.linearisation(at_, scratch_.weights, task_.unknowns);
+  return equations_.linearisation(at_, scratch_.state_of(scratch_.weights), task_.unknowns);
 }
 
 double ConsistentStart::norm_scale() const {

@@ -78,7 +78,7 @@ class ConsistentStart {
   ConsistentStart(const StartTask& task, linear::Model& model, linear::Equations& equations,
                   linear::LinearSolver& solver, bdf::StepScratch& scratch, Statistics& statistics);
 
-  /// Works on y and yp in place. After a failure they hold the last iterate.
+  /// Works in place on the state in these whole vectors. A failure leaves the last iterate.
   StartOutcome solve(std::span<double> y, std::span<double> yp);
 
  private:
@@ -114,6 +114,7 @@ class ConsistentStart {
   bdf::StepScratch& scratch_;
   Statistics& statistics_;
 
+  std::span<const double> whole_y_;
   linear::Iterate at_;
   Point start_;               // Of the pass.
   Point base_;                // Where the Newton step starts.

@@ -30,8 +30,9 @@ constexpr double first_share = 0.001;
 }  // namespace
 
 void Workspace::reshape(const linear::Shape& shape, std::optional<std::size_t> krylov_dimension,
-                        std::size_t root_functions) {
-  step.resize(shape.size);
+                        std::size_t root_functions, std::size_t quadratures,
+                        std::size_t directions) {
+  step.resize({shape.size, quadratures, directions});
   roots.resize(root_functions);
   if (krylov_dimension) {
     krylov.reshape(shape.size, *krylov_dimension);
@@ -76,6 +77,17 @@ linear::LinearSolver& Run::linear_solver() {
   return std::visit([](auto& solver) -> linear::LinearSolver& { return solver; }, linear_solver_);
 }
 
+RunParts Run::parts() {
+  return {
+      model_,    equations_, linear_solver(), corrector_, memory_.workspace.step, state_.statistics,
+      memory_.y, memory_.yp};
+}
+
+void Run::extend(bdf::Stages& stages) {
+  stages_ = &stages;
+  stepper_.extend(stages);
+}
+
 StartOutcome Run::make_consistent(const StartTask& task) {
   ConsistentStart start(task, model_, equations_, linear_solver(), memory_.workspace.step,
                         state_.statistics);
@@ -108,16 +120,35 @@ Status Run::start(double t, double t_out, std::optional<double> first_step) {
 double Run::automatic_first_step(double t, double t_out) const {
   const bdf::StepScratch& scratch = memory_.workspace.step;
   const linear::WeightedNorm norm = scratch.error_norm();
-  const bool bold = strictness_ < 1 || (scratch.tests_differ &&
-                                        scratch.tested_inverse_weights != scratch.inverse_weights);
-  const double change = bold ? std::max(0.5, 0.1 * std::sqrt(norm(memory_.y) / strictness_)) : 0.5;
-  const double slope = norm(memory_.yp) / strictness_;
+  const bool bold =
+      strictness_ < 1 ||
+      !std::ranges::equal(scratch.blocks.part(scratch.tested_weights(), linear::Part::state),
+                          scratch.blocks.part(scratch.inverse_weights, linear::Part::state));
+  const double size = norm(scratch.state_of(memory_.y)) / strictness_;
+  const double change = bold ? std::max(0.5, 0.1 * std::sqrt(size)) : 0.5;
+  double slope = norm(scratch.state_of(memory_.yp));
+  if (stages_ != nullptr && stages_->tested().in_first_step) {
+    slope = std::max(slope,
+                     largest_further_norm(memory_.yp, scratch.tested_weights(), stages_->tested()));
+  }
+  slope /= strictness_;
   // t_out - t could overflow.
   const double share = std::abs(first_share * t_out - first_share * t);
   // A restart begins slightly off the constraints, and a tiny step would turn that into a kick. So
   // with declared indices an output time that happens to lie just ahead does not set the step.
   const double bound = model_.indices().empty() ? share : std::max(share, 1e-5 * std::abs(t));
   return bound * slope > change ? change / slope : bound;
+}
+
+// Over all parts of a whole vector that count, but the state.
+double Run::largest_further_norm(std::span<const double> v, std::span<const double> inverse_weights,
+                                 bdf::Tested counted) const {
+  const linear::Blocks& blocks = memory_.workspace.step.blocks;
+  const std::size_t end = counted.sensitivities ? blocks.directions + 1 : 1;
+  return std::max(
+      linear::largest_norm(blocks, {linear::Part::state, 1, end}, v, inverse_weights),
+      linear::largest_norm(blocks, {linear::Part::quadratures, 0, counted.quadratures ? end : 0}, v,
+                           inverse_weights));
 }
 
 Outcome Run::advance(const Request& request) {
@@ -179,7 +210,11 @@ std::optional<Outcome> Run::look_for_a_root(const Request& request) {
 }
 
 double Run::excess_accuracy() const {
-  return 100 * linear::round_off * memory_.workspace.step.norm()(history_.difference(0));
+  const bdf::StepScratch& scratch = memory_.workspace.step;
+  const std::span<const double> y = history_.difference(0);
+  const double further =
+      stages_ != nullptr ? largest_further_norm(y, scratch.inverse_weights, {}) : 0;
+  return 100 * linear::round_off * std::max(scratch.norm()(y.first(scratch.blocks.state)), further);
 }
 
 // How far the integration has gone beyond t. Negative if it has not got there.

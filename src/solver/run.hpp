@@ -44,17 +44,31 @@ struct Workspace {
 
   /// For a matrix of that shape, or else for the Krylov method with that dimension.
   void reshape(const linear::Shape& shape, std::optional<std::size_t> krylov_dimension = {},
-               std::size_t root_functions = 0);
+               std::size_t root_functions = 0, std::size_t quadratures = 0,
+               std::size_t directions = 0);
 };
 
 struct RunMemory {
   RunState& state;
   std::span<double> history;
   linear::MatrixStorage matrices;
-  /// The iterate during a call, and the result after it.
+  /// The iterate during a call, and the result after it. Like the history they are whole vectors,
+  /// in the layout of the workspace.
   std::span<double> y;
   std::span<double> yp;
   Workspace& workspace;
+};
+
+/// What further stages of a step share with the run.
+struct RunParts {
+  linear::Model& model;
+  linear::Equations& equations;
+  linear::LinearSolver& solver;
+  newton::Corrector& corrector;
+  bdf::StepScratch& scratch;
+  Statistics& statistics;
+  std::span<double> y;
+  std::span<double> yp;
 };
 
 class StepObserver {
@@ -113,18 +127,23 @@ class Run {
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
+  RunParts parts();
+
+  /// A run whose vectors hold more than the state needs stages for the rest, before it starts.
+  void extend(bdf::Stages& stages);
+
   /// Starts from y and yp at time t, towards t_out. `first_step` is a magnitude. The statistics
   /// go on counting. Fails, with bad_weight, only if an initial weight is not positive.
   Status start(double t, double t_out, std::optional<double> first_step);
 
-  /// Makes y and yp consistent. start() must follow.
+  /// Makes the state consistent. start() must follow.
   StartOutcome make_consistent(const StartTask& task);
 
   /// Whether a root function is zero both where the search stands and a little further on:
   /// by round-off, or by `at_least`. This overwrites y and yp.
   bool root_function_stays_zero(double at_least);
 
-  /// The norm of the error test, with the weights last taken.
+  /// The state's norm in the error test, with the weights last taken.
   [[nodiscard]] linear::WeightedNorm norm() const { return memory_.workspace.step.error_norm(); }
 
   /// Leaves the solution in y and yp; after a failure, that at the farthest time reached.
@@ -142,6 +161,9 @@ class Run {
   AnySolver make_solver(const RunSettings& settings);
   linear::LinearSolver& linear_solver();
   [[nodiscard]] double automatic_first_step(double t, double t_out) const;
+  [[nodiscard, gnu::noinline]] double largest_further_norm(std::span<const double> v,
+                                                           std::span<const double> inverse_weights,
+                                                           bdf::Tested counted) const;
   Outcome step_until_answered(const Request& request);
   bdf::StepOutcome step(std::int64_t steps_so_far);
   [[nodiscard]] double root_tolerance() const;
@@ -167,6 +189,7 @@ class Run {
   bdf::History history_;
   bdf::Stepper stepper_;
   RootFinder roots_;
+  const bdf::Stages* stages_ = nullptr;
 };
 
 }  // namespace smoothdae::solver

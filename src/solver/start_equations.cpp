@@ -8,7 +8,7 @@ namespace smoothdae::solver {
 
 // For a formula of second order, truncation and round-off balance at the cube root of u times the
 // time in which things change.
-void StartEquations::choose_time_step(const linear::Iterate& at, double horizon) {
+double time_step_for_differences(const linear::Iterate& at, double horizon) {
   const auto largest = [](std::span<const double> v) {
     return std::abs(*std::ranges::max_element(v, {}, [](double entry) { return std::abs(entry); }));
   };
@@ -16,7 +16,7 @@ void StartEquations::choose_time_step(const linear::Iterate& at, double horizon)
       std::min(std::abs(horizon), std::max(largest(at.y), 1.0) / largest(at.yp));
   const double step = std::max(std::cbrt(linear::round_off) * time_of_change,
                                4 * linear::round_off * std::abs(at.t));
-  time_step_ = (at.t + std::copysign(step, horizon)) - at.t;
+  return (at.t + std::copysign(step, horizon)) - at.t;
 }
 
 Status StartEquations::evaluate(const linear::Iterate& at) {
@@ -54,13 +54,6 @@ Status StartEquations::difference_in_time(const linear::Iterate& at) {
     }
   }
   return Status::ok;
-}
-
-linear::Linearisation StartEquations::linearisation(const linear::Iterate& at,
-                                                    std::span<const double> weights,
-                                                    std::span<const Unknown> unknowns) const {
-  return {at,       residual_,         weights,
-          unknowns, constraints_.rows, constraints_.scaled_by_cj ? 1 : at.cj};
 }
 
 }  // namespace smoothdae::solver

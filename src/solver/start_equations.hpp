@@ -25,7 +25,18 @@ struct HiddenConstraints {
   std::span<const std::size_t> rows{};
   bool scaled_by_cj = false;                     ///< The residual returns cj g.
   ConstraintDerivatives* derivatives = nullptr;  ///< Without them, differences in time.
+
+  /// The point of a search, with these rows differentiated.
+  [[nodiscard]] linear::Linearisation linearisation(const linear::Iterate& at,
+                                                    std::span<const double> residual,
+                                                    std::span<const double> weights,
+                                                    std::span<const Unknown> unknowns) const {
+    return {at, residual, weights, unknowns, rows, scaled_by_cj ? 1 : at.cj};
+  }
 };
+
+/// The step of a difference in time of second order. It stays well within the signed `horizon`.
+double time_step_for_differences(const linear::Iterate& at, double horizon);
 
 class StartEquations {
  public:
@@ -41,8 +52,9 @@ class StartEquations {
         y_(scratch.subspan(2 * size, size)),
         ahead_(scratch.subspan(3 * size, size)) {}
 
-  /// Fixes the step of the differences in time, which stays well within the signed `horizon`.
-  void choose_time_step(const linear::Iterate& at, double horizon);
+  void choose_time_step(const linear::Iterate& at, double horizon) {
+    time_step_ = time_step_for_differences(at, horizon);
+  }
 
   Status evaluate(const linear::Iterate& at);
   /// Evaluates F alone, as a Jacobian needs just before it.
@@ -52,7 +64,9 @@ class StartEquations {
   [[nodiscard]] std::span<const double> value() const { return value_; }
   [[nodiscard]] linear::Linearisation linearisation(const linear::Iterate& at,
                                                     std::span<const double> weights,
-                                                    std::span<const Unknown> unknowns) const;
+                                                    std::span<const Unknown> unknowns) const {
+    return constraints_.linearisation(at, residual_, weights, unknowns);
+  }
 
  private:
   Status difference_in_time(const linear::Iterate& at);

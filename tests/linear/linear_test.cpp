@@ -24,16 +24,19 @@ TEST(WeightedNorm, IsTheRootMeanSquareWithMaskedEntriesAsZeros) {
   EXPECT_DOUBLE_EQ(WeightedNorm(inverse_weights, 4)(Numbers{3, 8, 99, 0}), 2.5);
 }
 
-TEST(WeightedNorm, IsTheLargestOverTheBlocks) {
-  const Numbers ones(4, 1.0);
-  const WeightedNorm norm(ones, 2);
-  EXPECT_DOUBLE_EQ(norm(Numbers{1, 1, 3, 3}), 3);
-  EXPECT_DOUBLE_EQ(norm(Numbers{1, 1}), 1);
+TEST(WeightedNorm, IsTheLargestOverTheChosenParts) {
+  const Blocks blocks{.state = 2, .quadratures = 1, .directions = 1};
+  const Numbers ones(6, 1.0);
+  const Numbers v{1, 1, 7, 3, 3, 5};
+  EXPECT_DOUBLE_EQ(largest_norm(blocks, {Part::state, 0, 2}, v, ones), 3);
+  EXPECT_DOUBLE_EQ(largest_norm(blocks, {Part::state, 0, 1}, v, ones), 1);
+  EXPECT_DOUBLE_EQ(largest_norm(blocks, {Part::quadratures, 1, 2}, v, ones), 5);
 }
 
 TEST(WeightedNorm, NeverHidesANonFiniteEntryAndDoesNotOverflow) {
-  const Numbers inverse_weights = {1, 0, 1, 1};
-  const WeightedNorm norm(inverse_weights, 2);
+  const auto norm = [](const Numbers& v) {
+    return largest_norm({.state = 2, .directions = 1}, {Part::state, 0, 2}, v, Numbers{1, 0, 1, 1});
+  };
   EXPECT_TRUE(std::isnan(norm(Numbers{1, std::nan(""), 5, 5})));
   EXPECT_FALSE(std::isfinite(norm(Numbers{1, 1, std::numeric_limits<double>::infinity(), 1})));
   EXPECT_DOUBLE_EQ(norm(Numbers{0, 0, 1e300, 1e300}), 1e300);

@@ -1,0 +1,38 @@
+// The wording of complaints about input, which name the field and its value.
+#pragma once
+
+#include <cstddef>
+#include <initializer_list>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "smoothdae/options.hpp"
+
+namespace smoothdae::api {
+
+/// Nothing if all is well.
+using Complaint = std::optional<std::string>;
+
+/// The shortest text that reads back as the same number.
+std::string text(double value);
+
+/// "field[index]"
+std::string entry(std::string_view field, std::size_t index);
+
+Complaint first_of(std::initializer_list<Complaint> complaints);
+
+/// Write each condition so that it holds for good values: then NaN fails it.
+Complaint require(bool holds, std::string_view field, double value, std::string_view rule);
+Complaint require_finite(std::string_view field, double value);
+
+// The problem has `size` of those things.
+Complaint check_length(std::string_view field, std::size_t length, std::size_t size,
+                       std::string_view things = "unknowns");
+Complaint check_vector(std::string_view field, std::span<const double> values, std::size_t size,
+                       std::string_view things = "unknowns");
+Complaint check_tolerance(std::string_view field, const Tolerance& tolerance, std::size_t size,
+                          std::string_view things = "unknowns");
+
+}  // namespace smoothdae::api

@@ -1,0 +1,166 @@
+#include "api/extension.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace smoothdae::api {
+namespace {
+
+using linear::Part;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+double tolerance_of(const Tolerance& tolerance, std::size_t i) {
+  return tolerance.values()[tolerance.values().size() == 1 ? 0 : i];
+}
+
+// Zero if none is positive.
+double smallest_positive(const Tolerance& tolerance) {
+  double smallest = infinity;
+  for (const double value : tolerance.values()) {
+    smallest = value > 0 ? std::min(smallest, value) : smallest;
+  }
+  return std::isinf(smallest) ? 0 : smallest;
+}
+
+// The tolerances of block 0.
+void fill_block(const Tolerance& of_state, const std::optional<Tolerance>& of_quadratures,
+                std::size_t state, std::span<double> block) {
+  for (std::size_t i = 0; i < state; ++i) {
+    block[i] = tolerance_of(of_state, i);
+  }
+  const double fallback = smallest_positive(of_state);
+  for (std::size_t i = state; i < block.size(); ++i) {
+    block[i] = of_quadratures ? tolerance_of(*of_quadratures, i - state) : fallback;
+  }
+}
+
+// How far one can go before the first of the things that move has moved by its own size.
+double natural_scale(const Direction& direction, std::span<const double> parameters,
+                     std::span<const double> y, const Tolerance& atol) {
+  double scale = infinity;
+  const auto include = [&](double value, double negligible, double rate) {
+    scale = std::min(scale, (std::abs(value) > negligible ? std::abs(value) : 1) / std::abs(rate));
+  };
+  for (const auto& [index, rate] : direction.parameters) {
+    include(parameters[index], 0, rate);
+  }
+  for (const auto& [index, rate] : direction.y0) {
+    include(y[index], tolerance_of(atol, index), rate);
+  }
+  return std::isnormal(scale) ? scale : 1;
+}
+
+void spread(std::span<const Entry> entries, std::size_t size, std::vector<double>& vector) {
+  vector.assign(size, 0.0);
+  for (const auto& [index, value] : entries) {
+    vector[index] = value;
+  }
+}
+
+}  // namespace
+
+linear::Blocks blocks_of(const Problem& problem) {
+  return {problem.y0.size(), problem.quadratures.count, problem.sensitivities.size()};
+}
+
+void start_sensitivities(const Problem& problem, State& state) {
+  state.sensitivities.resize(problem.sensitivities.size());
+  for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
+    const Direction& direction = problem.sensitivities[k];
+    Sensitivity& sensitivity = state.sensitivities[k];
+    sensitivity.t = direction.t0;
+    spread(direction.y0, problem.y0.size(), sensitivity.y);
+    spread(direction.yp0, problem.y0.size(), sensitivity.yp);
+    sensitivity.quadratures.clear();
+  }
+}
+
+void complete(const Problem& problem, State& state) {
+  state.quadratures.resize(problem.quadratures.count);
+  state.derived.resize(problem.derived.count);
+  for (Sensitivity& sensitivity : state.sensitivities) {
+    sensitivity.yp.resize(problem.y0.size());
+    sensitivity.quadratures.resize(problem.quadratures.count);
+    sensitivity.derived.resize(problem.derived.count);
+  }
+}
+
+void Extension::allocate(const Problem& problem) {
+  blocks = blocks_of(problem);
+  if (blocks.is_plain()) {
+    return;
+  }
+  for (auto* vector : {&y, &yp, &rtol, &atol}) {
+    vector->resize(blocks.size());
+  }
+  scales.resize(blocks.directions, 1);
+  tangents.resize(blocks.directions);
+  if (blocks.directions > 0) {
+    differences.make_room_for_blocks(blocks, problem.parameters.size());
+    differences.make_room(0, std::max(problem.derived.count, problem.events.crossings.size()), 0);
+    const auto& wish = problem.initialization;
+    start.make_room(blocks, wish && !wish->differentiated_equations.empty());
+  }
+}
+
+void Extension::choose_scales(const Problem& problem, const Options& options,
+                              std::span<const double> y0) {
+  for (std::size_t k = 0; k < scales.size(); ++k) {
+    const Direction& direction = problem.sensitivities[k];
+    scales[k] =
+        direction.scale.value_or(natural_scale(direction, problem.parameters, y0, options.atol));
+  }
+}
+
+void Extension::choose_tolerances(const Options& options) {
+  if (blocks.is_plain()) {
+    return;
+  }
+  rtol.resize(blocks.size());
+  fill_block(options.rtol, options.quadratures.rtol, blocks.state, blocks.block(rtol, 0));
+  fill_block(options.atol, options.quadratures.atol, blocks.state, blocks.block(atol, 0));
+  for (std::size_t k = 1; k <= blocks.directions; ++k) {
+    std::ranges::copy(blocks.block(rtol, 0), blocks.block(rtol, k).begin());
+    std::ranges::transform(blocks.block(atol, 0), blocks.block(atol, k).begin(),
+                           [scale = scales[k - 1]](double value) { return value / scale; });
+  }
+  if (std::ranges::adjacent_find(rtol, std::not_equal_to()) == rtol.end()) {
+    rtol.resize(1);
+  }
+  const double relative = smallest_positive(options.rtol);
+  least_size = relative > 0 ? smallest_positive(options.atol) / relative : 1;
+}
+
+void Extension::pack(const State& state) {
+  const auto put = [&](const auto& from, std::size_t k) {
+    std::ranges::copy(from.y, blocks.part(y, Part::state, k).begin());
+    std::ranges::copy(from.yp, blocks.part(yp, Part::state, k).begin());
+    std::ranges::copy(from.quadratures, blocks.part(y, Part::quadratures, k).begin());
+    std::ranges::fill(blocks.part(yp, Part::quadratures, k), 0.0);
+  };
+  put(state, 0);
+  for (std::size_t k = 0; k < blocks.directions; ++k) {
+    put(state.sensitivities[k], k + 1);
+  }
+}
+
+void Extension::unpack(std::span<const double> whole_y, std::span<const double> whole_yp,
+                       State& state) const {
+  if (blocks.is_plain()) {
+    return;
+  }
+  const auto take = [&](auto& to, std::size_t k) {
+    std::ranges::copy(blocks.part(whole_y, Part::state, k), to.y.begin());
+    std::ranges::copy(blocks.part(whole_yp, Part::state, k), to.yp.begin());
+    std::ranges::copy(blocks.part(whole_y, Part::quadratures, k), to.quadratures.begin());
+  };
+  take(state, 0);
+  for (std::size_t k = 0; k < blocks.directions; ++k) {
+    take(state.sensitivities[k], k + 1);
+    state.sensitivities[k].t = 0;
+  }
+}
+
+}  // namespace smoothdae::api

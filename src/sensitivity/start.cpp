@@ -1,0 +1,288 @@
+#include "sensitivity/start.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bdf/weights.hpp"
+#include "control/names.hpp"
+#include "linear/vectors.hpp"
+#include "sensitivity/forward.hpp"
+
+namespace smoothdae::sensitivity {
+namespace {
+
+using linear::Part;
+
+constexpr double corrector_tolerance = control::daspk_newton_tolerance;
+constexpr int euler_steps = 3;
+// In error weights: what no error test will notice.
+constexpr double negligible = 1e-3;
+
+}  // namespace
+
+void StartScratch::make_room(const linear::Blocks& blocks, bool for_hidden_constraints) {
+  for (auto* vector : {&y, &yp, &slopes}) {
+    vector->resize(blocks.size());
+  }
+  unknowns.assign(blocks.state, Unknown::both);
+  if (for_hidden_constraints) {
+    in_time.make_room(blocks.size(), blocks.size(), 0);
+  }
+}
+
+Status Start::solve(const solver::StartTask& task) {
+  return search(task, [this] { return make_passes(); });
+}
+
+// An implicit Euler step needs neither y' nor the algebraic part of y, and ends on the constraints.
+// So a few short ones, extrapolated back, tell the values at their start.
+Status Start::relax(double t, double horizon, std::span<const int> indices) {
+  scratch_.make_room(blocks_, false);
+  const solver::StartTask task{.t = t,
+                               .h = 1e-6 * horizon,
+                               .horizon = horizon,
+                               .unknowns = scratch_.unknowns,
+                               .controls = {.artificial_steps = 8, .step_factor = 0.01}};
+  return search(task, [&] { return make_euler_steps(indices); });
+}
+
+// Tries one artificial step after another.
+template <class Attempt>
+Status Start::search(const solver::StartTask& task, Attempt attempt) {
+  if (blocks_.directions == 0 || blocks_.state == 0) {
+    return Status::ok;
+  }
+  task_ = task;
+  scratch_.make_room(blocks_, !task.hidden.rows.empty() && task.hidden.derivatives == nullptr);
+  std::ranges::copy(run_.y, scratch_.y.begin());
+  std::ranges::copy(run_.yp, scratch_.yp.begin());
+  const int tries = task.at_zero_cj ? 1 : task.controls.artificial_steps;
+  Status status = Status::newton_failed;
+  double h = task.h;
+  for (int done = 0; done < tries && status != Status::ok && status != Status::stopped; ++done) {
+    whole_ = {.t = task.t, .y = run_.y, .yp = run_.yp, .h = h, .cj = task.at_zero_cj ? 0 : 1 / h};
+    state_ = whole_.first(blocks_.state);
+    status = make_matrix();
+    status = status == Status::ok ? attempt() : status;
+    if (status != Status::ok) {
+      std::ranges::copy(scratch_.y, run_.y.begin());
+      std::ranges::copy(scratch_.yp, run_.yp.begin());
+    }
+    h *= task.controls.step_factor;
+  }
+  run_.solver.discard();
+  run_.solver.scale_tolerance(1);
+  return status;
+}
+
+Status Start::make_matrix() {
+  run_.solver.scale_tolerance(task_.controls.accuracy *
+                              std::min(std::abs(whole_.h / task_.h), 1.0));
+  Status status = bdf::weigh(run_.model, whole_.y, run_.scratch);
+  if (status == Status::ok) {
+    status = run_.equations.residual(state_, run_.scratch.residual);
+  }
+  return status == Status::ok ? run_.solver.evaluate(linearisation(), {}) : status;
+}
+
+// Where y had to jump, y' and the algebraic variables took up the jump over h. A second pass
+// starts without that.
+Status Start::make_passes() {
+  const Status status = iterate();
+  if (status != Status::ok || task_.passes < 2 ||
+      std::ranges::find(task_.unknowns, Unknown::both) == task_.unknowns.end()) {
+    return status;
+  }
+  for (std::size_t k = 1; k <= blocks_.directions; ++k) {
+    for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < blocks_.state; ++j, ++i) {
+      whole_.y[i] = task_.unknowns[j] == Unknown::value ? scratch_.y[i] : whole_.y[i];
+      whole_.yp[i] = task_.unknowns[j] == Unknown::both ? 0 : whole_.yp[i];
+    }
+  }
+  return iterate();
+}
+
+// The state goes along its tangent meanwhile, as the hidden constraints of index 2 require.
+Status Start::make_euler_steps(std::span<const int> indices) {
+  Status status = Status::ok;
+  for (int done = 0; done < euler_steps && status == Status::ok; ++done) {
+    std::ranges::copy(whole_.yp, scratch_.slopes.begin());
+    whole_.t = state_.t += whole_.h;
+    linear::add_multiple(state_.y, whole_.h, state_.yp);
+    for (std::size_t k = 1; k <= blocks_.directions; ++k) {
+      std::ranges::fill(blocks_.part(whole_.yp, Part::state, k), 0.0);
+    }
+    if (run_.solver.needs_residual()) {
+      status = run_.equations.residual(state_, run_.scratch.residual);
+    }
+    status = status == Status::ok ? iterate() : status;
+  }
+  if (status != Status::ok || !are_euler_steps_short(indices)) {
+    return status == Status::ok ? Status::newton_failed : status;
+  }
+  return_to_the_start();
+  return Status::ok;
+}
+
+// Whether the last two have the same slope, but for the round-off of differences.
+bool Start::are_euler_steps_short(std::span<const int> indices) const {
+  bdf::StepScratch& step = run_.scratch;
+  for (std::size_t k = 1; k <= blocks_.directions; ++k) {
+    const std::span<double> bend = blocks_.part(step.update, Part::state, k);
+    for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < bend.size(); ++j, ++i) {
+      const bool counts = indices.empty() || indices[j] == 1;
+      bend[j] = counts ? whole_.h * (whole_.yp[i] - scratch_.slopes[i]) : 0;
+    }
+    const linear::WeightedNorm norm(blocks_.part(step.tested_weights(), Part::state, k),
+                                    bend.size());
+    const double noise = 100 * linear::round_off * equations_.roughness() *
+                         norm(blocks_.part(whole_.y, Part::state, k));
+    if (!(norm(bend) <= negligible + noise)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// A value that comes back to where it was given is put there exactly.
+void Start::return_to_the_start() {
+  std::copy_n(scratch_.y.begin(), blocks_.state, whole_.y.begin());
+  for (std::size_t k = 1; k <= blocks_.directions; ++k) {
+    for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < blocks_.state; ++j, ++i) {
+      const double back = whole_.y[i] - euler_steps * whole_.h * whole_.yp[i];
+      const bool same = std::abs(back - scratch_.y[i]) <= negligible * run_.scratch.weights[i];
+      whole_.y[i] = same ? scratch_.y[i] : back;
+    }
+  }
+}
+
+// A solve that misses its tolerance still makes progress, but cannot end the iteration.
+Status Start::iterate() {
+  constexpr int max_iterations = 50;
+  constexpr double slowest_rate = 0.9;
+  double before = 0;
+  for (int done = 1;; ++done) {
+    const Status status = find_update();
+    if (status != Status::ok && status != Status::linear_solver_failed) {
+      return status;
+    }
+    move();
+    if (!linear::all_finite(whole_.y) || !linear::all_finite(whole_.yp)) {
+      return Status::non_finite;
+    }
+    const Measure update = measure();
+    if (status == Status::ok && update.norm <= task_.controls.accuracy * corrector_tolerance) {
+      return status;
+    }
+    if (done == max_iterations || (done > 2 && update.norm > slowest_rate * before)) {
+      return status == Status::ok && !update.noise ? Status::newton_failed : status;
+    }
+    before = update.norm;
+  }
+}
+
+Status Start::find_update() {
+  Status status = bdf::weigh(run_.model, whole_.y, run_.scratch);
+  if (status == Status::ok) {
+    status = equations_.of_sensitivities(Part::state, whole_, {}, run_.scratch.update);
+  }
+  if (status == Status::ok && !task_.hidden.rows.empty()) {
+    status = differentiate_constraints();
+  }
+  return status == Status::ok ? solve_for_all(run_, linearisation(), run_.scratch.update) : status;
+}
+
+Status Start::differentiate_constraints() {
+  const std::span<double> r = run_.scratch.update;
+  if (task_.hidden.derivatives != nullptr) {
+    return linear::status_of(task_.hidden.derivatives->differentiate(whole_, r));
+  }
+  // Round-off that is larger by some factor calls for a step that is longer by its cube root.
+  const double wanted =
+      std::cbrt(equations_.roughness()) * solver::time_step_for_differences(state_, task_.horizon);
+  const double step = (whole_.t + wanted) - whole_.t;
+  const Status status = Differences(*this, whole_, {}, scratch_.in_time)
+                            .along({.t = 1, .y = whole_.yp}, Stencil::ahead, step, scratch_.slopes);
+  const double factor = task_.hidden.scaled_by_cj ? 1 / whole_.cj : 1;
+  for (std::size_t k = 1; k <= blocks_.directions; ++k) {
+    for (const std::size_t row : task_.hidden.rows) {
+      const std::size_t i = blocks_.start_of(Part::state, k) + row;
+      r[i] = factor * scratch_.slopes[i];
+    }
+  }
+  return status;
+}
+
+Evaluation Start::evaluate(const linear::Iterate& at, std::span<double> values) {
+  std::ranges::fill(values, 0.0);
+  const Status status = equations_.of_sensitivities(Part::state, at, {}, values);
+  if (status == Status::ok) {
+    return Evaluation::ok;
+  }
+  return status == Status::stopped ? Evaluation::stop : Evaluation::refuse;
+}
+
+void Start::move() {
+  for (std::size_t k = 1; k <= blocks_.directions; ++k) {
+    for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < blocks_.state; ++j, ++i) {
+      const double d = run_.scratch.update[i];
+      whole_.y[i] -= task_.unknowns[j] == Unknown::derivative ? 0 : d;
+      whole_.yp[i] -= task_.unknowns[j] == Unknown::value ? 0 : whole_.cj * d;
+    }
+  }
+}
+
+// The error of y' counts over the first artificial step, so that a shorter one asks no less.
+Start::Measure Start::measure() const {
+  // Differences in time of differences are good to about this.
+  constexpr double relative_noise = 1e-5;
+  bdf::StepScratch& step = run_.scratch;
+  const double time = task_.judged_over_horizon ? task_.horizon : task_.h;
+  const std::span<double> size = std::span(step.spare).first(blocks_.state);
+  Measure largest{.noise = true};
+  for (std::size_t k = 1; k <= blocks_.directions; ++k) {
+    const std::span<double> update = blocks_.part(step.update, Part::state, k);
+    for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < size.size(); ++j, ++i) {
+      const bool of_slope = task_.unknowns[j] == Unknown::derivative;
+      update[j] *= of_slope ? time * whole_.cj : 1;
+      size[j] = of_slope ? time * whole_.yp[i] : whole_.y[i];
+    }
+    const linear::WeightedNorm norm(blocks_.part(step.inverse_weights, Part::state, k),
+                                    size.size());
+    largest.norm = std::max(largest.norm, norm(update));
+    largest.noise &= norm(update) <= corrector_tolerance + relative_noise * norm(size);
+  }
+  return largest;
+}
+
+Status Start::find_quadrature_slopes(double t, double cj) {
+  whole_ = {.t = t, .y = run_.y, .yp = run_.yp, .cj = cj};
+  const Status status = equations_.of_quadratures(whole_, run_.scratch.update);
+  return status == Status::ok ? take_off_slopes(0, 1) : status;
+}
+
+Status Start::find_quadrature_sensitivity_slopes(double t, double cj) {
+  whole_ = {.t = t, .y = run_.y, .yp = run_.yp, .cj = cj};
+  const Status status =
+      equations_.of_sensitivities(Part::quadratures, whole_, {}, run_.scratch.update);
+  return status == Status::ok ? take_off_slopes(1, blocks_.directions + 1) : status;
+}
+
+Status Start::take_off_slopes(std::size_t first, std::size_t end) {
+  for (std::size_t k = first; k < end; ++k) {
+    const std::span<const double> r = blocks_.part(run_.scratch.update, Part::quadratures, k);
+    if (!linear::all_finite(r)) {
+      return Status::non_finite;
+    }
+    linear::add_multiple(blocks_.part(whole_.yp, Part::quadratures, k), -1, r);
+  }
+  return Status::ok;
+}
+
+linear::Linearisation Start::linearisation() const {
+  return task_.hidden.linearisation(state_, run_.scratch.residual,
+                                    blocks_.part(run_.scratch.weights, Part::state),
+                                    task_.unknowns);
+}
+
+}  // namespace smoothdae::sensitivity
