@@ -14,7 +14,8 @@ namespace {
 using linear::Part;
 
 constexpr double corrector_tolerance = control::daspk_newton_tolerance;
-constexpr int euler_steps = 3;
+// One to jump onto the constraints, one to shed the round-off of that, and two to compare.
+constexpr int euler_steps = 4;
 // In error weights: what no error test will notice.
 constexpr double negligible = 1e-3;
 
