@@ -6,12 +6,13 @@ smoothdae_add_objects(smoothdae_core
   control/planner.cpp
   control/step_rules.cpp
 
-  linear/coloured_differences.cpp
+  linear/coloured_sampling.cpp
   linear/colouring.cpp
   linear/detection.cpp
   linear/differences.cpp
   linear/direct_solver.cpp
   linear/equilibration.cpp
+  linear/exact_sampler.cpp
   linear/gmres.cpp
   linear/kernels/band_kernels.cpp
   linear/kernels/dense_blocked.cpp

@@ -47,7 +47,8 @@ add_suite(api
 
 target_sources(core_tests PRIVATE linear/pattern_test.cpp linear/coloured_test.cpp)
 target_sources(api_tests PRIVATE api/explicit_form_test.cpp)
-target_sources(api_tests PRIVATE api/autodiff_test.cpp api/dual_test.cpp)
+target_sources(api_tests PRIVATE api/autodiff_test.cpp api/derivative_test.cpp api/dual_test.cpp)
+target_sources(core_tests PRIVATE linear/exact_sampler_test.cpp)
 add_suite(sensitivity
   SOURCES sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
   LIBRARIES smoothdae::smoothdae)
@@ -165,6 +166,8 @@ add_example(controllers.cpp smoothdae "${one_over_e}.*${one_over_e}.*${one_over_
 add_example(bounce.cpp smoothdae "bounce 3 at t = 1\\.7519")  # (1 + 2 * 0.8 + 2 * 0.64) sqrt(2 / g)
 add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
 add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
+# s + log s = 0, so s is the omega constant, and both derivatives are s / (1 + s) in size.
+add_example(autodiff.cpp smoothdae "s = 0\\.567143, ds/dv = -0\\.361896, d.log s./dk = 0\\.361896")
 add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 add_example(ensemble.c smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 if(SMOOTHDAE_HAS_KLU)

@@ -18,10 +18,18 @@ linear::Shape shape_of(const Problem& problem) {
   return {problem.y0.size(), problem.band, problem.sparse.has_value()};
 }
 
+bool has_derivative(const Problem& problem) {
+  return problem.explicit_form ? static_cast<bool>(problem.explicit_form->derivative)
+                               : static_cast<bool>(problem.derivative);
+}
+
 void Matrices::allocate(const Problem& problem) {
   shape_ = shape_of(problem);
   if (problem.explicit_form) {
     constant_mass_ = std::make_shared<ConstantMass>(shape_.size, problem.explicit_form->mass);
+  }
+  if (has_derivative(problem) && !problem.krylov) {
+    seeds_.reshape(shape_);
   }
   if (problem.sparse) {
     allocate_sparse(problem);
@@ -55,7 +63,8 @@ linear::MatrixStorage Matrices::lend() {
           .matrix = matrix_,
           .mass = mass_,
           .sparse = sparse_ ? &*sparse_ : nullptr,
-          .shares_its_cache = false};
+          .shares_its_cache = false,
+          .seeds = &seeds_};
 }
 
 std::vector<Position> Matrices::pattern() const {

@@ -14,6 +14,9 @@ namespace smoothdae::api {
 
 linear::Shape shape_of(const Problem& problem);
 
+/// Of its residual or its explicit form.
+bool has_derivative(const Problem& problem);
+
 class Matrices {
  public:
   /// For a problem that has passed its checks.
@@ -37,6 +40,7 @@ class Matrices {
   std::vector<double> matrix_;
   std::vector<double> mass_;
   std::optional<linear::SparseSystem> sparse_;
+  linear::SeedScratch seeds_;
   std::shared_ptr<const ConstantMass> constant_mass_;
 };
 

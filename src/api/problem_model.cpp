@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "api/matrices.hpp"
 #include "api/validation.hpp"
 #include "linear/vectors.hpp"
 
@@ -38,6 +39,22 @@ Evaluation ProblemModel::jacobian(const linear::Iterate& at, MatrixView a) {
 
 bool ProblemModel::has_jacobian() const {
   return stepping_ && api::has_jacobian(problem_);
+}
+
+Evaluation ProblemModel::derivative(const linear::Iterate& at, Tangents tangents) {
+  if (mass_ == nullptr) {
+    return problem_.derivative(at.t, at.y, at.yp, problem_.parameters, tangents);
+  }
+  const Evaluation evaluation =
+      problem_.explicit_form->derivative(at.t, at.y, problem_.parameters, tangents);
+  for (const Tangent& d : tangents) {
+    mass_->complete_residual(d.yp, d.result);
+  }
+  return evaluation;
+}
+
+bool ProblemModel::has_derivative() const {
+  return stepping_ && api::has_derivative(problem_);
 }
 
 const MatrixView* ProblemModel::known_mass() const {
@@ -89,8 +106,10 @@ Status ProblemModel::precondition(const linear::Linearisation& point, double /*t
 }
 
 linear::Product ProblemModel::product() const {
-  return stepping_ && problem_.krylov->multiply ? linear::Product::exact
-                                                : linear::Product::difference;
+  if (stepping_ && problem_.krylov->multiply) {
+    return linear::Product::exact;
+  }
+  return has_derivative() ? linear::Product::derivative : linear::Product::difference;
 }
 
 Status ProblemModel::multiply(const linear::Linearisation& point, std::span<const double> v,

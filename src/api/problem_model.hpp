@@ -14,7 +14,8 @@ namespace smoothdae::api {
 
 enum class Purpose {
   stepping,
-  /// The user's Jacobian and product are those of another system then, so differences serve.
+  /// The user's Jacobian and product are those of another system then, so differences serve. Far
+  /// from a solution their secants are safer than the slopes of a derivative, too.
   initial_values,
 };
 
@@ -42,6 +43,8 @@ class ProblemModel final : public linear::Model,
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
   [[nodiscard]] bool has_jacobian() const override;
+  Evaluation derivative(const linear::Iterate& at, Tangents tangents) override;
+  [[nodiscard]] bool has_derivative() const override;
   [[nodiscard]] const MatrixView* known_mass() const override;
   [[nodiscard]] bool sees_cj() const override { return false; }
   void weigh(std::span<const double> y, std::span<double> weights) override;

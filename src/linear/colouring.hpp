@@ -2,6 +2,7 @@
 // all of them: Curtis, Powell and Reid, IMA J. Appl. Math. 13 (1974) 117.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -56,6 +57,29 @@ class Colouring {
   std::vector<int> columns_;  // Colour by colour.
   std::vector<int> waiting_;  // The columns that have no colour yet.
   std::vector<int> owners_;   // For each row, the last colour that has an entry in it.
+};
+
+/// The columns of a matrix that one sample gives: those of a colour or, without a colouring, those
+/// that lie a band's width apart.
+class ColumnGroups {
+ public:
+  ColumnGroups(const MatrixView& a, const Colouring* colouring)
+      : colouring_(colouring),
+        size_(a.size()),
+        width_(std::min(size_, a.band().lower + a.band().upper + 1)) {}
+
+  [[nodiscard]] std::size_t count() const {
+    return colouring_ != nullptr ? colouring_->colours() : width_;
+  }
+  Columns operator[](std::size_t group) const {
+    return colouring_ != nullptr ? Columns(colouring_->columns_of(group))
+                                 : Columns(group, size_, width_);
+  }
+
+ private:
+  const Colouring* colouring_;
+  std::size_t size_;
+  std::size_t width_;
 };
 
 }  // namespace smoothdae::linear

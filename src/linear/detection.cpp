@@ -14,7 +14,7 @@ constexpr std::size_t parts = 4;
 // Column b of `blocks_` holds the rows that depend on the components from b * width_ on.
 class Detection {
  public:
-  Detection(Differences& differences, std::size_t size) : differences_(differences), size_(size) {
+  Detection(Sampler& sampler, std::size_t size) : sampler_(sampler), size_(size) {
     colouring_.make_room(size);
   }
 
@@ -34,10 +34,10 @@ class Detection {
     for (width_ = 1; width_ < size_;) {
       width_ *= parts;
     }
-    const Status status = differences_.probe({0, 0});
+    const Status status = sampler_.probe({0, 0});
     responses_.clear();
     for (const std::size_t row : rows) {
-      if (!differences_.responds(row)) {
+      if (!sampler_.responds(row)) {
         responses_.push_back({row, 0});
       }
     }
@@ -74,7 +74,7 @@ class Detection {
     if (moved_.empty()) {
       return Status::ok;
     }
-    const Status status = differences_.probe(std::span<const int>(moved_));
+    const Status status = sampler_.probe(std::span<const int>(moved_));
     blocks.for_each([&](std::size_t block) { note_responses(block, block * parts + part); });
     return status;
   }
@@ -84,13 +84,13 @@ class Detection {
       return;
     }
     for (const int index : blocks_.column(block)) {
-      if (const auto row = static_cast<std::size_t>(index); differences_.responds(row)) {
+      if (const auto row = static_cast<std::size_t>(index); sampler_.responds(row)) {
         responses_.push_back({row, smaller_block});
       }
     }
   }
 
-  Differences& differences_;
+  Sampler& sampler_;
   std::size_t size_;
   std::size_t width_ = 0;
   Pattern blocks_;
@@ -101,16 +101,16 @@ class Detection {
 
 }  // namespace
 
-Status detect_entries(Differences& differences, std::size_t size, std::span<const std::size_t> rows,
+Status detect_entries(Sampler& sampler, std::size_t size, std::span<const std::size_t> rows,
                       Pattern& found) {
   // Long moves show weak entries, but may leave the model's domain.
-  Detection detection(differences, size);
-  differences.prepare_probes(Increments::coarse);
+  Detection detection(sampler, size);
+  sampler.prepare_probes(Increments::coarse);
   const Status status = detection.run(rows, found);
   if (status == Status::ok || status == Status::stopped) {
     return status;
   }
-  differences.prepare_probes(Increments::fine);
+  sampler.prepare_probes(Increments::fine);
   return detection.run(rows, found);
 }
 

@@ -1,20 +1,20 @@
-// Finds the components on which equations depend, for far fewer residual calls than components.
+// Finds the components on which equations depend, for far fewer samples than components.
 //
 // Moving a whole block of components shows which rows depend on any of them. Each round splits the
 // blocks in four, and blocks that share no row are probed together, like columns of one colour. So
-// a pattern with c colours takes about 4 c log4(n) calls.
+// a pattern with c colours takes about 4 c log4(n) samples.
 #pragma once
 
 #include <cstddef>
 #include <span>
 
-#include "linear/differences.hpp"
 #include "linear/pattern.hpp"
+#include "linear/sampler.hpp"
 
 namespace smoothdae::linear {
 
 /// Stores in `found` the entries of dF/dy and dF/dy' in those rows that show at the present point.
-Status detect_entries(Differences& differences, std::size_t size, std::span<const std::size_t> rows,
+Status detect_entries(Sampler& sampler, std::size_t size, std::span<const std::size_t> rows,
                       Pattern& found);
 
 }  // namespace smoothdae::linear

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <functional>
 
 #include "linear/matrix_sums.hpp"
@@ -19,15 +18,6 @@ constexpr double clearance = 1000 * round_off;
 // The nearest increment that adding to x makes exactly.
 double representable(double x, double increment) {
   return (x + increment) - x;
-}
-
-// A number between 1/2 and 1 that follows no pattern in j which a model could share: it comes from
-// the fraction of (j + 1)^2 times the golden ratio.
-double irregular_factor(std::size_t j) {
-  constexpr std::uint64_t golden_fraction = 0x9e3779b97f4a7c15;
-  const std::uint64_t place = j + 1;
-  const auto fraction = static_cast<std::int32_t>(place * place * golden_fraction >> 33U);
-  return 0.5 + 0x1p-32 * fraction;
 }
 
 }  // namespace
@@ -90,8 +80,7 @@ Finding Differences::is_mass_matrix(const MatrixView& m) {
   scatter_increments();
   std::ranges::fill(scratch_.row_sizes, 0.0);
   add_row_sizes(scratch_.row_sizes, m, scratch_.direction);
-  // An error of this relative size in dF/dy' slows Newton's iteration by no more than that.
-  linear::scale(scratch_.row_sizes, 1e-3);
+  linear::scale(scratch_.row_sizes, tolerated_mass_error);
   return predicts(m, of_yp(scratch_.direction));
 }
 
@@ -268,13 +257,10 @@ bool Differences::enlarge_lost_increments(const MatrixView& a) {
   return any;
 }
 
-// Without a colouring, the columns that lie a band's width apart form a group.
 Status Differences::fill_columns(const MatrixView& a, const Colouring* colouring, Move move) {
-  const std::size_t width = std::min(size_, a.band().lower + a.band().upper + 1);
-  const std::size_t groups = colouring != nullptr ? colouring->colours() : width;
-  for (std::size_t group = 0; group < groups; ++group) {
-    move.columns =
-        colouring != nullptr ? Columns(colouring->columns_of(group)) : Columns(group, size_, width);
+  const ColumnGroups groups(a, colouring);
+  for (std::size_t group = 0; group < groups.count(); ++group) {
+    move.columns = groups[group];
     if (const Status status = fill_group(a, move); status != Status::ok) {
       return status;
     }

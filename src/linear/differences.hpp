@@ -8,6 +8,7 @@
 #include "linear/colouring.hpp"
 #include "linear/linear_solver.hpp"
 #include "linear/model.hpp"
+#include "linear/sampler.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/status.hpp"
 
@@ -27,56 +28,27 @@ struct DifferenceScratch {
   void resize_for_matrices(std::size_t size);
 };
 
-/// The answer to a question that takes residual calls. It holds only if the status is ok.
-struct Finding {
-  Status status = Status::ok;
-  bool holds = false;
-};
-
-/// The least increment of a component near zero. No choice suits all models: a fine one can be lost
-/// in round-off, and a coarse one is inexact where a component far below its tolerance matters.
-enum class Increments {
-  fine,                ///< sqrt(u) times its error weight, as in DASPK.
-  beside_the_largest,  ///< Like fine, but less noisy for a small component among large ones.
-  coarse,              ///< Its whole error weight, as in DDASKR.
-};
-
 /// Differences around one point. The iterate is moved in place, and put back after every call of
 /// the residual.
-class Differences {
+class Differences final : public Sampler {
  public:
   Differences(Equations& equations, const Linearisation& point, DifferenceScratch& scratch);
 
   /// av = A v, for a v of about one error weight. One residual call.
   Status product(std::span<const double> v, std::span<double> av);
 
-  /// a = dF/dy + cj dF/dy', for one residual call per group of columns. A sparse matrix needs the
-  /// colouring of its pattern. The result is right only if a holds every entry that there is.
+  [[nodiscard]] bool is_exact() const override { return false; }
   Status iteration_matrix(const MatrixView& a, Increments increments,
-                          const Colouring* colouring = nullptr);
-
-  /// Whether the matrix that iteration_matrix() has just made predicts the change of F along one
-  /// irregular direction. One residual call.
-  Finding is_iteration_matrix(const MatrixView& a);
-
-  /// m = dF/dy', likewise.
-  Status mass_matrix(const MatrixView& m, const Colouring* colouring = nullptr);
-
-  /// Whether m predicts the change of F along one irregular direction of y'. One residual call.
-  Finding is_mass_matrix(const MatrixView& m);
-
-  /// After either question: whether that row was predicted.
-  [[nodiscard]] bool fits(std::size_t row) const;
-
-  /// Whether F stays the same when only the cj that it is told changes. Two residual calls.
-  Finding ignores_cj();
-
-  /// Chooses how far probe() moves each component.
-  void prepare_probes(Increments increments);
-  /// Moves y and y' in those columns, whatever the unknowns are. One residual call.
-  Status probe(const Columns& columns);
-  /// Whether the last probe changed that row at all.
-  [[nodiscard]] bool responds(std::size_t row) const {
+                          const Colouring* colouring) override;
+  Finding is_iteration_matrix(const MatrixView& a) override;
+  Status mass_matrix(const MatrixView& m, const Colouring* colouring) override;
+  Finding is_mass_matrix(const MatrixView& m) override;
+  [[nodiscard]] bool fits(std::size_t row) const override;
+  /// Two residual calls.
+  Finding ignores_cj() override;
+  void prepare_probes(Increments increments) override;
+  Status probe(const Columns& columns) override;
+  [[nodiscard]] bool responds(std::size_t row) const override {
     return scratch_.moved_residual[row] != point_.residual[row];
   }
 

@@ -109,22 +109,45 @@ std::size_t DirectSolver::cost() const {
 
 Status DirectSolver::evaluate(const Linearisation& point, Wishes wishes) {
   const auto [follow_cj, other_increments] = wishes;
+  if (equations_.model().has_derivative()) {
+    return evaluate_exactly(point, wishes);
+  }
   // While initial values are sought the residual is large, and so is its round-off.
   const bool fine =
       point.unknowns.empty() && (storage_.increments == Increments::fine) != other_increments;
   const Increments fine_kind = follow_cj ? Increments::beside_the_largest : Increments::fine;
   const Care scheduled = state_.experience.looks.next(point.at.cj, state_.cj_evaluated);
-  const Status status = evaluate_by(point, {follow_cj, fine ? fine_kind : Increments::coarse,
-                                            other_increments ? Care::thorough : scheduled});
+  const Status status =
+      evaluate_by_differences(point, {follow_cj, fine ? fine_kind : Increments::coarse,
+                                      other_increments ? Care::thorough : scheduled});
   const bool may_have_lost_an_entry = status == Status::singular_matrix &&
                                       (fine || storage_.sparse != nullptr) &&
                                       !equations_.model().has_jacobian();
   return may_have_lost_an_entry
-             ? evaluate_by(point, {follow_cj, Increments::coarse, Care::thorough})
+             ? evaluate_by_differences(point, {follow_cj, Increments::coarse, Care::thorough})
              : status;
 }
 
-Status DirectSolver::evaluate_by(const Linearisation& point, const Method& method) {
+// Its check misses no entry, so it needs no schedule of close looks. But a slope may be infinite
+// or zero where a secant serves well, as for sqrt(y) and y^2 at 0.
+Status DirectSolver::evaluate_exactly(const Linearisation& point, Wishes wishes) {
+  ExactSampler sampler(equations_, point, *storage_.seeds);
+  const Care care = wishes.other_increments ? Care::thorough : Care::usual;
+  const Status status = evaluate_by(sampler, point, {wishes.follow_cj, Increments::fine, care});
+  const bool degenerate = status == Status::non_finite || status == Status::singular_matrix;
+  return degenerate && !equations_.model().has_jacobian()
+             ? evaluate_by_differences(point,
+                                       {wishes.follow_cj, Increments::coarse, Care::thorough})
+             : status;
+}
+
+Status DirectSolver::evaluate_by_differences(const Linearisation& point, const Method& method) {
+  Differences differences(equations_, point, cache_.differences);
+  return evaluate_by(differences, point, method);
+}
+
+Status DirectSolver::evaluate_by(Sampler& sampler, const Linearisation& point,
+                                 const Method& method) {
   // A callback may leave by an exception, so the state says "no matrix" until there is one.
   discard();
   cache_.source = {};
@@ -135,14 +158,12 @@ Status DirectSolver::evaluate_by(const Linearisation& point, const Method& metho
     storage_.sparse->forget_pivots();  // They may be those of an attempt that a replay leaves out.
   }
   ++statistics_.jacobians;
-  Differences differences(equations_, point, cache_.differences);
-  auto [status, sparsity] = fill_matrix(point, differences, method, colours);
+  auto [status, sparsity] = fill_matrix(point, sampler, method, colours);
   if (status == Status::ok && !all_entries_finite(matrix(), storage_.shape)) {
     status = Status::non_finite;
   }
   if (status == Status::ok && method.follow_cj && known_mass_ == nullptr) {
-    status =
-        estimated_mass().update(differences, sparsity, method.care, equations_.model().sees_cj());
+    status = estimated_mass().update(sampler, sparsity, method.care, equations_.model().sees_cj());
   }
   if (status != Status::ok) {
     return status;
@@ -154,34 +175,33 @@ Status DirectSolver::evaluate_by(const Linearisation& point, const Method& metho
   return refactor(point.at.cj);
 }
 
-DirectSolver::Outcome DirectSolver::fill_matrix(const Linearisation& point,
-                                                Differences& differences, const Method& method,
-                                                ColourState& colours) {
+DirectSolver::Outcome DirectSolver::fill_matrix(const Linearisation& point, Sampler& sampler,
+                                                const Method& method, ColourState& colours) {
   const bool has_jacobian = equations_.model().has_jacobian();
   if (storage_.sparse != nullptr && !has_jacobian) {
-    return fill_sparse_matrix(differences, method, colours);
+    return fill_sparse_matrix(sampler, method, colours);
   }
   const MatrixView a = matrix();
   if (method.follow_cj && !storage_.shape.band && !has_jacobian) {
     // The factors are out of date, so their room is free.
-    DenseDifferences dense(a, colours, cache_.colours, cache_.lu.matrix().storage());
-    const Status status = dense.evaluate(differences, method.increments, method.care, state_.stamp);
+    DenseSampling dense(a, colours, cache_.colours, cache_.lu.matrix().storage());
+    const Status status = dense.evaluate(sampler, method.increments, method.care, state_.stamp);
     return {status, dense.sparsity()};
   }
   colours = {};
   std::ranges::fill(a.storage(), 0.0);
   return {has_jacobian ? equations_.jacobian(point.at, a)
-                       : differences.iteration_matrix(a, method.increments)};
+                       : sampler.iteration_matrix(a, method.increments, nullptr)};
 }
 
-DirectSolver::Outcome DirectSolver::fill_sparse_matrix(Differences& differences,
-                                                       const Method& method, ColourState& colours) {
+DirectSolver::Outcome DirectSolver::fill_sparse_matrix(Sampler& sampler, const Method& method,
+                                                       ColourState& colours) {
   SparseSystem& system = *storage_.sparse;
   // If the pattern grows, what the room for dF/dy' holds loses its meaning.
   const std::size_t entries = system.pattern().entries();
   const MassState mass = std::exchange(state_.experience.mass, {});
   const Status status =
-      sparse_differences(differences, method.increments, method.care, system, colours);
+      sample_sparse_matrix(sampler, method.increments, method.care, system, colours);
   if (system.pattern().entries() == entries) {
     state_.experience.mass = mass;
   }

@@ -10,8 +10,9 @@
 #include <span>
 #include <vector>
 
-#include "linear/coloured_differences.hpp"
+#include "linear/coloured_sampling.hpp"
 #include "linear/differences.hpp"
+#include "linear/exact_sampler.hpp"
 #include "linear/linear_solver.hpp"
 #include "linear/lu.hpp"
 #include "linear/mass_matrix.hpp"
@@ -56,6 +57,8 @@ struct MatrixStorage {
   SparseSystem* sparse = nullptr;
   /// Whether the cache may have served other matrices since it last served these.
   bool shares_its_cache = true;
+  /// For a model that has a derivative.
+  SeedScratch* seeds = nullptr;
 };
 
 struct FactorCache {
@@ -102,10 +105,12 @@ class DirectSolver final : public LinearSolver {
 
   [[nodiscard]] std::size_t cost() const;
   [[nodiscard]] std::size_t factor_cost() const;
-  Status evaluate_by(const Linearisation& point, const Method& method);
-  Outcome fill_matrix(const Linearisation& point, Differences& differences, const Method& method,
+  Status evaluate_exactly(const Linearisation& point, Wishes wishes);
+  Status evaluate_by_differences(const Linearisation& point, const Method& method);
+  Status evaluate_by(Sampler& sampler, const Linearisation& point, const Method& method);
+  Outcome fill_matrix(const Linearisation& point, Sampler& sampler, const Method& method,
                       ColourState& colours);
-  Outcome fill_sparse_matrix(Differences& differences, const Method& method, ColourState& colours);
+  Outcome fill_sparse_matrix(Sampler& sampler, const Method& method, ColourState& colours);
   void put_stamp();
   Status fill_cache();
   Status restore_factors();

@@ -27,9 +27,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
     KrylovScratch& scratch = solver_.scratch_;
     ++solver_.statistics_.linear_iterations;
     from_scaled(v, scratch.direction);
-    Status status = solver_.model_.product() == Product::difference
-                        ? difference(scratch.direction, result)
-                        : solver_.model_.multiply(point_, scratch.direction, result);
+    Status status = multiply(scratch.direction, result);
     if (status == Status::ok) {
       status = solver_.precondition(point_, result);
     }
@@ -48,6 +46,26 @@ class KrylovSolver::ScaledSystem final : public Operator {
   }
 
  private:
+  Status multiply(std::span<double> v, std::span<double> result) {
+    switch (solver_.model_.product()) {
+      case Product::difference:
+        return difference(v, result);
+      case Product::derivative:
+        return derivative(v, result);
+      default:
+        return solver_.model_.multiply(point_, v, result);
+    }
+  }
+
+  // No difference is taken, so their room is free.
+  Status derivative(std::span<const double> v, std::span<double> result) {
+    const std::span<double> vp = solver_.scratch_.differences.yp;
+    std::ranges::transform(v, vp.begin(), [cj = point_.at.cj](double entry) { return cj * entry; });
+    const Tangent tangent{.y = v, .yp = vp, .result = result};
+    const Status status = solver_.equations_.derivative(point_.at, {&tangent, 1});
+    return status == Status::ok && !all_finite(result) ? Status::non_finite : status;
+  }
+
   // One tolerance of a sensitivity may be anything to the state, so v is brought to that size.
   Status difference(std::span<double> v, std::span<double> result) {
     if (state_weights_.data() == point_.weights.data()) {

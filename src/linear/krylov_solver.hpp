@@ -16,6 +16,7 @@ namespace smoothdae::linear {
 
 enum class Product {
   difference,  ///< Of the residual.
+  derivative,  ///< Of the residual, along the vector.
   exact,       ///< The user's, at the present point.
   stored,      ///< The user's, with the matrix of the last set-up.
 };

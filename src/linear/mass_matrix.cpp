@@ -12,22 +12,22 @@ MassForm next_form(MassForm form) {
   return static_cast<MassForm>(static_cast<int>(form) + 1);
 }
 
-Finding evaluate_and_check(Differences& differences, const MatrixView& m,
+Finding evaluate_and_check(Sampler& sampler, const MatrixView& m,
                            const Colouring* colouring = nullptr) {
-  const Status status = differences.mass_matrix(m, colouring);
-  return status == Status::ok ? differences.is_mass_matrix(m) : Finding{status};
+  const Status status = sampler.mass_matrix(m, colouring);
+  return status == Status::ok ? sampler.is_mass_matrix(m) : Finding{status};
 }
 
 }  // namespace
 
-Status MassMatrix::update(Differences& differences, const std::optional<Sparsity>& sparsity,
-                          Care care, bool residual_sees_cj) {
+Status MassMatrix::update(Sampler& sampler, const std::optional<Sparsity>& sparsity, Care care,
+                          bool residual_sees_cj) {
   const Finding unchanged = state_.form == MassForm::unknown
-                                ? Finding{choose_first_form(differences, residual_sees_cj)}
-                                : is_unchanged(differences, care);
+                                ? Finding{choose_first_form(sampler, residual_sees_cj)}
+                                : is_unchanged(sampler, care);
   Status status = unchanged.status;
   if (status == Status::ok && !unchanged.holds) {
-    status = search(differences, sparsity);
+    status = search(sampler, sparsity);
   }
   if (status == Status::ok || status == Status::stopped) {
     return status;
@@ -38,21 +38,20 @@ Status MassMatrix::update(Differences& differences, const std::optional<Sparsity
 
 // Most are constant, so the checks thin out: updates 1, 2, 4, 8 and then every eighth. A change
 // that is seen late only slows Newton's iteration, which in turn brings the updates sooner.
-Finding MassMatrix::is_unchanged(Differences& differences, Care care) {
+Finding MassMatrix::is_unchanged(Sampler& sampler, Care care) {
   constexpr int longest_gap = 8;
   const int count = state_.constant_for + 1;
   const bool due = care == Care::thorough || std::has_single_bit(static_cast<unsigned>(count));
   Finding unchanged{Status::ok, true};
   if (const auto stored = due ? view() : std::nullopt) {
-    unchanged = differences.is_mass_matrix(*stored);
+    unchanged = sampler.is_mass_matrix(*stored);
   }
   state_.constant_for = count < 2 * longest_gap ? count : longest_gap;
   return unchanged;
 }
 
-Status MassMatrix::choose_first_form(Differences& differences, bool residual_sees_cj) {
-  const Finding ignores_cj =
-      residual_sees_cj ? differences.ignores_cj() : Finding{Status::ok, true};
+Status MassMatrix::choose_first_form(Sampler& sampler, bool residual_sees_cj) {
+  const Finding ignores_cj = residual_sees_cj ? sampler.ignores_cj() : Finding{Status::ok, true};
   if (ignores_cj.status == Status::ok) {
     // Whatever the room held before must not matter if the search is cut short.
     std::ranges::fill(room_, 0.0);
@@ -61,10 +60,10 @@ Status MassMatrix::choose_first_form(Differences& differences, bool residual_see
   return ignores_cj.status;
 }
 
-Status MassMatrix::search(Differences& differences, const std::optional<Sparsity>& sparsity) {
+Status MassMatrix::search(Sampler& sampler, const std::optional<Sparsity>& sparsity) {
   state_.constant_for = 0;
   for (; state_.form != MassForm::unavailable; state_.form = next_form(state_.form)) {
-    const Finding fits = try_present_form(differences, sparsity);
+    const Finding fits = try_present_form(sampler, sparsity);
     if (fits.holds || fits.status != Status::ok) {
       return fits.status;
     }
@@ -72,17 +71,17 @@ Status MassMatrix::search(Differences& differences, const std::optional<Sparsity
   return Status::ok;
 }
 
-Finding MassMatrix::try_present_form(Differences& differences,
+Finding MassMatrix::try_present_form(Sampler& sampler,
                                      const std::optional<Sparsity>& sparsity) const {
   const auto candidate = view();
   if (!candidate) {
     return {};
   }
   if (candidate->is_sparse()) {
-    return sparsity ? evaluate_and_check(differences, *candidate, &sparsity->colouring) : Finding{};
+    return sparsity ? evaluate_and_check(sampler, *candidate, &sparsity->colouring) : Finding{};
   }
   if (state_.form == MassForm::full && sparsity) {
-    const Finding fits = evaluate_and_check(differences, sparsity->matrix(), &sparsity->colouring);
+    const Finding fits = evaluate_and_check(sampler, sparsity->matrix(), &sparsity->colouring);
     if (fits.holds) {
       assign(*candidate, sparsity->matrix());
     }
@@ -90,7 +89,7 @@ Finding MassMatrix::try_present_form(Differences& differences,
       return fits;
     }
   }
-  return evaluate_and_check(differences, *candidate);
+  return evaluate_and_check(sampler, *candidate);
 }
 
 // Of the forms that are not sparse.

@@ -5,9 +5,9 @@
 #include <optional>
 #include <span>
 
-#include "linear/coloured_differences.hpp"
-#include "linear/differences.hpp"
+#include "linear/coloured_sampling.hpp"
 #include "linear/pattern.hpp"
+#include "linear/sampler.hpp"
 #include "linear/shape.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/status.hpp"
@@ -43,10 +43,10 @@ class MassMatrix {
   MassMatrix(const Shape& system, const Pattern* pattern, MassState& state, std::span<double> room)
       : system_(system), pattern_(pattern), state_(state), room_(room) {}
 
-  /// Brings the matrix up to date, which takes one residual call at most if it has not changed.
+  /// Brings the matrix up to date, which takes one sample at most if it has not changed.
   /// `sparsity` is that of the iteration matrix, if it has one worth using.
   /// Only a request to stop is a failure: after any other trouble the form is `unavailable`.
-  Status update(Differences& differences, const std::optional<Sparsity>& sparsity, Care care,
+  Status update(Sampler& sampler, const std::optional<Sparsity>& sparsity, Care care,
                 bool residual_sees_cj);
 
   /// The matrix, if there is one.
@@ -58,10 +58,10 @@ class MassMatrix {
   }
 
  private:
-  Finding is_unchanged(Differences& differences, Care care);
-  Status choose_first_form(Differences& differences, bool residual_sees_cj);
-  Status search(Differences& differences, const std::optional<Sparsity>& sparsity);
-  Finding try_present_form(Differences& differences, const std::optional<Sparsity>& sparsity) const;
+  Finding is_unchanged(Sampler& sampler, Care care);
+  Status choose_first_form(Sampler& sampler, bool residual_sees_cj);
+  Status search(Sampler& sampler, const std::optional<Sparsity>& sparsity);
+  Finding try_present_form(Sampler& sampler, const std::optional<Sparsity>& sparsity) const;
   [[nodiscard]] std::optional<Shape> shape() const;
 
   const Shape& system_;

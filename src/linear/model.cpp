@@ -49,4 +49,8 @@ Status Equations::jacobian(const Iterate& at, MatrixView a) {
   return status_of(model_.jacobian(at, a));
 }
 
+Status Equations::derivative(const Iterate& at, Tangents tangents) {
+  return status_of(model_.derivative(at, tangents));
+}
+
 }  // namespace smoothdae::linear

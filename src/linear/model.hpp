@@ -4,6 +4,7 @@
 #include <span>
 
 #include "smoothdae/matrix.hpp"
+#include "smoothdae/sensitivity.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::linear {
@@ -30,6 +31,12 @@ class Model {
   /// Stores dF/dy + cj dF/dy' in a zeroed matrix. The call before was residual() at the same point.
   virtual Evaluation jacobian(const Iterate& at, MatrixView a) = 0;
   [[nodiscard]] virtual bool has_jacobian() const = 0;
+
+  /// Stores dF/dy d.y + dF/dy' d.yp for each tangent d. Only for a model that has_derivative().
+  virtual Evaluation derivative(const Iterate& /*at*/, Tangents /*tangents*/) {
+    return Evaluation::refuse;
+  }
+  [[nodiscard]] virtual bool has_derivative() const { return false; }
 
   /// dF/dy', if it is constant and known. The iteration matrix has room for all its entries.
   [[nodiscard]] virtual const MatrixView* known_mass() const { return nullptr; }
@@ -68,6 +75,7 @@ class Equations {
   Status residual(const Iterate& at, std::span<double> r);
   Status residual_for_a_difference(const Iterate& at, std::span<double> r);
   Status jacobian(const Iterate& at, MatrixView a);
+  Status derivative(const Iterate& at, Tangents tangents);
 
   [[nodiscard]] const Model& model() const { return model_; }
 

@@ -195,7 +195,8 @@ Status Corrector::renew(const Task& task, Renewal renewal) {
   }
   memory_.rate_factor = unknown_rate_factor;
   memory_.wasted_iterations = 0;
-  const bool noisy = statistics_.steps < start_up_steps && !equations_.model().has_jacobian();
+  const bool exact = equations_.model().has_jacobian() || equations_.model().has_derivative();
+  const bool noisy = statistics_.steps < start_up_steps && !exact;
   memory_.standing = noisy ? Standing::noisy : Standing::plain;
   return solver_.evaluate({task.iterate, task.residual, task.weights},
                           {rules_.renewal.follows_cj, other_increments_});

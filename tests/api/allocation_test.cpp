@@ -13,6 +13,7 @@
 
 #include "api/problems.hpp"
 #include "fortran_compat/caller.hpp"
+#include "smoothdae/autodiff.hpp"
 #include "smoothdae/smoothdae.h"
 
 namespace {
@@ -50,6 +51,23 @@ TEST(Allocation, ASolverTakesAllItsMemoryWhenItIsMade) {
   solver.advance_to(50);
   EXPECT_EQ(allocations, before);
   EXPECT_EQ(solver.status(), Status::ok);
+}
+
+TEST(Allocation, AutomaticDifferentiationAllocatesInItsFirstCallAlone) {
+  Problem problem{.y0 = std::vector(17, 1.0), .yp0 = std::vector(17, -1.0)};
+  set_residual(problem, [](double /*t*/, auto y, auto yp, auto r) {
+    for (std::size_t i = 0; i < r.size(); ++i) {
+      r[i] = yp[i] + y[i] * y[i / 2];
+    }
+  });
+  for (const std::optional<Krylov>& krylov : {std::optional<Krylov>(), std::optional(Krylov{})}) {
+    problem.krylov = krylov;
+    Solver solver(problem);
+    solver.advance_to(0.01);
+    const std::size_t before = allocations;
+    EXPECT_EQ(solver.advance_to(1e4), Status::ok);
+    EXPECT_EQ(allocations, before);
+  }
 }
 
 // Runs to t = 1, and then again with everything that a restart can change.

@@ -1,4 +1,4 @@
-#include "linear/coloured_differences.hpp"
+#include "linear/coloured_sampling.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,22 +19,21 @@ std::vector<std::size_t> all_rows(std::size_t size) {
 }
 
 // The finding is whether the pattern has grown.
-Finding seek_entries(Differences& differences, std::span<const std::size_t> rows,
-                     SparseSystem& system) {
+Finding seek_entries(Sampler& sampler, std::span<const std::size_t> rows, SparseSystem& system) {
   Pattern found;
-  const Status status = detect_entries(differences, system.pattern().columns(), rows, found);
+  const Status status = detect_entries(sampler, system.pattern().columns(), rows, found);
   return {status, status == Status::ok && system.enlarge(found)};
 }
 
 // Checks the matrix just made. The finding is whether the pattern has grown.
-Finding mend_pattern(Differences& differences, SparseSystem& system, ColourState& state) {
-  const Finding fits = differences.is_iteration_matrix(system.matrix());
+Finding mend_pattern(Sampler& sampler, SparseSystem& system, ColourState& state) {
+  const Finding fits = sampler.is_iteration_matrix(system.matrix());
   if (fits.holds || fits.status != Status::ok) {
     return {fits.status};
   }
   std::vector<std::size_t> rows = all_rows(system.pattern().columns());
-  std::erase_if(rows, [&](std::size_t row) { return differences.fits(row); });
-  const Finding grown = seek_entries(differences, rows, system);
+  std::erase_if(rows, [&](std::size_t row) { return sampler.fits(row); });
+  const Finding grown = seek_entries(sampler, rows, system);
   // A rough residual misfits every time, and the search takes the calls of a few matrices.
   constexpr int matrices_unchecked = 8;
   state.debt = grown.holds ? 0 : matrices_unchecked;
@@ -59,23 +58,23 @@ Care LookSchedule::next(double cj, double last_cj) {
   return Care::close;
 }
 
-Status sparse_differences(Differences& differences, Increments increments, Care care,
-                          SparseSystem& system, ColourState& state) {
+Status sample_sparse_matrix(Sampler& sampler, Increments increments, Care care,
+                            SparseSystem& system, ColourState& state) {
   const auto fill = [&] {
     state.colours = static_cast<int>(system.colouring().colours());
-    return differences.iteration_matrix(system.matrix(), increments, &system.colouring());
+    return sampler.iteration_matrix(system.matrix(), increments, &system.colouring());
   };
   if (system.awaits_detection() || care == Care::thorough ||
       (care == Care::close && system.is_learning())) {
-    const Finding grown = seek_entries(differences, all_rows(system.pattern().columns()), system);
+    const Finding grown = seek_entries(sampler, all_rows(system.pattern().columns()), system);
     return grown.status == Status::ok ? fill() : grown.status;
   }
   const Status status = fill();
-  if (status != Status::ok || state.debt > 0) {
+  if (status != Status::ok || (state.debt > 0 && !sampler.is_exact())) {
     state.debt = std::max(state.debt - 1, 0);
     return status;
   }
-  const Finding grown = mend_pattern(differences, system, state);
+  const Finding grown = mend_pattern(sampler, system, state);
   return grown.holds ? fill() : grown.status;
 }
 
@@ -86,15 +85,15 @@ void ColourCache::reshape(std::size_t size) {
   colouring.make_room(size);
 }
 
-Status DenseDifferences::evaluate(Differences& differences, Increments increments, Care care,
-                                  std::int64_t stamp) {
+Status DenseSampling::evaluate(Sampler& sampler, Increments increments, Care care,
+                               std::int64_t stamp) {
   const std::size_t size = a_.size();
   const bool cached = std::exchange(cache_.stamp, std::nullopt) == stamp;
   if (state_.colours_pay(size) && !cached) {
     read_pattern();
   }
   if (care == Care::usual && state_.dense_cost(size) < size) {
-    const Finding fits = try_colours(differences, increments);
+    const Finding fits = try_colours(sampler, increments);
     if (fits.holds || fits.status != Status::ok) {
       return fits.status;
     }
@@ -102,7 +101,7 @@ Status DenseDifferences::evaluate(Differences& differences, Increments increment
     // At this rate, misfits without end add a sixteenth to the calls for all columns.
     state_.debt = std::max(state_.debt - static_cast<int>(size / 16) - 1, 0);
   }
-  const Status status = differences.iteration_matrix(a_, increments);
+  const Status status = sampler.iteration_matrix(a_, increments, nullptr);
   // Entries that were once seen stay in the pattern, so one that is too full stays so.
   if (state_.colours_pay(size)) {
     cache_.pattern.mark_in(a_);
@@ -113,18 +112,17 @@ Status DenseDifferences::evaluate(Differences& differences, Increments increment
   return status;
 }
 
-std::optional<Sparsity> DenseDifferences::sparsity() const {
+std::optional<Sparsity> DenseSampling::sparsity() const {
   if (!state_.colours_pay(a_.size())) {
     return std::nullopt;
   }
   return Sparsity{cache_.pattern, cache_.colouring, room_};
 }
 
-Finding DenseDifferences::try_colours(Differences& differences, Increments increments) {
+Finding DenseSampling::try_colours(Sampler& sampler, Increments increments) {
   const MatrixView sparse = cache_.pattern.view(room_);
-  const Status status = differences.iteration_matrix(sparse, increments, &cache_.colouring);
-  const Finding fits =
-      status == Status::ok ? differences.is_iteration_matrix(sparse) : Finding{status};
+  const Status status = sampler.iteration_matrix(sparse, increments, &cache_.colouring);
+  const Finding fits = status == Status::ok ? sampler.is_iteration_matrix(sparse) : Finding{status};
   const int calls = state_.colours + 1;
   if (fits.holds) {
     assign(a_, sparse);
@@ -136,7 +134,7 @@ Finding DenseDifferences::try_colours(Differences& differences, Increments incre
   return fits;
 }
 
-void DenseDifferences::read_pattern() {
+void DenseSampling::read_pattern() {
   const bool has_room = cache_.pattern.read_from(a_);
   if (has_room) {
     cache_.colouring.colour(cache_.pattern);

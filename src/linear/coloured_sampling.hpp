@@ -1,7 +1,7 @@
-// The iteration matrix for one residual call per colour of its pattern.
+// The iteration matrix for one sample per colour of its pattern.
 //
 // No pattern is trusted, since an entry can vanish at one point and not at the next. So one more
-// call checks each matrix, and now and then every entry is looked at.
+// sample checks each matrix, and now and then every entry is looked at.
 #pragma once
 
 #include <cstddef>
@@ -10,8 +10,8 @@
 #include <span>
 
 #include "linear/colouring.hpp"
-#include "linear/differences.hpp"
 #include "linear/pattern.hpp"
+#include "linear/sampler.hpp"
 #include "linear/sparse_system.hpp"
 
 namespace smoothdae::linear {
@@ -73,8 +73,8 @@ struct Sparsity {
 // ---- Sparse matrices: after a misfit the missing entries are sought, and the pattern grows ----
 
 /// Fills system.matrix().
-Status sparse_differences(Differences& differences, Increments increments, Care care,
-                          SparseSystem& system, ColourState& state);
+Status sample_sparse_matrix(Sampler& sampler, Increments increments, Care care,
+                            SparseSystem& system, ColourState& state);
 
 // ---- Dense matrices: the pattern is that of the last one, and a misfit takes all columns ----
 
@@ -87,21 +87,20 @@ struct ColourCache {
   void reshape(std::size_t size);
 };
 
-class DenseDifferences {
+class DenseSampling {
  public:
   /// `room` is scratch for as many entries as the matrix has.
-  DenseDifferences(const MatrixView& a, ColourState& state, ColourCache& cache,
-                   std::span<double> room)
+  DenseSampling(const MatrixView& a, ColourState& state, ColourCache& cache, std::span<double> room)
       : a_(a), state_(state), cache_(cache), room_(room) {}
 
   /// `stamp` is that of the matrix before. The cache is left without one.
-  Status evaluate(Differences& differences, Increments increments, Care care, std::int64_t stamp);
+  Status evaluate(Sampler& sampler, Increments increments, Care care, std::int64_t stamp);
 
   /// After evaluate(), if colours pay.
   [[nodiscard]] std::optional<Sparsity> sparsity() const;
 
  private:
-  Finding try_colours(Differences& differences, Increments increments);
+  Finding try_colours(Sampler& sampler, Increments increments);
   void read_pattern();
 
   const MatrixView& a_;
