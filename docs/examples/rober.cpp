@@ -10,8 +10,8 @@ int main() {
   };
   const smoothdae::Problem problem{.residual = residual, .y0 = {1, 0, 0}, .yp0 = {-0.04, 0.04, 0}};
   const auto result = smoothdae::solve(problem, {0.4, 40, 1e11}, {.rtol = 1e-8, .atol = 1e-14});
-  for (const auto& [t, y, yp] : result.outputs) {
-    std::cout << t << ": " << y[0] << ' ' << y[1] << ' ' << y[2] << '\n';
+  for (const smoothdae::State& at : result.outputs) {
+    std::cout << at.t << ": " << at.y[0] << ' ' << at.y[1] << ' ' << at.y[2] << '\n';
   }
   std::cout << result.report() << '\n';
   return result.ok() ? 0 : 1;

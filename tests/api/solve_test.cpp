@@ -24,7 +24,8 @@ TEST_P(UnderEveryController, OutputsMeetTheSolutionForwardsAndBackwards) {
         solve(circle(), {0, 0.3 * sign, 2 * sign, 2 * sign, 6 * sign}, options(1e-9));
     ASSERT_TRUE(result.ok()) << result.report();
     ASSERT_EQ(result.outputs.size(), 5U);
-    for (const auto& [t, y, yp] : result.outputs) {
+    for (const State& state : result.outputs) {
+      const auto& [t, y, yp] = std::tie(state.t, state.y, state.yp);
       EXPECT_NEAR(y[0], std::cos(t), 1e-7);
       EXPECT_NEAR(y[2], std::sin(2 * t) / 2, 1e-7);
       EXPECT_NEAR(yp[1], std::cos(t), 1e-6);
