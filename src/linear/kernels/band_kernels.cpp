@@ -25,10 +25,10 @@ void subtract_multiple(double* y, double factor, const double* x, Count count) {
 }
 
 void subtract_multiple(Row* y, const Row& factor, const double* x, std::size_t count) {
-  const Row found = factor;
+  const Lanes found = factor.lanes;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
-    y[i] -= found * x[i];
+    y[i].lanes -= found * x[i];
   }
 }
 
