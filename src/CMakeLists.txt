@@ -76,11 +76,14 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 endif()
 
 smoothdae_add_objects(smoothdae_api
+  api/c_callbacks.cpp
   api/c_ensemble.cpp
+  api/c_extension.cpp
   api/c_handle.cpp
   api/c_options.cpp
   api/c_problem.cpp
   api/c_solving.cpp
+  api/c_state.cpp
   api/complaints.cpp
   api/ensemble.cpp
   api/explicit_form.cpp

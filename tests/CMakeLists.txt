@@ -45,6 +45,7 @@ add_suite(api
           api/work_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
+target_sources(api_tests PRIVATE api/c_sensitivity_test.cpp)
 target_sources(core_tests PRIVATE linear/pattern_test.cpp linear/coloured_test.cpp)
 target_sources(api_tests PRIVATE api/explicit_form_test.cpp)
 target_sources(api_tests PRIVATE api/autodiff_test.cpp api/derivative_test.cpp api/dual_test.cpp)
@@ -174,6 +175,8 @@ if(SMOOTHDAE_HAS_KLU)
   add_example(plate.cpp smoothdae "12801 entries, [1-4][0-9][0-9] calls, middle = 0\\.372[78]")  # exp(-pi^2 / 10)
   add_example(chain.c smoothdae "1999 entries, y\\[1\\] = ${one_over_e}")
 endif()
+add_example(sensitivities.c smoothdae "dy/dp = -0\\.3679, dy/dy0 = 0\\.3679, dq/dp = -0\\.2642, dq/dy0 = 0\\.6321")  # 2 / e - 1
+add_example(bounce.c smoothdae "t = 1\\.7519, dt/dp = 2\\.3479")  # (2 + 4 * 0.8) sqrt(2 / g)
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
 
 foreach(library daspk2 daspk31)

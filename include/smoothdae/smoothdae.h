@@ -87,6 +87,19 @@ typedef int smoothdae_multiply_fn(double t, const double* y, const double* yp, c
 typedef int smoothdae_events_fn(double t, const double* y, const double* yp, const double* p,
                                 double* g, void* data);
 
+/* Stores in f every integrand, every derived quantity, or all of y after a jump. */
+typedef int smoothdae_values_fn(double t, const double* y, const double* yp, const double* p,
+                                double* f, void* data);
+
+/* The derivative of a function f along one direction: these store df/dy dy + df/dy' dyp + df/dp dp
+ * in every entry of df. dp is as long as p. Wherever one is NULL, the solver takes differences. */
+typedef int smoothdae_derivative_fn(double t, const double* y, const double* yp, const double* p,
+                                    const double* dy, const double* dyp, const double* dp,
+                                    double* df, void* data);
+typedef int smoothdae_explicit_derivative_fn(double t, const double* y, const double* p,
+                                             const double* dy, const double* dp, double* df,
+                                             void* data);
+
 typedef enum smoothdae_attempt {
   SMOOTHDAE_ATTEMPT_ACCEPTED = 0,
   SMOOTHDAE_ATTEMPT_REJECTED = 1, /* By the error test. */
@@ -164,10 +177,19 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_gmres(smoothdae_solver* solver, 
                                                       double tolerance);
 
 /* `crossings` says for each function which crossings count: 1 rising, -1 falling, 0 either. NULL
- * means either for all. A count of 0 removes the events. */
+ * means either for all. A count of 0 removes the events. Any call removes their jumps and
+ * derivative. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_events(smoothdae_solver* solver, size_t count,
                                                        smoothdae_events_fn* functions,
                                                        const int* crossings);
+
+/* After that call. On going on from an event, the solver makes the jumps of the functions that
+ * crossed, in order, and starts again from consistent values. NULL for both removes the jump. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_jump(smoothdae_solver* solver, size_t function,
+                                                     smoothdae_values_fn* jump,
+                                                     smoothdae_derivative_fn* derivative);
+SMOOTHDAE_EXPORT smoothdae_status
+smoothdae_set_events_derivative(smoothdae_solver* solver, smoothdae_derivative_fn* derivative);
 
 /* What is solved for in one component. initialization.hpp explains these. */
 enum { SMOOTHDAE_FIND_DERIVATIVE = 0, SMOOTHDAE_FIND_VALUE = 1, SMOOTHDAE_FIND_BOTH = 2 };
@@ -181,6 +203,51 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_initialization(smoothdae_solver*
                                                                const int* signs,
                                                                const int* differentiated,
                                                                double time_scale);
+
+/* Quadratures are integrated from the start on; nothing else may depend on them. Derived quantities
+ * are evaluated wherever the solver returns. A count of 0 removes either. A new count of
+ * quadratures clears their vector tolerances. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_quadratures(smoothdae_solver* solver, size_t count,
+                                                            smoothdae_values_fn* integrands,
+                                                            smoothdae_derivative_fn* derivative);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_derived(smoothdae_solver* solver, size_t count,
+                                                        smoothdae_values_fn* values,
+                                                        smoothdae_derivative_fn* derivative);
+
+/* Some entries of a vector, in any order and each at most once. The others are zero. */
+typedef struct smoothdae_entries {
+  size_t count;
+  const size_t* indices; /* NULL means the first `count`. */
+  const double* values;
+} smoothdae_entries;
+
+/* The rates at which a problem changes. A sensitivity is the derivative of the solution along such
+ * a direction. sensitivity.hpp explains the fields; leave those that you do not need zero. */
+typedef struct smoothdae_direction {
+  smoothdae_entries p;
+  smoothdae_entries y0;
+  smoothdae_entries yp0;
+  double t0;
+  double scale; /* 0 lets the solver choose. */
+} smoothdae_direction;
+
+/* Each of these two replaces all directions, and comes after smoothdae_set_parameters(). The first
+ * makes one for each parameter named, followed by one for each initial value named. NULL for a list
+ * names the first so many. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_sensitivities(smoothdae_solver* solver,
+                                                              size_t p_count,
+                                                              const size_t* p_indices,
+                                                              size_t y0_count,
+                                                              const size_t* y0_indices);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_directions(smoothdae_solver* solver, size_t count,
+                                                           const smoothdae_direction* directions);
+
+/* Of the residual, or of an explicit form's f. It serves the sensitivities, and takes the place of
+ * a Jacobian or a Krylov product that is not given. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_derivative(smoothdae_solver* solver,
+                                                           smoothdae_derivative_fn* derivative);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_explicit_derivative(
+    smoothdae_solver* solver, smoothdae_explicit_derivative_fn* derivative);
 
 /* ---- Options. They may change in mid-run. A bad value is refused and the old one stays. ---- */
 
@@ -226,6 +293,29 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_anticipation(smoothdae_solver* s
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_proportionality(smoothdae_solver* solver,
                                                                 double exponent);
 
+/* The first of each is the default. sensitivity.hpp explains them. */
+enum { SMOOTHDAE_STAGGERED = 0, SMOOTHDAE_STAGGERED_DIRECT = 1, SMOOTHDAE_SIMULTANEOUS = 2 };
+enum { SMOOTHDAE_CENTRAL = 0, SMOOTHDAE_FORWARD = 1 };
+enum { SMOOTHDAE_BOUNDED_INCREMENT = 0, SMOOTHDAE_PUBLISHED_INCREMENT = 1 };
+
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_sensitivity_corrector(smoothdae_solver* solver,
+                                                                      int corrector);
+/* For functions that have no derivative. The default factor is 1e-3. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_sensitivity_differences(smoothdae_solver* solver,
+                                                                        int formula, int increment,
+                                                                        double factor);
+/* Both are in the error test unless `included` is 0. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_sensitivity_error_test(smoothdae_solver* solver,
+                                                                       int included);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_quadrature_error_test(smoothdae_solver* solver,
+                                                                      int included);
+/* The arrays have an entry for each quadrature. NULL for either brings back its default: the
+ * smallest positive one among those of the unknowns. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_quadrature_tolerances(smoothdae_solver* solver,
+                                                                      double rtol, double atol);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_quadrature_vector_tolerances(
+    smoothdae_solver* solver, const double* rtol, const double* atol);
+
 /* These two take effect at the next start. The first makes runs keep a record of their decisions,
  * if `record` is not 0. The second makes them repeat those that `recorded` has made so far, which
  * may be this solver itself, so that results are smooth in the parameters. NULL ends that. */
@@ -235,15 +325,38 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_replay(smoothdae_solver* solver,
 
 /* ---- Solving ---- */
 
+/* Your arrays for all that is known at one time. Those that are NULL are left out. The last five
+ * are the sensitivities of the first five, and have a row for each direction. The time moves only
+ * at an event, and there the other sensitivities include the effect of that. */
+typedef struct smoothdae_state {
+  double* t;
+  double* y;
+  double* yp;
+  double* quadratures;
+  double* derived;
+  double* dt;
+  double* dy;
+  double* dyp;
+  double* dquadratures;
+  double* dderived;
+} smoothdae_state;
+
 /* Starts a run with the options as they stand, and zeroes the counts. The values must be consistent
  * unless smoothdae_set_initialization() has been called. After the first start nothing is
  * allocated, if the problem is not sparse and only the values of its parameters have changed. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_start(smoothdae_solver* solver, double t0,
                                                   const double* y0, const double* yp0);
 
-/* The same, but clears the stop time: for going on after a discontinuity. */
+/* The same, but clears the stop time: for going on after a discontinuity. Both start the
+ * quadratures at zero, and the sensitivities as their directions say. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_restart(smoothdae_solver* solver, double t,
                                                     const double* y, const double* yp);
+
+/* A restart in which quadratures and sensitivities go on from the state's. It needs t, y and yp as
+ * a start does, and reads no derived quantities. Other arrays that are NULL count as zeros, but
+ * without any of the sensitivities those start as their directions say. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_restart_from(smoothdae_solver* solver,
+                                                         const smoothdae_state* state);
 
 /* Moves to time t, or to the stop time or an event if that comes first. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t);
@@ -256,6 +369,12 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_step_towards(smoothdae_solver* solve
  * stored. An outdated record is reported once all rows are stored. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count,
                                                   const double* times, double* y, size_t* reached);
+
+/* The same for all arrays of `states`, each of which has room for `count` times in succession. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_all(smoothdae_solver* solver, size_t count,
+                                                      const double* times,
+                                                      const smoothdae_state* states,
+                                                      size_t* reached);
 
 /* ---- Many solves ---- */
 
@@ -286,11 +405,19 @@ typedef struct smoothdae_outcome {
  * threads. The solver must have been started, and is left as it is. `y` has `count` rows for the
  * first member, then as many for the second, and so on. `outcomes`, unless NULL, has an entry for
  * each member. Returns the status of the first member that failed, or else SMOOTHDAE_OK.
+ * If the problem has jumps, members go on through all events.
  * Callbacks are called from all threads at once, with the same `data`. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_ensemble(smoothdae_solver* solver,
                                                            const smoothdae_ensemble* ensemble,
                                                            size_t count, const double* times,
                                                            double* y, smoothdae_outcome* outcomes);
+
+/* The same for all arrays of `states`. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_ensemble_all(smoothdae_solver* solver,
+                                                               const smoothdae_ensemble* ensemble,
+                                                               size_t count, const double* times,
+                                                               const smoothdae_state* states,
+                                                               smoothdae_outcome* outcomes);
 
 /* ---- Results ---- */
 
@@ -301,6 +428,12 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_state(const smoothdae_solver* so
 /* The solution at a time within the last step taken. Either of y and yp may be NULL. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_interpolate(smoothdae_solver* solver, double t,
                                                         double* y, double* yp);
+
+/* Those two for all arrays of `state`. The first keeps the message of an earlier failure. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_all(smoothdae_solver* solver,
+                                                    const smoothdae_state* state);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_interpolate_all(smoothdae_solver* solver, double t,
+                                                            const smoothdae_state* state);
 
 /* After SMOOTHDAE_EVENT, for each function: 1 if it rose through zero, -1 if it fell, or else 0. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_crossed(const smoothdae_solver* solver,
@@ -324,7 +457,11 @@ typedef enum smoothdae_counter {
   SMOOTHDAE_LINEAR_ITERATIONS = 8,
   SMOOTHDAE_LINEAR_FAILURES = 9,
   SMOOTHDAE_PRECONDITIONER_SOLVES = 10,
-  SMOOTHDAE_EVENT_EVALUATIONS = 11
+  SMOOTHDAE_EVENT_EVALUATIONS = 11,
+  SMOOTHDAE_SENSITIVITY_EVALUATIONS = 12, /* All directions count as one. */
+  SMOOTHDAE_SENSITIVITY_RESIDUALS = 13,   /* The residual calls that those made for differences. */
+  SMOOTHDAE_SENSITIVITY_LINEAR_ITERATIONS = 14,
+  SMOOTHDAE_QUADRATURE_EVALUATIONS = 15
 } smoothdae_counter;
 
 /* The count since the start, or -1 for a NULL solver or an unknown counter. */

@@ -3,7 +3,9 @@
 #include <string>
 #include <vector>
 
+#include "api/c_callbacks.hpp"
 #include "api/c_handle.hpp"
+#include "api/c_state.hpp"
 #include "api/validation.hpp"
 #include "smoothdae/ensemble.hpp"
 
@@ -36,11 +38,9 @@ std::vector<Result> solve_members(smoothdae_solver& handle, const smoothdae_ense
                                   const std::vector<double>& times) {
   Options options = run_of(handle).options();
   options.record = false;
-  Problem problem = handle.problem;
-  problem.events.terminal = true;
-  if (const auto complaint = check_times(times, problem.t0, options.stop_time)) {
-    throw InvalidInput(*complaint);
-  }
+  Problem problem = whole_problem(handle);
+  problem.events.terminal = problem.events.jumps.empty();
+  refuse(check_times(times, problem.t0, options.stop_time));
   return solve_ensemble(problem, members_of(ensemble, problem), times, options, ensemble.threads);
 }
 
@@ -56,12 +56,6 @@ smoothdae_outcome outcome_of(const Result& result) {
   return outcome;
 }
 
-void store_rows(const Result& result, double* rows) {
-  for (const State& output : result.outputs) {
-    rows = std::ranges::copy(output.y, rows).out;
-  }
-}
-
 Status first_failure(const std::vector<Result>& results, std::string& message) {
   const auto failure = std::ranges::find_if_not(results, &Result::ok);
   if (failure == results.end()) {
@@ -69,6 +63,21 @@ Status first_failure(const std::vector<Result>& results, std::string& message) {
   }
   message = "member " + std::to_string(failure - results.begin()) + ": " + failure->message;
   return failure->status;
+}
+
+Status solve_into(smoothdae_solver& handle, const smoothdae_ensemble* ensemble,
+                  const std::vector<double>& times, const smoothdae_state& arrays,
+                  smoothdae_outcome* outcomes) {
+  const auto results = solve_members(handle, *not_null(ensemble, "ensemble"), times);
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    for (std::size_t k = 0; k < results[i].outputs.size(); ++k) {
+      store(results[i].outputs[k], arrays, i * times.size() + k);
+    }
+    if (outcomes != nullptr) {
+      outcomes[i] = outcome_of(results[i]);
+    }
+  }
+  return first_failure(results, handle.message);
 }
 
 }  // namespace
@@ -81,15 +90,17 @@ smoothdae_status smoothdae_solve_ensemble(smoothdae_solver* solver,
                                           const double* times, double* y,
                                           smoothdae_outcome* outcomes) {
   return api::guarded(solver, [=](smoothdae_solver& handle) {
-    double* const table = api::not_null(y, "y");
-    const auto results = api::solve_members(handle, *api::not_null(ensemble, "ensemble"),
-                                            api::copy_of(times, count, "times"));
-    for (std::size_t i = 0; i < results.size(); ++i) {
-      api::store_rows(results[i], table + i * count * handle.size);
-      if (outcomes != nullptr) {
-        outcomes[i] = api::outcome_of(results[i]);
-      }
-    }
-    return api::first_failure(results, handle.message);
+    const smoothdae_state arrays = api::plain_arrays(nullptr, api::not_null(y, "y"), nullptr);
+    return api::solve_into(handle, ensemble, api::copy_of(times, count, "times"), arrays, outcomes);
+  });
+}
+
+smoothdae_status smoothdae_solve_ensemble_all(smoothdae_solver* solver,
+                                              const smoothdae_ensemble* ensemble, size_t count,
+                                              const double* times, const smoothdae_state* states,
+                                              smoothdae_outcome* outcomes) {
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    const smoothdae_state& arrays = *api::not_null(states, "states");
+    return api::solve_into(handle, ensemble, api::copy_of(times, count, "times"), arrays, outcomes);
   });
 }

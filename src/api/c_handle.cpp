@@ -62,6 +62,20 @@ Solver& run_of(smoothdae_solver& handle) {
   return *handle.run;
 }
 
+ExplicitForm& explicit_form_of(smoothdae_solver& handle) {
+  if (!handle.problem.explicit_form) {
+    throw InvalidInput(
+        "the problem has no explicit form: make it with smoothdae_create_explicit()");
+  }
+  return *handle.problem.explicit_form;
+}
+
+void refuse(const std::optional<std::string>& complaint) {
+  if (complaint) {
+    throw InvalidInput(*complaint);
+  }
+}
+
 smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept {
   try {
     throw;

@@ -11,13 +11,29 @@
 #include "smoothdae/smoothdae.h"
 #include "smoothdae/solver.hpp"
 
+namespace smoothdae::api {
+
+/// They join the problem when it is started, since their scratch is as long as its parameters.
+struct CDerivatives {
+  smoothdae_derivative_fn* residual = nullptr;
+  smoothdae_explicit_derivative_fn* explicit_form = nullptr;
+  smoothdae_derivative_fn* quadratures = nullptr;
+  smoothdae_derivative_fn* derived = nullptr;
+  smoothdae_derivative_fn* events = nullptr;
+  std::vector<smoothdae_derivative_fn*> jumps{};  ///< One for each of the problem's.
+};
+
+}  // namespace smoothdae::api
+
 struct smoothdae_solver {
   std::size_t size = 0;
   void* data = nullptr;
   smoothdae::Problem problem{};
+  smoothdae::api::CDerivatives derivatives{};
   smoothdae::Options options{};
   std::optional<smoothdae::Solver> run{};
   smoothdae::State start{};      ///< What the last start was given.
+  smoothdae::State carried{};    ///< Room for a restart that carries sensitivities.
   bool problem_changed = false;  ///< Since the run was started.
   bool can_restart = false;      ///< Nothing has changed but the values of the parameters.
   std::string message{};
@@ -36,6 +52,9 @@ smoothdae_status c_status(Status status);
 /// Throws unless the problem as it stands has been started.
 Solver& run_of(smoothdae_solver& handle);
 
+/// Throws unless the problem has one.
+ExplicitForm& explicit_form_of(smoothdae_solver& handle);
+
 /// The status for the exception being handled. Its text goes into the handle.
 smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept;
 
@@ -52,6 +71,20 @@ smoothdae_status guarded(smoothdae_solver* solver, Action action) {
     return c_status_of_exception(*solver);
   }
 }
+
+/// The same for a change after which the problem must be started anew.
+template <class Change>
+smoothdae_status change_problem(smoothdae_solver* solver, Change change) {
+  return guarded(solver, [&](smoothdae_solver& handle) {
+    change(handle);
+    handle.problem_changed = true;
+    handle.can_restart = false;
+    return Status::ok;
+  });
+}
+
+/// Throws the complaint, if there is one.
+void refuse(const std::optional<std::string>& complaint);
 
 template <class T>
 T* not_null(T* pointer, const char* name) {

@@ -1,18 +1,25 @@
 // The C interface: options.
 #include <algorithm>
+#include <initializer_list>
 #include <memory>
 #include <optional>
+#include <string>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "api/c_handle.hpp"
+#include "api/extension_checks.hpp"
 #include "api/validation.hpp"
 #include "control/names.hpp"
 
 namespace {
 
 using smoothdae::Controller;
+using smoothdae::DifferenceFormula;
+using smoothdae::Increment;
 using smoothdae::Options;
+using smoothdae::SensitivityCorrector;
 using smoothdae::StepMemory;
 using smoothdae::StepReport;
 namespace api = smoothdae::api;
@@ -55,9 +62,8 @@ smoothdae_status change_options(smoothdae_solver* solver, Change change) {
   return api::guarded(solver, [&](smoothdae_solver& handle) {
     Options options = handle.options;
     change(options);
-    if (const auto complaint = api::check_options(options, handle.size)) {
-      throw api::InvalidInput(*complaint);
-    }
+    api::refuse(api::check_options(options, handle.size));
+    api::refuse(api::check_extension(options, handle.problem));
     if (handle.run) {
       handle.run->set_options(options);
     }
@@ -69,15 +75,35 @@ smoothdae_status change_options(smoothdae_solver* solver, Change change) {
 // Apart from the other options, since a copy of those would allocate.
 smoothdae_status change_stop_time(smoothdae_solver* solver, std::optional<double> t) {
   return api::guarded(solver, [=](smoothdae_solver& handle) {
-    if (const auto complaint = api::check_stop_time(t)) {
-      throw api::InvalidInput(*complaint);
-    }
+    api::refuse(api::check_stop_time(t));
     if (handle.run) {
       handle.run->set_stop_time(t);
     }
     handle.options.stop_time = t;
     return smoothdae::Status::ok;
   });
+}
+
+// The enumerator that a code of C stands for.
+template <class Enumeration>
+Enumeration choice(int code, std::initializer_list<Enumeration> choices, const char* name) {
+  const int last = static_cast<int>(choices.size()) - 1;
+  api::refuse(
+      api::require(code >= 0 && code <= last, name, code, "from 0 to " + std::to_string(last)));
+  return std::data(choices)[code];
+}
+
+std::optional<smoothdae::Tolerance> quadrature_tolerance(const double* values,
+                                                         const smoothdae_solver& handle) {
+  const std::size_t count = handle.problem.quadratures.count;
+  if (values == nullptr) {
+    return std::nullopt;
+  }
+  if (count == 0) {
+    throw api::InvalidInput(
+        "the problem has no quadratures: call smoothdae_set_quadratures() first");
+  }
+  return std::vector(values, values + count);
 }
 
 }  // namespace
@@ -189,6 +215,54 @@ smoothdae_status smoothdae_set_anticipation(smoothdae_solver* solver, double ste
 smoothdae_status smoothdae_set_proportionality(smoothdae_solver* solver, double exponent) {
   return change_options(solver,
                         [=](Options& options) { options.controller.proportionality = exponent; });
+}
+
+smoothdae_status smoothdae_set_sensitivity_corrector(smoothdae_solver* solver, int corrector) {
+  return change_options(solver, [=](Options& options) {
+    options.sensitivities.corrector =
+        choice(corrector,
+               {SensitivityCorrector::staggered, SensitivityCorrector::staggered_direct,
+                SensitivityCorrector::simultaneous},
+               "corrector");
+  });
+}
+
+smoothdae_status smoothdae_set_sensitivity_differences(smoothdae_solver* solver, int formula,
+                                                       int increment, double factor) {
+  return change_options(solver, [=](Options& options) {
+    options.sensitivities.formula =
+        choice(formula, {DifferenceFormula::central, DifferenceFormula::forward}, "formula");
+    options.sensitivities.increment =
+        choice(increment, {Increment::bounded, Increment::published}, "increment");
+    options.sensitivities.difference_factor = factor;
+  });
+}
+
+smoothdae_status smoothdae_set_sensitivity_error_test(smoothdae_solver* solver, int included) {
+  return change_options(
+      solver, [=](Options& options) { options.sensitivities.in_error_test = included != 0; });
+}
+
+smoothdae_status smoothdae_set_quadrature_error_test(smoothdae_solver* solver, int included) {
+  return change_options(
+      solver, [=](Options& options) { options.quadratures.in_error_test = included != 0; });
+}
+
+smoothdae_status smoothdae_set_quadrature_tolerances(smoothdae_solver* solver, double rtol,
+                                                     double atol) {
+  return change_options(solver, [=](Options& options) {
+    options.quadratures.rtol = rtol;
+    options.quadratures.atol = atol;
+  });
+}
+
+smoothdae_status smoothdae_set_quadrature_vector_tolerances(smoothdae_solver* solver,
+                                                            const double* rtol,
+                                                            const double* atol) {
+  return change_options(solver, [=](Options& options) {
+    options.quadratures.rtol = quadrature_tolerance(rtol, *solver);
+    options.quadratures.atol = quadrature_tolerance(atol, *solver);
+  });
 }
 
 smoothdae_status smoothdae_set_record(smoothdae_solver* solver, int record) {

@@ -4,83 +4,12 @@
 #include <optional>
 #include <utility>
 
+#include "api/c_callbacks.hpp"
 #include "api/c_handle.hpp"
 #include "api/validation.hpp"
 
-struct smoothdae_matrix {
-  smoothdae::MatrixView view;
-  std::optional<smoothdae::Position> misplaced{};
-};
-
 namespace smoothdae::api {
 namespace {
-
-Evaluation evaluation_of(int answer) {
-  if (answer == 0) {
-    return Evaluation::ok;
-  }
-  return answer > 0 ? Evaluation::refuse : Evaluation::stop;
-}
-
-Residual wrap(smoothdae_residual_fn* residual, void* data) {
-  return [=](double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
-    return evaluation_of(residual(t, y.data(), yp.data(), p.data(), r.data(), data));
-  };
-}
-
-// A misplaced entry cannot throw through the user's C frames, so it waits until they have returned.
-Evaluation evaluation_of(int answer, const smoothdae_matrix& matrix) {
-  if (matrix.misplaced) {
-    throw InvalidInput("the Jacobian set entry (" + std::to_string(matrix.misplaced->row) + ", " +
-                       std::to_string(matrix.misplaced->column) + "), which lies outside " +
-                       (matrix.view.is_sparse() ? "its pattern" : "the matrix or its band"));
-  }
-  return evaluation_of(answer);
-}
-
-Jacobian wrap(smoothdae_jacobian_fn* jacobian, void* data) {
-  return [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj, MatrixView a) {
-    smoothdae_matrix matrix{a};
-    return evaluation_of(jacobian(t, y.data(), yp.data(), p.data(), cj, &matrix, data), matrix);
-  };
-}
-
-ExplicitCallback<Vector> wrap(smoothdae_explicit_fn* function, void* data) {
-  return [=](double t, ConstVector y, ConstVector p, Vector f) {
-    return evaluation_of(function(t, y.data(), p.data(), f.data(), data));
-  };
-}
-
-ExplicitCallback<MatrixView> wrap(smoothdae_explicit_jacobian_fn* jacobian, void* data) {
-  return [=](double t, ConstVector y, ConstVector p, MatrixView a) {
-    smoothdae_matrix matrix{a};
-    return evaluation_of(jacobian(t, y.data(), p.data(), &matrix, data), matrix);
-  };
-}
-
-Krylov wrap(smoothdae_set_up_fn* set_up, smoothdae_precondition_fn* precondition,
-            smoothdae_multiply_fn* multiply, void* data) {
-  Krylov krylov;
-  if (set_up != nullptr) {
-    krylov.set_up = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj) {
-      return evaluation_of(set_up(t, y.data(), yp.data(), p.data(), cj, data));
-    };
-  }
-  if (precondition != nullptr) {
-    krylov.precondition = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj,
-                              Vector b) {
-      return evaluation_of(precondition(t, y.data(), yp.data(), p.data(), cj, b.data(), data));
-    };
-  }
-  if (multiply != nullptr) {
-    krylov.multiply = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj,
-                          ConstVector v, Vector av) {
-      return evaluation_of(
-          multiply(t, y.data(), yp.data(), p.data(), cj, v.data(), av.data(), data));
-    };
-  }
-  return krylov;
-}
 
 // An array of codes, which may be NULL for all zeros, as values of an enumeration.
 template <class Code>
@@ -96,24 +25,6 @@ std::vector<Code> codes_of(const int* codes, std::size_t count, int lowest, int 
     result[i] = static_cast<Code>(codes[i]);
   }
   return result;
-}
-
-ExplicitForm& explicit_form_of(smoothdae_solver& handle) {
-  if (!handle.problem.explicit_form) {
-    throw InvalidInput(
-        "the problem has no explicit form: make it with smoothdae_create_explicit()");
-  }
-  return *handle.problem.explicit_form;
-}
-
-template <class Change>
-smoothdae_status change_problem(smoothdae_solver* solver, Change change) {
-  return guarded(solver, [&](smoothdae_solver& handle) {
-    change(handle);
-    handle.problem_changed = true;
-    handle.can_restart = false;
-    return Status::ok;
-  });
 }
 
 }  // namespace
@@ -165,9 +76,7 @@ smoothdae_status smoothdae_set_jacobian(smoothdae_solver* solver, smoothdae_jaco
 
 smoothdae_status smoothdae_set_band(smoothdae_solver* solver, size_t lower, size_t upper) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
-    if (const auto complaint = api::check_band({lower, upper}, handle.size)) {
-      throw api::InvalidInput(*complaint);
-    }
+    api::refuse(api::check_band({lower, upper}, handle.size));
     handle.problem.band = {lower, upper};
   });
 }
@@ -181,9 +90,7 @@ smoothdae_status smoothdae_set_sparse(smoothdae_solver* solver, size_t count, co
     for (std::size_t k = 0; k < count; ++k) {
       sparse.pattern[k] = {row_of[k], column_of[k]};
     }
-    if (const auto complaint = api::check_sparse(sparse, handle.size)) {
-      throw api::InvalidInput(*complaint);
-    }
+    api::refuse(api::check_sparse(sparse, handle.size));
     handle.problem.sparse = std::move(sparse);
   });
 }
@@ -198,9 +105,7 @@ smoothdae_status smoothdae_set_mass(smoothdae_solver* solver, size_t count, cons
     for (std::size_t k = 0; k < count; ++k) {
       mass[k] = {row_of[k], column_of[k], value_of[k]};
     }
-    if (const auto complaint = api::check_mass(mass, handle.size, std::nullopt)) {
-      throw api::InvalidInput(*complaint);
-    }
+    api::refuse(api::check_mass(mass, handle.size, std::nullopt));
     api::explicit_form_of(handle).mass = std::move(mass);
   });
 }
@@ -219,18 +124,6 @@ smoothdae_status smoothdae_set_indices(smoothdae_solver* solver, const int* indi
     handle.problem.indices =
         api::codes_of<int>(indices, indices != nullptr ? handle.size : 0, 1, 3, "indices");
   });
-}
-
-smoothdae_status smoothdae_matrix_set(smoothdae_matrix* a, size_t i, size_t j, double value) {
-  if (a == nullptr) {
-    return SMOOTHDAE_INVALID_INPUT;
-  }
-  if (!a->view.holds(i, j)) {
-    a->misplaced = {i, j};
-    return SMOOTHDAE_INVALID_INPUT;
-  }
-  a->view(i, j) = value;
-  return SMOOTHDAE_OK;
 }
 
 smoothdae_status smoothdae_set_krylov(smoothdae_solver* solver, smoothdae_set_up_fn* set_up,
@@ -253,9 +146,7 @@ smoothdae_status smoothdae_set_gmres(smoothdae_solver* solver, size_t dimension,
     krylov.orthogonalised = dimension > 0 ? std::optional(orthogonalised) : std::nullopt;
     krylov.restarts = restarts;
     krylov.tolerance = tolerance;
-    if (const auto complaint = api::check_krylov(krylov)) {
-      throw api::InvalidInput(*complaint);
-    }
+    api::refuse(api::check_krylov(krylov));
     handle.problem.krylov = std::move(krylov);
   });
 }
@@ -269,6 +160,8 @@ smoothdae_status smoothdae_set_events(smoothdae_solver* solver, size_t count,
       events.crossings = api::codes_of<smoothdae::Crossing>(crossings, count, -1, 1, "crossings");
     }
     handle.problem.events = std::move(events);
+    handle.derivatives.events = nullptr;
+    handle.derivatives.jumps.clear();
   });
 }
 

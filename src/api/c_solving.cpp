@@ -2,10 +2,13 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
+#include "api/c_callbacks.hpp"
 #include "api/c_handle.hpp"
+#include "api/c_state.hpp"
 #include "api/validation.hpp"
 
 namespace {
@@ -23,15 +26,6 @@ Status move_on(smoothdae_solver& handle, Status (Solver::*advance)(double), doub
   return status;
 }
 
-void copy_out(const State& state, double* y, double* yp) {
-  if (y != nullptr) {
-    std::ranges::copy(state.y, y);
-  }
-  if (yp != nullptr) {
-    std::ranges::copy(state.yp, yp);
-  }
-}
-
 bool is_started(const smoothdae_solver* solver) {
   return solver != nullptr && solver->run;
 }
@@ -42,7 +36,7 @@ void copy_in(const double* values, std::size_t size, const char* name, std::vect
 }
 
 void make_new_run(smoothdae_solver& handle, std::optional<double> stop_time) {
-  smoothdae::Problem problem = handle.problem;
+  smoothdae::Problem problem = api::whole_problem(handle);
   problem.t0 = handle.start.t;
   problem.y0 = handle.start.y;
   problem.yp0 = handle.start.yp;
@@ -52,21 +46,21 @@ void make_new_run(smoothdae_solver& handle, std::optional<double> stop_time) {
   if (run.status() == Status::invalid_input) {
     throw api::InvalidInput(run.message());
   }
+  handle.carried = handle.problem.sensitivities.empty() ? State{} : run.state();
+  handle.start.quadratures.reserve(handle.problem.quadratures.count);
   handle.run = std::move(run);
 }
 
-Status start(smoothdae_solver& handle, double t, const double* y, const double* yp,
-             std::optional<double> stop_time) {
+void copy_start(smoothdae_solver& handle, double t, const double* y, const double* yp) {
   handle.start.t = t;
   copy_in(y, handle.size, "y0", handle.start.y);
   const bool slope_left_out = yp == nullptr && handle.problem.explicit_form;
   copy_in(yp, slope_left_out ? 0 : handle.size, "yp0", handle.start.yp);
-  // If a restart is refused, so is a new run, and that names the fields as C's arguments do.
-  if (!handle.can_restart || handle.run->restart(handle.start, handle.problem.parameters,
-                                                 stop_time) == Status::invalid_input) {
-    make_new_run(handle, stop_time);
-  }
-  handle.problem.t0 = t;
+  handle.start.quadratures.clear();
+}
+
+Status note_the_start(smoothdae_solver& handle, std::optional<double> stop_time) {
+  handle.problem.t0 = handle.start.t;
   handle.problem.y0 = handle.start.y;
   handle.problem.yp0 = handle.start.yp;
   handle.options.stop_time = stop_time;
@@ -74,6 +68,65 @@ Status start(smoothdae_solver& handle, double t, const double* y, const double* 
   handle.can_restart = true;
   handle.message = handle.run->message();
   return handle.run->status();
+}
+
+Status start(smoothdae_solver& handle, double t, const double* y, const double* yp,
+             std::optional<double> stop_time) {
+  copy_start(handle, t, y, yp);
+  // If a restart is refused, so is a new run, and that names the fields as C's arguments do.
+  if (!handle.can_restart || handle.run->restart(handle.start, handle.problem.parameters,
+                                                 stop_time) == Status::invalid_input) {
+    make_new_run(handle, stop_time);
+  }
+  return note_the_start(handle, stop_time);
+}
+
+// The start, with what the arrays add to it.
+const State& whole_start(smoothdae_solver& handle, const smoothdae_state& arrays) {
+  const bool carries = !handle.problem.sensitivities.empty() && api::has_sensitivities(arrays);
+  State& state = carries ? handle.carried : handle.start;
+  if (carries) {
+    state.t = handle.start.t;
+    state.y = handle.start.y;
+    state.yp = handle.start.yp;
+  }
+  state.quadratures.resize(handle.problem.quadratures.count);
+  api::load_extension(arrays, state);
+  return state;
+}
+
+Status restart_from(smoothdae_solver& handle, const smoothdae_state& arrays) {
+  copy_start(handle, *api::not_null(arrays.t, "state->t"), api::not_null(arrays.y, "state->y"),
+             arrays.yp);
+  if (!handle.can_restart) {
+    make_new_run(handle, std::nullopt);
+  }
+  if (handle.run->restart(whole_start(handle, arrays), handle.problem.parameters) ==
+      Status::invalid_input) {
+    throw api::InvalidInput(handle.run->message());
+  }
+  return note_the_start(handle, std::nullopt);
+}
+
+// Counts the times reached in `rows`.
+Status solve(smoothdae_solver& handle, std::span<const double> times, const smoothdae_state& arrays,
+             std::size_t& rows) {
+  const State& state = run_of(handle).state();
+  api::refuse(api::check_times(times, state.t, handle.options.stop_time));
+  Status outcome = Status::ok;
+  for (const double t : times) {
+    outcome = move_on(handle, &Solver::advance_to, t);
+    if (outcome != Status::ok && outcome != Status::record_outdated) {
+      break;
+    }
+    api::store(state, arrays, rows++);
+  }
+  return outcome;
+}
+
+// The user's count of rows, which may be NULL, set to zero.
+std::size_t& zeroed(std::size_t* reached, std::size_t& spare) {
+  return (reached != nullptr ? *reached : spare) = 0;
 }
 
 }  // namespace
@@ -91,6 +144,12 @@ smoothdae_status smoothdae_restart(smoothdae_solver* solver, double t, const dou
       solver, [=](smoothdae_solver& handle) { return start(handle, t, y, yp, std::nullopt); });
 }
 
+smoothdae_status smoothdae_restart_from(smoothdae_solver* solver, const smoothdae_state* state) {
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    return restart_from(handle, *api::not_null(state, "state"));
+  });
+}
+
 smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t) {
   return api::guarded(
       solver, [=](smoothdae_solver& handle) { return move_on(handle, &Solver::advance_to, t); });
@@ -103,28 +162,23 @@ smoothdae_status smoothdae_step_towards(smoothdae_solver* solver, double t) {
 
 smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count, const double* times,
                                  double* y, size_t* reached) {
-  std::size_t rows = 0;
-  const smoothdae_status status = api::guarded(solver, [&](smoothdae_solver& handle) {
-    const State& state = run_of(handle).state();
+  std::size_t spare = 0;
+  std::size_t& rows = zeroed(reached, spare);
+  return api::guarded(solver, [&](smoothdae_solver& handle) {
     const auto outputs = api::c_array(times, count, "times");
-    if (const auto complaint = api::check_times(outputs, state.t, handle.options.stop_time)) {
-      throw api::InvalidInput(*complaint);
-    }
-    double* const table = api::not_null(y, "y");
-    Status outcome = Status::ok;
-    for (const double t : outputs) {
-      outcome = move_on(handle, &Solver::advance_to, t);
-      if (outcome != Status::ok && outcome != Status::record_outdated) {
-        break;
-      }
-      copy_out(state, table + handle.size * rows++, nullptr);
-    }
-    return outcome;
+    const smoothdae_state arrays = api::plain_arrays(nullptr, api::not_null(y, "y"), nullptr);
+    return solve(handle, outputs, arrays, rows);
   });
-  if (reached != nullptr) {
-    *reached = rows;
-  }
-  return status;
+}
+
+smoothdae_status smoothdae_solve_all(smoothdae_solver* solver, size_t count, const double* times,
+                                     const smoothdae_state* states, size_t* reached) {
+  std::size_t spare = 0;
+  std::size_t& rows = zeroed(reached, spare);
+  return api::guarded(solver, [&](smoothdae_solver& handle) {
+    const smoothdae_state& arrays = *api::not_null(states, "states");
+    return solve(handle, api::c_array(times, count, "times"), arrays, rows);
+  });
 }
 
 smoothdae_status smoothdae_get_state(const smoothdae_solver* solver, double* t, double* y,
@@ -132,21 +186,38 @@ smoothdae_status smoothdae_get_state(const smoothdae_solver* solver, double* t, 
   if (!is_started(solver)) {
     return SMOOTHDAE_INVALID_INPUT;
   }
-  const State& state = solver->run->state();
-  if (t != nullptr) {
-    *t = state.t;
-  }
-  copy_out(state, y, yp);
+  api::store(solver->run->state(), api::plain_arrays(t, y, yp));
   return SMOOTHDAE_OK;
 }
 
+// Not behind the guard, which would clear the message.
+smoothdae_status smoothdae_get_all(smoothdae_solver* solver, const smoothdae_state* state) {
+  if (solver == nullptr) {
+    return SMOOTHDAE_INVALID_INPUT;
+  }
+  try {
+    const smoothdae_state& arrays = *api::not_null(state, "state");
+    api::store(run_of(*solver).state(), arrays);
+    return SMOOTHDAE_OK;
+  } catch (...) {
+    return api::c_status_of_exception(*solver);
+  }
+}
+
 smoothdae_status smoothdae_interpolate(smoothdae_solver* solver, double t, double* y, double* yp) {
+  const smoothdae_state arrays = api::plain_arrays(nullptr, y, yp);
+  return smoothdae_interpolate_all(solver, t, &arrays);
+}
+
+smoothdae_status smoothdae_interpolate_all(smoothdae_solver* solver, double t,
+                                           const smoothdae_state* state) {
   return api::guarded(solver, [=](smoothdae_solver& handle) {
-    const auto state = run_of(handle).interpolate(t);
-    if (!state) {
+    const smoothdae_state& arrays = *api::not_null(state, "state");
+    const auto found = run_of(handle).interpolate(t);
+    if (!found) {
       throw api::InvalidInput("the time " + api::text(t) + " lies outside the last step");
     }
-    copy_out(*state, y, yp);
+    api::store(*found, arrays);
     return Status::ok;
   });
 }
@@ -191,7 +262,11 @@ int64_t smoothdae_count(const smoothdae_solver* solver, smoothdae_counter counte
                              counts.linear_iterations,
                              counts.linear_failures,
                              counts.preconditioner_solves,
-                             counts.event_evaluations};
+                             counts.event_evaluations,
+                             counts.sensitivity_evaluations,
+                             counts.sensitivity_residuals,
+                             counts.sensitivity_linear_iterations,
+                             counts.quadrature_evaluations};
   const auto index = static_cast<std::size_t>(counter);
   return index < values.size() ? values[index] : -1;
 }

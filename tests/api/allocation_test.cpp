@@ -137,6 +137,37 @@ TEST(Allocation, ARestartInCAllocatesNothing) {
 }
 
 #ifdef __GLIBC__
+TEST(Allocation, NorDoesOneInCThatCarriesSensitivities) {
+  const auto derivative = [](double /*t*/, const double* y, const double* /*yp*/, const double* p,
+                             const double* dy, const double* dyp, const double* dp, double* dr,
+                             void* /*data*/) {
+    dr[0] = dyp[0] + p[0] * dy[0] + dp[0] * y[0];
+    return 0;
+  };
+  const double one = 1;
+  double t = 0;
+  double y = 1;
+  double yp = -1;
+  double q = 0;
+  double dy = 0;
+  const smoothdae_state state = {&t, &y, &yp, &q, nullptr, nullptr, &dy, nullptr, nullptr, nullptr};
+  smoothdae_solver* solver = smoothdae_create(1, decay_at_rate, nullptr);
+  smoothdae_set_parameters(solver, 1, &one);
+  smoothdae_set_sensitivities(solver, 1, nullptr, 0, nullptr);
+  smoothdae_set_derivative(solver, derivative);
+  smoothdae_set_quadratures(solver, 1, decay_at_rate, derivative);
+  smoothdae_start(solver, t, &y, &yp);
+  const std::size_t before = allocations;
+  const std::array statuses = {smoothdae_restart(solver, t, &y, &yp),
+                               smoothdae_advance_to(solver, 0.5), smoothdae_get_all(solver, &state),
+                               smoothdae_restart_from(solver, &state),
+                               smoothdae_solve_all(solver, 1, &one, &state, nullptr)};
+  EXPECT_EQ(allocations, before);
+  EXPECT_THAT(statuses, testing::Each(SMOOTHDAE_OK));
+  EXPECT_NEAR(dy, -std::exp(-1), 1e-5);
+  smoothdae_destroy(solver);
+}
+
 TEST(Allocation, AnEnsembleLosesNothingIfNoThreadCanHaveAStack) {
   pthread_attr_t usual;
   pthread_attr_t impossible;

@@ -1,0 +1,20 @@
+// The C interface: C functions as the callbacks of a Problem.
+#pragma once
+
+#include "api/c_handle.hpp"
+
+namespace smoothdae::api {
+
+/// A residual, event functions, and any other function of the solution.
+Callback<Vector> wrap(smoothdae_values_fn* function, void* data);
+ExplicitCallback<Vector> wrap(smoothdae_explicit_fn* function, void* data);
+Jacobian wrap(smoothdae_jacobian_fn* jacobian, void* data);
+ExplicitCallback<MatrixView> wrap(smoothdae_explicit_jacobian_fn* jacobian, void* data);
+/// Any of these may be NULL.
+Krylov wrap(smoothdae_set_up_fn* set_up, smoothdae_precondition_fn* precondition,
+            smoothdae_multiply_fn* multiply, void* data);
+
+/// The handle's problem with its derivatives.
+Problem whole_problem(const smoothdae_solver& handle);
+
+}  // namespace smoothdae::api

@@ -1,0 +1,23 @@
+// The C interface: between a State and the user's arrays.
+#pragma once
+
+#include <cstddef>
+
+#include "smoothdae/result.hpp"
+#include "smoothdae/smoothdae.h"
+
+namespace smoothdae::api {
+
+/// Arrays for y and y' alone.
+smoothdae_state plain_arrays(double* t, double* y, double* yp);
+
+/// Stores the state in the arrays, behind `index` others like it.
+void store(const State& state, const smoothdae_state& arrays, std::size_t index = 0);
+
+/// Whether a restart is to take its sensitivities from the arrays.
+bool has_sensitivities(const smoothdae_state& arrays);
+
+/// Overwrites the quadratures and sensitivities of a state, whose lengths stay.
+void load_extension(const smoothdae_state& arrays, State& state);
+
+}  // namespace smoothdae::api
