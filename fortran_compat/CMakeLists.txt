@@ -1,3 +1,4 @@
+add_subdirectory(fallback)
 add_subdirectory(support)
 
 # The driver that all the entry points share.
@@ -16,7 +17,16 @@ smoothdae_add_objects(smoothdae_legacy
 
 smoothdae_add_objects(smoothdae_daspk2_family daspk2_family.cpp)
 smoothdae_add_objects(smoothdae_dassl_family dassl_family.cpp)
-smoothdae_add_objects(smoothdae_daspk31 daspk31.cpp daspk31_lengths.cpp daspk31_routines.cpp)
+smoothdae_add_objects(smoothdae_daspk31
+  daspk31.cpp
+  daspk31_dialect.cpp
+  daspk31_lengths.cpp
+  daspk31_matrices.cpp
+  daspk31_residuals.cpp
+  daspk31_routines.cpp
+  daspk31_seeds.cpp
+  dsensd.cpp
+  sparse_vectors.cpp)
 foreach(solver daspk2 daskr dassl dasrt)
   smoothdae_add_objects(smoothdae_${solver} ${solver}.cpp)
 endforeach()

@@ -1,6 +1,7 @@
 // One call of a legacy entry point.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 
@@ -32,11 +33,15 @@ struct Call {
   int max_steps = 500;
 
   [[nodiscard]] bool has(Info option) const { return info[option] != 0; }
-  [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(neq); }
 
-  [[nodiscard]] std::size_t block_size() const {
-    return dialect.block_size != nullptr ? dialect.block_size(*this) : size();
+  [[nodiscard]] linear::Blocks blocks() const {
+    return dialect.blocks != nullptr ? dialect.blocks(*this)
+                                     : linear::Blocks{static_cast<std::size_t>(neq)};
   }
+  /// The entries of Y that are integrated: NEQ, less any that do not fill a block.
+  [[nodiscard]] std::size_t size() const { return blocks().size(); }
+  /// How many unknowns have a constraint code or a type flag.
+  [[nodiscard]] std::size_t block_size() const { return blocks().stride(); }
   void print(const Message& message) const { dialect.voice.print(message); }
 
   /// `count` entries of RWORK, from `offset` after its header.
@@ -64,6 +69,9 @@ struct Call {
   /// An input that has a default unless an INFO entry says that it is given.
   [[nodiscard]] int given_or(Info option, Integer slot, int fallback) const {
     return has(option) ? iwork[slot] : fallback;
+  }
+  [[nodiscard]] int default_krylov_dimension() const {
+    return static_cast<int>(std::min<std::size_t>(5, size()));
   }
   [[nodiscard]] int max_order() const { return given_or(Info::max_order, Integer::max_order, 5); }
 };

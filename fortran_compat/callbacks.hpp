@@ -2,7 +2,9 @@
 #pragma once
 
 #include "call.hpp"
+#include "routine_scratch.hpp"
 #include "solver/run.hpp"
+#include "work_arrays.hpp"
 
 namespace smoothdae::legacy {
 
@@ -33,8 +35,10 @@ class KrylovCallbacks {
 /// DASPK 3.1's further routines for the linear system.
 class LinearCallbacks {
  public:
+  /// For a direct method whose INFO(5), `form`, is 2 or 3. Returns IRES.
+  virtual int differentiate_matrix(double t, double cj, int form, const MatrixView& a) = 0;
   virtual void solve_directly(KrylovArguments& a, double* b) = 0;
-  /// `form` is INFO(5). The weights and `wk` are scratch.
+  /// `form` is INFO(5).
   virtual void multiply(KrylovArguments& a, int form, const double* v, double* av) = 0;
 
  protected:
@@ -61,6 +65,11 @@ struct InitialValues {
 
 class Callbacks {
  public:
+  // These two come first in every call, and are for DASPK 3.1. The first throws if there is no
+  // memory, and the second adds the quadratures and sensitivities to the run.
+  virtual void make_room(const Setup& /*setup*/, RoutineScratch& /*scratch*/) {}
+  virtual void join(solver::Run& /*run*/, RoutineScratch& /*scratch*/) {}
+
   virtual void res(double t, double cj, double* delta, int* ires) = 0;
   virtual void jac(double t, double cj, double* pd) = 0;
 

@@ -27,7 +27,7 @@ class Sizes {
  public:
   explicit Sizes(const Call& call)
       : call_(call),
-        ny_(static_cast<double>(block_size(call))),
+        ny_(static_cast<double>(call.block_size())),
         np_(parameters_of_this_rank(call)),
         ne_(ny_ * (np_ + 1)),
         ns_(call.info[Info::stored_parameters]),
@@ -46,6 +46,13 @@ class Sizes {
   [[nodiscard]] double integers() const {
     return legacy::integer_header + (call_.has_constraint_codes() ? ny_ : 0) +
            type_flag_blocks(call_) * ny_ + pivots() + sparse_handles();
+  }
+
+  [[nodiscard]] double sparse_handles() const {
+    const bool sparse_residuals = np_ > 0 && residuals_ == 5;
+    const bool sparse_jacobian = !call_.is_krylov() && jacobian_ == 2;
+    return (sparse_residuals ? ny_ + 2 + ns_ + nonzeros() : 0) +
+           (sparse_residuals || sparse_jacobian ? 3 * ny_ : 0) + (residuals_ == 5 ? ns_ : 0);
   }
 
  private:
@@ -111,13 +118,6 @@ class Sizes {
     return jacobian_ == 2 ? 2 * ny_ : ny_;
   }
 
-  [[nodiscard]] double sparse_handles() const {
-    const bool sparse_residuals = np_ > 0 && residuals_ == 5;
-    const bool sparse_jacobian = !call_.is_krylov() && jacobian_ == 2;
-    return (sparse_residuals ? ny_ + 2 + ns_ + nonzeros() : 0) +
-           (sparse_residuals || sparse_jacobian ? 3 * ny_ : 0) + (residuals_ == 5 ? ns_ : 0);
-  }
-
   // RWORK(17) bounds the share of non-zeros in the matrix [dG/dy dG/dy'].
   [[nodiscard]] double nonzeros() const {
     return std::max(0.0, std::floor(2 * ny_ * ny_ * call_.rwork[legacy::Real::sparsity]));
@@ -135,8 +135,11 @@ class Sizes {
 
 }  // namespace
 
-std::size_t block_size(const Call& call) {
-  return call.size() / (static_cast<std::size_t>(std::max(call.info[Info::parameters], 0)) + 1);
+linear::Blocks blocks_of(const Call& call) {
+  const auto directions = static_cast<std::size_t>(call.info[Info::parameters]);
+  const auto quadratures = static_cast<std::size_t>(call.info[Info::quadratures]);
+  const std::size_t stride = static_cast<std::size_t>(call.neq) / (directions + 1);
+  return {stride - quadratures, quadratures, directions};
 }
 
 int type_flag_blocks(const Call& call) {
@@ -149,7 +152,7 @@ int type_flag_blocks(const Call& call) {
 
 legacy::Lengths minimum_lengths(const Call& call) {
   const Sizes sizes(call);
-  return {sizes.reals(), sizes.integers()};
+  return {sizes.reals(), sizes.integers(), sizes.sparse_handles()};
 }
 
 }  // namespace smoothdae::daspk31

@@ -1,14 +1,12 @@
 // The minimum work-array lengths of DASPK 3.1, as its code computes them. Its manual differs.
 #pragma once
 
-#include <cstddef>
-
 #include "call.hpp"
 
 namespace smoothdae::daspk31 {
 
-/// NY: Y holds the state and one block of this size for each parameter.
-std::size_t block_size(const legacy::Call& call);
+/// Y holds the state and one block of its size, NY, for each parameter. INFO must be in range.
+linear::Blocks blocks_of(const legacy::Call& call);
 
 /// 0, or 1 for a type code per unknown in IWORK, or 2 for an equation flag as well.
 int type_flag_blocks(const legacy::Call& call);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
 #include "idid.hpp"
 #include "initial_values.hpp"
@@ -38,8 +39,47 @@ Routines::Routines(const legacy::Call& call, const Addresses& user) : call_(call
   linear = this;
 }
 
+void Routines::make_room(const legacy::Setup& setup, legacy::RoutineScratch& scratch) {
+  if (!call_.has(Info::continuation)) {
+    // The program may have had its run-time free all vectors since the last problem.
+    std::ranges::fill(scratch.jac_handles, 0);
+    std::ranges::fill(scratch.g_res_handles, 0);
+  }
+  Residuals::make_room(call_, scratch);
+  SeededMatrix::make_room(setup, scratch);
+}
+
+void Routines::join(solver::Run& run, legacy::RoutineScratch& scratch) {
+  const solver::RunParts parts = run.parts();
+  order_ = static_cast<int>(parts.scratch.blocks.state);
+  scratch_ = &scratch;
+  statistics_ = &parts.statistics;
+  residuals_.emplace(call_, user_, scratch, parts.statistics);
+  if (parts.scratch.blocks.is_plain()) {
+    return;
+  }
+  const bool central = form_of(call_) == Form::central;
+  const sensitivity::DifferenceSettings differences{
+      .formula = central ? DifferenceFormula::central : DifferenceFormula::forward,
+      .factor = call_.rwork[legacy::Real::difference_factor]};
+  equations_.emplace(*residuals_, differences, parts, scratch.differences);
+  // INFO(25) = 0 is simultaneous in the original's manual only.
+  const auto corrector = call_.info[Info::corrector] == 2 ? SensitivityCorrector::staggered_direct
+                                                          : SensitivityCorrector::staggered;
+  const bdf::Tested tested{.quadratures = call_.info[Info::mask_quadratures] != 1,
+                           .sensitivities = !call_.has(Info::mask_sensitivities),
+                           .in_first_step = true};
+  run.extend(forward_.emplace(*equations_, parts, corrector, tested));
+}
+
 void Routines::res(double t, double cj, double* delta, int* ires) {
-  user_.res(&t, call_.y, call_.yprime, &cj, delta, ires, call_.rpar, call_.ipar, user_.senpar);
+  // A search moves T only for its differences in time, which IWORK(12) leaves out.
+  statistics_->residuals -= option_ != 0 && t != call_.t ? 1 : 0;
+  *ires = residuals_->of_the_state(t, cj, delta);
+}
+
+int Routines::differentiate_matrix(double t, double cj, int form, const MatrixView& a) {
+  return SeededMatrix(call_, user_, *scratch_, system_, t, cj).fill(form, a);
 }
 
 void Routines::jac(double t, double cj, double* pd) {
@@ -51,83 +91,101 @@ void Routines::jac(double t, double cj, double* pd) {
 
 void Routines::set_up(legacy::KrylovArguments& a) {
   int icopt = option_;
-  reinterpret_cast<KrylovJac*>(user_.jac)(user_.res, &a.ires, &call_.neq, &a.t, call_.y,
-                                          call_.yprime, a.weights, a.savr, a.wk, &a.h, &a.cj, a.wp,
-                                          a.iwp, &a.ier, call_.rpar, call_.ipar, user_.senpar,
-                                          &icopt, call_.type_flags(call_.size(), 0).data());
+  reinterpret_cast<KrylovJac*>(user_.jac)(user_.res, &a.ires, &order_, &a.t, call_.y, call_.yprime,
+                                          a.weights, a.savr, a.wk, &a.h, &a.cj, a.wp, a.iwp, &a.ier,
+                                          call_.rpar, call_.ipar, user_.senpar, &icopt,
+                                          call_.type_flags(call_.block_size(), 0).data());
 }
 
 void Routines::psol(legacy::KrylovArguments& a, double* b, double eplin) {
-  reinterpret_cast<KrylovPsol*>(user_.psol)(&call_.neq, &a.t, call_.y, call_.yprime, a.savr, a.wk,
+  reinterpret_cast<KrylovPsol*>(user_.psol)(&order_, &a.t, call_.y, call_.yprime, a.savr, a.wk,
                                             &a.cj, a.weights, a.wp, a.iwp, b, &eplin, &a.ier,
                                             call_.rpar, call_.ipar, user_.senpar);
 }
 
 void Routines::solve_directly(legacy::KrylovArguments& a, double* b) {
-  reinterpret_cast<DirectPsol*>(user_.psol)(&call_.neq, a.wp, a.iwp, b, &a.ier, call_.rpar,
+  reinterpret_cast<DirectPsol*>(user_.psol)(&order_, a.wp, a.iwp, b, &a.ier, call_.rpar,
                                             call_.ipar);
 }
 
 void Routines::multiply(legacy::KrylovArguments& a, int form, const double* v, double* av) {
-  if (form == 1) {
-    reinterpret_cast<Product*>(user_.k_res)(&a.t, call_.y, call_.yprime, &a.cj, &a.ires, call_.rpar,
-                                            call_.ipar, user_.senpar, v, av);
-  } else if (form == 2) {
-    double* const gyp = a.weights;
-    std::transform(v, v + call_.size(), gyp, [&](double entry) { return a.cj * entry; });
-    reinterpret_cast<SeededProduct*>(user_.k_res)(&a.t, call_.y, v, call_.yprime, gyp, &a.cj, a.wk,
-                                                  av, &a.ires, call_.rpar, call_.ipar,
-                                                  user_.senpar);
-  } else {
-    reinterpret_cast<StoredProduct*>(user_.k_res)(&call_.neq, a.wp, a.iwp, v, av);
+  if (form == 2) {
+    a.ires = SeededMatrix(call_, user_, *scratch_, system_, a.t, a.cj).multiply(v, av);
+    return;
   }
+  if (form == 3) {
+    reinterpret_cast<StoredProduct*>(user_.k_res)(&order_, a.wp, a.iwp, v, av);
+    return;
+  }
+  // This form is not told N, and may well work on a whole block.
+  std::fill(std::copy_n(v, order_, a.weights), a.weights + call_.block_size(), 0.0);
+  reinterpret_cast<Product*>(user_.k_res)(&a.t, call_.y, call_.yprime, &a.cj, &a.ires, call_.rpar,
+                                          call_.ipar, user_.senpar, a.weights, a.wk);
+  std::copy_n(a.wk, order_, av);
 }
 
-// RES gives the derivative as it is. T_RES differentiates what RES returns, which is CJ times g.
 Evaluation Routines::differentiate(const linear::Iterate& at, std::span<double> r) {
-  if (call_.info[Info::sensitivity_residuals] == 2) {
-    int ires = 2;
-    res(at.t, at.cj, r.data(), &ires);
-    return legacy::evaluation_of(ires);
-  }
-  double t = at.t;
-  double cj = at.cj;
-  double gt = 1;
-  int ires = 0;
-  std::vector<double> gy(at.yp.begin(), at.yp.end());
-  std::vector<double> delta(r.size());
-  std::vector<double> gdelta(r.size());
-  user_.t_res(&t, &gt, call_.y, gy.data(), call_.yprime, &cj, delta.data(), gdelta.data(), &ires,
-              call_.rpar, call_.ipar, user_.senpar);
-  for (const std::size_t row : constraint_rows_) {
-    r[row] = gdelta[row] / at.cj;
-  }
-  return legacy::evaluation_of(ires);
+  return residuals_->differentiate_in_time(at, system_.constraints, r);
 }
 
+// First the state, and then its sensitivities, for the same unknowns.
 solver::StartOutcome Routines::solve_stage(solver::Run& run, int option, double h) {
-  const std::size_t n = call_.size();
+  const linear::Blocks blocks = call_.blocks();
   const bool has_codes = option != 2 && option != 6;
-  const std::span<const int> codes = call_.type_flags(n, 2);
+  const std::span<const int> codes = call_.type_flags(blocks.stride(), 2);
   legacy::InitialValueSearch search(call_);
-  for (std::size_t i = 0; i < n; ++i) {
+  std::vector<std::size_t> constraints;
+  for (std::size_t i = 0; i < blocks.state; ++i) {
     search.unknowns[i] = unknown_for(option, has_codes ? codes[i] : 1);
-    if (has_codes && option != 5 && codes[i] < 0) {
-      call_.yprime[i] = 0;  // Drivers are used to getting this back.
+    const bool algebraic = has_codes && option != 5 && codes[i] < 0;
+    for (std::size_t k = 0; algebraic && k <= blocks.directions; ++k) {
+      call_.yprime[k * blocks.stride() + i] = 0;  // Drivers are used to getting this back.
     }
-    if (option == 5 && codes[n + i] == 1) {
-      constraint_rows_.push_back(i);
+    if (option == 5 && codes[blocks.stride() + i] == 1) {
+      constraints.push_back(i);
     }
   }
   solver::StartTask task = search.task(h);
   task.at_zero_cj = option == 2;
   task.controls.step_factor = option == 3 || option == 4 ? 2 : 0.1;
-  const bool by_differences = call_.info[Info::sensitivity_residuals] <= 1;
-  task.hidden = {constraint_rows_, true, by_differences ? nullptr : this};
+  task.hidden = {constraints, true, form_of(call_) <= Form::forward ? nullptr : this};
   option_ = option;
-  const solver::StartOutcome outcome = run.make_consistent(task);
+  system_ = {search.unknowns, constraints};
+  solver::StartOutcome outcome =
+      blocks.state > 0 ? run.make_consistent(task) : solver::StartOutcome{.h = h};
+  if (outcome.status == Status::ok && blocks.directions > 0) {
+    sensitivity::StartScratch scratch;
+    task.h = outcome.h;
+    outcome.status = sensitivity::Start(*equations_, run.parts(), scratch).solve(task);
+  }
   option_ = 0;
+  system_ = {};
   return outcome;
+}
+
+solver::StartOutcome Routines::solve_stages(solver::Run& run, double h, bool& in_derivative_stage) {
+  const int option = call_.info[Info::initial_values];
+  const std::vector<double> given_yprime(call_.yprime, call_.yprime + call_.block_size());
+  const solver::StartOutcome outcome = solve_stage(run, option, h);
+  const bool second_stage = option == 4 && outcome.status == Status::ok;
+  in_derivative_stage = option == 5 || second_stage;
+  if (!second_stage) {
+    return outcome;
+  }
+  std::fill_n(call_.yprime, call_.size(), 0.0);
+  std::ranges::copy(given_yprime, call_.yprime);
+  return solve_stage(run, 5, h);
+}
+
+Status Routines::find_quadrature_slopes(solver::Run& run, double h) {
+  if (!call_.has(Info::quadratures)) {
+    return Status::ok;
+  }
+  const double cj = call_.info[Info::initial_values] == 2 ? 0 : 1 / h;
+  sensitivity::StartScratch scratch;
+  sensitivity::Start start(*equations_, run.parts(), scratch);
+  const Status status = start.find_quadrature_slopes(call_.t, cj);
+  return status == Status::ok ? start.find_quadrature_sensitivity_slopes(call_.t, cj) : status;
 }
 
 legacy::InitialValues Routines::find_initial_values(solver::Run& run, double first_step) {
@@ -138,14 +196,12 @@ legacy::InitialValues Routines::find_initial_values(solver::Run& run, double fir
   const bool unit_step = (option == 1 || option == 5) && !needs_large_cj;
   const double h = unit_step ? std::copysign(1.0, first_step) : first_step;
 
-  const std::vector<double> given_yprime(call_.yprime, call_.yprime + call_.size());
-  solver::StartOutcome outcome = solve_stage(run, option, h);
-  const bool second_stage = option == 4 && outcome.status == Status::ok;
-  if (second_stage) {
-    std::ranges::copy(given_yprime, call_.yprime);
-    outcome = solve_stage(run, 5, h);
+  bool in_derivative_stage = false;
+  solver::StartOutcome outcome = solve_stages(run, h, in_derivative_stage);
+  if (outcome.status == Status::ok) {
+    outcome.status = find_quadrature_slopes(run, outcome.h);
   }
-  const int idid = idid_after(outcome, option == 5 || second_stage);
+  const int idid = idid_after(outcome, in_derivative_stage);
   if (idid == 5) {
     call_.print({501, "Warning: the initial derivatives could not be made consistent."});
   } else if (idid == -8 || idid == -11) {

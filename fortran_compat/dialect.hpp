@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "linear/blocks.hpp"
 #include "messages.hpp"
 #include "slots.hpp"
 #include "solver/run.hpp"
@@ -24,6 +25,7 @@ struct Range {
 struct Lengths {
   double reals;
   double integers;
+  double trailing_integers = 0;  ///< Those that come after IWP.
 };
 
 struct RootRules {
@@ -55,12 +57,13 @@ struct Dialect {
 
   /// Further checks of the options, made once INFO has passed.
   std::optional<Message> (*check_options)(const Call& call) = nullptr;
-  /// How many unknowns have a constraint code or a type flag, if not NEQ.
-  std::size_t (*block_size)(const Call& call) = nullptr;
+  /// The layout of Y, if it can hold more than the state.
+  linear::Blocks (*blocks)(const Call& call) = nullptr;
   /// Input error 24.
   bool (*has_legal_type_flags)(const Call& call) = nullptr;
-  /// The first INFO entry that asks for what this library lacks, if any.
-  std::optional<Info> (*first_unavailable)(const Call& call) = nullptr;
+  /// The last check of every call, for the options that may change and for what they need of this
+  /// process. `jacobian` is the first call's INFO(5).
+  std::optional<Message> (*check_means)(const Call& call, int jacobian) = nullptr;
   /// Writes the outputs and defaults that only this solver has, on a first call.
   void (*initialise_slots)(const Call& call) = nullptr;
   /// Whether the call asks for a new matrix at every attempt.

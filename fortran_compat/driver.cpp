@@ -26,8 +26,12 @@ linear::GmresSettings gmres_settings(const Call& call, const Setup& setup) {
   if (setup.method != Method::krylov) {
     return {};
   }
-  return {.dimension = static_cast<std::size_t>(call.iwork[Integer::krylov_dimension]),
-          .orthogonalised = static_cast<std::size_t>(call.iwork[Integer::orthogonalised]),
+  // Under DASPK 3.1 these may be as large as all the blocks together.
+  const auto within_the_state = [&](Integer slot) {
+    return std::min(static_cast<std::size_t>(call.iwork[slot]), setup.blocks.state);
+  };
+  return {.dimension = within_the_state(Integer::krylov_dimension),
+          .orthogonalised = within_the_state(Integer::orthogonalised),
           .restarts = call.iwork[Integer::krylov_restarts],
           .tolerance = control::daspk_newton_tolerance * call.rwork[Real::linear_tolerance]};
 }
@@ -46,7 +50,7 @@ void raise_tolerances(const Call& call, double excess_accuracy) {
 class Integration {
  public:
   Integration(const Call& call, Callbacks& callbacks, StoredProblem& problem,
-              solver::Workspace& workspace)
+              const WorkspaceLoan& loan)
       : call_(call),
         callbacks_(callbacks),
         problem_(problem),
@@ -60,7 +64,9 @@ class Integration {
               .matrices = matrix_storage(call, problem.setup),
               .y = {call.y, call.size()},
               .yp = {call.yprime, call.size()},
-              .workspace = workspace}) {}
+              .workspace = loan.workspace()}) {
+    callbacks.join(run_, loan.routines());
+  }
 
   InputError begin();
   InputError resume();
@@ -71,6 +77,7 @@ class Integration {
   InputError begin_with(const InitialValues& found);
   InputError advance_unless_a_root_function_stays_zero();
   void advance();
+  void save();
   void fail(int idid, Status cause);
 
   const Call& call_;
@@ -137,7 +144,7 @@ InputError Integration::begin_with(const InitialValues& found) {
   }
   state_.step.next_step = found.h;
   state_.step.last_step = found.h_is_last_step ? found.h : 0;
-  store(problem_, call_);
+  save();
   call_.idid = found.idid;
   if (found.idid < 0) {
     invalidate(call_);
@@ -189,7 +196,7 @@ void Integration::advance() {
                     .single_step = call_.has(Info::single_step),
                     .max_steps = call_.max_steps,
                     .tie = tie_applies ? dialect.tie : solver::Tie::output_time});
-  store(problem_, call_);
+  save();
   call_.t = outcome.t;
   call_.idid = idid_of(dialect, outcome);
   call_.info[Info::continuation] = 1;
@@ -201,6 +208,13 @@ void Integration::advance() {
   }
   if (call_.idid < 0) {
     fail(model_.psol_stopped() ? psol_stopped : call_.idid, outcome.status());
+  }
+}
+
+void Integration::save() {
+  store(problem_, call_);
+  if (problem_.setup.blocks.directions > 0 && model_.has_weighed()) {
+    std::ranges::copy(run_.parts().scratch.weights, kept_weights(call_, problem_.setup).begin());
   }
 }
 
@@ -218,12 +232,13 @@ InputError integrate(const Call& call, Callbacks& callbacks, StoredProblem& prob
     loan.emplace(
         &call.rwork[Real::first],
         Layout{setup.shape, setup.stores_a_matrix() ? std::nullopt : std::optional(dimension),
-               static_cast<std::size_t>(call.root_count)});
+               static_cast<std::size_t>(call.root_count), setup.blocks});
+    callbacks.make_room(setup, loan->routines());
   } catch (const std::exception&) {
     return Message{out_of_memory,
                    "There is no memory for the factors of the matrix, or for scratch."};
   }
-  Integration integration(call, callbacks, problem, loan->workspace());
+  Integration integration(call, callbacks, problem, *loan);
   return call.has(Info::continuation) ? integration.resume() : integration.begin();
 }
 
@@ -246,7 +261,7 @@ InputError continue_problem(const Call& call, Callbacks& callbacks) {
   if (InputError error = load(call, problem)) {
     return error;
   }
-  if (InputError error = check_continuation(call, problem.state)) {
+  if (InputError error = check_continuation(call, problem)) {
     return error;
   }
   return integrate(call, callbacks, problem);

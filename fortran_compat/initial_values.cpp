@@ -7,7 +7,8 @@
 
 namespace smoothdae::legacy {
 
-InitialValueSearch::InitialValueSearch(const Call& call) : unknowns(call.size()), call_(call) {
+InitialValueSearch::InitialValueSearch(const Call& call)
+    : unknowns(call.blocks().state), call_(call) {
   if (!call.has(Info::initial_value_parameters)) {
     call.iwork[Integer::newton_limit] = call.is_krylov() ? 15 : 5;
     call.iwork[Integer::jacobian_limit] = call.is_krylov() ? 2 : 6;
@@ -17,7 +18,7 @@ InitialValueSearch::InitialValueSearch(const Call& call) : unknowns(call.size())
     call.rwork[Real::initial_value_tolerance] = 0.01;
   }
   if (call.has_constraint_codes()) {
-    for (const int code : call.iwork.range(Integer::end_of_header, 0, call.size())) {
+    for (const int code : call.iwork.range(Integer::end_of_header, 0, unknowns.size())) {
       signs_.push_back(Sign{code});
     }
   }

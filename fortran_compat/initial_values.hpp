@@ -15,7 +15,7 @@ class InitialValueSearch {
   InitialValueSearch(const InitialValueSearch&) = delete;
   InitialValueSearch& operator=(const InitialValueSearch&) = delete;
 
-  /// For the caller to fill, one for each component.
+  /// For the caller to fill, one for each component of the state.
   std::vector<Unknown> unknowns;
 
   /// For the unknowns as they stand, from this artificial step.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <initializer_list>
 #include <limits>
-#include <string>
 
 #include "legacy_model.hpp"
 #include "linear/vectors.hpp"
@@ -30,12 +29,8 @@ bool within(int value, int lowest, int highest) {
 }
 
 InputError check_info(const Call& call) {
-  int index = 2;
-  for (const Range& range : call.dialect.info_ranges) {
-    if (!within(call.info[Info{index}], range.lowest, range.highest)) {
-      return illegal_info(index);
-    }
-    ++index;
+  if (InputError error = check_info_ranges(call, 2)) {
+    return error;
   }
   return call.dialect.check_options != nullptr ? call.dialect.check_options(call) : std::nullopt;
 }
@@ -56,7 +51,7 @@ InputError check_krylov_slots(const Call& call) {
     return std::nullopt;
   }
   const int dimension = call.iwork[Integer::krylov_dimension];
-  if (!within(dimension, 1, call.neq)) {
+  if (!within(dimension, 1, static_cast<int>(call.size()))) {
     return Message{20, "MAXL (= I1) must be from 1 to NEQ.", {dimension}};
   }
   if (const int kmp = call.iwork[Integer::orthogonalised]; !within(kmp, 1, dimension)) {
@@ -283,32 +278,13 @@ InputError check_initial_values(const Call& call) {
   return Message{not_finite, "The initial Y and YPRIME must be finite."};
 }
 
-std::string feature_name(Info option) {
-  switch (option) {
-    case Info::jacobian:
-      return "A Jacobian by automatic differentiation";
-    case Info::parameters:
-      return "Sensitivity analysis";
-    case Info::ranks:
-      return "Running in parallel";
-    case Info::quadratures:
-      return "Integrating quadratures";
-    default:
-      return "This option";
-  }
+InputError check_means(const Call& call, int jacobian) {
+  return call.dialect.check_means != nullptr ? call.dialect.check_means(call, jacobian)
+                                             : std::nullopt;
 }
 
-InputError check_availability(const Call& call) {
-  const auto option = call.dialect.first_unavailable != nullptr
-                          ? call.dialect.first_unavailable(call)
-                          : std::nullopt;
-  if (!option) {
-    return std::nullopt;
-  }
-  return Message{unavailable_option, "INFO(" + std::to_string(static_cast<int>(*option)) +
-                                         ") = " + std::to_string(call.info[*option]) +
-                                         " is not implemented yet. " + feature_name(*option) +
-                                         " is not in this version of smoothdae."};
+InputError check_first_means(const Call& call) {
+  return check_means(call, call.info[Info::jacobian]);
 }
 
 }  // namespace
@@ -333,16 +309,16 @@ InputError check_first_call(const Call& call) {
                       check_first_step,
                       check_first_stop_time,
                       check_initial_values,
-                      check_availability},
+                      check_first_means},
                      call);
 }
 
-InputError check_continuation(const Call& call, const solver::RunState& state) {
+InputError check_continuation(const Call& call, const StoredProblem& problem) {
   if (InputError error = first_error(
           {check_tolerances, check_tout_is_not_t, check_root_count, check_krylov_slots}, call)) {
     return error;
   }
-  const bdf::Grid& grid = state.grid;
+  const bdf::Grid& grid = problem.state.grid;
   if (grid.direction() * (call.tout - call.t) < 0) {
     return tout_behind_t(call);
   }
@@ -352,7 +328,21 @@ InputError check_continuation(const Call& call, const solver::RunState& state) {
   if (InputError error = check_max_step(call)) {
     return error;
   }
-  return check_step_is_usable(call);
+  if (InputError error = check_step_is_usable(call)) {
+    return error;
+  }
+  return check_means(call, problem.setup.jacobian);
+}
+
+InputError check_info_ranges(const Call& call, int from) {
+  int index = 2;
+  for (const Range& range : call.dialect.info_ranges) {
+    if (index >= from && !within(call.info[Info{index}], range.lowest, range.highest)) {
+      return illegal_info(index);
+    }
+    ++index;
+  }
+  return std::nullopt;
 }
 
 Message illegal_info(int index) {

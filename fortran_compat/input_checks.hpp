@@ -6,7 +6,7 @@
 
 #include "call.hpp"
 #include "messages.hpp"
-#include "solver/run.hpp"
+#include "work_arrays.hpp"
 
 namespace smoothdae::legacy {
 
@@ -20,12 +20,17 @@ enum OwnInputError {
   cannot_continue = 104,
   negative_length = 105,
   out_of_memory = 106,
+  no_sparse_run_time = 107,
+  no_derived_quantities = 108,
 };
 
 /// On the way it reports the minimum lengths in IWORK, and uses RWORK as scratch.
 InputError check_first_call(const Call& call);
 
-InputError check_continuation(const Call& call, const solver::RunState& state);
+InputError check_continuation(const Call& call, const StoredProblem& problem);
+
+/// Whether INFO is in range from that index on.
+InputError check_info_ranges(const Call& call, int from);
 
 Message illegal_info(int index);
 Message illegal_initial_weight();

@@ -9,7 +9,8 @@
 namespace smoothdae::legacy {
 
 void weigh_by_ddawts(const Call& call, std::span<const double> y, std::span<double> weights) {
-  ddawts_(&call.neq, &call.info[Info::vector_tolerances], call.rtol, call.atol, y.data(),
+  const int count = static_cast<int>(y.size());
+  ddawts_(&count, &call.info[Info::vector_tolerances], call.rtol, call.atol, y.data(),
           weights.data(), call.rpar, call.ipar);
 }
 
@@ -20,18 +21,32 @@ Evaluation LegacyModel::residual(const linear::Iterate& at, std::span<double> r)
 }
 
 Evaluation LegacyModel::jacobian(const linear::Iterate& at, MatrixView a) {
+  if (setup_.jacobian > 1) {
+    return evaluation_of(callbacks_.linear->differentiate_matrix(at.t, at.cj, setup_.jacobian, a));
+  }
   callbacks_.jac(at.t, at.cj, a.storage().data());
   return Evaluation::ok;
 }
 
 void LegacyModel::weigh(std::span<const double> y, std::span<double> weights) {
   weigh_by_ddawts(call_, y, weights);
+  has_weighed_ = true;
 }
 
 void LegacyModel::mask(std::span<double> inverse_weights) {
   const std::span<const int> flags = type_flags(call_, setup_);
-  for (std::size_t i = 0; i < flags.size(); ++i) {
+  for (std::size_t i = 0; setup_.masks_algebraic && i < flags.size(); ++i) {
     inverse_weights[i] = flags[i] < 0 ? 0 : inverse_weights[i];
+  }
+  const linear::Blocks& blocks = setup_.blocks;
+  if (blocks.quadratures == 0) {
+    return;
+  }
+  // The core takes a mean over each part of a block, and DASPK over the whole block.
+  for (const linear::Part part : {linear::Part::state, linear::Part::quadratures}) {
+    const auto share =
+        static_cast<double>(blocks.size_of(part)) / static_cast<double>(blocks.stride());
+    linear::scale(blocks.part(inverse_weights, part), std::sqrt(share));
   }
 }
 
@@ -47,11 +62,12 @@ bool LegacyModel::has_set_up() const {
   return setup_.method == Method::user_solver || call_.has(Info::krylov_jacobian);
 }
 
-// The routines get a copy of the residual, which stays right whatever they do to it.
+// The routines get a copy of the residual, which stays right whatever they do to it. Each vector
+// has room for all blocks, since JAC may hand it to a RES that fills them.
 KrylovArguments LegacyModel::arguments(const linear::Linearisation& point, double weight_scale) {
   const std::span<double> spare = spare_vectors(call_, setup_);
-  const std::span<double> savr = spare.subspan(point.residual.size());
-  const std::span<double> wk = savr.subspan(point.residual.size());
+  const std::span<double> savr = spare.subspan(setup_.blocks.size());
+  const std::span<double> wk = savr.subspan(setup_.blocks.size());
   std::ranges::transform(point.weights, spare.begin(), [=](double w) { return weight_scale / w; });
   std::ranges::copy(point.residual, savr.begin());
   return {.t = point.at.t,
@@ -75,7 +91,7 @@ Status LegacyModel::set_up(const linear::Linearisation& point) {
 
 Status LegacyModel::precondition(const linear::Linearisation& point, double tolerance,
                                  std::span<double> b) {
-  KrylovArguments a = arguments(point, 1 / std::sqrt(static_cast<double>(b.size())));
+  KrylovArguments a = arguments(point, 1 / std::sqrt(static_cast<double>(setup_.blocks.stride())));
   if (setup_.method == Method::user_solver) {
     callbacks_.linear->solve_directly(a, b.data());
     return Status::ok;  // Its IER is ignored, since some routines never set it.

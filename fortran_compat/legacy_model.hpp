@@ -27,7 +27,9 @@ class LegacyModel final : public linear::Model,
   [[nodiscard]] bool has_jacobian() const override { return setup_.jacobian != 0; }
   [[nodiscard]] bool sees_cj() const override { return !call_.dialect.of_the_dassl_family; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
-  [[nodiscard]] bool masks() const override { return setup_.masks_algebraic; }
+  [[nodiscard]] bool masks() const override {
+    return setup_.masks_algebraic || setup_.blocks.quadratures > 0;
+  }
   void mask(std::span<double> inverse_weights) override;
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
@@ -47,6 +49,8 @@ class LegacyModel final : public linear::Model,
 
   /// Whether it was PSOL, and not RES, that asked to stop.
   [[nodiscard]] bool psol_stopped() const { return psol_stopped_; }
+  /// Whether the workspace's weights are this problem's.
+  [[nodiscard]] bool has_weighed() const { return has_weighed_; }
 
  private:
   KrylovArguments arguments(const linear::Linearisation& point, double weight_scale);
@@ -55,6 +59,7 @@ class LegacyModel final : public linear::Model,
   const Setup& setup_;
   Callbacks& callbacks_;
   bool psol_stopped_ = false;
+  bool has_weighed_ = false;
 };
 
 }  // namespace smoothdae::legacy

@@ -1,6 +1,5 @@
 #include "lengths.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace smoothdae::legacy {
@@ -14,8 +13,8 @@ double band_difference_length(const Call& call, double n) {
 }
 
 double krylov_length(const Call& call, double n) {
-  const int dimension =
-      call.given_or(Info::krylov_parameters, Integer::krylov_dimension, std::min(5, call.neq));
+  const int dimension = call.given_or(Info::krylov_parameters, Integer::krylov_dimension,
+                                      call.default_krylov_dimension());
   const int orthogonalised =
       call.given_or(Info::krylov_parameters, Integer::orthogonalised, dimension);
   const double vectors = dimension + 3.0 + (orthogonalised < dimension ? 1 : 0);

@@ -31,6 +31,7 @@ enum class Info {
   sensitivity_residuals = 20,
   difference_factor = 21,
   stored_parameters = 22,
+  mask_sensitivities = 23,
   derived_quantities = 24,
   corrector = 25,
   rank = 26,
@@ -97,6 +98,8 @@ enum class Integer {
   stored_upper_band = 10,
   stored_wp_offset = 9,  // Where there is no band.
   stored_iwp_offset = 10,
+  stored_directions = 23,
+  stored_quadratures = 29,
   end_of_header = 41,
 };
 

@@ -1,10 +1,10 @@
-! The explicit interface of DDASPK as in 3.1. It holds no code. Scalar tolerances are arrays of
-! length 1, and the last three routines may be left out if INFO does not call for them.
+! The explicit interfaces of DDASPK as in 3.1 and of DSENSD. It holds no code. Scalar tolerances are
+! arrays of length 1, and DDASPK's last three routines may be left out if INFO does not call for them.
 module smoothdae_daspk31
   use smoothdae, only: smoothdae_set_controller
   implicit none
   private
-  public :: ddaspk, smoothdae_set_controller
+  public :: ddaspk, dsensd, smoothdae_set_controller
 
   integer, parameter :: dp = kind(1d0)
 
@@ -22,5 +22,17 @@ module smoothdae_daspk31
       integer :: ipar(*)
       optional :: g_res, k_res, t_res
     end subroutine ddaspk
+
+    ! QSEN is INFO(24) by INFO(19) + 1: the derived quantities, and then their sensitivities.
+    subroutine dsensd(qres, neq, t, y, yprime, qsen, info, rwork, iwork, ires, rpar, ipar, senpar)
+      import :: dp
+      external :: qres
+      integer, intent(in) :: neq, iwork(*)
+      real(dp), intent(in) :: t, rwork(*)
+      real(dp), intent(inout) :: y(*), yprime(*), qsen(*)
+      integer, intent(inout) :: info(30), ires
+      real(dp) :: rpar(*), senpar(*)
+      integer :: ipar(*)
+    end subroutine dsensd
   end interface
 end module smoothdae_daspk31

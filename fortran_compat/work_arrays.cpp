@@ -37,10 +37,12 @@ Band band_in(IntegerArray iwork, Integer lower, Integer upper) {
   return {static_cast<std::size_t>(iwork[lower]), static_cast<std::size_t>(iwork[upper])};
 }
 
-Setup stored_setup(IntegerArray iwork) {
+Setup stored_setup(const Call& call) {
+  const IntegerArray iwork = call.iwork;
   const int choices = iwork[Integer::stored_choices];
   const auto digit = [=](ChoiceDigit place) { return choices / place % 10; };
-  Setup setup{.shape = {static_cast<std::size_t>(iwork[Integer::stored_size])},
+  Setup setup{.blocks = call.blocks(),
+              .shape = {call.blocks().state},
               .method = Method{digit(method_digit)},
               .max_order = digit(max_order_digit),
               .controller = static_cast<std::size_t>(choices / controller_digits),
@@ -56,8 +58,20 @@ Setup stored_setup(IntegerArray iwork) {
   return setup;
 }
 
-void store_setup(const Setup& setup, IntegerArray iwork) {
-  iwork[Integer::stored_size] = static_cast<int>(setup.shape.size);
+bool has_the_stored_blocks(const Call& call) {
+  const int directions = call.info[Info::parameters];
+  const int quadratures = call.info[Info::quadratures];
+  return directions == call.iwork[Integer::stored_directions] &&
+         quadratures == call.iwork[Integer::stored_quadratures];
+}
+
+void store_setup(const Setup& setup, const Call& call) {
+  const IntegerArray iwork = call.iwork;
+  iwork[Integer::stored_size] = call.neq;
+  if (call.dialect.blocks != nullptr) {
+    iwork[Integer::stored_directions] = static_cast<int>(setup.blocks.directions);
+    iwork[Integer::stored_quadratures] = static_cast<int>(setup.blocks.quadratures);
+  }
   iwork[Integer::stored_choices] = packed_choices(setup);
   if (const auto& band = setup.shape.band) {
     iwork[Integer::stored_lower_band] = static_cast<int>(band->lower);
@@ -91,6 +105,11 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
     pair(state.statistics.newton_iterations, call.iwork[Integer::newton_iterations]);
     pair(state.statistics.linear_iterations, call.iwork[Integer::krylov_iterations]);
     pair(state.statistics.preconditioner_solves, call.iwork[Integer::preconditioner_solves]);
+  }
+  if (dialect.blocks != nullptr) {
+    pair(state.statistics.sensitivity_evaluations, call.iwork[Integer::sensitivity_evaluations]);
+    pair(state.statistics.sensitivity_linear_iterations,
+         call.iwork[Integer::sensitivity_krylov_iterations]);
   }
   if (dialect.roots) {
     pair(state.statistics.event_evaluations, call.iwork[dialect.roots->counter]);
@@ -157,20 +176,21 @@ bool is_sound(const StoredProblem& problem) {
   const bool orders = 1 <= state.step.next_order && 0 <= state.grid.order &&
                       std::max(state.step.next_order, state.grid.order) <= setup.max_order &&
                       setup.max_order <= control::highest_order;
-  return orders && std::max(band.lower, band.upper) < setup.shape.size &&
+  return orders && std::max(band.lower, band.upper) < setup.blocks.stride() &&
          setup.method <= Method::krylov && setup.controller < Controller::names().size() &&
          std::isfinite(state.grid.t) && mass_form >= linear::MassForm::unknown &&
          mass_form <= linear::MassForm::unavailable;
 }
 
 std::size_t history_length(const Setup& setup) {
-  return (static_cast<std::size_t>(setup.max_order) + 1) * setup.shape.size;
+  return (static_cast<std::size_t>(setup.max_order) + 1) * setup.blocks.size();
 }
 
 }  // namespace
 
 Setup setup_of(const Call& call, std::size_t controller) {
-  Setup setup{.shape = {call.size()},
+  Setup setup{.blocks = call.blocks(),
+              .shape = {call.blocks().state},
               .method = call.is_krylov() ? Method::krylov : Method{call.info[Info::band]},
               .max_order = call.max_order(),
               .controller = controller,
@@ -180,12 +200,13 @@ Setup setup_of(const Call& call, std::size_t controller) {
   if (setup.method == Method::band) {
     setup.shape.band = band_in(call.iwork, Integer::lower_band, Integer::upper_band);
   } else if (!setup.stores_a_matrix()) {
-    // Both are the tails of the minimum lengths, where a driver can compute them to be.
+    // Where a driver can compute them to be: WP at the tail of the minimum length, and IWP after
+    // the codes and flags.
     const Lengths least = call.dialect.minimum_lengths(call);
     setup.wp_offset =
         static_cast<std::size_t>(least.reals - call.iwork[Integer::preconditioner_reals]);
-    setup.iwp_offset =
-        static_cast<std::size_t>(least.integers - call.iwork[Integer::preconditioner_integers]);
+    setup.iwp_offset = static_cast<std::size_t>(least.integers - least.trailing_integers -
+                                                call.iwork[Integer::preconditioner_integers]);
   }
   return setup;
 }
@@ -206,7 +227,11 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
     return Message{
         cannot_continue, "NEQ is I1, but the problem was started with I2.", {call.neq, started}};
   }
-  problem.setup = stored_setup(call.iwork);
+  if (call.dialect.blocks != nullptr && !has_the_stored_blocks(call)) {
+    return Message{cannot_continue,
+                   "INFO(19) or INFO(28) has changed since the problem was started."};
+  }
+  problem.setup = stored_setup(call);
   pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
   if ((problem.setup.method == Method::krylov) != call.is_krylov()) {
     return Message{cannot_continue, "INFO(12) has changed since the problem was started."};
@@ -218,7 +243,7 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
 }
 
 void store(const StoredProblem& problem, const Call& call) {
-  store_setup(problem.setup, call.iwork);
+  store_setup(problem.setup, call);
   pair_fields_with_slots(problem.state, call, [](auto field, auto& slot) { assign(slot, field); });
   if (call.dialect.of_the_dassl_family) {
     // Loading starts the differences' count at zero, so this takes off those of this call.
@@ -235,8 +260,8 @@ void invalidate(const Call& call) {
 void initialise_slots(const Call& call, const Setup& setup) {
   call.iwork[Integer::max_order] = setup.max_order;
   if (call.is_krylov() && !call.has(Info::krylov_parameters)) {
-    call.iwork[Integer::krylov_dimension] = std::min(5, call.neq);
-    call.iwork[Integer::orthogonalised] = std::min(5, call.neq);
+    call.iwork[Integer::krylov_dimension] = call.default_krylov_dimension();
+    call.iwork[Integer::orthogonalised] = call.default_krylov_dimension();
     call.iwork[Integer::krylov_restarts] = 5;
     call.rwork[Real::linear_tolerance] = 0.05;
   }
@@ -252,22 +277,29 @@ std::span<double> history_storage(const Call& call, const Setup& setup) {
 }
 
 std::span<double> spare_vectors(const Call& call, const Setup& setup) {
-  return call.vectors(history_length(setup), linear::MassMatrix::narrow_width * setup.shape.size);
+  return call.vectors(history_length(setup),
+                      linear::MassMatrix::narrow_width * setup.blocks.size());
+}
+
+// With two blocks or more, dF/dy' ends before the third spare vector.
+std::span<double> kept_weights(const Call& call, const Setup& setup) {
+  return spare_vectors(call, setup).last(setup.blocks.size());
 }
 
 linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup) {
   if (!setup.stores_a_matrix()) {
     return {setup.shape};
   }
-  const std::span<double> mass = spare_vectors(call, setup);
-  return {.shape = setup.shape,
-          .matrix = call.vectors(history_length(setup) + mass.size(), setup.shape.padded_storage()),
-          .mass = mass,
-          .increments = call.dialect.increments};
+  const std::span<double> spare = spare_vectors(call, setup);
+  return {
+      .shape = setup.shape,
+      .matrix = call.vectors(history_length(setup) + spare.size(), setup.shape.padded_storage()),
+      .mass = spare.first(linear::MassMatrix::narrow_width * setup.shape.size),
+      .increments = call.dialect.increments};
 }
 
 std::span<const int> type_flags(const Call& call, const Setup& setup) {
-  const std::size_t size = setup.shape.size;
+  const std::size_t size = setup.blocks.stride();
   return call.iwork.range(Integer::end_of_header, setup.constraints % 2 == 1 ? size : 0, size);
 }
 

@@ -23,7 +23,8 @@ enum class Method { dense, band, user_solver, krylov };
 
 /// The choices that a first call fixes for the life of a problem.
 struct Setup {
-  linear::Shape shape{};
+  linear::Blocks blocks{};
+  linear::Shape shape{};  ///< Of the state's matrix.
   Method method = Method::dense;
   int max_order = 0;
   std::size_t controller = 0;  ///< Its place in the table of names.
@@ -58,8 +59,10 @@ void invalidate(const Call& call);
 void initialise_slots(const Call& call, const Setup& setup);
 
 std::span<double> history_storage(const Call& call, const Setup& setup);
-/// Three vectors. They hold dF/dy' beside a stored matrix, and are otherwise scratch.
+/// Three whole vectors. They hold dF/dy' beside a stored matrix, and are otherwise scratch.
 std::span<double> spare_vectors(const Call& call, const Setup& setup);
+/// Where a problem with sensitivities leaves the error weights of its last step, for DSENSD.
+std::span<double> kept_weights(const Call& call, const Setup& setup);
 linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup);
 /// Negative for an algebraic variable.
 std::span<const int> type_flags(const Call& call, const Setup& setup);

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "routine_scratch.hpp"
 #include "solver/run.hpp"
 
 namespace smoothdae::legacy {
@@ -14,6 +15,7 @@ struct Layout {
   linear::Shape shape{};
   std::optional<std::size_t> krylov_dimension{};
   std::size_t root_functions = 0;
+  linear::Blocks blocks{};
 
   bool operator==(const Layout&) const = default;
 };
@@ -22,6 +24,7 @@ struct CachedWorkspace {
   const double* rwork = nullptr;  ///< Of the problem that used it last.
   Layout layout;
   solver::Workspace workspace;
+  RoutineScratch routines;
 };
 
 /// Takes a workspace out of this thread's cache for the length of one call. A callback that calls
@@ -36,6 +39,7 @@ class WorkspaceLoan {
   ~WorkspaceLoan();
 
   [[nodiscard]] solver::Workspace& workspace() const { return lent_->workspace; }
+  [[nodiscard]] RoutineScratch& routines() const { return lent_->routines; }
 
  private:
   std::unique_ptr<CachedWorkspace> lent_;

@@ -193,6 +193,8 @@ set(fortran_compiler "")
 if(CMAKE_Fortran_COMPILER)
   set(fortran_compiler "${CMAKE_Fortran_COMPILER}")
   add_example(rober.f daspk2 "${rober_at_the_end}")
+  # (1 - 1 / e) times 3 / 2, its derivative by p, and 1 / 2; then 6 / e, 0 and 2 / e.
+  add_example(sensitivities.f daspk31 "0\\.9482 +-0\\.1982 +0\\.3161\n.*2\\.2073 +-?0\\.0000 +0\\.7358")
   add_application(heat2d band banded ilut ilutp)
   add_application(foodweb band banded blocks groups ilut ilutp)
   add_driver(hires20.f daspk2)
@@ -220,6 +222,7 @@ if(TARGET smoothdae-kernels)  # Only that it runs: times belong to the benchmark
   set_tests_properties(kernels.benchmark_runs PROPERTIES FAIL_REGULAR_EXPRESSION "ERROR")
 endif()
 
+add_subdirectory(fortran_compat)
 add_subdirectory(support)
 add_subdirectory(peers)
 

@@ -24,7 +24,7 @@ void apply(const Settings& info, Caller& caller) {
 }
 
 Line error_with(const Settings& info) {
-  return error_after([&](Caller& caller) { apply(info, caller); });
+  return error_after([&](Caller& caller) { apply(info, caller), caller.rwork(17) = 1; });
 }
 
 TEST(Daspk31, ChecksTheRangesOfInfo) {
@@ -91,14 +91,15 @@ TEST(Daspk31, TheStaggeredDirectCorrectorEvaluatesTheMatrixAtEveryAttempt) {
   EXPECT_EQ(caller.iwork(13), caller.iwork(11) + caller.iwork(14) + caller.iwork(15));
 }
 
-TEST(Daspk31, OptionsThatAreNotBuiltSaySo) {
-  for (const auto& [index, value] : Settings{{5, 2}, {19, 1}, {27, 2}, {28, 1}}) {
-    Caller caller = Caller::chain(4);
-    caller.info(index) = value;
-    EXPECT_THAT(text_of(refusal(caller)),
-                testing::HasSubstr("INFO(" + std::to_string(index) +
-                                   ") = " + std::to_string(value) + " is not implemented"));
-  }
+TEST(Daspk31, AParallelRunIsRefused) {
+  Caller caller = Caller::chain(4);
+  caller.info(27) = 2;
+  EXPECT_THAT(text_of(refusal(caller)), testing::HasSubstr("INFO(27) = 2 is not implemented"));
+}
+
+TEST(Daspk31, TheSparseFormsSaySoIfTheirRunTimeIsNotLinked) {
+  EXPECT_EQ(error_with({{5, 2}}).number, 107);
+  EXPECT_EQ(error_with({{19, 1}, {20, 5}, {25, 1}}).number, 107);
 }
 
 // LRW and LIW for NEQ = 12, ML = 1, MU = 2, LENWP = 7, LENIWP = 3 and RWORK(17) = 0.25.

@@ -62,6 +62,14 @@ check_legacy_library() {
   [[ -z $shared_files ]]
 }
 
+# link_with_a_sparse_run_time FOLDER [-static]
+link_with_a_sparse_run_time() (
+  mkdir "sparse-$1"
+  cd "sparse-$1"
+  read -ra flags <<<"$(pkg-config --libs ${2:+--static} daspk31)"
+  "$source/tests/package/sparse_links.sh" "$libdir/libdaspk31_fallback.a" "${@:2}" "${flags[@]}"
+)
+
 use_installed() {
   # Moving the tree shows that nothing in it holds an absolute path.
   cmake --install "$build" --prefix "$work/first-place"
@@ -72,7 +80,7 @@ use_installed() {
   export LD_LIBRARY_PATH=$libdir
 
   check_legacy_library daspk2 ddaspk_
-  check_legacy_library daspk31 ddaspk_
+  check_legacy_library daspk31 ddaspk_ dsensd_
   check_legacy_library daskr ddaskr_
   pkg-config --exists dasrt
   [[ -e $libdir/libdaspk_preload.so ]]
@@ -92,6 +100,9 @@ use_installed() {
   build_project message "$source/tests/package/consumer" \
     -DLANGUAGE=C -DLIBRARY=daspk2 -DSOURCE="$source/tests/package/message.c"
   both_print message
+
+  link_with_a_sparse_run_time shared
+  link_with_a_sparse_run_time static -static
 
   [[ -n ${FC:-} ]] || return 0
   "$FC" "$examples/rober.f" -L"$libdir" -ldaspk2 -o relinked

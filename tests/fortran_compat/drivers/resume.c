@@ -8,6 +8,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "saved_arrays.h"
+
 enum { NEQ = 2, LRW = 50 + 9 * NEQ + NEQ * NEQ, LIW = 40 + NEQ, INFO_LENGTH = 30 };
 
 /* T, Y, YPRIME and RWORK; INFO and IWORK. */
@@ -41,36 +43,17 @@ static int solve_to(double tout) {
   return idid == 3;
 }
 
-static int write_arrays(FILE* file) {
-  for (size_t i = 0; i < sizeof reals / sizeof *reals; ++i) {
-    fprintf(file, "%.17g\n", reals[i]);
-  }
-  for (size_t i = 0; i < sizeof integers / sizeof *integers; ++i) {
-    fprintf(file, "%d\n", integers[i]);
-  }
-  return fflush(file) == 0;
-}
-
-static int read_arrays(FILE* file) {
-  int ok = 1;
-  for (size_t i = 0; i < sizeof reals / sizeof *reals; ++i) {
-    ok = ok && fscanf(file, "%lf", &reals[i]) == 1;
-  }
-  for (size_t i = 0; i < sizeof integers / sizeof *integers; ++i) {
-    ok = ok && fscanf(file, "%d", &integers[i]) == 1;
-  }
-  return ok;
-}
-
 int main(int argc, char** argv) {
+  const struct Arrays arrays = {reals, sizeof reals / sizeof *reals, integers,
+                                sizeof integers / sizeof *integers};
   const int saving = argc == 3 && strcmp(argv[1], "save") == 0;
   FILE* file = argc == 3 ? fopen(argv[2], saving ? "w" : "r") : NULL;
   if (file == NULL) {
     return 2;
   }
-  int ok = saving ? solve_to(0.9) && write_arrays(file) : read_arrays(file);
+  int ok = saving ? solve_to(0.9) && write_arrays(arrays, file) : read_arrays(arrays, file);
   fclose(file);
-  ok = ok && solve_to(2) && write_arrays(stdout);
+  ok = ok && solve_to(2) && write_arrays(arrays, stdout);
   /* The Bari test set's reference is 1.7061677. */
   return ok && reals[1] > 1.70615 && reals[1] < 1.70619 ? 0 : 1;
 }

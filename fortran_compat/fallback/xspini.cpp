@@ -1,0 +1,3 @@
+#include "sparse_run_time.h"
+
+void xspini_() {}
