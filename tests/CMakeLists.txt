@@ -106,7 +106,8 @@ set_property(SOURCE testset/tool_runner.cpp PROPERTY COMPILE_DEFINITIONS
 add_dependencies(testset_tests smoothdae-testset)
 target_sources(testset_tests PRIVATE
   testset/bench_test.cpp testset/drivers_test.cpp testset/equal_accuracy_test.cpp
-  testset/heat2d_test.cpp)
+  testset/heat2d_test.cpp testset/references_test.cpp testset/sensitivity_problems_test.cpp
+  testset/sensitivity_studies_test.cpp)
 set(libraries "/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}")
 set(reference_lapack "")
 if(EXISTS "${libraries}/lapack/liblapack.so.3" AND EXISTS "${libraries}/blas/libblas.so.3")

@@ -19,12 +19,18 @@ list(TRANSFORM problems REPLACE "(.+)" "problems/\\1.cpp" OUTPUT_VARIABLE proble
 add_library(smoothdae_testset STATIC
   ${problem_sources}
   problems/catalogue.cpp
+  problems/exact_gradients.cpp
+  problems/foodweb.cpp
   problems/heat2d.cpp
+  problems/heat2d_sensitivities.cpp
+  problems/sensitivity_problem.cpp
   problems/test_problem.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
   harness/blas.cpp
+  harness/combinations.cpp
   harness/digits.cpp
   harness/equal_accuracy.cpp
+  harness/exact_jacobian.cpp
   harness/heat_run.cpp
   harness/ida.cpp
   harness/legacy.cpp
@@ -33,6 +39,8 @@ add_library(smoothdae_testset STATIC
   harness/native.cpp
   harness/noise.cpp
   harness/peer.cpp
+  harness/peer_sensitivities.cpp
+  harness/preconditioners.cpp
   harness/progress.cpp
   harness/response.cpp
   harness/sweep.cpp
@@ -56,14 +64,15 @@ set(found_octave "${found_octave}" PARENT_SCOPE)
 set_property(SOURCE harness/peer.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
 
-# IDA, the second peer. Its library holds the serial vectors and the direct solvers too.
+# IDA, the second peer. The library of IDAS holds all of it under the same names, so only that one is
+# linked. It has the serial vectors and the direct solvers too.
 set(ida_summary "no (SMOOTHDAE_IDA is off)")
 if(SMOOTHDAE_IDA)
   set(ida_summary "no (needs SUNDIALS 6.2 to 6.7)")
-  find_path(SMOOTHDAE_IDA_INCLUDE_DIR ida/ida.h)
-  find_library(SMOOTHDAE_IDA_LIBRARY sundials_ida)
-  set(sundials_config "${SMOOTHDAE_IDA_INCLUDE_DIR}/sundials/sundials_config.h")
-  if(SMOOTHDAE_IDA_LIBRARY AND EXISTS "${sundials_config}")
+  find_path(SMOOTHDAE_IDAS_INCLUDE_DIR idas/idas.h)
+  find_library(SMOOTHDAE_IDAS_LIBRARY sundials_idas)
+  set(sundials_config "${SMOOTHDAE_IDAS_INCLUDE_DIR}/sundials/sundials_config.h")
+  if(SMOOTHDAE_IDAS_LIBRARY AND EXISTS "${sundials_config}")
     # IDAGetNumStepSolveFails came with 6.2, and 7 changed the interface.
     file(STRINGS "${sundials_config}" has_ida REGEX "define SUNDIALS_VERSION \"6\\.[2-9]")
   endif()
@@ -71,8 +80,8 @@ endif()
 if(has_ida)
   set(ida_summary "yes")
   set_property(SOURCE harness/ida.cpp PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_IDA)
-  target_include_directories(smoothdae_testset SYSTEM PRIVATE "${SMOOTHDAE_IDA_INCLUDE_DIR}")
-  target_link_libraries(smoothdae_testset PRIVATE "${SMOOTHDAE_IDA_LIBRARY}")
+  target_include_directories(smoothdae_testset SYSTEM PRIVATE "${SMOOTHDAE_IDAS_INCLUDE_DIR}")
+  target_link_libraries(smoothdae_testset PRIVATE "${SMOOTHDAE_IDAS_LIBRARY}")
 endif()
 set(ida_summary "${ida_summary}" PARENT_SCOPE)
 
@@ -91,11 +100,16 @@ set(tool_sources
   tool/study_ensemble.cpp
   tool/study_filters.cpp
   tool/study_grid.cpp
-  tool/study_heat2d.cpp
+  tool/study_idas.cpp
   tool/study_meeker.cpp
   tool/study_noise.cpp
+  tool/study_parameters.cpp
+  tool/study_references.cpp
+  tool/study_scaling.cpp
+  tool/study_sensitivity_noise.cpp
   tool/study_smoothness.cpp
   tool/study_sparse.cpp
+  tool/study_thesis.cpp
   tool/sweep.cpp
   tool/table.cpp)
 add_executable(smoothdae-testset ${tool_sources})

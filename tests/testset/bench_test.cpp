@@ -100,8 +100,8 @@ TEST(Bench, RefusesBadUsage) {
   expect_bad_usage("bench --from 1e-11", "must not be below --to, 1e-10");
   expect_bad_usage("bench --interface native", "bench --help");
   expect_bad_usage("study ensemble --threads 0", "--threads");
-  expect_bad_usage("study heat2d --up-to 10", "--up-to");
-  expect_bad_usage("study heat2d --up-to nan", "--up-to");
+  expect_bad_usage("study scaling --up-to 10", "--up-to");
+  expect_bad_usage("study scaling --up-to nan", "--up-to");
   expect_bad_usage("run hires --interface ida --controller pi42", "its own controller");
 }
 
@@ -126,8 +126,8 @@ TEST(Bench, AnEnsembleOnThreadsGivesTheSerialResults) {
   }
 }
 
-TEST(Bench, Heat2dGoesUpToTheSizeAskedFor) {
-  const json study = json_from("study heat2d --up-to 1e4 --repeats 1");
+TEST(Bench, ScalingGoesUpToTheSizeAskedFor) {
+  const json study = json_from("study scaling --up-to 1e4 --repeats 1");
   EXPECT_EQ(study["status"], "ok");
   std::vector<std::string> cases;
   for (const json& row : study["rows"]) {

@@ -58,6 +58,12 @@ TEST_F(Plots, EveryOtherKindIsDrawn) {
   EXPECT_THAT(draw("study filters", "x.PNG"), testing::StartsWith("\x89PNG"));
 }
 
+TEST_F(Plots, TheStudiesOfSensitivitiesAreDrawn) {
+  EXPECT_THAT(draw("study foodweb --controller h211b --repeats 1"),
+              AllOf(HasSubstr("dc1 / dbeta"), HasSubstr("t = 0.1"), HasSubstr("step size")));
+  EXPECT_THAT(draw("study parameters --tol 1e-2 --repeats 1"), HasSubstr("cost of a direction"));
+}
+
 TEST_F(Plots, FailedRunsAndSinglePointsAreDrawnToo) {
   EXPECT_THAT(draw("run hires --tol 1e-20", "x.svg", 1), HasSubstr("accuracy"));
   EXPECT_THAT(draw("sweep hires --from 1e-20 --to 1e-21", "x.svg", 1), HasSubstr("11 failed"));

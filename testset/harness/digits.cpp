@@ -45,4 +45,17 @@ double scd(const TestProblem& problem, ConstVector y) {
   return digits(problem, y, fewer ? problem.counted_by_scd : problem.counted, size);
 }
 
+double mixed_error(double x, double reference) {
+  const double error = std::abs(x - reference) / (1 + std::abs(reference));
+  return std::isnan(error) ? std::numeric_limits<double>::infinity() : error;
+}
+
+double largest_difference(ConstVector a, ConstVector b) {
+  double largest = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    largest = std::max(largest, std::abs(a[i] - b[i]));
+  }
+  return largest;
+}
+
 }  // namespace smoothdae::testset

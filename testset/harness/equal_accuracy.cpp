@@ -9,8 +9,8 @@
 namespace smoothdae::testset {
 namespace {
 
-double residuals_of(const Run& run) {
-  return static_cast<double>(run.solution.statistics.residuals);
+double calls_of(const Run& run, Calls calls) {
+  return static_cast<double>(run.solution.statistics.*calls);
 }
 
 // Lines in x = -log10 Tol, and the digits at the two ends of the runs that were fitted.
@@ -27,14 +27,14 @@ struct WorkLines {
   }
 };
 
-std::optional<WorkLines> fit_work(const Sweep& sweep) {
+std::optional<WorkLines> fit_work(const Sweep& sweep, Calls calls) {
   std::vector<Point> seconds;
   std::vector<Point> residuals;
   for (std::size_t place = 0; place < sweep.judged; ++place) {
     if (const Run& run = sweep.runs[place]; run.ok()) {
       const double x = -std::log10(run.tol);
       seconds.push_back({x, std::log(run.seconds)});
-      residuals.push_back({x, std::log(residuals_of(run))});
+      residuals.push_back({x, std::log(calls_of(run, calls))});
     }
   }
   const std::optional<Line> log_seconds = fit_line(seconds);
@@ -56,7 +56,7 @@ std::optional<Work> mean_work(const Sweep& sweep, const Sweep& other) {
     if (const Run& run = sweep.runs[place]; run.ok() && other.runs[place].ok()) {
       digits.push_back(run.mescd);
       seconds.push_back(run.seconds);
-      residuals.push_back(residuals_of(run));
+      residuals.push_back(calls_of(run, &Statistics::residuals));
     }
   }
   if (digits.empty()) {
@@ -68,9 +68,9 @@ std::optional<Work> mean_work(const Sweep& sweep, const Sweep& other) {
 
 }  // namespace
 
-std::optional<Comparison> at_equal_accuracy(const Sweep& ours, const Sweep& theirs) {
-  const std::optional<WorkLines> our_lines = fit_work(ours);
-  const std::optional<WorkLines> their_lines = fit_work(theirs);
+std::optional<Comparison> at_equal_accuracy(const Sweep& ours, const Sweep& theirs, Calls calls) {
+  const std::optional<WorkLines> our_lines = fit_work(ours, calls);
+  const std::optional<WorkLines> their_lines = fit_work(theirs, calls);
   if (!our_lines || !their_lines) {
     return std::nullopt;
   }

@@ -1,6 +1,7 @@
 // The work of two solvers on one problem, compared where they are equally accurate.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "harness/sweep.hpp"
@@ -14,8 +15,10 @@ inline constexpr double least_slope = 0.25;
 struct Work {
   double digits = 0;
   double seconds = 0;
-  double residuals = 0;
+  double residuals = 0;  ///< Or the calls that were asked for in their place.
 };
+
+using Calls = std::int64_t Statistics::*;
 
 enum class Basis { equal_accuracy, equal_tol };
 
@@ -32,7 +35,8 @@ struct Comparison {
 /// the reference can judge, and reads the lines in the middle of the range of digits that both
 /// cover. Since they are lines, the ratios there are also the geometric means over that range.
 /// Gives nothing if either solver's digits show no trend, or if the ranges do not meet.
-std::optional<Comparison> at_equal_accuracy(const Sweep& ours, const Sweep& theirs);
+std::optional<Comparison> at_equal_accuracy(const Sweep& ours, const Sweep& theirs,
+                                            Calls calls = &Statistics::residuals);
 
 /// Mean digits and geometric means of the work, over the tolerances at which both finished, if
 /// there are any. The sweeps must be over the same tolerances.

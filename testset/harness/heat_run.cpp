@@ -1,14 +1,12 @@
 #include "harness/heat_run.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
 #include <utility>
 
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
+#include "harness/digits.hpp"
 #include "harness/multigrid.hpp"
 #include "harness/timing.hpp"
 #include "smoothdae/solver.hpp"
@@ -24,14 +22,6 @@ double bytes_on_the_heap() {
 #else
   return 0;
 #endif
-}
-
-double largest_difference(ConstVector a, ConstVector b) {
-  double largest = 0;
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    largest = std::max(largest, std::abs(a[i] - b[i]));
-  }
-  return largest;
 }
 
 // The callbacks add their time to `seconds`.

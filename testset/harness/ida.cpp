@@ -2,7 +2,7 @@
 
 #ifdef SMOOTHDAE_HAS_IDA
 
-#include <ida/ida.h>
+#include <idas/idas.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_band.h>
 #include <sunlinsol/sunlinsol_dense.h>
@@ -14,6 +14,7 @@
 #include <memory>
 #include <stdexcept>
 #include <type_traits>
+#include <utility>
 
 namespace smoothdae::testset {
 namespace {
@@ -45,6 +46,15 @@ Vector entries(N_Vector vector) {
   return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
 }
 
+std::vector<double> copy_of(N_Vector vector) {
+  return {entries(vector).begin(), entries(vector).end()};
+}
+
+// A positive value asks for a shorter step.
+int flag_of(Evaluation outcome) {
+  return outcome == Evaluation::ok ? 0 : 1;
+}
+
 std::string cause_of(int flag) {
   switch (flag) {
     case IDA_TOO_MUCH_WORK:
@@ -66,38 +76,69 @@ std::string cause_of(int flag) {
   }
 }
 
+// It refers to the problem.
 class Driver {
  public:
-  Driver(const TestProblem& problem, double tol, std::int64_t max_steps)
+  Driver(const Problem& problem, const Options& options)
       : problem_(problem),
-        tolerances_(problem.tolerances(tol)),
+        tolerances_{{options.rtol.values().begin(), options.rtol.values().end()},
+                    {options.atol.values().begin(), options.atol.values().end()}},
         context_(new_context()),
         y_(new_vector(problem.y0)),
         yp_(new_vector(problem.yp0)),
         ida_(IDACreate(context_.get())) {
     require(IDASetErrFile(ida_.get(), nullptr));
-    require(IDAInit(ida_.get(), residual, problem.times.front(), y_.get(), yp_.get()));
+    require(IDAInit(ida_.get(), residual, problem.t0, y_.get(), yp_.get()));
     require(IDASetUserData(ida_.get(), this));
     require(IDAWFtolerances(ida_.get(), weights));
-    require(IDASetMaxNumSteps(ida_.get(), max_steps));
+    require(IDASetMaxNumSteps(ida_.get(), options.max_steps));
     attach_linear_solver();
-    mask_high_indices();
+    leave_out(options.excluded_from_error_test);
   }
 
-  Solution solve() {
+  Solution solve(const TestProblem& problem) {
     Solution solution;
-    for (std::size_t stretch = 1; stretch < problem_.times.size(); ++stretch) {
-      const double end = problem_.times[stretch];
-      const int flag = solve_stretch(problem_.times[stretch - 1], end);
+    for (std::size_t stretch = 1; stretch < problem.times.size(); ++stretch) {
+      const double end = problem.times[stretch];
+      const int flag = solve_stretch(problem.times[stretch - 1], end, end == problem.times.back());
       solution.statistics += statistics();
       if (flag < 0) {
         solution.status = cause_of(flag);
         return solution;
       }
-      problem_.cross_jump(end, entries(y_.get()), entries(yp_.get()));
+      problem.cross_jump(end, entries(y_.get()), entries(yp_.get()));
     }
-    const Vector y = entries(y_.get());
-    solution.y.assign(y.begin(), y.end());
+    solution.y = copy_of(y_.get());
+    return refusing_non_finite(solution);
+  }
+
+  // The estimated tolerances of a sensitivity are those of y, with atol divided by the scale.
+  Solution solve_with_sensitivities(const std::vector<Sensitivity>& start, double end) {
+    std::vector<Owned<N_Vector>> owned;
+    std::vector<N_Vector> s;
+    std::vector<N_Vector> sp;
+    std::vector<double> scales;
+    for (std::size_t d = 0; d < start.size(); ++d) {
+      s.push_back(owned.emplace_back(new_vector(start[d].y)).get());
+      sp.push_back(owned.emplace_back(new_vector(start[d].yp)).get());
+      scales.push_back(problem_.sensitivities[d].scale.value_or(1));
+    }
+    require(IDASensInit(ida_.get(), static_cast<int>(s.size()), IDA_STAGGERED, derivative, s.data(),
+                        sp.data()));
+    require(IDASetSensParams(ida_.get(), nullptr, scales.data(), nullptr));
+    require(IDASensEEtolerances(ida_.get()));
+    require(IDASetSensErrCon(ida_.get(), SUNTRUE));
+
+    double reached = problem_.t0;
+    const int flag = IDASolve(ida_.get(), end, &reached, y_.get(), yp_.get(), IDA_NORMAL);
+    if (flag < 0) {
+      return {.status = cause_of(flag), .statistics = statistics()};
+    }
+    require(IDAGetSens(ida_.get(), &reached, s.data()));
+    Solution solution{.y = copy_of(y_.get()), .statistics = statistics()};
+    for (N_Vector sensitivity : s) {
+      solution.sensitivities.push_back(copy_of(sensitivity));
+    }
     return refusing_non_finite(solution);
   }
 
@@ -121,26 +162,51 @@ class Driver {
       linear_solver_.reset(SUNLinSol_Dense(y_.get(), matrix_.get(), context_.get()));
     }
     require(IDASetLinearSolver(ida_.get(), linear_solver_.get(), matrix_.get()));
+    if (problem_.jacobian) {
+      require(IDASetJacFn(ida_.get(), jacobian));
+    }
   }
 
   // IDA leaves out of its error test the variables that are marked 0.
-  void mask_high_indices() {
-    std::vector<double> tested;
-    for (const int index : problem_.variable_indices()) {
-      tested.push_back(index > 1 ? 0 : 1);
+  void leave_out(const std::vector<std::size_t>& excluded) {
+    std::vector<double> tested(problem_.y0.size(), 1.0);
+    for (const std::size_t i : excluded) {
+      tested[i] = 0;
     }
-    if (!tested.empty()) {
+    if (!excluded.empty()) {
       require(IDASetId(ida_.get(), new_vector(tested).get()));
       require(IDASetSuppressAlg(ida_.get(), SUNTRUE));
     }
   }
 
-  // A positive value asks for a shorter step.
   static int residual(double t, N_Vector y, N_Vector yp, N_Vector r, void* data) {
     auto& driver = *static_cast<Driver*>(data);
     ++driver.residuals_;
-    const Evaluation outcome = driver.problem_.residual(t, entries(y), entries(yp), entries(r));
-    return outcome == Evaluation::ok ? 0 : 1;
+    const Problem& problem = driver.problem_;
+    return flag_of(problem.residual(t, entries(y), entries(yp), problem.parameters, entries(r)));
+  }
+
+  // SUNDIALS lays its matrices out as LAPACK does.
+  static int jacobian(double t, double cj, N_Vector y, N_Vector yp, N_Vector /*r*/, SUNMatrix a,
+                      void* data, N_Vector /*spare*/, N_Vector /*spare*/, N_Vector /*spare*/) {
+    const Problem& problem = static_cast<const Driver*>(data)->problem_;
+    const Vector storage = problem.band
+                               ? Vector(SM_DATA_B(a), static_cast<std::size_t>(SM_LDATA_B(a)))
+                               : Vector(SM_DATA_D(a), static_cast<std::size_t>(SM_LDATA_D(a)));
+    return flag_of(problem.jacobian(t, entries(y), entries(yp), problem.parameters, cj,
+                                    MatrixView(storage, problem.y0.size(), problem.band)));
+  }
+
+  static int derivative(int /*directions*/, double t, N_Vector y, N_Vector yp, N_Vector /*r*/,
+                        N_Vector* s, N_Vector* sp, N_Vector* results, void* data,
+                        N_Vector /*spare*/, N_Vector /*spare*/, N_Vector /*spare*/) {
+    const Problem& problem = static_cast<const Driver*>(data)->problem_;
+    std::vector<Tangent> tangents;
+    for (std::size_t d = 0; d < problem.sensitivities.size(); ++d) {
+      const SparseVector p{problem.sensitivities[d].parameters};
+      tangents.push_back({entries(s[d]), entries(sp[d]), p, entries(results[d])});
+    }
+    return flag_of(problem.derivative(t, entries(y), entries(yp), problem.parameters, tangents));
   }
 
   // 1 / (rtol |y| + atol), as IDA's own, which do not allow an rtol for each component.
@@ -155,8 +221,7 @@ class Driver {
   }
 
   // As for the other solvers, the last stretch has no stop time. IDA 6 cannot clear one.
-  int solve_stretch(double start, double end) {
-    const bool last = end == problem_.times.back();
+  int solve_stretch(double start, double end, bool last) {
     residuals_ = 0;
     require(IDAReInit(ida_.get(), start, y_.get(), yp_.get()));
     require(IDASetStopTime(ida_.get(), last ? std::numeric_limits<double>::max() : end));
@@ -179,7 +244,7 @@ class Driver {
             .newton_iterations = count(IDAGetNumNonlinSolvIters)};
   }
 
-  const TestProblem& problem_;
+  const Problem& problem_;
   Tolerances tolerances_;
   std::int64_t residuals_ = 0;
   Owned<SUNContext> context_;
@@ -197,7 +262,20 @@ std::optional<std::string> why_no_ida() {
 }
 
 Solution solve_through_ida(const TestProblem& problem, double tol, std::int64_t max_steps) {
-  return Driver(problem, tol, max_steps).solve();
+  auto [rtol, atol] = problem.tolerances(tol);
+  Options options{.rtol = std::move(rtol), .atol = std::move(atol), .max_steps = max_steps};
+  const Problem statement = statement_of(problem);
+  for (std::size_t i = 0; i < statement.indices.size(); ++i) {
+    if (statement.indices[i] > 1) {
+      options.excluded_from_error_test.push_back(i);
+    }
+  }
+  return Driver(statement, options).solve(problem);
+}
+
+Solution solve_through_idas(const Problem& problem, const std::vector<Sensitivity>& start,
+                            double end, const Options& options) {
+  return Driver(problem, options).solve_with_sensitivities(start, end);
 }
 
 }  // namespace smoothdae::testset
@@ -212,6 +290,11 @@ std::optional<std::string> why_no_ida() {
 
 Solution solve_through_ida(const TestProblem& /*problem*/, double /*tol*/,
                            std::int64_t /*max_steps*/) {
+  return {"no_peer"};
+}
+
+Solution solve_through_idas(const Problem& /*problem*/, const std::vector<Sensitivity>& /*start*/,
+                            double /*end*/, const Options& /*options*/) {
   return {"no_peer"};
 }
 

@@ -1,9 +1,11 @@
-// A second peer: IDA of SUNDIALS 6, through its public interface, if the build found it.
+// A second peer: IDA of SUNDIALS 6, through its public interface, if the build found it. The
+// library is IDAS, which is IDA with sensitivities.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "harness/solving.hpp"
 
@@ -16,5 +18,12 @@ std::optional<std::string> why_no_ida();
 /// test. It prints nothing. The status is "no_peer" without IDA.
 Solution solve_through_ida(const TestProblem& problem, double tol,
                            std::int64_t max_steps = default_max_steps);
+
+/// With sensitivities along the problem's directions, from those at the start: staggered, in the
+/// error test, and by the problem's derivative and Jacobian. Entries must be in rising order.
+/// It heeds the directions' scales, and of
+/// the options the tolerances, the bound on the steps and what is left out of the error test.
+Solution solve_through_idas(const Problem& problem, const std::vector<Sensitivity>& start,
+                            double end, const Options& options);
 
 }  // namespace smoothdae::testset

@@ -14,22 +14,6 @@ bool arrived(Status status) {
   return status == Status::ok || status == Status::record_outdated;
 }
 
-Status advance(Solver& solver, double end, const StepObserver& observe) {
-  if (!observe) {
-    return solver.advance_to(end);
-  }
-  while (solver.state().t != end) {
-    if (solver.statistics().steps >= solver.options().max_steps) {
-      return Status::too_many_steps;
-    }
-    if (const Status status = solver.step_towards(end); !arrived(status)) {
-      return status;
-    }
-    observe(solver);
-  }
-  return Status::ok;
-}
-
 // The last stretch has none, so that the solver may step beyond the end.
 std::optional<double> stop_time_of(const TestProblem& problem, std::size_t stretch) {
   return stretch + 2 < problem.times.size() ? std::optional(problem.times[stretch + 1])
@@ -55,7 +39,8 @@ Status begin_stretch(Solver& solver, const TestProblem& problem, std::size_t str
                      const std::vector<Record>& replay) {
   State state = solver.state();
   problem.cross_jump(state.t, state.y, state.yp);
-  const Status status = solver.restart(state, {}, stop_time_of(problem, stretch));
+  const std::vector<double> parameters = solver.parameters();
+  const Status status = solver.restart(state, parameters, stop_time_of(problem, stretch));
   if (status != Status::ok || replay.empty()) {
     return status;
   }
@@ -66,16 +51,28 @@ Status begin_stretch(Solver& solver, const TestProblem& problem, std::size_t str
 
 }  // namespace
 
-Problem statement_of(const TestProblem& problem) {
-  const auto residual = [&problem](double t, ConstVector y, ConstVector yp, Vector r) {
-    return problem.residual(t, y, yp, r);
-  };
-  return {.residual = residual,
-          .t0 = problem.times.front(),
-          .y0 = problem.y0,
-          .yp0 = problem.yp0,
-          .band = problem.band,
-          .indices = problem.variable_indices()};
+Status advance(Solver& solver, double end, const StepObserver& observe) {
+  if (!observe) {
+    return solver.advance_to(end);
+  }
+  while (solver.state().t != end) {
+    if (solver.statistics().steps >= solver.options().max_steps) {
+      return Status::too_many_steps;
+    }
+    if (const Status status = solver.step_towards(end); !arrived(status)) {
+      return status;
+    }
+    observe(solver);
+  }
+  return Status::ok;
+}
+
+std::vector<std::vector<double>> sensitivities_of(const State& state) {
+  std::vector<std::vector<double>> all;
+  for (const Sensitivity& sensitivity : state.sensitivities) {
+    all.push_back(sensitivity.y);
+  }
+  return all;
 }
 
 std::optional<std::string> why_no_sparse_solver() {
@@ -89,6 +86,10 @@ std::optional<std::string> why_no_sparse_solver() {
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
                         const Extras& extras) {
   Problem statement = statement_of(problem);
+  if (extras.sensitivity) {
+    statement = parametric_statement_of(problem);
+    statement.derivative = problem.derivative;
+  }
   if (extras.sparse) {
     statement.band.reset();
     statement.sparse.emplace();
@@ -112,6 +113,7 @@ Solution solve_natively(const TestProblem& problem, double tol, const Controller
     solution.replay_error = std::max(solution.replay_error, solver.replay_error());
   }
   solution.y = solver.state().y;
+  solution.sensitivities = sensitivities_of(solver.state());
   return solution;
 }
 

@@ -6,6 +6,27 @@
 #include "harness/measures.hpp"
 
 namespace smoothdae::testset {
+namespace {
+
+// With p dy/dp in the place of y. They end at the first that fails.
+std::vector<Solution> scaled_sensitivities(const TestProblem& problem,
+                                           const Controller& controller) {
+  std::vector<Solution> ends;
+  for (const double p : nearby_parameters(problem.parameter.value)) {
+    Solution& end = ends.emplace_back(solve_natively(problem.with_parameter(p), noise_tolerance,
+                                                     controller, {.sensitivity = true}));
+    if (!end.ok()) {
+      break;
+    }
+    end.y = end.sensitivities.at(0);
+    for (double& entry : end.y) {
+      entry *= p;
+    }
+  }
+  return ends;
+}
+
+}  // namespace
 
 std::vector<std::size_t> counted_components(const TestProblem& problem) {
   return problem.counted.empty() ? components(0, problem.y0.size()) : problem.counted;
@@ -49,6 +70,27 @@ std::optional<Noise> measure_noise(const TestProblem& problem, std::span<const S
     }
   }
   return Noise{std::sqrt(sum_of_squares / static_cast<double>(counted.size())), noisiest};
+}
+
+std::vector<SensitivityNoise> measure_sensitivity_noise(
+    const TestProblem& problem, const std::vector<Controller>& controllers) {
+  std::optional<TestProblem> sized;
+  std::vector<SensitivityNoise> all;
+  for (const Controller& controller : controllers) {
+    const std::vector<Solution> ends = scaled_sensitivities(problem, controller);
+    SensitivityNoise& result = all.emplace_back(SensitivityNoise{ends.back().status});
+    if (!ends.back().ok()) {
+      continue;
+    }
+    if (!sized) {
+      sized = problem;
+      sized->reference = ends[ends.size() / 2].y;
+    }
+    if (const std::optional<Noise> noise = measure_noise(*sized, ends)) {
+      result.level = noise->level;
+    }
+  }
+  return all;
 }
 
 }  // namespace smoothdae::testset

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "harness/solving.hpp"
@@ -30,5 +31,16 @@ struct Noise {
 
 /// From the solutions at the nearby parameters. Nothing if any of them failed.
 std::optional<Noise> measure_noise(const TestProblem& problem, std::span<const Solution> ends);
+
+/// The same for the sensitivity p dy/dp to the problem's parameter, from runs that it makes itself.
+struct SensitivityNoise {
+  std::string status = "ok";  ///< Or the cause of the first failure.
+  std::optional<double> level{};
+};
+
+/// One for each controller. The mixed sizes are those of the sensitivity at the parameter's own
+/// value, under the first controller.
+std::vector<SensitivityNoise> measure_sensitivity_noise(const TestProblem& problem,
+                                                        const std::vector<Controller>& controllers);
 
 }  // namespace smoothdae::testset

@@ -22,6 +22,7 @@ struct Solution {
   Statistics statistics{};        ///< Summed over the stretches between restart points.
   std::vector<Record> records{};  ///< One for each stretch, if Extras::record is set.
   double replay_error = 0;
+  std::vector<std::vector<double>> sensitivities{};  ///< Of y, for each direction.
 
   [[nodiscard]] bool ok() const { return status == "ok"; }
 };
@@ -35,6 +36,9 @@ inline constexpr std::int64_t default_max_steps = 10'000'000;
 /// Is shown the solver after each step. It does not change the steps.
 using StepObserver = std::function<void(const Solver&)>;
 
+/// Solver::advance_to(), with an observer if there is one.
+Status advance(Solver& solver, double end, const StepObserver& observe);
+
 struct Extras {
   StepObserver observe{};
   bool record = false;
@@ -42,13 +46,15 @@ struct Extras {
   std::int64_t max_steps = default_max_steps;
   bool sparse =
       false;  ///< With a pattern that the solver finds, in place of a dense or band matrix.
+  /// Along the parameter: by the problem's derivative, or else by central differences.
+  bool sensitivity = false;
 };
+
+/// Those of y, for each direction.
+std::vector<std::vector<double>> sensitivities_of(const State& state);
 
 /// The library's reason for refusing sparse problems, or nothing if it takes them.
 std::optional<std::string> why_no_sparse_solver();
-
-/// The problem as the C++ interface takes it. The residual refers to `problem`.
-Problem statement_of(const TestProblem& problem);
 
 Solution solve_natively(const TestProblem& problem, double tol, const Controller& controller,
                         const Extras& extras = {});

@@ -42,10 +42,14 @@ std::span<const TestProblem> all_problems() {
   return problems;
 }
 
-const TestProblem* find_problem(std::string_view name) {
+bool is_called(std::string_view name, std::string_view word) {
   const auto lower_case = [](unsigned char letter) { return std::tolower(letter); };
+  return std::ranges::equal(word, name, {}, lower_case);
+}
+
+const TestProblem* find_problem(std::string_view name) {
   for (const TestProblem& problem : all_problems()) {
-    if (std::ranges::equal(name, problem.name, {}, lower_case)) {
+    if (is_called(problem.name, name)) {
       return &problem;
     }
   }

@@ -3,6 +3,7 @@
 // (Amsterdam, 1998) and the CWI group.
 #include <cmath>
 
+#include "problems/derivatives.hpp"
 #include "problems/test_problem.hpp"
 
 namespace smoothdae::testset {
@@ -17,17 +18,18 @@ constexpr double mass_transfer = 3.3;   // klA
 constexpr double pressure = 0.9;
 constexpr double henry = 737;
 
-Evaluation residual(double /*t*/, ConstVector y, ConstVector yp, double k1, Vector r) {
+constexpr auto residual = [](double /*t*/, auto y, auto yp, auto k1, auto r) {
+  using std::sqrt;
   if (y[1] < 0) {
     return Evaluation::refuse;
   }
-  const double root = std::sqrt(y[1]);
-  const double rate1 = k1 * (y[0] * y[0]) * (y[0] * y[0]) * root;
-  const double rate2 = k2 * y[2] * y[3];
-  const double rate3 = k2 / equilibrium * y[0] * y[4];
-  const double rate4 = k3 * y[0] * y[3] * y[3];
-  const double rate5 = k4 * y[5] * y[5] * root;
-  const double inflow = mass_transfer * (pressure / henry - y[1]);
+  const auto root = sqrt(y[1]);
+  const auto rate1 = k1 * (y[0] * y[0]) * (y[0] * y[0]) * root;
+  const auto rate2 = k2 * y[2] * y[3];
+  const auto rate3 = k2 / equilibrium * y[0] * y[4];
+  const auto rate4 = k3 * y[0] * y[3] * y[3];
+  const auto rate5 = k4 * y[5] * y[5] * root;
+  const auto inflow = mass_transfer * (pressure / henry - y[1]);
 
   r[0] = yp[0] - (-2 * rate1 + rate2 - rate3 - rate4);
   r[1] = yp[1] - (-rate1 / 2 - rate4 - rate5 / 2 + inflow);
@@ -36,7 +38,7 @@ Evaluation residual(double /*t*/, ConstVector y, ConstVector yp, double k1, Vect
   r[4] = yp[4] - (rate2 - rate3 + rate5);
   r[5] = y[5] - association * y[0] * y[3];
   return Evaluation::ok;
-}
+};
 
 }  // namespace
 
@@ -44,7 +46,8 @@ Equations chemakzo() {
   return {.name = "chemakzo",
           .title = "Chemical Akzo Nobel",
           .implicit = residual,
-          .parameter = {"k1", 18.7}};
+          .parameter = {"k1", 18.7},
+          .derivative = derivative_of_residual(residual)};
 }
 
 }  // namespace smoothdae::testset

@@ -1,8 +1,8 @@
 #include "problems/heat2d.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace smoothdae::testset {
 namespace {
@@ -19,11 +19,11 @@ Profile parabola(std::size_t cells) {
   return v;
 }
 
-// u(i, j) = v(i) v(j)
-std::vector<double> outer_square(const Profile& v) {
+// u(i, j) = v(i) w(j)
+std::vector<double> outer_product(const Profile& v, const Profile& w) {
   std::vector<double> u;
-  u.reserve(v.size() * v.size());
-  for (const double across : v) {
+  u.reserve(v.size() * w.size());
+  for (const double across : w) {
     for (const double along : v) {
       u.push_back(across * along);
     }
@@ -31,37 +31,50 @@ std::vector<double> outer_square(const Profile& v) {
   return u;
 }
 
-// Adds what is left at time t of the start's part along sin(k pi x), which is an eigenvector of the
-// second difference with the eigenvalue -(4 / h^2) sin^2(k pi h / 2).
-void add_mode(std::size_t k, double t, const Profile& start, Profile& v) {
+// The start's part along sin(k pi x), which is an eigenvector of the second difference with the
+// eigenvalue -(4 / h^2) sin^2(k pi h / 2).
+struct Mode {
+  double decay;
+  Profile shape;
+};
+
+Mode mode_of(std::size_t k, const Profile& start) {
   const std::size_t cells = start.size() - 1;
   const double h = 1 / static_cast<double>(cells);
   const double angle = std::numbers::pi * static_cast<double>(k) * h;
-  Profile mode(start.size());
+  Mode mode{std::pow(2 * std::sin(angle / 2) / h, 2), Profile(start.size())};
   double amplitude = 0;
   for (std::size_t i = 1; i < cells; ++i) {
-    mode[i] = std::sin(angle * static_cast<double>(i));
-    amplitude += 2 * h * start[i] * mode[i];
+    mode.shape[i] = std::sin(angle * static_cast<double>(i));
+    amplitude += 2 * h * start[i] * mode.shape[i];
   }
-  amplitude *= std::exp(-std::pow(2 * std::sin(angle / 2) / h, 2) * t);
-  for (std::size_t i = 1; i < cells; ++i) {
-    v[i] += amplitude * mode[i];
+  for (double& entry : mode.shape) {
+    entry *= amplitude;
   }
+  return mode;
+}
+
+// The solution v(p t) in one dimension, and its derivative with respect to p at 1.
+struct Rod {
+  Profile v;
+  Profile sensitivity;
+};
+
+Rod rod_at(std::size_t cells, double t) {
+  const Profile start = parabola(cells);
+  Rod rod{Profile(start.size()), Profile(start.size())};
+  for (std::size_t k = 1; k < cells; ++k) {
+    const Mode mode = mode_of(k, start);
+    const double left = std::exp(-mode.decay * t);
+    for (std::size_t i = 1; i < cells; ++i) {
+      rod.v[i] += left * mode.shape[i];
+      rod.sensitivity[i] -= mode.decay * t * left * mode.shape[i];
+    }
+  }
+  return rod;
 }
 
 }  // namespace
-
-void Heat2d::residual(ConstVector u, ConstVector up, Vector r) const {
-  std::ranges::copy(u.first(side()), r.begin());
-  std::ranges::copy(u.last(side()), r.last(side()).begin());
-  for (std::size_t row = side(); row + side() < u.size(); row += side()) {
-    r[row] = u[row];
-    for (std::size_t k = row + 1; k < row + cells; ++k) {
-      r[k] = up[k] - coupling() * (neighbours(u, k) - 4 * u[k]);
-    }
-    r[row + cells] = u[row + cells];
-  }
-}
 
 std::vector<Position> Heat2d::pattern() const {
   std::vector<Position> positions;
@@ -75,7 +88,7 @@ std::vector<Position> Heat2d::pattern() const {
 }
 
 std::vector<double> Heat2d::initial_values() const {
-  return outer_square(parabola(cells));
+  return outer_product(parabola(cells), parabola(cells));
 }
 
 // The residual at u' = 0 is minus the slope, and is 0 on the edge.
@@ -90,12 +103,35 @@ std::vector<double> Heat2d::initial_slopes() const {
 
 // The start is a product, so the solution is the product of two solutions in one dimension.
 std::vector<double> Heat2d::exact(double t) const {
-  const Profile start = parabola(cells);
-  Profile v(side());
+  const Rod rod = rod_at(cells, t);
+  return outer_product(rod.v, rod.v);
+}
+
+std::vector<double> Heat2d::exact_sensitivity(double t) const {
+  const Rod rod = rod_at(cells, t);
+  return outer_product(rod.sensitivity, rod.v);
+}
+
+// The product of modes k and m decays at the rate mu = p1 decay(k) + p2 decay(m). So its integral
+// is I = (1 - exp(-mu t)) / mu times its first sum, and dI / d mu = (t exp(-mu t) - I) / mu.
+Heat2d::Integral Heat2d::exact_integral(double t) const {
+  std::vector<double> decays;
+  std::vector<double> sums;
   for (std::size_t k = 1; k < cells; ++k) {
-    add_mode(k, t, start, v);
+    const Mode mode = mode_of(k, parabola(cells));
+    decays.push_back(mode.decay);
+    sums.push_back(std::accumulate(mode.shape.begin(), mode.shape.end(), 0.0));
   }
-  return outer_square(v);
+  Integral total;
+  for (std::size_t k = 0; k < sums.size(); ++k) {
+    for (std::size_t m = 0; m < sums.size(); ++m) {
+      const double mu = decays[k] + decays[m];
+      const double integral = -std::expm1(-mu * t) / mu;
+      total.value += sums[k] * sums[m] * integral;
+      total.derivative += sums[k] * sums[m] * decays[k] * (t * std::exp(-mu * t) - integral) / mu;
+    }
+  }
+  return total;
 }
 
 }  // namespace smoothdae::testset

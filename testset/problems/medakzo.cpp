@@ -6,6 +6,7 @@
 // alternate: u1, v1, u2, v2, ... The supply at x = 0 ends at t = 5.
 #include <cstddef>
 
+#include "problems/derivatives.hpp"
 #include "problems/test_problem.hpp"
 
 namespace smoothdae::testset {
@@ -15,13 +16,13 @@ constexpr std::size_t points = 200;
 constexpr double dz = 1.0 / points;
 constexpr double c = 4;
 
-void slope(double t, ConstVector y, double k, Vector f) {
+constexpr auto slope = [](double t, auto y, auto k, auto f) {
   const double supply = t <= 5 ? 2 : 0;
   for (std::size_t j = 0; j < points; ++j) {
-    const double u = y[2 * j];
-    const double left = j == 0 ? supply : y[2 * j - 2];
-    const double right = j + 1 == points ? u : y[2 * j + 2];
-    const double reaction = k * u * y[2 * j + 1];
+    const auto u = y[2 * j];
+    const auto left = j == 0 ? supply : y[2 * j - 2];
+    const auto right = j + 1 == points ? u : y[2 * j + 2];
+    const auto reaction = k * u * y[2 * j + 1];
 
     const double offset = static_cast<double>(j + 1) * dz - 1;
     const double cube = offset * offset * offset;
@@ -31,7 +32,7 @@ void slope(double t, ConstVector y, double k, Vector f) {
         alpha * (right - left) / (2 * dz) + beta * (left - 2 * u + right) / (dz * dz) - reaction;
     f[2 * j + 1] = -reaction;
   }
-}
+};
 
 }  // namespace
 
@@ -40,6 +41,7 @@ Equations medakzo() {
           .title = "Medical Akzo Nobel",
           .slope = slope,
           .parameter = {"k", 100},
+          .derivative = derivative_of_slope(slope),
           .band = Band{2, 2},
           .absolute_scd = true,
           // The reference was computed with a tolerance of 1e-10, and is off by 1.5e-10.

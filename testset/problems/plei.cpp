@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstddef>
 
+#include "problems/derivatives.hpp"
 #include "problems/test_problem.hpp"
 
 namespace smoothdae::testset {
@@ -15,32 +16,33 @@ namespace {
 
 constexpr std::size_t stars = 7;
 
-void slope(double /*t*/, ConstVector y, double m1, Vector f) {
-  const std::array<double, stars> mass{m1, 2, 3, 4, 5, 6, 7};
-  const ConstVector a = y.subspan(0, stars);
-  const ConstVector b = y.subspan(stars, stars);
-  const ConstVector velocities = y.subspan(2 * stars, 2 * stars);
-  const Vector u_dot = f.subspan(2 * stars, stars);
-  const Vector v_dot = f.subspan(3 * stars, stars);
+constexpr auto slope = [](double /*t*/, auto y, auto m1, auto f) {
+  using std::sqrt;
+  const std::array<decltype(m1), stars> mass{m1, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0};
+  const auto a = y.subspan(0, stars);
+  const auto b = y.subspan(stars, stars);
+  const auto velocities = y.subspan(2 * stars, 2 * stars);
+  const auto u_dot = f.subspan(2 * stars, stars);
+  const auto v_dot = f.subspan(3 * stars, stars);
 
   std::ranges::copy(velocities, f.begin());
-  std::ranges::fill(u_dot, 0.0);
-  std::ranges::fill(v_dot, 0.0);
+  std::fill(u_dot.begin(), u_dot.end(), 0.0);
+  std::fill(v_dot.begin(), v_dot.end(), 0.0);
   for (std::size_t i = 0; i < stars; ++i) {
     for (std::size_t j = i + 1; j < stars; ++j) {
-      const double da = a[j] - a[i];
-      const double db = b[j] - b[i];
-      const double distance_squared = da * da + db * db;
-      const double inverse_cube = 1 / (distance_squared * std::sqrt(distance_squared));
-      const double pull_a = da * inverse_cube;
-      const double pull_b = db * inverse_cube;
+      const auto da = a[j] - a[i];
+      const auto db = b[j] - b[i];
+      const auto distance_squared = da * da + db * db;
+      const auto inverse_cube = 1 / (distance_squared * sqrt(distance_squared));
+      const auto pull_a = da * inverse_cube;
+      const auto pull_b = db * inverse_cube;
       u_dot[i] += mass[j] * pull_a;
       v_dot[i] += mass[j] * pull_b;
       u_dot[j] -= mass[i] * pull_a;
       v_dot[j] -= mass[i] * pull_b;
     }
   }
-}
+};
 
 }  // namespace
 
@@ -49,6 +51,7 @@ Equations plei() {
           .title = "Pleiades",
           .slope = slope,
           .parameter = {"m1", 1},
+          .derivative = derivative_of_slope(slope),
           .counted = components(0, 2 * stars)};
 }
 

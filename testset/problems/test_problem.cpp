@@ -85,4 +85,25 @@ double TestProblem::check_error() const {
   return worst;
 }
 
+Problem statement_of(const TestProblem& problem) {
+  const auto residual = [&problem](double t, ConstVector y, ConstVector yp, Vector r) {
+    return problem.residual(t, y, yp, r);
+  };
+  return {.residual = residual,
+          .t0 = problem.times.front(),
+          .y0 = problem.y0,
+          .yp0 = problem.yp0,
+          .band = problem.band,
+          .indices = problem.variable_indices()};
+}
+
+Problem parametric_statement_of(const TestProblem& problem) {
+  Problem statement = statement_of(problem);
+  statement.residual = [&problem](double t, ConstVector y, ConstVector yp, ConstVector p,
+                                  Vector r) { return problem.residual_with(p[0], t, y, yp, r); };
+  statement.parameters = {problem.parameter.value};
+  statement.sensitivities = {{.parameters = {{0, 1}}, .scale = std::abs(problem.parameter.value)}};
+  return statement;
+}
+
 }  // namespace smoothdae::testset

@@ -46,6 +46,8 @@ struct Equations {
   /// ... and a DAE gives its residual.
   Evaluation (*implicit)(double t, ConstVector y, ConstVector yp, double p, Vector r) = nullptr;
   Parameter parameter{};
+  /// Of the residual, with the parameter as the only entry of p. Only some problems have it.
+  Derivative derivative{};
   /// Needed only if some variable has an index above 1.
   std::vector<IndexRun> index_runs{};
   std::optional<Band> band{};
@@ -129,10 +131,19 @@ struct TestProblem : Equations {
   [[nodiscard]] double check_error() const;
 };
 
+/// The problem as the C++ interface takes it. The residual refers to `problem`.
+Problem statement_of(const TestProblem& problem);
+
+/// The same with its parameter as p and the sensitivity to that, but without its derivative.
+Problem parametric_statement_of(const TestProblem& problem);
+
 /// In alphabetical order.
 std::span<const TestProblem> all_problems();
 
-/// Null for an unknown name. Letter case does not matter.
+/// Whether the word is that name, in any letter case.
+bool is_called(std::string_view name, std::string_view word);
+
+/// Null for an unknown name.
 const TestProblem* find_problem(std::string_view name);
 
 }  // namespace smoothdae::testset

@@ -18,6 +18,10 @@ std::string list_of_problems() {
   return list;
 }
 
+UsageError unknown_problem(const std::string& word, const std::string& names) {
+  return UsageError{"no problem is called \"" + word + "\"; the names are " + names};
+}
+
 std::string parse_controller(const std::string& word) {
   const auto place = control::place_of(word);
   if (!place) {
@@ -65,8 +69,7 @@ std::vector<const TestProblem*> parse_problems(const std::vector<std::string>& w
   for (const std::string& word : words) {
     const TestProblem* problem = find_problem(control::trimmed(word));
     if (problem == nullptr) {
-      throw UsageError("no problem is called \"" + word + "\"; the names are " +
-                       list_of_problems());
+      throw unknown_problem(word, list_of_problems());
     }
     add_once(problems, problem);
   }
@@ -76,6 +79,28 @@ std::vector<const TestProblem*> parse_problems(const std::vector<std::string>& w
     }
   }
   return problems;
+}
+
+std::vector<SensitivityProblem> parse_cases(const std::vector<std::string>& words,
+                                            const std::vector<SensitivityProblem>& offered) {
+  std::string names;
+  for (const SensitivityProblem& problem : offered) {
+    append_item(names, problem.name);
+  }
+  std::vector<SensitivityProblem> chosen;
+  for (const std::string& word : words) {
+    const auto is_named = [&word](const SensitivityProblem& problem) {
+      return is_called(problem.name, control::trimmed(word));
+    };
+    const auto found = std::ranges::find_if(offered, is_named);
+    if (found == offered.end()) {
+      throw unknown_problem(word, names);
+    }
+    if (std::ranges::none_of(chosen, is_named)) {
+      chosen.push_back(*found);
+    }
+  }
+  return words.empty() ? offered : chosen;
 }
 
 }  // namespace smoothdae::testset

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "problems/sensitivity_problem.hpp"
 #include "problems/test_problem.hpp"
 
 namespace smoothdae::testset {
@@ -22,5 +23,9 @@ std::vector<std::string> parse_controllers(const std::vector<std::string>& words
 
 /// Each once. No name means all.
 std::vector<const TestProblem*> parse_problems(const std::vector<std::string>& words);
+
+/// The same among those that a study offers.
+std::vector<SensitivityProblem> parse_cases(const std::vector<std::string>& words,
+                                            const std::vector<SensitivityProblem>& offered);
 
 }  // namespace smoothdae::testset

@@ -15,9 +15,11 @@ namespace smoothdae::testset {
 /// The command line, checked and with its defaults filled in. Each command reads what it needs.
 struct Request {
   std::vector<const TestProblem*> problems{};
+  std::vector<std::string> cases{};  ///< Names of problems with sensitivities, not yet checked.
   std::vector<std::string> controllers{};
   Interface way_in = Interface::native;
   double tol = 0;
+  bool tol_given = false;
   std::vector<double> tolerances{};  ///< Of a sweep, from loose to tight.
   bool tightest_given = false;
   int repeats = 1;
@@ -41,10 +43,16 @@ Report sweep_problems(const Request& request);
 Report bench_problems(const Request& request);
 Report study_ensemble(const Request& request);
 Report study_filters(const Request& request);
+Report study_foodweb(const Request& request);
 Report study_grid(const Request& request);
 Report study_heat2d(const Request& request);
+Report study_idas(const Request& request);
 Report study_meeker(const Request& request);
 Report study_noise(const Request& request);
+Report study_parameters(const Request& request);
+Report study_references(const Request& request);
+Report study_scaling(const Request& request);
+Report study_sensitivity_noise(const Request& request);
 Report study_smoothness(const Request& request);
 Report study_sparse(const Request& request);
 

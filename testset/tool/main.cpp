@@ -31,7 +31,9 @@ constexpr unsigned plot = 1U << 6U;
 constexpr unsigned repeats = 1U << 7U;
 constexpr unsigned threads = 1U << 8U;
 constexpr unsigned size = 1U << 9U;
-constexpr unsigned tba = 1U << 10U;  // Problems, but tba if none is named.
+constexpr unsigned tba = 1U << 10U;    // Problems, but tba if none is named.
+constexpr unsigned cases = 1U << 11U;  // Problems with sensitivities, which have their own Tol.
+constexpr unsigned controllers = 1U << 12U;  // All, if none is named.
 }  // namespace takes
 
 enum class Kind { table, sweep, study };
@@ -46,7 +48,7 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 12> commands = {{
+constexpr std::array<Command, 18> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
@@ -68,8 +70,20 @@ constexpr std::array<Command, 12> commands = {{
      takes::tba | takes::tol | takes::controller | takes::repeats},
     {"ensemble", "Many solves on several threads, against one thread", Kind::study, study_ensemble,
      takes::ten | takes::tol | takes::threads | takes::repeats},
-    {"heat2d", "Time and memory from a thousand unknowns to a million", Kind::study, study_heat2d,
+    {"scaling", "Time and memory from a thousand unknowns to a million", Kind::study, study_scaling,
      takes::size | takes::repeats},
+    {"heat2d", "Sensitivities of the heat equation, as in Meeker's thesis", Kind::study,
+     study_heat2d, takes::controllers | takes::repeats | takes::plot},
+    {"foodweb", "Sensitivities of the food web, as in Meeker's thesis", Kind::study, study_foodweb,
+     takes::controllers | takes::repeats | takes::plot},
+    {"references", "Every way to compute sensitivities, against reference values", Kind::study,
+     study_references, takes::cases | takes::tol},
+    {"sensitivity-noise", "The noise in a sensitivity as its parameter moves", Kind::study,
+     study_sensitivity_noise, takes::ten | takes::controller},
+    {"idas", "Evaluations against IDAS's, at equal accuracy of the sensitivities", Kind::study,
+     study_idas, takes::cases | takes::range},
+    {"parameters", "The time that each further sensitivity takes, on pollu", Kind::study,
+     study_parameters, takes::tol | takes::repeats | takes::plot},
 }};
 
 constexpr const char* default_tightest = "1e-10";
@@ -79,9 +93,9 @@ const char* default_tol(const Command& command) {
   return command.accepts(takes::tba) ? "1e-4" : "1e-6";
 }
 
-// A command that repeats its runs takes fewer tolerances.
+// A command that repeats its runs, or has long ones, takes fewer tolerances.
 int default_per_decade(const Command& command) {
-  return command.accepts(takes::repeats) ? 2 : 10;
+  return command.accepts(takes::repeats | takes::cases) ? 2 : 10;
 }
 
 std::map<std::string, Interface> interfaces() {
@@ -103,6 +117,7 @@ std::vector<std::string> names_of_interfaces() {
 struct Words {
   std::string format = "table";
   std::vector<std::string> problems;
+  std::vector<std::string> cases;
   std::optional<std::string> tol;
   std::string from = "1e-4";
   std::optional<std::string> to;
@@ -133,7 +148,7 @@ void declare_timing_options(const Command& command, CLI::App& app, Words& words)
   }
 }
 
-void declare_options(const Command& command, CLI::App& app, Words& words) {
+void declare_problems(const Command& command, CLI::App& app, Words& words) {
   if (command.accepts(takes::problems)) {
     app.add_option("problems", words.problems, "The problems to solve; all if none is named");
   }
@@ -143,9 +158,16 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
   if (command.accepts(takes::tba)) {
     app.add_option("problems", words.problems, "The problems to solve; tba if none is named");
   }
+  if (command.accepts(takes::cases)) {
+    app.add_option("problems", words.cases, "The problems to solve; all if none is named");
+  }
+}
+
+void declare_options(const Command& command, CLI::App& app, Words& words) {
+  declare_problems(command, app, words);
   if (command.accepts(takes::tol)) {
     app.add_option("--tol", words.tol, "The tolerance, as 1e-6 or 1d-6")
-        ->default_str(default_tol(command));
+        ->default_str(command.accepts(takes::cases) ? "each problem's own" : default_tol(command));
   }
   if (command.accepts(takes::range)) {
     app.add_option("--from", words.from, "The loosest tolerance")->capture_default_str();
@@ -154,10 +176,11 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
         ->check(CLI::Range(1, 1000))
         ->default_str(std::to_string(default_per_decade(command)));
   }
-  if (command.accepts(takes::controller)) {
+  if (command.accepts(takes::controller | takes::controllers)) {
+    const bool all = command.accepts(takes::controllers);
     app.add_option("--controller", words.controllers, "Any of " + control::list_of_names())
         ->allow_extra_args(false)
-        ->default_str(std::string(Controller::names().front()));
+        ->default_str(std::string(all ? "all" : Controller::names().front()));
   }
   if (command.accepts(takes::way_in)) {
     app.add_option("--interface", words.way_in,
@@ -247,6 +270,9 @@ Request request_of(const Command& command, Words words) {
   if (words.problems.empty() && command.accepts(takes::tba)) {
     words.problems = {"tba"};
   }
+  if (words.controllers.empty() && command.accepts(takes::controllers)) {
+    words.controllers.assign(Controller::names().begin(), Controller::names().end());
+  }
   if (words.controllers.empty()) {
     words.controllers.emplace_back(Controller::names().front());
   }
@@ -257,9 +283,11 @@ Request request_of(const Command& command, Words words) {
     throw UsageError("--from is " + words.from + ", but must not be below --to, " + tightest);
   }
   return {.problems = parse_problems(words.problems),
+          .cases = words.cases,
           .controllers = parse_controllers(words.controllers),
           .way_in = way_in,
           .tol = parse_tolerance("--tol", words.tol.value_or(default_tol(command))),
+          .tol_given = words.tol.has_value(),
           .tolerances =
               tolerance_range(from, to, words.per_decade.value_or(default_per_decade(command))),
           .tightest_given = words.to.has_value(),

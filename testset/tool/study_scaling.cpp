@@ -84,9 +84,9 @@ std::vector<Cell> row_of(const Case& one, const HeatRun& run) {
 
 }  // namespace
 
-Report study_heat2d(const Request& request) {
+Report study_scaling(const Request& request) {
   use_one_blas_thread();
-  Study study{.name = "heat2d",
+  Study study{.name = "scaling",
               .table = {.columns = {"solver", "unknowns", "status", "error", "steps", "residuals",
                                     "iterations", "factorizations", "seconds", "ms_per_step",
                                     "ns_per_step", "ns_per_iteration", "solver_share", "vectors"}},

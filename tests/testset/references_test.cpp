@@ -1,0 +1,72 @@
+// Every corrector, residual method and linear solver against reference values.
+#include <gtest/gtest.h>
+
+#include <string>
+#include <tuple>
+
+#include "harness/combinations.hpp"
+#include "harness/noise.hpp"
+
+namespace smoothdae::testset {
+namespace {
+
+using Choices = std::tuple<SensitivityCorrector, ResidualMethod, LinearMethod>;
+
+class References : public testing::TestWithParam<Choices> {
+ protected:
+  void SetUp() override {
+    if (const auto reason = why_no_sparse_solver(); reason && way_.linear == LinearMethod::sparse) {
+      GTEST_SKIP() << *reason;
+    }
+  }
+
+  void expect_to_meet(const SensitivityProblem& problem) const {
+    SCOPED_TRACE(problem.name);
+    ASSERT_FALSE(problem.references.empty());
+    const Result result = solve_by(way_, problem, problem.tol);
+    ASSERT_TRUE(result.ok()) << result.report();
+    const Errors errors = errors_of(problem, result.outputs);
+    const Errors bounds = bounds_for(way_.residuals, problem, problem.tol);
+    EXPECT_LE(errors.values, bounds.values);
+    EXPECT_LE(errors.sensitivities, bounds.sensitivities);
+  }
+
+ private:
+  Combination way_ = std::make_from_tuple<Combination>(GetParam());
+};
+
+TEST_P(References, Heat2d) {
+  expect_to_meet(heat2d(8));
+}
+
+// The references at t = 0 hold the predators' first sensitivities.
+TEST_P(References, Foodweb) {
+  expect_to_meet(foodweb().until(0.01));
+}
+
+TEST_P(References, ExactGradients) {
+  for (const SensitivityProblem& problem : {index1(), index2(), index2_linear()}) {
+    expect_to_meet(problem);
+  }
+}
+
+std::string name_of_test(const testing::TestParamInfo<Choices>& info) {
+  const auto [corrector, residuals, linear] = info.param;
+  return name_of(corrector) + "_" + name_of(residuals) + "_" + name_of(linear);
+}
+
+INSTANTIATE_TEST_SUITE_P(Sensitivities, References,
+                         testing::Combine(testing::ValuesIn(correctors),
+                                          testing::ValuesIn(residual_methods),
+                                          testing::ValuesIn(linear_methods)),
+                         name_of_test);
+
+TEST(SensitivityNoise, IsAtMostATenthOfThatUnderClassic) {
+  for (const char* name : {"chemakzo", "hires"}) {
+    const auto noise = measure_sensitivity_noise(*find_problem(name), {Controller::classic(), {}});
+    EXPECT_LT(noise[1].level.value(), noise[0].level.value() / 10) << name;
+  }
+}
+
+}  // namespace
+}  // namespace smoothdae::testset
