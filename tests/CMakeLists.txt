@@ -177,6 +177,9 @@ if(SMOOTHDAE_HAS_KLU)
   add_example(chain.c smoothdae "1999 entries, y\\[1\\] = ${one_over_e}")
 endif()
 add_example(sensitivities.c smoothdae "dy/dp = -0\\.3679, dy/dy0 = 0\\.3679, dq/dp = -0\\.2642, dq/dy0 = 0\\.6321")  # 2 / e - 1
+# -1 / e^2, and 5 / (8 e^4) - 1 / 8.
+add_example(sensitivities.cpp smoothdae "of z: -0\\.1353[0-9]*, of the integral: -0\\.1135")
+add_example(jumps.cpp smoothdae "t = 1\\.7519[0-9]*, dt/dp = 2\\.3479")
 add_example(bounce.c smoothdae "t = 1\\.7519, dt/dp = 2\\.3479")  # (2 + 4 * 0.8) sqrt(2 / g)
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
 

@@ -93,7 +93,7 @@ enum class DifferenceFormula {
 /// How far a difference goes along a direction.
 enum class Increment {
   /// c max(|p|, 1 / |v|), where c is the factor, and v holds the error weights of the sensitivity
-  /// over those of the state. Li and Petzold, J. Comput. Appl. Math. 125 (2000) 131.
+  /// over those of the state. It is DASPK 3.1's.
   published,
   /// The same, but at most c times the direction's scale, and so that y moves by at most 10 c of
   /// its size.

@@ -1,5 +1,6 @@
 #include "api/solve.hpp"
 
+#include <cstdint>
 #include <string>
 #include <utility>
 
@@ -8,6 +9,43 @@
 #include "smoothdae/solver.hpp"
 
 namespace smoothdae {
+
+namespace {
+
+// Collects outputs and events. Returns false if the events used up the steps for one output, as
+// those of a ball that bounces ever faster do.
+bool collect(Solver& solver, const std::vector<double>& times, bool terminal, Result& result) {
+  std::int64_t steps_at_output = solver.statistics().steps;
+  while (result.outputs.size() < times.size()) {
+    const Status status = solver.advance_to(times[result.outputs.size()]);
+    if (status == Status::ok || status == Status::record_outdated) {
+      result.outputs.push_back(solver.state());
+      steps_at_output = solver.statistics().steps;
+      continue;
+    }
+    if (status == Status::event) {
+      result.events.push_back({solver.state(), solver.crossed()});
+    }
+    if (status != Status::event || terminal) {
+      break;
+    }
+    if (solver.statistics().steps - steps_at_output > solver.options().max_steps) {
+      return false;
+    }
+  }
+  return true;
+}
+
+Status final_status(Solver& solver) {
+  if (solver.status() != Status::event) {
+    return solver.status();
+  }
+  // An event hides an outdated record until the next call, which need not move to show it.
+  const Status next = solver.advance_to(solver.state().t);
+  return next == Status::ok ? Status::event : next;
+}
+
+}  // namespace
 
 Result api::solve_with(Solver& solver, const Problem& problem, const std::vector<double>& times) {
   if (solver.status() != Status::invalid_input) {
@@ -19,27 +57,14 @@ Result api::solve_with(Solver& solver, const Problem& problem, const std::vector
   }
   Result result;
   result.outputs.reserve(times.size());
-  while (result.outputs.size() < times.size()) {
-    const Status status = solver.advance_to(times[result.outputs.size()]);
-    if (status == Status::ok || status == Status::record_outdated) {
-      result.outputs.push_back(solver.state());
-      continue;
-    }
-    if (status == Status::event) {
-      result.events.push_back({solver.state(), solver.crossed()});
-    }
-    if (status != Status::event || problem.events.terminal) {
-      break;
-    }
-  }
-  if (solver.status() == Status::event) {
-    // An event hides an outdated record until the next call, which need not move to show it.
-    const Status next = solver.advance_to(solver.state().t);
-    result.status = next == Status::ok ? Status::event : next;
+  if (collect(solver, times, problem.events.terminal, result)) {
+    result.status = final_status(solver);
+    result.message = solver.message();
   } else {
-    result.status = solver.status();
+    result.status = Status::too_many_steps;
+    result.message = "at t = " + text(solver.state().t) + ", after " +
+                     std::to_string(result.events.size()) + " events, max_steps was used up";
   }
-  result.message = solver.message();
   result.last = solver.state();
   result.record = solver.record();
   result.replay_error = solver.replay_error();

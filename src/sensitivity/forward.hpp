@@ -4,8 +4,8 @@
 //
 //   (dF/dy + cj dF/dy') e = -(the residual of its prediction),
 //
-// so the state's factors serve in an iteration like the state's. The three ways to arrange that
-// are compared by Li, Petzold and Zhu, Appl. Numer. Math. 32 (2000) 161.
+// so the state's factors serve in an iteration like the state's. For the three ways to arrange
+// that, see Petzold, Serban, Li, Raha and Cao, section 2.1.
 #pragma once
 
 #include <optional>

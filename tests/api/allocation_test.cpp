@@ -111,6 +111,27 @@ TEST(Allocation, NorDoesItWithAnInitialization) {
   expect_restarts_without_allocation(problem);
 }
 
+TEST(Allocation, NorDoSensitivitiesQuadraturesAndJumps) {
+  const auto first = [](double, ConstVector y, ConstVector, Vector f) { f[0] = y[0] - 0.5; };
+  const auto refill = [](double, ConstVector, ConstVector, Vector after) { after[0] = 1; };
+  Problem problem{.residual = [](double, ConstVector y, ConstVector yp, ConstVector p,
+                                 Vector r) { r[0] = yp[0] + p[0] * y[0]; },
+                  .y0 = {1},
+                  .yp0 = {-2},
+                  .parameters = {2},
+                  .events = {first, {Crossing::falling}},
+                  .sensitivities = each_parameter(1),
+                  .quadratures = {1, first},
+                  .derived = {1, first}};
+  problem.events.jumps = {{refill}};
+  Solver solver(problem);
+  const std::size_t before = allocations;
+  const std::array statuses = {solver.advance_to(0.5), solver.advance_to(0.5)};
+  EXPECT_EQ(allocations, before);
+  EXPECT_THAT(statuses, testing::ElementsAre(Status::event, Status::ok));
+  EXPECT_NEAR(solver.state().sensitivities[0].y[0], -std::exp(-1), 1e-4);  // y = 2 exp(-p t)
+}
+
 int decay_at_rate(double /*t*/, const double* y, const double* yp, const double* p, double* r,
                   void* /*data*/) {
   r[0] = yp[0] + p[0] * y[0];

@@ -223,7 +223,8 @@ TEST(Sensitivities, DifferencesTakeThePublishedIncrement) {
       return 0;
     };
     ASSERT_EQ(program.call(1), 1);
-    // The first step is tiny. The weights are 1e-8 times (4, 10) for the state, and times (1, 1) for its sensitivity.
+    // The first step is tiny. The weights are 1e-8 times (4, 10) for the state, and times (1, 1)
+    // for its sensitivity.
     const double d = factor / std::hypot(1.0 / 4, 1.0 / 10);
     EXPECT_NEAR(moves.at(0), d, 1e-6 * d);
     EXPECT_NEAR(moves.at(1), -d, 1e-6 * d);

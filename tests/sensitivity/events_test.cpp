@@ -62,6 +62,17 @@ void expect_the_closed_form(const State& end) {
   }
 }
 
+TEST(Events, EndlessJumpsUseUpTheStepsOfOneOutput) {
+  Problem problem = ball();
+  problem.parameters[1] = 1;
+  problem.events.jumps = {{bounce}};
+  const Result result = solve(problem, {1e9}, {.max_steps = 2000});
+  EXPECT_EQ(result.status, Status::too_many_steps);
+  EXPECT_THAT(result.message, testing::HasSubstr("events"));
+  EXPECT_GT(result.events.size(), 3);
+  EXPECT_LT(result.statistics.steps, 4000);
+}
+
 TEST(Events, TheirSensitivitiesFollowTheirTime) {
   Problem problem = ball();
   problem.events.terminal = true;

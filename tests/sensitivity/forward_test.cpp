@@ -64,7 +64,8 @@ TEST(Forward, DifferencesAreAsGoodAsTheirIncrementAtAnyTolerance) {
         const Result result = solve(Hyperbola::problem(false), {1}, options);
         ASSERT_TRUE(result.ok()) << result.report();
         EXPECT_LT(largest_error(result.last), bound);
-        EXPECT_LT(result.statistics.steps, 1000);
+        const Result exact = solve(Hyperbola::problem(true), {1}, options);
+        EXPECT_LT(result.statistics.steps, 3 * exact.statistics.steps);
       }
     }
   }

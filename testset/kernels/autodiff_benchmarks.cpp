@@ -8,15 +8,12 @@
 #include "google_benchmark.hpp"
 #include "smoothdae/autodiff.hpp"
 
-#ifdef SMOOTHDAE_HAS_EIGEN
-#include <Eigen/Core>
-#include <unsupported/Eigen/AutoDiff>
-#endif
-#ifdef SMOOTHDAE_HAS_CERES
+#ifdef SMOOTHDAE_NUMBER_TYPES
 #include <ceres/jet.h>
-#endif
-#ifdef SMOOTHDAE_HAS_SACADO
+
+#include <Eigen/Core>
 #include <Sacado_Fad_SFad.hpp>
+#include <unsupported/Eigen/AutoDiff>
 #endif
 
 namespace smoothdae::kernels {
@@ -120,6 +117,7 @@ BENCHMARK_TEMPLATE(sweep, Tanks, Duals<8>)->Apply(with_and_without_avx2);
 BENCHMARK_TEMPLATE(sweep, Pollu, Duals<12>)->Apply(with_and_without_avx2);
 BENCHMARK_TEMPLATE(sweep, Tanks, Duals<12>)->Apply(with_and_without_avx2);
 
+#ifdef SMOOTHDAE_NUMBER_TYPES
 // The access to another library's Type, whose value and rates Parts finds.
 template <class Type, std::size_t count, class Parts>
 struct Foreign {
@@ -136,7 +134,6 @@ struct Foreign {
   }
 };
 
-#ifdef SMOOTHDAE_HAS_EIGEN
 struct EigenParts {
   static double& value(auto& x) { return x.value(); }
   static auto& rate(auto& x, int k) { return x.derivatives()[k]; }
@@ -148,9 +145,7 @@ BENCHMARK_TEMPLATE(sweep, Pollu, EigenAutoDiff<4>)->Apply(with_and_without_avx2)
 BENCHMARK_TEMPLATE(sweep, Tanks, EigenAutoDiff<4>)->Apply(with_and_without_avx2);
 BENCHMARK_TEMPLATE(sweep, Pollu, EigenAutoDiff<8>)->Apply(with_and_without_avx2);
 BENCHMARK_TEMPLATE(sweep, Tanks, EigenAutoDiff<8>)->Apply(with_and_without_avx2);
-#endif
 
-#ifdef SMOOTHDAE_HAS_CERES
 struct CeresParts {
   static double& value(auto& x) { return x.a; }
   static auto& rate(auto& x, int k) { return x.v[k]; }
@@ -161,9 +156,7 @@ BENCHMARK_TEMPLATE(sweep, Pollu, CeresJet<4>)->Apply(with_and_without_avx2);
 BENCHMARK_TEMPLATE(sweep, Tanks, CeresJet<4>)->Apply(with_and_without_avx2);
 BENCHMARK_TEMPLATE(sweep, Pollu, CeresJet<8>)->Apply(with_and_without_avx2);
 BENCHMARK_TEMPLATE(sweep, Tanks, CeresJet<8>)->Apply(with_and_without_avx2);
-#endif
 
-#ifdef SMOOTHDAE_HAS_SACADO
 struct SacadoParts {
   static double& value(auto& x) { return x.val(); }
   static auto& rate(auto& x, int k) { return x.fastAccessDx(k); }
