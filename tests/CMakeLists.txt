@@ -32,24 +32,21 @@ function(add_suite name)
 endfunction()
 
 add_suite(core
-  SOURCES control/order_rules_test.cpp control/planner_test.cpp control/step_rules_test.cpp
-          linear/linear_test.cpp linear/gmres_test.cpp newton/rules_test.cpp bdf/bdf_test.cpp
+  SOURCES bdf/bdf_test.cpp control/order_rules_test.cpp control/planner_test.cpp
+          control/step_rules_test.cpp linear/coloured_test.cpp linear/exact_sampler_test.cpp
+          linear/gmres_test.cpp linear/linear_test.cpp linear/lu_test.cpp linear/pattern_test.cpp
+          newton/linear_step_test.cpp newton/rules_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
-target_sources(core_tests PRIVATE newton/linear_step_test.cpp linear/lu_test.cpp)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
 # The interfaces are tested through the shared libraries, and so through what those export.
 add_suite(api
-  SOURCES api/c_api_test.cpp api/ensemble_test.cpp api/events_test.cpp api/failures_test.cpp api/initialization_test.cpp
-          api/index_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp api/solver_test.cpp
-          api/work_test.cpp
+  SOURCES api/autodiff_test.cpp api/c_api_test.cpp api/c_sensitivity_test.cpp
+          api/derivative_test.cpp api/dual_test.cpp api/ensemble_test.cpp api/events_test.cpp
+          api/explicit_form_test.cpp api/failures_test.cpp api/index_test.cpp
+          api/initialization_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp
+          api/solver_test.cpp api/work_test.cpp
   LIBRARIES smoothdae::smoothdae)
-
-target_sources(api_tests PRIVATE api/c_sensitivity_test.cpp)
-target_sources(core_tests PRIVATE linear/pattern_test.cpp linear/coloured_test.cpp)
-target_sources(api_tests PRIVATE api/explicit_form_test.cpp)
-target_sources(api_tests PRIVATE api/autodiff_test.cpp api/derivative_test.cpp api/dual_test.cpp)
-target_sources(core_tests PRIVATE linear/exact_sampler_test.cpp)
 add_suite(sensitivity
   SOURCES sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
   LIBRARIES smoothdae::smoothdae)
@@ -93,21 +90,19 @@ add_suite(memory
   LIBRARIES legacy_caller smoothdae::smoothdae smoothdae::daspk2)
 
 add_suite(testset
-  SOURCES testset/oracle_test.cpp testset/problems_test.cpp testset/tool_test.cpp
+  SOURCES testset/bench_test.cpp testset/drivers_test.cpp testset/equal_accuracy_test.cpp
+          testset/heat2d_test.cpp testset/measures_test.cpp testset/oracle_test.cpp
+          testset/plot_test.cpp testset/problems_test.cpp testset/progress_test.cpp
+          testset/references_test.cpp testset/regression_test.cpp testset/response_test.cpp
+          testset/sensitivity_problems_test.cpp testset/sensitivity_studies_test.cpp
+          testset/smoothness_test.cpp testset/studies_test.cpp testset/sweep_test.cpp
+          testset/tool_runner.cpp testset/tool_test.cpp
   LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
-target_sources(testset_tests PRIVATE
-  testset/measures_test.cpp testset/plot_test.cpp testset/progress_test.cpp
-  testset/response_test.cpp testset/studies_test.cpp testset/sweep_test.cpp testset/tool_runner.cpp
-  testset/regression_test.cpp testset/smoothness_test.cpp)
 set_property(SOURCE testset/regression_test.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_BASELINE="${CMAKE_CURRENT_SOURCE_DIR}/testset/baseline.csv")
 set_property(SOURCE testset/tool_runner.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_TOOL="$<TARGET_FILE:smoothdae-testset>")
 add_dependencies(testset_tests smoothdae-testset)
-target_sources(testset_tests PRIVATE
-  testset/bench_test.cpp testset/drivers_test.cpp testset/equal_accuracy_test.cpp
-  testset/heat2d_test.cpp testset/references_test.cpp testset/sensitivity_problems_test.cpp
-  testset/sensitivity_studies_test.cpp)
 set(libraries "/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}")
 set(reference_lapack "")
 if(EXISTS "${libraries}/lapack/liblapack.so.3" AND EXISTS "${libraries}/blas/libblas.so.3")

@@ -51,7 +51,7 @@ struct Options {
   double max_step = std::numeric_limits<double>::infinity();
   /// 1 to 5.
   int max_order = 5;
-  /// A bound on the steps taken to reach one output time.
+  /// A bound on the steps taken to reach one output time, across any events on the way.
   std::int64_t max_steps = 10'000'000;
 
   /// Indices of components whose error is not controlled, usually algebraic variables of index 2.
