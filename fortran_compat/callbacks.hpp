@@ -40,6 +40,7 @@ class LinearCallbacks {
   virtual void solve_directly(KrylovArguments& a, double* b) = 0;
   /// `form` is INFO(5).
   virtual void multiply(KrylovArguments& a, int form, const double* v, double* av) = 0;
+  [[nodiscard]] virtual bool seeks_initial_values() const = 0;
 
  protected:
   ~LinearCallbacks() = default;
@@ -75,6 +76,9 @@ class Callbacks {
 
   /// Does what INFO(11) asks for. `first_step` is the one that the given values call for.
   virtual InitialValues find_initial_values(solver::Run& run, double first_step) = 0;
+
+  /// After the first step has failed with Y and YPRIME as given. Returns whether it changed them.
+  virtual bool mend_initial_values(solver::Run& /*run*/) { return false; }
 
   /// Null where the solver has no such routines.
   KrylovCallbacks* krylov = nullptr;

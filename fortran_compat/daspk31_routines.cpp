@@ -211,6 +211,17 @@ legacy::InitialValues Routines::find_initial_values(solver::Run& run, double fir
   return {outcome.status, idid, idid > 0 ? first_step : outcome.h, idid > 0};
 }
 
+// Differences satisfy other constraints than the true sensitivities do, by their truncation error.
+// Beyond the tolerance that is a jump, which no first step can take.
+bool Routines::mend_initial_values(solver::Run& run) {
+  if (call_.blocks().directions == 0 || form_of(call_) > Form::forward) {
+    return false;
+  }
+  sensitivity::StartScratch scratch;
+  sensitivity::Start start(*equations_, run.parts(), scratch);
+  return start.relax(call_.t, call_.tout - call_.t, {}) == Status::ok;
+}
+
 int Routines::idid_after(const solver::StartOutcome& outcome, bool in_derivative_stage) const {
   if (outcome.status == Status::ok) {
     return 4;

@@ -26,6 +26,7 @@ class Routines final : public legacy::Callbacks,
   void res(double t, double cj, double* delta, int* ires) override;
   void jac(double t, double cj, double* pd) override;
   legacy::InitialValues find_initial_values(solver::Run& run, double first_step) override;
+  bool mend_initial_values(solver::Run& run) override;
 
  private:
   void set_up(legacy::KrylovArguments& a) override;
@@ -33,6 +34,7 @@ class Routines final : public legacy::Callbacks,
   int differentiate_matrix(double t, double cj, int form, const MatrixView& a) override;
   void solve_directly(legacy::KrylovArguments& a, double* b) override;
   void multiply(legacy::KrylovArguments& a, int form, const double* v, double* av) override;
+  [[nodiscard]] bool seeks_initial_values() const override { return option_ != 0; }
   Evaluation differentiate(const linear::Iterate& at, std::span<double> r) override;
 
   solver::StartOutcome solve_stage(solver::Run& run, int option, double h);

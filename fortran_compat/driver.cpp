@@ -77,6 +77,7 @@ class Integration {
   InputError begin_with(const InitialValues& found);
   InputError advance_unless_a_root_function_stays_zero();
   void advance();
+  bool starts_again_after(Status status);
   void save();
   void fail(int idid, Status cause);
 
@@ -190,12 +191,15 @@ void Integration::advance() {
   // meanwhile, the two do not match and must not be continued.
   invalidate(call_);
   const bool tie_applies = dialect.tie == solver::Tie::end_of_step || call_.has(Info::stop_time);
-  const solver::Outcome outcome =
-      run_.advance({.t_returned = call_.t,
-                    .t_out = call_.tout,
-                    .single_step = call_.has(Info::single_step),
-                    .max_steps = call_.max_steps,
-                    .tie = tie_applies ? dialect.tie : solver::Tie::output_time});
+  const solver::Request request{.t_returned = call_.t,
+                                .t_out = call_.tout,
+                                .single_step = call_.has(Info::single_step),
+                                .max_steps = call_.max_steps,
+                                .tie = tie_applies ? dialect.tie : solver::Tie::output_time};
+  solver::Outcome outcome = run_.advance(request);
+  if (starts_again_after(outcome.status())) {
+    outcome = run_.advance(request);
+  }
   save();
   call_.t = outcome.t;
   call_.idid = idid_of(dialect, outcome);
@@ -209,6 +213,14 @@ void Integration::advance() {
   if (call_.idid < 0) {
     fail(model_.psol_stopped() ? psol_stopped : call_.idid, outcome.status());
   }
+}
+
+bool Integration::starts_again_after(Status status) {
+  const bool may_be_the_start = status == Status::error_test_failed ||
+                                status == Status::newton_failed ||
+                                status == Status::linear_solver_failed;
+  return may_be_the_start && state_.grid.order == 0 && callbacks_.mend_initial_values(run_) &&
+         run_.start(call_.t, call_.tout, given_first_step()) == Status::ok;
 }
 
 void Integration::save() {

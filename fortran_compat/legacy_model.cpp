@@ -108,6 +108,10 @@ linear::Product LegacyModel::product() const {
   if (callbacks_.linear == nullptr || setup_.jacobian == 0) {
     return linear::Product::difference;
   }
+  // This form of K_RES cannot be told which variables a search holds fixed.
+  if (setup_.jacobian == 1 && callbacks_.linear->seeks_initial_values()) {
+    return linear::Product::difference;
+  }
   return setup_.jacobian == 3 ? linear::Product::stored : linear::Product::exact;
 }
 

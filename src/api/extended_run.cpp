@@ -65,7 +65,16 @@ void ExtendedRun::hold_time_still(const State& state) {
 Status ExtendedRun::find_sensitivities(sensitivity::Start& start, double t, double horizon,
                                        InitializationScratch& scratch) {
   if (problem_.initialization) {
-    return initialise(start, *problem_.initialization, t, options_.stop_time, scratch);
+    const Initialization& wish = *problem_.initialization;
+    const Status status = initialise(start, wish, t, options_.stop_time, scratch);
+    if (status != Status::ok || wish.differentiated_equations.empty() ||
+        differentiates(Part::state)) {
+      return status;
+    }
+    // Values on the true constraints miss those of differences by the truncation error. If this
+    // fails, the first step may still take that jump.
+    const bool stopped = start.relax(t, horizon, problem_.indices) == Status::stopped;
+    return stopped ? Status::stopped : Status::ok;
   }
   if (std::ranges::find(problem_.indices, 3) != problem_.indices.end()) {
     return Status::ok;

@@ -98,6 +98,7 @@ MatrixAge KrylovSolver::age() const {
   constexpr std::size_t assumed_cost = 10;
   return {.exists = state_.cj_factored != 0,
           .can_age = model_.has_set_up(),
+          .only_preconditions = !is_direct() && model_.product() != Product::stored,
           .cj_evaluated = state_.cj_evaluated,
           .cj_factored = state_.cj_factored,
           .cost = assumed_cost};

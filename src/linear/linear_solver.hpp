@@ -40,6 +40,7 @@ struct MatrixAge {
   bool can_age = true;      ///< False if nothing is stored.
   bool follows_cj = false;  ///< refactor() can bring it to another cj without a callback.
   bool by_colours = false;  ///< Its differences may have gone by a pattern that lacks entries.
+  bool only_preconditions = false;  ///< The system solved is that of the present point.
   double cj_evaluated = 0;
   double cj_factored = 0;
   std::size_t cost = 0;         ///< Of evaluating it anew, in residual calls.

@@ -81,7 +81,7 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
 Precedent Corrector::precedent(bool in_one_solve) const {
   Precedent precedent{rules_.convergence, memory_.rate_factor};
   precedent.rule.lags = false;
-  const bool current = decisions_.renewal == Renewal::evaluate || linear_tolerance_ > 0;
+  const bool current = decisions_.renewal == Renewal::evaluate || solver_.age().only_preconditions;
   if (current && in_one_solve) {
     precedent.rule.tolerance = control::daspk_newton_tolerance;
     precedent.rate_factor = measured_rate_ ? memory_.rate_factor : 0;

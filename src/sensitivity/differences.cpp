@@ -57,6 +57,7 @@ void DifferenceScratch::make_room(std::size_t unknowns, std::size_t values,
 void DifferenceScratch::make_room_for_blocks(const linear::Blocks& blocks, std::size_t parameters) {
   make_room(blocks.stride(), blocks.stride(), parameters);
   grow(weights, blocks.size());
+  grow(counts, blocks.stride());
 }
 
 // Holds the point away from its place for as long as it lives.

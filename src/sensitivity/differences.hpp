@@ -54,6 +54,7 @@ struct DifferenceScratch {
   std::vector<double> base;
   std::vector<double> moved;
   std::vector<double> weights;  ///< A whole vector, for the increments.
+  std::vector<double> counts;   ///< For each entry of a block, 1 if they follow it and 0 if not.
 
   /// For that many unknowns, values, and parameters that move at once. It never shrinks.
   void make_room(std::size_t unknowns, std::size_t values, std::size_t parameters);

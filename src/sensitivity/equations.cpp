@@ -1,6 +1,7 @@
 #include "sensitivity/equations.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "linear/vectors.hpp"
 
@@ -73,6 +74,7 @@ Status Equations::by_differences(Part part, const linear::Iterate& whole,
   if (!linear::are_usable_weights(weights)) {
     return Status::bad_weight;
   }
+  mark_those_that_count();
   Rows rows(*this, part);
   Differences differences(rows, whole.first(blocks_.stride()), model_.parameters(), scratch_, base);
   const Stencil stencil = stencil_of(settings_.formula);
@@ -89,21 +91,49 @@ Status Equations::by_differences(Part part, const linear::Iterate& whole,
   return status;
 }
 
+// The truncation error of a constraint follows the increment. If that followed a variable of index
+// 2, the two would make a loop that short steps find unstable. So variables that may be of that
+// kind have no say in it.
+void Equations::mark_those_that_count() {
+  const std::span<double> counts = std::span(scratch_.counts).first(blocks_.stride());
+  std::ranges::fill(counts, 1.0);
+  if (run_.model.masks()) {
+    run_.model.mask(counts);
+  }
+  const std::span<const int> indices = run_.model.indices();
+  for (std::size_t j = 0; j < counts.size(); ++j) {
+    const bool suspect = counts[j] == 0 || (j < indices.size() && indices[j] > 1);
+    counts[j] = suspect && j < blocks_.state ? 0 : 1;
+  }
+  if (std::ranges::count(counts.first(blocks_.state), 1.0) == 0) {
+    std::ranges::fill(counts, 1.0);
+  }
+}
+
+// That part of a block of v, with zeros for those that do not count. It lasts until the next call.
+std::span<const double> Equations::counted(std::span<const double> v, Part part,
+                                           std::size_t block) {
+  const std::span<double> result = std::span(scratch_.moved).first(blocks_.size_of(part));
+  std::ranges::transform(blocks_.part(v, part, block), blocks_.part(scratch_.counts, part),
+                         result.begin(), std::multiplies());
+  return result;
+}
+
 double Equations::increment(Part part, const linear::Iterate& whole, std::size_t block,
-                            const Heading& heading) const {
+                            const Heading& heading) {
   const auto published = [&](Part rows) {
     return published_increment(settings_.factor, model_.parameters(), heading.parameters,
                                blocks_.part(scratch_.weights, rows),
-                               blocks_.part(scratch_.weights, rows, block));
+                               counted(scratch_.weights, rows, block));
   };
   if (!settings_.least_size) {
     return published(part);
   }
   // It is the state that an integrand depends on.
+  const double wanted = published(Part::state);
   return std::min(
-      published(Part::state),
-      largest_increment(settings_.factor, heading.scale, blocks_.part(whole.y, Part::state),
-                        blocks_.part(whole.y, Part::state, block), *settings_.least_size));
+      wanted, largest_increment(settings_.factor, heading.scale, blocks_.part(whole.y, Part::state),
+                                counted(whole.y, Part::state, block), *settings_.least_size));
 }
 
 }  // namespace smoothdae::sensitivity

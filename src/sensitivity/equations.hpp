@@ -54,8 +54,10 @@ class Equations {
 
   Status by_differences(linear::Part part, const linear::Iterate& whole,
                         std::span<const double> base, std::span<double> r);
-  [[nodiscard]] double increment(linear::Part part, const linear::Iterate& whole, std::size_t block,
-                                 const Heading& heading) const;
+  void mark_those_that_count();
+  std::span<const double> counted(std::span<const double> v, linear::Part part, std::size_t block);
+  double increment(linear::Part part, const linear::Iterate& whole, std::size_t block,
+                   const Heading& heading);
 
   Model& model_;
   DifferenceSettings settings_;

@@ -246,7 +246,7 @@ Start::Measure Start::measure() const {
     for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < size.size(); ++j, ++i) {
       const bool of_slope = task_.unknowns[j] == Unknown::derivative;
       update[j] *= of_slope ? time * whole_.cj : 1;
-      size[j] = of_slope ? time * whole_.yp[i] : whole_.y[i];
+      size[j] = std::abs(whole_.y[i]) + (of_slope ? std::abs(time * whole_.yp[i]) : 0);
     }
     const linear::WeightedNorm norm(blocks_.part(step.inverse_weights, Part::state, k),
                                     size.size());
