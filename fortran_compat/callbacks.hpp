@@ -77,8 +77,8 @@ class Callbacks {
   /// Does what INFO(11) asks for. `first_step` is the one that the given values call for.
   virtual InitialValues find_initial_values(solver::Run& run, double first_step) = 0;
 
-  /// After the first step has failed with Y and YPRIME as given. Returns whether it changed them.
-  virtual bool mend_initial_values(solver::Run& /*run*/) { return false; }
+  /// Removes a flaw of Y and YPRIME that is not the user's fault. Unless that succeeds, they stay.
+  virtual Status mend_initial_values(solver::Run& /*run*/) { return Status::refused; }
 
   /// Null where the solver has no such routines.
   KrylovCallbacks* krylov = nullptr;

@@ -213,13 +213,13 @@ legacy::InitialValues Routines::find_initial_values(solver::Run& run, double fir
 
 // Differences satisfy other constraints than the true sensitivities do, by their truncation error.
 // Beyond the tolerance that is a jump, which no first step can take.
-bool Routines::mend_initial_values(solver::Run& run) {
+Status Routines::mend_initial_values(solver::Run& run) {
   if (call_.blocks().directions == 0 || form_of(call_) > Form::forward) {
-    return false;
+    return Status::refused;
   }
   sensitivity::StartScratch scratch;
   sensitivity::Start start(*equations_, run.parts(), scratch);
-  return start.relax(call_.t, call_.tout - call_.t, {}) == Status::ok;
+  return start.relax(call_.t, call_.tout - call_.t, {});
 }
 
 int Routines::idid_after(const solver::StartOutcome& outcome, bool in_derivative_stage) const {

@@ -26,7 +26,7 @@ class Routines final : public legacy::Callbacks,
   void res(double t, double cj, double* delta, int* ires) override;
   void jac(double t, double cj, double* pd) override;
   legacy::InitialValues find_initial_values(solver::Run& run, double first_step) override;
-  bool mend_initial_values(solver::Run& run) override;
+  Status mend_initial_values(solver::Run& run) override;
 
  private:
   void set_up(legacy::KrylovArguments& a) override;

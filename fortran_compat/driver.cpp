@@ -77,7 +77,7 @@ class Integration {
   InputError begin_with(const InitialValues& found);
   InputError advance_unless_a_root_function_stays_zero();
   void advance();
-  bool starts_again_after(Status status);
+  solver::Outcome set_out(const solver::Request& request);
   void save();
   void fail(int idid, Status cause);
 
@@ -196,10 +196,7 @@ void Integration::advance() {
                                 .single_step = call_.has(Info::single_step),
                                 .max_steps = call_.max_steps,
                                 .tie = tie_applies ? dialect.tie : solver::Tie::output_time};
-  solver::Outcome outcome = run_.advance(request);
-  if (starts_again_after(outcome.status())) {
-    outcome = run_.advance(request);
-  }
+  const solver::Outcome outcome = state_.grid.order == 0 ? set_out(request) : run_.advance(request);
   save();
   call_.t = outcome.t;
   call_.idid = idid_of(dialect, outcome);
@@ -215,12 +212,28 @@ void Integration::advance() {
   }
 }
 
-bool Integration::starts_again_after(Status status) {
-  const bool may_be_the_start = status == Status::error_test_failed ||
-                                status == Status::newton_failed ||
-                                status == Status::linear_solver_failed;
-  return may_be_the_start && state_.grid.order == 0 && callbacks_.mend_initial_values(run_) &&
-         run_.start(call_.t, call_.tout, given_first_step()) == Status::ok;
+// The start is mended only if the first step fails. But a variable of index 2, which a program
+// shows by masking it, would turn the flaw into a kick that a step may survive.
+solver::Outcome Integration::set_out(const solver::Request& request) {
+  const auto mend = [&] {
+    const Status status = callbacks_.mend_initial_values(run_);
+    return status == Status::ok ? run_.start(call_.t, call_.tout, given_first_step()) : status;
+  };
+  const solver::Outcome stopped{.t = call_.t, .last_step = {Status::stopped}};
+  if (problem_.setup.masks_algebraic) {
+    return mend() == Status::stopped ? stopped : run_.advance(request);
+  }
+  const solver::Outcome outcome = run_.advance(request);
+  const Status failure = outcome.status();
+  if (state_.grid.order > 0 ||
+      (failure != Status::error_test_failed && failure != Status::newton_failed)) {
+    return outcome;
+  }
+  const Status status = mend();
+  if (status == Status::ok) {
+    return run_.advance(request);
+  }
+  return status == Status::stopped ? stopped : outcome;
 }
 
 void Integration::save() {

@@ -27,19 +27,20 @@ bool starts_and_remembers() {
 }  // namespace
 
 std::optional<legacy::Message> start_sparse_run_time() {
-  const std::string need = "INFO(5) = 2 and INFO(20) = 5 need a sparse run-time, but ";
-  if (xspini_ == nullptr || dspsd_ == nullptr || dspxsq_ == nullptr) {
+  const auto complain = [](const std::string& lack) {
     return legacy::Message{legacy::no_sparse_run_time,
-                           need +
-                               "XSPINI, DSPSD or DSPXSQ is not linked. If they are in a static "
-                               "library, link with -Wl,-u,xspini_,-u,dspsd_,-u,dspxsq_"};
+                           "INFO(5) = 2 and INFO(20) = 5 need a sparse run-time, but " + lack};
+  };
+  if (xspini_ == nullptr || dspsd_ == nullptr || dspxsq_ == nullptr) {
+    return complain(
+        "XSPINI, DSPSD or DSPXSQ is not linked. If they are in a static library, link with "
+        "-Wl,-u,xspini_,-u,dspsd_,-u,dspxsq_");
   }
   static const bool works = starts_and_remembers();
   if (!works) {
-    return legacy::Message{legacy::no_sparse_run_time,
-                           need +
-                               "DSPXSQ does not return what DSPSD was given. Take the do-nothing "
-                               "versions off the link line, or put them last."};
+    return complain(
+        "DSPXSQ does not return what DSPSD was given. Take the do-nothing versions off the link "
+        "line, or put them last.");
   }
   return std::nullopt;
 }

@@ -46,6 +46,7 @@ StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::sp
     const StepOutcome outcome = retry_until_accepted(bounds, shortest_retry, y, yp);
     if (outcome.status != Status::newton_failed || second_round ||
         !planner_.gives_up_strictness()) {
+      has_own_slope_ = false;
       return outcome;
     }
     // Where round-off grows as 1/h, each retry made matters worse. Try once more from above.

@@ -113,7 +113,7 @@ Status Start::make_euler_steps(std::span<const int> indices) {
     for (std::size_t k = 1; k <= blocks_.directions; ++k) {
       std::ranges::fill(blocks_.part(whole_.yp, Part::state, k), 0.0);
     }
-    if (run_.solver.needs_residual()) {
+    if (run_.solver.needs_residual() || equations_.want_a_base()) {
       status = run_.equations.residual(state_, run_.scratch.residual);
     }
     status = status == Status::ok ? iterate() : status;
@@ -185,7 +185,8 @@ Status Start::iterate() {
 Status Start::find_update() {
   Status status = bdf::weigh(run_.model, whole_.y, run_.scratch);
   if (status == Status::ok) {
-    status = equations_.of_sensitivities(Part::state, whole_, {}, run_.scratch.update);
+    const auto base = equations_.want_a_base() ? run_.scratch.residual : std::span<double>();
+    status = equations_.of_sensitivities(Part::state, whole_, base, run_.scratch.update);
   }
   if (status == Status::ok && !task_.hidden.rows.empty()) {
     status = differentiate_constraints();

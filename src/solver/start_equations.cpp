@@ -12,8 +12,9 @@ double time_step_for_differences(const linear::Iterate& at, double horizon) {
   const auto largest = [](std::span<const double> v) {
     return std::abs(*std::ranges::max_element(v, {}, [](double entry) { return std::abs(entry); }));
   };
-  const double time_of_change =
-      std::min(std::abs(horizon), std::max(largest(at.y), 1.0) / largest(at.yp));
+  const double size = std::max(largest(at.y), 1.0);
+  const double speed = largest(at.yp);
+  const double time_of_change = speed * std::abs(horizon) > size ? size / speed : std::abs(horizon);
   const double step = std::max(std::cbrt(linear::round_off) * time_of_change,
                                4 * linear::round_off * std::abs(at.t));
   return (at.t + std::copysign(step, horizon)) - at.t;

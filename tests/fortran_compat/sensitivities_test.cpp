@@ -82,8 +82,7 @@ TEST_P(EveryForm, CountsAsTheOriginalDoes) {
   if (GetParam() == 0) {
     EXPECT_EQ(program.iwork(12), state_calls - 4 * evaluations);
   } else if (GetParam() == 1) {
-    // The search for initial values takes its own base.
-    EXPECT_NEAR(program.iwork(12), state_calls - 2 * evaluations, 3);
+    EXPECT_EQ(program.iwork(12), state_calls - 2 * evaluations);
   } else if (GetParam() == 5) {
     EXPECT_EQ(program.iwork(12), state_calls);
     EXPECT_LE(g_res_calls, 1 + program.iwork(11) + program.iwork(14) + program.iwork(15));
@@ -223,9 +222,11 @@ TEST(Sensitivities, DifferencesTakeThePublishedIncrement) {
       return 0;
     };
     ASSERT_EQ(program.call(1), 1);
-    // The first step is tiny. The weights are 1e-8 times (4, 10) for the state, and times (1, 1)
-    // for its sensitivity.
-    const double d = factor / std::hypot(1.0 / 4, 1.0 / 10);
+    const auto ratio_of_weights = [&](std::size_t j) {
+      return (1 + std::abs(program.y[ny + j])) / (1 + std::abs(program.y[j]));
+    };
+    const double d = factor / std::hypot(ratio_of_weights(0), ratio_of_weights(1));
+    ASSERT_GT(d, factor * program.p);
     EXPECT_NEAR(moves.at(0), d, 1e-6 * d);
     EXPECT_NEAR(moves.at(1), -d, 1e-6 * d);
   }
