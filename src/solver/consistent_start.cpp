@@ -125,12 +125,19 @@ std::optional<Status> ConsistentStart::iterate_with_one_matrix() {
     if (status == Status::newton_failed && done > 0) {
       return std::nullopt;
     }
-    // A new matrix and no descent, within what the corrector accepts: that is round-off.
-    if (status == Status::newton_failed && before <= corrector_tolerance * norm_scale()) {
+    if (status == Status::newton_failed && before <= noise()) {
       return verdict_on_the_last_step();
     }
   }
   return status == Status::ok ? polish() : status;
+}
+
+// If a new matrix brings no descent below this, round-off is to blame. It is what the corrector
+// accepts, and a hundred times the u^(2/3) that differences in time are good to.
+double ConsistentStart::noise() const {
+  const bool in_time = !task_.hidden.rows.empty() && task_.hidden.derivatives == nullptr;
+  const double relative = in_time ? 100 * std::pow(linear::round_off, 2.0 / 3) : 0;
+  return (corrector_tolerance + relative * scratch_.norm()(at_.y)) * norm_scale();
 }
 
 // A solve that misses its tolerance still gives a direction, and the line search will judge it.

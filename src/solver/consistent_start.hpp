@@ -92,6 +92,7 @@ class ConsistentStart {
   Status pass();
   Status attempt();
   std::optional<Status> iterate_with_one_matrix();
+  [[nodiscard]] double noise() const;
   Status find_newton_step();
   Status search_line();
   Status polish();

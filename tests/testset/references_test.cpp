@@ -61,6 +61,17 @@ INSTANTIATE_TEST_SUITE_P(Sensitivities, References,
                                           testing::ValuesIn(linear_methods)),
                          name_of_test);
 
+// The difference in time that stands for the hidden constraint is coarser than these.
+TEST(IndexTwo, StartsAtTheTightestTolerances) {
+  const SensitivityProblem problem = index2();
+  const Combination way{SensitivityCorrector::staggered, ResidualMethod::user, LinearMethod::dense};
+  for (const double tol : {1e-11, 1e-12}) {
+    const Result result = solve_by(way, problem, tol);
+    ASSERT_TRUE(result.ok()) << result.report();
+    EXPECT_LE(errors_of(problem, result.outputs).sensitivities, 1e-9);
+  }
+}
+
 TEST(SensitivityNoise, IsAtMostATenthOfThatUnderClassic) {
   for (const char* name : {"chemakzo", "hires"}) {
     const auto noise = measure_sensitivity_noise(*find_problem(name), {Controller::classic(), {}});

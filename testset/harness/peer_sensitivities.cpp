@@ -84,6 +84,17 @@ class Contest {
     return solution;
   }
 
+  [[nodiscard]] Solution tightest(Side side) const {
+    Solution solution;
+    for (const double tol : {1e-12, 1e-11, 1e-10, 1e-9, 1e-8}) {
+      solution = solve(side, tol);
+      if (solution.ok()) {
+        break;
+      }
+    }
+    return solution;
+  }
+
   [[nodiscard]] double digits(const Solution& solution, const Solution& reference) const {
     double worst = std::numeric_limits<double>::epsilon();
     for (std::size_t d = 0; d < reference.sensitivities.size(); ++d) {
@@ -124,16 +135,14 @@ std::optional<SweepPair> sweep_with_idas(const SensitivityProblem& problem,
   if (!contest.has_start()) {
     return std::nullopt;
   }
-  for (const double tight : {1e-12, 1e-11, 1e-10, 1e-9}) {
-    const Solution theirs = contest.solve(Side::idas, tight);
-    const Solution reference = theirs.ok() ? contest.solve(Side::ours, tight) : theirs;
-    if (reference.ok()) {
-      const double agreed = contest.digits(theirs, reference);
-      return SweepPair{fit_sweep(contest.runs(Side::ours, tolerances, reference), agreed),
-                       fit_sweep(contest.runs(Side::idas, tolerances, reference), agreed), agreed};
-    }
+  const Solution reference = contest.tightest(Side::ours);
+  const Solution theirs = contest.tightest(Side::idas);
+  if (!reference.ok() || !theirs.ok()) {
+    return std::nullopt;
   }
-  return std::nullopt;
+  const double agreed = contest.digits(theirs, reference);
+  return SweepPair{fit_sweep(contest.runs(Side::ours, tolerances, reference), agreed),
+                   fit_sweep(contest.runs(Side::idas, tolerances, reference), agreed), agreed};
 }
 
 }  // namespace smoothdae::testset
