@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 namespace smoothdae::bdf {
 namespace {
@@ -12,11 +13,10 @@ namespace {
 using Norms = std::array<double, 4>;
 
 // The new phi[k+1] is the correction, and its neighbours follow from
-// new phi[i] = new phi[i+1] + beta[i] old phi[i], which holds on any grid. The correction is that
-// of the entries from `first` on.
-Norms new_differences(const History& history, const Formula& formula, bool knows_higher,
-                      std::size_t first, std::span<const double> correction,
-                      const linear::WeightedNorm& norm, std::span<double> scratch) {
+// new phi[i] = new phi[i+1] + beta[i] old phi[i], which holds on any grid. This gives their entries
+// from `first` on.
+auto new_differences(const History& history, const Formula& formula, bool knows_higher,
+                     std::span<const double> correction, std::size_t first) {
   const std::size_t k = formula.order;
   // Where an order has no estimate, the pass takes a norm that is then not used.
   const std::size_t above = knows_higher ? k + 1 : k;
@@ -25,13 +25,12 @@ Norms new_differences(const History& history, const Formula& formula, bool knows
       return beta * at(phi);
     };
   };
-  const auto entries = [correction, higher = old_term(above), present = old_term(k),
-                        lower = old_term(k - 1)](auto at) {
-    const auto own = at(correction);
+  return [e = correction.subspan(first), higher = old_term(above), present = old_term(k),
+          lower = old_term(k - 1)](auto at) {
+    const auto own = at(e);
     const auto next_lower = own + present(at);
     return std::array{own - higher(at), own, next_lower, next_lower + lower(at)};
   };
-  return norm.of_each<4>(entries, scratch);
 }
 
 // The error at order j is sigma[j] times the norm of the new phi[j+1].
@@ -57,27 +56,21 @@ void estimate_errors(const History& history, const Formula& formula,
                      std::span<const double> correction, const linear::WeightedNorm& norm,
                      std::span<double> scratch, control::Attempt& attempt) {
   attempt.knows_higher = attempt.may_raise() && history.reaches_beyond(attempt.order);
-  store_estimates(
-      formula,
-      new_differences(history, formula, attempt.knows_higher, 0, correction, norm, scratch),
-      attempt);
+  const auto entries = new_differences(history, formula, attempt.knows_higher, correction, 0);
+  store_estimates(formula, norm.of_each<4>(entries, scratch), attempt);
 }
 
 void include_errors(const History& history, const Formula& formula, StepScratch& scratch,
                     linear::Parts parts, control::Attempt& attempt) {
-  const linear::Blocks blocks = scratch.blocks;
-  const std::size_t size = blocks.size_of(parts.part);
-  Norms largest{};
-  linear::vectorised([&] {
-    for (std::size_t k = parts.first; k < parts.end && size > 0; ++k) {
-      const Norms norms =
-          new_differences(history, formula, attempt.knows_higher, blocks.start_of(parts.part, k),
-                          blocks.part(scratch.correction, parts.part, k),
-                          {blocks.part(scratch.tested_weights(), parts.part, k), size},
-                          std::span(scratch.spare).first(size));
-      std::ranges::transform(largest, norms, largest.begin(), std::ranges::max);
-    }
+  const auto entries_from = [&](std::size_t first) {
+    return new_differences(history, formula, attempt.knows_higher, scratch.correction, first);
+  };
+  const std::optional<Norms> norms = linear::vectorised([&] {
+    return linear::largest_norms<4>(scratch.blocks, parts, entries_from, scratch.tested_weights());
   });
+  // The corrections are finite, so this is an error whose square is not.
+  constexpr double huge = 0x1p512;
+  const Norms largest = norms.value_or(Norms{huge, huge, huge, huge});
   control::Attempt own = attempt;
   store_estimates(formula, largest, own);
   std::ranges::transform(attempt.errors, own.errors, attempt.errors.begin(), std::ranges::max);

@@ -29,7 +29,11 @@ bool are_stored_alike(const MatrixView& a, const MatrixView& m) {
 void assign(const MatrixView& a, const MatrixView& m) {
   std::ranges::fill(a.storage(), 0.0);
   for (std::size_t j = 0; j < a.size(); ++j) {
-    m.for_each_in_column(j, [&](std::size_t i, double entry) { a(i, j) = entry; });
+    if (const std::span<double> column = a.column(j); column.size() == a.size()) {
+      m.for_each_in_column(j, [=](std::size_t i, double entry) { column[i] = entry; });
+    } else {
+      m.for_each_in_column(j, [&](std::size_t i, double entry) { a(i, j) = entry; });
+    }
   }
 }
 

@@ -45,7 +45,11 @@ void copy(std::span<const double> from, std::span<double> to) {
 
 // 0 x is zero for a finite x, and NaN for any other.
 bool all_finite(std::span<const double> values) {
-  return sum(values.size(), [=](auto at) { return at(values) * 0.0; }) == 0;
+  const auto check = [=] {
+    return sum(values.size(), [=](auto at) { return at(values) * 0.0; }) == 0;
+  };
+  constexpr std::size_t worth_a_call = 128;
+  return values.size() < worth_a_call ? check() : vectorised(check);
 }
 
 bool are_usable_weights(std::span<const double> weights) {
@@ -73,15 +77,21 @@ double WeightedNorm::carefully(std::span<const double> v) const {
 
 double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v,
                     std::span<const double> inverse_weights) {
-  const std::size_t size = blocks.size_of(parts.part);
-  return vectorised([&] {
-    double largest = 0;
-    for (std::size_t k = parts.first; k < parts.end && size > 0 && !std::isnan(largest); ++k) {
-      const WeightedNorm norm(blocks.part(inverse_weights, parts.part, k), size);
-      largest = std::max(norm(blocks.part(v, parts.part, k)), largest);
-    }
-    return largest;
-  });
+  const auto entries_from = [=](std::size_t first) {
+    return [part = v.subspan(first)](auto at) { return std::array{at(part)}; };
+  };
+  const auto plain =
+      vectorised([&] { return largest_norms<1>(blocks, parts, entries_from, inverse_weights); });
+  if (plain) {
+    return plain->front();
+  }
+  double largest = 0;
+  for (std::size_t k = parts.first; k < parts.end && !std::isnan(largest); ++k) {
+    largest = std::max(root_mean_square(blocks.part(v, parts.part, k),
+                                        blocks.part(inverse_weights, parts.part, k)),
+                       largest);
+  }
+  return largest;
 }
 
 }  // namespace smoothdae::linear

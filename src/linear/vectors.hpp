@@ -6,6 +6,8 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <numeric>
+#include <optional>
 #include <span>
 
 #include "linear/blocks.hpp"
@@ -60,13 +62,7 @@ class WeightedNorm {
   /// array with each one's entries. They have the size of `scratch`, which may be overwritten.
   template <std::size_t count, class Entries>
   std::array<double, count> of_each(Entries entries, std::span<double> scratch) const {
-    std::array<double, count> norms = sums<count>(size_, [&](auto at) {
-      auto terms = entries(at);
-      for (auto& term : terms) {
-        term = square(at, term);
-      }
-      return terms;
-    });
+    std::array<double, count> norms = squares_of_each<count>(entries);
     double total = 0;
     for (double& norm : norms) {
       norm = std::sqrt(norm * share_);
@@ -74,6 +70,18 @@ class WeightedNorm {
     }
     const bool plain = scratch.size() == size_ && !std::isinf(total);
     return plain ? norms : each_carefully<count>(entries, scratch);
+  }
+
+  /// Their sums of weighted squares. Not for a custom norm.
+  template <std::size_t count, class Entries>
+  [[nodiscard]] std::array<double, count> squares_of_each(Entries entries) const {
+    return sums<count>(size_, [&](auto at) {
+      auto terms = entries(at);
+      for (auto& term : terms) {
+        term = square(at, term);
+      }
+      return terms;
+    });
   }
 
  private:
@@ -107,5 +115,29 @@ class WeightedNorm {
 /// none dilutes the control of another.
 double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v,
                     std::span<const double> inverse_weights);
+
+/// The same for `count` vectors in one pass, with one root for all blocks. entries_from(first)
+/// gives what WeightedNorm::of_each() takes, for the part that begins there. Returns nothing if a
+/// square is not finite.
+template <std::size_t count, class EntriesFrom>
+std::optional<std::array<double, count>> largest_norms(const Blocks& blocks, Parts parts,
+                                                       EntriesFrom entries_from,
+                                                       std::span<const double> inverse_weights) {
+  const std::size_t size = blocks.size_of(parts.part);
+  std::array<double, count> largest{};
+  double total = 0;
+  for (std::size_t k = parts.first; k < parts.end && size > 0; ++k) {
+    const WeightedNorm norm(blocks.part(inverse_weights, parts.part, k), size);
+    const auto squares = norm.squares_of_each<count>(entries_from(blocks.start_of(parts.part, k)));
+    for (std::size_t i = 0; i < count; ++i) {
+      largest[i] = std::max(largest[i], squares[i]);
+    }
+    total += std::reduce(squares.begin(), squares.end());
+  }
+  for (double& entry : largest) {
+    entry = std::sqrt(entry * (1 / static_cast<double>(std::max<std::size_t>(size, 1))));
+  }
+  return std::isfinite(total) ? std::optional(largest) : std::nullopt;
+}
 
 }  // namespace smoothdae::linear

@@ -13,5 +13,9 @@ if(SMOOTHDAE_NUMBER_TYPES)
   find_path(SMOOTHDAE_SACADO_INCLUDE_DIR Sacado_Fad_SFad.hpp PATH_SUFFIXES trilinos REQUIRED)
   target_include_directories(smoothdae-kernels SYSTEM PRIVATE "${SMOOTHDAE_EIGEN_INCLUDE_DIR}"
     "${SMOOTHDAE_CERES_INCLUDE_DIR}" "${SMOOTHDAE_SACADO_INCLUDE_DIR}")
+  # Even its simplest type needs these, as Debian builds it.
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  target_link_libraries(smoothdae-kernels PRIVATE
+    MPI::MPI_CXX trilinos_kokkoscore trilinos_teuchoscomm trilinos_teuchoscore)
   set_property(SOURCE autodiff_benchmarks.cpp PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_NUMBER_TYPES)
 endif()

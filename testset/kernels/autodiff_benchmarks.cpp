@@ -119,10 +119,10 @@ BENCHMARK_TEMPLATE(sweep, Tanks, Duals<12>)->Apply(with_and_without_avx2);
 
 #ifdef SMOOTHDAE_NUMBER_TYPES
 // The access to another library's Type, whose value and rates Parts finds.
-template <class Type, std::size_t count, class Parts>
+template <class Type, int count, class Parts>
 struct Foreign {
   using Number = Type;
-  static constexpr std::size_t width = count;
+  static constexpr auto width = static_cast<std::size_t>(count);
 
   static void seed(Number& x, double value, auto rates) {
     Parts::value(x) = value;
