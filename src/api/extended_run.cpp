@@ -11,12 +11,14 @@ namespace {
 using linear::Part;
 
 sensitivity::DifferenceSettings difference_settings(const SensitivityOptions& options,
-                                                    double least_size) {
+                                                    double least_size,
+                                                    std::span<const int> indices) {
   const bool bounded = options.increment == Increment::bounded;
   return {.formula = options.formula,
           .factor = options.difference_factor,
           .least_size = bounded ? std::optional(least_size) : std::nullopt,
-          .keeps_to_the_domain = true};
+          .keeps_to_the_domain = true,
+          .indices = indices};
 }
 
 // Turns the integrands f into the residuals q' - f.
@@ -33,8 +35,9 @@ ExtendedRun::ExtendedRun(Problem& problem, const Options& options, const Constan
       mass_(mass),
       extension_(extension),
       run_(run.parts()),
-      equations_(*this, difference_settings(options.sensitivities, extension.least_size), run_,
-                 extension.differences),
+      equations_(*this,
+                 difference_settings(options.sensitivities, extension.least_size, problem.indices),
+                 run_, extension.differences),
       forward_(equations_, run_, options.sensitivities.corrector,
                {.quadratures = options.quadratures.in_error_test,
                 .sensitivities = options.sensitivities.in_error_test}) {
@@ -43,6 +46,7 @@ ExtendedRun::ExtendedRun(Problem& problem, const Options& options, const Constan
 
 Status ExtendedRun::start_from(const State& state, double horizon, InitializationScratch& scratch) {
   extension_.pack(state);
+  extension_.relaxed_over = 0;
   sensitivity::Start start(equations_, run_, extension_.start);
   Status status = start.find_quadrature_slopes(state.t, 0);
   if (status != Status::ok || state.sensitivities.empty()) {
@@ -94,7 +98,19 @@ Status ExtendedRun::find_sensitivities(sensitivity::Start& start, double t, doub
       return status;
     }
   }
-  return start.relax(t, horizon, problem_.indices);
+  extension_.relaxed_over = std::abs(horizon);
+  const Status status = start.relax(t, horizon, problem_.indices);
+  // Without a stop time the run may be meant to go backwards, where the model does hold.
+  const bool outside = status == Status::refused || status == Status::non_finite;
+  return outside && !options_.stop_time ? start.relax(t, -horizon, problem_.indices) : status;
+}
+
+Status ExtendedRun::relax_again(double t, double horizon) {
+  sensitivity::Start start(equations_, run_, extension_.start);
+  start.undo();
+  const Status status = start.relax(t, horizon, problem_.indices);
+  extension_.relaxed_over = status == Status::ok ? std::abs(horizon) : extension_.relaxed_over;
+  return status == Status::ok ? start.find_quadrature_sensitivity_slopes(t, 0) : status;
 }
 
 Evaluation ExtendedRun::evaluate(Part part, const linear::Iterate& at, std::span<double> values) {

@@ -23,6 +23,8 @@ class ExtendedRun final : sensitivity::Model {
   /// Puts the state into the extension, whose y and y' must be consistent, and makes the rest so.
   /// The model may be evaluated over the signed `horizon`.
   Status start_from(const State& state, double horizon, InitializationScratch& scratch);
+  /// Repeats the Euler steps that start_from() has just ended with, for a shorter horizon.
+  Status relax_again(double t, double horizon);
 
  private:
   Evaluation evaluate(linear::Part part, const linear::Iterate& at,

@@ -36,20 +36,16 @@ void fill_block(const Tolerance& of_state, const std::optional<Tolerance>& of_qu
   }
 }
 
-// How far one can go before the first of the things that move has moved by its own size.
-double natural_scale(const Direction& direction, std::span<const double> parameters,
-                     std::span<const double> y, const Tolerance& atol) {
+// How far one can go before the first of the values that move has moved by its own size.
+template <class Negligible>
+double natural_scale(std::span<const Entry> moved, std::span<const double> values,
+                     Negligible negligible) {
   double scale = infinity;
-  const auto include = [&](double value, double negligible, double rate) {
-    scale = std::min(scale, (std::abs(value) > negligible ? std::abs(value) : 1) / std::abs(rate));
-  };
-  for (const auto& [index, rate] : direction.parameters) {
-    include(parameters[index], 0, rate);
+  for (const auto& [index, rate] : moved) {
+    const double size = std::abs(values[index]);
+    scale = std::min(scale, (size > negligible(index) ? size : 1) / std::abs(rate));
   }
-  for (const auto& [index, rate] : direction.y0) {
-    include(y[index], tolerance_of(atol, index), rate);
-  }
-  return std::isnormal(scale) ? scale : 1;
+  return scale;
 }
 
 void spread(std::span<const Entry> entries, std::size_t size, std::vector<double>& vector) {
@@ -96,6 +92,7 @@ void Extension::allocate(const Problem& problem) {
     vector->resize(blocks.size());
   }
   scales.resize(blocks.directions, 1);
+  scales_of_values.resize(blocks.directions, infinity);
   tangents.resize(blocks.directions);
   if (blocks.directions > 0) {
     differences.make_room_for_blocks(blocks, problem.parameters.size());
@@ -105,12 +102,21 @@ void Extension::allocate(const Problem& problem) {
   }
 }
 
-void Extension::choose_scales(const Problem& problem, const Options& options,
-                              std::span<const double> y0) {
+void Extension::note_initial_values(const Problem& problem, const Options& options,
+                                    std::span<const double> y0) {
+  const auto atol_of = [&](std::size_t i) { return tolerance_of(options.atol, i); };
+  for (std::size_t k = 0; k < scales.size(); ++k) {
+    scales_of_values[k] = natural_scale(problem.sensitivities[k].y0, y0, atol_of);
+  }
+}
+
+void Extension::choose_scales(const Problem& problem) {
+  const auto zero = [](std::size_t /*i*/) { return 0.0; };
   for (std::size_t k = 0; k < scales.size(); ++k) {
     const Direction& direction = problem.sensitivities[k];
-    scales[k] =
-        direction.scale.value_or(natural_scale(direction, problem.parameters, y0, options.atol));
+    const double natural = std::min(scales_of_values[k],
+                                    natural_scale(direction.parameters, problem.parameters, zero));
+    scales[k] = direction.scale.value_or(std::isnormal(natural) ? natural : 1);
   }
 }
 
@@ -131,6 +137,17 @@ void Extension::choose_tolerances(const Options& options) {
   }
   const double relative = smallest_positive(options.rtol);
   least_size = relative > 0 ? smallest_positive(options.atol) / relative : 1;
+}
+
+double Extension::reach(std::span<const double> state, std::span<const double> s) const {
+  double distance = infinity;
+  for (std::size_t i = 0; i < s.size(); ++i) {
+    const double relative = rtol[rtol.size() == 1 ? 0 : i];
+    if (s[i] != 0 && relative > 0) {
+      distance = std::min(distance, (std::abs(state[i]) + atol[i] / relative) / std::abs(s[i]));
+    }
+  }
+  return distance;
 }
 
 void Extension::pack(const State& state) {

@@ -31,8 +31,11 @@ struct Extension {
   std::vector<double> rtol;  ///< One entry, if all are the same.
   std::vector<double> atol;
 
-  std::vector<double> scales;  ///< Of the directions.
-  double least_size = 1;       ///< Below this size of y, the absolute tolerance rules.
+  std::vector<double> scales;            ///< Of the directions.
+  std::vector<double> scales_of_values;  ///< The same, as far as they move y0.
+  double least_size = 1;                 ///< Below this size of y, the absolute tolerance rules.
+
+  double relaxed_over = 0;  ///< The horizon of the start, if that took Euler steps.
 
   std::vector<Tangent> tangents;
   sensitivity::DifferenceScratch differences;
@@ -40,9 +43,15 @@ struct Extension {
 
   void allocate(const Problem& problem);
 
-  /// For a run that starts from that y.
-  void choose_scales(const Problem& problem, const Options& options, std::span<const double> y0);
+  /// For sensitivities that start at that y.
+  void note_initial_values(const Problem& problem, const Options& options,
+                           std::span<const double> y0);
+  /// For the present parameters.
+  void choose_scales(const Problem& problem);
   void choose_tolerances(const Options& options);
+
+  /// How far the state can go along s before any component has moved by its own size.
+  [[nodiscard]] double reach(std::span<const double> state, std::span<const double> s) const;
 
   /// The slopes of the quadratures become zero.
   void pack(const State& state);

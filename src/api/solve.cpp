@@ -57,7 +57,9 @@ Result api::solve_with(Solver& solver, const Problem& problem, const std::vector
   }
   Result result;
   result.outputs.reserve(times.size());
-  if (collect(solver, times, problem.events.terminal, result)) {
+  const bool within_the_steps = collect(solver, times, problem.events.terminal, result);
+  result.last = solver.state();
+  if (within_the_steps) {
     result.status = final_status(solver);
     result.message = solver.message();
   } else {
@@ -65,7 +67,6 @@ Result api::solve_with(Solver& solver, const Problem& problem, const std::vector
     result.message = "at t = " + text(solver.state().t) + ", after " +
                      std::to_string(result.events.size()) + " events, max_steps was used up";
   }
-  result.last = solver.state();
   result.record = solver.record();
   result.replay_error = solver.replay_error();
   result.statistics = solver.statistics();

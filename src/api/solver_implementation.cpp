@@ -102,7 +102,7 @@ Complaint Solver::Implementation::allocate() {
     function_scratch_.allocate(problem);
     if (state.sensitivities.empty()) {
       api::start_sensitivities(problem, state);
-      extension_.choose_scales(problem, options, state.y);
+      extension_.note_initial_values(problem, options, state.y);
     }
     api::complete(problem, state);
     return std::nullopt;
@@ -151,9 +151,13 @@ Status Solver::Implementation::advance(double t_out, bool single_step) {
     return report(start_status_, start_message_);
   }
   if (t_out == state.t) {
-    return arrive();
+    const bool moves = follows_the_event_ && !state.sensitivities.empty();
+    return moves && present_again(false) != Status::ok ? status : arrive();
   }
-  return jump_is_due_ && jump() != Status::ok ? status : run(t_out, single_step);
+  if ((jump_is_due_ && jump() != Status::ok) || refine_start(t_out) != Status::ok) {
+    return status;
+  }
+  return run(t_out, single_step);
 }
 
 solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
@@ -213,6 +217,7 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
     state.t = crossed.empty() ? run_state.grid.t : run_state.roots.t_searched;
     run.interpolate(state.t);
     extension_.unpack(extension_.y, extension_.yp, state);
+    follows_the_event_ = false;
     api::forget_derived(state);
     report(Status::stopped, threw_at(state.t));
     throw;
@@ -225,27 +230,34 @@ api::StateFunctions Solver::Implementation::state_functions() {
   return {problem, extension_, function_scratch_, run_state.step.last_step};
 }
 
+// If a function with a jump has crossed, its time is the one to follow.
+void Solver::Implementation::note_event() {
+  for (std::size_t i = crossed.size(); i-- > 0;) {
+    const bool jumps = !problem.events.jumps.empty() && problem.events.jumps[i].values;
+    event_ = crossed[i] != 0 && (jumps || !jump_is_due_) ? i : event_;
+    jump_is_due_ = jump_is_due_ || (crossed[i] != 0 && jumps);
+  }
+}
+
 // Makes the state from the run's vectors. Returns how the user's functions of it fared.
-Status Solver::Implementation::present(const solver::Outcome& outcome) {
-  state.t = outcome.t;
+Status Solver::Implementation::present(bool at_event) {
   extension_.unpack(extension_.y, extension_.yp, state);
   clip(state);
-  const bool at_event = outcome.status() == Status::ok && outcome.arrival == solver::Arrival::root;
+  follows_the_event_ = at_event;
   if (!at_event && state.derived.empty()) {
     return Status::ok;
   }
   api::forget_derived(state);
-  std::size_t first = 0;  // If a function with a jump has crossed, its time is the one to follow.
-  for (std::size_t i = crossed.size(); at_event && i-- > 0;) {
-    const bool jumps = !problem.events.jumps.empty() && problem.events.jumps[i].values;
-    first = crossed[i] != 0 && (jumps || !jump_is_due_) ? i : first;
-    jump_is_due_ = jump_is_due_ || (crossed[i] != 0 && jumps);
-  }
   try {
     api::StateFunctions functions = state_functions();
     const bdf::History history(run_state.grid, history_, extension_.blocks.size());
-    const Status cause = at_event ? functions.follow_event(first, history, state) : Status::ok;
-    return cause == Status::ok ? functions.derive(state) : cause;
+    Status cause = at_event ? functions.follow_event(event_, history, state) : Status::ok;
+    cause = cause == Status::ok ? functions.derive(state) : cause;
+    return cause == Status::ok
+               ? cause
+               : report(cause, "at t = " + text(state.t) +
+                                   " the derived quantities, or the sensitivity of the event's "
+                                   "time, could not be evaluated");
   } catch (...) {
     api::forget_derived(state);
     report(Status::stopped, threw_at(state.t));
@@ -253,15 +265,25 @@ Status Solver::Implementation::present(const solver::Outcome& outcome) {
   }
 }
 
+// The time of an output stands still, even if an event falls on it.
+Status Solver::Implementation::present_again(bool at_event) {
+  const bdf::History history(run_state.grid, history_, extension_.blocks.size());
+  const bool plain = extension_.blocks.is_plain();
+  history.interpolate(state.t, plain ? state.y : extension_.y, plain ? state.yp : extension_.yp);
+  return present(at_event);
+}
+
 Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t_out,
                                         double excess_accuracy) {
-  if (const Status cause = present(outcome);
-      cause != Status::ok && outcome.status() == Status::ok) {
-    return report(cause, "at t = " + text(state.t) +
-                             " the derived quantities, or the sensitivity of the event's time, "
-                             "could not be evaluated");
+  const bool at_event = outcome.status() == Status::ok && outcome.arrival == solver::Arrival::root;
+  if (at_event) {
+    note_event();
   }
-  if (outcome.status() == Status::ok && outcome.arrival == solver::Arrival::root) {
+  state.t = outcome.t;
+  if (present(at_event) != Status::ok && outcome.status() == Status::ok) {
+    return status;
+  }
+  if (at_event) {
     return report(Status::event);
   }
   if (outcome.status() == Status::ok) {

@@ -42,7 +42,7 @@ class Solver::Implementation {
  private:
   static constexpr const char* bad_initial_weight =
       "an initial error weight rtol*|y| + atol is not a positive number: give a positive atol to "
-      "each component that starts at 0";
+      "each component that starts at 0, or whose sensitivity does";
 
   Status prepare();
   api::Complaint allocate();
@@ -58,12 +58,18 @@ class Solver::Implementation {
   Status make_state_consistent();
   Status make_consistent(const Initialization& wish);
   Status find_slope();
+  Status find_slope_by(const Initialization& wish);
   Status start_extension(double direction);
+  template <class Search>
+  Status search_extension(Search search);
+  Status refine_start(double t_out);
   Status jump();
   Status fail_to_start(Status cause, std::string_view what);
 
   Status run(double t_out, bool single_step);
-  Status present(const solver::Outcome& outcome);
+  void note_event();
+  Status present(bool at_event);
+  Status present_again(bool at_event);
   api::StateFunctions state_functions();
   Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
   void clip(State& output) const;
@@ -80,6 +86,8 @@ class Solver::Implementation {
   bool slope_is_given_;    // An explicit form may start without, and a jump leaves none.
   double strictness_ = 1;  // Follows from the tolerances and the controller.
   bool jump_is_due_ = false;
+  std::size_t event_ = 0;           // The function whose crossing sets the time of the last event.
+  bool follows_the_event_ = false;  // Whether the state is that event's, with its time moving.
   std::vector<double> history_;
   api::Extension extension_;
   api::StateFunctionScratch function_scratch_;

@@ -10,6 +10,8 @@ namespace smoothdae {
 namespace {
 
 constexpr std::string_view no_values = "no consistent initial values were found";
+constexpr std::string_view no_sensitivities =
+    "the sensitivities or quadratures could not be started";
 
 std::string failure(double t, std::string_view what, std::string_view cause) {
   return "at t = " + api::text(t) + " " + std::string(what) + ": " + std::string(cause);
@@ -26,7 +28,7 @@ void Solver::Implementation::take_over(const State& from) {
   state.quadratures = from.quadratures;
   if (from.sensitivities.empty()) {
     api::start_sensitivities(problem, state);
-    extension_.choose_scales(problem, options, state.y);
+    extension_.note_initial_values(problem, options, state.y);
   } else {
     state.sensitivities = from.sensitivities;
   }
@@ -40,15 +42,16 @@ Status Solver::Implementation::initialise() {
 // `direction` is that of the run, as far as it is known.
 Status Solver::Implementation::initialise(double direction) {
   start_status_ = Status::ok;
-  jump_is_due_ = false;
+  jump_is_due_ = follows_the_event_ = false;
   matrices.forget_the_past();
+  extension_.choose_scales(problem);
   extension_.choose_tolerances(options);
   try {
     if (const Status cause = make_state_consistent(); cause != Status::ok) {
       return fail_to_start(cause, no_values);
     }
     if (const Status cause = start_extension(direction); cause != Status::ok) {
-      return fail_to_start(cause, "the sensitivities or quadratures could not be started");
+      return fail_to_start(cause, no_sensitivities);
     }
     const Status cause = state_functions().derive(state);
     return cause == Status::ok
@@ -73,7 +76,7 @@ Status Solver::Implementation::make_state_consistent() {
   if (slope_is_given_) {
     return Status::ok;
   }
-  return problem.explicit_form ? find_slope() : make_consistent({});
+  return problem.explicit_form ? find_slope() : find_slope_by({});
 }
 
 Status Solver::Implementation::make_consistent(const Initialization& wish) {
@@ -110,8 +113,13 @@ Status Solver::Implementation::find_slope() {
     }
     return Status::ok;
   }
+  return find_slope_by(mass.natural_initialization());
+}
+
+Status Solver::Implementation::find_slope_by(const Initialization& wish) {
+  const std::span<double> scratch(history_.data(), state.y.size());
   std::ranges::copy(state.y, scratch.begin());
-  Status cause = make_consistent(mass.natural_initialization());
+  Status cause = make_consistent(wish);
   if (cause != Status::singular_matrix && cause != Status::newton_failed) {
     return cause;
   }
@@ -124,24 +132,46 @@ Status Solver::Implementation::find_slope() {
   return cause;
 }
 
-Status Solver::Implementation::start_extension(double direction) {
-  if (extension_.blocks.is_plain()) {
-    return Status::ok;
-  }
+template <class Search>
+Status Solver::Implementation::search_extension(Search search) {
   choose_strictness();
   api::ProblemModel model(problem, options, matrices.constant_mass(), api::Purpose::initial_values);
   solver::Run run = make_run(model);
   api::ExtendedRun extended(problem, options, matrices.constant_mass(), extension_, run);
-  const double horizon = api::horizon_of(direction, state.t, options.stop_time);
-  const Status cause = extended.start_from(state, horizon, initialization_scratch_);
+  const Status cause = search(extended);
   if (cause == Status::ok) {
     extension_.unpack(extension_.y, extension_.yp, state);
   }
   return cause;
 }
 
+Status Solver::Implementation::start_extension(double direction) {
+  if (extension_.blocks.is_plain()) {
+    return Status::ok;
+  }
+  const double horizon = api::horizon_of(direction, state.t, options.stop_time);
+  return search_extension([&](api::ExtendedRun& extended) {
+    return extended.start_from(state, horizon, initialization_scratch_);
+  });
+}
+
+// Euler steps take a mode that dies within them for an algebraic variable. That does no harm unless
+// an output comes as soon.
+Status Solver::Implementation::refine_start(double t_out) {
+  if (has_stepped() || std::abs(t_out - state.t) >= 1e-3 * extension_.relaxed_over) {
+    return Status::ok;
+  }
+  const Status cause = search_extension(
+      [&](api::ExtendedRun& extended) { return extended.relax_again(state.t, t_out - state.t); });
+  return cause == Status::ok ? cause : fail_to_start(cause, no_sensitivities);
+}
+
 // Goes on from an event. The counts and the stop time stay, and so does a jump that fails.
 Status Solver::Implementation::jump() {
+  if (!follows_the_event_ && present_again(true) != Status::ok) {
+    return status;
+  }
+  follows_the_event_ = false;
   for (std::size_t i = 0; i < crossed.size(); ++i) {
     const Jump& jump = problem.events.jumps[i];
     const bool is_due = crossed[i] != 0 && jump.values;
@@ -150,8 +180,8 @@ Status Solver::Implementation::jump() {
       return report(cause, "at t = " + api::text(state.t) + " " + api::entry("events.jumps", i) +
                                " could not be evaluated");
     }
-    crossed[i] = 0;
   }
+  std::ranges::fill(crossed, 0);
   const double direction = run_state.grid.direction();
   run_state = {.statistics = run_state.statistics};
   slope_is_given_ = problem.initialization.has_value();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "linear/vectors.hpp"
 
@@ -49,6 +50,7 @@ void StateFunctionScratch::allocate(const Problem& problem) {
   const std::size_t events = problem.events.crossings.size();
   const std::size_t jumped = problem.events.jumps.empty() ? 0 : blocks.state;
   values.resize(jumped);
+  finer.resize(blocks.directions > 0 ? 2 * std::max({events, jumped, problem.derived.count}) : 0);
   if (events > 0 && blocks.directions > 0) {
     rates.resize(std::max({events, jumped, problem.derived.count}));
     acceleration.resize(blocks.size());
@@ -111,10 +113,16 @@ Status StateFunctions::follow_event(std::size_t function, const bdf::History& hi
 Status StateFunctions::find_event_rates(const bdf::History& history, State& state) {
   const double dt = time_increment(state.t);
   const std::span<double> acceleration = scratch_.acceleration;
-  history.interpolate(state.t + dt, extension_.y, acceleration);
-  history.interpolate(state.t - dt, extension_.y, extension_.yp);
-  linear::add_multiple(acceleration, -1, extension_.yp);
-  linear::scale(acceleration, 0.5 / dt);
+  if (history.grid().order > 1) {
+    history.interpolate(state.t + dt, extension_.y, acceleration);
+    history.interpolate(state.t - dt, extension_.y, extension_.yp);
+    linear::add_multiple(acceleration, -1, extension_.yp);
+    linear::scale(acceleration, 0.5 / dt);
+  } else {
+    // The polynomial is a line. Its correction is the step times the change of the slope.
+    linear::copy(history.difference(2), acceleration);
+    linear::scale(acceleration, 1 / step_ / step_);
+  }
   history.interpolate(state.t, extension_.y, extension_.yp);
 
   const linear::Blocks& blocks = extension_.blocks;
@@ -167,14 +175,38 @@ Status StateFunctions::differentiate(const Callback<Vector>& function, const Der
           ? linear::status_of(derivative(state.t, state.y, state.yp, problem_.parameters, tangents))
           : Status::ok;
   for (std::size_t k = 0; k < tangents.size() && status == Status::ok; ++k) {
-    const auto& [y, yp, p, result] = tangents[k];
-    const double increment = sensitivity::largest_increment(difference_factor, extension_.scales[k],
-                                                            state.y, y, extension_.least_size);
-    status = derivative ? checked(Evaluation::ok, result)
-                        : adapter.differences().within_the_domain(
-                              {0, y, yp, p.entries}, Stencil::central, increment, result);
+    status = derivative ? checked(Evaluation::ok, tangents[k].result)
+                        : take_difference(adapter.differences(), state.y, k);
   }
   return status == Status::ok ? add_the_effect_of_time(adapter.differences(), state) : status;
+}
+
+// The usual increment suits the largest components. If it is far too long for a small one, a value
+// is taken from a shorter one, provided that two such agree and the usual one does not.
+Status StateFunctions::take_difference(Differences& differences, ConstVector y, std::size_t k) {
+  const Tangent& d = extension_.tangents[k];
+  const auto take = [&](double increment, Vector result) {
+    return differences.within_the_domain({0, d.y, d.yp, d.p.entries}, Stencil::central, increment,
+                                         result);
+  };
+  const double usual = sensitivity::largest_increment(difference_factor, extension_.scales[k], y,
+                                                      d.y, extension_.least_size);
+  const double fine = 10 * difference_factor * extension_.reach(y, d.y);
+  Status status = take(usual, d.result);
+  if (status == Status::stopped || !(fine < usual / 100)) {
+    return status;
+  }
+  const bool has_usual = status == Status::ok;
+  const Vector first = std::span(scratch_.finer).first(d.result.size());
+  const Vector second = std::span(scratch_.finer).last(d.result.size());
+  status = take(fine, first);
+  status = status == Status::ok ? take(fine / std::numbers::phi, second) : status;
+  for (std::size_t i = 0; status == Status::ok && i < first.size(); ++i) {
+    const double doubt = 1000 * std::abs(first[i] - second[i]);
+    const bool is_better = first[i] != 0 && doubt < std::abs(first[i] - d.result[i]);
+    d.result[i] = is_better || !has_usual ? first[i] : d.result[i];
+  }
+  return has_usual && status != Status::stopped ? Status::ok : status;
 }
 
 Status StateFunctions::add_the_effect_of_time(Differences& differences, const State& state) {

@@ -16,6 +16,7 @@ struct StateFunctionScratch {
   std::vector<double> rates;         ///< Of the values in time.
   std::vector<double> acceleration;  ///< y'', as a whole vector.
   std::vector<double> results;       ///< For each direction, of the event functions or a jump.
+  std::vector<double> finer;         ///< Two differences with short increments.
 
   void allocate(const Problem& problem);
 };
@@ -44,6 +45,7 @@ class StateFunctions {
   void aim_at_results(std::size_t count);
   Status differentiate(const Callback<Vector>& function, const Derivative& derivative,
                        State& state);
+  Status take_difference(sensitivity::Differences& differences, ConstVector y, std::size_t k);
   Status add_the_effect_of_time(sensitivity::Differences& differences, const State& state);
   [[nodiscard]] double time_increment(double t) const;
 

@@ -43,6 +43,14 @@ void copy(std::span<const double> from, std::span<double> to) {
   for_each_place(from.size(), [=](auto at) { at.store(to, at(from)); });
 }
 
+double largest_magnitude(std::span<const double> v) {
+  double largest = 0;
+  for (const double entry : v) {
+    largest = std::max(largest, std::abs(entry));
+  }
+  return largest;
+}
+
 // 0 x is zero for a finite x, and NaN for any other.
 bool all_finite(std::span<const double> values) {
   const auto check = [=] {

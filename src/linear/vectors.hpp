@@ -28,6 +28,8 @@ void scale(std::span<double> v, double factor);
 /// Unlike memmove it inlines, and is not slow where the two lie a multiple of 4 KiB apart.
 void copy(std::span<const double> from, std::span<double> to);
 
+double largest_magnitude(std::span<const double> v);
+
 bool all_finite(std::span<const double> values);
 
 /// Whether all are positive and finite, with finite inverses.

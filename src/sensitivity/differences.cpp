@@ -9,14 +9,6 @@
 namespace smoothdae::sensitivity {
 namespace {
 
-double largest_magnitude(std::span<const double> v) {
-  double largest = 0;
-  for (const double entry : v) {
-    largest = std::max(largest, std::abs(entry));
-  }
-  return largest;
-}
-
 void grow(std::vector<double>& vector, std::size_t size) {
   vector.resize(std::max(vector.size(), size));
 }
@@ -42,7 +34,8 @@ double published_increment(double factor, std::span<const double> parameters,
 // parameter by more than its value. And it takes no account of a sensitivity that is large.
 double largest_increment(double factor, double scale, std::span<const double> y,
                          std::span<const double> s, double least_size) {
-  return factor * std::min(scale, 10 * (largest_magnitude(y) + least_size) / largest_magnitude(s));
+  const double size = linear::largest_magnitude(y) + least_size;
+  return factor * std::min(scale, 10 * size / linear::largest_magnitude(s));
 }
 
 void DifferenceScratch::make_room(std::size_t unknowns, std::size_t values,

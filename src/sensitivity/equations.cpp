@@ -100,7 +100,7 @@ void Equations::mark_those_that_count() {
   if (run_.model.masks()) {
     run_.model.mask(counts);
   }
-  const std::span<const int> indices = run_.model.indices();
+  const std::span<const int> indices = settings_.indices;
   for (std::size_t j = 0; j < counts.size(); ++j) {
     const bool suspect = counts[j] == 0 || (j < indices.size() && indices[j] > 1);
     counts[j] = suspect && j < blocks_.state ? 0 : 1;

@@ -21,6 +21,8 @@ struct DifferenceSettings {
   std::optional<double> least_size{};
   /// Whether a difference that leaves the model's domain is taken to one side instead.
   bool keeps_to_the_domain = false;
+  /// Of the variables, if known. A model that is seeking initial values does not tell them.
+  std::span<const int> indices{};
 };
 
 class Equations {

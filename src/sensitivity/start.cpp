@@ -39,12 +39,19 @@ Status Start::solve(const solver::StartTask& task) {
 // So a few short ones, extrapolated back, tell the values at their start.
 Status Start::relax(double t, double horizon, std::span<const int> indices) {
   scratch_.make_room(blocks_, false);
+  const double time = solver::time_of_change(blocks_.part(run_.y, Part::state),
+                                             blocks_.part(run_.yp, Part::state), horizon);
+  // A constraint may depend on t, so t has to move, unless the state would run away meanwhile.
+  const double spacing = 2 * linear::round_off * std::abs(t);
+  least_step_ = spacing < 1e-3 * time ? spacing : 0;
   const solver::StartTask task{.t = t,
-                               .h = 1e-6 * horizon,
+                               .h = std::copysign(1e-6 * time, horizon),
                                .horizon = horizon,
                                .unknowns = scratch_.unknowns,
                                .controls = {.artificial_steps = 8, .step_factor = 0.01}};
-  return search(task, [&] { return make_euler_steps(indices); });
+  const Status status = search(task, [&] { return make_euler_steps(indices); });
+  least_step_ = 0;
+  return status;
 }
 
 // Tries one artificial step after another.
@@ -61,19 +68,26 @@ Status Start::search(const solver::StartTask& task, Attempt attempt) {
   Status status = Status::newton_failed;
   double h = task.h;
   for (int done = 0; done < tries && status != Status::ok && status != Status::stopped; ++done) {
+    if (least_step_ > 0) {
+      h = (task.t + std::copysign(std::max(std::abs(h), least_step_), h)) - task.t;
+    }
     whole_ = {.t = task.t, .y = run_.y, .yp = run_.yp, .h = h, .cj = task.at_zero_cj ? 0 : 1 / h};
     state_ = whole_.first(blocks_.state);
     status = make_matrix();
     status = status == Status::ok ? attempt() : status;
     if (status != Status::ok) {
-      std::ranges::copy(scratch_.y, run_.y.begin());
-      std::ranges::copy(scratch_.yp, run_.yp.begin());
+      undo();
     }
     h *= task.controls.step_factor;
   }
   run_.solver.discard();
   run_.solver.scale_tolerance(1);
   return status;
+}
+
+void Start::undo() {
+  std::ranges::copy(scratch_.y, run_.y.begin());
+  std::ranges::copy(scratch_.yp, run_.yp.begin());
 }
 
 Status Start::make_matrix() {
@@ -118,7 +132,8 @@ Status Start::make_euler_steps(std::span<const int> indices) {
     }
     status = status == Status::ok ? iterate() : status;
   }
-  if (status != Status::ok || !are_euler_steps_short(indices)) {
+  const bool can_be_shorter = std::abs(whole_.h) > 2 * least_step_;
+  if (status != Status::ok || (can_be_shorter && !are_euler_steps_short(indices))) {
     return status == Status::ok ? Status::newton_failed : status;
   }
   return_to_the_start();
@@ -147,11 +162,12 @@ bool Start::are_euler_steps_short(std::span<const int> indices) const {
 
 // A value that comes back to where it was given is put there exactly.
 void Start::return_to_the_start() {
+  constexpr double allowed = euler_steps * euler_steps * negligible;  // What the bend adds up to.
   std::copy_n(scratch_.y.begin(), blocks_.state, whole_.y.begin());
   for (std::size_t k = 1; k <= blocks_.directions; ++k) {
     for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < blocks_.state; ++j, ++i) {
       const double back = whole_.y[i] - euler_steps * whole_.h * whole_.yp[i];
-      const bool same = std::abs(back - scratch_.y[i]) <= negligible * run_.scratch.weights[i];
+      const bool same = std::abs(back - scratch_.y[i]) <= allowed * run_.scratch.weights[i];
       whole_.y[i] = same ? scratch_.y[i] : back;
     }
   }

@@ -38,6 +38,9 @@ class Start final : Function {
   /// is a time over which the model may be evaluated.
   Status relax(double t, double horizon, std::span<const int> indices);
 
+  /// Puts back the values that the last search was given.
+  void undo();
+
   /// Takes their residuals off y': for the state's quadratures, or for their sensitivities.
   Status find_quadrature_slopes(double t, double cj);
   Status find_quadrature_sensitivity_slopes(double t, double cj);
@@ -71,6 +74,7 @@ class Start final : Function {
   solver::StartTask task_;
   linear::Iterate whole_;
   linear::Iterate state_;
+  double least_step_ = 0;  // If positive, the steps are ones that t can make.
 };
 
 }  // namespace smoothdae::sensitivity

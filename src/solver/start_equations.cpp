@@ -6,16 +6,16 @@
 
 namespace smoothdae::solver {
 
+double time_of_change(std::span<const double> y, std::span<const double> yp, double horizon) {
+  const double size = std::max(linear::largest_magnitude(y), 1.0);
+  const double speed = linear::largest_magnitude(yp);
+  return speed * std::abs(horizon) > size ? size / speed : std::abs(horizon);
+}
+
 // For a formula of second order, truncation and round-off balance at the cube root of u times the
 // time in which things change.
 double time_step_for_differences(const linear::Iterate& at, double horizon) {
-  const auto largest = [](std::span<const double> v) {
-    return std::abs(*std::ranges::max_element(v, {}, [](double entry) { return std::abs(entry); }));
-  };
-  const double size = std::max(largest(at.y), 1.0);
-  const double speed = largest(at.yp);
-  const double time_of_change = speed * std::abs(horizon) > size ? size / speed : std::abs(horizon);
-  const double step = std::max(std::cbrt(linear::round_off) * time_of_change,
+  const double step = std::max(std::cbrt(linear::round_off) * time_of_change(at.y, at.yp, horizon),
                                4 * linear::round_off * std::abs(at.t));
   return (at.t + std::copysign(step, horizon)) - at.t;
 }

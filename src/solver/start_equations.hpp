@@ -35,6 +35,9 @@ struct HiddenConstraints {
   }
 };
 
+/// The time in which y changes by its own size, or by 1. It is at most that of the `horizon`.
+double time_of_change(std::span<const double> y, std::span<const double> yp, double horizon);
+
 /// The step of a difference in time of second order. It stays well within the signed `horizon`.
 double time_step_for_differences(const linear::Iterate& at, double horizon);
 

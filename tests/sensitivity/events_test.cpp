@@ -200,5 +200,81 @@ TEST(Events, JumpsRefuseARecord) {
   EXPECT_THAT(solve(problem, {1}, {.record = true}).message, testing::HasSubstr("events.jumps"));
 }
 
+// y' = -y, and y gains 1 at t = p.
+TEST(Events, AnOutputThatFallsOnOneHoldsItsTimeStill) {
+  const Problem problem{
+      .residual = [](double, ConstVector y, ConstVector yp, Vector r) { r[0] = yp[0] + y[0]; },
+      .y0 = {1},
+      .yp0 = {-1},
+      .parameters = {1},
+      .events = {.functions = [](double t, ConstVector, ConstVector, ConstVector p,
+                                 Vector g) { g[0] = t - p[0]; },
+                 .crossings = {Crossing::rising},
+                 .jumps = {{[](double, ConstVector y, ConstVector, Vector after) {
+                   after[0] = y[0] + 1;
+                 }}}},
+      .sensitivities = each_parameter(1)};
+  const Result result = solve(problem, {1, 2}, tolerance(1e-8));
+  ASSERT_TRUE(result.ok()) << result.report();
+  ASSERT_EQ(result.events.at(0).state.t, 1);
+  EXPECT_NEAR(result.events[0].state.sensitivities[0].t, 1, 1e-9);
+  EXPECT_EQ(result.outputs[0].sensitivities[0].t, 0);
+  EXPECT_EQ(result.outputs[0].sensitivities[0].y[0], 0);
+  EXPECT_NEAR(result.outputs[1].sensitivities[0].y[0], std::exp(-1), 1e-6);
+}
+
+TEST(Events, InAStepOfOrderOneStillKnowTheAcceleration) {
+  Problem problem = ball();
+  problem.events.terminal = true;
+  const Result result = solve(problem, {1}, {.rtol = 1e-5, .atol = 1e-5, .max_order = 1});
+  ASSERT_EQ(result.status, Status::event) << result.report();
+  EXPECT_NEAR(result.last.sensitivities[0].yp[0], -std::sqrt(2 / gravity) / 2, 2e-3);
+}
+
+// x' = -p z and z = x, and both double at x = 1/2.
+TEST(Events, AConsistentJumpOfADaeNeedsNoInitialization) {
+  const Problem problem{.residual =
+                            [](double, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+                              r[0] = yp[0] + p[0] * y[1];
+                              r[1] = y[1] - y[0];
+                            },
+                        .y0 = {1, 1},
+                        .yp0 = {-1, -1},
+                        .parameters = {1},
+                        .events = {.functions = [](double, ConstVector y, ConstVector,
+                                                   Vector g) { g[0] = y[0] - 0.5; },
+                                   .crossings = {Crossing::falling},
+                                   .jumps = {{[](double, ConstVector y, ConstVector, Vector after) {
+                                     after[0] = after[1] = 2 * y[0];
+                                   }}}},
+                        .sensitivities = each_parameter(1)};
+  const Result result = solve(problem, {1}, tolerance(1e-8));
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.last.sensitivities[0].y[0], -2 * std::exp(-1), 1e-5);
+}
+
+// c = u log(exp(c0 / u) + t) is tiny beside a constant of 300.
+TEST(Events, AndDerivedQuantitiesResolveASmallComponent) {
+  constexpr double u = 1e-9;
+  const auto saturation = [](double, ConstVector y, ConstVector, Vector f) {
+    f[0] = y[0] / (u + y[0]) - 0.5;
+  };
+  const Problem problem{.residual =
+                            [](double, ConstVector y, ConstVector yp, Vector r) {
+                              r[0] = yp[0] - u * std::exp(-y[0] / u);
+                              r[1] = yp[1];
+                            },
+                        .y0 = {0, 300},
+                        .yp0 = {u, 0},
+                        .events = {saturation, {Crossing::rising}},
+                        .sensitivities = {Direction::initial_value(0)},
+                        .derived = {1, saturation}};
+  const Result result = solve(problem, {1, 3}, {.atol = {1e-9 * u, 1e-6}});
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(u * result.outputs[0].sensitivities[0].derived[0], 0.5 / std::pow(1 + std::log(2), 2),
+              1e-5);
+  EXPECT_NEAR(u * result.events.at(0).state.sensitivities[0].t, -1, 1e-5);
+}
+
 }  // namespace
 }  // namespace smoothdae::test

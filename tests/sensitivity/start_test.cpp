@@ -154,5 +154,86 @@ TEST(Start, FailsWhereThereIsNoSensitivity) {
   EXPECT_THAT(result.message, testing::HasSubstr("sensitivities"));
 }
 
+// x' = -k z and z = x. At rest, nothing but the output time tells how fast the mode is.
+TEST(Start, KeepsTheSensitivityOfAFastMode) {
+  constexpr double k = 1e13;
+  for (const double x : {1.0, 0.0}) {
+    const Problem problem{.residual =
+                              [](double, ConstVector y, ConstVector yp, Vector r) {
+                                r[0] = yp[0] + k * y[1];
+                                r[1] = y[1] - y[0];
+                              },
+                          .y0 = {x, x},
+                          .yp0 = {-k * x, -k * x},
+                          .sensitivities = {Direction::initial_value(0)}};
+    const Result result = solve(problem, {1 / k}, tolerance(1e-7));
+    ASSERT_TRUE(result.ok()) << result.report();
+    EXPECT_NEAR(result.last.sensitivities[0].y[0], std::exp(-1), 1e-5) << x;
+  }
+}
+
+// x' = z and x = p (t - t0), so z = p.
+TEST(Start, OfIndexTwoFollowsAClockWithFewDigitsLeft) {
+  for (const double t0 : {1e9, 1e11}) {
+    const Problem problem{
+        .residual =
+            [=](double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+              r[0] = yp[0] - y[1];
+              r[1] = y[0] - p[0] * (t - t0);
+            },
+        .t0 = t0,
+        .y0 = {0, 2},
+        .yp0 = {2, 0},
+        .parameters = {2},
+        .indices = {1, 2},
+        .sensitivities = each_parameter(1)};
+    const Solver solver(problem);
+    ASSERT_EQ(solver.status(), Status::ok) << solver.message();
+    EXPECT_NEAR(solver.state().sensitivities[0].y[1], 1, 1e-5) << t0;
+  }
+}
+
+// x' = -z and z = p x (1 - t)^1.5, so x(0) = exp(0.4 p).
+TEST(Start, LooksBackIfTheModelEndsThere) {
+  const Problem problem{.residual =
+                            [](double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+                              r[0] = yp[0] + y[1];
+                              r[1] = y[1] - p[0] * y[0] * std::pow(1 - t, 1.5);
+                            },
+                        .t0 = 1,
+                        .y0 = {1, 0},
+                        .yp0 = {0, 0},
+                        .parameters = {1},
+                        .sensitivities = each_parameter(1)};
+  const Result result = solve(problem, {0});
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.last.sensitivities[0].y[0], 0.4 * std::exp(0.4), 1e-5);
+}
+
+TEST(Start, ARestartTakesTheScaleOfItsParameters) {
+  Solver solver({.residual = [](double, ConstVector, ConstVector yp, ConstVector p,
+                                Vector r) { r[0] = yp[0] - 1 / p[0]; },
+                 .y0 = {0},
+                 .yp0 = {1},
+                 .parameters = {1},
+                 .sensitivities = each_parameter(1)});
+  State state = solver.state();
+  state.yp = {1e6};
+  ASSERT_EQ(solver.restart(state, {1e-6}), Status::ok);
+  ASSERT_EQ(solver.advance_to(1), Status::ok);
+  EXPECT_NEAR(solver.state().sensitivities[0].y[0], -1e12, 1e7);
+}
+
+// Their constraint misses the true one by a hundred thousand tolerances.
+TEST(Start, OfForwardDifferencesIsOnTheirOwnConstraint) {
+  Options options = tolerance(1e-8);
+  options.sensitivities.formula = DifferenceFormula::forward;
+  const Result result = solve(Circle::problem(), {1}, options);
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_LT(result.statistics.steps, 300);
+  // The solution is proportional to the radius.
+  EXPECT_NEAR(result.last.sensitivities[1].y[0], result.last.y[0] / Circle::r, 5e-3);
+}
+
 }  // namespace
 }  // namespace smoothdae::test
