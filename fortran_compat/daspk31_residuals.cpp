@@ -43,7 +43,7 @@ void Residuals::make_room(const legacy::Call& call, legacy::RoutineScratch& scra
   }
 }
 
-int Residuals::call_res(Scalars s, double* delta) {
+int Residuals::call_res(Scalars s, double* delta) const {
   user_.res(&s.t, call_.y, call_.yprime, &s.cj, delta, &s.ires, call_.rpar, call_.ipar,
             user_.senpar);
   return s.ires;

@@ -66,7 +66,7 @@ class Residuals final : public sensitivity::Model {
   sensitivity::Heading heading(std::size_t k) override;
 
   // These return IRES.
-  int call_res(Scalars s, double* delta);
+  int call_res(Scalars s, double* delta) const;
   int by_res(linear::Part part, const linear::Iterate& whole, std::span<double> r);
   int by_seeds(linear::Part part, const linear::Iterate& whole, std::span<double> r);
   int call_g_res(Scalars s);

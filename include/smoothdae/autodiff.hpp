@@ -35,10 +35,10 @@ void set_residual(Problem& problem, Function f) {
 
 /// The equations M y' = f, where f takes (t, y, [p,] out).
 template <class Function>
-ExplicitForm explicit_form_of(Function f, std::vector<MassEntry> mass = {}) {
+ExplicitForm explicit_form_of(Function f, const std::vector<MassEntry>& mass = {}) {
   autodiff::DerivativeOf<Function, autodiff::Takes::y_alone> derivative(f);
   return {.f = std::move(f),
-          .mass = std::move(mass),
+          .mass = mass,
           .derivative = [derivative = std::move(derivative)](double t, ConstVector y, ConstVector p,
                                                              Tangents tangents) mutable {
             return derivative({.t = t, .y = y, .p = p}, tangents);
@@ -53,8 +53,8 @@ Functions functions_of(std::size_t count, const Function& f) {
 
 /// There is one crossing for each value of f.
 template <class Function>
-Events events_of(std::vector<Crossing> crossings, const Function& f) {
-  return {.functions = f, .crossings = std::move(crossings), .derivative = derivative_of(f)};
+Events events_of(const std::vector<Crossing>& crossings, const Function& f) {
+  return {.functions = f, .crossings = crossings, .derivative = derivative_of(f)};
 }
 
 template <class Function>

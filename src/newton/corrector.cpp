@@ -272,7 +272,7 @@ Status Corrector::find_update(const Task& task) {
 }
 
 // The companion goes first, while the state is still where its own residual was taken.
-Update Corrector::apply_update(const Task& task) {
+Update Corrector::apply_update(const Task& task) const {
   Update update;
   if (decisions_.accompanied) {
     update = task.companion->update({task.iterate, task.residual, task.weights});

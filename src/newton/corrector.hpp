@@ -137,7 +137,7 @@ class Corrector {
   bool is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust);
   [[nodiscard]] bool may_lack_entries() const;
   Status find_update(const Task& task);
-  Update apply_update(const Task& task);
+  [[nodiscard]] Update apply_update(const Task& task) const;
   [[gnu::noinline]] void damp(const Task& task);
   [[nodiscard]] LinearStep linear_step(const Task& task) const;
   std::optional<double> try_linear_step(const Task& task);

@@ -25,7 +25,7 @@ Status solve_for_all(const solver::RunParts& run, const linear::Linearisation& p
   const std::int64_t before = counts.linear_iterations;
   const Status status =
       run.solver.solve_block(point, sides, blocks.sensitivities(run.scratch.weights));
-  const auto count = static_cast<std::int64_t>(sides.count);
+  const auto count = std::max<std::int64_t>(static_cast<std::int64_t>(sides.count), 1);
   counts.sensitivity_linear_iterations += (counts.linear_iterations - before + count - 1) / count;
   counts.linear_iterations = before;
   return status;

@@ -32,7 +32,7 @@ class References : public testing::TestWithParam<Choices> {
   }
 
  private:
-  Combination way_ = std::make_from_tuple<Combination>(GetParam());
+  Combination way_ = {std::get<0>(GetParam()), std::get<1>(GetParam()), std::get<2>(GetParam())};
 };
 
 TEST_P(References, Heat2d) {
