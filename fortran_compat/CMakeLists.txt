@@ -12,6 +12,7 @@ smoothdae_add_objects(smoothdae_legacy
   lengths.cpp
   messages.cpp
   step_watch.cpp
+  trace_file.cpp
   work_arrays.cpp
   workspace_cache.cpp)
 

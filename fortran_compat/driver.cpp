@@ -10,11 +10,13 @@
 
 #include "control/names.hpp"
 #include "controller_choice.hpp"
+#include "diagnosis/examination.hpp"
 #include "idid.hpp"
 #include "input_checks.hpp"
 #include "legacy_model.hpp"
 #include "solver/run.hpp"
 #include "step_watch.hpp"
+#include "trace_file.hpp"
 #include "work_arrays.hpp"
 #include "workspace_cache.hpp"
 
@@ -79,7 +81,8 @@ class Integration {
   void advance();
   solver::Outcome set_out(const solver::Request& request);
   void save();
-  void fail(int idid, Status cause);
+  Diagnosis examine(Status cause, double t, double step);
+  void fail(int idid, Status cause, const Diagnosis& findings);
 
   const Call& call_;
   Callbacks& callbacks_;
@@ -104,6 +107,7 @@ solver::RunSettings Integration::settings() {
       .new_matrix_every_attempt = setup.method != Method::krylov &&
                                   dialect.wants_fresh_matrices != nullptr &&
                                   dialect.wants_fresh_matrices(call_)};
+  settings.attempts = trace_for(call_);
   if (call_.has(Info::stop_time)) {
     settings.bounds.stop_time = call_.rwork[Real::stop_time];
   }
@@ -143,13 +147,14 @@ InputError Integration::begin_with(const InitialValues& found) {
   if (found.idid > 0 && !call_.has(Info::stop_after_initial_values)) {
     return advance_unless_a_root_function_stays_zero();
   }
+  const Diagnosis findings = found.idid < 0 ? examine(found.status, call_.t, 0) : Diagnosis();
   state_.step.next_step = found.h;
   state_.step.last_step = found.h_is_last_step ? found.h : 0;
   save();
   call_.idid = found.idid;
   if (found.idid < 0) {
     invalidate(call_);
-    fail(found.idid, found.status);
+    fail(found.idid, found.status, findings);
   }
   return std::nullopt;
 }
@@ -197,6 +202,9 @@ void Integration::advance() {
                                 .max_steps = call_.max_steps,
                                 .tie = tie_applies ? dialect.tie : solver::Tie::output_time};
   const solver::Outcome outcome = state_.grid.order == 0 ? set_out(request) : run_.advance(request);
+  const bool failed = outcome.status() != Status::ok;
+  const Diagnosis findings =
+      failed ? examine(outcome.status(), outcome.t, state_.step.next_step) : Diagnosis();
   save();
   call_.t = outcome.t;
   call_.idid = idid_of(dialect, outcome);
@@ -208,7 +216,7 @@ void Integration::advance() {
     raise_tolerances(call_, run_.excess_accuracy());
   }
   if (call_.idid < 0) {
-    fail(model_.psol_stopped() ? psol_stopped : call_.idid, outcome.status());
+    fail(model_.psol_stopped() ? psol_stopped : call_.idid, outcome.status(), findings);
   }
 }
 
@@ -243,10 +251,17 @@ void Integration::save() {
   }
 }
 
-void Integration::fail(int idid, Status cause) {
+Diagnosis Integration::examine(Status cause, double t, double step) {
+  const bool stops = call_.has(Info::stop_time);
+  return diagnosis::examine(run_,
+                            {cause, t, step, call_.tout - t,
+                             stops ? std::optional(call_.rwork[Real::stop_time]) : std::nullopt});
+}
+
+void Integration::fail(int idid, Status cause, const Diagnosis& findings) {
   call_.idid = idid;
   call_.info[Info::continuation] = -1;
-  print_failure(call_, cause, state_.step.next_step);
+  print_failure(call_, cause, state_.step.next_step, findings);
 }
 
 InputError integrate(const Call& call, Callbacks& callbacks, StoredProblem& problem) {

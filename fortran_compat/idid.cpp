@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "diagnosis/wording.hpp"
 #include "solver/causes.hpp"
 
 namespace smoothdae::legacy {
@@ -36,6 +37,7 @@ constexpr std::array<Failure, 13> failures = {{
 int idid_for(Status status) {
   switch (status) {
     case Status::too_many_steps:
+    case Status::stalled:
       return -1;
     case Status::too_much_accuracy:
       return -2;
@@ -85,7 +87,7 @@ int idid_of(const Dialect& dialect, const solver::Outcome& outcome) {
   return dialect.roots->idid;
 }
 
-void print_failure(const Call& call, Status cause, double step) {
+void print_failure(const Call& call, Status cause, double step, const Diagnosis& findings) {
   const Failure& failure = *std::ranges::find(failures, call.idid, &Failure::idid);
   Message where{
       failure.message_number, "IDID = " + std::to_string(call.idid) + " at T (= R1)", {}, {call.t}};
@@ -95,14 +97,16 @@ void print_failure(const Call& call, Status cause, double step) {
   }
   where.text += ":";
   const std::string why = std::string(solver::cause_of(cause)) + ".";
+  const std::string more = diagnosis::explain(findings, cause, {.of_fortran = true});
   if (call.dialect.voice.channel == Channel::xermsg) {
-    call.print(
-        {call.idid, where.text + " " + why + " " + std::string(failure.remark), {}, where.reals});
+    const std::string remark = failure.remark.empty() ? "" : " " + std::string(failure.remark);
+    call.print({call.idid, where.text + " " + why + remark + " " + more, {}, where.reals});
     return;
   }
   call.print(where);
   call.print({failure.message_number + 1, why});
   call.print({failure.message_number + 2, std::string(failure.remark)});
+  call.print({failure.message_number + 3, more});
 }
 
 void print_ignored_failure(const Call& call) {

@@ -13,7 +13,7 @@ inline constexpr int psol_stopped = -13;
 int idid_of(const Dialect& dialect, const solver::Outcome& outcome);
 
 /// For the call's IDID and T.
-void print_failure(const Call& call, Status cause, double step);
+void print_failure(const Call& call, Status cause, double step, const Diagnosis& findings);
 
 /// For a call with INFO(1) = -1. DDASSL's message ends the process, as it always has.
 void print_ignored_failure(const Call& call);

@@ -168,18 +168,29 @@ void assign(linear::Experience& experience, double slot) {
   experience = linear::Experience::unpacked(converted<std::int64_t>(slot));
 }
 
+// The steps back from t have one sign and add up, and the run began behind t.
+bool is_sound(const bdf::Grid& grid) {
+  double before = 0;
+  for (const double psi : grid.psi) {
+    if (!(std::isfinite(psi) && psi != 0 && grid.direction() * psi >= before)) {
+      return false;
+    }
+    before = std::abs(psi);
+  }
+  return std::isfinite(grid.t) && grid.direction() * (grid.t - grid.origin) >= 0 &&
+         std::abs(grid.remainder) <= bdf::stop_tolerance(grid.t, 0);
+}
+
 // Whether everything that sizes or indexes an array is in range.
 bool is_sound(const StoredProblem& problem) {
   const auto& [setup, state] = problem;
   const Band band = setup.shape.band.value_or(Band{});
-  const linear::MassForm mass_form = state.matrix.experience.mass.form;
   const bool orders = 1 <= state.step.next_order && 0 <= state.grid.order &&
                       std::max(state.step.next_order, state.grid.order) <= setup.max_order &&
                       setup.max_order <= control::highest_order;
   return orders && std::max(band.lower, band.upper) < setup.blocks.stride() &&
          setup.method <= Method::krylov && setup.controller < Controller::names().size() &&
-         std::isfinite(state.grid.t) && mass_form >= linear::MassForm::unknown &&
-         mass_form <= linear::MassForm::unavailable;
+         is_sound(state.grid);
 }
 
 std::size_t history_length(const Setup& setup) {
@@ -232,11 +243,16 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
                    "INFO(19) or INFO(28) has changed since the problem was started."};
   }
   problem.setup = stored_setup(call);
-  pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
+  // RWORK(3) is the caller's to set, and has a check of its own.
+  int not_numbers = std::isnan(call.rwork[Real::next_step]) ? -1 : 0;
+  pair_fields_with_slots(problem.state, call, [&](auto& field, const auto& slot) {
+    assign(field, slot);
+    not_numbers += std::isnan(slot) ? 1 : 0;
+  });
   if ((problem.setup.method == Method::krylov) != call.is_krylov()) {
     return Message{cannot_continue, "INFO(12) has changed since the problem was started."};
   }
-  if (!is_sound(problem)) {
+  if (not_numbers > 0 || !is_sound(problem)) {
     return Message{cannot_continue, "The work arrays have been overwritten since the last call."};
   }
   return std::nullopt;

@@ -39,13 +39,16 @@ smoothdae_add_objects(smoothdae_core
   newton/renewal.cpp
   newton/stagnation.cpp
 
+  bdf/domain.cpp
   bdf/error_estimates.cpp
   bdf/formula.cpp
   bdf/history.cpp
   bdf/replay.cpp
   bdf/step_scratch.cpp
   bdf/stepper.cpp
+  bdf/stepper_reports.cpp
   bdf/stepper_stages.cpp
+  bdf/suspects.cpp
   bdf/weights.cpp
 
   solver/causes.cpp
@@ -57,7 +60,13 @@ smoothdae_add_objects(smoothdae_core
   sensitivity/differences.cpp
   sensitivity/equations.cpp
   sensitivity/forward.cpp
-  sensitivity/start.cpp)
+  sensitivity/start.cpp
+
+  diagnosis/comparison.cpp
+  diagnosis/examination.cpp
+  diagnosis/null_vectors.cpp
+  diagnosis/trace.cpp
+  diagnosis/wording.cpp)
 
 # A step is many small functions in many files. Compiled as one, Run::advance can inline them all.
 set_source_files_properties(
@@ -77,6 +86,7 @@ endif()
 
 smoothdae_add_objects(smoothdae_api
   api/c_callbacks.cpp
+  api/c_diagnosis.cpp
   api/c_ensemble.cpp
   api/c_extension.cpp
   api/c_handle.cpp
@@ -91,11 +101,14 @@ smoothdae_add_objects(smoothdae_api
   api/extension.cpp
   api/extension_checks.cpp
   api/initialization.cpp
+  api/jacobian_check.cpp
   api/matrices.cpp
   api/problem_model.cpp
+  api/profile.cpp
   api/recording.cpp
   api/solve.cpp
   api/solver.cpp
+  api/solver_failure.cpp
   api/solver_implementation.cpp
   api/solver_start.cpp
   api/state_functions.cpp

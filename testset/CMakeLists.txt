@@ -111,7 +111,8 @@ set(tool_sources
   tool/study_sparse.cpp
   tool/study_thesis.cpp
   tool/sweep.cpp
-  tool/table.cpp)
+  tool/table.cpp
+  tool/trace.cpp)
 add_executable(smoothdae-testset ${tool_sources})
 smoothdae_compile_options(smoothdae-testset)
 target_link_libraries(smoothdae-testset

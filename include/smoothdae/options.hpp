@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <limits>
 #include <optional>
@@ -11,6 +12,7 @@
 #include <vector>
 
 #include "smoothdae/controller.hpp"
+#include "smoothdae/diagnosis.hpp"
 #include "smoothdae/record.hpp"
 #include "smoothdae/sensitivity.hpp"
 
@@ -70,6 +72,13 @@ struct Options {
 
   SensitivityOptions sensitivities{};
   QuadratureOptions quadratures{};
+
+  /// It is asked before every call of the residual. If it says yes, the call ends as `cancelled`.
+  std::function<bool()> cancel{};
+  /// It is shown every attempt at a step but those of a replay. See trace_to().
+  Trace trace{};
+  /// Whether to keep a Profile, which tells what limited the steps.
+  bool profile = false;
 };
 
 }  // namespace smoothdae

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "smoothdae/callback.hpp"
+#include "smoothdae/diagnosis.hpp"
 #include "smoothdae/initialization.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/sensitivity.hpp"
@@ -125,6 +126,11 @@ struct Problem {
   Functions quadratures{};
   /// These are evaluated for each State that the solver returns.
   Functions derived{};
+
+  /// Times at which the equations jump, in any order. A step ends at each, and the run starts again
+  /// just beyond it from consistent values.
+  std::vector<double> breakpoints{};
+  Names names{};
 };
 
 }  // namespace smoothdae

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "smoothdae/diagnosis.hpp"
 #include "smoothdae/export.h"
 #include "smoothdae/record.hpp"
 #include "smoothdae/status.hpp"
@@ -44,7 +45,7 @@ struct Event {
 
 struct SMOOTHDAE_EXPORT Result {
   Status status = Status::ok;
-  /// What went wrong and where. Empty on success.
+  /// What went wrong and where, what is to blame, and what to try. Empty on success.
   std::string message{};
   /// One state for each output time that was reached.
   std::vector<State> outputs{};
@@ -57,9 +58,14 @@ struct SMOOTHDAE_EXPORT Result {
   Record record{};
   /// Under Options::replay, the largest error estimate of any repeated step. The tolerance is 1.
   double replay_error = 0;
+  /// What the message of a failure says, as values.
+  Diagnosis diagnosis{};
+  /// With `profile_report`, empty unless Options::profile is set.
+  Profile profile{};
+  std::string profile_report{};
 
   [[nodiscard]] bool ok() const { return status == Status::ok || status == Status::event; }
-  /// The outcome and the counts, for people to read.
+  /// The outcome, the counts and any profile, for people to read.
   [[nodiscard]] std::string report() const;
 };
 

@@ -43,7 +43,9 @@ typedef enum smoothdae_status {
   SMOOTHDAE_LINEAR_SOLVER_FAILED = -15,  /* GMRES or the preconditioner's solve kept failing. */
   SMOOTHDAE_INCONSISTENT_START = -16,    /* No consistent initial values were found. */
   /* The time asked for was reached, but the record being replayed no longer suits the problem. */
-  SMOOTHDAE_RECORD_OUTDATED = -17
+  SMOOTHDAE_RECORD_OUTDATED = -17,
+  SMOOTHDAE_CANCELLED = -18, /* See smoothdae_set_cancel(). Calling again goes on. */
+  SMOOTHDAE_STALLED = -19    /* Thousands of steps in a row have hardly moved t. */
 } smoothdae_status;
 
 /* ---- Callbacks ---- */
@@ -191,6 +193,16 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_jump(smoothdae_solver* solver, s
 SMOOTHDAE_EXPORT smoothdae_status
 smoothdae_set_events_derivative(smoothdae_solver* solver, smoothdae_derivative_fn* derivative);
 
+/* Times at which the equations jump, in any order. A step ends at each, and the run starts again
+ * just beyond it from consistent values. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_breakpoints(smoothdae_solver* solver, size_t count,
+                                                            const double* times);
+
+/* What messages call the unknowns and the equations. Either array may be NULL. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_names(smoothdae_solver* solver,
+                                                      const char* const* variables,
+                                                      const char* const* equations);
+
 /* What is solved for in one component. initialization.hpp explains these. */
 enum { SMOOTHDAE_FIND_DERIVATIVE = 0, SMOOTHDAE_FIND_VALUE = 1, SMOOTHDAE_FIND_BOTH = 2 };
 
@@ -269,7 +281,7 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_clear_stop_time(smoothdae_solver* so
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_first_step(smoothdae_solver* solver, double step);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_step(smoothdae_solver* solver, double step);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_order(smoothdae_solver* solver, int order);
-/* A bound on the steps taken to reach one output time. The default is a million. */
+/* A bound on the steps taken to reach one output time. The default is ten million. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_max_steps(smoothdae_solver* solver, int64_t steps);
 
 /* "h211b" (the default), "pi42", "h110", "classic", "h211pi", "h312b" or "h312pid". This resets
@@ -388,7 +400,7 @@ typedef struct smoothdae_ensemble {
   size_t threads; /* At most so many, the caller's included. 0 means one for each processor. */
 } smoothdae_ensemble;
 
-enum { SMOOTHDAE_MESSAGE_SIZE = 256 };
+enum { SMOOTHDAE_MESSAGE_SIZE = 512 };
 
 /* How one member's run ended. */
 typedef struct smoothdae_outcome {
@@ -476,6 +488,44 @@ SMOOTHDAE_EXPORT double smoothdae_replay_error(const smoothdae_solver* solver);
 
 /* Why the last call that could change the solver failed, or "". Valid until the next such call. */
 SMOOTHDAE_EXPORT const char* smoothdae_message(const smoothdae_solver* solver);
+
+/* ---- Failures and slow runs ---- */
+
+/* It is asked before every call of the residual, and a result other than 0 ends the call with
+ * SMOOTHDAE_CANCELLED. NULL removes it. */
+typedef int smoothdae_cancel_fn(void* data);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_cancel(smoothdae_solver* solver,
+                                                       smoothdae_cancel_fn* cancel, void* data);
+
+enum { SMOOTHDAE_MOST_SUSPECTS = 5 };
+
+/* What the message of a failed run says, as values. The suspects come worst first. */
+typedef struct smoothdae_diagnosis {
+  const char* trouble; /* A static word, such as "high_index" or "none". See diagnosis.hpp. */
+  double t;
+  double step;
+  size_t variable_count;
+  size_t variables[SMOOTHDAE_MOST_SUSPECTS];
+  size_t equation_count;
+  size_t equations[SMOOTHDAE_MOST_SUSPECTS];
+} smoothdae_diagnosis;
+
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_diagnosis(const smoothdae_solver* solver,
+                                                          smoothdae_diagnosis* diagnosis);
+
+/* Writes a row of CSV for each attempt at a step to a new file of that name. NULL ends that. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_trace(smoothdae_solver* solver, const char* path);
+
+/* Keeps count of what limits the steps, if `profile` is not 0. The report is valid until the next
+ * call that could change the solver, and is "" without a profile. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_profile(smoothdae_solver* solver, int profile);
+SMOOTHDAE_EXPORT const char* smoothdae_profile_report(smoothdae_solver* solver);
+
+/* Compares the Jacobian with differences at that point and at one nearby. `wrong` gets the number
+ * of wrong entries, and smoothdae_message() names them. A run in progress is left as it is. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_check_jacobian(smoothdae_solver* solver, double t,
+                                                           const double* y, const double* yp,
+                                                           size_t* wrong);
 
 /* The status in a word, such as "newton_failed". */
 SMOOTHDAE_EXPORT const char* smoothdae_status_name(smoothdae_status status);

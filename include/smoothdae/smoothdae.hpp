@@ -3,8 +3,10 @@
 
 #include "smoothdae/callback.hpp"
 #include "smoothdae/controller.hpp"
+#include "smoothdae/diagnosis.hpp"
 #include "smoothdae/ensemble.hpp"
 #include "smoothdae/initialization.hpp"
+#include "smoothdae/jacobian_check.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"

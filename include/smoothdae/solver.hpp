@@ -81,6 +81,9 @@ class SMOOTHDAE_EXPORT Solver {
   /// The outcome of the last call, and its explanation if it failed.
   [[nodiscard]] Status status() const;
   [[nodiscard]] const std::string& message() const;
+  [[nodiscard]] const Diagnosis& diagnosis() const;
+  /// Of the attempts made with Options::profile set, since the run started or restarted.
+  [[nodiscard]] const Profile& profile() const;
 
  private:
   class Implementation;

@@ -39,6 +39,8 @@ enum class Status {
   /// The time asked for, or a terminal event, was reached; but since a time that the message gives,
   /// the record being replayed has missed the tolerance, or could not be followed. Make a new one.
   record_outdated,
+  cancelled,  ///< Options::cancel said so. Calling again goes on.
+  stalled,    ///< Thousands of steps in a row have hardly moved t. Calling again goes on.
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.

@@ -9,7 +9,7 @@
 namespace smoothdae::api {
 namespace {
 
-constexpr std::array<std::pair<Status, smoothdae_status>, 19> statuses = {{
+constexpr std::array<std::pair<Status, smoothdae_status>, 21> statuses = {{
     {Status::ok, SMOOTHDAE_OK},
     {Status::stop_time, SMOOTHDAE_STOP_TIME},
     {Status::invalid_input, SMOOTHDAE_INVALID_INPUT},
@@ -29,6 +29,8 @@ constexpr std::array<std::pair<Status, smoothdae_status>, 19> statuses = {{
     {Status::linear_solver_failed, SMOOTHDAE_LINEAR_SOLVER_FAILED},
     {Status::inconsistent_start, SMOOTHDAE_INCONSISTENT_START},
     {Status::record_outdated, SMOOTHDAE_RECORD_OUTDATED},
+    {Status::cancelled, SMOOTHDAE_CANCELLED},
+    {Status::stalled, SMOOTHDAE_STALLED},
 }};
 
 smoothdae_status record(smoothdae_solver& solver, smoothdae_status status,

@@ -37,6 +37,7 @@ struct smoothdae_solver {
   bool problem_changed = false;  ///< Since the run was started.
   bool can_restart = false;      ///< Nothing has changed but the values of the parameters.
   std::string message{};
+  std::string profile_report{};
 };
 
 namespace smoothdae::api {

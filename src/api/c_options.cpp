@@ -1,5 +1,6 @@
 // The C interface: options.
 #include <algorithm>
+#include <fstream>
 #include <initializer_list>
 #include <memory>
 #include <optional>
@@ -276,4 +277,33 @@ smoothdae_status smoothdae_set_replay(smoothdae_solver* solver, const smoothdae_
       options.replay = recorded->run ? recorded->run->record() : smoothdae::Record();
     }
   });
+}
+
+smoothdae_status smoothdae_set_cancel(smoothdae_solver* solver, smoothdae_cancel_fn* cancel,
+                                      void* data) {
+  return change_options(solver, [=](Options& options) {
+    options.cancel = nullptr;
+    if (cancel != nullptr) {
+      options.cancel = [=] { return cancel(data) != 0; };
+    }
+  });
+}
+
+smoothdae_status smoothdae_set_trace(smoothdae_solver* solver, const char* path) {
+  return change_options(solver, [=](Options& options) {
+    options.trace = nullptr;
+    if (path == nullptr) {
+      return;
+    }
+    const auto file = std::make_shared<std::ofstream>(path);
+    if (!*file) {
+      throw api::InvalidInput("the trace cannot be written to \"" + std::string(path) + "\"");
+    }
+    *file << std::unitbuf;  // A program that is being debugged may never end properly.
+    options.trace = [file, write = smoothdae::trace_to(*file)](const auto& each) { write(each); };
+  });
+}
+
+smoothdae_status smoothdae_set_profile(smoothdae_solver* solver, int profile) {
+  return change_options(solver, [=](Options& options) { options.profile = profile != 0; });
 }

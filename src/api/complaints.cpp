@@ -1,15 +1,8 @@
 #include "api/complaints.hpp"
 
-#include <array>
-#include <charconv>
 #include <cmath>
 
 namespace smoothdae::api {
-
-std::string text(double value) {
-  std::array<char, 32> buffer{};
-  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
-}
 
 Complaint first_of(std::initializer_list<Complaint> complaints) {
   for (const Complaint& complaint : complaints) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "diagnosis/trace.hpp"
 #include "smoothdae/options.hpp"
 
 namespace smoothdae::api {
@@ -15,8 +16,7 @@ namespace smoothdae::api {
 /// Nothing if all is well.
 using Complaint = std::optional<std::string>;
 
-/// The shortest text that reads back as the same number.
-std::string text(double value);
+using diagnosis::text;
 
 /// "field[index]"
 std::string entry(std::string_view field, std::size_t index);

@@ -101,7 +101,7 @@ Status ExtendedRun::find_sensitivities(sensitivity::Start& start, double t, doub
   extension_.relaxed_over = std::abs(horizon);
   const Status status = start.relax(t, horizon, problem_.indices);
   // Without a stop time the run may be meant to go backwards, where the model does hold.
-  const bool outside = status == Status::refused || status == Status::non_finite;
+  const bool outside = linear::is_outside_the_domain(status);
   return outside && !options_.stop_time ? start.relax(t, -horizon, problem_.indices) : status;
 }
 

@@ -132,6 +132,11 @@ Complaint check_extension(const Options& options, const Problem& problem) {
     return "record or replay is set, but a record cannot reach across events.jumps: restart after "
            "each event instead, with a record for each stretch";
   }
+  if ((options.record || options.replay) && !problem.breakpoints.empty()) {
+    return "record or replay is set, but a record cannot reach across breakpoints: stop and "
+           "restart "
+           "at each instead, with a record for each stretch";
+  }
   const auto check = [&](std::string_view field, const std::optional<Tolerance>& tolerance) {
     return tolerance ? check_tolerance(field, *tolerance, problem.quadratures.count, "quadratures")
                      : std::nullopt;

@@ -17,6 +17,10 @@ Status status_with(Evaluation evaluation, Status if_refused) {
 }  // namespace
 
 Evaluation ProblemModel::residual(const linear::Iterate& at, std::span<double> r) {
+  if (options_.cancel && cancelled_ != nullptr && options_.cancel()) {
+    *cancelled_ = true;
+    return Evaluation::stop;
+  }
   return mass_ == nullptr ? problem_.residual(at.t, at.y, at.yp, problem_.parameters, r)
                           : explicit_residual(at, r);
 }

@@ -40,6 +40,9 @@ class ProblemModel final : public linear::Model,
     atol_ = atol;
   }
 
+  /// Where to note that Options::cancel, and no other callback, has stopped the run.
+  void note_cancellation_in(bool& cancelled) { cancelled_ = &cancelled; }
+
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
   [[nodiscard]] bool has_jacobian() const override;
@@ -73,6 +76,7 @@ class ProblemModel final : public linear::Model,
   std::span<const double> rtol_;
   std::span<const double> atol_;
   bool stepping_;
+  bool* cancelled_ = nullptr;
 };
 
 }  // namespace smoothdae::api

@@ -62,11 +62,14 @@ Result api::solve_with(Solver& solver, const Problem& problem, const std::vector
   if (within_the_steps) {
     result.status = final_status(solver);
     result.message = solver.message();
+    result.diagnosis = solver.diagnosis();
   } else {
     result.status = Status::too_many_steps;
     result.message = "at t = " + text(solver.state().t) + ", after " +
                      std::to_string(result.events.size()) + " events, max_steps was used up";
   }
+  result.profile = solver.profile();
+  result.profile_report = result.profile.report(problem.names);
   result.record = solver.record();
   result.replay_error = solver.replay_error();
   result.statistics = solver.statistics();
@@ -86,7 +89,7 @@ std::string Result::report() const {
          to_string(statistics.rejected) + " rejected, " + to_string(statistics.failed) +
          " failed; " + to_string(statistics.residuals) + " residuals, " +
          to_string(statistics.jacobians) + " Jacobians, " + to_string(statistics.factorizations) +
-         " factorisations";
+         " factorisations" + (profile_report.empty() ? "" : "\n" + profile_report);
 }
 
 }  // namespace smoothdae

@@ -102,4 +102,12 @@ const std::string& Solver::message() const {
   return implementation_->message;
 }
 
+const Diagnosis& Solver::diagnosis() const {
+  return implementation_->diagnosis;
+}
+
+const Profile& Solver::profile() const {
+  return implementation_->profile;
+}
+
 }  // namespace smoothdae

@@ -9,7 +9,7 @@
 
 #include "api/extended_run.hpp"
 #include "api/extension_checks.hpp"
-#include "solver/causes.hpp"
+#include "diagnosis/examination.hpp"
 
 namespace smoothdae {
 
@@ -53,6 +53,9 @@ Solver::Implementation::Implementation(Problem given_problem, Options given_opti
   for (Direction& direction : problem.sensitivities) {
     std::ranges::sort(direction.parameters, {}, &Entry::index);
   }
+  if (!bad_problem_) {
+    std::ranges::sort(problem.breakpoints);
+  }
   prepare();
 }
 
@@ -83,6 +86,9 @@ Complaint Solver::Implementation::check(const Options& wanted) const {
 }
 
 Complaint Solver::Implementation::allocate() {
+  if (exceeds_the_memory()) {
+    return lack_of_memory();
+  }
   const linear::Shape system = shape();
   try {
     std::optional<std::size_t> krylov_dimension;
@@ -92,8 +98,9 @@ Complaint Solver::Implementation::allocate() {
     matrices.allocate(problem);
     const linear::Blocks blocks = api::blocks_of(problem);
     history_.resize((bdf::highest_order + 1) * blocks.size());
-    const bool searches =
-        problem.initialization || blocks.directions > 0 || !problem.events.jumps.empty();
+    const bool goes_on = !problem.events.jumps.empty() || !problem.breakpoints.empty();
+    const bool searches = problem.initialization || blocks.directions > 0 || goes_on;
+    natural_.unknowns.resize(goes_on ? system.size : 0);
     initialization_scratch_.resize(searches ? system.size : 0);
     crossed.resize(problem.events.crossings.size());
     workspace_.reshape(system, krylov_dimension, crossed.size(), blocks.quadratures,
@@ -109,18 +116,7 @@ Complaint Solver::Implementation::allocate() {
   } catch (const std::bad_alloc&) {
   } catch (const std::length_error&) {
   }
-  if (const std::size_t size = api::blocks_of(problem).size();
-      size > system.size && 20 * size > system.padded_storage()) {
-    return "there is no memory for vectors of " + std::to_string(size) +
-           " entries, with the quadratures and sensitivities";
-  }
-  if (problem.sparse) {
-    return "there is no memory for a sparse matrix of " +
-           std::to_string(problem.sparse->pattern.size()) + " entries";
-  }
-  const std::size_t width = problem.krylov ? problem.krylov->dimension : system.padded_width();
-  return "there is no memory for matrices of " + std::to_string(width) + " by " +
-         std::to_string(system.size) + " entries; a band or a small Krylov space needs less";
+  return lack_of_memory();
 }
 
 Complaint Solver::Implementation::check_request(double t_out) const {
@@ -147,23 +143,55 @@ Status Solver::Implementation::advance(double t_out, bool single_step) {
   if (Complaint complaint = check_request(t_out)) {
     return report(Status::invalid_input, std::move(*complaint));
   }
-  if (start_status_ != Status::ok) {
-    return report(start_status_, start_message_);
+  cancelled_ = false;
+  const std::int64_t steps_before = run_state.statistics.steps;
+  const double t_before = state.t;
+  while (get_ready(t_out) == Status::ok) {
+    if (t_out == state.t) {
+      const bool moves = follows_the_event_ && !state.sensitivities.empty();
+      const bool stale = moves || !linear::all_finite(state.derived);
+      return stale && present_again(false) != Status::ok ? status : arrive();
+    }
+    run(t_out, single_step, options.max_steps - (run_state.statistics.steps - steps_before));
+    if (status != Status::stop_time || state.t == options.stop_time) {
+      break;
+    }
+    if (single_step && state.t != t_before) {
+      return arrive();
+    }
   }
-  if (t_out == state.t) {
-    const bool moves = follows_the_event_ && !state.sensitivities.empty();
-    return moves && present_again(false) != Status::ok ? status : arrive();
-  }
-  if ((jump_is_due_ && jump() != Status::ok) || refine_start(t_out) != Status::ok) {
-    return status;
-  }
-  return run(t_out, single_step);
+  return status;
 }
 
-solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
+// Does what is due before the next step.
+Status Solver::Implementation::get_ready(double t_out) {
+  if (lasting_status_ == Status::cancelled) {
+    initialise(direction_);
+  }
+  if (lasting_status_ != Status::ok) {
+    return repeat_the_failure();
+  }
+  Status outcome = jump_is_due_ && t_out != state.t ? jump() : Status::ok;
+  while (outcome == Status::ok && at_breakpoint_ && t_out != state.t &&
+         state.t != options.stop_time) {
+    outcome = cross_breakpoint();
+  }
+  return outcome == Status::ok && t_out != state.t ? refine_start(t_out) : outcome;
+}
+
+api::ProblemModel Solver::Implementation::make_model(api::Purpose purpose) {
+  api::ProblemModel model(problem, options, matrices.constant_mass(), purpose);
+  model.note_cancellation_in(cancelled_);
+  return model;
+}
+
+solver::Run Solver::Implementation::make_run(api::ProblemModel& model,
+                                             std::optional<double> stop_time) {
   const Controller& controller = recording.controller(options);
-  solver::RunSettings settings{controller,
-                               {options.stop_time, options.max_step, options.max_order}};
+  solver::RunSettings settings{controller, {stop_time, options.max_step, options.max_order}};
+  if (options.trace || options.profile) {
+    settings.attempts = this;
+  }
   settings.strictness = strictness_;
   settings.records = recording.lend();
   if (problem.krylov) {
@@ -186,7 +214,7 @@ solver::Run Solver::Implementation::make_run(api::ProblemModel& model) {
           {run_state, history_, matrices.lend(), extension_.y, extension_.yp, workspace_}};
 }
 
-Status Solver::Implementation::run(double t_out, bool single_step) {
+Status Solver::Implementation::run(double t_out, bool single_step, std::int64_t max_steps) {
   // Until a step succeeds every call starts afresh, since the options may have been mended.
   if (!has_stepped()) {
     recording.start(options);
@@ -195,8 +223,11 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
       matrices.forget_the_past();
     }
   }
-  api::ProblemModel model(problem, options, matrices.constant_mass());
-  solver::Run run = make_run(model);
+  direction_ = t_out < state.t ? -1 : 1;
+  const std::optional<double> breakpoint = next_breakpoint(direction_);
+  const std::optional<double> stop_time = breakpoint ? breakpoint : options.stop_time;
+  api::ProblemModel model = make_model(api::Purpose::stepping);
+  solver::Run run = make_run(model, stop_time);
   std::optional<api::ExtendedRun> extended;
   if (!extension_.blocks.is_plain()) {
     extended.emplace(problem, options, matrices.constant_mass(), extension_, run);
@@ -204,12 +235,29 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
   if (!has_stepped() && run.start(state.t, t_out, options.first_step) != Status::ok) {
     return report(Status::invalid_input, bad_initial_weight);
   }
-  solver::Outcome outcome;
+  const solver::Outcome outcome = advance(
+      run,
+      {.t_returned = state.t, .t_out = t_out, .single_step = single_step, .max_steps = max_steps});
+  const Status cause = outcome.status();
+  at_breakpoint_ =
+      cause == Status::ok && (outcome.t == breakpoint || (at_breakpoint_ && outcome.t == state.t));
+  const double horizon = t_out - outcome.t;
+  conclude(outcome, t_out);
+  if (cause == Status::ok) {
+    return status;
+  }
+  // A callback may throw in the examination, and the failure must stand then too.
+  findings_ = {};
+  const double excess = cause == Status::too_much_accuracy ? run.excess_accuracy() : 0;
+  report(cause);
+  findings_ = smoothdae::diagnosis::examine(
+      run, {cause, state.t, run_state.step.next_step, horizon, stop_time});
+  return fail(cause, excess);
+}
+
+solver::Outcome Solver::Implementation::advance(solver::Run& run, const solver::Request& request) {
   try {
-    outcome = run.advance({.t_returned = state.t,
-                           .t_out = t_out,
-                           .single_step = single_step,
-                           .max_steps = options.max_steps});
+    return run.advance(request);
   } catch (...) {
     if (options.record && !options.replay) {
       run_state.matrix.cj_factored = 0;  // It may be the broken attempt's, which the record lacks.
@@ -222,8 +270,6 @@ Status Solver::Implementation::run(double t_out, bool single_step) {
     report(Status::stopped, threw_at(state.t));
     throw;
   }
-  const bool too_tight = outcome.status() == Status::too_much_accuracy;
-  return conclude(outcome, t_out, too_tight ? run.excess_accuracy() : 0);
 }
 
 api::StateFunctions Solver::Implementation::state_functions() {
@@ -273,8 +319,7 @@ Status Solver::Implementation::present_again(bool at_event) {
   return present(at_event);
 }
 
-Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t_out,
-                                        double excess_accuracy) {
+Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t_out) {
   const bool at_event = outcome.status() == Status::ok && outcome.arrival == solver::Arrival::root;
   if (at_event) {
     note_event();
@@ -286,17 +331,8 @@ Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t
   if (at_event) {
     return report(Status::event);
   }
-  if (outcome.status() == Status::ok) {
-    const bool held_back = outcome.arrival == solver::Arrival::stop_time && outcome.t != t_out;
-    return held_back ? report(Status::stop_time) : arrive();
-  }
-  std::string explanation = "at t = " + text(state.t) +
-                            ", with h = " + text(run_state.step.next_step) + ", " +
-                            std::string(solver::cause_of(outcome.status()));
-  if (excess_accuracy > 0) {
-    explanation += ": raise them by a factor above " + text(std::ceil(excess_accuracy));
-  }
-  return report(outcome.status(), std::move(explanation));
+  const bool held_back = outcome.arrival == solver::Arrival::stop_time && outcome.t != t_out;
+  return held_back ? report(Status::stop_time) : arrive();
 }
 
 Status Solver::Implementation::restart(const State& from, const std::vector<double>& parameters,
@@ -314,6 +350,8 @@ Status Solver::Implementation::restart(const State& from, const std::vector<doub
   options.stop_time = stop_time;
   run_state = {};
   recording.clear();
+  profile = {};
+  at_breakpoint_ = knows_natural_ = false;
   std::ranges::fill(crossed, 0);
   return initialise();
 }
@@ -323,7 +361,7 @@ Status Solver::Implementation::set_stop_time(std::optional<double> t) {
     return report(Status::invalid_input, std::move(*complaint));
   }
   options.stop_time = t;
-  return unusable_ || start_status_ != Status::ok ? prepare() : report(Status::ok);
+  return unusable_ || failed_to_start() ? prepare() : report(Status::ok);
 }
 
 Status Solver::Implementation::set_options(Options changed) {
@@ -336,9 +374,10 @@ Status Solver::Implementation::set_options(Options changed) {
   }
   options = std::move(changed);
   choose_strictness();
-  if (unusable_ || start_status_ != Status::ok) {
+  if (unusable_ || failed_to_start()) {
     return prepare();
   }
+  lasting_status_ = Status::ok;
   extension_.choose_tolerances(options);
   return report(Status::ok);
 }
@@ -382,14 +421,13 @@ Status Solver::Implementation::arrive() {
 }
 
 Status Solver::Implementation::report(Status outcome) {
-  status = outcome;
-  message.clear();
-  return status;
+  return report(outcome, {});
 }
 
 Status Solver::Implementation::report(Status outcome, std::string explanation) {
   status = outcome;
   message = std::move(explanation);
+  diagnosis = {};
   return status;
 }
 

@@ -18,7 +18,7 @@
 namespace smoothdae {
 
 // Owns the memory that each call lends to a solver::Run. Every member copies as a value.
-class Solver::Implementation {
+class Solver::Implementation final : bdf::AttemptObserver {
  public:
   Implementation(Problem given_problem, Options given_options);
 
@@ -38,6 +38,8 @@ class Solver::Implementation {
   std::vector<int> crossed;
   Status status = Status::ok;
   std::string message;
+  Diagnosis diagnosis;
+  Profile profile;
 
  private:
   static constexpr const char* bad_initial_weight =
@@ -47,7 +49,8 @@ class Solver::Implementation {
   Status prepare();
   api::Complaint allocate();
   [[nodiscard]] api::Complaint check_request(double t_out) const;
-  solver::Run make_run(api::ProblemModel& model);
+  api::ProblemModel make_model(api::Purpose purpose);
+  solver::Run make_run(api::ProblemModel& model, std::optional<double> stop_time);
   void choose_strictness();
   [[nodiscard]] api::Complaint check(const Options& wanted) const;
 
@@ -64,28 +67,51 @@ class Solver::Implementation {
   Status search_extension(Search search);
   Status refine_start(double t_out);
   Status jump();
-  Status fail_to_start(Status cause, std::string_view what);
+  [[nodiscard]] std::optional<double> next_breakpoint(double direction) const;
+  Status cross_breakpoint();
+  Status go_on();
+  const Initialization& natural_initialization();
 
-  Status run(double t_out, bool single_step);
+  // See solver_failure.cpp.
+  [[nodiscard]] bool exceeds_the_memory() const;
+  [[nodiscard]] std::string lack_of_memory() const;
+  Status fail_to_start(Status cause, std::string_view what);
+  Status fail(Status cause, double excess_accuracy);
+  Status repeat_the_failure();
+  void after_attempt(const StepAttempt& attempt) override;
+
+  Status get_ready(double t_out);
+  Status run(double t_out, bool single_step, std::int64_t max_steps);
+  solver::Outcome advance(solver::Run& run, const solver::Request& request);
   void note_event();
   Status present(bool at_event);
   Status present_again(bool at_event);
   api::StateFunctions state_functions();
-  Status conclude(const solver::Outcome& outcome, double t_out, double excess_accuracy);
+  Status conclude(const solver::Outcome& outcome, double t_out);
   void clip(State& output) const;
   Status arrive();
   Status report(Status outcome);
   Status report(Status outcome, std::string explanation);
   [[nodiscard]] linear::Shape shape() const { return api::shape_of(problem); }
+  [[nodiscard]] bool failed_to_start() const {
+    return lasting_status_ != Status::ok && !has_stepped();
+  }
   [[nodiscard]] bool has_stepped() const { return run_state.grid.order > 0; }
 
   api::Complaint bad_problem_;
-  api::Complaint unusable_;           // Why no run can be made, if that is so.
-  Status start_status_ = Status::ok;  // Of the search for consistent values.
-  std::string start_message_;
+  api::Complaint unusable_;  // Why no run can be made, if that is so.
+  // A failure that every call repeats, until something changes: of the start, or a blow-up.
+  Status lasting_status_ = Status::ok;
+  std::string lasting_message_;
+  Diagnosis findings_;  // Of the last failure that was examined.
+  bool cancelled_ = false;
   bool slope_is_given_;    // An explicit form may start without, and a jump leaves none.
   double strictness_ = 1;  // Follows from the tolerances and the controller.
+  double direction_ = 1;   // Of the last call that ran.
   bool jump_is_due_ = false;
+  bool at_breakpoint_ = false;
+  Initialization natural_;  // For after either, if the problem has none.
+  bool knows_natural_ = false;
   std::size_t event_ = 0;           // The function whose crossing sets the time of the last event.
   bool follows_the_event_ = false;  // Whether the state is that event's, with its time moving.
   std::vector<double> history_;

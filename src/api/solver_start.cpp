@@ -1,10 +1,12 @@
-// How a Solver comes to consistent values: at its start, at a restart, and after a jump.
+// How a Solver comes to consistent values: at its start, at a restart, and after a jump or a
+// breakpoint.
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "api/extended_run.hpp"
 #include "api/solver_implementation.hpp"
-#include "solver/causes.hpp"
+#include "diagnosis/examination.hpp"
 
 namespace smoothdae {
 namespace {
@@ -13,9 +15,8 @@ constexpr std::string_view no_values = "no consistent initial values were found"
 constexpr std::string_view no_sensitivities =
     "the sensitivities or quadratures could not be started";
 
-std::string failure(double t, std::string_view what, std::string_view cause) {
-  return "at t = " + api::text(t) + " " + std::string(what) + ": " + std::string(cause);
-}
+// Each takes a residual call.
+constexpr std::size_t most_unknowns_probed = 5000;
 
 }  // namespace
 
@@ -41,7 +42,10 @@ Status Solver::Implementation::initialise() {
 
 // `direction` is that of the run, as far as it is known.
 Status Solver::Implementation::initialise(double direction) {
-  start_status_ = Status::ok;
+  lasting_status_ = Status::ok;
+  findings_ = {};
+  cancelled_ = false;
+  direction_ = direction;
   jump_is_due_ = follows_the_event_ = false;
   matrices.forget_the_past();
   extension_.choose_scales(problem);
@@ -58,10 +62,8 @@ Status Solver::Implementation::initialise(double direction) {
                ? report(cause)
                : fail_to_start(cause, "the derived quantities could not be evaluated");
   } catch (...) {
-    api::forget_derived(state);
-    start_status_ = Status::inconsistent_start;
-    start_message_ = failure(state.t, no_values, "a callback threw an exception");
-    report(start_status_, start_message_);
+    findings_ = {};
+    fail_to_start(Status::ok, no_values);
     throw;
   }
 }
@@ -76,23 +78,53 @@ Status Solver::Implementation::make_state_consistent() {
   if (slope_is_given_) {
     return Status::ok;
   }
-  return problem.explicit_form ? find_slope() : find_slope_by({});
+  return problem.explicit_form ? find_slope() : find_slope_by(natural_initialization());
 }
 
 Status Solver::Implementation::make_consistent(const Initialization& wish) {
   initialization_scratch_.resize(state.y.size());
   choose_strictness();
-  api::ProblemModel model(problem, options, matrices.constant_mass(), api::Purpose::initial_values);
-  solver::Run run = make_run(model);
-  if (extension_.blocks.is_plain()) {
-    return api::initialise(run, wish, state.t, options.stop_time, initialization_scratch_);
+  api::ProblemModel model = make_model(api::Purpose::initial_values);
+  solver::Run run = make_run(model, options.stop_time);
+  const bool extended = !extension_.blocks.is_plain();
+  if (extended) {
+    extension_.pack(state);
   }
-  extension_.pack(state);
   const Status cause =
       api::initialise(run, wish, state.t, options.stop_time, initialization_scratch_);
-  std::copy_n(extension_.y.begin(), state.y.size(), state.y.begin());
-  std::copy_n(extension_.yp.begin(), state.y.size(), state.yp.begin());
+  if (cause != Status::ok) {
+    findings_ = smoothdae::diagnosis::examine(run, {cause, state.t, 0, wish.time_scale});
+  }
+  if (extended) {
+    std::copy_n(extension_.y.begin(), state.y.size(), state.y.begin());
+    std::copy_n(extension_.yp.begin(), state.y.size(), state.yp.begin());
+  }
   return cause;
+}
+
+// A variable is algebraic if even a huge slope of it changes no equation.
+const Initialization& Solver::Implementation::natural_initialization() {
+  const std::size_t size = state.y.size();
+  if (knows_natural_ || size > most_unknowns_probed) {
+    return natural_;
+  }
+  api::ProblemModel model = make_model(api::Purpose::initial_values);
+  linear::Equations equations(model, run_state.statistics);
+  const linear::Iterate at{.t = state.t, .y = state.y, .yp = state.yp};
+  const std::span<double> base(history_.data(), size);
+  const std::span<double> moved(history_.data() + size, size);
+  Status cause = equations.residual(at, base);
+  for (std::size_t j = 0; j < size && cause == Status::ok; ++j) {
+    const double size_of_y = std::abs(state.y[j]) + workspace_.step.weights[j];
+    state.yp[j] = 0x1p60 * size_of_y / natural_.time_scale;
+    const Status answer = equations.residual_for_a_difference(at, moved);
+    state.yp[j] = 0;
+    const bool algebraic = answer == Status::ok && std::ranges::equal(base, moved);
+    natural_.unknowns[j] = algebraic ? Unknown::value : Unknown::derivative;
+    cause = answer == Status::stopped ? answer : cause;
+  }
+  knows_natural_ = cause == Status::ok;
+  return natural_;
 }
 
 // Of an explicit form, from y' = 0. The history is not yet in use, and serves as scratch.
@@ -100,9 +132,12 @@ Status Solver::Implementation::find_slope() {
   const api::ConstantMass& mass = *matrices.constant_mass();
   const std::span<double> scratch(history_.data(), state.y.size());
   if (mass.can_divide()) {
-    api::ProblemModel model(problem, options, &mass);
-    const Status cause = linear::Equations(model, run_state.statistics)
-                             .residual({.t = state.t, .y = state.y, .yp = state.yp}, scratch);
+    api::ProblemModel model = make_model(api::Purpose::stepping);
+    linear::Equations equations(model, run_state.statistics);
+    const Status cause = equations.residual({.t = state.t, .y = state.y, .yp = state.yp}, scratch);
+    if (const auto row = equations.non_finite_row()) {
+      findings_ = {.trouble = Trouble::outside_the_domain, .t = state.t, .equations = {{*row, 1}}};
+    }
     if (cause != Status::ok) {
       return cause;
     }
@@ -127,7 +162,8 @@ Status Solver::Implementation::find_slope_by(const Initialization& wish) {
   // and a short implicit Euler step tells y'.
   std::ranges::copy(scratch, state.y.begin());
   std::ranges::fill(state.yp, 0.0);
-  cause = make_consistent({.unknowns = std::vector(state.y.size(), Unknown::both)});
+  cause = make_consistent(
+      {.unknowns = std::vector(state.y.size(), Unknown::both), .time_scale = wish.time_scale});
   std::ranges::copy(scratch, state.y.begin());
   return cause;
 }
@@ -135,8 +171,9 @@ Status Solver::Implementation::find_slope_by(const Initialization& wish) {
 template <class Search>
 Status Solver::Implementation::search_extension(Search search) {
   choose_strictness();
-  api::ProblemModel model(problem, options, matrices.constant_mass(), api::Purpose::initial_values);
-  solver::Run run = make_run(model);
+  findings_ = {};
+  api::ProblemModel model = make_model(api::Purpose::initial_values);
+  solver::Run run = make_run(model, options.stop_time);
   api::ExtendedRun extended(problem, options, matrices.constant_mass(), extension_, run);
   const Status cause = search(extended);
   if (cause == Status::ok) {
@@ -182,22 +219,41 @@ Status Solver::Implementation::jump() {
     }
   }
   std::ranges::fill(crossed, 0);
-  const double direction = run_state.grid.direction();
-  run_state = {.statistics = run_state.statistics};
-  slope_is_given_ = problem.initialization.has_value();
-  return initialise(direction);
+  return go_on();
 }
 
-Status Solver::Implementation::fail_to_start(Status cause, std::string_view what) {
-  api::forget_derived(state);
-  if (cause == Status::bad_weight) {
-    start_status_ = Status::invalid_input;
-    start_message_ = bad_initial_weight;
-  } else {
-    start_status_ = cause == Status::stopped ? cause : Status::inconsistent_start;
-    start_message_ = failure(state.t, what, solver::cause_of(cause));
+// The first that lies ahead of where the run last started, unless the stop time comes before it.
+std::optional<double> Solver::Implementation::next_breakpoint(double direction) const {
+  const std::vector<double>& times = problem.breakpoints;
+  const double start = has_stepped() ? run_state.grid.origin : state.t;
+  const auto place = direction > 0 ? std::ranges::upper_bound(times, start)
+                                   : std::ranges::lower_bound(times, start);
+  if (place == (direction > 0 ? times.end() : times.begin())) {
+    return std::nullopt;
   }
-  return report(start_status_, start_message_);
+  const double next = direction > 0 ? *place : *std::prev(place);
+  const bool comes_first = direction * (options.stop_time.value_or(next) - next) >= 0;
+  return comes_first ? std::optional(next) : std::nullopt;
+}
+
+// The model is to show its far side, however it treats the breakpoint itself.
+Status Solver::Implementation::cross_breakpoint() {
+  if (follows_the_event_ && present_again(false) != Status::ok) {
+    return status;
+  }
+  state.t = std::nextafter(state.t, direction_ * HUGE_VAL);
+  // A second one at that very time has then been reached.
+  at_breakpoint_ = std::ranges::binary_search(problem.breakpoints, state.t);
+  return go_on();
+}
+
+Status Solver::Implementation::go_on() {
+  if (std::isnormal(run_state.step.time_scale)) {
+    natural_.time_scale = direction_ * run_state.step.time_scale;
+  }
+  run_state = {.statistics = run_state.statistics};
+  slope_is_given_ = problem.initialization.has_value();
+  return initialise(direction_);
 }
 
 }  // namespace smoothdae

@@ -106,6 +106,11 @@ Complaint check_variable_indices(std::span<const int> indices, std::size_t size)
   return indices.empty() ? std::nullopt : check_length("indices", indices.size(), size);
 }
 
+Complaint check_names(std::string_view field, std::span<const std::string> names,
+                      std::size_t size) {
+  return names.empty() ? std::nullopt : check_length(field, names.size(), size);
+}
+
 Complaint check_replay(const std::optional<Record>& record) {
   if (record && record->steps() == 0) {
     return "replay is an empty record: set record for the run that is to be repeated";
@@ -203,6 +208,9 @@ Complaint check_problem(const Problem& problem) {
       check_signs(problem.initialization, problem.y0),
       check_initialization(problem.initialization, problem.y0),
       check_variable_indices(problem.indices, size),
+      check_vector("breakpoints", problem.breakpoints, problem.breakpoints.size()),
+      check_names("names.variables", problem.names.variables, size),
+      check_names("names.equations", problem.names.equations, size),
       check_extension(problem),
   });
 }

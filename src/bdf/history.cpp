@@ -77,6 +77,12 @@ void History::interpolate(double t, std::span<double> y, std::span<double> yp) c
   combine(values, slopes, degree, y, yp);
 }
 
+void History::hold_still(std::size_t j) {
+  for (std::size_t i = 1; has_room_for(i); ++i) {
+    phi(i)[j] = 0;
+  }
+}
+
 bool History::reaches_beyond(int order) const {
   return grid_.order >= order && has_room_for(static_cast<std::size_t>(order) + 1);
 }

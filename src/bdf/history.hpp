@@ -29,6 +29,11 @@ class History {
   /// Takes in the step whose solution is the prediction plus `correction`.
   void advance(const Formula& formula, std::span<const double> correction);
 
+  /// Moves entry j of the polynomial to that value.
+  void set_value(std::size_t j, double value) { phi(0)[j] = value; }
+  /// Makes entry j of the polynomial a constant.
+  void hold_still(std::size_t j);
+
   /// Evaluates the polynomial of the last step's order, and its derivative.
   void interpolate(double t, std::span<double> y, std::span<double> yp) const;
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "bdf/domain.hpp"
 #include "bdf/error_estimates.hpp"
 #include "bdf/weights.hpp"
 #include "control/names.hpp"
@@ -62,17 +63,24 @@ StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double short
     const Formula formula(history_.grid(), end_of_step(bounds), state_.next_order, leading());
     control::Attempt attempt = describe_attempt(bounds, outcome.rejections);
     attempt.last_chance = attempt.step < 4 * shortest_retry;
+    if (observer_ != nullptr) {
+      begin_report(formula);
+    }
 
     outcome.status =
         solve(formula, y, yp, [&](const auto& task) { return corrector_.solve(task); });
     if (outcome.status == Status::ok) {
       outcome.status = estimate(formula, attempt);
     }
-    if (outcome.status == Status::ok && stages_ != nullptr) {
+    const bool has_stages = outcome.status == Status::ok && stages_ != nullptr;
+    if (has_stages) {
       outcome.status = complete(formula, attempt);
-      if (corrector_.blames_matrix(outcome.status)) {
-        continue;
-      }
+    }
+    if (observer_ != nullptr) {
+      report(attempt, outcome.status);
+    }
+    if (has_stages && corrector_.blames_matrix(outcome.status)) {
+      continue;
     }
     if (outcome.status == Status::ok && planner_.accepts(attempt)) {
       write_down(bounds, true, false);
@@ -80,7 +88,7 @@ StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double short
       outcome.status = adopt(planner_.accepted(attempt)) ? Status::ok : Status::controller_failed;
       return outcome;
     }
-    if (!prepare_retry(bounds, attempt, yp, outcome) ||
+    if (!prepare_retry(bounds, attempt, y, yp, outcome) ||
         std::abs(state_.next_step) < shortest_retry) {
       return outcome;
     }
@@ -88,8 +96,8 @@ StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double short
 }
 
 // After an attempt that was not accepted. Returns whether another is worth making.
-bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
-                            std::span<const double> yp, StepOutcome& outcome) {
+bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt, std::span<double> y,
+                            std::span<double> yp, StepOutcome& outcome) {
   if (outcome.status == Status::stopped) {
     ++statistics_.failed;
     return false;
@@ -104,6 +112,12 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
   }
   if (!adopt(plan)) {
     outcome = {Status::controller_failed};
+    return false;
+  }
+  // One point outside the domain is chance, which a shorter step mends.
+  if (linear::is_outside_the_domain(outcome.status) && outcome.failures >= 2 &&
+      !std::exchange(outcome.has_minded_the_domain, true) && !keep_to_the_domain(y, yp)) {
+    outcome.status = Status::stopped;
     return false;
   }
   // If variables of high index are the trouble, a shorter step alone does not help.
@@ -165,6 +179,17 @@ void Stepper::approach_stop(const StepBounds& bounds) {
   if (steps > 1 && steps <= few) {
     state_.next_step = remaining / steps;
   }
+}
+
+// Returns false if the model asked to stop meanwhile.
+bool Stepper::keep_to_the_domain(std::span<double> y, std::span<double> yp) {
+  if (history_.grid().order == 0) {
+    return true;
+  }
+  linear::Equations equations(model_, statistics_);
+  const double h = state_.next_step;
+  return bring_inside(history_, equations, {history_.grid().t, y, yp, h, 1 / h}, scratch_) !=
+         Status::stopped;
 }
 
 // Shortens a step that would pass the stop time. One that ends there does so exactly.

@@ -38,12 +38,21 @@ struct StepOutcome {
   int rejections = 0;  ///< Attempts that failed the error test.
   int failures = 0;    ///< Attempts that failed otherwise.
   int singular_in_a_row = 0;
+  bool has_minded_the_domain = false;
 };
 
 struct Repetition {
   Status status = Status::ok;
   /// The larger of the local error and of what Newton's iteration left.
   double error = 0;
+};
+
+class AttemptObserver {
+ public:
+  virtual void after_attempt(const StepAttempt& attempt) = 0;
+
+ protected:
+  ~AttemptObserver() = default;
 };
 
 /// How near a stop time t counts as being there: the round-off that steps of size h gather.
@@ -68,6 +77,10 @@ class Stepper {
   /// The stages must outlive the steps.
   void extend(Stages& stages) { stages_ = &stages; }
 
+  /// So must the observer, which may be null.
+  void show_attempts_to(AttemptObserver* observer) { observer_ = observer; }
+  [[nodiscard]] Tested tested() const { return stages_ != nullptr ? stages_->tested() : Tested{}; }
+
   /// Takes one step, with y and yp as the iterate. The weights must be those at the step's start.
   StepOutcome step(const StepBounds& bounds, std::span<double> y, std::span<double> yp);
 
@@ -85,7 +98,9 @@ class Stepper {
   [[nodiscard]] Leading leading() const;
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
   [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
-                                       std::span<const double> yp, StepOutcome& outcome);
+                                       std::span<double> y, std::span<double> yp,
+                                       StepOutcome& outcome);
+  bool keep_to_the_domain(std::span<double> y, std::span<double> yp);
   void weigh_by_indices();
   template <class Correct>
   Status solve(const Formula& formula, std::span<double> y, std::span<double> yp, Correct correct);
@@ -100,6 +115,10 @@ class Stepper {
   Status differentiate(const Formula& formula, std::optional<int> iterations,
                        control::Attempt& attempt);
   Status include(const Formula& formula, linear::Parts parts, control::Attempt& attempt);
+
+  // See stepper_reports.cpp.
+  void begin_report(const Formula& formula);
+  void report(const control::Attempt& attempt, Status outcome);
 
   void write_down(const StepBounds& bounds, bool accepted, bool gave_slope);
   [[gnu::noinline]] void append_to_record(const StepBounds& bounds, bool accepted, bool gave_slope);
@@ -119,6 +138,8 @@ class Stepper {
   Statistics& statistics_;
   Attempts* record_;
   Stages* stages_ = nullptr;
+  AttemptObserver* observer_ = nullptr;
+  StepAttempt report_;
   StageOutcome further_;        // Of the last attempt.
   bool has_own_slope_ = false;  // The predicted slope is that of a rejected first step.
 };

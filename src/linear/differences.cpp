@@ -273,7 +273,12 @@ Status Differences::fill_group(const MatrixView& a, const Move& move) {
   bool moves = false;
   move.columns.for_each([&](std::size_t j) { moves = moves || move.d[j] != 0; });
   const std::span<double> moved = scratch_.moved_residual;
-  const Status status = moves ? evaluate_moved(move, moved) : Status::ok;
+  Status status = moves ? evaluate_moved(move, moved) : Status::ok;
+  // At the edge of the model's domain, the other side may serve.
+  const double side = is_outside_the_domain(status) ? -1 : 1;
+  if (side < 0) {
+    status = evaluate_moved({move.columns, move.d, -move.y, -move.yp}, moved);
+  }
   if (status != Status::ok) {
     return status;
   }
@@ -284,7 +289,7 @@ Status Differences::fill_group(const MatrixView& a, const Move& move) {
     }
     // The inverse of a subnormal increment may overflow, so those alone are divided by. Adding 0
     // turns -0, which has a meaning in a Pattern, into +0.
-    const double d = move.d[j];
+    const double d = side * move.d[j];
     if (const double inverse = 1 / d; std::isfinite(inverse)) {
       a.for_each_in_column(j, [=](std::size_t i, double& entry) {
         entry = (moved[i] - unmoved[i]) * inverse + 0.0;

@@ -25,10 +25,10 @@ bool all_entries_finite(const MatrixView& a, const Shape& shape) {
   return true;
 }
 
-// The ranges of the fields of a packed Experience. Their product is 2^53.
-constexpr std::int64_t forms = 1 << 3;
+// The ranges of the fields of a packed Experience. Their product is below 2^53.
+constexpr std::int64_t forms = 5;
 constexpr std::int64_t updates = 1 << 4;
-constexpr std::int64_t columns = 1 << 16;
+constexpr std::int64_t columns = 50'000;
 constexpr std::int64_t debts = 2 * columns;
 constexpr std::int64_t evaluations = 1 << 8;
 constexpr std::int64_t halvings = 1 << 5;
@@ -41,16 +41,23 @@ std::int64_t Experience::packed() const {
   number = number * debts + colouring.debt;
   number = number * columns + colouring.colours;
   number = number * updates + mass.constant_for;
-  return number * forms + static_cast<int>(mass.form);
+  number = number * forms + static_cast<int>(mass.form);
+  number = number * 2 + (balances ? 1 : 0);
+  return prefers_fine ? -number - 1 : number;
 }
 
 Experience Experience::unpacked(std::int64_t number) {
+  const bool negative = number < 0;
+  number = negative ? -(number + 1) : number;
   const auto take = [&](std::int64_t range) {
     return static_cast<int>(std::exchange(number, number / range) % range);
   };
+  const bool odd = take(2) == 1;
   return {.mass = {MassForm{take(forms)}, take(updates)},
           .colouring = {take(columns), take(debts)},
-          .looks = {take(evaluations), take(halvings) - LookSchedule::longest_rise}};
+          .looks = {take(evaluations), take(halvings) - LookSchedule::longest_rise},
+          .prefers_fine = negative,
+          .balances = odd};
 }
 
 void FactorCache::reshape(const Shape& wanted) {
@@ -61,6 +68,7 @@ void FactorCache::reshape(const Shape& wanted) {
   source = {};
   differences.resize_for_matrices(wanted.size);
   row_scales.resize(wanted.size);
+  balancing.resize(2 * wanted.size);
   if (!wanted.sparse) {
     colours.reshape(wanted.band ? 0 : wanted.size);
     lu.reshape(wanted);
@@ -112,9 +120,12 @@ Status DirectSolver::evaluate(const Linearisation& point, Wishes wishes) {
   if (equations_.model().has_derivative()) {
     return evaluate_exactly(point, wishes);
   }
-  // While initial values are sought the residual is large, and so is its round-off.
-  const bool fine =
-      point.unknowns.empty() && (storage_.increments == Increments::fine) != other_increments;
+  // Coarse increments fail for as long as a component stays far below its tolerance, so what mends
+  // that is kept. While initial values are sought the residual is large, and so is its round-off.
+  bool& prefers_fine = state_.experience.prefers_fine;
+  const bool are_coarse = storage_.increments != Increments::fine;
+  prefers_fine = are_coarse && follow_cj && prefers_fine != other_increments;
+  const bool fine = point.unknowns.empty() && (are_coarse ? prefers_fine : !other_increments);
   const Increments fine_kind = follow_cj ? Increments::beside_the_largest : Increments::fine;
   const Care scheduled = state_.experience.looks.next(point.at.cj, state_.cj_evaluated);
   const Status status =
@@ -167,6 +178,9 @@ Status DirectSolver::evaluate_by(Sampler& sampler, const Linearisation& point,
   }
   if (status != Status::ok) {
     return status;
+  }
+  if (method.care == Care::thorough && indices_.empty()) {
+    state_.experience.balances = has_uneven_rows(matrix(), cache_.row_scales);
   }
   state_.cj_evaluated = point.at.cj;
   state_.experience.colouring = colours;
@@ -261,7 +275,8 @@ Status DirectSolver::restore_factors() {
 }
 
 Scaling DirectSolver::scaling_at(double cj) const {
-  return {.rows = indices_.empty() ? std::span<double>() : cache_.row_scales,
+  const bool scaled = !indices_.empty() || state_.experience.balances;
+  return {.rows = scaled ? cache_.row_scales : std::span<double>(),
           .factor = compromise(cj, state_.cj_factored)};
 }
 
@@ -288,6 +303,9 @@ Status DirectSolver::fill_cache() {
   RowScaling scaling = RowScaling::by_the_elimination;
   if (!indices_.empty()) {
     equilibrate_rows(a, indices_, state_.cj_factored, cache_.row_scales);
+    scaling = RowScaling::by_the_caller;
+  } else if (state_.experience.balances) {
+    balance_rows(a, cache_.row_scales, cache_.balancing);
     scaling = RowScaling::by_the_caller;
   }
   if (!(sparse != nullptr ? sparse->factor(scaling) : cache_.lu.factor())) {

@@ -27,9 +27,11 @@ struct Experience {
   MassState mass{};
   ColourState colouring{};
   LookSchedule looks{};
+  bool prefers_fine = false;  ///< Increments, where they would be coarse.
+  bool balances = false;      ///< Its rows, since a matrix with uneven ones has failed.
 
-  /// As one whole number below 2^53, since legacy work arrays have a single slot for it. Their
-  /// dense matrices have fewer than 2^16 columns.
+  /// As one whole number below 2^53 in size, since legacy work arrays have a single slot for it.
+  /// Their dense matrices have fewer than 50,000 columns.
   [[nodiscard]] std::int64_t packed() const;
   static Experience unpacked(std::int64_t number);
 
@@ -64,7 +66,8 @@ struct MatrixStorage {
 struct FactorCache {
   Shape shape;
   Lu lu;
-  std::vector<double> row_scales;  ///< What the rows were multiplied by, for an index above 1.
+  std::vector<double> row_scales;  ///< What the rows were multiplied by, if by anything.
+  std::vector<double> balancing;   ///< Scratch.
   MatrixState source;              ///< The state whose factors lu holds.
   ColourCache colours;
   DifferenceScratch differences;
@@ -87,6 +90,7 @@ class DirectSolver final : public LinearSolver {
     return solve(point, b);
   }
   [[nodiscard]] std::span<const double> diagonal_mass() const override;
+  [[nodiscard]] std::optional<MatrixView> stored_matrix() const override { return matrix(); }
   [[nodiscard]] double tolerance() const override { return 0; }
   void scale_tolerance(double /*factor*/) override {}
   void discard() override { state_.cj_factored = 0; }

@@ -1,8 +1,8 @@
-// Row scaling for the iteration matrix of a problem of index 2 or 3.
+// Row scaling for the iteration matrix of a problem of index 2 or 3, or of one in wild units.
 //
-// Its rows differ in size by powers of cj, so partial pivoting would pass over the constraints and
-// leave them the round-off of the other rows. See Petzold and Lotstedt, SIAM J. Sci. Stat. Comput.
-// 7 (1986) 720.
+// At such an index the rows differ in size by powers of cj, so partial pivoting would pass over the
+// constraints and leave them the round-off of the other rows. See Petzold and Lotstedt, SIAM J.
+// Sci. Stat. Comput. 7 (1986) 720.
 #pragma once
 
 #include <span>
@@ -19,5 +19,14 @@ double scale_for(double largest);
 /// they are, since their scale has no effect on pivoting.
 void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double cj,
                       std::span<double> scales);
+
+/// Whether the rows differ so much in size that pivoting cannot be trusted. `scratch` has an entry
+/// for each.
+bool has_uneven_rows(const MatrixView& a, std::span<double> scratch);
+
+/// Like equilibrate_rows(), but with sizes of the variables that the matrix itself suggests: those
+/// which bring the logarithms of all entries nearest to zero, in the sense of least squares.
+/// The result hardly depends on the units of variables and equations.
+void balance_rows(const MatrixView& a, std::span<double> scales, std::span<double> scratch);
 
 }  // namespace smoothdae::linear

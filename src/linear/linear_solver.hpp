@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 
 #include "linear/blocks.hpp"
@@ -77,6 +78,9 @@ class LinearSolver {
 
   /// The diagonal of dF/dy', if that is kept and has no other entries.
   [[nodiscard]] virtual std::span<const double> diagonal_mass() const { return {}; }
+
+  /// A as it was last evaluated, even if it was singular. Nothing if no matrix is stored.
+  [[nodiscard]] virtual std::optional<MatrixView> stored_matrix() const { return std::nullopt; }
 
   /// Whether a solve reads the residual at its point.
   [[nodiscard]] virtual bool needs_residual() const { return false; }

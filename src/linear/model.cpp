@@ -1,5 +1,6 @@
 #include "linear/model.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 
@@ -37,7 +38,13 @@ void standard_weights(std::span<const double> rtol, std::span<const double> atol
 Status Equations::residual(const Iterate& at, std::span<double> r) {
   ++statistics_.residuals;
   const Status status = status_of(model_.residual(at, r));
-  return status == Status::ok && !all_finite(r) ? Status::non_finite : status;
+  return status == Status::ok && !all_finite(r) ? note_non_finite(r) : status;
+}
+
+Status Equations::note_non_finite(std::span<const double> r) {
+  const auto row = std::ranges::find_if_not(r, [](double value) { return std::isfinite(value); });
+  non_finite_row_ = static_cast<std::size_t>(row - r.begin());
+  return Status::non_finite;
 }
 
 Status Equations::residual_for_a_difference(const Iterate& at, std::span<double> r) {

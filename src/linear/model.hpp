@@ -1,6 +1,8 @@
 // The user's equations, as the core sees them. Each interface derives its own model.
 #pragma once
 
+#include <cstddef>
+#include <optional>
 #include <span>
 
 #include "smoothdae/matrix.hpp"
@@ -63,6 +65,10 @@ class Model {
 
 Status status_of(Evaluation evaluation);
 
+inline bool is_outside_the_domain(Status status) {
+  return status == Status::refused || status == Status::non_finite;
+}
+
 /// weights = rtol |y| + atol, where each tolerance has one entry or one for each component.
 void standard_weights(std::span<const double> rtol, std::span<const double> atol,
                       std::span<const double> y, std::span<double> weights);
@@ -78,10 +84,15 @@ class Equations {
   Status derivative(const Iterate& at, Tangents tangents);
 
   [[nodiscard]] const Model& model() const { return model_; }
+  /// The first such row of the last residual that had one.
+  [[nodiscard]] std::optional<std::size_t> non_finite_row() const { return non_finite_row_; }
 
  private:
+  [[gnu::noinline]] Status note_non_finite(std::span<const double> r);
+
   Model& model_;
   Statistics& statistics_;
+  std::optional<std::size_t> non_finite_row_;
 };
 
 }  // namespace smoothdae::linear

@@ -76,6 +76,23 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   return status;
 }
 
+MatrixWork Corrector::matrix_work_at(double cj) const {
+  const linear::MatrixAge age = solver_.age();
+  const auto decide = [&](int wasted_iterations) {
+    return rules_.renewal.decide(cj, age, wasted_iterations, gap(cj, memory_.last_cj));
+  };
+  if (const Renewal renewal = decide(memory_.wasted_iterations); renewal != Renewal::evaluate) {
+    return renewal == Renewal::keep ? MatrixWork::kept : MatrixWork::refactored;
+  }
+  if (rules_.renewal.fixed_range == 0) {
+    return MatrixWork::demanded;
+  }
+  if (!age.exists) {
+    return memory_.last_cj == 0 ? MatrixWork::first : MatrixWork::after_failure;
+  }
+  return decide(0) == Renewal::evaluate ? MatrixWork::step_changed : MatrixWork::slow_convergence;
+}
+
 // The state's corrections may all lie where an old matrix is still right. So its rate is believed
 // only of a matrix for this very point, as the products of GMRES are too.
 Precedent Corrector::precedent(bool in_one_solve) const {

@@ -15,6 +15,7 @@
 #include "newton/linear_step.hpp"
 #include "newton/renewal.hpp"
 #include "newton/stagnation.hpp"
+#include "smoothdae/diagnosis.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::newton {
@@ -107,6 +108,9 @@ class Corrector {
 
   /// Whether the rules expect a new cj at every step.
   [[nodiscard]] bool follows_cj() const { return rules_.renewal.follows_cj; }
+
+  /// What solve() would do first about the matrix at that cj, and why.
+  [[nodiscard]] MatrixWork matrix_work_at(double cj) const;
 
   /// Of the last solve() or repeat().
   [[nodiscard]] const Decisions& decisions() const { return decisions_; }

@@ -120,7 +120,7 @@ Status Differences::within_the_domain(const Move& move, Stencil stencil, double 
                                       std::span<double> result) {
   Status status = along(move, stencil, increment, result);
   for (const double side : {1.0, -1.0}) {
-    if (status == Status::refused || status == Status::non_finite) {
+    if (linear::is_outside_the_domain(status)) {
       status = along(move, Stencil::ahead, side * increment, result);
     }
   }

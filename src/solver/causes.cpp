@@ -48,6 +48,10 @@ Words words_for(Status status) {
       return {"inconsistent_start", "no consistent initial values were found"};
     case Status::record_outdated:
       return {"record_outdated", "the record no longer suits the problem"};
+    case Status::cancelled:
+      return {"cancelled", "the run was cancelled"};
+    case Status::stalled:
+      return {"stalled", "the steps had become so short that they hardly moved t"};
   }
   return {"unknown", "the status is unknown"};
 }

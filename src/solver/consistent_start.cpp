@@ -13,10 +13,6 @@ namespace {
 
 constexpr double corrector_tolerance = control::daspk_newton_tolerance;
 
-bool is_outside_the_domain(Status status) {
-  return status == Status::refused || status == Status::non_finite;
-}
-
 }  // namespace
 
 bool has_sign(double y, Sign sign) {
@@ -170,7 +166,7 @@ Status ConsistentStart::search_line() {
     }
     const bool too_far = status == Status::ok
                              ? controls_.line_search && !descends
-                             : controls_.backs_off && is_outside_the_domain(status);
+                             : controls_.backs_off && linear::is_outside_the_domain(status);
     status = too_far ? Status::newton_failed : status;
     share /= 2;
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "bdf/replay.hpp"
 #include "bdf/weights.hpp"
@@ -61,6 +62,7 @@ Run::Run(linear::Model& model, const RunSettings& settings, const RunMemory& mem
       roots_(settings.roots, history_, memory.y, memory.yp, state_.roots, memory.workspace.roots,
              state_.statistics) {
   memory.workspace.step.custom_norm = settings.custom_norm;
+  stepper_.show_attempts_to(settings.attempts);
 }
 
 Run::AnySolver Run::make_solver(const RunSettings& settings) {
@@ -152,7 +154,13 @@ double Run::largest_further_norm(std::span<const double> v, std::span<const doub
 }
 
 Outcome Run::advance(const Request& request) {
-  return linear::vectorised([&] { return step_until_answered(request); });
+  Outcome outcome = linear::vectorised([&] { return step_until_answered(request); });
+  // Every step is finite, but the polynomial between two need not be.
+  if (outcome.status() == Status::ok && !linear::all_finite(memory_.y)) {
+    outcome = arrive(Arrival::end_of_step, state_.grid.t);
+    outcome.last_step.status = Status::non_finite;
+  }
+  return outcome;
 }
 
 Outcome Run::step_until_answered(const Request& request) {
@@ -174,6 +182,9 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
   if (observer_ != nullptr) {
     observer_->before_step(steps_so_far, bounds_);
   }
+  if (has_stalled(steps_so_far)) {
+    return {Status::stalled};
+  }
   const Status status = bdf::weigh(model_, history_.difference(0), memory_.workspace.step);
   if (status != Status::ok) {
     return {status};
@@ -187,6 +198,17 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
     }
   }
   return stepper_.step(bounds_, memory_.y, memory_.yp);
+}
+
+// Such steps are needed to cross a jump, or in a stiff start at a large t, but never so many.
+bool Run::has_stalled(std::int64_t steps_so_far) {
+  constexpr std::int64_t steps_between_looks = 8192;
+  if (steps_so_far % steps_between_looks != 0) {
+    return false;
+  }
+  const double t = state_.grid.t;
+  const double progress = std::abs(t - std::exchange(t_at_last_look_, t));
+  return steps_so_far > 0 && progress <= steps_between_looks * bdf::stop_tolerance(t, 0);
 }
 
 double Run::root_tolerance() const {

@@ -93,6 +93,7 @@ struct RunSettings {
   /// The share of the tolerance to work to, as far as noise allows.
   double strictness = 1;
   bdf::Records records{};
+  bdf::AttemptObserver* attempts = nullptr;
 };
 
 /// What is reported when a step ends exactly on the output time. The legacy solvers differ.
@@ -152,6 +153,9 @@ class Run {
   /// After too_much_accuracy: the factor by which the tolerances lie below round-off.
   [[nodiscard]] double excess_accuracy() const;
 
+  [[nodiscard]] const bdf::History& history() const { return history_; }
+  [[nodiscard]] bdf::Tested tested() const { return stepper_.tested(); }
+
   /// Puts the solution at a time within the last step into y and yp.
   void interpolate(double t) { history_.interpolate(t, memory_.y, memory_.yp); }
 
@@ -166,6 +170,7 @@ class Run {
                                                            bdf::Tested counted) const;
   Outcome step_until_answered(const Request& request);
   bdf::StepOutcome step(std::int64_t steps_so_far);
+  bool has_stalled(std::int64_t steps_so_far);
   [[nodiscard]] double root_tolerance() const;
   [[gnu::noinline]] std::optional<Outcome> look_for_a_root(const Request& request);
   [[nodiscard]] double distance_past(double t) const;
@@ -190,6 +195,7 @@ class Run {
   bdf::Stepper stepper_;
   RootFinder roots_;
   const bdf::Stages* stages_ = nullptr;
+  double t_at_last_look_ = 0;
 };
 
 }  // namespace smoothdae::solver

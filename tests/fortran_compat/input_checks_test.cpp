@@ -158,6 +158,21 @@ TEST(InputErrors, ARefusedContinuationCanBeMendedAndLosesNothing) {
   }
 }
 
+TEST(InputErrors, DamageToThePrivateRealsIsRefused) {
+  Caller started = Caller::decay();
+  started.call(1);
+  for (std::size_t slot = 21; slot <= 50; ++slot) {
+    Caller caller = started;
+    caller.rwork(slot) = std::nan("");
+    EXPECT_EQ(caller.call(2), -33) << slot;
+  }
+  for (const double step_back : {0.0, -1.0, 1e300}) {
+    Caller caller = started;
+    caller.rwork(24) = step_back;
+    EXPECT_EQ(caller.call(2), -33) << step_back;
+  }
+}
+
 TEST(InputErrors, ArraysThatHoldNoProblemCannotBeContinued) {
   Caller never_started = Caller::decay();
   never_started.info(1) = 1;

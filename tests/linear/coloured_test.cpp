@@ -37,7 +37,7 @@ class SumOfTerms final : public UnweightedModel {
       r[position.row] += factor * at.yp[position.column];
     }
     r[0] += roughness * std::sin(1e12 * at.y[0]);
-    return --calls_until_refusal == 0 ? Evaluation::refuse : Evaluation::ok;
+    return --calls_until_the_stop == 0 ? Evaluation::stop : Evaluation::ok;
   }
 
   Evaluation jacobian(const Iterate& /*at*/, MatrixView /*a*/) override { return Evaluation::stop; }
@@ -47,7 +47,7 @@ class SumOfTerms final : public UnweightedModel {
   std::vector<Term> of_y;
   std::vector<Term> of_yp;
   double roughness = 0;
-  int calls_until_refusal = -1;
+  int calls_until_the_stop = -1;
 };
 
 struct Point {
@@ -183,8 +183,8 @@ TEST_F(DenseByColours, DoNotTakeAnotherProblemsColoursFromTheCache) {
 
 TEST_F(DenseByColours, StartAfreshAfterAnEvaluationWasCutShort) {
   evaluate();
-  model.calls_until_refusal = 3;
-  EXPECT_EQ(solver().evaluate(linearise(), {.follow_cj = true}), Status::refused);
+  model.calls_until_the_stop = 3;
+  EXPECT_EQ(solver().evaluate(linearise(), {.follow_cj = true}), Status::stopped);
   EXPECT_EQ(evaluate(), size);
   EXPECT_EQ(evaluate(), by_colours);
   expect_the_true_matrix();

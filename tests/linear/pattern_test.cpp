@@ -121,9 +121,12 @@ TEST(Stamp, ChangesWithAnyTwoSignsAndWithTheOrder) {
 }
 
 TEST(Experience, FitsInADouble) {
+  constexpr int columns = 46'340;  // The square of one more is beyond any LRW.
   const Experience most{{MassForm::unavailable, 15},
-                        {.colours = 65535, .debt = 2 * 65535},
-                        {.evaluations = 255, .halvings = 5}};
+                        {.colours = columns, .debt = 2 * columns},
+                        {.evaluations = 255, .halvings = 5},
+                        true,
+                        true};
   const auto slot = static_cast<double>(most.packed());
   EXPECT_EQ(Experience::unpacked(static_cast<std::int64_t>(slot)), most);
 }

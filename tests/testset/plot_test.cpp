@@ -64,6 +64,23 @@ TEST_F(Plots, TheStudiesOfSensitivitiesAreDrawn) {
   EXPECT_THAT(draw("study parameters --tol 1e-2 --repeats 1"), HasSubstr("cost of a direction"));
 }
 
+TEST_F(Plots, ATraceIsSummedUpAndDrawn) {
+  const std::string trace = folder.word("steps.csv");
+  const auto run = json_from("run hires --interface daspk2", "SMOOTHDAE_TRACE=" + trace).at(0);
+  const auto accepted = json_from("trace " + trace).at(0);
+  EXPECT_EQ(accepted.at("value"), "ok");
+  EXPECT_EQ(accepted.at("attempts"), run.at("steps"));
+  EXPECT_THAT(draw("trace " + trace), HasSubstr("limiting component"));
+
+  std::ofstream(folder.path() / "steps.csv", std::ios::app) << "1,2,cut sho";
+  EXPECT_EQ(json_from("trace " + trace).at(0), accepted);
+  std::ofstream(folder.path() / "steps.csv") << "a,b\n";
+  expect_bad_usage("trace " + trace, "line 1");
+  std::ofstream(folder.path() / "steps.csv") << "";
+  expect_bad_usage("trace " + trace, "no attempts");
+  expect_bad_usage("trace " + folder.word("missing.csv"), "cannot be read");
+}
+
 TEST_F(Plots, FailedRunsAndSinglePointsAreDrawnToo) {
   EXPECT_THAT(draw("run hires --tol 1e-20", "x.svg", 1), HasSubstr("accuracy"));
   EXPECT_THAT(draw("sweep hires --from 1e-20 --to 1e-21", "x.svg", 1), HasSubstr("11 failed"));

@@ -87,7 +87,7 @@ TEST(Tool, BadUsageSaysWhatWouldDo) {
   expect_bad_usage("run --interface radau", "daspk2");
   expect_bad_usage("list --format xml", "json");
   expect_bad_usage("study weaker", "meeker");
-  expect_bad_usage("solve", "list, run, sweep, bench and study");
+  expect_bad_usage("solve", "list, run, sweep, bench, trace and study");
   expect_bad_usage("", "Usage");
   for (const std::string tol : {"0", "-1e-6", "nan", "inf", "1e-6x", "1,5e-6", "1e999", "''"}) {
     expect_bad_usage("run --tol " + tol, "--tol");

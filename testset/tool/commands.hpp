@@ -26,6 +26,7 @@ struct Request {
   std::size_t threads = 1;
   double most_unknowns = 0;
   bool plot = false;
+  std::string file{};
 
   /// Each controller through the interface, or a peer alone.
   [[nodiscard]] std::vector<Method> methods() const;
@@ -41,6 +42,7 @@ Report list_problems(const Request& request);
 Report run_problems(const Request& request);
 Report sweep_problems(const Request& request);
 Report bench_problems(const Request& request);
+Report read_trace(const Request& request);
 Report study_ensemble(const Request& request);
 Report study_filters(const Request& request);
 Report study_foodweb(const Request& request);

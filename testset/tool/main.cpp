@@ -34,6 +34,7 @@ constexpr unsigned size = 1U << 9U;
 constexpr unsigned tba = 1U << 10U;    // Problems, but tba if none is named.
 constexpr unsigned cases = 1U << 11U;  // Problems with sensitivities, which have their own Tol.
 constexpr unsigned controllers = 1U << 12U;  // All, if none is named.
+constexpr unsigned file = 1U << 13U;
 }  // namespace takes
 
 enum class Kind { table, sweep, study };
@@ -48,7 +49,7 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 18> commands = {{
+constexpr std::array<Command, 19> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
@@ -57,6 +58,8 @@ constexpr std::array<Command, 18> commands = {{
     {"bench", "Time and residual calls against DASPK's and IDA's, at equal accuracy", Kind::sweep,
      bench_problems,
      takes::problems | takes::range | takes::controller | takes::repeats | takes::plot},
+    {"trace", "Sum up and draw the trace of a run", Kind::table, read_trace,
+     takes::file | takes::plot},
     {"smoothness", "Band, slope and work through both interfaces, beside DASPK's", Kind::study,
      study_smoothness, takes::ten | takes::range | takes::controller | takes::plot},
     {"noise", "The noise in the result as a parameter moves, beside DASPK's", Kind::study,
@@ -128,6 +131,7 @@ struct Words {
   std::vector<std::string> controllers;
   std::string way_in = "native";
   std::optional<std::string> plot;
+  std::string file;
 };
 
 void declare_timing_options(const Command& command, CLI::App& app, Words& words) {
@@ -157,6 +161,9 @@ void declare_problems(const Command& command, CLI::App& app, Words& words) {
   }
   if (command.accepts(takes::tba)) {
     app.add_option("problems", words.problems, "The problems to solve; tba if none is named");
+  }
+  if (command.accepts(takes::file)) {
+    app.add_option("file", words.file, "The CSV that a run has written")->required();
   }
   if (command.accepts(takes::cases)) {
     app.add_option("problems", words.cases, "The problems to solve; all if none is named");
@@ -232,7 +239,7 @@ std::string advice(const CLI::App& app) {
     return "See \"" + prefix + command->name + " --help\" for the options that it takes.";
   }
   if (!app.got_subcommand("study")) {
-    return "The commands are list, run, sweep, bench and study; see --help.";
+    return "The commands are list, run, sweep, bench, trace and study; see --help.";
   }
   std::string studies;
   for (const Command& command : commands) {
@@ -294,7 +301,8 @@ Request request_of(const Command& command, Words words) {
           .repeats = words.repeats,
           .threads = static_cast<std::size_t>(words.threads),
           .most_unknowns = std::stod(words.up_to),
-          .plot = words.plot.has_value()};
+          .plot = words.plot.has_value(),
+          .file = words.file};
 }
 
 void write_results(const Command& command, const Study& study, Format format) {

@@ -1,0 +1,159 @@
+#include "smoothdae/jacobian_check.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+#include "api/matrices.hpp"
+#include "api/problem_model.hpp"
+#include "api/validation.hpp"
+#include "diagnosis/comparison.hpp"
+#include "diagnosis/wording.hpp"
+#include "linear/matrix_sums.hpp"
+#include "linear/sampler.hpp"
+#include "linear/vectors.hpp"
+#include "solver/causes.hpp"
+
+namespace smoothdae {
+namespace {
+
+using Numbers = std::vector<double>;
+
+// A component near zero takes a share of the largest, or of 1.
+Numbers scales_of(std::span<const double> v) {
+  const double largest = linear::largest_magnitude(v);
+  Numbers scales(v.size());
+  std::ranges::transform(v, scales.begin(), [=](double entry) {
+    return entry != 0 ? std::abs(entry) + 1e-6 * largest : 1e-3 * (largest > 0 ? largest : 1);
+  });
+  return scales;
+}
+
+class Checker {
+ public:
+  explicit Checker(const Problem& problem) {
+    matrices_.allocate(problem);
+    model_.emplace(problem, options_, matrices_.constant_mass());
+  }
+
+  // dF/dy is the Jacobian at cj = 0, and dF/dy' is what it gains with cj.
+  Status check(State at, std::vector<WrongEntry>& wrong) {
+    const linear::MatrixStorage storage = matrices_.lend();
+    const MatrixView a = storage.sparse != nullptr
+                             ? storage.sparse->matrix()
+                             : MatrixView(storage.matrix, storage.shape.size, storage.shape.band);
+    Numbers terms(a.size());
+    Status status = evaluate(at, 0, a);
+    const Numbers by_y(a.storage().begin(), a.storage().end());
+    linear::add_row_sizes(terms, a, at.y);
+    const double cj = std::max(linear::largest_magnitude(by_y), 1.0);
+    status = status == Status::ok ? evaluate(at, cj, a) : status;
+    linear::add_multiple(a.storage(), -1, by_y);
+    linear::scale(a.storage(), 1 / cj);
+    linear::add_row_sizes(terms, a, at.yp);
+    status = status == Status::ok ? compare(a, at, terms, true, wrong) : status;
+    std::ranges::copy(by_y, a.storage().begin());
+    return status == Status::ok ? compare(a, at, terms, false, wrong) : status;
+  }
+
+ private:
+  Status evaluate(State& at, double cj, const MatrixView& a) {
+    const linear::Iterate point{at.t, at.y, at.yp, 0, cj};
+    linear::Equations equations(*model_, statistics_);
+    Numbers residual(a.size());
+    std::ranges::fill(a.storage(), 0.0);
+    const Status status = equations.residual(point, residual);
+    return status == Status::ok ? equations.jacobian(point, a) : status;
+  }
+
+  Status compare(const MatrixView& a, State& at, const Numbers& terms, bool of_slope,
+                 std::vector<WrongEntry>& wrong) {
+    linear::Equations equations(*model_, statistics_);
+    const Numbers scales = scales_of(of_slope ? at.yp : at.y);
+    const double of_yp = of_slope ? 1 : 0;
+    std::vector<diagnosis::Mismatch> found;
+    const Status status = diagnosis::compare(a, equations, {at.t, at.y, at.yp},
+                                             {1 - of_yp, of_yp, scales, terms}, found);
+    for (const auto& [row, column, given, by_differences] : found) {
+      wrong.push_back({row, column, of_slope, given, by_differences});
+    }
+    return status;
+  }
+
+  Options options_;
+  api::Matrices matrices_;
+  std::optional<api::ProblemModel> model_;
+  Statistics statistics_;
+};
+
+// Away from zero, so that signs stay.
+State nearby(State state) {
+  for (Numbers* v : {&state.y, &state.yp}) {
+    const Numbers scales = scales_of(*v);
+    for (std::size_t j = 0; j < v->size(); ++j) {
+      double& entry = (*v)[j];
+      const double move = (entry == 0 ? 1 : 1e-3) * scales[j] * linear::irregular_factor(j);
+      entry += entry < 0 ? -move : move;
+    }
+  }
+  return state;
+}
+
+std::string in_words(const std::vector<WrongEntry>& wrong, const Names& names) {
+  constexpr std::size_t most_shown = 20;
+  const diagnosis::Vocabulary vocabulary{.names = &names};
+  std::string text;
+  for (const WrongEntry& entry : std::span(wrong).first(std::min(wrong.size(), most_shown))) {
+    text.append(text.empty() ? "" : "\n").append("the derivative of ");
+    text.append(vocabulary.equation({entry.row}))
+        .append(entry.of_slope ? " by the slope of " : " by ");
+    text.append(vocabulary.variable({entry.column})).append(" is given as ");
+    text.append(diagnosis::rounded(entry.given)).append(", but differences say ");
+    text.append(diagnosis::rounded(entry.by_differences));
+  }
+  if (wrong.size() > most_shown) {
+    text.append("\nand ").append(std::to_string(wrong.size() - most_shown)).append(" more");
+  }
+  return text;
+}
+
+api::Complaint check_input(const Problem& problem, const State& state) {
+  if (api::Complaint complaint = api::check_problem(problem)) {
+    return complaint;
+  }
+  if (!api::has_jacobian(problem)) {
+    return "the problem has no Jacobian to check";
+  }
+  return api::check_restart(state, problem, problem.parameters.size());
+}
+
+}  // namespace
+
+JacobianCheck check_jacobian(const Problem& problem) {
+  return check_jacobian(problem, {problem.t0, problem.y0, problem.yp0});
+}
+
+JacobianCheck check_jacobian(const Problem& problem, const State& state) {
+  if (api::Complaint complaint = check_input(problem, state)) {
+    return {Status::invalid_input, std::move(*complaint)};
+  }
+  State at{state.t, state.y, state.yp};
+  at.yp.resize(at.y.size());
+  Checker checker(problem);
+  JacobianCheck result;
+  result.status = checker.check(at, result.wrong);
+  if (result.status != Status::ok) {
+    result.message =
+        "the Jacobian could not be checked: " + std::string(solver::cause_of(result.status));
+    return result;
+  }
+  checker.check(nearby(at), result.wrong);  // That point may lie outside the model's domain.
+  const auto place = [](const WrongEntry& e) { return std::tuple(e.of_slope, e.row, e.column); };
+  std::ranges::stable_sort(result.wrong, {}, place);
+  result.wrong.erase(std::ranges::unique(result.wrong, {}, place).begin(), result.wrong.end());
+  result.message = in_words(result.wrong, problem.names);
+  return result;
+}
+
+}  // namespace smoothdae

@@ -1,0 +1,34 @@
+// Compares a matrix with careful differences, one column at a time.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "linear/model.hpp"
+
+namespace smoothdae::diagnosis {
+
+struct Mismatch {
+  std::size_t row = 0;
+  std::size_t column = 0;
+  double given = 0;
+  double found = 0;
+};
+
+struct Comparison {
+  /// The matrix is meant to be of_y dF/dy + of_yp dF/dy'.
+  double of_y = 1;
+  double of_yp = 0;
+  /// For each column, a change that is large for it.
+  std::span<const double> scales{};
+  /// For each row, the size of its terms, and so of its round-off.
+  std::span<const double> row_sizes{};
+};
+
+/// Appends the entries that differ by more than the differences can, those outside the matrix's
+/// band or pattern included. A column whose differences leave the model's domain is passed over.
+Status compare(const MatrixView& given, linear::Equations& equations, const linear::Iterate& at,
+               const Comparison& comparison, std::vector<Mismatch>& mismatches);
+
+}  // namespace smoothdae::diagnosis

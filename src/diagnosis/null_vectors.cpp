@@ -1,0 +1,94 @@
+#include "diagnosis/null_vectors.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "linear/lu.hpp"
+#include "linear/sampler.hpp"
+#include "linear/vectors.hpp"
+
+namespace smoothdae::diagnosis {
+namespace {
+
+struct Sizes {
+  std::vector<double> rows;
+  std::vector<double> columns;  // Once the rows are divided by theirs.
+  std::size_t half_width = 0;   // Of the band that holds all entries.
+};
+
+template <class Visit>
+void for_each_non_zero(const MatrixView& a, Visit visit) {
+  for (std::size_t j = 0; j < a.size(); ++j) {
+    a.for_each_in_column(j, [&](std::size_t i, double entry) {
+      if (entry != 0) {
+        visit(i, j, entry);
+      }
+    });
+  }
+}
+
+Sizes sizes_of(const MatrixView& a) {
+  Sizes sizes{std::vector<double>(a.size()), std::vector<double>(a.size())};
+  for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
+    sizes.rows[i] = std::max(sizes.rows[i], std::abs(entry));
+    sizes.half_width = std::max(sizes.half_width, std::max(i, j) - std::min(i, j));
+  });
+  for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
+    sizes.columns[j] = std::max(sizes.columns[j], std::abs(entry) / sizes.rows[i]);
+  });
+  return sizes;
+}
+
+// Inverse iteration. The small shift makes the matrix regular, and its inverse then stretches a
+// null vector far more than any other.
+std::vector<double> iterate_inversely(const MatrixView& a, const Sizes& sizes, bool transposed) {
+  constexpr std::size_t most_entries = 1U << 24U;
+  constexpr double shift = 1e-10;
+  const std::size_t size = a.size();
+  const bool narrow = 3 * sizes.half_width < size;
+  const linear::Shape shape{
+      size, narrow ? std::optional(Band{sizes.half_width, sizes.half_width}) : std::nullopt};
+  std::vector<double> x(size);
+  if (shape.padded_storage() > most_entries) {
+    return x;
+  }
+  linear::Lu lu;
+  lu.reshape(shape);
+  const MatrixView b = lu.matrix();
+  std::ranges::fill(b.storage(), 0.0);
+  for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
+    (transposed ? b(j, i) : b(i, j)) = entry / sizes.rows[i] / sizes.columns[j];
+  });
+  for (std::size_t j = 0; j < size; ++j) {
+    b(j, j) += shift * linear::irregular_factor(j);
+    x[j] = linear::irregular_factor(size + j);
+  }
+  if (!lu.factor()) {
+    return std::vector<double>(size);
+  }
+  for (int round = 0; round < 2; ++round) {
+    lu.solve(x);
+    linear::scale(x, 1 / linear::largest_magnitude(x));
+  }
+  return x;
+}
+
+std::vector<double> null_vector(const MatrixView& a, const Sizes& sizes, bool left) {
+  std::vector<double> empty = left ? sizes.rows : sizes.columns;
+  if (std::ranges::count(empty, 0.0) == 0) {
+    return iterate_inversely(a, sizes, left);
+  }
+  std::ranges::transform(empty, empty.begin(), [](double size) { return size == 0 ? 1 : 0; });
+  return empty;
+}
+
+}  // namespace
+
+NullVectors null_vectors_of(const MatrixView& a) {
+  const Sizes sizes = sizes_of(a);
+  return {null_vector(a, sizes, false), null_vector(a, sizes, true)};
+}
+
+}  // namespace smoothdae::diagnosis

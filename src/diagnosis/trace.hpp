@@ -1,0 +1,23 @@
+// The attempts of a run as CSV. docs/troubleshooting.md describes the columns.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "smoothdae/diagnosis.hpp"
+
+namespace smoothdae::diagnosis {
+
+inline constexpr std::string_view trace_header =
+    "t,step,order,outcome,error,iterations,matrix,component,direction\n";
+
+/// The shortest text that reads back as the same number, in any locale.
+std::string text(double value);
+
+/// To six digits.
+std::string rounded(double value);
+
+/// With its end of line. Indices count from `first_index`.
+std::string trace_row(const StepAttempt& attempt, std::size_t first_index);
+
+}  // namespace smoothdae::diagnosis

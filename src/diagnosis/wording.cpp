@@ -1,0 +1,190 @@
+#include "diagnosis/wording.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+#include <vector>
+
+namespace smoothdae {
+namespace diagnosis {
+namespace {
+
+// In a finding, $V stands for the variables and $E for the equations. A sentence is left out if one
+// of its lists is empty.
+struct Words {
+  Trouble trouble;
+  std::string_view name;
+  std::array<std::string_view, 3> findings;
+  std::string_view advice;
+  std::string_view advice_for_fortran;
+};
+
+constexpr std::array<Words, 15> all_words = {{
+    {Trouble::none, "none", {}, "", ""},
+    {Trouble::outside_the_domain,
+     "outside_the_domain",
+     {"$E is infinite or NaN.", "No step is short enough to stay inside the model's domain."},
+     "Look for a division by zero, a root or logarithm of a negative number, or a result that is "
+     "never stored. Try non_negative, or an event that ends the run at the edge.",
+     "Look for a division by zero, a root or logarithm of a negative number, or a DELTA that is "
+     "never set. Try INFO(10), or stop the run before the edge."},
+    {Trouble::singular_system,
+     "singular_system",
+     {"The equations do not determine $V.", "Nothing new is said by $E."},
+     "Look for an unknown that appears nowhere, an equation that follows from others, or a "
+     "coefficient that has become zero. In an initialization, an algebraic variable must be "
+     "Unknown::value.",
+     "Look for an unknown that appears nowhere, an equation that follows from others, or a "
+     "coefficient that has become zero."},
+    {Trouble::inconsistent_start,
+     "inconsistent_start",
+     {"The initial values do not satisfy $E.", "It is $V that would have to jump."},
+     "Correct them, or give the problem an initialization.",
+     "Correct them, or have them found with INFO(11)."},
+    {Trouble::no_consistent_start,
+     "no_consistent_start",
+     {"The search came no nearer to satisfying $E."},
+     "Check that there is a solution. Try a better guess, and signs for the unknowns.",
+     "Check that there is a solution. Try a better guess, and higher limits with INFO(17)."},
+    {Trouble::high_index,
+     "high_index",
+     {"The index seems too high, in $V."},
+     "Try declaring the indices, with initial values that meet the hidden constraints, or "
+     "differentiate the constraints.",
+     "Try leaving those out of the error test with INFO(16), with initial values that meet the "
+     "hidden constraints, or differentiate the constraints."},
+    {Trouble::discontinuity,
+     "discontinuity",
+     {"There is likely a discontinuity here, or noise in the residual.", "It shows in $E.",
+      "The largest change is that of $V."},
+     "Try declaring it as a breakpoint, or as an event if it depends on y.",
+     "Try stopping there with TSTOP, and starting again from consistent values."},
+    {Trouble::blow_up,
+     "blow_up",
+     {"The solution seems to blow up: the value or the slope of $V grows without bound."},
+     "No solution may exist beyond this time. Check the signs and the parameters of the model.",
+     ""},
+    {Trouble::wrong_jacobian,
+     "wrong_jacobian",
+     {"The Jacobian disagrees with differences in the derivative of $E by $V."},
+     "Try check_jacobian(), which lists all wrong entries.",
+     "Try INFO(5) = 0, and check JAC."},
+    {Trouble::narrow_band,
+     "narrow_band",
+     {"$E depends on $V, which lies outside the band or the pattern."},
+     "Try a wider one.",
+     "Try a wider one."},
+    {Trouble::no_convergence,
+     "no_convergence",
+     {"The largest correction is that of $V."},
+     "The equations may have no solution near here, or be too rough for the tolerance. Try a "
+     "looser "
+     "one, or smooth any kink.",
+     ""},
+    {Trouble::weak_preconditioner,
+     "weak_preconditioner",
+     {},
+     "Try a better preconditioner, or a larger krylov.dimension.",
+     "Try a better PSOL, or a larger MAXL with INFO(13)."},
+    {Trouble::zero_weight,
+     "zero_weight",
+     {"No tolerance is left for $V."},
+     "Try a positive absolute tolerance there.",
+     ""},
+    {Trouble::tight_tolerance,
+     "tight_tolerance",
+     {"Too much is asked of $V."},
+     "Try a relative tolerance of 1e-13 or more.",
+     ""},
+    {Trouble::short_steps,
+     "short_steps",
+     {"The last step was set by the error in $V."},
+     "Try Options::profile to see whether that is so throughout, and check_jacobian() if there is "
+     "one.",
+     "If the run is slow, try SMOOTHDAE_TRACE=steps.csv in the environment."},
+}};
+
+const Words& words_for(Trouble trouble) {
+  const auto* found = std::ranges::find(all_words, trouble, &Words::trouble);
+  return found != all_words.end() ? *found : all_words.front();
+}
+
+template <class Name>
+std::string list_of(const std::vector<Suspect>& suspects, Name name) {
+  std::string list;
+  for (std::size_t i = 0; i < suspects.size(); ++i) {
+    if (i > 0) {
+      list += i + 1 < suspects.size() ? ", " : " and ";
+    }
+    list += name(suspects[i]);
+  }
+  return list;
+}
+
+void fill_in(std::string& sentence, std::string_view mark, const std::string& list) {
+  if (const std::size_t place = sentence.find(mark); place != std::string::npos) {
+    sentence = list.empty() ? "" : sentence.replace(place, mark.size(), list);
+  }
+}
+
+std::string_view advice_for(const Words& words, Status status, bool of_fortran) {
+  if (status == Status::step_too_small) {
+    return "Try a larger bound on the step, or count time from a nearer origin.";
+  }
+  if (status == Status::preconditioner_failed) {
+    return "Check what makes the set-up refuse.";
+  }
+  return of_fortran && !words.advice_for_fortran.empty() ? words.advice_for_fortran : words.advice;
+}
+
+}  // namespace
+
+std::string Vocabulary::variable(const Suspect& suspect) const {
+  const std::size_t i = suspect.index;
+  std::string name = "y[" + std::to_string(i) + "]";
+  if (of_fortran) {
+    name = "Y(" + std::to_string(i + 1) + ")";
+  } else if (i >= unknowns) {
+    name = "quadratures[" + std::to_string(i - unknowns) + "]";
+  } else if (names != nullptr && i < names->variables.size()) {
+    name = names->variables[i] + " (" + name + ")";
+  }
+  if (!suspect.direction) {
+    return name;
+  }
+  return "sensitivity " + std::to_string(*suspect.direction + (of_fortran ? 1 : 0)) + " of " + name;
+}
+
+std::string Vocabulary::equation(const Suspect& suspect) const {
+  const std::size_t i = suspect.index;
+  if (of_fortran) {
+    return "DELTA(" + std::to_string(i + 1) + ")";
+  }
+  const std::string name = "F[" + std::to_string(i) + "]";
+  const bool named = names != nullptr && i < names->equations.size();
+  return named ? names->equations[i] + " (" + name + ")" : name;
+}
+
+std::string explain(const Diagnosis& diagnosis, Status status, const Vocabulary& vocabulary) {
+  const Words& words = words_for(diagnosis.trouble);
+  const std::string variables =
+      list_of(diagnosis.variables, [&](const Suspect& each) { return vocabulary.variable(each); });
+  const std::string equations =
+      list_of(diagnosis.equations, [&](const Suspect& each) { return vocabulary.equation(each); });
+  std::string text;
+  for (const std::string_view finding : words.findings) {
+    std::string sentence(finding);
+    fill_in(sentence, "$V", variables);
+    fill_in(sentence, "$E", equations);
+    text += sentence.empty() ? "" : sentence + " ";
+  }
+  return text.append(advice_for(words, status, vocabulary.of_fortran));
+}
+
+}  // namespace diagnosis
+
+std::string_view to_string(Trouble trouble) {
+  return diagnosis::words_for(trouble).name;
+}
+
+}  // namespace smoothdae
