@@ -21,14 +21,18 @@ function(use_googletest target)
   target_link_libraries(${target} PRIVATE GTest::gmock_main Threads::Threads)
 endfunction()
 
-# add_suite(name SOURCES files... LIBRARIES targets...)
+# add_suite(name SOURCES files... LIBRARIES targets... [ENVIRONMENT setting])
 function(add_suite name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "ENVIRONMENT" "SOURCES;LIBRARIES")
+  set(environment "")
+  if(arg_ENVIRONMENT)
+    set(environment ENVIRONMENT "${arg_ENVIRONMENT}")
+  endif()
   add_executable(${name}_tests ${arg_SOURCES})
   use_googletest(${name}_tests)
   target_link_libraries(${name}_tests PRIVATE ${arg_LIBRARIES})
   gtest_discover_tests(${name}_tests TEST_PREFIX "${name}." NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST
-                       PROPERTIES TIMEOUT 300)
+                       PROPERTIES TIMEOUT 300 ${environment})
 endfunction()
 
 add_suite(core
@@ -63,6 +67,8 @@ add_suite(without_klu
 target_include_directories(without_klu_tests PRIVATE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src")
 
+add_library(allocator OBJECT allocator.cpp)
+use_googletest(allocator)
 add_library(legacy_caller OBJECT fortran_compat/caller.cpp)
 use_googletest(legacy_caller)
 add_library(legacy_contract OBJECT
@@ -81,13 +87,31 @@ add_suite(relatives
   SOURCES fortran_compat/relatives_test.cpp
   LIBRARIES legacy_caller smoothdae::daspk2 smoothdae::daskr smoothdae::dassl smoothdae::dasrt)
 
+add_library(runner OBJECT hard_inputs/runner.cpp)
+use_googletest(runner)
+target_link_libraries(runner PRIVATE smoothdae::smoothdae)
+set(every_interface runner legacy_caller smoothdae::smoothdae smoothdae::daspk2 smoothdae::daskr)
+add_suite(hard_inputs
+  SOURCES hard_inputs/every_interface_test.cpp hard_inputs/insight_test.cpp
+          hard_inputs/new_interfaces_test.cpp
+  LIBRARIES ${every_interface})
+
+find_package(rapidcheck CONFIG QUIET)
+if(rapidcheck_FOUND)
+  add_suite(properties
+    SOURCES properties/generated_dae.cpp properties/legacy_calls_test.cpp
+            properties/solutions_test.cpp
+    LIBRARIES ${every_interface} rapidcheck
+    ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
+endif()
+
 add_suite(shim SOURCES fortran_compat/step_watch_test.cpp LIBRARIES legacy_caller smoothdae::daspk2_static)
 target_include_directories(shim_tests PRIVATE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
 
 add_suite(memory
-  SOURCES api/allocation_test.cpp
-  LIBRARIES legacy_caller smoothdae::smoothdae smoothdae::daspk2)
+  SOURCES api/allocation_test.cpp api/injection_test.cpp
+  LIBRARIES allocator legacy_caller smoothdae::smoothdae smoothdae::daspk2)
 
 add_suite(testset
   SOURCES testset/bench_test.cpp testset/drivers_test.cpp testset/equal_accuracy_test.cpp
@@ -165,6 +189,8 @@ add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
 add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
 # s + log s = 0, so s is the omega constant, and both derivatives are s / (1 + s) in size.
 add_example(autodiff.cpp smoothdae "s = 0\\.567143, ds/dv = -0\\.361896, d.log s./dk = 0\\.361896")
+add_example(troubles.cpp smoothdae
+  "do not satisfy.*discontinuity.*blow up.*NaN.*not determine.*too high.*current .y.1.. limited.*say -1")
 add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 add_example(ensemble.c smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 if(SMOOTHDAE_HAS_KLU)
@@ -247,6 +273,9 @@ endforeach()
 set(tests_summary "yes")
 if(NOT CMAKE_Fortran_COMPILER)
   string(APPEND tests_summary ", but for the Fortran drivers (no compiler)")
+endif()
+if(NOT rapidcheck_FOUND)
+  string(APPEND tests_summary ", but for the property tests (no RapidCheck)")
 endif()
 if(NOT found_octave)
   string(APPEND tests_summary ", but for the comparison with DASPK (no GNU Octave)")

@@ -1,4 +1,4 @@
-// This program replaces operator new, to count allocations and to refuse large ones.
+// What allocates, and what happens where that is refused.
 #include <gmock/gmock.h>
 
 #include <pthread.h>
@@ -7,37 +7,14 @@
 #include <atomic>
 #include <cmath>
 #include <cstddef>
-#include <cstdlib>
 #include <new>
 #include <thread>
 
+#include "allocator.hpp"
 #include "api/problems.hpp"
 #include "fortran_compat/caller.hpp"
 #include "smoothdae/autodiff.hpp"
 #include "smoothdae/smoothdae.h"
-
-namespace {
-
-std::atomic<std::size_t> allocations = 0;
-constexpr std::size_t largest_allocation = 1U << 20U;
-
-}  // namespace
-
-// NOLINTBEGIN(*-no-malloc): these are the allocation functions themselves.
-void* operator new(std::size_t size) {
-  ++allocations;
-  void* memory = size <= largest_allocation ? std::malloc(size + 1) : nullptr;
-  return memory != nullptr ? memory : throw std::bad_alloc();
-}
-
-void operator delete(void* memory) noexcept {
-  std::free(memory);
-}
-
-void operator delete(void* memory, std::size_t /*size*/) noexcept {
-  std::free(memory);
-}
-// NOLINTEND(*-no-malloc)
 
 namespace smoothdae::test {
 namespace {

@@ -4,7 +4,7 @@ add_library(sparse_run_time OBJECT sparse_run_time/solver_side.c sparse_run_time
 
 add_suite(sensitivities31
   SOURCES clients_test.cpp decay_program.cpp dsensd_test.cpp sensitivities_test.cpp
-  LIBRARIES legacy_caller sparse_run_time smoothdae::daspk31)
+  LIBRARIES allocator legacy_caller sparse_run_time smoothdae::daspk31)
 target_include_directories(sensitivities31_tests PRIVATE ..)
 
 add_program(kinetics drivers/kinetics.c daspk31)

@@ -2,36 +2,15 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
-#include <cstdlib>
 #include <limits>
 #include <map>
-#include <new>
 #include <string>
 #include <utility>
 
+#include "allocator.hpp"
 #include "fortran_compat/decay_program.hpp"
 #include "fortran_compat/input_errors.hpp"
 #include "fortran_compat/sparse_run_time/vectors.h"
-
-namespace {
-thread_local std::size_t allocations = 0;
-}
-
-// NOLINTBEGIN(*-no-malloc): these are the allocation functions themselves.
-void* operator new(std::size_t size) {
-  ++allocations;
-  void* memory = std::malloc(size + 1);
-  return memory != nullptr ? memory : throw std::bad_alloc();
-}
-
-void operator delete(void* memory) noexcept {
-  std::free(memory);
-}
-
-void operator delete(void* memory, std::size_t /*size*/) noexcept {
-  std::free(memory);
-}
-// NOLINTEND(*-no-malloc)
 
 namespace smoothdae::test {
 namespace {
