@@ -105,6 +105,14 @@ if(rapidcheck_FOUND)
     ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
 endif()
 
+# The files that have tests with threads, so that ThreadSanitizer need not build the rest.
+add_executable(threads_tests EXCLUDE_FROM_ALL
+  api/ensemble_test.cpp api/solver_test.cpp fortran_compat/daspk2_test.cpp
+  fortran_compat/promises_test.cpp hard_inputs/new_interfaces_test.cpp)
+use_googletest(threads_tests)
+target_link_libraries(threads_tests PRIVATE legacy_caller smoothdae::smoothdae smoothdae::daspk2)
+set_target_properties(threads_tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
 add_suite(shim SOURCES fortran_compat/step_watch_test.cpp LIBRARIES legacy_caller smoothdae::daspk2_static)
 target_include_directories(shim_tests PRIVATE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
