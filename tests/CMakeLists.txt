@@ -107,8 +107,9 @@ endif()
 
 # The files that have tests with threads, so that ThreadSanitizer need not build the rest.
 add_executable(threads_tests EXCLUDE_FROM_ALL
-  api/ensemble_test.cpp api/solver_test.cpp fortran_compat/daspk2_test.cpp
-  fortran_compat/promises_test.cpp hard_inputs/new_interfaces_test.cpp)
+  api/c_sensitivity_test.cpp api/ensemble_test.cpp api/explicit_form_test.cpp api/solver_test.cpp
+  fortran_compat/daspk2_test.cpp fortran_compat/promises_test.cpp
+  hard_inputs/new_interfaces_test.cpp sensitivity/forward_test.cpp)
 use_googletest(threads_tests)
 target_link_libraries(threads_tests PRIVATE legacy_caller smoothdae::smoothdae smoothdae::daspk2)
 set_target_properties(threads_tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)

@@ -151,7 +151,9 @@ JacobianCheck check_jacobian(const Problem& problem, const State& state) {
   checker.check(nearby(at), result.wrong);  // That point may lie outside the model's domain.
   const auto place = [](const WrongEntry& e) { return std::tuple(e.of_slope, e.row, e.column); };
   std::ranges::stable_sort(result.wrong, {}, place);
-  result.wrong.erase(std::ranges::unique(result.wrong, {}, place).begin(), result.wrong.end());
+  const auto same = [&](const auto& a, const auto& b) { return place(a) == place(b); };
+  result.wrong.erase(std::unique(result.wrong.begin(), result.wrong.end(), same),
+                     result.wrong.end());
   result.message = in_words(result.wrong, problem.names);
   return result;
 }

@@ -63,9 +63,7 @@ StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double short
     const Formula formula(history_.grid(), end_of_step(bounds), state_.next_order, leading());
     control::Attempt attempt = describe_attempt(bounds, outcome.rejections);
     attempt.last_chance = attempt.step < 4 * shortest_retry;
-    if (observer_ != nullptr) {
-      begin_report(formula);
-    }
+    before_attempt(formula);
 
     outcome.status =
         solve(formula, y, yp, [&](const auto& task) { return corrector_.solve(task); });
@@ -76,9 +74,7 @@ StepOutcome Stepper::retry_until_accepted(const StepBounds& bounds, double short
     if (has_stages) {
       outcome.status = complete(formula, attempt);
     }
-    if (observer_ != nullptr) {
-      report(attempt, outcome.status);
-    }
+    after_attempt(attempt, outcome.status);
     if (has_stages && corrector_.blames_matrix(outcome.status)) {
       continue;
     }
@@ -303,6 +299,18 @@ Status Stepper::estimate(const Formula& formula, control::Attempt& attempt) {
                   scratch_.state_of(scratch_.spare), attempt);
   attempt.roughness = corrector_.roughness();
   return check_estimates(attempt);
+}
+
+void Stepper::before_attempt(const Formula& formula) {
+  if (observer_ != nullptr) {
+    begin_report(formula);
+  }
+}
+
+void Stepper::after_attempt(const control::Attempt& attempt, Status outcome) {
+  if (observer_ != nullptr) {
+    report(attempt, outcome);
+  }
 }
 
 void Stepper::write_down(const StepBounds& bounds, bool accepted, bool gave_slope) {

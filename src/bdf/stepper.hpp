@@ -116,6 +116,8 @@ class Stepper {
                        control::Attempt& attempt);
   Status include(const Formula& formula, linear::Parts parts, control::Attempt& attempt);
 
+  void before_attempt(const Formula& formula);
+  void after_attempt(const control::Attempt& attempt, Status outcome);
   // See stepper_reports.cpp.
   void begin_report(const Formula& formula);
   void report(const control::Attempt& attempt, Status outcome);

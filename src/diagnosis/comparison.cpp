@@ -51,11 +51,11 @@ class Column {
   // The scale is a guess. So while round-off hides an entry that is given, the increment grows.
   Status estimate(std::size_t j, const MatrixView& given) {
     std::ranges::fill(estimates_, Estimate());
-    double d = (at_.y[j] < 0 ? -1e-6 : 1e-6) * comparison_.scales[j];
+    const double first = (at_.y[j] < 0 ? -1e-6 : 1e-6) * comparison_.scales[j];
     Status status = Status::ok;
     bool hidden = true;
-    for (int round = 0; round < 4 && hidden && status == Status::ok; ++round, d *= 1000) {
-      status = refine(j, d);
+    for (int round = 0; round < 4 && hidden && status == Status::ok; ++round) {
+      status = refine(j, first * std::pow(1000, round));
       hidden = false;
       given.for_each_in_column(j, [&](std::size_t i, double entry) {
         hidden = hidden || (entry != 0 && estimates_[i].doubt > 1e-2 * std::abs(entry));
