@@ -112,7 +112,7 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt, 
   }
   // One point outside the domain is chance, which a shorter step mends.
   if (linear::is_outside_the_domain(outcome.status) && outcome.failures >= 2 &&
-      !std::exchange(outcome.has_minded_the_domain, true) && !keep_to_the_domain(y, yp)) {
+      outcome.failures <= 4 && !keep_to_the_domain(y, yp)) {
     outcome.status = Status::stopped;
     return false;
   }
@@ -261,9 +261,13 @@ Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<dou
   // A model that switches at the stop time must still show the side that this step belongs to.
   const StepEnd& end = formula.end;
   const double t = end.at_stop_time ? std::nextafter(end.t, history_.grid().t) : end.t;
-  const linear::Iterate whole{.t = t, .y = y, .yp = yp, .h = h, .cj = formula.leading / h};
-  const linear::Iterate iterate = whole.first(scratch_.blocks.state);
-  further_ = {};
+  const double cj = formula.leading / h;
+  const linear::Iterate iterate{t, scratch_.state_of(y), scratch_.state_of(yp), h, cj};
+  newton::Companion* companion = nullptr;
+  if (stages_ != nullptr) {
+    further_ = {};
+    companion = stages_->begin({t, y, yp, h, cj});
+  }
   const newton::Task task{.iterate = iterate,
                           .predicted_y = scratch_.state_of(scratch_.predicted_y),
                           .predicted_yp = scratch_.state_of(scratch_.predicted_yp),
@@ -273,7 +277,7 @@ Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<dou
                           .residual = scratch_.residual,
                           .update = scratch_.state_of(scratch_.update),
                           .scratch = scratch_.state_of(scratch_.spare),
-                          .companion = stages_ != nullptr ? stages_->begin(whole) : nullptr};
+                          .companion = companion};
   if (iterate.y.empty()) {
     return Status::ok;  // There are only quadratures.
   }

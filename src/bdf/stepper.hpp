@@ -38,7 +38,6 @@ struct StepOutcome {
   int rejections = 0;  ///< Attempts that failed the error test.
   int failures = 0;    ///< Attempts that failed otherwise.
   int singular_in_a_row = 0;
-  bool has_minded_the_domain = false;
 };
 
 struct Repetition {

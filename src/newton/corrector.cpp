@@ -290,14 +290,16 @@ Status Corrector::find_update(const Task& task) {
 
 // The companion goes first, while the state is still where its own residual was taken.
 Update Corrector::apply_update(const Task& task) const {
-  Update update;
-  if (decisions_.accompanied) {
-    update = task.companion->update({task.iterate, task.residual, task.weights});
+  const auto of_the_state = [&] {
+    const bool finite = correction_of(task).subtract(task.update);
+    return Update{finite ? Status::ok : Status::non_finite, task.norm(task.update)};
+  };
+  if (!decisions_.accompanied) {
+    return of_the_state();
   }
-  if (update.status == Status::ok && !correction_of(task).subtract(task.update)) {
-    update.status = Status::non_finite;
-  }
-  return {update.status, std::max(task.norm(task.update), update.norm)};
+  const Update further = task.companion->update({task.iterate, task.residual, task.weights});
+  const Update own = further.status == Status::ok ? of_the_state() : further;
+  return {own.status, std::max(own.norm, further.norm)};
 }
 
 // If the second update is rho times the first, with a negative rho, the iteration overshoots. The

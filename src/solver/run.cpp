@@ -164,18 +164,21 @@ Outcome Run::advance(const Request& request) {
 }
 
 Outcome Run::step_until_answered(const Request& request) {
-  std::optional<Outcome> outcome = answer_without_a_step(request);
-  for (std::int64_t steps = 0; !outcome; ++steps) {
+  if (const std::optional<Outcome> answer = answer_without_a_step(request)) {
+    return *answer;
+  }
+  for (std::int64_t steps = 0;; ++steps) {
     const bdf::StepOutcome last =
         steps < request.max_steps ? step(steps) : bdf::StepOutcome{Status::too_many_steps};
     if (last.status != Status::ok) {
-      outcome = arrive(Arrival::end_of_step, state_.grid.t);
-      outcome->last_step = last;
-      break;
+      Outcome failure = arrive(Arrival::end_of_step, state_.grid.t);
+      failure.last_step = last;
+      return failure;
     }
-    outcome = answer_after_a_step(request);
+    if (const std::optional<Outcome> answer = answer_after_a_step(request)) {
+      return *answer;
+    }
   }
-  return *outcome;
 }
 
 bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
