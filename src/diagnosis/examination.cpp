@@ -356,7 +356,8 @@ std::vector<Suspect> Examination::worst_rows(const Numbers& residual) const {
   Numbers sizes = row_sizes(weights_);
   const bool has_a_matrix = run_.solver.stored_matrix().has_value();
   for (std::size_t i = 0; i < size_; ++i) {
-    sizes[i] = residual[i] != 0 && has_a_matrix ? residual[i] / sizes[i] : residual[i];
+    const bool holds = std::abs(residual[i]) <= 1e-3 * sizes[i];
+    sizes[i] = holds ? 0 : residual[i] / (has_a_matrix ? sizes[i] : 1);
   }
   return largest(sizes);
 }
