@@ -100,6 +100,8 @@ enum class Integer {
   stored_iwp_offset = 10,
   stored_directions = 23,
   stored_quadratures = 29,
+  checksum = 30,
+  dassl_checksum = 17,
   end_of_header = 41,
 };
 

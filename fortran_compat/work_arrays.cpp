@@ -7,6 +7,7 @@
 #include <tuple>
 #include <type_traits>
 
+#include "checksum.hpp"
 #include "input_checks.hpp"
 
 namespace smoothdae::legacy {
@@ -82,6 +83,33 @@ void store_setup(const Setup& setup, const Call& call) {
   }
 }
 
+// Every solver has 30 private slots in a row.
+std::span<double> private_row(const Call& call) {
+  return call.rwork.range(Real{call.dialect.of_the_dassl_family ? 11 : 21}, 0, 30);
+}
+
+// Over all that the next step depends on and that the caller has no business to change. That leaves
+// out RWORK(3) and the counters.
+Checksum checksum_of(const Call& call) {
+  Checksum sum;
+  for (const Integer slot : {Integer::stored_choices, Integer::next_order, Integer::last_order,
+                             Integer::stored_lower_band, Integer::stored_upper_band}) {
+    sum.add(call.iwork[slot]);
+  }
+  for (const Real slot : {Real::t_reached, Real::last_step, Real::suspect_stretch,
+                          Real::noise_level, Real::noise_evidence}) {
+    sum.add(call.rwork[slot]);
+  }
+  for (const double value : private_row(call)) {
+    sum.add(value);
+  }
+  return sum;
+}
+
+int& stored_checksum(const Call& call) {
+  return call.iwork[call.dialect.of_the_dassl_family ? Integer::dassl_checksum : Integer::checksum];
+}
+
 // Calls pair(field, slot) for every field of a RunState. This one list serves both directions.
 template <class State, class Pair>
 void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
@@ -115,8 +143,7 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
     pair(state.statistics.event_evaluations, call.iwork[dialect.roots->counter]);
   }
 
-  // These fill the 30 private slots that every solver has in a row.
-  double* slot = &call.rwork[Real{dialect.of_the_dassl_family ? 11 : 21}];
+  double* slot = private_row(call).data();
   const auto next = [&](auto&... fields) { (pair(fields, *slot++), ...); };
   next(state.grid.origin, state.grid.remainder);
   std::apply(next, state.grid.psi);
@@ -243,16 +270,11 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
                    "INFO(19) or INFO(28) has changed since the problem was started."};
   }
   problem.setup = stored_setup(call);
-  // RWORK(3) is the caller's to set, and has a check of its own.
-  int not_numbers = std::isnan(call.rwork[Real::next_step]) ? -1 : 0;
-  pair_fields_with_slots(problem.state, call, [&](auto& field, const auto& slot) {
-    assign(field, slot);
-    not_numbers += std::isnan(slot) ? 1 : 0;
-  });
+  pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
   if ((problem.setup.method == Method::krylov) != call.is_krylov()) {
     return Message{cannot_continue, "INFO(12) has changed since the problem was started."};
   }
-  if (not_numbers > 0 || !is_sound(problem)) {
+  if (!checksum_of(call).matches(stored_checksum(call)) || !is_sound(problem)) {
     return Message{cannot_continue, "The work arrays have been overwritten since the last call."};
   }
   return std::nullopt;
@@ -266,6 +288,7 @@ void store(const StoredProblem& problem, const Call& call) {
     const Statistics& counts = problem.state.statistics;
     assign(call.iwork[Integer::residuals], counts.residuals - counts.difference_residuals);
   }
+  stored_checksum(call) = checksum_of(call).value();
   call.iwork[Integer::format] = format_mark + format_version;
 }
 

@@ -108,6 +108,7 @@ smoothdae_add_objects(smoothdae_api
   api/recording.cpp
   api/solve.cpp
   api/solver.cpp
+  api/solver_discontinuities.cpp
   api/solver_failure.cpp
   api/solver_implementation.cpp
   api/solver_start.cpp

@@ -45,12 +45,23 @@ target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
 # The interfaces are tested through the shared libraries, and so through what those export.
 add_suite(api
-  SOURCES api/autodiff_test.cpp api/c_api_test.cpp api/c_sensitivity_test.cpp
-          api/derivative_test.cpp api/dual_test.cpp api/ensemble_test.cpp api/events_test.cpp
+  SOURCES api/autodiff_test.cpp api/c_api_test.cpp api/c_arguments_test.cpp
+          api/c_sensitivity_test.cpp api/derivative_test.cpp api/dual_test.cpp api/ensemble_test.cpp api/events_test.cpp
           api/explicit_form_test.cpp api/failures_test.cpp api/index_test.cpp
           api/initialization_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp
           api/solver_test.cpp api/work_test.cpp
   LIBRARIES smoothdae::smoothdae)
+
+# So that a new function of the C interface cannot escape the tests of its arguments.
+set(c_header "${PROJECT_SOURCE_DIR}/include/smoothdae/smoothdae.h")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${c_header}")
+file(READ "${c_header}" declarations)
+string(REGEX MATCHALL "SMOOTHDAE_EXPORT[^(]+" c_functions "${declarations}")
+list(TRANSFORM c_functions REPLACE ".*[ \n](smoothdae_[a-z_]+)$" "visit(\"\\1\", \\1)")
+list(JOIN c_functions ";\n" c_functions)
+file(CONFIGURE OUTPUT c_functions.inc CONTENT "@c_functions@;\n" @ONLY)
+target_include_directories(api_tests PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
+
 add_suite(sensitivity
   SOURCES sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
   LIBRARIES smoothdae::smoothdae)
@@ -98,10 +109,16 @@ add_suite(hard_inputs
 
 find_package(rapidcheck CONFIG QUIET)
 if(rapidcheck_FOUND)
+  add_library(legacy_properties OBJECT properties/generated_dae.cpp properties/legacy_calls_test.cpp)
+  use_googletest(legacy_properties)
+  target_link_libraries(legacy_properties PRIVATE smoothdae::smoothdae)
   add_suite(properties
-    SOURCES properties/generated_dae.cpp properties/legacy_calls_test.cpp
-            properties/solutions_test.cpp
-    LIBRARIES ${every_interface} rapidcheck
+    SOURCES properties/solutions_test.cpp
+    LIBRARIES legacy_properties ${every_interface} rapidcheck
+    ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
+  add_suite(properties31
+    SOURCES properties/daspk31.cpp
+    LIBRARIES legacy_properties legacy_caller smoothdae::smoothdae smoothdae::daspk31 rapidcheck
     ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
 endif()
 

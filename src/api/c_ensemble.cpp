@@ -25,7 +25,7 @@ std::vector<Member> members_of(const smoothdae_ensemble& ensemble, const Problem
         "the ensemble has parameters, but the problem has none: call "
         "smoothdae_set_parameters() first");
   }
-  std::vector<Member> members(ensemble.members);
+  std::vector<Member> members(possible_count(ensemble.members, "members"));
   for (std::size_t i = 0; i < members.size(); ++i) {
     members[i] = {.parameters = row(ensemble.p, i, problem.parameters.size()),
                   .y0 = row(ensemble.y0, i, problem.y0.size()),

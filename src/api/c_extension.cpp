@@ -1,6 +1,5 @@
 // The C interface: directions, derivatives, quadratures, derived quantities and jumps.
 #include <algorithm>
-#include <limits>
 #include <optional>
 #include <string>
 #include <utility>
@@ -56,9 +55,7 @@ Direction direction_of(const smoothdae_direction& given, const std::string& name
 
 Functions functions_of(std::size_t count, smoothdae_values_fn* values, const char* name,
                        void* data) {
-  constexpr std::size_t largest = std::numeric_limits<int>::max();
-  refuse(require(count <= largest, "count", static_cast<double>(count),
-                 "at most " + std::to_string(largest)));
+  refuse(check_count("count", count));
   return count == 0 ? Functions{} : Functions{count, wrap(not_null(values, name), data)};
 }
 

@@ -3,8 +3,11 @@
 
 #include <array>
 #include <exception>
+#include <limits>
 #include <new>
 #include <utility>
+
+#include "api/complaints.hpp"
 
 namespace smoothdae::api {
 namespace {
@@ -76,6 +79,13 @@ void refuse(const std::optional<std::string>& complaint) {
   if (complaint) {
     throw InvalidInput(*complaint);
   }
+}
+
+std::size_t possible_count(std::size_t count, const char* of_what) {
+  if (count > std::numeric_limits<int>::max()) {
+    refuse(check_count(std::string("the number of ") + of_what, count));
+  }
+  return count;
 }
 
 smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept {

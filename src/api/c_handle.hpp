@@ -95,10 +95,14 @@ T* not_null(T* pointer, const char* name) {
   return pointer;
 }
 
+/// Throws if no array can be that long, as after a negative count.
+std::size_t possible_count(std::size_t count, const char* of_what);
+
 /// A C array, which may be NULL if it is empty.
 template <class T>
 std::span<T> c_array(T* values, std::size_t count, const char* name) {
-  return count == 0 ? std::span<T>() : std::span<T>(not_null(values, name), count);
+  return count == 0 ? std::span<T>()
+                    : std::span<T>(not_null(values, name), possible_count(count, name));
 }
 
 template <class T>

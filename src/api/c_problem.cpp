@@ -15,7 +15,7 @@ namespace {
 template <class Code>
 std::vector<Code> codes_of(const int* codes, std::size_t count, int lowest, int highest,
                            const char* name) {
-  std::vector<Code> result(count);
+  std::vector<Code> result(possible_count(count, name));
   for (std::size_t i = 0; codes != nullptr && i < count; ++i) {
     if (codes[i] < lowest || codes[i] > highest) {
       throw InvalidInput(std::string(name) + "[" + std::to_string(i) + "] is " +

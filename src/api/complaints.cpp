@@ -1,6 +1,7 @@
 #include "api/complaints.hpp"
 
 #include <cmath>
+#include <limits>
 
 namespace smoothdae::api {
 
@@ -26,6 +27,15 @@ std::string entry(std::string_view field, std::size_t index) {
 
 Complaint require_finite(std::string_view field, double value) {
   return require(std::isfinite(value), field, value, "finite");
+}
+
+Complaint check_count(std::string_view field, std::size_t count) {
+  constexpr int largest = std::numeric_limits<int>::max();
+  if (count <= largest) {
+    return std::nullopt;
+  }
+  return std::string(field) + " is " + std::to_string(count) + ", but must be at most " +
+         std::to_string(largest);
 }
 
 Complaint check_length(std::string_view field, std::size_t length, std::size_t size,

@@ -27,6 +27,17 @@ Complaint first_of(std::initializer_list<Complaint> complaints);
 Complaint require(bool holds, std::string_view field, double value, std::string_view rule);
 Complaint require_finite(std::string_view field, double value);
 
+/// It is one of the enumerators from `first` to `last`.
+template <class Enumeration>
+Complaint check_enumerator(std::string_view field, Enumeration value, Enumeration first,
+                           Enumeration last) {
+  return require(first <= value && value <= last, field, static_cast<int>(value),
+                 "one of its enumerators");
+}
+
+/// The solver and LAPACK count in int.
+Complaint check_count(std::string_view field, std::size_t count);
+
 // The problem has `size` of those things.
 Complaint check_length(std::string_view field, std::size_t length, std::size_t size,
                        std::string_view things = "unknowns");

@@ -23,7 +23,7 @@ class ExtendedRun final : sensitivity::Model {
   /// Puts the state into the extension, whose y and y' must be consistent, and makes the rest so.
   /// The model may be evaluated over the signed `horizon`.
   Status start_from(const State& state, double horizon, InitializationScratch& scratch);
-  /// Repeats the Euler steps that start_from() has just ended with, for a shorter horizon.
+  /// Repeats the Euler steps that start_from() has just ended with, for another horizon.
   Status relax_again(double t, double horizon);
 
  private:

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "linear/vectors.hpp"
@@ -38,9 +37,7 @@ Complaint check_functions(const std::string& field, const Functions& functions) 
   if (functions.derivative && !functions.values) {
     return field + " has a derivative, but no values";
   }
-  constexpr int largest = std::numeric_limits<int>::max();
-  return require(functions.count <= largest, field + ".count", static_cast<double>(functions.count),
-                 "at most " + std::to_string(largest));
+  return check_count(field + ".count", functions.count);
 }
 
 Complaint check_jumps(const Events& events) {
@@ -55,12 +52,6 @@ Complaint check_jumps(const Events& events) {
   return events.jumps.empty() ? std::nullopt
                               : check_length("events.jumps", events.jumps.size(),
                                              events.crossings.size(), "event functions");
-}
-
-template <class Enumeration>
-Complaint check_enumerator(std::string_view field, Enumeration value, Enumeration last) {
-  return require(Enumeration{} <= value && value <= last, field, static_cast<int>(value),
-                 "one of its enumerators");
 }
 
 bool is_usable(std::span<const double> values, std::size_t size, bool may_be_empty) {
@@ -118,10 +109,10 @@ Complaint check_direction(std::string_view field, const Direction& direction, st
 
 Complaint check_sensitivity_options(const SensitivityOptions& options) {
   return first_of({
-      check_enumerator("sensitivities.corrector", options.corrector,
+      check_enumerator("sensitivities.corrector", options.corrector, {},
                        SensitivityCorrector::simultaneous),
-      check_enumerator("sensitivities.formula", options.formula, DifferenceFormula::forward),
-      check_enumerator("sensitivities.increment", options.increment, Increment::bounded),
+      check_enumerator("sensitivities.formula", options.formula, {}, DifferenceFormula::forward),
+      check_enumerator("sensitivities.increment", options.increment, {}, Increment::bounded),
       require(options.difference_factor >= 1e-10 && options.difference_factor <= 0.1,
               "sensitivities.difference_factor", options.difference_factor, "from 1e-10 to 0.1"),
   });

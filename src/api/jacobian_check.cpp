@@ -125,7 +125,7 @@ api::Complaint check_input(const Problem& problem, const State& state) {
   if (!api::has_jacobian(problem)) {
     return "the problem has no Jacobian to check";
   }
-  return api::check_restart(state, problem, problem.parameters.size());
+  return api::check_restart(state, problem, problem.parameters);
 }
 
 }  // namespace

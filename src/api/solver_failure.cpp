@@ -62,7 +62,6 @@ std::string Solver::Implementation::lack_of_memory() const {
          "; a band or a small Krylov space needs less";
 }
 
-// A cause of `ok` stands for an exception.
 Status Solver::Implementation::fail_to_start(Status cause, std::string_view what) {
   api::forget_derived(state);
   cause = cause == Status::stopped && cancelled_ ? Status::cancelled : cause;
@@ -73,12 +72,19 @@ Status Solver::Implementation::fail_to_start(Status cause, std::string_view what
     lasting_message_ = bad_initial_weight;
     return repeat_the_failure();
   }
-  const std::string_view why =
-      cause == Status::ok ? "a callback threw an exception" : solver::cause_of(cause);
-  lasting_message_ = with_explanation(
-      "at t = " + text(state.t) + " " + std::string(what) + ": " + std::string(why), findings_,
-      cause, problem);
+  lasting_message_ = with_explanation("at t = " + text(state.t) + " " + std::string(what) + ": " +
+                                          std::string(solver::cause_of(cause)),
+                                      findings_, cause, problem);
   return repeat_the_failure();
+}
+
+void Solver::Implementation::fail_to_start_by_an_exception(std::string_view what) {
+  api::forget_derived(state);
+  findings_ = {};
+  lasting_status_ = Status::inconsistent_start;
+  lasting_message_ =
+      "at t = " + text(state.t) + " " + std::string(what) + ": a callback threw an exception";
+  repeat_the_failure();
 }
 
 Status Solver::Implementation::fail(Status cause, double excess_accuracy) {

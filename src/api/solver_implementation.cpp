@@ -337,8 +337,7 @@ Status Solver::Implementation::conclude(const solver::Outcome& outcome, double t
 
 Status Solver::Implementation::restart(const State& from, const std::vector<double>& parameters,
                                        std::optional<double> stop_time) {
-  Complaint complaint =
-      unusable_ ? unusable_ : api::check_restart(from, problem, parameters.size());
+  Complaint complaint = unusable_ ? unusable_ : api::check_restart(from, problem, parameters);
   if (!complaint) {
     complaint = api::check_stop_time(stop_time);
   }
@@ -352,6 +351,7 @@ Status Solver::Implementation::restart(const State& from, const std::vector<doub
   recording.clear();
   profile = {};
   at_breakpoint_ = knows_natural_ = false;
+  natural_.time_scale = Initialization().time_scale;
   std::ranges::fill(crossed, 0);
   return initialise();
 }

@@ -66,16 +66,19 @@ class Solver::Implementation final : bdf::AttemptObserver {
   template <class Search>
   Status search_extension(Search search);
   Status refine_start(double t_out);
+  Status find_natural_unknowns();
+
+  // See solver_discontinuities.cpp.
   Status jump();
   [[nodiscard]] std::optional<double> next_breakpoint(double direction) const;
   Status cross_breakpoint();
   Status go_on();
-  const Initialization& natural_initialization();
 
   // See solver_failure.cpp.
   [[nodiscard]] bool exceeds_the_memory() const;
   [[nodiscard]] std::string lack_of_memory() const;
   Status fail_to_start(Status cause, std::string_view what);
+  void fail_to_start_by_an_exception(std::string_view what);
   Status fail(Status cause, double excess_accuracy);
   Status repeat_the_failure();
   void after_attempt(const StepAttempt& attempt) override;

@@ -1,12 +1,11 @@
-// How a Solver comes to consistent values: at its start, at a restart, and after a jump or a
-// breakpoint.
+// How a Solver comes to consistent values: at its start, and whenever it starts again.
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 
 #include "api/extended_run.hpp"
 #include "api/solver_implementation.hpp"
 #include "diagnosis/examination.hpp"
+#include "linear/moved.hpp"
 
 namespace smoothdae {
 namespace {
@@ -62,8 +61,7 @@ Status Solver::Implementation::initialise(double direction) {
                ? report(cause)
                : fail_to_start(cause, "the derived quantities could not be evaluated");
   } catch (...) {
-    findings_ = {};
-    fail_to_start(Status::ok, no_values);
+    fail_to_start_by_an_exception(no_values);
     throw;
   }
 }
@@ -78,7 +76,11 @@ Status Solver::Implementation::make_state_consistent() {
   if (slope_is_given_) {
     return Status::ok;
   }
-  return problem.explicit_form ? find_slope() : find_slope_by(natural_initialization());
+  if (problem.explicit_form) {
+    return find_slope();
+  }
+  const Status cause = find_natural_unknowns();
+  return cause == Status::ok ? find_slope_by(natural_) : cause;
 }
 
 Status Solver::Implementation::make_consistent(const Initialization& wish) {
@@ -103,10 +105,10 @@ Status Solver::Implementation::make_consistent(const Initialization& wish) {
 }
 
 // A variable is algebraic if even a huge slope of it changes no equation.
-const Initialization& Solver::Implementation::natural_initialization() {
+Status Solver::Implementation::find_natural_unknowns() {
   const std::size_t size = state.y.size();
   if (knows_natural_ || size > most_unknowns_probed) {
-    return natural_;
+    return Status::ok;
   }
   api::ProblemModel model = make_model(api::Purpose::initial_values);
   linear::Equations equations(model, run_state.statistics);
@@ -116,15 +118,14 @@ const Initialization& Solver::Implementation::natural_initialization() {
   Status cause = equations.residual(at, base);
   for (std::size_t j = 0; j < size && cause == Status::ok; ++j) {
     const double size_of_y = std::abs(state.y[j]) + workspace_.step.weights[j];
-    state.yp[j] = 0x1p60 * size_of_y / natural_.time_scale;
+    const linear::Moved huge_slope(at, j, 0, 0x1p60 * size_of_y / natural_.time_scale);
     const Status answer = equations.residual_for_a_difference(at, moved);
-    state.yp[j] = 0;
     const bool algebraic = answer == Status::ok && std::ranges::equal(base, moved);
     natural_.unknowns[j] = algebraic ? Unknown::value : Unknown::derivative;
     cause = answer == Status::stopped ? answer : cause;
   }
   knows_natural_ = cause == Status::ok;
-  return natural_;
+  return cause == Status::stopped ? cause : Status::ok;
 }
 
 // Of an explicit form, from y' = 0. The history is not yet in use, and serves as scratch.
@@ -162,6 +163,7 @@ Status Solver::Implementation::find_slope_by(const Initialization& wish) {
   // and a short implicit Euler step tells y'.
   std::ranges::copy(scratch, state.y.begin());
   std::ranges::fill(state.yp, 0.0);
+  findings_ = {};
   cause = make_consistent(
       {.unknowns = std::vector(state.y.size(), Unknown::both), .time_scale = wish.time_scale});
   std::ranges::copy(scratch, state.y.begin());
@@ -193,67 +195,20 @@ Status Solver::Implementation::start_extension(double direction) {
 }
 
 // Euler steps take a mode that dies within them for an algebraic variable. That does no harm unless
-// an output comes as soon.
+// an output comes as soon. And where nothing changes for far longer, their slopes are round-off.
 Status Solver::Implementation::refine_start(double t_out) {
-  if (has_stepped() || std::abs(t_out - state.t) >= 1e-3 * extension_.relaxed_over) {
+  const double relaxed_over = extension_.relaxed_over;
+  if (has_stepped() || relaxed_over == 0) {
+    return Status::ok;
+  }
+  const double way = std::abs(t_out - state.t);
+  if (way >= 1e-3 * relaxed_over &&
+      solver::time_of_change(state.y, state.yp, way) <= 1e4 * relaxed_over) {
     return Status::ok;
   }
   const Status cause = search_extension(
       [&](api::ExtendedRun& extended) { return extended.relax_again(state.t, t_out - state.t); });
   return cause == Status::ok ? cause : fail_to_start(cause, no_sensitivities);
-}
-
-// Goes on from an event. The counts and the stop time stay, and so does a jump that fails.
-Status Solver::Implementation::jump() {
-  if (!follows_the_event_ && present_again(true) != Status::ok) {
-    return status;
-  }
-  follows_the_event_ = false;
-  for (std::size_t i = 0; i < crossed.size(); ++i) {
-    const Jump& jump = problem.events.jumps[i];
-    const bool is_due = crossed[i] != 0 && jump.values;
-    if (const Status cause = is_due ? state_functions().jump(jump, state) : Status::ok;
-        cause != Status::ok) {
-      return report(cause, "at t = " + api::text(state.t) + " " + api::entry("events.jumps", i) +
-                               " could not be evaluated");
-    }
-  }
-  std::ranges::fill(crossed, 0);
-  return go_on();
-}
-
-// The first that lies ahead of where the run last started, unless the stop time comes before it.
-std::optional<double> Solver::Implementation::next_breakpoint(double direction) const {
-  const std::vector<double>& times = problem.breakpoints;
-  const double start = has_stepped() ? run_state.grid.origin : state.t;
-  const auto place = direction > 0 ? std::ranges::upper_bound(times, start)
-                                   : std::ranges::lower_bound(times, start);
-  if (place == (direction > 0 ? times.end() : times.begin())) {
-    return std::nullopt;
-  }
-  const double next = direction > 0 ? *place : *std::prev(place);
-  const bool comes_first = direction * (options.stop_time.value_or(next) - next) >= 0;
-  return comes_first ? std::optional(next) : std::nullopt;
-}
-
-// The model is to show its far side, however it treats the breakpoint itself.
-Status Solver::Implementation::cross_breakpoint() {
-  if (follows_the_event_ && present_again(false) != Status::ok) {
-    return status;
-  }
-  state.t = std::nextafter(state.t, direction_ * HUGE_VAL);
-  // A second one at that very time has then been reached.
-  at_breakpoint_ = std::ranges::binary_search(problem.breakpoints, state.t);
-  return go_on();
-}
-
-Status Solver::Implementation::go_on() {
-  if (std::isnormal(run_state.step.time_scale)) {
-    natural_.time_scale = direction_ * run_state.step.time_scale;
-  }
-  run_state = {.statistics = run_state.statistics};
-  slope_is_given_ = problem.initialization.has_value();
-  return initialise(direction_);
 }
 
 }  // namespace smoothdae

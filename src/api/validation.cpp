@@ -43,6 +43,8 @@ Complaint check_step_rule(const Controller& controller) {
 Complaint check_controller(const Controller& controller) {
   return first_of({
       check_step_rule(controller),
+      check_enumerator("controller.order", controller.order, {}, OrderChoice::unfiltered),
+      check_enumerator("controller.newton", controller.newton, {}, NewtonMode::classic),
       require(controller.set_point > 0 && controller.set_point < 1, "controller.set_point",
               controller.set_point, "above 0 and below 1"),
       require(controller.newton_tolerance > 0 && controller.newton_tolerance <= 1,
@@ -63,6 +65,27 @@ Complaint check_indices(std::string_view field, std::span<const std::size_t> ind
     if (index >= size) {
       return std::string(field) + " holds " + std::to_string(index) + ", but the indices end at " +
              std::to_string(size - 1);
+    }
+  }
+  return std::nullopt;
+}
+
+template <class Enumeration>
+Complaint check_enumerators(std::string_view field, const std::vector<Enumeration>& values,
+                            Enumeration first, Enumeration last) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] < first || values[i] > last) {
+      return check_enumerator(entry(field, i), values[i], first, last);
+    }
+  }
+  return std::nullopt;
+}
+
+// An infinite one may stand for a time that never comes, or a bound that is not there.
+Complaint check_parameters(std::span<const double> parameters) {
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    if (std::isnan(parameters[i])) {
+      return require(false, entry("parameters", i), parameters[i], "a number");
     }
   }
   return std::nullopt;
@@ -91,6 +114,8 @@ Complaint check_initialization(const std::optional<Initialization>& wish,
   return first_of({
       check_length("initialization.unknowns", length(wish->unknowns), y.size()),
       check_length("initialization.signs", length(wish->signs), y.size()),
+      check_enumerators("initialization.unknowns", wish->unknowns, {}, Unknown::both),
+      check_enumerators("initialization.signs", wish->signs, Sign::negative, Sign::positive),
       check_indices("initialization.differentiated_equations", rows, y.size()),
       require(std::isnormal(wish->time_scale), "initialization.time_scale", wish->time_scale,
               "finite and not 0"),
@@ -205,8 +230,11 @@ Complaint check_problem(const Problem& problem) {
       check_choices(problem),
       problem.explicit_form ? check_mass(problem.explicit_form->mass, size, problem.band)
                             : std::nullopt,
-      check_signs(problem.initialization, problem.y0),
+      check_parameters(problem.parameters),
       check_initialization(problem.initialization, problem.y0),
+      check_signs(problem.initialization, problem.y0),
+      check_enumerators("events.crossings", problem.events.crossings, Crossing::falling,
+                        Crossing::rising),
       check_variable_indices(problem.indices, size),
       check_vector("breakpoints", problem.breakpoints, problem.breakpoints.size()),
       check_names("names.variables", problem.names.variables, size),
@@ -293,13 +321,15 @@ Complaint check_krylov(const Krylov& krylov) {
   });
 }
 
-Complaint check_restart(const State& state, const Problem& problem, std::size_t parameter_count) {
+Complaint check_restart(const State& state, const Problem& problem,
+                        std::span<const double> parameters) {
   return first_of({
       require_finite("t", state.t),
       check_vector("y", state.y, problem.y0.size()),
       check_slope("yp", state.yp, problem),
-      require(parameter_count == problem.parameters.size(), "the number of parameters",
-              static_cast<double>(parameter_count), std::to_string(problem.parameters.size())),
+      require(parameters.size() == problem.parameters.size(), "the number of parameters",
+              static_cast<double>(parameters.size()), std::to_string(problem.parameters.size())),
+      check_parameters(parameters),
       check_signs(problem.initialization, state.y),
       check_extension(state, problem),
   });

@@ -26,7 +26,8 @@ Complaint check_mass(std::span<const MassEntry> mass, std::size_t size,
 Complaint check_options(const Options& options, std::size_t size);
 Complaint check_stop_time(std::optional<double> stop_time);
 Complaint check_krylov(const Krylov& krylov);
-Complaint check_restart(const State& state, const Problem& problem, std::size_t parameter_count);
+Complaint check_restart(const State& state, const Problem& problem,
+                        std::span<const double> parameters);
 Complaint check_times(std::span<const double> times, double t0, std::optional<double> stop_time);
 
 }  // namespace smoothdae::api

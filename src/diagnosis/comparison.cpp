@@ -3,33 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linear/moved.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::diagnosis {
 namespace {
-
-// Holds one component of the iterate away from its place for as long as it lives.
-class Moved {
- public:
-  Moved(const linear::Iterate& at, std::size_t j, double by_y, double by_yp)
-      : y_(at.y[j]), yp_(at.yp[j]), old_y_(y_), old_yp_(yp_) {
-    y_ += by_y;
-    yp_ += by_yp;
-  }
-  Moved(const Moved&) = delete;
-  Moved& operator=(const Moved&) = delete;
-
-  ~Moved() {
-    y_ = old_y_;
-    yp_ = old_yp_;
-  }
-
- private:
-  double& y_;
-  double& yp_;
-  double old_y_;
-  double old_yp_;
-};
 
 struct Estimate {
   double slope = 0;
@@ -68,7 +46,7 @@ class Column {
 
  private:
   Status evaluate(std::size_t j, double d, std::span<double> r) {
-    const Moved moved(at_, j, d * comparison_.of_y, d * comparison_.of_yp);
+    const linear::Moved moved(at_, j, d * comparison_.of_y, d * comparison_.of_yp);
     return equations_.residual_for_a_difference(at_, r);
   }
 

@@ -179,7 +179,9 @@ Status DirectSolver::evaluate_by(Sampler& sampler, const Linearisation& point,
   if (status != Status::ok) {
     return status;
   }
-  if (method.care == Care::thorough && indices_.empty()) {
+  // Balancing costs more than a small factorisation. So a matrix that is refactored in most steps
+  // gets it only once an iteration has failed.
+  if ((method.care == Care::thorough || !method.follow_cj) && indices_.empty()) {
     state_.experience.balances = has_uneven_rows(matrix(), cache_.row_scales);
   }
   state_.cj_evaluated = point.at.cj;

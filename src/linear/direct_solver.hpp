@@ -28,7 +28,7 @@ struct Experience {
   ColourState colouring{};
   LookSchedule looks{};
   bool prefers_fine = false;  ///< Increments, where they would be coarse.
-  bool balances = false;      ///< Its rows, since a matrix with uneven ones has failed.
+  bool balances = false;      ///< Its rows, which are uneven.
 
   /// As one whole number below 2^53 in size, since legacy work arrays have a single slot for it.
   /// Their dense matrices have fewer than 50,000 columns.

@@ -43,6 +43,75 @@ TEST(BadInput, OptionsAreNamedWithTheirValues) {
   expect_refused(with({.excluded_from_error_test = {3}}), "holds 3");
 }
 
+TEST(BadInput, NoOptionMayBeNaN) {
+  const auto with = [](const Options& options) { return solve(circle(), {1}, options); };
+  constexpr double x = not_a_number;
+  expect_refused(with({.rtol = x}), "rtol is nan");
+  expect_refused(with({.atol = x}), "atol is nan");
+  expect_refused(with({.controller = {.steps = Filter{.beta = {0.25, x, 0}}}}), "0.25, nan");
+  expect_refused(with({.controller = {.steps = Filter{{1, 0, 0}, {0, x}}}}), "(0, nan)");
+  expect_refused(with({.controller = {.set_point = x}}), "set_point is nan");
+  expect_refused(with({.controller = {.newton_tolerance = x}}), "newton_tolerance is nan");
+  expect_refused(with({.controller = {.anticipation = x}}), "anticipation is nan");
+  expect_refused(with({.controller = {.caution = x}}), "caution is nan");
+  expect_refused(with({.controller = {.proportionality = x}}), "proportionality is nan");
+  expect_refused(with({.stop_time = x}), "stop_time is nan");
+  expect_refused(with({.first_step = x}), "first_step is nan");
+  expect_refused(with({.max_step = x}), "max_step is nan");
+  expect_refused(with({.sensitivities = {.difference_factor = x}}), "difference_factor is nan");
+  expect_refused(with({.quadratures = {.rtol = x}}), "quadratures.rtol is nan");
+  expect_refused(with({.quadratures = {.atol = x}}), "quadratures.atol is nan");
+}
+
+template <class Change>
+Result solve_changed(Change change) {
+  Problem problem = circle();
+  change(problem);
+  return solve(problem, {1});
+}
+
+TEST(BadInput, NorMayAnyNumberOfAProblem) {
+  constexpr double x = not_a_number;
+  expect_refused(solve_changed([](Problem& p) { p.yp0[1] = x; }), "yp0[1] is nan");
+  expect_refused(solve_changed([](Problem& p) { p.parameters = {1, x}; }), "parameters[1] is nan");
+  expect_refused(solve_changed([](Problem& p) { p.breakpoints = {x}; }), "breakpoints[0] is nan");
+  expect_refused(solve_changed([](Problem& p) { p.krylov = {.tolerance = x}; }),
+                 "krylov.tolerance is nan");
+  expect_refused(solve_changed([](Problem& p) { p.initialization = {.time_scale = x}; }),
+                 "time_scale is nan");
+  expect_refused(solve_changed([](Problem& p) { p.sensitivities = {{.t0 = x}}; }), "t0 is nan");
+  expect_refused(solve_changed([](Problem& p) { p.sensitivities = {{.scale = x}}; }),
+                 "scale is nan");
+  expect_refused(solve_changed([](Problem& p) {
+                   p.sensitivities = {{.y0 = {{1, x}}}};
+                 }),
+                 "index 1 with the value nan");
+
+  Problem problem = circle();
+  problem.parameters = {infinity};
+  Solver solver(problem);
+  EXPECT_EQ(solver.status(), Status::ok);
+  EXPECT_EQ(solver.restart(solver.state(), {x}), Status::invalid_input);
+  EXPECT_THAT(solver.message(), HasSubstr("parameters[0] is nan"));
+}
+
+TEST(BadInput, AnEnumerationMustHoldOneOfItsEnumerators) {
+  expect_refused(solve(circle(), {1}, {.controller = {.order = OrderChoice{3}}}), "order is 3");
+  expect_refused(solve(circle(), {1}, {.controller = {.newton = NewtonMode{-1}}}), "newton is -1");
+  expect_refused(solve_changed([](Problem& p) {
+                   p.initialization = {{{}, Unknown{3}, {}}};
+                 }),
+                 "unknowns[1] is 3");
+  expect_refused(solve_changed([](Problem& p) {
+                   p.initialization = {{}, {{}, {}, Sign{-3}}};
+                 }),
+                 "signs[2] is -3");
+  expect_refused(solve_changed([](Problem& p) {
+                   p.events = {p.residual, {Crossing{2}}};
+                 }),
+                 "crossings[0] is 2");
+}
+
 TEST(BadInput, ProblemsAndTimesAreNamedWithTheirValues) {
   const Residual residual = circle().residual;
   expect_refused(solve({.y0 = {1}, .yp0 = {1}}, {1}), "residual is not set");

@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <csetjmp>
+#include <sstream>
 #include <stdexcept>
+#include <string>
 #include <thread>
 
 #include "fortran_compat/caller.hpp"
@@ -133,6 +135,42 @@ TEST(Promises, ArraysPutBackInPlaceDoNotMeetTheFactorsOfTheirFuture) {
   caller = saved;  // Same addresses, earlier contents.
   caller.call(1e3);
   EXPECT_TRUE(caller.holds_the_same_as(expected));
+}
+
+// All that a step depends on, apart from RWORK(3), which is the caller's to set.
+TEST(Promises, AHeaderThatIsDamagedWithPlausibleValuesIsRefused) {
+  Caller good = Caller::robertson();
+  good.call(1);
+  const auto expect_refused = [&](const auto& damage, std::size_t slot) {
+    Caller caller = good;
+    damage(caller);
+    EXPECT_EQ(caller.call(2), -33) << slot;
+    EXPECT_EQ(take_messages().back().number, 104) << slot;
+    EXPECT_EQ(caller.y, good.y);
+  };
+  for (std::size_t slot = 4; slot <= 50; slot += slot == 4 ? 2 : 1) {
+    if (slot < 10 || slot > 20) {
+      expect_refused([=](Caller& c) { c.rwork(slot) = 1.0001 * c.rwork(slot) + 1e-30; }, slot);
+    }
+  }
+  for (const std::size_t slot : {6U, 7U, 8U, 9U, 10U}) {
+    expect_refused([=](Caller& c) { --c.iwork(slot); }, slot);
+  }
+  expect_refused([](Caller& c) { c.iwork(30) ^= 64; }, 30);
+}
+
+TEST(Promises, ArraysThatWereSavedWithTwelveDigitsGoOn) {
+  Caller caller = Caller::chain(size);
+  for (int output = 1; output <= 200; ++output) {
+    ASSERT_EQ(caller.call(output / 100.0), 3);
+    for (double& value : caller.reals) {
+      std::ostringstream text;
+      text.precision(12);
+      text << value;
+      value = std::stod(text.str());
+    }
+  }
+  EXPECT_NEAR(caller.y[1], 2 * std::exp(-2), 1e-5);
 }
 
 TEST(Promises, ExtraOutputTimesChangeNothing) {

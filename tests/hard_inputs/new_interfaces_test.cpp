@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <stdexcept>
 #include <thread>
 
 #include "hard_inputs/problems.hpp"
@@ -213,6 +214,29 @@ TEST(Breakpoints, MayCoincideWithAnEventThatJumps) {
   const Result result = solve(problem, {30});
   EXPECT_EQ(result.events.size(), 1U);
   EXPECT_NEAR(result.last.y[0], 1001, 1e-8);
+}
+
+// The solver finds the algebraic variables by giving each in turn a huge slope.
+TEST(Breakpoints, AStopOrAnExceptionWhileTheUnknownsAreSoughtLeavesNoTrace) {
+  for (const bool throws : {false, true}) {
+    int calls_with_a_huge_slope = 0;
+    const auto residual = [&](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+      r[0] = yp[0] + y[0];
+      EXPECT_EQ(calls_with_a_huge_slope, 0);
+      calls_with_a_huge_slope += std::abs(yp[0]) > 1e9 ? 1 : 0;
+      if (calls_with_a_huge_slope > 0 && throws) {
+        throw std::domain_error("too steep");
+      }
+      return calls_with_a_huge_slope > 0 ? Evaluation::stop : Evaluation::ok;
+    };
+    Solver solver({.residual = residual, .y0 = {1}, .yp0 = {-1}, .breakpoints = {0.5}});
+    try {
+      EXPECT_EQ(solver.advance_to(1), Status::stopped);
+    } catch (const std::domain_error&) {
+    }
+    EXPECT_EQ(calls_with_a_huge_slope, 1);
+    EXPECT_LT(std::abs(solver.state().yp[0]), 1);
+  }
 }
 
 TEST(Breakpoints, BadOnesAreNamed) {

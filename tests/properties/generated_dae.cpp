@@ -10,7 +10,7 @@ namespace smoothdae::test {
 std::ostream& operator<<(std::ostream& out, const Recipe& r) {
   return out << '{' << r.seed << ", " << r.further_unknowns << ", " << r.stiffness << ", "
              << r.units << ", " << r.duration << ", " << r.shift << ", " << r.digits << ", "
-             << r.reversed << ", " << r.permuted << '}';
+             << r.reversed << ", " << r.permuted << ", " << r.constrained << '}';
 }
 
 double GeneratedDae::Component::value(double s) const {
@@ -25,7 +25,8 @@ GeneratedDae::GeneratedDae(const Recipe& recipe)
     : components_(static_cast<std::size_t>(recipe.further_unknowns) + 1),
       duration_(std::pow(10, recipe.duration) * (recipe.reversed ? -1 : 1)),
       start_(duration_ * (std::pow(10, recipe.shift) - 1)),
-      tolerance_(std::pow(10, -3 - recipe.digits)) {
+      tolerance_(std::pow(10, -3 - recipe.digits)),
+      constrained_(recipe.constrained) {
   // The standard fixes this generator's numbers, but not those of its distributions.
   std::mt19937 random(recipe.seed);
   const auto between = [&](double low, double high) {
@@ -57,25 +58,37 @@ GeneratedDae::GeneratedDae(const Recipe& recipe)
   }
 }
 
-void GeneratedDae::residual(double t, ConstVector y, ConstVector yp, Vector r) const {
+void GeneratedDae::residual(double t, ConstVector y, ConstVector yp, double p, Vector r) const {
   const double s = (t - start_) / duration_;
   std::vector<double> e;
   e.reserve(components_.size());
   for (const Component& x : components_) {
-    e.push_back(y[x.column] / x.unit - x.value(s));
+    e.push_back(y[x.column] / x.unit - p * x.value(s));
   }
   for (std::size_t i = 0; i < e.size(); ++i) {
     const Component& x = components_[i];
     const double pull = std::inner_product(e.begin(), e.end(), x.coupling.begin(),
                                            e[i] + x.cubic * e[i] * e[i] * e[i]);
-    const double change = yp[x.column] * duration_ / x.unit - x.slope(s);
+    const double change = yp[x.column] * duration_ / x.unit - p * x.slope(s);
     r[x.row] = x.row_unit * (x.mass * change + x.rate * pull);
+  }
+  if (constrained_) {
+    const Component& x = components_[0];
+    r[x.row] += x.row_unit * (y.back() / x.unit - p * x.slope(s));
+    r.back() = x.row_unit * e[0];
+  }
+}
+
+void GeneratedDae::precondition(double cj, Vector b) const {
+  const std::vector<double> given(b.begin(), b.end());
+  for (const Component& x : components_) {
+    b[x.column] = given[x.row] / x.row_unit / (x.mass * cj * duration_ + x.rate) * x.unit;
   }
 }
 
 Problem GeneratedDae::problem() const {
-  Problem problem{.residual = [this](double t, ConstVector y, ConstVector yp,
-                                     Vector r) { residual(t, y, yp, r); },
+  Problem problem{.residual = [this](double t, ConstVector y, ConstVector yp, ConstVector p,
+                                     Vector r) { residual(t, y, yp, p.empty() ? 1 : p[0], r); },
                   .t0 = start_,
                   .y0 = std::vector<double>(components_.size()),
                   .yp0 = std::vector<double>(components_.size())};
@@ -83,11 +96,18 @@ Problem GeneratedDae::problem() const {
     problem.y0[x.column] = x.unit * x.value(0);
     problem.yp0[x.column] = x.unit * x.slope(0) / duration_;
   }
+  if (constrained_) {
+    problem.y0.push_back(components_[0].unit * components_[0].slope(0));
+    problem.yp0.push_back(0);
+    problem.indices.assign(components_.size(), 1);
+    problem.indices.push_back(2);
+  }
   return problem;
 }
 
 Options GeneratedDae::options() const {
-  std::vector<double> atol(components_.size());
+  std::vector<double> atol(components_.size() + (constrained_ ? 1 : 0),
+                           tolerance_ * components_[0].unit);
   for (const Component& x : components_) {
     atol[x.column] = tolerance_ * x.unit;
   }

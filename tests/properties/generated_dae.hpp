@@ -1,4 +1,4 @@
-// Random DAEs of index 1 whose solution is known, and whose errors do not grow.
+// Random DAEs of index 1 or 2 whose solution is known, and whose errors do not grow.
 //
 // With e = x - x*(s) for a chosen x*, the equations on 0 <= s <= 1 are
 //
@@ -8,6 +8,10 @@
 // So the largest error never grows, and a solver's is at most the sum of its local ones. The solver
 // sees them in other units, in another order, and on a time axis that is shifted and may be
 // reversed.
+//
+// At index 2 the first e is also held at zero by a constraint, whose multiplier enters its
+// equation. A parameter, if there is one, multiplies x*. So at 1 the solution is its own
+// sensitivity.
 #pragma once
 
 #include <cstdint>
@@ -29,6 +33,7 @@ struct Recipe {
   int digits = 0;     ///< The tolerance is 10^(-3 - digits).
   bool reversed = false;
   bool permuted = false;
+  bool constrained = false;
 };
 
 std::ostream& operator<<(std::ostream& out, const Recipe& recipe);
@@ -41,7 +46,10 @@ class GeneratedDae {
   [[nodiscard]] Problem problem() const;
   [[nodiscard]] Options options() const;
   [[nodiscard]] double time(double s) const { return start_ + s * duration_; }
-  /// The largest, in tolerances. NaN if any is.
+  /// Solves with the diagonal that the matrix has before it is permuted. Only at index 1.
+  void precondition(double cj, Vector b) const;
+
+  /// The largest, in tolerances, of all but a multiplier. NaN if any is.
   [[nodiscard]] double error(double t, const std::vector<double>& y) const;
 
  private:
@@ -56,12 +64,13 @@ class GeneratedDae {
     [[nodiscard]] double slope(double s) const;
   };
 
-  void residual(double t, ConstVector y, ConstVector yp, Vector r) const;
+  void residual(double t, ConstVector y, ConstVector yp, double p, Vector r) const;
 
   std::vector<Component> components_;
   double duration_;
   double start_;
   double tolerance_;
+  bool constrained_;
 };
 
 }  // namespace smoothdae::test

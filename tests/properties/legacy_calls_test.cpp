@@ -57,10 +57,23 @@ Caller caller_for(const GeneratedDae& dae) {
   if (chance(3)) {
     caller.set_band(caller.neq - 1, caller.neq - 1);
   }
+  caller.info(12) = chance(4) ? 1 : 0;
+  caller.iwork(27) = caller.iwork(28) = 0;
+  caller.psol = [&dae, size](const KrylovPoint& at, double* b) {
+    dae.precondition(at.cj, {b, size});
+    return 0;
+  };
   caller.info(9) = chance(3) ? 1 : 0;
   caller.iwork(3) = *from_to(3, 5);
   shrink_to_the_least_lengths(caller, dae.time(1));
   return caller;
+}
+
+// Damage to the solver's own part of the header must be refused, so that spoils no answer.
+bool damage_rwork(Caller& caller) {
+  const std::size_t place = any_place(50);
+  caller.rwork(place) = chance(2) ? any_real() : 1.01 * caller.rwork(place);
+  return place > 20;
 }
 
 // Returns whether the problem is still the same.
@@ -77,15 +90,15 @@ bool meddle(Caller& caller, const GeneratedDae& dae) {
       caller.rwork(2) = chance(2) ? any_real() : std::abs(dae.time(1) - dae.time(0)) / 20;
       return true;
     case 3:
-      caller.rwork(any_place(50)) = any_real();
-      return false;
+      return damage_rwork(caller);
     case 4:
       caller.iwork(any_place(40)) = any_integer();
       return false;
     case 5:
       // The others would call routines that this program does not have.
-      caller.info(*rc::gen::element<std::size_t>(1, 3, 4, 6, 7, 8, 9, 10, 11, 14, 16, 17)) =
+      caller.info(*rc::gen::element<std::size_t>(1, 3, 4, 6, 7, 8, 9, 10, 11, 13, 14, 16, 17)) =
           any_integer();
+      caller.info(6) = is_daspk31() && caller.info(6) == 2 ? 3 : caller.info(6);
       return false;
     case 6:
       (chance(2) ? caller.rtol : caller.atol)[0] = any_real();

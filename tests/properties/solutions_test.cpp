@@ -25,7 +25,9 @@ RC_GTEST_PROP(Generated, AreSolvedInAnyUnitsOrderAndDirectionOfTime, ()) {
 }
 
 RC_GTEST_PROP(Generated, AreSolvedWithAnyOptions, ()) {
-  const Recipe recipe = any_recipe();
+  Recipe recipe = any_recipe();
+  recipe.constrained = chance(4);
+  RC_LOG() << recipe << '\n';
   const GeneratedDae dae(recipe);
   Problem problem = dae.problem();
   Options options = dae.options();
@@ -33,19 +35,39 @@ RC_GTEST_PROP(Generated, AreSolvedWithAnyOptions, ()) {
   options.controller =
       Controller::named(Controller::names()[static_cast<std::size_t>(*from_to(0, last_name))])
           .value_or(Controller());
-  // DASPK's rules pivot as DASPK does, whatever the units.
-  RC_PRE(options.controller != Controller::classic() || recipe.units <= 3);
   options.max_order = *from_to(4, 5);
   options.stop_time = chance(2) ? std::optional(dae.time(1)) : std::nullopt;
   problem.band =
       chance(3) ? std::optional(Band{problem.y0.size() - 1, problem.y0.size() - 1}) : std::nullopt;
   problem.sparse = !problem.band && chance(2) ? std::optional(Sparse()) : std::nullopt;
+  if (!problem.band && !problem.sparse && !recipe.constrained && chance(2)) {
+    problem.krylov = {.precondition = [&](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/,
+                                          double cj, Vector b) { dae.precondition(cj, b); }};
+  }
   problem.breakpoints.resize(chance(3) ? 1 : 0, dae.time(0.25));
   const Result result = solve(problem, {dae.time(1)}, options);
   RC_PRE(result.message.find("without KLU") == std::string::npos);
   RC_LOG() << result.report() << '\n';
   RC_ASSERT(result.ok());
   RC_ASSERT(dae.error(result.last.t, result.last.y) < explained_error);
+}
+
+RC_GTEST_PROP(Generated, HaveTheirSensitivitiesInAnyUnits, ()) {
+  const GeneratedDae dae(any_recipe());
+  Problem problem = dae.problem();
+  problem.parameters = {1};
+  problem.sensitivities = each_parameter(1);
+  for (std::size_t i = 0; i < problem.y0.size(); ++i) {
+    problem.sensitivities[0].y0.push_back({i, problem.y0[i]});
+  }
+  Options options = dae.options();
+  options.sensitivities.corrector = static_cast<SensitivityCorrector>(*from_to(0, 2));
+
+  const Result result = solve(problem, {dae.time(1)}, options);
+  RC_LOG() << result.report() << '\n';
+  RC_ASSERT(result.ok());
+  RC_ASSERT(dae.error(result.last.t, result.last.y) < explained_error);
+  RC_ASSERT(dae.error(result.last.t, result.last.sensitivities[0].y) < explained_error);
 }
 
 // Without scaled rows, the pivots of these are round-off.

@@ -1,0 +1,63 @@
+// How a Solver goes on after an event that makes the state jump, and after a breakpoint.
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "api/solver_implementation.hpp"
+
+namespace smoothdae {
+
+// Goes on from an event. The counts and the stop time stay, and so does a jump that fails.
+Status Solver::Implementation::jump() {
+  if (!follows_the_event_ && present_again(true) != Status::ok) {
+    return status;
+  }
+  follows_the_event_ = false;
+  for (std::size_t i = 0; i < crossed.size(); ++i) {
+    const Jump& jump = problem.events.jumps[i];
+    const bool is_due = crossed[i] != 0 && jump.values;
+    if (const Status cause = is_due ? state_functions().jump(jump, state) : Status::ok;
+        cause != Status::ok) {
+      return report(cause, "at t = " + api::text(state.t) + " " + api::entry("events.jumps", i) +
+                               " could not be evaluated");
+    }
+  }
+  std::ranges::fill(crossed, 0);
+  return go_on();
+}
+
+// The first that lies ahead of where the run last started, unless the stop time comes before it.
+std::optional<double> Solver::Implementation::next_breakpoint(double direction) const {
+  const std::vector<double>& times = problem.breakpoints;
+  const double start = has_stepped() ? run_state.grid.origin : state.t;
+  const auto place = direction > 0 ? std::ranges::upper_bound(times, start)
+                                   : std::ranges::lower_bound(times, start);
+  if (place == (direction > 0 ? times.end() : times.begin())) {
+    return std::nullopt;
+  }
+  const double next = direction > 0 ? *place : *std::prev(place);
+  const bool comes_first = direction * (options.stop_time.value_or(next) - next) >= 0;
+  return comes_first ? std::optional(next) : std::nullopt;
+}
+
+// The model is to show its far side, however it treats the breakpoint itself.
+Status Solver::Implementation::cross_breakpoint() {
+  if (follows_the_event_ && present_again(false) != Status::ok) {
+    return status;
+  }
+  state.t = std::nextafter(state.t, direction_ * HUGE_VAL);
+  // A second one at that very time has then been reached.
+  at_breakpoint_ = std::ranges::binary_search(problem.breakpoints, state.t);
+  return go_on();
+}
+
+Status Solver::Implementation::go_on() {
+  if (std::isnormal(run_state.step.time_scale)) {
+    natural_.time_scale = direction_ * run_state.step.time_scale;
+  }
+  run_state = {.statistics = run_state.statistics};
+  slope_is_given_ = problem.initialization.has_value();
+  return initialise(direction_);
+}
+
+}  // namespace smoothdae
