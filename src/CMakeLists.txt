@@ -35,6 +35,7 @@ smoothdae_add_objects(smoothdae_core
 
   newton/convergence.cpp
   newton/corrector.cpp
+  newton/corrector_checks.cpp
   newton/linear_step.cpp
   newton/renewal.cpp
   newton/stagnation.cpp

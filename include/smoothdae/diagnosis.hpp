@@ -39,6 +39,7 @@ enum class Trouble {
   zero_weight,          ///< These variables have no tolerance left.
   tight_tolerance,      ///< Theirs is below round-off.
   short_steps,          ///< These variables dominate the error, and so set the step.
+  chattering,           ///< The run keeps crossing a jump to and fro, in these variables.
 };
 
 /// The enumerator's name. The text is static and ends with a NUL.

@@ -118,6 +118,9 @@ Evaluation ExtendedRun::evaluate(Part part, const linear::Iterate& at, std::span
   if (part == Part::state) {
     return run_.model.residual(state, values);
   }
+  if (run_.statistics.steps == 0) {
+    linear::mark_as_unset(values);
+  }
   const Evaluation evaluation =
       problem_.quadratures.values(at.t, state.y, state.yp, problem_.parameters, values);
   subtract_from(extension_.blocks.part(at.yp, part), values);

@@ -1,6 +1,7 @@
 #include "api/problem_model.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 
 #include "api/matrices.hpp"
@@ -127,9 +128,15 @@ Status ProblemModel::multiply(const linear::Linearisation& point, std::span<cons
 Status ProblemModel::evaluate(double t, std::span<const double> y, std::span<const double> yp,
                               std::span<double> g) {
   const std::size_t size = problem_.y0.size();
+  linear::mark_as_unset(g);
   const Status status = linear::status_of(
       problem_.events.functions(t, y.first(size), yp.first(size), problem_.parameters, g));
-  return status == Status::ok && !linear::all_finite(g) ? Status::non_finite : status;
+  const auto bad = std::ranges::find_if_not(g, [](double value) { return std::isfinite(value); });
+  if (status != Status::ok || bad == g.end()) {
+    return status;
+  }
+  non_finite_event_ = static_cast<std::size_t>(bad - g.begin());
+  return Status::non_finite;
 }
 
 }  // namespace smoothdae::api

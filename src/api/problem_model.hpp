@@ -66,6 +66,8 @@ class ProblemModel final : public linear::Model,
 
   Status evaluate(double t, std::span<const double> y, std::span<const double> yp,
                   std::span<double> g) override;
+  /// The event function that was last found not to be finite.
+  [[nodiscard]] std::size_t non_finite_event() const { return non_finite_event_; }
 
  private:
   Evaluation explicit_residual(const linear::Iterate& at, std::span<double> r) const;
@@ -77,6 +79,7 @@ class ProblemModel final : public linear::Model,
   std::span<const double> atol_;
   bool stepping_;
   bool* cancelled_ = nullptr;
+  std::size_t non_finite_event_ = 0;
 };
 
 }  // namespace smoothdae::api

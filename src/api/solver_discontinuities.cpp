@@ -9,6 +9,10 @@ namespace smoothdae {
 
 // Goes on from an event. The counts and the stop time stay, and so does a jump that fails.
 Status Solver::Implementation::jump() {
+  if (jumps_pile_up()) {
+    jumps_ = {.t = jumps_.t};
+    return fail_by_chattering();
+  }
   if (!follows_the_event_ && present_again(true) != Status::ok) {
     return status;
   }
@@ -23,7 +27,25 @@ Status Solver::Implementation::jump() {
     }
   }
   std::ranges::fill(crossed, 0);
+  const double interval = state.t - jumps_.t;
+  jumps_ = {state.t, event_, jumps_.event == event_ ? interval : 0,
+            std::max(jumps_.longest, std::abs(interval))};
   return go_on();
+}
+
+// Before long the motion between two events would be lost in the errors, or their distance in the
+// round-off of t. Then one would be missed, and a ball would fall through its floor.
+bool Solver::Implementation::jumps_pile_up() const {
+  const double least = std::max(1e-6 * jumps_.longest, 20 * bdf::stop_tolerance(state.t, 0));
+  return jumps_.event == event_ && std::abs(state.t - jumps_.t) <= least;
+}
+
+// The time that bounds the first step. Where jumps come ever faster, it must not hide the next.
+double Solver::Implementation::first_goal(double t_out) const {
+  const double way = 10 * jumps_.interval;
+  const bool is_nearer =
+      way != 0 && state.t == jumps_.t && std::abs(way) < std::abs(t_out - state.t);
+  return is_nearer ? state.t + way : t_out;
 }
 
 // The first that lies ahead of where the run last started, unless the stop time comes before it.

@@ -103,6 +103,26 @@ Status Solver::Implementation::fail(Status cause, double excess_accuracy) {
   return status;
 }
 
+Status Solver::Implementation::fail_at_the_events(Status cause, std::size_t function) {
+  const std::string what = cause == Status::refused ? "the event functions refuse the solution"
+                                                    : "event function " + std::to_string(function) +
+                                                          " is infinite or NaN";
+  report(cause, "just after t = " + text(state.t) + " " + what +
+                    ", so an event could be missed. Give it a value of the right sign there.");
+  diagnosis = {
+      .trouble = Trouble::outside_the_domain, .t = state.t, .step = run_state.step.next_step};
+  return status;
+}
+
+Status Solver::Implementation::fail_by_chattering() {
+  report(Status::stalled,
+         "at t = " + text(state.t) + " the events of function " + std::to_string(event_) +
+             " follow each other so fast that they hardly move t. Try giving the model a state of "
+             "rest or of sliding for that, or a gap between switching on and off.");
+  diagnosis = {.trouble = Trouble::chattering, .t = state.t, .step = run_state.step.next_step};
+  return status;
+}
+
 Status Solver::Implementation::repeat_the_failure() {
   report(lasting_status_, lasting_message_);
   diagnosis = findings_;

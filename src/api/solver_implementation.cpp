@@ -48,7 +48,8 @@ Solver::Implementation::Implementation(Problem given_problem, Options given_opti
       options(std::move(given_options)),
       state{problem.t0, problem.y0, problem.yp0},
       bad_problem_(api::check_problem(problem)),
-      slope_is_given_(!problem.yp0.empty()) {
+      slope_is_given_(!problem.yp0.empty()),
+      jumps_{.t = problem.t0} {
   problem.yp0 = std::vector<double>();  // The state has it, and a large problem needs the memory.
   for (Direction& direction : problem.sensitivities) {
     std::ranges::sort(direction.parameters, {}, &Entry::index);
@@ -232,7 +233,7 @@ Status Solver::Implementation::run(double t_out, bool single_step, std::int64_t 
   if (!extension_.blocks.is_plain()) {
     extended.emplace(problem, options, matrices.constant_mass(), extension_, run);
   }
-  if (!has_stepped() && run.start(state.t, t_out, options.first_step) != Status::ok) {
+  if (!has_stepped() && run.start(state.t, first_goal(t_out), options.first_step) != Status::ok) {
     return report(Status::invalid_input, bad_initial_weight);
   }
   const solver::Outcome outcome = advance(
@@ -245,6 +246,9 @@ Status Solver::Implementation::run(double t_out, bool single_step, std::int64_t 
   conclude(outcome, t_out);
   if (cause == Status::ok) {
     return status;
+  }
+  if (outcome.arrival == solver::Arrival::root && linear::is_outside_the_domain(cause)) {
+    return fail_at_the_events(cause, model.non_finite_event());
   }
   // A callback may throw in the examination, and the failure must stand then too.
   findings_ = {};
@@ -352,6 +356,7 @@ Status Solver::Implementation::restart(const State& from, const std::vector<doub
   profile = {};
   at_breakpoint_ = knows_natural_ = false;
   natural_.time_scale = Initialization().time_scale;
+  jumps_ = {.t = state.t};
   std::ranges::fill(crossed, 0);
   return initialise();
 }

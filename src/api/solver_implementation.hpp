@@ -70,6 +70,8 @@ class Solver::Implementation final : bdf::AttemptObserver {
 
   // See solver_discontinuities.cpp.
   Status jump();
+  [[nodiscard]] bool jumps_pile_up() const;
+  [[nodiscard]] double first_goal(double t_out) const;
   [[nodiscard]] std::optional<double> next_breakpoint(double direction) const;
   Status cross_breakpoint();
   Status go_on();
@@ -80,6 +82,8 @@ class Solver::Implementation final : bdf::AttemptObserver {
   Status fail_to_start(Status cause, std::string_view what);
   void fail_to_start_by_an_exception(std::string_view what);
   Status fail(Status cause, double excess_accuracy);
+  Status fail_at_the_events(Status cause, std::size_t function);
+  Status fail_by_chattering();
   Status repeat_the_failure();
   void after_attempt(const StepAttempt& attempt) override;
 
@@ -112,6 +116,12 @@ class Solver::Implementation final : bdf::AttemptObserver {
   double strictness_ = 1;  // Follows from the tolerances and the controller.
   double direction_ = 1;   // Of the last call that ran.
   bool jump_is_due_ = false;
+  struct JumpLog {
+    double t = 0;  // Of the last jump, or else of the start.
+    std::optional<std::size_t> event{};
+    double interval = 0;  // Since the jump before, if the same function made both.
+    double longest = 0;   // Of the times between any jumps.
+  } jumps_;
   bool at_breakpoint_ = false;
   Initialization natural_;  // For after either, if the problem has none.
   bool knows_natural_ = false;

@@ -56,6 +56,7 @@ Status Solver::Implementation::initialise(double direction) {
     if (const Status cause = start_extension(direction); cause != Status::ok) {
       return fail_to_start(cause, no_sensitivities);
     }
+    api::forget_derived(state);
     const Status cause = state_functions().derive(state);
     return cause == Status::ok
                ? report(cause)

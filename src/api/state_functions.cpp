@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numbers>
 
 #include "linear/vectors.hpp"
@@ -59,10 +58,9 @@ void StateFunctionScratch::allocate(const Problem& problem) {
 }
 
 void forget_derived(State& state) {
-  constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
-  std::ranges::fill(state.derived, unknown);
+  linear::mark_as_unset(state.derived);
   for (Sensitivity& sensitivity : state.sensitivities) {
-    std::ranges::fill(sensitivity.derived, unknown);
+    linear::mark_as_unset(sensitivity.derived);
   }
 }
 
@@ -137,6 +135,7 @@ Status StateFunctions::find_event_rates(const bdf::History& history, State& stat
 
 Status StateFunctions::jump(const Jump& jump, State& state) {
   const std::span<double> after = scratch_.values;
+  linear::mark_as_unset(after);
   Status status =
       checked(jump.values(state.t, state.y, state.yp, problem_.parameters, after), after);
   aim_at_results(state.y.size());

@@ -34,6 +34,7 @@ class Examination {
   Examination(solver::Run& run, const Failure& failure)
       : history_(run.history()),
         tested_(run.tested()),
+        chatters_(failure.status == Status::stalled && run.chatters()),
         run_(run.parts()),
         failure_(failure),
         size_(run_.scratch.blocks.state),
@@ -52,8 +53,10 @@ class Examination {
   [[nodiscard]] Diagnosis of_the_domain() const;
   [[nodiscard]] Diagnosis of_the_matrix() const;
   [[nodiscard]] Finding blow_up() const;
+  Finding singular_within_noise(double h);
   Finding wrong_entry(double h);
   Finding high_index(double h);
+  Finding drowned_in_round_off(double h);
   Diagnosis discontinuity();
   Response respond(double h);
   Numbers response_to(const Numbers& sizes, double h);
@@ -62,10 +65,12 @@ class Examination {
   [[nodiscard]] std::vector<Suspect> largest(std::span<const double> sizes) const {
     return bdf::largest_entries(sizes, run_.scratch.blocks.stride());
   }
+  [[nodiscard]] Finding blame(Trouble trouble, const Numbers& sizes) const;
   [[nodiscard]] linear::Iterate point(double h) const;
 
   const bdf::History& history_;
   bdf::Tested tested_;
+  bool chatters_;
   solver::RunParts run_;
   Failure failure_;
   std::size_t size_;
@@ -83,7 +88,7 @@ Diagnosis Examination::diagnose() {
       return of_the_weights();
     case Status::too_many_steps:
     case Status::stalled:
-      return {.trouble = Trouble::short_steps,
+      return {.trouble = chatters_ ? Trouble::chattering : Trouble::short_steps,
               .variables = bdf::largest_errors(run_.scratch, tested_)};
     case Status::error_test_failed:
     case Status::newton_failed:
@@ -126,13 +131,16 @@ Diagnosis Examination::of_a_search() {
 
 Diagnosis Examination::of_a_step() {
   if (Finding found = blow_up()) {
-    // The round-off of a variable of high index blows up too, as the step shrinks.
-    const Finding index = high_index(1e-3 * std::copysign(failure_.horizon, failure_.step));
+    // Round-off blows up too, as the step shrinks.
+    const double h = 1e-3 * std::copysign(failure_.horizon, failure_.step);
+    const Finding singular = singular_within_noise(h);
+    Finding noise = singular ? singular : high_index(h);
+    noise = noise ? noise : drowned_in_round_off(h);
     run_.solver.discard();
     const auto is_named = [&](const Suspect& each) {
       return each.index == found->variables[0].index;
     };
-    return index && std::ranges::any_of(index->variables, is_named) ? *index : *found;
+    return noise && (singular || std::ranges::any_of(noise->variables, is_named)) ? *noise : *found;
   }
   const bool jacobian_is_suspect = failure_.status == Status::non_finite && !non_finite_row_;
   if (linear::is_outside_the_domain(failure_.status) && !jacobian_is_suspect) {
@@ -161,6 +169,9 @@ Diagnosis Examination::by_trials() {
   if (evident.trouble != Trouble::none && respond(1e-3 * time).status != Status::ok) {
     return evident;
   }
+  if (Finding found = singular_within_noise(1e-3 * time)) {
+    return std::move(*found);
+  }
   // A wrong y' calls for a correction that shrinks with the step, and a wrong y does not.
   if (history_.grid().order == 0 && linear::largest_magnitude(start.correction) > 1) {
     respond(1e-9 * time);
@@ -169,6 +180,9 @@ Diagnosis Examination::by_trials() {
             .equations = worst_rows(start.residual)};
   }
   if (Finding found = high_index(1e-3 * time)) {
+    return std::move(*found);
+  }
+  if (Finding found = drowned_in_round_off(1e-3 * time)) {
     return std::move(*found);
   }
   Diagnosis found =
@@ -193,6 +207,19 @@ Diagnosis Examination::of_the_matrix() const {
           .equations = largest(null.left)};
 }
 
+// A stiff system is nearly singular at long steps, and one of high index at short ones. But only a
+// singular one is so at all.
+Finding Examination::singular_within_noise(double h) {
+  for (const double share : {1e-8, 1e-4, 1.0}) {
+    const std::optional<MatrixView> a =
+        respond(share * h).residual.empty() ? std::nullopt : run_.solver.stored_matrix();
+    if (!a || stopped_ || !is_nearly_singular(*a)) {
+      return std::nullopt;
+    }
+  }
+  return of_the_matrix();
+}
+
 // A slope that has been doubling in a millionth of the run, or a value about to overflow.
 Finding Examination::blow_up() const {
   const bdf::Grid& grid = history_.grid();
@@ -209,11 +236,7 @@ Finding Examination::blow_up() const {
         is_no_noise && doubling_time > 0 && doubling_time < 1e-6 * std::abs(grid.t - grid.origin);
     sizes[j] = explodes || std::abs(y_[j]) > 1e300 ? std::log1p(std::abs(yp_[j])) : 0;
   }
-  std::vector<Suspect> suspects = largest(sizes);
-  if (suspects.empty()) {
-    return std::nullopt;
-  }
-  return Diagnosis{.trouble = Trouble::blow_up, .variables = std::move(suspects)};
+  return blame(Trouble::blow_up, sizes);
 }
 
 // A matrix of our own differences can be wrong only outside its band.
@@ -264,11 +287,20 @@ Finding Examination::high_index(double h) {
     const double exponent = std::log(excess[j] / before[j]) / std::log(shortening);
     excess[j] = exponent > 0.6 && std::isfinite(exponent) ? std::round(exponent) : 0;
   }
-  std::vector<Suspect> suspects = largest(excess);
-  if (suspects.empty()) {
+  return blame(Trouble::high_index, excess);
+}
+
+// A small variable that is the difference of large ones has their round-off.
+Finding Examination::drowned_in_round_off(double h) {
+  if (!run_.solver.stored_matrix() || respond(h).status != Status::ok) {
     return std::nullopt;
   }
-  return Diagnosis{.trouble = Trouble::high_index, .variables = std::move(suspects)};
+  Numbers noise = response_to(row_sizes(y_), h);
+  for (std::size_t j = 0; j < size_; ++j) {
+    const double in_weights = linear::round_off * noise[j] / weights_[j];
+    noise[j] = in_weights > 0.1 && std::isfinite(in_weights) ? in_weights : 0;
+  }
+  return blame(Trouble::tight_tolerance, noise);
 }
 
 // It looks just beyond the step that failed. A change of a whole tolerance over so short a way is a
@@ -296,6 +328,15 @@ Diagnosis Examination::discontinuity() {
     found.trouble = Trouble::discontinuity;
   }
   return found;
+}
+
+// Nothing if all sizes are zero.
+Finding Examination::blame(Trouble trouble, const Numbers& sizes) const {
+  std::vector<Suspect> suspects = largest(sizes);
+  if (suspects.empty()) {
+    return std::nullopt;
+  }
+  return Diagnosis{.trouble = trouble, .variables = std::move(suspects)};
 }
 
 // Differences go by h y', which must not carry them far from y.

@@ -86,6 +86,21 @@ std::vector<double> null_vector(const MatrixView& a, const Sizes& sizes, bool le
 
 }  // namespace
 
+bool is_nearly_singular(const MatrixView& a) {
+  constexpr double negligible = 1e-6;
+  const Sizes sizes = sizes_of(a);
+  const std::vector<double> x = null_vector(a, sizes, false);
+  std::vector<double> sums(a.size());
+  std::vector<double> terms(a.size());
+  for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
+    const double term = std::abs(x[j]) > negligible ? entry / sizes.columns[j] * x[j] : 0;
+    sums[i] += term;
+    terms[i] += std::abs(term);
+  });
+  const auto cancels = [](double sum, double size) { return std::abs(sum) <= negligible * size; };
+  return linear::largest_magnitude(x) > 0 && std::ranges::equal(sums, terms, cancels);
+}
+
 NullVectors null_vectors_of(const MatrixView& a) {
   const Sizes sizes = sizes_of(a);
   return {null_vector(a, sizes, false), null_vector(a, sizes, true)};

@@ -17,4 +17,8 @@ struct NullVectors {
 /// for the rest.
 NullVectors null_vectors_of(const MatrixView& a);
 
+/// Whether some x makes the terms in every row of A x cancel to six digits. Differences leave a
+/// singular matrix about eight.
+bool is_nearly_singular(const MatrixView& a);
+
 }  // namespace smoothdae::diagnosis

@@ -19,7 +19,7 @@ struct Words {
   std::string_view advice_for_fortran;
 };
 
-constexpr std::array<Words, 15> all_words = {{
+constexpr std::array<Words, 16> all_words = {{
     {Trouble::none, "none", {}, "", ""},
     {Trouble::outside_the_domain,
      "outside_the_domain",
@@ -94,7 +94,8 @@ constexpr std::array<Words, 15> all_words = {{
     {Trouble::tight_tolerance,
      "tight_tolerance",
      {"Too much is asked of $V."},
-     "Try a relative tolerance of 1e-13 or more.",
+     "Try a relative tolerance of 1e-13 or more, and an absolute one above the round-off of the "
+     "terms that it is found from.",
      ""},
     {Trouble::short_steps,
      "short_steps",
@@ -102,6 +103,13 @@ constexpr std::array<Words, 15> all_words = {{
      "Try Options::profile to see whether that is so throughout, and check_jacobian() if there is "
      "one.",
      "If the run is slow, try SMOOTHDAE_TRACE=steps.csv in the environment."},
+    {Trouble::chattering,
+     "chattering",
+     {"Attempts keep failing, as where a discontinuity is crossed to and fro, or where the "
+      "equations push a non-negative variable below zero.",
+      "The last step was set by $V."},
+     "Try smoothing the switch, or an event after which the model slides along it.",
+     ""},
 }};
 
 const Words& words_for(Trouble trouble) {

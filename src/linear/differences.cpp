@@ -49,11 +49,41 @@ Status Differences::product(std::span<const double> v, std::span<double> av) {
 Status Differences::iteration_matrix(const MatrixView& a, Increments increments,
                                      const Colouring* colouring) {
   choose_y_increments(increments);
-  const Status status = fill_columns(a, colouring, like_a_correction(scratch_.increments));
-  if (status != Status::ok || !enlarge_lost_increments(a)) {
-    return status;
+  Status status = fill_columns(a, colouring, like_a_correction(scratch_.increments));
+  if (status == Status::ok && enlarge_lost_increments(a)) {
+    status = fill_columns(a, colouring, like_a_correction(scratch_.direction));
   }
-  return fill_columns(a, colouring, like_a_correction(scratch_.direction));
+  return status == Status::ok && increments == Increments::coarse ? seek_lost_columns(a, colouring)
+                                                                  : status;
+}
+
+// A column that even a whole weight leaves in the round-off would make the matrix singular. Its
+// variable may be tiny beside the terms of its equations, or lie where those are flat.
+Status Differences::seek_lost_columns(const MatrixView& a, const Colouring* colouring) {
+  constexpr int most_rounds = 12;
+  Status status = Status::ok;
+  for (int round = 0; round < most_rounds && status == Status::ok && reach_further(a); ++round) {
+    status = fill_columns(a, colouring, like_a_correction(scratch_.direction));
+  }
+  return is_outside_the_domain(status) ? Status::ok : status;
+}
+
+// Puts larger increments for the lost columns into `direction`, and zeros for the others.
+bool Differences::reach_further(const MatrixView& a) {
+  bool any = false;
+  for (std::size_t j = 0; j < size_; ++j) {
+    double& increment = scratch_.increments[j];
+    // A slope that is lost is usually that of an algebraic variable, which no search would find.
+    // But it may be one that its residual shows to be huge.
+    const double further = unknown(j) == Unknown::derivative
+                               ? root_round_off * point_.at.h * point_.residual[j]
+                               : -100 * increment;
+    const bool goes = std::abs(further) > 2 * std::abs(increment) && is_lost(a, j, 10 * round_off);
+    increment = goes ? representable(scratch_.y[j], further) : increment;
+    scratch_.direction[j] = goes ? increment : 0;
+    any = any || goes;
+  }
+  return any;
 }
 
 Finding Differences::is_iteration_matrix(const MatrixView& a) {
@@ -240,14 +270,7 @@ bool Differences::enlarge_lost_increments(const MatrixView& a) {
   bool any = false;
   for (std::size_t j = 0; j < size_; ++j) {
     double& increment = scratch_.increments[j];
-    const auto is_lost = [&](std::size_t i, double entry) {
-      return std::abs(entry * increment) <= clearance * row_sizes[i];
-    };
-    // The diagonal nearly always settles the question.
-    bool lost = std::abs(increment) < floor(j) && (!a.holds(j, j) || is_lost(j, a(j, j)));
-    if (lost) {
-      a.for_each_in_column(j, [&](std::size_t i, double entry) { lost &= is_lost(i, entry); });
-    }
+    const bool lost = std::abs(increment) < floor(j) && is_lost(a, j, clearance);
     if (lost) {
       increment = representable(scratch_.y[j], std::copysign(floor(j), increment));
     }
@@ -255,6 +278,19 @@ bool Differences::enlarge_lost_increments(const MatrixView& a) {
     any = any || lost;
   }
   return any;
+}
+
+// Whether the column's increment has changed no row by more than that share of its terms.
+bool Differences::is_lost(const MatrixView& a, std::size_t j, double share) const {
+  const auto is_lost_in = [&](std::size_t i, double entry) {
+    return std::abs(entry * scratch_.increments[j]) <= share * scratch_.row_sizes[i];
+  };
+  // The diagonal nearly always settles the question.
+  bool lost = !a.holds(j, j) || is_lost_in(j, a(j, j));
+  if (lost) {
+    a.for_each_in_column(j, [&](std::size_t i, double entry) { lost &= is_lost_in(i, entry); });
+  }
+  return lost;
 }
 
 Status Differences::fill_columns(const MatrixView& a, const Colouring* colouring, Move move) {

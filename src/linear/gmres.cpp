@@ -12,6 +12,11 @@ double length(std::span<const double> v) {
   return std::sqrt(dot(v, v));
 }
 
+// A fair preconditioner leaves some vectors ten times too short, which the tolerance allows for.
+bool is_small(double residual_norm, const GmresSettings& settings, std::optional<double> gain) {
+  return residual_norm <= settings.tolerance * std::min(10 * gain.value_or(0), 1.0);
+}
+
 }  // namespace
 
 void Gmres::reshape(std::size_t size, std::size_t dimension) {
@@ -25,22 +30,23 @@ void Gmres::reshape(std::size_t size, std::size_t dimension) {
   dimension_ = dimension;
 }
 
-Status Gmres::solve(Operator& a, const GmresSettings& settings, std::span<double> b) {
+Status Gmres::solve(Operator& a, const GmresSettings& settings, std::span<double> b,
+                    std::optional<double>& gain) {
   std::ranges::copy(b, residual_.begin());
   std::ranges::fill(b, 0.0);
   double residual_norm = length(residual_);
   if (!std::isfinite(residual_norm)) {
     return Status::non_finite;
   }
-  for (int cycles = 0; residual_norm > settings.tolerance; ++cycles) {
+  for (int cycles = 0; !is_small(residual_norm, settings, gain); ++cycles) {
     const double before = residual_norm;
     if (cycles > settings.restarts) {
       return Status::linear_solver_failed;
     }
-    if (const Status status = cycle(a, settings, residual_norm, b); status != Status::ok) {
+    if (const Status status = cycle(a, settings, residual_norm, b, gain); status != Status::ok) {
       return status;
     }
-    if (!(residual_norm < before)) {
+    if (!(residual_norm < before) && !is_small(residual_norm, settings, gain)) {
       return Status::linear_solver_failed;
     }
   }
@@ -49,12 +55,12 @@ Status Gmres::solve(Operator& a, const GmresSettings& settings, std::span<double
 
 // Up to `dimension` iterations from the residual, which is kept up to date.
 Status Gmres::cycle(Operator& a, const GmresSettings& settings, double& residual_norm,
-                    std::span<double> x) {
+                    std::span<double> x, std::optional<double>& gain) {
   std::ranges::copy(residual_, basis(0).begin());
   scale(basis(0), 1 / residual_norm);
   rotated_[0] = residual_norm;
   std::size_t k = 0;
-  for (; k < settings.dimension && residual_norm > settings.tolerance; ++k) {
+  for (; k < settings.dimension && !is_small(residual_norm, settings, gain); ++k) {
     if (const Status status = a.apply(basis(k), basis(k + 1)); status != Status::ok) {
       return status;
     }
@@ -65,6 +71,7 @@ Status Gmres::cycle(Operator& a, const GmresSettings& settings, double& residual
     if (hessenberg(k, k) == 0) {
       break;  // A is singular on this subspace, so the new column is of no use.
     }
+    gain = std::min(gain.value_or(HUGE_VAL), hessenberg(k, k));
     // The residual obeys r <- s^2 r + c g[k+1] v[k+1] whether or not the basis is orthogonal,
     // while |g[k+1]| is its norm only if it is.
     scale(residual_, sines_[k] * sines_[k]);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -22,7 +23,9 @@ struct GmresSettings {
   std::size_t dimension = 0;
   std::size_t orthogonalised = 0;  ///< Against how many earlier basis vectors.
   int restarts = 0;
-  double tolerance = 0;  ///< For the Euclidean norm of the residual.
+  /// For the Euclidean norm of the residual. That tells the error only if A shrinks no vector by
+  /// much, so the tolerance tightens where it does.
+  double tolerance = 0;
 };
 
 class Gmres {
@@ -32,11 +35,15 @@ class Gmres {
 
   /// Overwrites b with the solution of A x = b, from the guess 0. If the tolerance is missed the
   /// status is linear_solver_failed, and b holds the best solution found.
-  Status solve(Operator& a, const GmresSettings& settings, std::span<double> b);
+  ///
+  /// `gain` is the least factor by which A has been seen to stretch a vector. While there is none,
+  /// even a tiny b gets an iteration.
+  Status solve(Operator& a, const GmresSettings& settings, std::span<double> b,
+               std::optional<double>& gain);
 
  private:
   Status cycle(Operator& a, const GmresSettings& settings, double& residual_norm,
-               std::span<double> x);
+               std::span<double> x, std::optional<double>& gain);
   bool extend_basis(std::size_t k, std::size_t orthogonalised);
   void rotate_column(std::size_t k);
   void add_solution(std::size_t columns, std::span<double> x);

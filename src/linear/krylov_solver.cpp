@@ -162,7 +162,11 @@ Status KrylovSolver::iterate(const Linearisation& point, std::span<const double>
   GmresSettings settings = settings_;
   settings.tolerance = tolerance();
   system.to_scaled(b);
-  const Status status = scratch_.gmres.solve(system, settings, b);
+  if (const std::pair place(point.at.t, point.at.cj); place != place_of_gain_) {
+    place_of_gain_ = place;
+    gain_.reset();
+  }
+  const Status status = scratch_.gmres.solve(system, settings, b, gain_);
   system.from_scaled(b, b);
   return status;
 }

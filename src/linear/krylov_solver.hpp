@@ -4,7 +4,9 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "linear/differences.hpp"
@@ -87,6 +89,9 @@ class KrylovSolver final : public LinearSolver {
   KrylovModel& model_;
   GmresSettings settings_;
   double factor_ = 1;
+  // What GMRES has learnt of the preconditioned matrix, and the t and cj that it holds for.
+  std::optional<double> gain_;
+  std::pair<double, double> place_of_gain_;
   MatrixState& state_;
   KrylovScratch& scratch_;
   Statistics& statistics_;

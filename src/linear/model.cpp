@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 
 #include "linear/vectors.hpp"
 
@@ -13,6 +14,10 @@ Status status_of(Evaluation evaluation) {
     return Status::ok;
   }
   return evaluation == Evaluation::refuse ? Status::refused : Status::stopped;
+}
+
+void mark_as_unset(std::span<double> results) {
+  std::ranges::fill(results, std::numeric_limits<double>::quiet_NaN());
 }
 
 void standard_weights(std::span<const double> rtol, std::span<const double> atol,
@@ -37,6 +42,9 @@ void standard_weights(std::span<const double> rtol, std::span<const double> atol
 
 Status Equations::residual(const Iterate& at, std::span<double> r) {
   ++statistics_.residuals;
+  if (statistics_.steps == 0) {
+    mark_as_unset(r);
+  }
   const Status status = status_of(model_.residual(at, r));
   return status == Status::ok && !all_finite(r) ? note_non_finite(r) : status;
 }

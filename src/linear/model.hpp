@@ -69,6 +69,9 @@ inline bool is_outside_the_domain(Status status) {
   return status == Status::refused || status == Status::non_finite;
 }
 
+/// Fills them with NaN, so that one which a callback never stores is found.
+[[gnu::noinline]] void mark_as_unset(std::span<double> results);
+
 /// weights = rtol |y| + atol, where each tolerance has one entry or one for each component.
 void standard_weights(std::span<const double> rtol, std::span<const double> atol,
                       std::span<const double> y, std::span<double> weights);
@@ -83,7 +86,7 @@ class Equations {
   Status jacobian(const Iterate& at, MatrixView a);
   Status derivative(const Iterate& at, Tangents tangents);
 
-  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] Model& model() const { return model_; }
   /// The first such row of the last residual that had one.
   [[nodiscard]] std::optional<std::size_t> non_finite_row() const { return non_finite_row_; }
 

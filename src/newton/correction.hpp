@@ -6,6 +6,7 @@
 #include <span>
 
 #include "linear/lanes.hpp"
+#include "newton/corrector.hpp"
 
 namespace smoothdae::newton {
 
@@ -25,6 +26,14 @@ struct Correction {
     });
   }
 
+  /// After the iterate has been moved for a difference.
+  void restore_iterate() const {
+    for (std::size_t i = 0; i < e.size(); ++i) {
+      y[i] = predicted_y[i] + e[i];
+      yp[i] = predicted_yp[i] + cj * e[i];
+    }
+  }
+
   /// Takes the update off e. Returns whether the iterate is still finite.
   [[nodiscard]] bool subtract(std::span<const double> update) const {
     const double zero_if_finite = linear::sum(e.size(), [*this, update](auto at) {
@@ -39,5 +48,10 @@ struct Correction {
     return zero_if_finite == 0;
   }
 };
+
+inline Correction correction_of(const Task& task) {
+  return {task.predicted_y, task.predicted_yp, task.correction,
+          task.iterate.y,   task.iterate.yp,   task.iterate.cj};
+}
 
 }  // namespace smoothdae::newton

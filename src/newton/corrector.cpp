@@ -11,11 +11,6 @@
 namespace smoothdae::newton {
 namespace {
 
-Correction correction_of(const Task& task) {
-  return {task.predicted_y, task.predicted_yp, task.correction,
-          task.iterate.y,   task.iterate.yp,   task.iterate.cj};
-}
-
 // By then the step has grown to its size, and components that started at zero to theirs.
 constexpr int start_up_steps = 30;
 
@@ -58,7 +53,7 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
   while (status == Status::ok && decisions_.iterations < decisions.iterations) {
     if (decisions_.iterations > 0) {
-      status = equations_.residual(task.iterate, task.residual);
+      status = take_residual(task);
     }
     if (status == Status::ok) {
       status = find_update(task);
@@ -151,9 +146,27 @@ Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe, bo
   }
   Status status = with_a_probe && renewal != Renewal::evaluate ? probe(task) : Status::ok;
   if (status == Status::ok && !decisions_.probed) {
-    status = equations_.residual(task.iterate, task.residual);
+    status = take_residual(task);
   }
   return status == Status::ok ? renew(task, renewal) : status;
+}
+
+Status Corrector::take_residual(const Task& task) {
+  const Status status = equations_.residual(task.iterate, task.residual);
+  return linear::is_outside_the_domain(status) ? retry_at_the_bound(task, status) : status;
+}
+
+// A component that is to stay at or above zero may be why the model fails.
+Status Corrector::retry_at_the_bound(const Task& task, Status failure) {
+  const std::span<double> parts = task.update;
+  if (!equations_.model().negative_parts(task.iterate.y, parts) ||
+      linear::largest_magnitude(parts) == 0 || !correction_of(task).subtract(parts)) {
+    return failure;
+  }
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    task.iterate.y[i] = parts[i] < 0 ? 0 : task.iterate.y[i];  // Not just within round-off.
+  }
+  return equations_.residual(task.iterate, task.residual);
 }
 
 // Takes the residual at the prediction with a probe, unless dF/dy' turns out to have changed.
@@ -183,6 +196,10 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
   const Trust matrix = trust(task.iterate.cj, renewal, age);
   ConvergenceTest test(rules_.convergence, memory_.rate_factor, least_correction, matrix);
   status = iterate(task, test, matrix);
+  if (renewal == Renewal::evaluate && status == Status::ok &&
+      rules_.convergence.watches_components && equations_.model().has_jacobian()) {
+    status = check_stiff_components(task);
+  }
   measured_rate_ = test.iterations() > 1;
   if (rules_.renewal.counts_waste) {
     // A matrix that cannot be refactored is to blame for its old cj too.
@@ -248,11 +265,15 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
     if (!is_tolerable(verdict, stagnation, trust)) {
       return Status::newton_failed;
     }
+    if (stagnation == Stagnation::confirmed && equations_.model().has_jacobian()) {
+      if (const Status status = check_stagnation(task); status != Status::ok) {
+        return status;
+      }
+    }
     if (verdict != Verdict::go_on && stagnation != Stagnation::suspected) {
       return Status::ok;
     }
-    if (const Status status = equations_.residual(task.iterate, task.residual);
-        status != Status::ok) {
+    if (const Status status = take_residual(task); status != Status::ok) {
       return status;
     }
   }

@@ -131,6 +131,8 @@ class Corrector {
  private:
   Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age);
   Status begin(const Task& task, Renewal renewal, bool with_a_probe, bool accompanied);
+  Status take_residual(const Task& task);
+  [[gnu::noinline]] Status retry_at_the_bound(const Task& task, Status failure);
   Status probe(const Task& task);
   Status renew(const Task& task, Renewal renewal);
   void note_cj(double cj);
@@ -146,6 +148,10 @@ class Corrector {
   [[nodiscard]] LinearStep linear_step(const Task& task) const;
   std::optional<double> try_linear_step(const Task& task);
   double take(const LinearStep& step, const Task& task);
+  // See corrector_checks.cpp.
+  [[gnu::noinline]] Status check_stiff_components(const Task& task);
+  [[gnu::noinline]] Status check_stagnation(const Task& task);
+  Status check_response(const Task& task, double least_share);
 
   Rules rules_;
   linear::Equations& equations_;

@@ -22,7 +22,8 @@ class StagnationWatch {
   StagnationWatch(std::span<double> scratch, std::span<const double> weights, double tolerance)
       : previous_(scratch), weights_(weights), tolerance_(tolerance) {}
 
-  /// Takes each iteration's correction in turn, with the iterate that it led to.
+  /// Takes each iteration's correction in turn, with the iterate that it led to. After a
+  /// confirmation the scratch holds it for the components that stagnate, and zeros for the others.
   Stagnation observe(std::span<const double> update, std::span<const double> y);
 
  private:

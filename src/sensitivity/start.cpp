@@ -39,8 +39,7 @@ Status Start::solve(const solver::StartTask& task) {
 // So a few short ones, extrapolated back, tell the values at their start.
 Status Start::relax(double t, double horizon, std::span<const int> indices) {
   scratch_.make_room(blocks_, false);
-  const double time = solver::time_of_change(blocks_.part(run_.y, Part::state),
-                                             blocks_.part(run_.yp, Part::state), horizon);
+  const double time = time_of_change(horizon);
   // A constraint may depend on t, so t has to move, unless the state would run away meanwhile.
   const double spacing = 2 * linear::round_off * std::abs(t);
   least_step_ = spacing < 1e-3 * time ? spacing : 0;
@@ -52,6 +51,20 @@ Status Start::relax(double t, double horizon, std::span<const int> indices) {
   const Status status = search(task, [&] { return make_euler_steps(indices); });
   least_step_ = 0;
   return status;
+}
+
+// The usual measure takes no value for less than 1. In units that make all of them tiny, the
+// weights know better.
+double Start::time_of_change(double horizon) const {
+  const std::span<const double> y = blocks_.part(run_.y, Part::state);
+  const std::span<const double> yp = blocks_.part(run_.yp, Part::state);
+  const double usual = solver::time_of_change(y, yp, horizon);
+  if (y.empty() || bdf::weigh(run_.model, run_.y, run_.scratch) != Status::ok) {
+    return usual;
+  }
+  const linear::WeightedNorm norm = run_.scratch.norm();
+  const double by_the_weights = 1e6 * (norm(y) + 1e3) / norm(yp);
+  return std::isnormal(by_the_weights) ? std::min(usual, by_the_weights) : usual;
 }
 
 // Tries one artificial step after another.

@@ -51,6 +51,7 @@ class Start final : Function {
     bool noise = false;  ///< Whether it is small enough to be round-off.
   };
 
+  [[nodiscard]] double time_of_change(double horizon) const;
   template <class Attempt>
   Status search(const solver::StartTask& task, Attempt attempt);
   Status make_matrix();

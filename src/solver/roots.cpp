@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
+
+#include "linear/model.hpp"
 
 namespace smoothdae::solver {
 namespace {
@@ -33,8 +36,24 @@ Status RootFinder::search(double limit, double tolerance) {
   }
   if (status == Status::ok && direction * (limit - state_.t_searched) > 0) {
     status = search_to(limit, tolerance);
+    status =
+        linear::is_outside_the_domain(status) ? search_inside(limit, tolerance, status) : status;
   }
   return status;
+}
+
+// A root may come before the edge of the functions' domain. This bisects towards that edge.
+Status RootFinder::search_inside(double outside, double tolerance, Status failure) {
+  while (std::abs(outside - state_.t_searched) > tolerance) {
+    const double middle = std::midpoint(state_.t_searched, outside);
+    const Status status = search_to(middle, tolerance);
+    if (linear::is_outside_the_domain(status)) {
+      outside = middle;
+    } else if (status != Status::ok) {
+      return status;
+    }
+  }
+  return failure;
 }
 
 bool RootFinder::stays_zero(double distance) {

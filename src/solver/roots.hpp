@@ -67,6 +67,7 @@ class RootFinder {
  private:
   Status evaluate(double t, std::span<double> g);
   Status search_to(double t_right, double tolerance);
+  Status search_inside(double outside, double tolerance, Status failure);
   Status narrow(double& t_right, double tolerance);
   [[nodiscard]] int crossing(std::size_t i, std::span<const double> later) const;
   [[nodiscard]] bool any_crossing(std::span<const double> later) const;

@@ -203,7 +203,9 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
   return stepper_.step(bounds_, memory_.y, memory_.yp);
 }
 
-// Such steps are needed to cross a jump, or in a stiff start at a large t, but never so many.
+// Steps near the round-off of t are needed to cross a jump, or in a stiff start at a large t, but
+// never so many. Nor does a run get anywhere that has slowed to a crawl and keeps dropping
+// attempts.
 bool Run::has_stalled(std::int64_t steps_so_far) {
   constexpr std::int64_t steps_between_looks = 8192;
   if (steps_so_far % steps_between_looks != 0) {
@@ -211,7 +213,12 @@ bool Run::has_stalled(std::int64_t steps_so_far) {
   }
   const double t = state_.grid.t;
   const double progress = std::abs(t - std::exchange(t_at_last_look_, t));
-  return steps_so_far > 0 && progress <= steps_between_looks * bdf::stop_tolerance(t, 0);
+  const std::int64_t dropped = state_.statistics.rejected + state_.statistics.failed;
+  const std::int64_t lately = dropped - std::exchange(dropped_at_last_look_, dropped);
+  chatters_ =
+      lately > steps_between_looks / 10 && progress <= 1e-5 * std::abs(t - state_.grid.origin);
+  return steps_so_far > 0 &&
+         (chatters_ || progress <= steps_between_looks * bdf::stop_tolerance(t, 0));
 }
 
 double Run::root_tolerance() const {

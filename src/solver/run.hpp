@@ -153,6 +153,9 @@ class Run {
   /// After too_much_accuracy: the factor by which the tolerances lie below round-off.
   [[nodiscard]] double excess_accuracy() const;
 
+  /// After `stalled`: whether attempts kept being dropped.
+  [[nodiscard]] bool chatters() const { return chatters_; }
+
   [[nodiscard]] const bdf::History& history() const { return history_; }
   [[nodiscard]] bdf::Tested tested() const { return stepper_.tested(); }
 
@@ -196,6 +199,8 @@ class Run {
   RootFinder roots_;
   const bdf::Stages* stages_ = nullptr;
   double t_at_last_look_ = 0;
+  std::int64_t dropped_at_last_look_ = 0;
+  bool chatters_ = false;
 };
 
 }  // namespace smoothdae::solver

@@ -37,7 +37,7 @@ class GmresTest : public testing::Test {
     }
     x = b;
     gmres.reshape(size, settings.dimension);
-    return gmres.solve(a, settings, x);
+    return gmres.solve(a, settings, x, gain);
   }
 
   double true_residual() {
@@ -49,6 +49,7 @@ class GmresTest : public testing::Test {
 
   Convection a;
   Gmres gmres;
+  std::optional<double> gain = 1;
   std::vector<double> b = std::vector<double>(size);
   std::vector<double> x;
 };
@@ -77,6 +78,13 @@ TEST_F(GmresTest, GivesZeroForARightSideThatPassesAlready) {
   EXPECT_EQ(solve({2, 2, 1, 10}), Status::ok);
   EXPECT_EQ(a.products, 0);
   EXPECT_EQ(x, std::vector<double>(size));
+}
+
+TEST_F(GmresTest, DoesNotBelieveASmallResidualOfAnOperatorThatShrinksEveryVector) {
+  a.factor = 1e-9;
+  gain.reset();
+  EXPECT_EQ(solve({size, size, 1, 10}), Status::ok);
+  EXPECT_LT(true_residual(), 1e-6);
 }
 
 TEST_F(GmresTest, FailsAtOnceOnASingularOrNonFiniteOperator) {
