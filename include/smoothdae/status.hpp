@@ -40,7 +40,7 @@ enum class Status {
   /// the record being replayed has missed the tolerance, or could not be followed. Make a new one.
   record_outdated,
   cancelled,  ///< Options::cancel said so. Calling again goes on.
-  stalled,    ///< Thousands of steps in a row have hardly moved t. Calling again goes on.
+  stalled,    ///< Thousands of steps, or the jumps of events, hardly move t. Calling again goes on.
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.
