@@ -67,7 +67,15 @@ smoothdae_add_objects(smoothdae_core
   diagnosis/examination.cpp
   diagnosis/null_vectors.cpp
   diagnosis/trace.cpp
-  diagnosis/wording.cpp)
+  diagnosis/wording.cpp
+
+  adjoint/backward.cpp
+  adjoint/checkpoint_stack.cpp
+  adjoint/final_values.cpp
+  adjoint/sampled_jacobian.cpp
+  adjoint/segments.cpp
+  adjoint/system.cpp
+  adjoint/trajectory.cpp)
 
 # A step is many small functions in many files. Compiled as one, Run::advance can inline them all.
 set_source_files_properties(
@@ -101,12 +109,21 @@ smoothdae_add_objects(smoothdae_api
   api/extended_run.cpp
   api/extension.cpp
   api/extension_checks.cpp
+  api/gradient/adjoint_model.cpp
+  api/gradient/backward_sweep.cpp
+  api/gradient/forward_point.cpp
+  api/gradient/forward_sweep.cpp
+  api/gradient/gradient.cpp
+  api/gradient/products.cpp
+  api/gradient/residual_products.cpp
+  api/gradient/tolerances.cpp
   api/initialization.cpp
   api/jacobian_check.cpp
   api/matrices.cpp
   api/problem_model.cpp
   api/profile.cpp
   api/recording.cpp
+  api/settings.cpp
   api/solve.cpp
   api/solver.cpp
   api/solver_discontinuities.cpp

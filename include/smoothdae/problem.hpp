@@ -36,6 +36,8 @@ struct ExplicitForm {
   ExplicitCallback<MatrixView> jacobian{};
   /// (t, y, [p,] tangents): stores df/dy d.y + df/dp d.p. See Problem::derivative.
   ExplicitCallback<Tangents> derivative{};
+  /// (t, y, [p,] c): adds w^T df/dy to c.y and w^T df/dp to c.p. See Problem::pullback.
+  ExplicitCallback<Cotangent> pullback{};
 };
 
 /// Stores only the entries of the matrix that can be non-zero, and factors it by KLU.
@@ -62,6 +64,10 @@ struct Krylov {
   int restarts = 5;
   /// For the preconditioned residual, in the norm of the error test.
   double tolerance = 0.0165;
+
+  /// Like precondition, but solves P^T x = b, for gradient(). Without one P must serve there too,
+  /// as it does if it is symmetric.
+  Callback<double, Vector> precondition_transposed{};
 };
 
 /// The way in which a function passes through zero, read along the run, whichever way that goes.
@@ -131,6 +137,10 @@ struct Problem {
   /// just beyond it from consistent values.
   std::vector<double> breakpoints{};
   Names names{};
+
+  /// Of the residual, for gradient(). Without one the products come from the derivative, or else
+  /// from the Jacobian, or else from differences.
+  Pullback pullback{};
 };
 
 }  // namespace smoothdae

@@ -69,6 +69,18 @@ using Tangents = std::span<const Tangent>;
 /// every entry of d.result. smoothdae/autodiff.hpp makes one from f itself.
 using Derivative = Callback<Tangents>;
 
+/// A weight for each value of a function f, and room for the gradient of their weighted sum.
+struct Cotangent {
+  ConstVector weights{};
+  Vector y{};
+  Vector yp{};
+  Vector p{};
+};
+
+/// (t, y, yp, [p,] c): with w = c.weights, adds w^T df/dy to c.y, w^T df/dy' to c.yp and w^T df/dp
+/// to c.p, which are zero on entry. It serves gradient().
+using Pullback = Callback<Cotangent>;
+
 /// Functions of the solution.
 struct Functions {
   std::size_t count = 0;
@@ -76,6 +88,8 @@ struct Functions {
   Callback<Vector> values{};
   /// Without one, sensitivities take differences.
   Derivative derivative{};
+  /// Without one, a gradient goes by the derivative or by differences.
+  Pullback pullback{};
 };
 
 /// How the equations of the sensitivities are solved in a step. All use the matrix of the state.

@@ -44,8 +44,10 @@ typedef enum smoothdae_status {
   SMOOTHDAE_INCONSISTENT_START = -16,    /* No consistent initial values were found. */
   /* The time asked for was reached, but the record being replayed no longer suits the problem. */
   SMOOTHDAE_RECORD_OUTDATED = -17,
-  SMOOTHDAE_CANCELLED = -18, /* See smoothdae_set_cancel(). Calling again goes on. */
-  SMOOTHDAE_STALLED = -19    /* Thousands of steps in a row have hardly moved t. */
+  SMOOTHDAE_CANCELLED = -18,      /* See smoothdae_set_cancel(). Calling again goes on. */
+  SMOOTHDAE_STALLED = -19,        /* Thousands of steps in a row have hardly moved t. */
+  SMOOTHDAE_STORAGE_FAILED = -20, /* The file for the checkpoints of a gradient. */
+  SMOOTHDAE_NOT_REPEATABLE = -21  /* A part of the run came out differently the second time. */
 } smoothdae_status;
 
 /* ---- Callbacks ---- */

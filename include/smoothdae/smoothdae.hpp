@@ -5,6 +5,7 @@
 #include "smoothdae/controller.hpp"
 #include "smoothdae/diagnosis.hpp"
 #include "smoothdae/ensemble.hpp"
+#include "smoothdae/gradient.hpp"
 #include "smoothdae/initialization.hpp"
 #include "smoothdae/jacobian_check.hpp"
 #include "smoothdae/matrix.hpp"

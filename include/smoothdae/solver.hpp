@@ -14,6 +14,10 @@
 
 namespace smoothdae {
 
+namespace api {
+class ForwardSweep;
+}
+
 /// Solves from problem.t0 to each of `times`, which run away from t0, forwards or backwards.
 /// Outputs are interpolated: apart from the first, which bounds the first step, they do not
 /// change the steps taken.
@@ -86,6 +90,7 @@ class SMOOTHDAE_EXPORT Solver {
   [[nodiscard]] const Profile& profile() const;
 
  private:
+  friend class api::ForwardSweep;
   class Implementation;
   std::unique_ptr<Implementation> implementation_;
 };

@@ -12,7 +12,7 @@
 namespace smoothdae::api {
 namespace {
 
-constexpr std::array<std::pair<Status, smoothdae_status>, 21> statuses = {{
+constexpr std::array<std::pair<Status, smoothdae_status>, 23> statuses = {{
     {Status::ok, SMOOTHDAE_OK},
     {Status::stop_time, SMOOTHDAE_STOP_TIME},
     {Status::invalid_input, SMOOTHDAE_INVALID_INPUT},
@@ -34,6 +34,8 @@ constexpr std::array<std::pair<Status, smoothdae_status>, 21> statuses = {{
     {Status::record_outdated, SMOOTHDAE_RECORD_OUTDATED},
     {Status::cancelled, SMOOTHDAE_CANCELLED},
     {Status::stalled, SMOOTHDAE_STALLED},
+    {Status::storage_failed, SMOOTHDAE_STORAGE_FAILED},
+    {Status::not_repeatable, SMOOTHDAE_NOT_REPEATABLE},
 }};
 
 smoothdae_status record(smoothdae_solver& solver, smoothdae_status status,

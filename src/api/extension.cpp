@@ -4,25 +4,14 @@
 #include <cmath>
 #include <limits>
 
+#include "api/settings.hpp"
+
 namespace smoothdae::api {
 namespace {
 
 using linear::Part;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-
-double tolerance_of(const Tolerance& tolerance, std::size_t i) {
-  return tolerance.values()[tolerance.values().size() == 1 ? 0 : i];
-}
-
-// Zero if none is positive.
-double smallest_positive(const Tolerance& tolerance) {
-  double smallest = infinity;
-  for (const double value : tolerance.values()) {
-    smallest = value > 0 ? std::min(smallest, value) : smallest;
-  }
-  return std::isinf(smallest) ? 0 : smallest;
-}
 
 // The tolerances of block 0.
 void fill_block(const Tolerance& of_state, const std::optional<Tolerance>& of_quadratures,

@@ -30,16 +30,6 @@ Complaint check_entries(const std::string& field, std::vector<Entry> entries, st
   return std::nullopt;
 }
 
-Complaint check_functions(const std::string& field, const Functions& functions) {
-  if (static_cast<bool>(functions.values) != (functions.count > 0)) {
-    return field + " needs both its values and their count";
-  }
-  if (functions.derivative && !functions.values) {
-    return field + " has a derivative, but no values";
-  }
-  return check_count(field + ".count", functions.count);
-}
-
 Complaint check_jumps(const Events& events) {
   if (events.derivative && !events.functions) {
     return "events has a derivative, but no functions";
@@ -80,6 +70,16 @@ Complaint check_sensitivity(std::size_t k, const Sensitivity& sensitivity, const
 
 }  // namespace
 
+Complaint check_functions(const std::string& field, const Functions& functions) {
+  if (static_cast<bool>(functions.values) != (functions.count > 0)) {
+    return field + " needs both its values and their count";
+  }
+  if ((functions.derivative || functions.pullback) && !functions.values) {
+    return field + " has a derivative, but no values";
+  }
+  return check_count(field + ".count", functions.count);
+}
+
 Complaint check_extension(const Problem& problem) {
   for (std::size_t k = 0; k < problem.sensitivities.size(); ++k) {
     if (Complaint complaint = check_direction(entry("sensitivities", k), problem.sensitivities[k],
@@ -89,6 +89,9 @@ Complaint check_extension(const Problem& problem) {
   }
   if (problem.derivative && problem.explicit_form) {
     return "explicit_form is set, so derivative would not be used: set explicit_form.derivative";
+  }
+  if (problem.pullback && problem.explicit_form) {
+    return "explicit_form is set, so pullback would not be used: set explicit_form.pullback";
   }
   return first_of({check_functions("quadratures", problem.quadratures),
                    check_functions("derived", problem.derived), check_jumps(problem.events)});

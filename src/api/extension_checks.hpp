@@ -9,6 +9,7 @@
 namespace smoothdae::api {
 
 Complaint check_extension(const Problem& problem);
+Complaint check_functions(const std::string& field, const Functions& functions);
 Complaint check_direction(std::string_view field, const Direction& direction, std::size_t size,
                           std::size_t parameter_count);
 Complaint check_sensitivity_options(const SensitivityOptions& options);

@@ -23,6 +23,11 @@ bool has_derivative(const Problem& problem) {
                                : static_cast<bool>(problem.derivative);
 }
 
+linear::Pattern whole_pattern(const Problem& problem, const ConstantMass* mass) {
+  const linear::Pattern given(problem.y0.size(), problem.sparse->pattern);
+  return mass != nullptr ? given.united_with(mass->pattern()) : given;
+}
+
 void Matrices::allocate(const Problem& problem) {
   shape_ = shape_of(problem);
   if (problem.explicit_form) {
@@ -42,14 +47,10 @@ void Matrices::allocate(const Problem& problem) {
 }
 
 void Matrices::allocate_sparse(const Problem& problem) {
-  linear::Pattern pattern(shape_.size, problem.sparse->pattern);
-  if (constant_mass_) {
-    pattern = pattern.united_with(constant_mass_->pattern());
-  }
   const linear::SparseSystem::Settings settings{
       .detects = problem.sparse->pattern.empty(),
       .has_full_mass = needs_room_for_a_full_mass(problem)};
-  sparse_.emplace(pattern, settings, linear::klu_maker());
+  sparse_.emplace(whole_pattern(problem, constant_mass_.get()), settings, linear::klu_maker());
 }
 
 void Matrices::forget_the_past() {

@@ -17,6 +17,9 @@ linear::Shape shape_of(const Problem& problem);
 /// Of its residual or its explicit form.
 bool has_derivative(const Problem& problem);
 
+/// Of a sparse problem, with the entries of its explicit form's M, if that is not null.
+linear::Pattern whole_pattern(const Problem& problem, const ConstantMass* mass);
+
 class Matrices {
  public:
   /// For a problem that has passed its checks.

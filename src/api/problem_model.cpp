@@ -6,16 +6,14 @@
 
 #include "api/matrices.hpp"
 #include "api/validation.hpp"
+#include "linear/matrix_sums.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::api {
-namespace {
 
 Status status_with(Evaluation evaluation, Status if_refused) {
   return evaluation == Evaluation::refuse ? if_refused : linear::status_of(evaluation);
 }
-
-}  // namespace
 
 Evaluation ProblemModel::residual(const linear::Iterate& at, std::span<double> r) {
   if (options_.cancel && cancelled_ != nullptr && options_.cancel()) {
@@ -60,6 +58,18 @@ Evaluation ProblemModel::derivative(const linear::Iterate& at, Tangents tangents
 
 bool ProblemModel::has_derivative() const {
   return stepping_ && api::has_derivative(problem_);
+}
+
+Evaluation ProblemModel::pullback(const linear::Iterate& at, const Cotangent& c) const {
+  if (mass_ == nullptr) {
+    return problem_.pullback(at.t, at.y, at.yp, problem_.parameters, c);
+  }
+  const Evaluation evaluation =
+      problem_.explicit_form->pullback(at.t, at.y, problem_.parameters, c);
+  linear::scale(c.y, -1);
+  linear::scale(c.p, -1);
+  linear::add_transposed_product(c.yp, mass_->matrix(), c.weights);
+  return evaluation;
 }
 
 const MatrixView* ProblemModel::known_mass() const {

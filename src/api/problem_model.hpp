@@ -12,6 +12,9 @@
 
 namespace smoothdae::api {
 
+/// The status of a callback whose refusal means that.
+Status status_with(Evaluation evaluation, Status if_refused);
+
 enum class Purpose {
   stepping,
   /// The user's Jacobian and product are those of another system then, so differences serve. Far
@@ -48,6 +51,8 @@ class ProblemModel final : public linear::Model,
   [[nodiscard]] bool has_jacobian() const override;
   Evaluation derivative(const linear::Iterate& at, Tangents tangents) override;
   [[nodiscard]] bool has_derivative() const override;
+  /// Of the residual, for a problem that has one or whose explicit form has.
+  [[nodiscard]] Evaluation pullback(const linear::Iterate& at, const Cotangent& c) const;
   [[nodiscard]] const MatrixView* known_mass() const override;
   [[nodiscard]] bool sees_cj() const override { return false; }
   void weigh(std::span<const double> y, std::span<double> weights) override;

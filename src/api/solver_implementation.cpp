@@ -9,36 +9,20 @@
 
 #include "api/extended_run.hpp"
 #include "api/extension_checks.hpp"
+#include "api/settings.hpp"
 #include "diagnosis/examination.hpp"
 
 namespace smoothdae {
 
 using api::Complaint;
+using api::gmres_settings;
+using api::strictness;
 using api::text;
 
 namespace {
 
 std::string threw_at(double t) {
   return "at t = " + text(t) + " a callback threw an exception";
-}
-
-linear::GmresSettings gmres_settings(const Krylov& krylov, std::size_t size) {
-  const std::size_t dimension = std::min(krylov.dimension, size);
-  return {dimension, krylov.orthogonalised.value_or(dimension), krylov.restarts, krylov.tolerance};
-}
-
-// Holding the local error of order 5 to Tol makes the global error go as Tol^(5/6). Tightening by
-// a further Tol^(1/5) makes up for that: Soderlind and Wang, J. Comput. Appl. Math. 185 (2006) 225.
-// The factor never loosens a tolerance, and never takes one near round-off.
-double strictness(const Tolerance& rtols, const Controller& controller) {
-  constexpr double unchanged = 1e-2;
-  constexpr double tightest = 1e-13;
-  double rtol = unchanged;
-  for (const double value : rtols.values()) {
-    rtol = value > 0 ? std::min(rtol, value) : rtol;
-  }
-  const double factor = std::pow(rtol / unchanged, controller.proportionality);
-  return std::min(std::max(factor, tightest / rtol), 1.0);
 }
 
 }  // namespace
@@ -193,6 +177,7 @@ solver::Run Solver::Implementation::make_run(api::ProblemModel& model,
   if (options.trace || options.profile) {
     settings.attempts = this;
   }
+  settings.observer = observer;
   settings.strictness = strictness_;
   settings.records = recording.lend();
   if (problem.krylov) {
@@ -300,8 +285,7 @@ Status Solver::Implementation::present(bool at_event) {
   api::forget_derived(state);
   try {
     api::StateFunctions functions = state_functions();
-    const bdf::History history(run_state.grid, history_, extension_.blocks.size());
-    Status cause = at_event ? functions.follow_event(event_, history, state) : Status::ok;
+    Status cause = at_event ? functions.follow_event(event_, history(), state) : Status::ok;
     cause = cause == Status::ok ? functions.derive(state) : cause;
     return cause == Status::ok
                ? cause
@@ -317,9 +301,8 @@ Status Solver::Implementation::present(bool at_event) {
 
 // The time of an output stands still, even if an event falls on it.
 Status Solver::Implementation::present_again(bool at_event) {
-  const bdf::History history(run_state.grid, history_, extension_.blocks.size());
   const bool plain = extension_.blocks.is_plain();
-  history.interpolate(state.t, plain ? state.y : extension_.y, plain ? state.yp : extension_.yp);
+  history().interpolate(state.t, plain ? state.y : extension_.y, plain ? state.yp : extension_.yp);
   return present(at_event);
 }
 
@@ -401,11 +384,10 @@ std::optional<State> Solver::Implementation::interpolate(double t) {
   }
   State result = state;
   result.t = t;
-  const bdf::History history(run_state.grid, history_, extension_.blocks.size());
   if (extension_.blocks.is_plain()) {
-    history.interpolate(t, result.y, result.yp);
+    history().interpolate(t, result.y, result.yp);
   } else {
-    history.interpolate(t, extension_.y, extension_.yp);
+    history().interpolate(t, extension_.y, extension_.yp);
     extension_.unpack(extension_.y, extension_.yp, result);
   }
   clip(result);

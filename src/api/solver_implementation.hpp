@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,30 @@ class Solver::Implementation final : bdf::AttemptObserver {
   Status set_stop_time(std::optional<double> t);
   Status set_options(Options changed);
   std::optional<State> interpolate(double t);
+
+  // These are for the forward sweep of a gradient.
+
+  [[nodiscard]] bdf::History history() {
+    return {run_state.grid, history_, extension_.blocks.size()};
+  }
+  /// At an event: the function that sets its time, and whether the state is about to jump.
+  [[nodiscard]] std::size_t event() const { return event_; }
+  [[nodiscard]] bool jump_is_due() const { return jump_is_due_; }
+  /// Drops the matrices, and calls visit(span) for all else that changes as the run goes on.
+  template <class Visit>
+  void for_each_changing(Visit& visit) {
+    run_state.matrix = {};
+    matrices.forget_the_past();
+    const auto each = [&](auto&... fields) { (visit(std::span(&fields, 1)), ...); };
+    each(run_state, state.t, slope_is_given_, direction_, jump_is_due_, jumps_, at_breakpoint_,
+         natural_.time_scale, knows_natural_, event_, follows_the_event_);
+    for (auto* vector :
+         {&state.y, &state.yp, &state.quadratures, &extension_.y, &extension_.yp, &history_}) {
+      visit(std::span(*vector));
+    }
+    visit(std::span(crossed));
+  }
+  solver::StepObserver* observer = nullptr;
 
   Problem problem;
   Options options;

@@ -254,7 +254,8 @@ Status Stepper::solve(const Formula& formula, std::span<double> y, std::span<dou
   const double h = state_.next_step;
   if (!indices_.empty()) {
     weigh_by_indices();
-  } else if (scratch_.tests_differ && !scratch_.adjusted && corrector_.follows_cj()) {
+  } else if (scratch_.tests_differ && !scratch_.adjusted && corrector_.follows_cj() &&
+             !model_.only_feeds_quadratures()) {
     relax_untested(scratch_);
   }
   predict(formula);

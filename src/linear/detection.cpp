@@ -14,7 +14,7 @@ constexpr std::size_t parts = 4;
 // Column b of `blocks_` holds the rows that depend on the components from b * width_ on.
 class Detection {
  public:
-  Detection(Sampler& sampler, std::size_t size) : sampler_(sampler), size_(size) {
+  Detection(Prober& prober, std::size_t size) : prober_(prober), size_(size) {
     colouring_.make_room(size);
   }
 
@@ -34,10 +34,10 @@ class Detection {
     for (width_ = 1; width_ < size_;) {
       width_ *= parts;
     }
-    const Status status = sampler_.probe({0, 0});
+    const Status status = prober_.probe({0, 0});
     responses_.clear();
     for (const std::size_t row : rows) {
-      if (!sampler_.responds(row)) {
+      if (!prober_.responds(row)) {
         responses_.push_back({row, 0});
       }
     }
@@ -74,7 +74,7 @@ class Detection {
     if (moved_.empty()) {
       return Status::ok;
     }
-    const Status status = sampler_.probe(std::span<const int>(moved_));
+    const Status status = prober_.probe(std::span<const int>(moved_));
     blocks.for_each([&](std::size_t block) { note_responses(block, block * parts + part); });
     return status;
   }
@@ -84,13 +84,13 @@ class Detection {
       return;
     }
     for (const int index : blocks_.column(block)) {
-      if (const auto row = static_cast<std::size_t>(index); sampler_.responds(row)) {
+      if (const auto row = static_cast<std::size_t>(index); prober_.responds(row)) {
         responses_.push_back({row, smaller_block});
       }
     }
   }
 
-  Sampler& sampler_;
+  Prober& prober_;
   std::size_t size_;
   std::size_t width_ = 0;
   Pattern blocks_;
@@ -101,16 +101,16 @@ class Detection {
 
 }  // namespace
 
-Status detect_entries(Sampler& sampler, std::size_t size, std::span<const std::size_t> rows,
+Status detect_entries(Prober& prober, std::size_t size, std::span<const std::size_t> rows,
                       Pattern& found) {
   // Long moves show weak entries, but may leave the model's domain.
-  Detection detection(sampler, size);
-  sampler.prepare_probes(Increments::coarse);
+  Detection detection(prober, size);
+  prober.prepare_probes(Increments::coarse);
   const Status status = detection.run(rows, found);
   if (status == Status::ok || status == Status::stopped) {
     return status;
   }
-  sampler.prepare_probes(Increments::fine);
+  prober.prepare_probes(Increments::fine);
   return detection.run(rows, found);
 }
 

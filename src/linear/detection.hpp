@@ -14,7 +14,7 @@
 namespace smoothdae::linear {
 
 /// Stores in `found` the entries of dF/dy and dF/dy' in those rows that show at the present point.
-Status detect_entries(Sampler& sampler, std::size_t size, std::span<const std::size_t> rows,
+Status detect_entries(Prober& prober, std::size_t size, std::span<const std::size_t> rows,
                       Pattern& found);
 
 }  // namespace smoothdae::linear

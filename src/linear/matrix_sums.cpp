@@ -63,6 +63,16 @@ void add_product(std::span<double> sum, double factor, const MatrixView& a,
   }
 }
 
+void add_transposed_product(std::span<double> sum, const MatrixView& a, std::span<const double> v) {
+  for (std::size_t j = 0; j < sum.size(); ++j) {
+    if (a.is_sparse()) {
+      a.for_each_in_column(j, [&](std::size_t i, double entry) { sum[j] += entry * v[i]; });
+    } else {
+      sum[j] += dot(a.column(j), v.subspan(a.first_row(j), a.column(j).size()));
+    }
+  }
+}
+
 void add_row_sizes(std::span<double> sizes, const MatrixView& a, std::span<const double> v) {
   for (std::size_t j = 0; j < a.size(); ++j) {
     const double value = v[j];

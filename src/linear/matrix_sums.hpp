@@ -22,6 +22,9 @@ void add_multiple(const MatrixView& a, double factor, const MatrixView& m);
 void add_product(std::span<double> sum, double factor, const MatrixView& a,
                  std::span<const double> v);
 
+/// sum += a^T v, unless the sum is empty.
+void add_transposed_product(std::span<double> sum, const MatrixView& a, std::span<const double> v);
+
 /// sizes += |a| |v|: how large the terms are that each row of a v adds up.
 void add_row_sizes(std::span<double> sizes, const MatrixView& a, std::span<const double> v);
 

@@ -52,6 +52,10 @@ class Model {
   [[nodiscard]] virtual bool masks() const = 0;
   virtual void mask(std::span<double> inverse_weights) = 0;
 
+  /// Whether y' means nothing to the residual, and y matters only through the quadratures that it
+  /// gives. Newton's iteration then cuts no corners on what the error test leaves out.
+  [[nodiscard]] virtual bool only_feeds_quadratures() const { return false; }
+
   /// The index of each variable, from 1 to 3. Empty if none is known to exceed 1.
   [[nodiscard]] virtual std::span<const int> indices() const { return {}; }
 

@@ -37,7 +37,21 @@ inline double irregular_factor(std::size_t j) {
 /// An error of this relative size in dF/dy' slows Newton's iteration by no more than that.
 inline constexpr double tolerated_mass_error = 1e-3;
 
-class Sampler {
+/// What shows on which components the rows depend.
+class Prober {
+ public:
+  /// Chooses how far probe() moves each component.
+  virtual void prepare_probes(Increments increments) = 0;
+  /// Moves y and y' in those columns, whatever the unknowns are. One sample.
+  virtual Status probe(const Columns& columns) = 0;
+  /// Whether the last probe changed that row at all.
+  [[nodiscard]] virtual bool responds(std::size_t row) const = 0;
+
+ protected:
+  ~Prober() = default;
+};
+
+class Sampler : public Prober {
  public:
   /// Whether its samples have no error but round-off. Then increments do not matter.
   [[nodiscard]] virtual bool is_exact() const = 0;
@@ -62,13 +76,6 @@ class Sampler {
 
   /// Whether F stays the same when only the cj that it is told changes.
   virtual Finding ignores_cj() = 0;
-
-  /// Chooses how far probe() moves each component.
-  virtual void prepare_probes(Increments increments) = 0;
-  /// Moves y and y' in those columns, whatever the unknowns are. One sample.
-  virtual Status probe(const Columns& columns) = 0;
-  /// Whether the last probe changed that row at all.
-  [[nodiscard]] virtual bool responds(std::size_t row) const = 0;
 
  protected:
   ~Sampler() = default;

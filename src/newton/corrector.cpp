@@ -355,7 +355,7 @@ LinearStep Corrector::linear_step(const Task& task) const {
 // flaws of a rough or noisy matrix on to the solution undiminished.
 std::optional<double> Corrector::try_linear_step(const Task& task) {
   const bool flawed = memory_.standing == Standing::rough || memory_.standing == Standing::noisy;
-  if (!rules_.renewal.follows_cj || memory_.rate_factor >= linear_rate_factor || flawed ||
+  if (!rules_.takes_linear_steps || memory_.rate_factor >= linear_rate_factor || flawed ||
       decisions_.accompanied) {
     return std::nullopt;
   }

@@ -40,6 +40,7 @@ struct Memory {
 struct Rules {
   ConvergenceRule convergence;
   RenewalRule renewal;
+  bool takes_linear_steps = false;
 };
 
 struct Update {

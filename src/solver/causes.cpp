@@ -52,6 +52,10 @@ Words words_for(Status status) {
       return {"cancelled", "the run was cancelled"};
     case Status::stalled:
       return {"stalled", "the steps had become so short that they hardly moved t"};
+    case Status::storage_failed:
+      return {"storage_failed", "the checkpoints could not be stored"};
+    case Status::not_repeatable:
+      return {"not_repeatable", "the run came out differently the second time"};
   }
   return {"unknown", "the status is unknown"};
 }

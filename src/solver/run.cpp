@@ -21,6 +21,7 @@ newton::Rules newton_rules(const RunSettings& settings, const linear::Model& mod
     rules.convergence = newton::convergence_rule(Controller());
     rules.renewal.varies_increments = true;
   }
+  rules.takes_linear_steps = rules.renewal.follows_cj && !model.only_feeds_quadratures();
   rules.convergence.tolerance *= settings.strictness;
   return rules;
 }
@@ -175,8 +176,12 @@ Outcome Run::step_until_answered(const Request& request) {
       failure.last_step = last;
       return failure;
     }
+    const bool pauses = observer_ != nullptr && observer_->after_step();
     if (const std::optional<Outcome> answer = answer_after_a_step(request)) {
       return *answer;
+    }
+    if (pauses) {
+      return arrive(Arrival::end_of_step, state_.grid.t);
     }
   }
 }

@@ -75,6 +75,8 @@ class StepObserver {
  public:
   /// `steps` have been taken in this call so far. The bounds may be changed.
   virtual void before_step(std::int64_t steps, bdf::StepBounds& bounds) = 0;
+  /// Returns whether the call is to end with this step.
+  virtual bool after_step() { return false; }
 
  protected:
   ~StepObserver() = default;

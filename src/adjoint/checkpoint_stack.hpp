@@ -1,0 +1,79 @@
+// Checkpoints as bytes: in memory as far as a budget goes, and in a temporary file beyond that.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
+#include <memory>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace smoothdae::adjoint {
+
+/// They are read by the process that wrote them, so they have no format to keep.
+using Bytes = std::vector<std::byte>;
+
+/// Appends plain values, and ranges of them. A Reader takes them in the same order.
+struct Writer {
+  Bytes& bytes;
+
+  template <class Value>
+  void operator()(std::span<Value> values) const {
+    static_assert(std::is_trivially_copyable_v<Value>);
+    const auto raw = std::as_bytes(values);
+    bytes.insert(bytes.end(), raw.begin(), raw.end());
+  }
+};
+
+struct Reader {
+  std::span<const std::byte> rest;
+
+  template <class Value>
+  void operator()(std::span<Value> values) {
+    const auto raw = std::as_writable_bytes(values);
+    std::ranges::copy(rest.first(raw.size()), raw.begin());
+    rest = rest.subspan(raw.size());
+  }
+};
+
+/// All its checkpoints have one size. The file has no name, so nothing is left behind.
+class CheckpointStack {
+ public:
+  /// An empty directory means that of TMPDIR, or else the system's.
+  CheckpointStack(std::size_t budget, std::string directory)
+      : budget_(budget), directory_(std::move(directory)) {}
+
+  // These two return false if the file fails, and failure() then says why.
+  bool push(const Bytes& checkpoint);
+  bool pop(Bytes& checkpoint);
+
+  [[nodiscard]] std::size_t size() const { return in_memory_.size() + in_the_file_; }
+  [[nodiscard]] std::size_t bytes_in_memory() const { return in_memory_.size() * footprint(); }
+  [[nodiscard]] std::int64_t bytes_spilled() const { return spilled_; }
+  [[nodiscard]] const std::string& failure() const { return failure_; }
+
+ private:
+  struct Closer {
+    void operator()(std::FILE* file) const { std::fclose(file); }
+  };
+
+  [[nodiscard]] std::size_t footprint() const { return length_ + 4 * sizeof(Bytes); }
+  bool open();
+  bool seek(std::size_t index);
+  bool fail(const char* action);
+
+  std::size_t budget_;
+  std::string directory_;
+  std::size_t length_ = 0;
+  std::vector<Bytes> in_memory_;  // The oldest.
+  std::unique_ptr<std::FILE, Closer> file_;
+  std::size_t in_the_file_ = 0;
+  std::int64_t spilled_ = 0;
+  std::string failure_;
+};
+
+}  // namespace smoothdae::adjoint

@@ -1,0 +1,193 @@
+#include "adjoint/sampled_jacobian.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <utility>
+
+#include "linear/vectors.hpp"
+
+namespace smoothdae::adjoint {
+
+SampledJacobian::SampledJacobian(Callback<Vector> values, Derivative derivative, std::size_t count)
+    : values_(std::move(values)),
+      derivative_(std::move(derivative)),
+      slack_(count, derivative_ ? 1e-12 : 1e-8),
+      base_(count),
+      response_(count) {}
+
+Status SampledJacobian::sample(const Point& point) {
+  point_ = point;
+  if (pattern_.columns() == 0) {
+    pattern_ = linear::Pattern(point.scales.size(), {});
+    move_.resize(2 * point.at.y.size());
+    colouring_.make_room(std::max(point.scales.size(), base_.size()));
+    differences_.make_room(point.at.y.size(), base_.size(), point.p.size());
+  }
+  std::vector<std::size_t> misfits;
+  Status status = derivative_ ? Status::ok : linear::status_of(evaluate(point.at, base_));
+  for (bool has_grown = true; has_grown && status == Status::ok;) {
+    has_grown = false;
+    status = fill();
+    status = status == Status::ok ? find_misfits(misfits) : status;
+    status = status == Status::ok && !misfits.empty() ? enlarge(misfits, has_grown) : status;
+  }
+  return status;
+}
+
+void SampledJacobian::pull_back(std::span<const double> v, const Partials& sums) const {
+  const std::size_t n = point_.at.y.size();
+  for (const auto& [first, part] :
+       {std::pair(std::size_t{0}, sums.y), std::pair(n, sums.yp), std::pair(2 * n, sums.p)}) {
+    const std::span<const int> starts = pattern_.starts().subspan(first);
+    const std::span<const int> rows = pattern_.rows();
+    for (std::size_t j = 0; j < part.size(); ++j) {
+      double sum = 0;
+      for (auto k = static_cast<std::size_t>(starts[j]); std::cmp_less(k, starts[j + 1]); ++k) {
+        sum += entries_[k] * v[static_cast<std::size_t>(rows[k])];
+      }
+      part[j] += sum;
+    }
+  }
+}
+
+Evaluation SampledJacobian::evaluate(const linear::Iterate& at, std::span<double> values) {
+  return values_(at.t, at.y, at.yp, point_.p, values);
+}
+
+// The effects of different columns must not cancel.
+double SampledJacobian::rate(std::size_t column) const {
+  return linear::irregular_factor(column) * point_.scales[column];
+}
+
+void SampledJacobian::aim(const linear::Columns& columns) {
+  std::ranges::fill(move_, 0.0);
+  moved_parameters_.clear();
+  columns.for_each([&](std::size_t j) {
+    if (j < move_.size()) {
+      move_[j] = rate(j);
+    } else if (j < point_.scales.size() && rate(j) != 0) {
+      moved_parameters_.push_back({j - move_.size(), rate(j)});
+    }
+  });
+  std::ranges::sort(moved_parameters_, {}, &Entry::index);
+}
+
+// The derivative along the move.
+Status SampledJacobian::respond(std::span<double> response) {
+  const linear::Iterate& at = point_.at;
+  const std::span<const double> of_y = std::span(move_).first(at.y.size());
+  const std::span<const double> of_yp = std::span(move_).last(at.y.size());
+  if (!derivative_) {
+    return take_difference({0, of_y, of_yp, moved_parameters_}, response);
+  }
+  const Tangent tangent{of_y, of_yp, {moved_parameters_}, response};
+  const Status status = linear::status_of(derivative_(at.t, at.y, at.yp, point_.p, {&tangent, 1}));
+  return status == Status::ok && !linear::all_finite(response) ? Status::non_finite : status;
+}
+
+// It balances truncation against round-off.
+double SampledJacobian::increment() const {
+  return point_.takes_fourth_order ? 2e-4 : 6e-6;
+}
+
+// Richardson's extrapolation from d and 2 d raises the order.
+Status SampledJacobian::take_difference(const sensitivity::Move& move, std::span<double> response) {
+  sensitivity::Differences differences(*this, point_.at, point_.p, differences_, base_);
+  const auto take = [&](double d, std::span<double> result) {
+    return differences.within_the_domain(move, sensitivity::Stencil::central, d, result);
+  };
+  Status status = take(increment(), response);
+  if (status == Status::ok && point_.takes_fourth_order) {
+    coarser_.resize(response.size());
+    status = take(2 * increment(), coarser_);
+    linear::add_multiple(coarser_, -1, response);
+    linear::add_multiple(response, -1.0 / 3, coarser_);
+  }
+  return status;
+}
+
+Status SampledJacobian::probe(const linear::Columns& columns) {
+  aim(columns);
+  return respond(response_);
+}
+
+bool SampledJacobian::responds(std::size_t row) const {
+  return response_[row] != 0;
+}
+
+Status SampledJacobian::fill() {
+  std::vector<int> columns;
+  for (std::size_t colour = 0; colour < colouring_.colours(); ++colour) {
+    columns.clear();
+    std::ranges::copy_if(colouring_.columns_of(colour), std::back_inserter(columns), [&](int j) {
+      return !pattern_.column(static_cast<std::size_t>(j)).empty();
+    });
+    if (const Status status = probe(std::span<const int>(columns)); status != Status::ok) {
+      return status;
+    }
+    linear::Columns(columns).for_each([&](std::size_t j) {
+      auto place = static_cast<std::size_t>(pattern_.starts()[j]);
+      for (const int row : pattern_.column(j)) {
+        entries_[place++] = response_[static_cast<std::size_t>(row)] / rate(j);
+      }
+    });
+  }
+  return Status::ok;
+}
+
+// The columns move by other shares than for the matrix, or a missing entry would hide in another's.
+Status SampledJacobian::find_misfits(std::vector<std::size_t>& rows) {
+  const std::size_t columns = pattern_.columns();
+  const auto share = [=](std::size_t j) { return linear::irregular_factor(columns + j); };
+  aim({0, columns});
+  for (std::size_t j = 0; j < move_.size(); ++j) {
+    move_[j] *= share(j);
+  }
+  for (Entry& entry : moved_parameters_) {
+    entry.value *= share(move_.size() + entry.index);
+  }
+  const Status status = respond(response_);
+  std::vector<double> terms(base_.size());
+  for (std::size_t j = 0, place = 0; j < columns; ++j) {
+    for (const int row : pattern_.column(j)) {
+      const double term = entries_[place++] * rate(j) * share(j);
+      response_[static_cast<std::size_t>(row)] -= term;
+      terms[static_cast<std::size_t>(row)] += std::abs(term);
+    }
+  }
+  rows.clear();
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const double round_off =
+        terms[i] > 0 ? 10 * linear::round_off * std::abs(base_[i]) / increment() : 0;
+    if (std::abs(response_[i]) > slack_[i] * terms[i] + round_off) {
+      rows.push_back(i);
+    }
+  }
+  return status;
+}
+
+// A row that lacks no entry is rough or strongly curved, and gets more slack.
+Status SampledJacobian::enlarge(std::span<const std::size_t> rows, bool& has_grown) {
+  linear::Pattern found;
+  const Status status =
+      linear::detect_entries(*this, std::max(pattern_.columns(), base_.size()), rows, found);
+  if (status != Status::ok) {
+    return status;
+  }
+  std::vector<Position> positions = pattern_.positions();
+  std::ranges::copy(found.positions(), std::back_inserter(positions));
+  linear::Pattern united(pattern_.columns(), positions);
+  has_grown = united.entries() > pattern_.entries();
+  if (has_grown) {
+    entries_.resize(united.entries());
+    pattern_ = std::move(united);
+    colouring_.colour(pattern_);
+  }
+  for (const std::size_t row : rows) {
+    slack_[row] = has_grown ? slack_[row] : std::min(10 * slack_[row], 1e-3);
+  }
+  return Status::ok;
+}
+
+}  // namespace smoothdae::adjoint

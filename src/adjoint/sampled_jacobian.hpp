@@ -1,0 +1,70 @@
+// Products v^T J for a function of (t, y, y', p) that gives only its values or its tangents.
+//
+// J = [df/dy df/dy' df/dp] is kept as a sparse matrix, and takes one sample for each colour of its
+// pattern. The pattern starts empty. One more sample checks each matrix, and the entries of the
+// rows that it misses are then sought.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "adjoint/model.hpp"
+#include "linear/colouring.hpp"
+#include "linear/detection.hpp"
+#include "linear/pattern.hpp"
+#include "sensitivity/differences.hpp"
+#include "smoothdae/sensitivity.hpp"
+
+namespace smoothdae::adjoint {
+
+/// The arguments of the user's functions. Differences move them in place, and put them back.
+struct Point {
+  linear::Iterate at{};
+  std::span<double> p{};
+  /// For each entry of y, y' and p in turn, a change that is large for it. One with 0 is not moved.
+  std::span<const double> scales{};
+  /// Differences of order 2 are good to about 1e-10, and those of order 4 to 1e-12.
+  bool takes_fourth_order = false;
+};
+
+class SampledJacobian final : linear::Prober, sensitivity::Function {
+ public:
+  /// Without a derivative it takes central differences. The function has `count` values.
+  SampledJacobian(Callback<Vector> values, Derivative derivative, std::size_t count);
+
+  Status sample(const Point& point);
+  /// Adds v^T J, for the last point sampled.
+  void pull_back(std::span<const double> v, const Partials& sums) const;
+
+ private:
+  Evaluation evaluate(const linear::Iterate& at, std::span<double> values) override;
+  void prepare_probes(linear::Increments /*increments*/) override {}
+  Status probe(const linear::Columns& columns) override;
+  [[nodiscard]] bool responds(std::size_t row) const override;
+
+  void aim(const linear::Columns& columns);
+  Status respond(std::span<double> response);
+  Status take_difference(const sensitivity::Move& move, std::span<double> response);
+  [[nodiscard]] double increment() const;
+  Status fill();
+  Status find_misfits(std::vector<std::size_t>& rows);
+  Status enlarge(std::span<const std::size_t> rows, bool& has_grown);
+  [[nodiscard]] double rate(std::size_t column) const;
+
+  Callback<Vector> values_;
+  Derivative derivative_;
+  Point point_;
+  linear::Pattern pattern_;
+  linear::Colouring colouring_;
+  std::vector<double> entries_;
+  std::vector<double> slack_;  // For each row: the share of its terms that a misfit may have.
+  std::vector<double> move_;   // Of y and y'.
+  std::vector<Entry> moved_parameters_;
+  std::vector<double> base_;
+  std::vector<double> response_;
+  std::vector<double> coarser_;
+  sensitivity::DifferenceScratch differences_;
+};
+
+}  // namespace smoothdae::adjoint

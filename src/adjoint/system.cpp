@@ -1,0 +1,199 @@
+#include "adjoint/system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linear/vectors.hpp"
+
+namespace smoothdae::adjoint {
+namespace {
+
+using linear::Part;
+
+Evaluation evaluation_of(Status status) {
+  if (status == Status::ok) {
+    return Evaluation::ok;
+  }
+  return status == Status::stopped ? Evaluation::stop : Evaluation::refuse;
+}
+
+std::size_t length_of_a_gradient(const Layout& layout) {
+  return 2 * layout.size + layout.parameters;
+}
+
+}  // namespace
+
+SystemScratch::SystemScratch(const Layout& layout)
+    : product(length_of_a_gradient(layout)),
+      integrands(layout.objectives * product.size()),
+      other(layout.size) {}
+
+Partials System::partials_in(std::span<double> room) const {
+  const std::size_t n = layout_.size;
+  return {room.first(n), room.subspan(n, n), room.subspan(2 * n, layout_.parameters)};
+}
+
+Partials System::integrand(std::size_t k) const {
+  return partials_in(std::span(scratch_.integrands).subspan(k * length_of_a_gradient(layout_)));
+}
+
+Status System::move_to(double s) {
+  if (time_ == s) {
+    return Status::ok;
+  }
+  time_.reset();
+  knows_integrands_ = false;
+  const Status status = model_.move_to(-s);
+  time_ = status == Status::ok ? std::optional(s) : std::nullopt;
+  return status;
+}
+
+Status System::find_integrands() {
+  if (knows_integrands_) {
+    return Status::ok;
+  }
+  std::ranges::fill(scratch_.integrands, 0.0);
+  Status status = Status::ok;
+  for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
+    if (mode_.has_integrands && model_.has_integrand(k)) {
+      status = model_.differentiate_integrand(k, integrand(k));
+    }
+  }
+  knows_integrands_ = status == Status::ok;
+  return status;
+}
+
+Status System::pull_back(std::span<const double> v, Partials wanted) {
+  for (const std::span<double> part : {wanted.y, wanted.yp, wanted.p}) {
+    std::ranges::fill(part, 0.0);
+  }
+  return linear::largest_magnitude(v) == 0 ? Status::ok : model_.pull_back(v, wanted);
+}
+
+// (A + cj M)^T v
+Status System::apply(double cj, std::span<const double> v, std::span<double> result) {
+  const std::span<double> by_yp = partials_in(scratch_.product).yp;
+  const Status status = pull_back(v, {result, by_yp});
+  for (std::size_t j = 0; j < mode_.unknowns.size(); ++j) {
+    (mode_.unknowns[j] == Unknown::value ? by_yp : result)[j] = 0;
+  }
+  linear::add_multiple(result, cj, by_yp);
+  return status;
+}
+
+// A^T v + M^T vp
+Status System::apply_apart(std::span<const double> v, std::span<const double> vp,
+                           std::span<double> result) {
+  Status status = pull_back(v, {.y = result});
+  status = status == Status::ok ? pull_back(vp, {.yp = scratch_.other}) : status;
+  linear::add_multiple(result, 1, scratch_.other);
+  return status;
+}
+
+Status System::residual(std::size_t k, const linear::Iterate& at, std::span<double> r) {
+  Status status = move_to(at.t);
+  status = status == Status::ok ? find_integrands() : status;
+  if (status != Status::ok) {
+    return status;
+  }
+  const std::span<const double> lambda = layout_.lambda(whole_.y, k);
+  const std::span<const double> mu = layout_.mu(whole_.y, k);
+  const Partials g = integrand(k);
+  if (!mode_.unknowns.empty()) {
+    status = apply(at.cj, lambda, r);
+    for (std::size_t j = 0; j < r.size(); ++j) {
+      r[j] -= mode_.unknowns[j] == Unknown::value ? mu[j] : 0;
+    }
+    return status;
+  }
+  if (model_.subtracts_the_rate_of_the_mass() && !mode_.is_an_euler_step) {
+    status = apply_apart(lambda, layout_.lambda(whole_.yp, k), r);
+    linear::add_multiple(r, -1, g.y);
+    return status;
+  }
+  const std::span<double> by_yp = partials_in(scratch_.product).yp;
+  const std::span<const double> slope = layout_.mu(whole_.yp, k);
+  status = pull_back(lambda, {r, by_yp});
+  for (std::size_t j = 0; j < r.size(); ++j) {
+    r[j] += slope[j] + at.cj * (by_yp[j] - g.yp[j] - mu[j]) - g.y[j];
+  }
+  return status;
+}
+
+Status System::quadratures(std::size_t k, const linear::Iterate& at, std::span<double> r) {
+  const std::span<double> of_mu = r.first(layout_.size);
+  const std::span<double> of_q = r.last(layout_.parameters);
+  Status status = move_to(at.t);
+  status = status == Status::ok ? find_integrands() : status;
+  status = status == Status::ok ? pull_back(layout_.lambda(whole_.y, k), {.yp = of_mu, .p = of_q})
+                                : status;
+  const Partials g = integrand(k);
+  const std::span<const double> mu = layout_.mu(whole_.y, k);
+  for (std::size_t j = 0; j < mu.size(); ++j) {
+    of_mu[j] = at.cj * (mu[j] - (of_mu[j] - g.yp[j]));
+  }
+  linear::add_multiple(of_q, -1, g.p);
+  linear::add_multiple(of_q, 1, layout_.q(whole_.yp, k));
+  return status;
+}
+
+Evaluation System::residual(const linear::Iterate& at, std::span<double> r) {
+  return evaluation_of(residual(0, at, r));
+}
+
+Evaluation System::evaluate(Part part, const linear::Iterate& at, std::span<double> values) {
+  return evaluation_of(part == Part::state ? residual(0, at, values) : quadratures(0, at, values));
+}
+
+Evaluation System::differentiate(Part part, const linear::Iterate& whole, std::span<double> r) {
+  Status status = Status::ok;
+  for (std::size_t k = 1; k < layout_.objectives && status == Status::ok; ++k) {
+    const std::span<double> rows = layout_.blocks().part(r, part, k);
+    status = part == Part::state ? residual(k, whole, rows) : quadratures(k, whole, rows);
+  }
+  return evaluation_of(status);
+}
+
+bool System::has_jacobian() const {
+  return model_.has_jacobian() && mode_.unknowns.empty();
+}
+
+Evaluation System::jacobian(const linear::Iterate& at, MatrixView a) {
+  const Status status = move_to(at.t);
+  return evaluation_of(status == Status::ok ? model_.jacobian(at.cj, a) : status);
+}
+
+// Most tangents move lambda as a correction does, and then one product serves for both terms.
+Evaluation System::derivative(const linear::Iterate& at, Tangents tangents) {
+  Status status = move_to(at.t);
+  const auto is_in_step = [cj = at.cj](double y, double yp) { return yp == cj * y; };
+  for (std::size_t k = 0; k < tangents.size() && status == Status::ok; ++k) {
+    const Tangent& d = tangents[k];
+    status = std::ranges::equal(d.y, d.yp, is_in_step) ? apply(at.cj, d.y, d.result)
+                                                       : apply_apart(d.y, d.yp, d.result);
+  }
+  return evaluation_of(status);
+}
+
+void System::weigh(std::span<const double> y, std::span<double> weights) {
+  model_.weigh(y, std::abs(step_), weights);
+}
+
+Status System::set_up(const linear::Linearisation& point) {
+  const Status status = move_to(point.at.t);
+  return status == Status::ok ? model_.set_up(point) : status;
+}
+
+Status System::precondition(const linear::Linearisation& point, double tolerance,
+                            std::span<double> b) {
+  const Status status = move_to(point.at.t);
+  return status == Status::ok ? model_.precondition(point, tolerance, b) : status;
+}
+
+Status System::multiply(const linear::Linearisation& point, std::span<const double> v,
+                        std::span<double> av) {
+  const Status status = move_to(point.at.t);
+  return status == Status::ok ? apply(point.at.cj, v, av) : status;
+}
+
+}  // namespace smoothdae::adjoint

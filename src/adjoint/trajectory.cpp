@@ -1,0 +1,159 @@
+#include "adjoint/trajectory.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linear/vectors.hpp"
+
+namespace smoothdae::adjoint {
+
+// The slope of a sliver of a step would be round-off, so the step before serves for it.
+std::size_t Stretch::node_after(double t) const {
+  const auto is_before = [&](const Node& node) {
+    return direction_ * (node.t - t) < 0 || direction_ * (node.t - begin_) <= 0;
+  };
+  const auto found = std::partition_point(nodes_.begin(), nodes_.end() - 1, is_before);
+  const auto last = static_cast<std::size_t>(found - nodes_.begin());
+  const auto step = [&](std::size_t i) { return std::abs(nodes_[i].t - nodes_[i - 1].t); };
+  const bool is_a_sliver =
+      last > 1 && last + 1 == nodes_.size() && step(last) < 1e-6 * step(last - 1);
+  return is_a_sliver ? last - 1 : last;
+}
+
+void Stretch::interpolate(double t, std::span<double> y, std::span<double> yp) const {
+  evaluate(node_after(t), t, y, yp);
+}
+
+// The polynomial of a step of order 1 is a line, so the slope before it has to help.
+void Stretch::find_acceleration(double t, std::span<double> ypp) const {
+  const std::size_t last = node_after(t);
+  const bool is_a_line = nodes_[last].order <= 1;
+  const double step = last == 0 ? 1 : nodes_[last].t - nodes_[last - 1].t;
+  const double d = is_a_line ? step / 2 : 1e-3 * step;
+  std::vector<double> y(ypp.size());
+  std::vector<double> before(ypp.size());
+  evaluate(last, t + d, y, ypp);
+  evaluate(is_a_line && last > 0 ? last - 1 : last, t - d, y, before);
+  linear::add_multiple(ypp, -1, before);
+  linear::scale(ypp, 0.5 / d);
+}
+
+// Lagrange's form, on the differences from the last value.
+void Stretch::evaluate(std::size_t last, double t, std::span<double> y,
+                       std::span<double> yp) const {
+  const std::size_t first = last - std::min(nodes_[last].order, last);
+  const std::span<const double> base = nodes_[last].y;
+  linear::copy(base, y);
+  std::ranges::fill(yp, 0.0);
+  if (last == 0) {
+    std::ranges::copy(initial_slope_, yp.begin());
+  }
+  for (std::size_t i = first; i < last; ++i) {
+    double value = 1;
+    double slope = 0;
+    for (std::size_t j = first; j <= last; ++j) {
+      if (j != i) {
+        const double gap = nodes_[i].t - nodes_[j].t;
+        slope = (slope * (t - nodes_[j].t) + value) / gap;
+        value *= (t - nodes_[j].t) / gap;
+      }
+    }
+    const std::span<const double> other = nodes_[i].y;
+    for (std::size_t k = 0; k < y.size(); ++k) {
+      y[k] += value * (other[k] - base[k]);
+      yp[k] += slope * (other[k] - base[k]);
+    }
+  }
+}
+
+double Stretch::inside(double t) const {
+  if (t == end_) {
+    return std::nextafter(t, begin_);
+  }
+  return t == begin_ && has_its_start() ? std::nextafter(t, end_) : t;
+}
+
+double Stretch::step_at(double t) const {
+  const std::size_t last = node_after(t);
+  const auto step = [&](std::size_t i) {
+    return i == 0 ? 0 : std::abs(nodes_[i].t - nodes_[i - 1].t);
+  };
+  return std::max(step(last), step(last - std::min<std::size_t>(last, 1)));
+}
+
+double Stretch::reach_before(double t, std::size_t steps) const {
+  const std::size_t last = node_after(t);
+  return last > steps ? std::abs(t - nodes_[last - steps].t) : HUGE_VAL;
+}
+
+void Trajectory::begin(const bdf::History& history) {
+  const bdf::Grid& grid = history.grid();
+  std::vector<double> y(history.difference(0).size());
+  std::vector<double> yp(y.size());
+  history.interpolate(grid.t, y, yp);
+  if (grid.order == 0) {
+    begin(grid.t, y, yp, grid.direction());
+    return;
+  }
+  Stretch& stretch = stretches_.emplace_back();
+  stretch.begin_ = grid.t;
+  stretch.direction_ = grid.direction();
+  const auto order = static_cast<std::size_t>(grid.order);
+  for (std::size_t back = order; back > 0; --back) {
+    const double t = grid.t - grid.psi[back - 1];
+    history.interpolate(t, y, yp);
+    add_node(t, order - back, y);
+  }
+  add_node(grid.t, order, history.difference(0));
+}
+
+void Trajectory::begin(double t, std::span<const double> y, std::span<const double> yp,
+                       double direction) {
+  Stretch& stretch = stretches_.emplace_back();
+  stretch.begin_ = t;
+  stretch.direction_ = direction;
+  const std::span<const double> slope = yp.first(largest_.size());
+  stretch.initial_slope_.assign(slope.begin(), slope.end());
+  vectors_ += 2;  // The second stands for the stretch's own fields.
+  add_node(t, 0, y);
+}
+
+// A step that is shorter than the spacing of doubles does not end at the time that the grid shows.
+void Trajectory::add_step(const bdf::History& history) {
+  const bdf::Grid& grid = history.grid();
+  add_node(grid.t, grid.remainder == 0 ? static_cast<std::size_t>(grid.order) : 1,
+           history.difference(0));
+}
+
+void Trajectory::add_node(double t, std::size_t order, std::span<const double> y) {
+  Stretch& stretch = stretches_.back();
+  if (stretch.nodes_.empty() || stretch.nodes_.back().t != t) {
+    stretch.nodes_.push_back({t, order});
+    ++vectors_;
+  }
+  const std::span<const double> values = y.first(largest_.size());
+  stretch.nodes_.back().y.assign(values.begin(), values.end());
+  stretch.end_ = t;
+  for (std::size_t j = 0; j < values.size(); ++j) {
+    largest_[j] = std::max(largest_[j], std::abs(values[j]));
+  }
+}
+
+void Trajectory::end_at(double t, Ending ending) {
+  stretches_.back().end_ = t;
+  stretches_.back().ending_ = std::move(ending);
+}
+
+void Trajectory::clear() {
+  stretches_ = std::vector<Stretch>();
+  vectors_ = 0;
+}
+
+// A vector of nodes that is growing holds each three times over.
+std::size_t Trajectory::bytes_per_step() const {
+  constexpr std::size_t of_the_allocator = 16;
+  return sizeof(double) * largest_.size() + 3 * sizeof(Stretch::Node) + of_the_allocator;
+}
+
+}  // namespace smoothdae::adjoint

@@ -1,0 +1,98 @@
+// The forward solution over a part of the run, kept for the way back.
+//
+// The polynomial of a step of order k passes through the last k + 1 values. So one vector for each
+// step is enough to have the solution anywhere, as accurately as the run itself had it.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "bdf/history.hpp"
+
+namespace smoothdae::adjoint {
+
+/// An event at which a stretch ends.
+struct Ending {
+  std::size_t function = 0;  ///< The one whose crossing sets the time.
+  std::vector<int> crossed{};
+};
+
+/// Steps between which nothing jumps.
+class Stretch {
+ public:
+  /// The times that it covers, in the order of the run.
+  [[nodiscard]] double begin() const { return begin_; }
+  [[nodiscard]] double end() const { return end_; }
+  /// 1 or -1.
+  [[nodiscard]] double direction() const { return direction_; }
+
+  /// Whether the integrator started at begin(). Otherwise the segment before has the rest.
+  [[nodiscard]] bool has_its_start() const { return !initial_slope_.empty(); }
+  [[nodiscard]] std::span<const double> initial_values() const { return nodes_.front().y; }
+  [[nodiscard]] std::span<const double> initial_slope() const { return initial_slope_; }
+  [[nodiscard]] const std::optional<Ending>& ending() const { return ending_; }
+
+  /// Slightly beyond the ends it extrapolates.
+  void interpolate(double t, std::span<double> y, std::span<double> yp) const;
+  /// y'', on the same polynomial.
+  void find_acceleration(double t, std::span<double> ypp) const;
+  /// The nearest time that shows a model which switches at an end from this side.
+  [[nodiscard]] double inside(double t) const;
+  /// The length of the step that holds t, or of the one before if that is longer. 0 without steps.
+  [[nodiscard]] double step_at(double t) const;
+  /// How far that many steps reach back from t, or infinity if there are not so many.
+  [[nodiscard]] double reach_before(double t, std::size_t steps) const;
+
+ private:
+  friend class Trajectory;
+
+  struct Node {
+    double t = 0;
+    std::size_t order = 0;  // Of the step that ends here.
+    std::vector<double> y{};
+  };
+
+  [[nodiscard]] std::size_t node_after(double t) const;
+  void evaluate(std::size_t last, double t, std::span<double> y, std::span<double> yp) const;
+
+  std::vector<Node> nodes_;
+  std::vector<double> initial_slope_;
+  std::optional<Ending> ending_;
+  double begin_ = 0;
+  double end_ = 0;
+  double direction_ = 1;
+};
+
+class Trajectory {
+ public:
+  /// It keeps the first `size` entries of the histories that it is shown.
+  explicit Trajectory(std::size_t size) : largest_(size) {}
+
+  /// Begins a stretch where the integrator has just started, or goes on with one where it stands.
+  void begin(const bdf::History& history);
+  /// For a run that takes no step at all.
+  void begin(double t, std::span<const double> y, std::span<const double> yp, double direction);
+  /// Takes in the step that the history has just made.
+  void add_step(const bdf::History& history);
+  /// Ends the last stretch at an event within its last step.
+  void end_at(double t, Ending ending);
+  void clear();
+
+  [[nodiscard]] std::span<const Stretch> stretches() const { return stretches_; }
+  /// The memory that it takes, and what one more step would add.
+  [[nodiscard]] std::size_t bytes() const { return vectors_ * bytes_per_step(); }
+  [[nodiscard]] std::size_t bytes_per_step() const;
+  /// For each component, the largest magnitude that it has been shown, also before clear().
+  [[nodiscard]] std::span<const double> largest() const { return largest_; }
+
+ private:
+  void add_node(double t, std::size_t order, std::span<const double> y);
+
+  std::vector<Stretch> stretches_;
+  std::vector<double> largest_;
+  std::size_t vectors_ = 0;
+};
+
+}  // namespace smoothdae::adjoint
