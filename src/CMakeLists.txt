@@ -98,6 +98,7 @@ smoothdae_add_objects(smoothdae_api
   api/c_diagnosis.cpp
   api/c_ensemble.cpp
   api/c_extension.cpp
+  api/c_gradient.cpp
   api/c_handle.cpp
   api/c_options.cpp
   api/c_problem.cpp
@@ -114,6 +115,7 @@ smoothdae_add_objects(smoothdae_api
   api/gradient/forward_point.cpp
   api/gradient/forward_sweep.cpp
   api/gradient/gradient.cpp
+  api/gradient/objectives.cpp
   api/gradient/products.cpp
   api/gradient/residual_products.cpp
   api/gradient/tolerances.cpp

@@ -46,7 +46,8 @@ target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 # The interfaces are tested through the shared libraries, and so through what those export.
 add_suite(api
   SOURCES api/autodiff_test.cpp api/c_api_test.cpp api/c_arguments_test.cpp
-          api/c_sensitivity_test.cpp api/derivative_test.cpp api/dual_test.cpp api/ensemble_test.cpp api/events_test.cpp
+          api/c_sensitivity_test.cpp api/derivative_test.cpp api/dual_test.cpp api/ensemble_test.cpp
+          api/error_paths_test.cpp api/events_test.cpp
           api/explicit_form_test.cpp api/failures_test.cpp api/index_test.cpp
           api/initialization_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp
           api/solver_test.cpp api/work_test.cpp
@@ -65,7 +66,12 @@ target_include_directories(api_tests PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 add_suite(sensitivity
   SOURCES sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
   LIBRARIES smoothdae::smoothdae)
+add_suite(adjoint
+  SOURCES adjoint/against_forward_test.cpp adjoint/c_gradient_test.cpp adjoint/checkpoints_test.cpp
+          adjoint/closed_forms_test.cpp adjoint/failures_test.cpp
+  LIBRARIES smoothdae::smoothdae)
 if(SMOOTHDAE_HAS_KLU)
+  target_compile_definitions(adjoint_tests PRIVATE SMOOTHDAE_HAS_KLU)
   target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
   target_sources(api_tests PRIVATE api/sparse_test.cpp)
   target_compile_definitions(api_tests PRIVATE SMOOTHDAE_HAS_KLU)
@@ -113,7 +119,7 @@ if(rapidcheck_FOUND)
   use_googletest(legacy_properties)
   target_link_libraries(legacy_properties PRIVATE smoothdae::smoothdae)
   add_suite(properties
-    SOURCES properties/solutions_test.cpp
+    SOURCES properties/gradients_test.cpp properties/solutions_test.cpp
     LIBRARIES legacy_properties ${every_interface} rapidcheck
     ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
   add_suite(properties31

@@ -19,15 +19,6 @@ struct Observation {
   Functions term{};
 };
 
-/// The sum of an integral over the run, a term at its end, and terms at times on the way. Any of
-/// them may be left out. Each term is the sum of the values of its functions.
-struct Objective {
-  Functions integrand{};
-  Functions at_the_end{};
-  /// In any order. At the time of a jump they see the state before it.
-  std::vector<Observation> observations{};
-};
-
 /// What y[index] was found to be at time t.
 struct Measurement {
   double t = 0;
@@ -36,8 +27,16 @@ struct Measurement {
   double weight = 1;
 };
 
-/// The sum of weight (y[index](t) - value)^2.
-[[nodiscard]] SMOOTHDAE_EXPORT Objective least_squares(std::vector<Measurement> measurements);
+/// The sum of an integral over the run, a term at its end, and terms at times on the way. Any of
+/// them may be left out. Each term is the sum of the values of its functions.
+struct Objective {
+  Functions integrand{};
+  Functions at_the_end{};
+  /// In any order. At the time of a jump they see the state before it.
+  std::vector<Observation> observations{};
+  /// Likewise. Each adds weight (y[index](t) - value)^2.
+  std::vector<Measurement> measurements{};
+};
 
 /// An objective's value and its derivatives, each with all else that the Problem gives held fixed.
 /// An algebraic variable follows the others, so its entry in y0 is zero.

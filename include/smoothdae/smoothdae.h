@@ -433,6 +433,91 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_ensemble_all(smoothdae_solver*
                                                                const smoothdae_state* states,
                                                                smoothdae_outcome* outcomes);
 
+/* ---- Gradients, by the adjoint method. gradient.hpp explains the details. ---- */
+
+/* With a weight w for each value of a function f, these add w^T df/dy to wy, w^T df/dy' to wyp and
+ * w^T df/dp to wp, which are zero on entry. */
+typedef int smoothdae_pullback_fn(double t, const double* y, const double* yp, const double* p,
+                                  const double* w, double* wy, double* wyp, double* wp, void* data);
+typedef int smoothdae_explicit_pullback_fn(double t, const double* y, const double* p,
+                                           const double* w, double* wy, double* wp, void* data);
+
+/* Of the residual, or of an explicit form's f. With NULL, the default, the products come from the
+ * derivative, or else from the Jacobian, or else from differences. Like the next function, these
+ * change the problem. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_pullback(smoothdae_solver* solver,
+                                                         smoothdae_pullback_fn* pullback);
+SMOOTHDAE_EXPORT smoothdae_status
+smoothdae_set_explicit_pullback(smoothdae_solver* solver, smoothdae_explicit_pullback_fn* pullback);
+
+/* After smoothdae_set_krylov(). It solves P^T x = b. With NULL, the default, P serves. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_transposed_preconditioner(
+    smoothdae_solver* solver, smoothdae_precondition_fn* precondition);
+
+/* The bytes for the forward solution and its checkpoints, by default 2^30, and the directory for
+ * those that do not fit. NULL means that of TMPDIR, or else the system's. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_adjoint_memory(smoothdae_solver* solver,
+                                                               size_t bytes, const char* directory);
+/* The backward run works to the forward tolerances times this. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_adjoint_tolerance_factor(smoothdae_solver* solver,
+                                                                         double factor);
+
+/* The sum of `count` values. Leave what you do not need zero. */
+typedef struct smoothdae_term {
+  size_t count;
+  smoothdae_values_fn* values;
+  smoothdae_derivative_fn* derivative;
+  smoothdae_pullback_fn* pullback;
+  void* data; /* For these three. NULL means the solver's. */
+} smoothdae_term;
+
+typedef struct smoothdae_observation {
+  double t;
+  smoothdae_term term;
+} smoothdae_observation;
+
+/* It stands for weight (y[index](t) - value)^2. */
+typedef struct smoothdae_measurement {
+  double t;
+  size_t index;
+  double value;
+  double weight;
+} smoothdae_measurement;
+
+/* The sum of all these. Leave what you do not need zero. */
+typedef struct smoothdae_objective {
+  smoothdae_term integrand;
+  smoothdae_term at_the_end;
+  size_t observation_count;
+  const smoothdae_observation* observations;
+  size_t measurement_count;
+  const smoothdae_measurement* measurements;
+} smoothdae_objective;
+
+typedef struct smoothdae_gradient_work {
+  int64_t forward_steps; /* With those that were taken twice. */
+  int64_t backward_steps;
+  int64_t checkpoints;
+  int64_t spilled; /* Bytes. */
+} smoothdae_gradient_work;
+
+/* Your arrays, each with a row for every objective. Those that are NULL are left out. */
+typedef struct smoothdae_gradients {
+  double* value;
+  double* p;
+  double* y0;
+  double* yp0;
+  double* t0;
+  smoothdae_gradient_work* work; /* One for all, which is stored after a failure too. */
+} smoothdae_gradients;
+
+/* Solves from where the solver was last started to t_end, and back. The solver is left as it is.
+ * If the problem has events but no jumps, the first ends the run, with SMOOTHDAE_EVENT. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_gradient(smoothdae_solver* solver, double t_end,
+                                                     size_t count,
+                                                     const smoothdae_objective* objectives,
+                                                     const smoothdae_gradients* gradients);
+
 /* ---- Results ---- */
 
 /* Where the last call left the solution. Any of t, y and yp may be NULL. */

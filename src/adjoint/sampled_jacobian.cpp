@@ -13,6 +13,7 @@ SampledJacobian::SampledJacobian(Callback<Vector> values, Derivative derivative,
     : values_(std::move(values)),
       derivative_(std::move(derivative)),
       slack_(count, derivative_ ? 1e-12 : 1e-8),
+      noise_(count),
       base_(count),
       response_(count) {}
 
@@ -107,13 +108,20 @@ Status SampledJacobian::take_difference(const sensitivity::Move& move, std::span
   return status;
 }
 
+// A function with an iteration of its own may respond although nothing has moved.
 Status SampledJacobian::probe(const linear::Columns& columns) {
   aim(columns);
-  return respond(response_);
+  const Status status = respond(response_);
+  if (moved_parameters_.empty() && linear::largest_magnitude(move_) == 0) {
+    for (std::size_t i = 0; i < noise_.size(); ++i) {
+      noise_[i] = std::max(noise_[i], 10 * std::abs(response_[i]));
+    }
+  }
+  return status;
 }
 
 bool SampledJacobian::responds(std::size_t row) const {
-  return response_[row] != 0;
+  return std::abs(response_[row]) > noise_[row];
 }
 
 Status SampledJacobian::fill() {
@@ -160,7 +168,7 @@ Status SampledJacobian::find_misfits(std::vector<std::size_t>& rows) {
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const double round_off =
         terms[i] > 0 ? 10 * linear::round_off * std::abs(base_[i]) / increment() : 0;
-    if (std::abs(response_[i]) > slack_[i] * terms[i] + round_off) {
+    if (std::abs(response_[i]) > slack_[i] * terms[i] + round_off + noise_[i]) {
       rows.push_back(i);
     }
   }

@@ -59,6 +59,7 @@ class SampledJacobian final : linear::Prober, sensitivity::Function {
   linear::Colouring colouring_;
   std::vector<double> entries_;
   std::vector<double> slack_;  // For each row: the share of its terms that a misfit may have.
+  std::vector<double> noise_;  // And the response that means nothing.
   std::vector<double> move_;   // Of y and y'.
   std::vector<Entry> moved_parameters_;
   std::vector<double> base_;

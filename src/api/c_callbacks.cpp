@@ -67,21 +67,6 @@ Evaluation for_each_tangent(Tangents tangents, std::span<double> dp, Call call) 
   return Evaluation::ok;
 }
 
-// Every copy of a callback has its own dp, so those of an ensemble's threads do not meet.
-Derivative wrap(smoothdae_derivative_fn* derivative, const smoothdae_solver& handle) {
-  if (derivative == nullptr) {
-    return {};
-  }
-  return
-      [derivative, data = handle.data, dp = std::vector<double>(handle.problem.parameters.size())](
-          double t, ConstVector y, ConstVector yp, ConstVector p, Tangents tangents) mutable {
-        return for_each_tangent(tangents, dp, [&](const Tangent& d) {
-          return derivative(t, y.data(), yp.data(), p.data(), d.y.data(), d.yp.data(), dp.data(),
-                            d.result.data(), data);
-        });
-      };
-}
-
 ExplicitCallback<Tangents> wrap(smoothdae_explicit_derivative_fn* derivative,
                                 const smoothdae_solver& handle) {
   if (derivative == nullptr) {
@@ -101,6 +86,40 @@ ExplicitCallback<Tangents> wrap(smoothdae_explicit_derivative_fn* derivative,
 Callback<Vector> wrap(smoothdae_values_fn* function, void* data) {
   return [=](double t, ConstVector y, ConstVector yp, ConstVector p, Vector f) {
     return evaluation_of(function(t, y.data(), yp.data(), p.data(), f.data(), data));
+  };
+}
+
+// Every copy of a callback has its own dp, so those of an ensemble's threads do not meet.
+Derivative wrap(smoothdae_derivative_fn* derivative, const smoothdae_solver& handle, void* data) {
+  if (derivative == nullptr) {
+    return {};
+  }
+  return [derivative, data, dp = std::vector<double>(handle.problem.parameters.size())](
+             double t, ConstVector y, ConstVector yp, ConstVector p, Tangents tangents) mutable {
+    return for_each_tangent(tangents, dp, [&](const Tangent& d) {
+      return derivative(t, y.data(), yp.data(), p.data(), d.y.data(), d.yp.data(), dp.data(),
+                        d.result.data(), data);
+    });
+  };
+}
+
+Pullback wrap(smoothdae_pullback_fn* pullback, void* data) {
+  if (pullback == nullptr) {
+    return {};
+  }
+  return [=](double t, ConstVector y, ConstVector yp, ConstVector p, Cotangent c) {
+    return evaluation_of(pullback(t, y.data(), yp.data(), p.data(), c.weights.data(), c.y.data(),
+                                  c.yp.data(), c.p.data(), data));
+  };
+}
+
+ExplicitCallback<Cotangent> wrap(smoothdae_explicit_pullback_fn* pullback, void* data) {
+  if (pullback == nullptr) {
+    return {};
+  }
+  return [=](double t, ConstVector y, ConstVector p, Cotangent c) {
+    return evaluation_of(
+        pullback(t, y.data(), p.data(), c.weights.data(), c.y.data(), c.p.data(), data));
   };
 }
 
@@ -151,15 +170,15 @@ Krylov wrap(smoothdae_set_up_fn* set_up, smoothdae_precondition_fn* precondition
 Problem whole_problem(const smoothdae_solver& handle) {
   const CDerivatives& derivatives = handle.derivatives;
   Problem problem = handle.problem;
-  problem.derivative = wrap(derivatives.residual, handle);
+  problem.derivative = wrap(derivatives.residual, handle, handle.data);
   if (problem.explicit_form) {
     problem.explicit_form->derivative = wrap(derivatives.explicit_form, handle);
   }
-  problem.quadratures.derivative = wrap(derivatives.quadratures, handle);
-  problem.derived.derivative = wrap(derivatives.derived, handle);
-  problem.events.derivative = wrap(derivatives.events, handle);
+  problem.quadratures.derivative = wrap(derivatives.quadratures, handle, handle.data);
+  problem.derived.derivative = wrap(derivatives.derived, handle, handle.data);
+  problem.events.derivative = wrap(derivatives.events, handle, handle.data);
   for (std::size_t i = 0; i < derivatives.jumps.size(); ++i) {
-    problem.events.jumps[i].derivative = wrap(derivatives.jumps[i], handle);
+    problem.events.jumps[i].derivative = wrap(derivatives.jumps[i], handle, handle.data);
   }
   return problem;
 }

@@ -10,7 +10,11 @@ Callback<Vector> wrap(smoothdae_values_fn* function, void* data);
 ExplicitCallback<Vector> wrap(smoothdae_explicit_fn* function, void* data);
 Jacobian wrap(smoothdae_jacobian_fn* jacobian, void* data);
 ExplicitCallback<MatrixView> wrap(smoothdae_explicit_jacobian_fn* jacobian, void* data);
-/// Any of these may be NULL.
+
+// Any of these functions may be NULL.
+Derivative wrap(smoothdae_derivative_fn* derivative, const smoothdae_solver& handle, void* data);
+Pullback wrap(smoothdae_pullback_fn* pullback, void* data);
+ExplicitCallback<Cotangent> wrap(smoothdae_explicit_pullback_fn* pullback, void* data);
 Krylov wrap(smoothdae_set_up_fn* set_up, smoothdae_precondition_fn* precondition,
             smoothdae_multiply_fn* multiply, void* data);
 

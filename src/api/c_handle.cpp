@@ -77,6 +77,13 @@ ExplicitForm& explicit_form_of(smoothdae_solver& handle) {
   return *handle.problem.explicit_form;
 }
 
+Krylov& krylov_of(smoothdae_solver& handle) {
+  if (!handle.problem.krylov) {
+    throw InvalidInput("there is no Krylov method to set: call smoothdae_set_krylov() first");
+  }
+  return *handle.problem.krylov;
+}
+
 void refuse(const std::optional<std::string>& complaint) {
   if (complaint) {
     throw InvalidInput(*complaint);

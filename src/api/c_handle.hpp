@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "smoothdae/gradient.hpp"
 #include "smoothdae/smoothdae.h"
 #include "smoothdae/solver.hpp"
 
@@ -31,6 +32,7 @@ struct smoothdae_solver {
   smoothdae::Problem problem{};
   smoothdae::api::CDerivatives derivatives{};
   smoothdae::Options options{};
+  smoothdae::AdjointOptions adjoint{};
   std::optional<smoothdae::Solver> run{};
   smoothdae::State start{};      ///< What the last start was given.
   smoothdae::State carried{};    ///< Room for a restart that carries sensitivities.
@@ -53,8 +55,9 @@ smoothdae_status c_status(Status status);
 /// Throws unless the problem as it stands has been started.
 Solver& run_of(smoothdae_solver& handle);
 
-/// Throws unless the problem has one.
+// These throw unless the problem has one.
 ExplicitForm& explicit_form_of(smoothdae_solver& handle);
+Krylov& krylov_of(smoothdae_solver& handle);
 
 /// The status for the exception being handled. Its text goes into the handle.
 smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept;

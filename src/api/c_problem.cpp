@@ -137,11 +137,7 @@ smoothdae_status smoothdae_set_krylov(smoothdae_solver* solver, smoothdae_set_up
 smoothdae_status smoothdae_set_gmres(smoothdae_solver* solver, size_t dimension,
                                      size_t orthogonalised, int restarts, double tolerance) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
-    if (!handle.problem.krylov) {
-      throw api::InvalidInput(
-          "there is no Krylov method to set: call smoothdae_set_krylov() first");
-    }
-    smoothdae::Krylov krylov = *handle.problem.krylov;
+    smoothdae::Krylov krylov = api::krylov_of(handle);
     krylov.dimension = dimension;
     krylov.orthogonalised = dimension > 0 ? std::optional(orthogonalised) : std::nullopt;
     krylov.restarts = restarts;

@@ -6,12 +6,6 @@
 namespace smoothdae::api {
 namespace {
 
-void store_row(std::span<const double> row, double* table, std::size_t index) {
-  if (table != nullptr) {
-    std::ranges::copy(row, table + index * row.size());
-  }
-}
-
 void load_row(const double* table, std::size_t index, std::span<double> row) {
   if (table != nullptr) {
     std::copy_n(table + index * row.size(), row.size(), row.begin());
@@ -21,6 +15,12 @@ void load_row(const double* table, std::size_t index, std::span<double> row) {
 }
 
 }  // namespace
+
+void store_row(std::span<const double> row, double* table, std::size_t index) {
+  if (table != nullptr) {
+    std::ranges::copy(row, table + index * row.size());
+  }
+}
 
 smoothdae_state plain_arrays(double* t, double* y, double* yp) {
   smoothdae_state arrays{};

@@ -2,11 +2,15 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 
 #include "smoothdae/result.hpp"
 #include "smoothdae/smoothdae.h"
 
 namespace smoothdae::api {
+
+/// Stores it behind `index` others like it, unless the table is NULL.
+void store_row(std::span<const double> row, double* table, std::size_t index);
 
 /// Arrays for y and y' alone.
 smoothdae_state plain_arrays(double* t, double* y, double* yp);

@@ -120,7 +120,7 @@ TEST(CArguments, ANullArrayIsRefusedUnlessTheHeaderGivesItAMeaning) {
            takes<const std::size_t*>(function) || takes<std::size_t*>(function) ||
            takes<const int*>(function) || takes<int*>(function) || takes<const char*>(function) ||
            takes<const smoothdae_state*>(function) || takes<const smoothdae_direction*>(function) ||
-           takes<smoothdae_diagnosis*>(function);
+           takes<smoothdae_diagnosis*>(function) || takes<const smoothdae_gradients*>(function);
   };
   EXPECT_EQ(accepting({.number = 0.5}, takes_an_array),
             (Names{"get_state", "interpolate", "set_indices", "set_initialization",
@@ -136,7 +136,7 @@ TEST(CArguments, NoNumberMayBeNaN) {
 
 TEST(CArguments, ANegativeCountIsRefused) {
   const auto takes_a_count = [](auto function) { return takes<std::size_t>(function); };
-  EXPECT_EQ(accepting({.count = SIZE_MAX}, takes_a_count), Names());
+  EXPECT_EQ(accepting({.count = SIZE_MAX}, takes_a_count), Names{"set_adjoint_memory"});
 }
 
 TEST(CArguments, ACountWhoseBytesOverflowIsNamed) {

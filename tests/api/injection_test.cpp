@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "allocator.hpp"
+#include "fortran_compat/caller.hpp"
 #include "smoothdae/smoothdae.h"
 #include "smoothdae/smoothdae.hpp"
 
@@ -163,6 +164,33 @@ TEST(OutOfMemory, IsAnExceptionOrARefusalInCpp) {
     });
     EXPECT_GT(count, 50U);
   }
+}
+
+TEST(OutOfMemory, NamesASparseMatrixAsWhatDoesNotFit) {
+  constexpr std::size_t size = 400;
+  Problem problem{.residual = [](double, ConstVector, ConstVector, Vector) {},
+                  .y0 = std::vector(size, 0.0),
+                  .yp0 = std::vector(size, 0.0),
+                  .sparse = Sparse{std::vector<Position>(size)}};
+  bool is_named = false;
+  with_each_allocation_failing([&](std::size_t number) {
+    failing_allocation = number;
+    try {
+      const std::string message = Solver(problem).message();
+      failing_allocation = 0;
+      is_named |= message.starts_with("there is no memory for a sparse matrix of 400 entries") ||
+                  message.find("without KLU") != std::string::npos;
+    } catch (const std::bad_alloc&) {
+    }
+  });
+  EXPECT_TRUE(is_named);
+}
+
+TEST(OutOfMemory, IsInputError106ToALegacyProgram) {
+  Caller caller = Caller::chain(37);  // A size for which no workspace is waiting.
+  failing_allocation = allocations + 1;
+  EXPECT_EQ(caller.call(1), -33);
+  EXPECT_EQ(take_messages().back().number, 106);
 }
 
 int decay(double, const double* y, const double* yp, const double* p, double* r, void*) {

@@ -128,5 +128,17 @@ TEST(Dsensd, SaysWhyItCannotServe) {
   }
 }
 
+TEST(Dsensd, GivesNoNumberForADifferenceThatOverflowsOrHasNoWeights) {
+  DecayProgram program(0);
+  program.info(24) = 2;
+  ASSERT_EQ(program.call(0.5), 3);
+  program.yp[0] = 1e308;
+  EXPECT_TRUE(std::isnan(derive(program).qsen[2]));
+
+  std::fill(program.reals.begin() + 50, program.reals.end(), 0.0);
+  EXPECT_EQ(derive(program).ires, -1);
+  EXPECT_EQ(take_messages().back().number, 108);
+}
+
 }  // namespace
 }  // namespace smoothdae::test

@@ -145,6 +145,7 @@ TEST(InputErrors, ARefusedContinuationCanBeMendedAndLosesNothing) {
       {9, [](Caller& c) { c.set_stop_time(1.9); }},
       {10, [](Caller& c) { give(c, 7, 2, -1); }},
       {104, [](Caller& c) { c.neq = 2; }},
+      {104, [](Caller& c) { c.info(12) = 1; }},
   };
   for (const Case& bad : cases) {
     Caller caller = good;

@@ -156,6 +156,38 @@ Problem pulse(bool closed) {
   return problem;
 }
 
+Functions component(std::size_t j) {
+  return {1, [=](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector f) { f[0] = y[j]; }};
+}
+
+TEST(HardInputs, AnAlgebraicObjectiveHasItsAdjointGradient) {
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = yp[0] + p[0] * y[0];
+    r[1] = y[1] - p[0] * y[0];
+  };
+  const GradientResult result =
+      gradient({residual, 0, {1, 2}, {-2, -4}, {2}}, 1, {{.at_the_end = component(1)}});
+  ASSERT_TRUE(result.ok()) << result.message;
+  EXPECT_NEAR(result.gradients[0].parameters[0], -std::exp(-2), 1e-6);
+}
+
+TEST(HardInputs, SoHasAStateThatJumpsOnTheWayBack) {
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = yp[0] + p[0] * y[0];
+  };
+  const auto at_one = [](double t, ConstVector /*y*/, ConstVector /*yp*/, Vector g) {
+    g[0] = t - 1;
+  };
+  const auto add = [](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector after) {
+    after[0] = y[0] + 0.1;
+  };
+  Problem problem{residual, 0, {1}, {-0.7}, {0.7}};
+  problem.events = {.functions = at_one, .crossings = {Crossing::rising}, .jumps = {{add}}};
+  const GradientResult result = gradient(problem, 2, {{.at_the_end = component(0)}});
+  ASSERT_TRUE(result.ok()) << result.message;
+  EXPECT_NEAR(result.gradients[0].parameters[0], -2 * std::exp(-1.4) - 0.1 * std::exp(-0.7), 1e-6);
+}
+
 TEST(Breakpoints, AShortPulseIsNotSteppedOverInEitherDirection) {
   for (const bool closed : {false, true}) {
     Problem problem = pulse(closed);

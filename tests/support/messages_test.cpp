@@ -1,6 +1,7 @@
 // The message routines, on standard output. The drivers test other units.
 #include <gmock/gmock.h>
 
+#include <cmath>
 #include <cstdio>
 #include <functional>
 #include <string>
@@ -40,6 +41,15 @@ TEST(Xerrwd, KeepsItsPlaceAmongTheLinesOfACProgram) {
     std::puts("after");
   };
   EXPECT_EQ(output_of(talk), "before\n text  \n      In above message,  I1 =         2\nafter\n");
+}
+
+TEST(Xerrwd, SpellsOutWhatIsNotFinite) {
+  const auto talk = [] {
+    const double infinite = -HUGE_VAL;
+    const double unknown = std::nan("");
+    xerrwd_("x", &one, &one, &zero, &zero, nullptr, nullptr, &two, &infinite, &unknown, 1);
+  };
+  EXPECT_THAT(output_of(talk), testing::ContainsRegex("R1 = +-Infinity +R2 = +NaN"));
 }
 
 TEST(Xerrwd, KeepsTheLinesOfEachMessageTogetherAmongThreads) {

@@ -221,6 +221,12 @@ TEST(Ilu, KeepsTheLargestInEachFactor) {
   EXPECT_LT(p.misfit({{4, 0, 2}, {0, 4, 0}, {0, 2, 5.5}}), exact);
 }
 
+TEST(Ilu, RefusesANegativeFill) {
+  Problem p({{4, 1}, {1, 4}});
+  p.slot(6) = -1;
+  EXPECT_NE(p.ilu(), std::pair(0, 0));
+}
+
 TEST(Ilu, ScalesRowsByTheChosenNorm) {
   // The multiplier is the second row's 3 over its norm: 3/4, 3/7 or 3/5.
   for (const auto& [norm, multiplier] : {std::pair(0, 0.75), {1, 3.0 / 7}, {2, 0.6}}) {

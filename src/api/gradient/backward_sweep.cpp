@@ -41,39 +41,39 @@ adjoint::BackwardSettings settings_for(const Problem& problem, const adjoint::La
 
 }  // namespace
 
-BackwardSweep::BackwardSweep(Problem problem, const std::vector<Objective>& objectives,
+BackwardSweep::BackwardSweep(Problem problem, std::vector<Objective> objectives,
                              const Options& options, const AdjointOptions& adjoint,
                              ForwardSweep& forward, adjoint::Segments& segments,
                              AdjointStatistics& counts)
     : problem_(std::move(problem)),
-      objectives_(objectives),
+      objectives_(std::move(objectives)),
       options_(options),
       forward_(forward),
       segments_(segments),
-      layout_{problem_.y0.size(), problem_.parameters.size(), objectives.size()},
+      layout_{problem_.y0.size(), problem_.parameters.size(), objectives_.size()},
       point_(problem_.parameters, segments.trajectory().largest(), options),
       residual_(problem_, options, point_, counts),
       tolerances_(layout_, options, adjoint.tolerance_factor, point_),
-      model_(problem_, objectives, options, point_, residual_, tolerances_,
+      model_(problem_, objectives_, options, point_, residual_, tolerances_,
              std::abs(forward.solver().state().t - problem_.t0)),
       backward_(settings_for(problem_, layout_, options, forward.solver())),
       events_(
           {problem_.events.crossings.size(), problem_.events.functions, problem_.events.derivative},
           point_),
       values_(forward.solver().state().quadratures),
-      pending_(objectives.size() * (2 * layout_.size + layout_.parameters)),
-      shifts_(objectives.size()) {
-  values_.resize(objectives.size());
+      pending_(objectives_.size() * (2 * layout_.size + layout_.parameters)),
+      shifts_(objectives_.size()) {
+  values_.resize(objectives_.size());
   for (const Jump& jump : problem_.events.jumps) {
     jumps_.emplace_back(Functions{layout_.size, jump.values, jump.derivative}, point_);
   }
   const Stretch& last = segments.trajectory().stretches().back();
   const double direction = last.direction();
   const bool ends_early = forward.solver().status() == Status::event;
-  for (std::size_t k = 0; k < objectives.size(); ++k) {
+  for (std::size_t k = 0; k < objectives_.size(); ++k) {
     tolerances_.note(k, values_[k]);
-    for (std::size_t i = 0; i < objectives[k].observations.size(); ++i) {
-      const Observation& observation = objectives[k].observations[i];
+    for (std::size_t i = 0; i < objectives_[k].observations.size(); ++i) {
+      const Observation& observation = objectives_[k].observations[i];
       if (!ends_early || direction * (observation.t - last.end()) <= 0) {
         sightings_.push_back({k, i, &observation});
       }

@@ -16,7 +16,7 @@ namespace smoothdae::api {
 class BackwardSweep {
  public:
   /// The forward sweep has been recorded in the segments.
-  BackwardSweep(Problem problem, const std::vector<Objective>& objectives, const Options& options,
+  BackwardSweep(Problem problem, std::vector<Objective> objectives, const Options& options,
                 const AdjointOptions& adjoint, ForwardSweep& forward, adjoint::Segments& segments,
                 AdjointStatistics& counts);
   BackwardSweep(const BackwardSweep&) = delete;
@@ -57,7 +57,7 @@ class BackwardSweep {
   [[nodiscard]] adjoint::Partials adjoint_of(std::size_t objective);
 
   Problem problem_;
-  const std::vector<Objective>& objectives_;
+  std::vector<Objective> objectives_;
   const Options& options_;
   ForwardSweep& forward_;
   adjoint::Segments& segments_;
