@@ -111,6 +111,7 @@ smoothdae_add_objects(smoothdae_api
   api/extension.cpp
   api/extension_checks.cpp
   api/gradient/adjoint_model.cpp
+  api/gradient/backward_events.cpp
   api/gradient/backward_sweep.cpp
   api/gradient/forward_point.cpp
   api/gradient/forward_sweep.cpp

@@ -36,7 +36,8 @@ function(add_suite name)
 endfunction()
 
 add_suite(core
-  SOURCES bdf/bdf_test.cpp control/order_rules_test.cpp control/planner_test.cpp
+  SOURCES adjoint/sampled_jacobian_test.cpp
+          bdf/bdf_test.cpp control/order_rules_test.cpp control/planner_test.cpp
           control/step_rules_test.cpp linear/coloured_test.cpp linear/exact_sampler_test.cpp
           linear/gmres_test.cpp linear/linear_test.cpp linear/lu_test.cpp linear/pattern_test.cpp
           newton/linear_step_test.cpp newton/rules_test.cpp
@@ -232,6 +233,9 @@ endif()
 add_example(sensitivities.c smoothdae "dy/dp = -0\\.3679, dy/dy0 = 0\\.3679, dq/dp = -0\\.2642, dq/dy0 = 0\\.6321")  # 2 / e - 1
 # -1 / e^2, and 5 / (8 e^4) - 1 / 8.
 add_example(sensitivities.cpp smoothdae "of z: -0\\.1353[0-9]*, of the integral: -0\\.1135")
+# 3 (1 - 1 / e^2) / 2, its derivative 9 / (4 e^2) - 3 / 4, and then (1 / e - 0.4)^2.
+add_example(gradient.cpp smoothdae "1\\.29[67][0-9]*: d/da = -0\\.445[45].*0\\.001031")
+add_example(gradient.c smoothdae "dG/dp = -0\\.2642, dG/dy0 = 0\\.6321")  # 2 / e - 1
 add_example(jumps.cpp smoothdae "t = 1\\.7519[0-9]*, dt/dp = 2\\.3479")
 add_example(bounce.c smoothdae "t = 1\\.7519, dt/dp = 2\\.3479")  # (2 + 4 * 0.8) sqrt(2 / g)
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")

@@ -82,10 +82,13 @@ class Backward {
 
   [[nodiscard]] double first_step(const bdf::StepScratch& scratch, double way) const;
   // See final_values.cpp.
+  Status project(Model& model, const Stretch& stretch, const Settling& task, double step);
   Status extrapolate(Model& model, const Stretch& stretch, const Settling& task, double h);
   Status take_euler_steps(Model& model, const Settling& task, double t, double h, bool time_moves);
   Status take_euler_step(Call& call, const linear::Iterate& at);
   Status solve(Call& call, const linear::Iterate& at);
+  Status iterate(Call& call, const linear::Iterate& at, std::size_t k);
+  Status find_update(Call& call, const linear::Iterate& at, std::size_t k);
 
   BackwardSettings settings_;
   solver::RunState state_;

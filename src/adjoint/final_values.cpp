@@ -10,7 +10,6 @@
 
 #include "adjoint/backward.hpp"
 #include "bdf/weights.hpp"
-#include "control/names.hpp"
 
 namespace smoothdae::adjoint {
 namespace {
@@ -40,22 +39,29 @@ Status Backward::settle(Model& model, const Stretch& stretch, const Settling& ta
   const double step = length > 0 ? std::min(stretch.step_at(task.t), length) : 1;
   const bool is_a_difference =
       task.depends_on_index_two || linear::largest_magnitude(of_slope_) > 0;
+  const Status status = is_a_difference
+                            ? extrapolate(model, stretch, task, step / (task.is_exact ? 32 : 8))
+                            : Status::ok;
+  std::ranges::fill(of_slope_, 0.0);
+  // What extrapolation leaves off the constraints would be a kick to a short first step.
+  return status == Status::ok ? project(model, stretch, task, step) : status;
+}
+
+// Below index 2 time may stand still. Where M is singular but has no row of zeros, A is lost beside
+// M / h if that is too large, and a longer step has to do.
+Status Backward::project(Model& model, const Stretch& stretch, const Settling& task, double step) {
   const std::vector<double> given = y_;
-  Status status = Status::newton_failed;
-  if (is_a_difference) {
-    status = extrapolate(model, stretch, task, step / (task.is_exact ? 32 : 8));
-  }
-  // Where M is singular but has no row of zeros, A is lost beside M / h if that is too large.
+  const double room = stretch.direction() * (task.t - stretch.begin());
+  Status status = Status::ok;
   for (const double share : {1e-6, 1e-4, 1e-2}) {
-    if (!is_a_difference && may_be_round_off(status)) {
-      y_ = given;
-      const double h = stretch.direction() * share * step;
-      const double room = stretch.direction() * (task.t - stretch.begin());
-      const bool moves = task.has_index_two && room > 8 * std::abs(representable(h, task.t));
-      status = take_euler_steps(model, task, task.t, moves ? representable(h, task.t) : h, moves);
+    std::ranges::copy(given, y_.begin());
+    const double h = stretch.direction() * share * step;
+    const bool moves = task.has_index_two && room > 8 * std::abs(representable(h, task.t));
+    status = take_euler_steps(model, task, task.t, moves ? representable(h, task.t) : h, moves);
+    if (!may_be_round_off(status)) {
+      break;
     }
   }
-  std::ranges::fill(of_slope_, 0.0);
   return status;
 }
 
@@ -127,50 +133,59 @@ Status Backward::take_euler_step(Call& call, const linear::Iterate& at) {
   return status == Status::ok && !linear::all_finite(y_) ? Status::non_finite : status;
 }
 
-// The equations are linear, but the matrix may be a user's, or a mere preconditioner. The results
-// are differenced, so this goes on until round-off.
 Status Backward::solve(Call& call, const linear::Iterate& at) {
-  constexpr int max_iterations = 40;
-  const solver::RunParts run = call.run.parts();
-  const linear::Iterate state = at.first(layout().size);
-  const std::span<double> update = run.scratch.state_of(run.scratch.update);
-  run.solver.scale_tolerance(1e-4);
-  for (std::size_t k = 0; k < layout().objectives; ++k) {
+  call.run.parts().solver.scale_tolerance(1e-4);
+  Status status = Status::ok;
+  for (std::size_t k = 0; k < layout().objectives && status == Status::ok; ++k) {
     std::ranges::fill(lambda(k), 0.0);
-    double before = HUGE_VAL;
-    for (int done = 1;; ++done) {
-      ++run.statistics.residuals;
-      Status status = call.system.residual(k, at, run.scratch.residual);
-      status = status == Status::ok ? bdf::weigh(call.system, y_, run.scratch) : status;
-      const linear::Linearisation point{state, run.scratch.residual,
-                                        layout().lambda(run.scratch.weights, k)};
-      if (status == Status::ok && !run.solver.age().exists) {
-        status = run.solver.evaluate(point, {.follow_cj = true});
-      }
-      linear::copy(run.scratch.residual, update);
-      status = status == Status::ok ? run.solver.solve(point, update) : status;
-      if (status != Status::ok && status != Status::linear_solver_failed) {
-        return status;
-      }
-      linear::add_multiple(lambda(k), -1, update);
-      const double norm = linear::WeightedNorm(layout().lambda(run.scratch.inverse_weights, k),
-                                               update.size())(update);
-      if (!std::isfinite(norm)) {
-        return Status::non_finite;
-      }
-      if (norm == 0 || (done > 1 && norm < 1e-5)) {
-        break;
-      }
-      if (done == max_iterations || (done > 3 && norm > 0.9 * before)) {
-        if (norm > 1 || status != Status::ok) {
-          return Status::newton_failed;
-        }
-        break;
-      }
-      before = norm;
-    }
+    status = iterate(call, at, k);
   }
-  return Status::ok;
+  return status;
+}
+
+// The equations are linear, but the matrix may be a user's, or a mere preconditioner. The results
+// are differenced, so this goes on to far below the tolerance, or to round-off.
+Status Backward::iterate(Call& call, const linear::Iterate& at, std::size_t k) {
+  constexpr int max_iterations = 40;
+  const bdf::StepScratch& scratch = workspace_.step;
+  const std::span<const double> update = std::span(scratch.update).first(layout().size);
+  double before = HUGE_VAL;
+  for (int done = 1;; ++done) {
+    const Status status = find_update(call, at, k);
+    if (status != Status::ok && status != Status::linear_solver_failed) {
+      return status;
+    }
+    linear::add_multiple(lambda(k), -1, update);
+    const double norm =
+        linear::WeightedNorm(layout().lambda(scratch.inverse_weights, k), update.size())(update);
+    if (!std::isfinite(norm)) {
+      return Status::non_finite;
+    }
+    if (status == Status::ok && (norm == 0 || (done > 1 && norm < 1e-5))) {
+      return status;
+    }
+    if (done == max_iterations || (done > 3 && norm >= 0.9 * before)) {
+      return norm <= 1 && status == Status::ok ? status : Status::newton_failed;
+    }
+    before = norm;
+  }
+}
+
+// A solve that misses its tolerance still makes progress.
+Status Backward::find_update(Call& call, const linear::Iterate& at, std::size_t k) {
+  const solver::RunParts run = call.run.parts();
+  ++run.statistics.residuals;
+  Status status = call.system.residual(k, at, run.scratch.residual);
+  status = status == Status::ok ? bdf::weigh(call.system, y_, run.scratch) : status;
+  const linear::Iterate state = at.first(layout().size);
+  const linear::Linearisation point{state, run.scratch.residual,
+                                    layout().lambda(run.scratch.weights, k)};
+  if (status == Status::ok && !run.solver.age().exists) {
+    status = run.solver.evaluate(point, {.follow_cj = true});
+  }
+  const std::span<double> update = run.scratch.state_of(run.scratch.update);
+  linear::copy(run.scratch.residual, update);
+  return status == Status::ok ? run.solver.solve(point, update) : status;
 }
 
 // The initialization solved F = 0 for x, made of some y and the other y'. With (dF/dx)^T nu = the

@@ -29,6 +29,9 @@ struct Layout {
 
   [[nodiscard]] linear::Blocks blocks() const { return {size, size + parameters, objectives - 1}; }
 
+  /// That of a vector of Partials.
+  [[nodiscard]] std::size_t gradient_length() const { return 2 * size + parameters; }
+
   template <class Vector>
   [[nodiscard]] auto lambda(Vector&& whole, std::size_t k) const {
     return blocks().block(whole, k).first(size);
@@ -48,6 +51,11 @@ struct Partials {
   std::span<double> y{};
   std::span<double> yp{};
   std::span<double> p{};
+
+  /// Of a vector that holds the three in turn, for a problem of that size.
+  static Partials in(std::span<double> room, std::size_t size) {
+    return {room.first(size), room.subspan(size, size), room.subspan(2 * size)};
+  }
 };
 
 class Model {

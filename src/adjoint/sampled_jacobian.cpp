@@ -12,7 +12,8 @@ namespace smoothdae::adjoint {
 SampledJacobian::SampledJacobian(Callback<Vector> values, Derivative derivative, std::size_t count)
     : values_(std::move(values)),
       derivative_(std::move(derivative)),
-      slack_(count, derivative_ ? 1e-12 : 1e-8),
+      least_slack_(derivative_ ? 1e-12 : 1e-9),
+      slack_(count),
       noise_(count),
       base_(count),
       response_(count) {}
@@ -24,6 +25,9 @@ Status SampledJacobian::sample(const Point& point) {
     move_.resize(2 * point.at.y.size());
     colouring_.make_room(std::max(point.scales.size(), base_.size()));
     differences_.make_room(point.at.y.size(), base_.size(), point.p.size());
+  }
+  for (double& slack : slack_) {
+    slack = std::max(0.9 * slack, least_slack_);
   }
   std::vector<std::size_t> misfits;
   Status status = derivative_ ? Status::ok : linear::status_of(evaluate(point.at, base_));
@@ -144,11 +148,40 @@ Status SampledJacobian::fill() {
   return Status::ok;
 }
 
-// The columns move by other shares than for the matrix, or a missing entry would hide in another's.
+// A parameter may have a weak effect beside that of y, and still a gradient that matters. So the
+// parameters get a check of their own, which only the round-off of the whole row limits.
 Status SampledJacobian::find_misfits(std::vector<std::size_t>& rows) {
+  std::vector<double> whole(base_.size());
+  std::vector<double> terms(base_.size());
+  std::vector<bool> fits(base_.size(), true);
+  Status status = Status::ok;
+  for (const std::size_t first : {std::size_t{0}, move_.size()}) {
+    if (status != Status::ok || first == pattern_.columns()) {
+      break;
+    }
+    status = take_misfits(first, terms);
+    whole = first == 0 ? terms : whole;
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      const double size = whole[i] > 0 && !derivative_ ? whole[i] + std::abs(base_[i]) : 0;
+      const double round_off = 4 * linear::round_off * size / increment();
+      fits[i] = fits[i] && std::abs(response_[i]) <= slack_[i] * terms[i] + round_off + noise_[i];
+    }
+  }
+  rows.clear();
+  for (std::size_t i = 0; i < fits.size(); ++i) {
+    if (!fits[i]) {
+      rows.push_back(i);
+    }
+  }
+  return status;
+}
+
+// Leaves in the response what the matrix fails to predict, as the columns from `first` on move.
+// They do so by other shares than for the matrix, or a missing entry would hide in another's.
+Status SampledJacobian::take_misfits(std::size_t first, std::span<double> terms) {
   const std::size_t columns = pattern_.columns();
   const auto share = [=](std::size_t j) { return linear::irregular_factor(columns + j); };
-  aim({0, columns});
+  aim({first, columns});
   for (std::size_t j = 0; j < move_.size(); ++j) {
     move_[j] *= share(j);
   }
@@ -156,26 +189,19 @@ Status SampledJacobian::find_misfits(std::vector<std::size_t>& rows) {
     entry.value *= share(move_.size() + entry.index);
   }
   const Status status = respond(response_);
-  std::vector<double> terms(base_.size());
-  for (std::size_t j = 0, place = 0; j < columns; ++j) {
+  std::ranges::fill(terms, 0.0);
+  auto place = static_cast<std::size_t>(pattern_.starts()[first]);
+  for (std::size_t j = first; j < columns; ++j) {
     for (const int row : pattern_.column(j)) {
       const double term = entries_[place++] * rate(j) * share(j);
       response_[static_cast<std::size_t>(row)] -= term;
       terms[static_cast<std::size_t>(row)] += std::abs(term);
     }
   }
-  rows.clear();
-  for (std::size_t i = 0; i < terms.size(); ++i) {
-    const double round_off =
-        terms[i] > 0 ? 10 * linear::round_off * std::abs(base_[i]) / increment() : 0;
-    if (std::abs(response_[i]) > slack_[i] * terms[i] + round_off + noise_[i]) {
-      rows.push_back(i);
-    }
-  }
   return status;
 }
 
-// A row that lacks no entry is rough or strongly curved, and gets more slack.
+// A row that lacks no entry is rough or strongly curved, and gets more slack for a while.
 Status SampledJacobian::enlarge(std::span<const std::size_t> rows, bool& has_grown) {
   linear::Pattern found;
   const Status status =

@@ -1,8 +1,8 @@
 // Products v^T J for a function of (t, y, y', p) that gives only its values or its tangents.
 //
 // J = [df/dy df/dy' df/dp] is kept as a sparse matrix, and takes one sample for each colour of its
-// pattern. The pattern starts empty. One more sample checks each matrix, and the entries of the
-// rows that it misses are then sought.
+// pattern. The pattern starts empty. Two more samples check each matrix, and the entries of the
+// rows that they miss are then sought.
 #pragma once
 
 #include <cstddef>
@@ -49,6 +49,7 @@ class SampledJacobian final : linear::Prober, sensitivity::Function {
   [[nodiscard]] double increment() const;
   Status fill();
   Status find_misfits(std::vector<std::size_t>& rows);
+  Status take_misfits(std::size_t first, std::span<double> terms);
   Status enlarge(std::span<const std::size_t> rows, bool& has_grown);
   [[nodiscard]] double rate(std::size_t column) const;
 
@@ -58,6 +59,7 @@ class SampledJacobian final : linear::Prober, sensitivity::Function {
   linear::Pattern pattern_;
   linear::Colouring colouring_;
   std::vector<double> entries_;
+  double least_slack_;
   std::vector<double> slack_;  // For each row: the share of its terms that a misfit may have.
   std::vector<double> noise_;  // And the response that means nothing.
   std::vector<double> move_;   // Of y and y'.

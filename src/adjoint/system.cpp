@@ -17,24 +17,16 @@ Evaluation evaluation_of(Status status) {
   return status == Status::stopped ? Evaluation::stop : Evaluation::refuse;
 }
 
-std::size_t length_of_a_gradient(const Layout& layout) {
-  return 2 * layout.size + layout.parameters;
-}
-
 }  // namespace
 
 SystemScratch::SystemScratch(const Layout& layout)
-    : product(length_of_a_gradient(layout)),
+    : product(layout.gradient_length()),
       integrands(layout.objectives * product.size()),
       other(layout.size) {}
 
-Partials System::partials_in(std::span<double> room) const {
-  const std::size_t n = layout_.size;
-  return {room.first(n), room.subspan(n, n), room.subspan(2 * n, layout_.parameters)};
-}
-
 Partials System::integrand(std::size_t k) const {
-  return partials_in(std::span(scratch_.integrands).subspan(k * length_of_a_gradient(layout_)));
+  const std::size_t length = layout_.gradient_length();
+  return Partials::in(std::span(scratch_.integrands).subspan(k * length, length), layout_.size);
 }
 
 Status System::move_to(double s) {
@@ -72,7 +64,7 @@ Status System::pull_back(std::span<const double> v, Partials wanted) {
 
 // (A + cj M)^T v
 Status System::apply(double cj, std::span<const double> v, std::span<double> result) {
-  const std::span<double> by_yp = partials_in(scratch_.product).yp;
+  const std::span<double> by_yp = Partials::in(scratch_.product, layout_.size).yp;
   const Status status = pull_back(v, {result, by_yp});
   for (std::size_t j = 0; j < mode_.unknowns.size(); ++j) {
     (mode_.unknowns[j] == Unknown::value ? by_yp : result)[j] = 0;
@@ -111,7 +103,7 @@ Status System::residual(std::size_t k, const linear::Iterate& at, std::span<doub
     linear::add_multiple(r, -1, g.y);
     return status;
   }
-  const std::span<double> by_yp = partials_in(scratch_.product).yp;
+  const std::span<double> by_yp = Partials::in(scratch_.product, layout_.size).yp;
   const std::span<const double> slope = layout_.mu(whole_.yp, k);
   status = pull_back(lambda, {r, by_yp});
   for (std::size_t j = 0; j < r.size(); ++j) {

@@ -83,7 +83,6 @@ class System final : public linear::Model, public sensitivity::Model, public lin
                   std::span<double> av) override;
 
  private:
-  [[nodiscard]] Partials partials_in(std::span<double> room) const;
   [[nodiscard]] Partials integrand(std::size_t k) const;
   Status move_to(double s);
   Status find_integrands();

@@ -166,6 +166,27 @@ TEST(OutOfMemory, IsAnExceptionOrARefusalInCpp) {
   }
 }
 
+TEST(OutOfMemory, NeverGivesAWrongGradient) {
+  Injector never;
+  Problem problem = everything(never, false);
+  problem.breakpoints.clear();
+  const std::vector<Objective> objectives = {{.at_the_end = problem.derived}};
+  const std::size_t count = with_each_allocation_failing([&](std::size_t number) {
+    failing_allocation = number;
+    try {
+      const GradientResult result = gradient(problem, 1, objectives, {.rtol = 1e-2, .atol = 1e-2});
+      failing_allocation = 0;
+      if (result.ok()) {
+        EXPECT_NEAR(result.gradients[0].parameters[0], -2 * std::exp(-1), 0.05);
+      } else {
+        EXPECT_THAT(result.message, testing::HasSubstr("memory"));
+      }
+    } catch (const std::bad_alloc&) {
+    }
+  });
+  EXPECT_GT(count, 100U);
+}
+
 TEST(OutOfMemory, NamesASparseMatrixAsWhatDoesNotFit) {
   constexpr std::size_t size = 400;
   Problem problem{.residual = [](double, ConstVector, ConstVector, Vector) {},

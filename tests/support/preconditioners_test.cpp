@@ -223,8 +223,9 @@ TEST(Ilu, KeepsTheLargestInEachFactor) {
 
 TEST(Ilu, RefusesANegativeFill) {
   Problem p({{4, 1}, {1, 4}});
+  const std::vector<int> lengths = p.setup(1000, 1000);
   p.slot(6) = -1;
-  EXPECT_NE(p.ilu(), std::pair(0, 0));
+  EXPECT_NE(p.prepare(djacilu_, lengths[1], lengths[2]), std::pair(0, 0));
 }
 
 TEST(Ilu, ScalesRowsByTheChosenNorm) {

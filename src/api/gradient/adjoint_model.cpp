@@ -8,13 +8,13 @@ namespace smoothdae::api {
 
 AdjointModel::AdjointModel(const Problem& problem, const std::vector<Objective>& objectives,
                            const Options& options, ForwardPoint& point, ResidualProducts& residual,
-                           AdjointTolerances& tolerances, double duration)
+                           AdjointTolerances& tolerances, double mean_step)
     : problem_(problem),
       options_(options),
       point_(point),
       residual_(residual),
       tolerances_(tolerances),
-      duration_(duration) {
+      mean_step_(mean_step) {
   integrands_.reserve(objectives.size());
   for (const Objective& objective : objectives) {
     integrands_.emplace_back(objective.integrand, point);
@@ -59,7 +59,7 @@ Status AdjointModel::evaluate_integrand(std::size_t objective, double& value) {
 Status AdjointModel::differentiate_integrand(std::size_t objective, const adjoint::Partials& sums) {
   const Status status = note(integrands_[objective].differentiate(sums));
   if (status == Status::ok) {
-    tolerances_.note(objective, sums, duration_);
+    tolerances_.note(objective, sums, mean_step_);
     integrates_a_slope_ = integrates_a_slope_ || linear::largest_magnitude(sums.yp) > 0;
   }
   return status;

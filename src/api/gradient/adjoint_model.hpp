@@ -12,10 +12,10 @@ namespace smoothdae::api {
 
 class AdjointModel final : public adjoint::Model {
  public:
-  /// The point's parameters are the problem's own. `duration` is that of the whole run.
+  /// The point's parameters are the problem's own. `mean_step` is that of the forward run.
   AdjointModel(const Problem& problem, const std::vector<Objective>& objectives,
                const Options& options, ForwardPoint& point, ResidualProducts& residual,
-               AdjointTolerances& tolerances, double duration);
+               AdjointTolerances& tolerances, double mean_step);
 
   /// It must stay for as long as the model is moved.
   void enter(const adjoint::Stretch& stretch) { stretch_ = &stretch; }
@@ -47,7 +47,7 @@ class AdjointModel final : public adjoint::Model {
   ForwardPoint& point_;
   ResidualProducts& residual_;
   AdjointTolerances& tolerances_;
-  double duration_;
+  double mean_step_;
   std::vector<Products> integrands_;
   const adjoint::Stretch* stretch_ = nullptr;
   bool integrates_a_slope_ = false;

@@ -39,6 +39,10 @@ adjoint::BackwardSettings settings_for(const Problem& problem, const adjoint::La
   return settings;
 }
 
+double mean_step(const Solver& forward, double t0) {
+  return std::abs(forward.state().t - t0) / static_cast<double>(forward.statistics().steps + 1);
+}
+
 }  // namespace
 
 BackwardSweep::BackwardSweep(Problem problem, std::vector<Objective> objectives,
@@ -55,13 +59,13 @@ BackwardSweep::BackwardSweep(Problem problem, std::vector<Objective> objectives,
       residual_(problem_, options, point_, counts),
       tolerances_(layout_, options, adjoint.tolerance_factor, point_),
       model_(problem_, objectives_, options, point_, residual_, tolerances_,
-             std::abs(forward.solver().state().t - problem_.t0)),
+             mean_step(forward.solver(), problem_.t0)),
       backward_(settings_for(problem_, layout_, options, forward.solver())),
       events_(
           {problem_.events.crossings.size(), problem_.events.functions, problem_.events.derivative},
           point_),
       values_(forward.solver().state().quadratures),
-      pending_(objectives_.size() * (2 * layout_.size + layout_.parameters)),
+      pending_(objectives_.size() * layout_.gradient_length()),
       shifts_(objectives_.size()) {
   values_.resize(objectives_.size());
   for (const Jump& jump : problem_.events.jumps) {
@@ -110,18 +114,7 @@ Status BackwardSweep::sweep() {
 
 Status BackwardSweep::go_through(const Stretch& stretch, bool is_the_last, bool is_the_first) {
   model_.enter(stretch);
-  Status status = Status::ok;
-  // Unless the stretch goes on in the segment after, the backward run starts at its end.
-  if (is_the_last || !is_within_a_stretch_) {
-    status = survey(stretch);
-    if (status == Status::ok && is_the_last) {
-      status = end_run(stretch);
-    } else if (const auto& ending = stretch.ending(); status == Status::ok && ending) {
-      status = undo_jumps(stretch, *ending);
-    }
-    status = status == Status::ok ? observe(stretch, stretch.end()) : status;
-    status = status == Status::ok ? settle(stretch, stretch.end(), true) : status;
-  }
+  Status status = is_within_a_stretch_ ? Status::ok : enter_at_the_end(stretch, is_the_last);
   while (status == Status::ok && sees(stretch, stretch.begin())) {
     const double t = sightings_.back().observation->t;
     status = advance(stretch, t);
@@ -134,6 +127,18 @@ Status BackwardSweep::go_through(const Stretch& stretch, bool is_the_last, bool 
                                                          : status;
 }
 
+// The backward run starts anew here.
+Status BackwardSweep::enter_at_the_end(const Stretch& stretch, bool is_the_last) {
+  Status status = survey(stretch);
+  if (status == Status::ok && is_the_last) {
+    status = end_run(stretch);
+  } else if (const auto& ending = stretch.ending(); status == Status::ok && ending) {
+    status = undo_jumps(stretch, *ending);
+  }
+  status = status == Status::ok ? observe(stretch, stretch.end()) : status;
+  return status == Status::ok ? settle(stretch, stretch.end(), true) : status;
+}
+
 // Whether the next observation lies after that time.
 bool BackwardSweep::sees(const Stretch& stretch, double after) const {
   return !sightings_.empty() &&
@@ -144,13 +149,13 @@ bool BackwardSweep::sees(const Stretch& stretch, double after) const {
 Status BackwardSweep::survey(const Stretch& stretch) {
   activity_ = "an integrand could not be differentiated";
   Status status = Status::ok;
-  std::vector<double> room(2 * layout_.size + layout_.parameters);
+  std::vector<double> room(layout_.gradient_length());
   for (const double share : {0.1, 0.4, 0.7}) {
     point_.move_to(stretch, std::lerp(stretch.begin(), stretch.end(), share));
     for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
       std::ranges::fill(room, 0.0);
       status = model_.has_integrand(k)
-                   ? model_.differentiate_integrand(k, partials_in(room, layout_.size))
+                   ? model_.differentiate_integrand(k, adjoint::Partials::in(room, layout_.size))
                    : status;
     }
   }
@@ -161,8 +166,9 @@ Status BackwardSweep::survey(const Stretch& stretch) {
 }
 
 adjoint::Partials BackwardSweep::pending(std::size_t objective) {
-  const std::size_t length = pending_.size() / layout_.objectives;
-  return partials_in(std::span(pending_).subspan(objective * length, length), layout_.size);
+  const std::size_t length = layout_.gradient_length();
+  return adjoint::Partials::in(std::span(pending_).subspan(objective * length, length),
+                               layout_.size);
 }
 
 adjoint::Partials BackwardSweep::adjoint_of(std::size_t objective) {
@@ -270,82 +276,6 @@ Status BackwardSweep::undo_initialization(const Stretch& stretch) {
   return matters ? backward_.undo_initialization(model_, stretch.begin(), unknowns,
                                                  problem_.initialization->time_scale)
                  : Status::ok;
-}
-
-Status BackwardSweep::add_integrands_to_the_shifts(double sign) {
-  activity_ = "an integrand could not be evaluated";
-  Status status = Status::ok;
-  for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
-    double value = 0;
-    status = model_.evaluate_integrand(k, value);
-    shifts_[k] += sign * value;
-  }
-  return status;
-}
-
-// The jumps were made one after the other, each from the values that the one before had left.
-Status BackwardSweep::undo_jumps(const Stretch& stretch, const adjoint::Ending& ending) {
-  activity_ = "a jump could not be differentiated";
-  std::vector<std::pair<Products*, std::vector<double>>> made;
-  std::vector<double> after(layout_.size);
-  Status status = Status::ok;
-  for (std::size_t i = 0; i < jumps_.size() && status == Status::ok; ++i) {
-    if (ending.crossed[i] != 0 && problem_.events.jumps[i].values) {
-      const std::span<const double> y = point_.point().at.y;
-      made.emplace_back(&jumps_[i], std::vector(y.begin(), y.end()));
-      status = jumps_[i].evaluate(after);
-      point_.set_values(after);
-    }
-  }
-  for (std::size_t k = 0; k < layout_.objectives; ++k) {
-    std::ranges::swap_ranges(backward_.mu(k), pending(k).y);
-    std::ranges::swap_ranges(backward_.mu_of_slope(k), pending(k).yp);
-  }
-  for (; !made.empty() && status == Status::ok; made.pop_back()) {
-    point_.set_values(made.back().second);
-    status = undo_jump(*made.back().first);
-  }
-  return status == Status::ok ? follow_event(stretch, ending.function) : status;
-}
-
-Status BackwardSweep::undo_jump(Products& jump) {
-  Status status = Status::ok;
-  for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
-    const adjoint::Partials gradient = pending(k);
-    const std::vector<double> after(gradient.y.begin(), gradient.y.end());
-    std::ranges::fill(gradient.y, 0.0);
-    double rate = 0;
-    status = jump.pull_back(after, gradient);
-    status = status == Status::ok ? jump.rate(after, rate) : status;
-    shifts_[k] += rate;
-  }
-  return status;
-}
-
-// The function g stays zero at the event, so its time moves by -dg / (dg/dt along the solution).
-// The objective gains that times its own rate along the solution, with what the shifts hold
-// already.
-Status BackwardSweep::follow_event(const Stretch& stretch, std::size_t function) {
-  std::vector<double> acceleration(layout_.size);
-  stretch.find_acceleration(stretch.end(), acceleration);
-  const auto along_the_solution = [&](const adjoint::Partials& gradient) {
-    return linear::dot(gradient.y, point_.point().at.yp) + linear::dot(gradient.yp, acceleration);
-  };
-  Status status = add_integrands_to_the_shifts(1);
-  activity_ = "the time of an event could not be differentiated";
-  std::vector<double> unit(events_.count());
-  unit[function] = 1;
-  std::vector<double> room(2 * layout_.size + layout_.parameters);
-  const adjoint::Partials of_the_function = partials_in(room, layout_.size);
-  double rate = 0;
-  status = status == Status::ok ? events_.pull_back(unit, of_the_function) : status;
-  status = status == Status::ok ? events_.rate(unit, rate) : status;
-  rate += along_the_solution(of_the_function);
-  for (std::size_t k = 0; k < layout_.objectives; ++k) {
-    add_multiple(pending(k), -(shifts_[k] + along_the_solution(pending(k))) / rate,
-                 of_the_function);
-  }
-  return status == Status::ok && !linear::all_finite(pending_) ? Status::non_finite : status;
 }
 
 std::vector<Gradient> BackwardSweep::gradients() {

@@ -40,21 +40,23 @@ class BackwardSweep {
 
   Status sweep();
   Status go_through(const adjoint::Stretch& stretch, bool is_the_last, bool is_the_first);
+  Status enter_at_the_end(const adjoint::Stretch& stretch, bool is_the_last);
   Status survey(const adjoint::Stretch& stretch);
   Status end_run(const adjoint::Stretch& stretch);
-  Status undo_jumps(const adjoint::Stretch& stretch, const adjoint::Ending& ending);
-  Status undo_jump(Products& jump);
-  Status follow_event(const adjoint::Stretch& stretch, std::size_t function);
   Status observe(const adjoint::Stretch& stretch, double t);
   Status add_term(std::size_t objective, Products& term);
   Status settle(const adjoint::Stretch& stretch, double t, bool with_integrands);
   Status advance(const adjoint::Stretch& stretch, double t);
   Status begin_stretch(const adjoint::Stretch& stretch, bool is_the_first);
   Status undo_initialization(const adjoint::Stretch& stretch);
-  Status add_integrands_to_the_shifts(double sign);
   [[nodiscard]] bool sees(const adjoint::Stretch& stretch, double after) const;
   [[nodiscard]] adjoint::Partials pending(std::size_t objective);
   [[nodiscard]] adjoint::Partials adjoint_of(std::size_t objective);
+  // See backward_events.cpp.
+  Status undo_jumps(const adjoint::Stretch& stretch, const adjoint::Ending& ending);
+  Status undo_jump(Products& jump);
+  Status follow_event(const adjoint::Stretch& stretch, std::size_t function);
+  Status add_integrands_to_the_shifts(double sign);
 
   Problem problem_;
   std::vector<Objective> objectives_;

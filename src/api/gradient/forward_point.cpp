@@ -7,13 +7,14 @@
 
 namespace smoothdae::api {
 
-// A variable that stays within its absolute tolerance of zero has only that to show its size.
+// A variable that is zero but for its errors has only its tolerances to show its size.
 ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double> largest,
                            const Options& options)
     : y_(largest.size()),
       yp_(largest.size()),
       parameters_(parameters),
       sizes_(largest.begin(), largest.end()),
+      least_scales_(largest.size()),
       parameter_sizes_(parameters.size()),
       scales_(2 * largest.size() + parameters.size()),
       is_tight_(smallest_positive(options.rtol) < 1e-7) {
@@ -21,6 +22,7 @@ ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double>
     const double atol = tolerance_of(options.atol, j);
     const double rtol = tolerance_of(options.rtol, j);
     const double guess = std::min(atol / std::max(rtol, 1e-10), 1.0);
+    least_scales_[j] = 1e-2 * std::max(sizes_[j], guess);
     sizes_[j] = sizes_[j] > atol ? sizes_[j] : std::max(sizes_[j], guess);
   }
   for (std::size_t i = 0; i < parameters.size(); ++i) {
@@ -57,8 +59,8 @@ void ForwardPoint::set_slopes(std::span<const double> yp) {
 void ForwardPoint::choose_scales() {
   const std::size_t n = y_.size();
   for (std::size_t j = 0; j < n; ++j) {
-    scales_[j] = std::abs(y_[j]) + 1e-2 * sizes_[j];
-    scales_[n + j] = std::abs(yp_[j]) + sizes_[j] / std::abs(step_);
+    scales_[j] = std::abs(y_[j]) + least_scales_[j];
+    scales_[n + j] = std::abs(yp_[j]) + 100 * least_scales_[j] / std::abs(step_);
   }
   ++version_;
 }

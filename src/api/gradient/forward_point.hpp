@@ -41,6 +41,7 @@ class ForwardPoint {
   std::vector<double> yp_;
   std::span<double> parameters_;
   std::vector<double> sizes_;
+  std::vector<double> least_scales_;
   std::vector<double> parameter_sizes_;
   std::vector<double> scales_;
   bool is_tight_;  // The tolerance.

@@ -16,10 +16,6 @@ void add_multiple(const adjoint::Partials& sums, double factor, const adjoint::P
   }
 }
 
-adjoint::Partials partials_in(std::span<double> room, std::size_t size) {
-  return {room.first(size), room.subspan(size, size), room.subspan(2 * size)};
-}
-
 Products::Products(const Functions& functions, ForwardPoint& point)
     : functions_(functions),
       point_(point),
@@ -44,7 +40,7 @@ Status Products::pull_back(std::span<const double> v, const adjoint::Partials& s
 Status Products::call_the_pullback(std::span<const double> v, const adjoint::Partials& sums) {
   const auto [at, p, scales, order] = point_.point();
   room_.assign(scales.size(), 0.0);
-  const adjoint::Partials own = partials_in(room_, at.y.size());
+  const adjoint::Partials own = adjoint::Partials::in(room_, at.y.size());
   const Status status =
       linear::status_of(functions_.pullback(at.t, at.y, at.yp, p, {v, own.y, own.yp, own.p}));
   add_multiple(sums, 1, own);

@@ -45,7 +45,4 @@ class Products {
 /// sums += factor times the other's, where they are wanted.
 void add_multiple(const adjoint::Partials& sums, double factor, const adjoint::Partials& other);
 
-/// The parts of a vector that holds those of y, y' and p in turn.
-adjoint::Partials partials_in(std::span<double> room, std::size_t size);
-
 }  // namespace smoothdae::api

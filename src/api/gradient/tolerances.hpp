@@ -1,9 +1,9 @@
 // The error weights of the backward run, which follow from those of the forward one.
 //
 // An error e in mu[j] changes the objective by e times a change of y[j], and one in q[i] likewise.
-// So each objective gets one absolute tolerance, the uncertainty that atol leaves in it, and mu and
-// q share that in proportion to the sizes of their variables. No weight depends on the units of the
-// equations, the variables or the objective.
+// So each objective gets one absolute tolerance, the uncertainty that atol adds to it in one step,
+// and mu and q share that in proportion to the sizes of their variables. No weight depends on the
+// units of the equations, the variables or the objective.
 #pragma once
 
 #include <cstddef>
