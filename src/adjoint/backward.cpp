@@ -66,7 +66,9 @@ solver::RunSettings Backward::Call::settings(Backward& owner, std::optional<doub
 // down.
 void Backward::Call::before_step(std::int64_t /*steps*/, bdf::StepBounds& bounds) {
   constexpr std::size_t most_forward_steps = 16;
-  bounds.max_step = stretch_->reach_before(-grid_.t, most_forward_steps);
+  // But there is no need to follow it down to round-off.
+  const double least = 100 * bdf::stop_tolerance(grid_.t, 0);
+  bounds.max_step = std::max(stretch_->reach_before(-grid_.t, most_forward_steps), least);
 }
 
 Status Backward::advance(Model& model, const Stretch& stretch, const Leg& leg) {

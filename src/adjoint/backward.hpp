@@ -87,8 +87,8 @@ class Backward {
   Status take_euler_steps(Model& model, const Settling& task, double t, double h, bool time_moves);
   Status take_euler_step(Call& call, const linear::Iterate& at);
   Status solve(Call& call, const linear::Iterate& at);
-  Status iterate(Call& call, const linear::Iterate& at, std::size_t k);
-  Status find_update(Call& call, const linear::Iterate& at, std::size_t k);
+  Status iterate(Call& call, const linear::Iterate& at, std::size_t k, linear::Wishes wishes);
+  Status find_update(Call& call, const linear::Iterate& at, std::size_t k, linear::Wishes wishes);
 
   BackwardSettings settings_;
   solver::RunState state_;

@@ -137,21 +137,27 @@ Status Backward::solve(Call& call, const linear::Iterate& at) {
   call.run.parts().solver.scale_tolerance(1e-4);
   Status status = Status::ok;
   for (std::size_t k = 0; k < layout().objectives && status == Status::ok; ++k) {
-    std::ranges::fill(lambda(k), 0.0);
-    status = iterate(call, at, k);
+    status = iterate(call, at, k, {.follow_cj = true});
+    // After a failure the solver looks at every entry, and balances rows in wild units.
+    if (may_be_round_off(status)) {
+      call.run.parts().solver.discard();
+      status = iterate(call, at, k, {.follow_cj = true, .other_increments = true});
+    }
   }
   return status;
 }
 
 // The equations are linear, but the matrix may be a user's, or a mere preconditioner. The results
 // are differenced, so this goes on to far below the tolerance, or to round-off.
-Status Backward::iterate(Call& call, const linear::Iterate& at, std::size_t k) {
+Status Backward::iterate(Call& call, const linear::Iterate& at, std::size_t k,
+                         linear::Wishes wishes) {
   constexpr int max_iterations = 40;
   const bdf::StepScratch& scratch = workspace_.step;
   const std::span<const double> update = std::span(scratch.update).first(layout().size);
+  std::ranges::fill(lambda(k), 0.0);
   double before = HUGE_VAL;
   for (int done = 1;; ++done) {
-    const Status status = find_update(call, at, k);
+    const Status status = find_update(call, at, k, wishes);
     if (status != Status::ok && status != Status::linear_solver_failed) {
       return status;
     }
@@ -172,7 +178,8 @@ Status Backward::iterate(Call& call, const linear::Iterate& at, std::size_t k) {
 }
 
 // A solve that misses its tolerance still makes progress.
-Status Backward::find_update(Call& call, const linear::Iterate& at, std::size_t k) {
+Status Backward::find_update(Call& call, const linear::Iterate& at, std::size_t k,
+                             linear::Wishes wishes) {
   const solver::RunParts run = call.run.parts();
   ++run.statistics.residuals;
   Status status = call.system.residual(k, at, run.scratch.residual);
@@ -181,7 +188,7 @@ Status Backward::find_update(Call& call, const linear::Iterate& at, std::size_t 
   const linear::Linearisation point{state, run.scratch.residual,
                                     layout().lambda(run.scratch.weights, k)};
   if (status == Status::ok && !run.solver.age().exists) {
-    status = run.solver.evaluate(point, {.follow_cj = true});
+    status = run.solver.evaluate(point, wishes);
   }
   const std::span<double> update = run.scratch.state_of(run.scratch.update);
   linear::copy(run.scratch.residual, update);
