@@ -100,7 +100,11 @@ Status Backward::take_euler_steps(Model& model, const Settling& task, double t, 
   call.run.parts().solver.discard();
   std::vector<double> before;
   Status status = Status::ok;
-  for (int done = 0; done < euler_steps && status == Status::ok; ++done) {
+  // Such a model is stepped in lambda, which must then be brought back too. At index 2 its slope
+  // takes one step more.
+  const bool needs_lambda = model.subtracts_the_rate_of_the_mass();
+  const int steps = euler_steps + (needs_lambda && task.has_index_two ? 1 : 0);
+  for (int done = 0; done < steps && status == Status::ok; ++done) {
     add_slopes(done == 0 ? 1 / h : 0);
     before = y_;
     const double s = time_moves ? -t + (done + 1) * h : -t;
@@ -111,8 +115,11 @@ Status Backward::take_euler_steps(Model& model, const Settling& task, double t, 
     yp_[i] = (y_[i] - before[i]) / h;
   }
   for (std::size_t k = 0; k < layout().objectives; ++k) {
-    linear::add_multiple(mu(k), -euler_steps * h, layout().mu(yp_, k));
-    linear::add_multiple(q(k), -euler_steps * h, layout().q(yp_, k));
+    linear::add_multiple(mu(k), -steps * h, layout().mu(yp_, k));
+    linear::add_multiple(q(k), -steps * h, layout().q(yp_, k));
+    if (needs_lambda || !(task.has_index_two || time_moves)) {
+      linear::add_multiple(lambda(k), -steps * h, layout().lambda(yp_, k));
+    }
     if (task.has_index_two) {
       std::ranges::fill(layout().lambda(yp_, k), 0.0);
     }
