@@ -19,6 +19,21 @@ smoothdae_add_objects(smoothdae_legacy
 smoothdae_add_objects(smoothdae_daspk2_family daspk2_family.cpp)
 smoothdae_add_objects(smoothdae_dassl_family dassl_family.cpp)
 smoothdae_add_objects(smoothdae_daspk31
+  adjoint/ad_djacilu.cpp
+  adjoint/adjoint_checks.cpp
+  adjoint/adjoint_lengths.cpp
+  adjoint/adjoint_model.cpp
+  adjoint/adjoint_options.cpp
+  adjoint/adjoint_problem.cpp
+  adjoint/ddaspkadjoint.cpp
+  adjoint/ddresad.cpp
+  adjoint/forward_sweep.cpp
+  adjoint/objectives.cpp
+  adjoint/paused_problems.cpp
+  adjoint/products.cpp
+  adjoint/statistics_chain.cpp
+  adjoint/tolerances.cpp
+  adjoint/transposed_solver.cpp
   daspk31.cpp
   daspk31_dialect.cpp
   daspk31_lengths.cpp
@@ -28,6 +43,7 @@ smoothdae_add_objects(smoothdae_daspk31
   daspk31_seeds.cpp
   dsensd.cpp
   sparse_vectors.cpp)
+target_include_directories(smoothdae_daspk31 PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 foreach(solver daspk2 daskr dassl dasrt)
   smoothdae_add_objects(smoothdae_${solver} ${solver}.cpp)
 endforeach()

@@ -10,6 +10,16 @@
 
 namespace smoothdae::legacy {
 
+/// Follows the steps of a call, for a driver that is built on another.
+class RunObserver : public solver::StepObserver {
+ public:
+  /// Comes first. The run lasts until the call returns.
+  virtual void join(const solver::Run& run) = 0;
+
+ protected:
+  ~RunObserver() = default;
+};
+
 /// The arguments that all the entry points share, apart from the callbacks.
 struct Call {
   const Dialect& dialect;
@@ -31,6 +41,7 @@ struct Call {
   int root_count = 0;
   int* jroot = nullptr;
   int max_steps = 500;
+  RunObserver* observer = nullptr;
 
   [[nodiscard]] bool has(Info option) const { return info[option] != 0; }
 

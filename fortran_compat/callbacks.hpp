@@ -8,6 +8,18 @@
 
 namespace smoothdae::legacy {
 
+/// What IRES says.
+inline Evaluation evaluation_of(int ires) {
+  if (ires >= 0) {
+    return Evaluation::ok;
+  }
+  return ires == -1 ? Evaluation::refuse : Evaluation::stop;
+}
+
+inline Status status_after(int ires) {
+  return linear::status_of(evaluation_of(ires));
+}
+
 /// What JAC, PSOL and K_RES are given beyond the arguments of the call. The scalars are copies,
 /// since Fortran lets a routine write to any argument.
 struct KrylovArguments {
@@ -21,6 +33,20 @@ struct KrylovArguments {
   int* iwp;
   int ires = 0;
   int ier = 0;
+
+  [[nodiscard]] Status status_of_set_up() const {
+    if (ires < 0) {
+      return status_after(ires);
+    }
+    return ier == 0 ? Status::ok : Status::preconditioner_failed;
+  }
+
+  [[nodiscard]] Status status_of_psol() const {
+    if (ier < 0) {
+      return Status::stopped;
+    }
+    return ier == 0 ? Status::ok : Status::linear_solver_failed;
+  }
 };
 
 class KrylovCallbacks {
@@ -88,13 +114,5 @@ class Callbacks {
  protected:
   ~Callbacks() = default;
 };
-
-/// What IRES says.
-inline Evaluation evaluation_of(int ires) {
-  if (ires >= 0) {
-    return Evaluation::ok;
-  }
-  return ires == -1 ? Evaluation::refuse : Evaluation::stop;
-}
 
 }  // namespace smoothdae::legacy

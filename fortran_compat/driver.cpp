@@ -21,9 +21,7 @@
 #include "workspace_cache.hpp"
 
 namespace smoothdae::legacy {
-namespace {
 
-// A dimension of 0 leaves it all to the user's solver.
 linear::GmresSettings gmres_settings(const Call& call, const Setup& setup) {
   if (setup.method != Method::krylov) {
     return {};
@@ -37,6 +35,8 @@ linear::GmresSettings gmres_settings(const Call& call, const Setup& setup) {
           .restarts = call.iwork[Integer::krylov_restarts],
           .tolerance = control::daspk_newton_tolerance * call.rwork[Real::linear_tolerance]};
 }
+
+namespace {
 
 // Twice what would just do, so that a growing solution does not meet the limit again at once.
 void raise_tolerances(const Call& call, double excess_accuracy) {
@@ -68,6 +68,9 @@ class Integration {
               .yp = {call.yprime, call.size()},
               .workspace = loan.workspace()}) {
     callbacks.join(run_, loan.routines());
+    if (call.observer != nullptr) {
+      call.observer->join(run_);
+    }
   }
 
   InputError begin();

@@ -11,4 +11,7 @@ namespace smoothdae::legacy {
 
 void drive(const Call& call, Callbacks& callbacks);
 
+/// For a problem that has started. A dimension of 0 leaves it all to the user's solver.
+linear::GmresSettings gmres_settings(const Call& call, const Setup& setup);
+
 }  // namespace smoothdae::legacy

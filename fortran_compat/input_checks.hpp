@@ -22,6 +22,7 @@ enum OwnInputError {
   out_of_memory = 106,
   no_sparse_run_time = 107,
   no_derived_quantities = 108,
+  bad_memory_setting = 110,
 };
 
 /// On the way it reports the minimum lengths in IWORK, and uses RWORK as scratch.

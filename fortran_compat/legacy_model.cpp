@@ -83,10 +83,7 @@ KrylovArguments LegacyModel::arguments(const linear::Linearisation& point, doubl
 Status LegacyModel::set_up(const linear::Linearisation& point) {
   KrylovArguments a = arguments(point, 1);
   callbacks_.krylov->set_up(a);
-  if (a.ires < 0) {
-    return linear::status_of(evaluation_of(a.ires));
-  }
-  return a.ier == 0 ? Status::ok : Status::preconditioner_failed;
+  return a.status_of_set_up();
 }
 
 Status LegacyModel::precondition(const linear::Linearisation& point, double tolerance,
@@ -98,10 +95,7 @@ Status LegacyModel::precondition(const linear::Linearisation& point, double tole
   }
   callbacks_.krylov->psol(a, b.data(), tolerance);
   psol_stopped_ = a.ier < 0;
-  if (psol_stopped_) {
-    return Status::stopped;
-  }
-  return a.ier == 0 ? Status::ok : Status::linear_solver_failed;
+  return a.status_of_psol();
 }
 
 linear::Product LegacyModel::product() const {
@@ -119,7 +113,7 @@ Status LegacyModel::multiply(const linear::Linearisation& point, std::span<const
                              std::span<double> av) {
   KrylovArguments a = arguments(point, 1);
   callbacks_.linear->multiply(a, setup_.jacobian, v.data(), av.data());
-  return linear::status_of(evaluation_of(a.ires));
+  return status_after(a.ires);
 }
 
 double LegacyModel::norm(std::span<const double> v, std::span<const double> weights) const {

@@ -90,6 +90,8 @@ enum class Integer {
   daskr_root_calls = 36,
   block_size = 37,
   sensitivity_krylov_iterations = 38,
+  adjoint_block = 39,
+  backward_reals = 40,
   // Private.
   format = 4,
   stored_size = 5,

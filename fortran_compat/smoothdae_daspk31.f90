@@ -1,10 +1,11 @@
-! The explicit interfaces of DDASPK as in 3.1 and of DSENSD. It holds no code. Scalar tolerances are
-! arrays of length 1, and DDASPK's last three routines may be left out if INFO does not call for them.
+! The explicit interfaces of DDASPK as in 3.1, of DSENSD and of DDASPKADJOINT. It holds no code.
+! Scalar tolerances are arrays of length 1, and the last routines of a list may be left out if the
+! options do not call for them.
 module smoothdae_daspk31
   use smoothdae, only: smoothdae_set_controller
   implicit none
   private
-  public :: ddaspk, dsensd, smoothdae_set_controller
+  public :: ddaspk, dsensd, ddaspkadjoint, smoothdae_set_controller
 
   integer, parameter :: dp = kind(1d0)
 
@@ -34,5 +35,25 @@ module smoothdae_daspk31
       real(dp) :: rpar(*), senpar(*)
       integer :: ipar(*)
     end subroutine dsensd
+
+    ! QSEN is NQ by 1 + NEQ + MAX(INFO(19), INFO(22)): the objectives, and then their gradients in
+    ! the initial values and in the parameters.
+    subroutine ddaspkadjoint(res, neq, t, y, yprime, tout, tfinal, info, rtol, atol, idid, &
+                             rwork, lrw, iwork, liw, rpar, ipar, jac, psol, senpar, &
+                             adres, nq, qres, qsen, infob, rtolb, atolb, nbuf, adjac, ieopt, &
+                             res_adp, res_ady, neqad, ady, adyp, g_res_ady, g_res_adyp, &
+                             adinit, k_res, t_res, g_res_adp)
+      import :: dp
+      external :: res, jac, psol, adres, qres, adjac, res_adp, res_ady
+      external :: g_res_ady, g_res_adyp, adinit, k_res, t_res, g_res_adp
+      integer, intent(in) :: neq, lrw, liw, nq, infob(*), nbuf, ieopt(*), neqad
+      real(dp), intent(inout) :: t, y(*), yprime(*), rtol(*), atol(*), rwork(lrw)
+      real(dp), intent(inout) :: qsen(*), rtolb(*), atolb(*), ady(*), adyp(*)
+      real(dp), intent(in) :: tout, tfinal
+      integer, intent(inout) :: info(30), idid, iwork(liw)
+      real(dp) :: rpar(*), senpar(*)
+      integer :: ipar(*)
+      optional :: g_res_ady, g_res_adyp, adinit, k_res, t_res, g_res_adp
+    end subroutine ddaspkadjoint
   end interface
 end module smoothdae_daspk31

@@ -8,6 +8,9 @@ void StepWatch::before_step(std::int64_t steps, bdf::StepBounds& bounds) {
   if (call_.has(Info::max_step)) {
     bounds.max_step = call_.rwork[Real::max_step];
   }
+  if (call_.observer != nullptr) {
+    call_.observer->before_step(steps, bounds);
+  }
   if (steps == 0) {
     at_first_step_ = state_.statistics;
   } else if (steps >= 10 && warnings_ < 10 && call_.is_krylov()) {

@@ -14,6 +14,7 @@ class StepWatch final : public solver::StepObserver {
   StepWatch(const Call& call, const solver::RunState& state) : call_(call), state_(state) {}
 
   void before_step(std::int64_t steps, bdf::StepBounds& bounds) override;
+  bool after_step() override { return call_.observer != nullptr && call_.observer->after_step(); }
 
  private:
   void judge_the_krylov_method(std::int64_t steps);

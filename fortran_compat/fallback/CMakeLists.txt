@@ -1,6 +1,7 @@
 # Do-nothing versions of what DASPK 3.1's drivers may name without needing it. They are an archive
 # of their own, with a file for each, so that a link takes only those that nothing before it has.
-smoothdae_add_objects(smoothdae_fallback dspsd.cpp dspxsq.cpp ehrpt.cpp mpi_allreduce.cpp xspini.cpp)
+smoothdae_add_objects(smoothdae_fallback
+  ad3finalize.cpp ad3initialize.cpp dspsd.cpp dspxsq.cpp ehrpt.cpp mpi_allreduce.cpp xspini.cpp)
 target_include_directories(smoothdae_fallback PRIVATE "${PROJECT_SOURCE_DIR}/fortran_compat")
 
 add_library(daspk31_fallback STATIC $<TARGET_OBJECTS:smoothdae_fallback>)

@@ -80,7 +80,7 @@ use_installed() {
   export LD_LIBRARY_PATH=$libdir
 
   check_legacy_library daspk2 ddaspk_
-  check_legacy_library daspk31 ddaspk_ dsensd_
+  check_legacy_library daspk31 ddaspk_ dsensd_ ddaspkadjoint_ ddresad_ ad_djacilu_
   check_legacy_library daskr ddaskr_
   pkg-config --exists dasrt
   [[ -e $libdir/libdaspk_preload.so ]]

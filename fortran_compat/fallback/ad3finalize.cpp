@@ -1,0 +1,3 @@
+#include "adjoint/tape.h"
+
+void ad3finalize_() {}
