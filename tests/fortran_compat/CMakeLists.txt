@@ -1,4 +1,5 @@
-# DASPK 3.1's sensitivities. The tests that all the solvers share are listed in the folder above.
+# DASPK 3.1's sensitivities and adjoint. The tests that all the solvers share are listed in the
+# folder above.
 
 add_library(sparse_run_time OBJECT sparse_run_time/solver_side.c sparse_run_time/vectors.c)
 
@@ -6,6 +7,12 @@ add_suite(sensitivities31
   SOURCES clients_test.cpp decay_program.cpp dsensd_test.cpp sensitivities_test.cpp
   LIBRARIES allocator legacy_caller sparse_run_time smoothdae::daspk31)
 target_include_directories(sensitivities31_tests PRIVATE ..)
+
+add_suite(adjoint31
+  SOURCES adjoint/defects_test.cpp adjoint/errors_test.cpp adjoint/examples.cpp
+          adjoint/forms_test.cpp adjoint/program.cpp
+  LIBRARIES allocator legacy_caller sparse_run_time smoothdae::daspk31)
+target_include_directories(adjoint31_tests PRIVATE ..)
 
 add_program(kinetics drivers/kinetics.c daspk31)
 foreach(controller h211b classic)
@@ -25,6 +32,24 @@ if(SMOOTHDAE_HAS_FORTRAN)
       if(NOT "${problem} ${solver}" STREQUAL "web dense")  # It takes minutes.
         add_test(NAME drivers.combinations.${problem}.${solver}
                  COMMAND combinations ${problem} ${solver})
+      endif()
+    endforeach()
+  endforeach()
+endif()
+
+if(SMOOTHDAE_HAS_FORTRAN)
+  # From the solution y = c / (1 + a b c t).
+  add_example(adjoint.f daspk31
+    "1\\.78000 +-0\\.28800 +-0\\.79200 +0\\.25600\n.*2\\.36629 +-0\\.29315 +-0\\.27258 +0\\.82000")
+  add_program(adjoint_small_examples adjoint/small_examples.f90 daspk31)
+  add_test(NAME adjoint31.small_examples COMMAND adjoint_small_examples)
+  add_program(adjoint_applications adjoint/applications.f90 daspk31)
+  target_sources(adjoint_applications PRIVATE adjoint/grids.f90 adjoint/model.f90)
+  foreach(problem heat web control)
+    foreach(solver dense band ilu)
+      if(NOT "${problem} ${solver}" STREQUAL "web dense")
+        add_test(NAME adjoint31.applications.${problem}.${solver}
+                 COMMAND adjoint_applications ${problem} ${solver})
       endif()
     endforeach()
   endforeach()
