@@ -82,8 +82,6 @@ void AdjointProblem::prepare_the_backward_run() {
   model_->enter(stretch());
 }
 
-// Where ADRES is the whole residual the steps start from lambda, which at index 2 only the
-// extrapolation gives at the final time itself.
 Status AdjointProblem::find_final_conditions() {
   if (options_.final_conditions != FinalConditions::given) {
     for (std::size_t k = 0; k < options_.objectives; ++k) {
@@ -95,10 +93,7 @@ Status AdjointProblem::find_final_conditions() {
   if (!linear::all_finite(backward_->values())) {
     return Status::non_finite;
   }
-  adjoint::Settling task{
-      .t = options_.tf,
-      .has_index_two = options_.has_index_two,
-      .depends_on_index_two = options_.has_index_two && model_->subtracts_the_rate_of_the_mass()};
+  adjoint::Settling task{.t = options_.tf, .has_index_two = options_.has_index_two};
   for (std::size_t k = 0; k < options_.objectives; ++k) {
     for (std::size_t j = 0; j < options_.shape.state; ++j) {
       task.depends_on_index_two |= options_.variables[j] == index_two && backward_->mu(k)[j] != 0;

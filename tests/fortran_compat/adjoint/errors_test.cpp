@@ -152,6 +152,21 @@ TEST(AdjointFailure, KrylovRoutinesMayFail) {
   EXPECT_THAT(text_of(take_messages()), HasSubstr("final conditions"));
 }
 
+// IPAR(30) counts the residuals that the preconditioner has asked for.
+TEST(AdjointFailure, DdresadPassesOnWhatTheProductsAnswer) {
+  for (const auto& outcome : {std::pair(-1, -10), std::pair(-2, -11)}) {
+    Program c(decay());
+    c.use_krylov();
+    int forward = 0;
+    c.watch = [&](const std::string& routine, double /*t*/, double /*cj*/) {
+      forward = routine == "QRES" ? c.ipar[29] : forward;
+      return routine == "RES_ADY" && c.ipar[29] > forward ? outcome.first : 0;
+    };
+    EXPECT_EQ(c.call(), outcome.second);
+    EXPECT_EQ(c.ipar[29], forward + 1);
+  }
+}
+
 TEST(AdjointFailure, FinalConditionsMayNotBeFound) {
   Program c(varying_mass());
   c.infob(2) = 3;
