@@ -52,7 +52,7 @@ TEST(AdjointInput, NumberedErrors) {
       {4, [](Program& c) { c.example.ieopt[0] = 2; }},
       {4, [](Program& c) { c.example.ieopt[5] = 0; }},
       {5, [](Program& c) { c.liw = 100; }},
-      {6, [](Program& c) { give_tolerances(c, NAN, 1); }},
+      {6, [](Program& c) { give_tolerances(c, std::nan(""), 1); }},
       {7, [](Program& c) { give_tolerances(c, 1, -1); }},
       {8, [](Program& c) { give_tolerances(c, 0, 0); }},
       {19, [](Program& c) { c.tfinal = 0; }},
@@ -170,7 +170,7 @@ TEST(AdjointFailure, DdresadPassesOnWhatTheProductsAnswer) {
 TEST(AdjointFailure, FinalConditionsMayNotBeFound) {
   Program c(varying_mass());
   c.infob(2) = 3;
-  c.final_adjoint.assign(10, NAN);
+  c.final_adjoint.assign(10, std::nan(""));
   EXPECT_EQ(c.call(), -7);
   EXPECT_EQ(c.t, 1);
   Program given(varying_mass());

@@ -253,9 +253,11 @@ TEST(Adjoint, ReturnsAfterEachStep) {
   c.info(3) = 1;
   int steps = 0;
   int ends_of_segments = 0;
-  for (double before = 1; before > 0; before = c.t) {
+  double before = 1;
+  while (before > 0) {
     ASSERT_GT(c.call(), 0);
     ASSERT_LT(c.t, before);
+    before = c.t;
     EXPECT_EQ(c.backward(11), ++steps);
     ends_of_segments += c.idid - 1;
     expect_the_adjoint_of_decay(c);

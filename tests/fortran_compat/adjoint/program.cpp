@@ -305,10 +305,10 @@ Program::Program(Example given, double tolerance)
       atol{tolerance},
       rtolb(40, -1),
       atolb(40, -1),
-      results(100, NAN),
-      ady(40, NAN),
-      adyp(40, NAN),
-      reals(3000, NAN),
+      results(100, std::nan("")),
+      ady(40, std::nan("")),
+      adyp(40, std::nan("")),
+      reals(3000, std::nan("")),
       integers(1000, -77) {
   for (size_t block = 0; block <= example.p.size(); ++block) {
     Numbers p = parameters(*this);
