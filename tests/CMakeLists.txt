@@ -161,6 +161,17 @@ endif()
 set_property(SOURCE testset/bench_test.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_REFERENCE_LAPACK="${reference_lapack}")
 
+add_suite(gradients
+  SOURCES testset/gradient_studies_test.cpp testset/gradients_test.cpp testset/tool_runner.cpp
+  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
+add_dependencies(gradients_tests smoothdae-testset)
+
+if(TARGET smoothdae::reverse)
+  add_suite(reverse
+    SOURCES adjoint/reverse_test.cpp
+    LIBRARIES smoothdae::smoothdae smoothdae::reverse)
+endif()
+
 # ---- Programs in C, C++ and Fortran ----
 
 function(add_program name source library)
@@ -215,6 +226,11 @@ add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
 add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
 # s + log s = 0, so s is the omega constant, and both derivatives are s / (1 + s) in size.
 add_example(autodiff.cpp smoothdae "s = 0\\.567143, ds/dv = -0\\.361896, d.log s./dk = 0\\.361896")
+if(TARGET smoothdae::reverse)
+  # The same s. The derivatives of its logarithm are -1, s and 2, over 1 + s.
+  add_example(reverse.cpp smoothdae "d/dv = -0\\.63810[0-9], d/dk = 0\\.36189[0-9], d/ds0 = 1\\.2762")
+  target_link_libraries(example_reverse_cpp PRIVATE smoothdae::reverse)
+endif()
 add_example(troubles.cpp smoothdae
   "do not satisfy.*discontinuity.*blow up.*NaN.*not determine.*too high.*current .y.1.. limited.*say -1")
 add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")

@@ -23,6 +23,7 @@ add_library(smoothdae_testset STATIC
   problems/foodweb.cpp
   problems/heat2d.cpp
   problems/heat2d_sensitivities.cpp
+  problems/heat_control.cpp
   problems/sensitivity_problem.cpp
   problems/test_problem.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
@@ -31,6 +32,7 @@ add_library(smoothdae_testset STATIC
   harness/digits.cpp
   harness/equal_accuracy.cpp
   harness/exact_jacobian.cpp
+  harness/gradients.cpp
   harness/heat_run.cpp
   harness/ida.cpp
   harness/legacy.cpp
@@ -39,6 +41,7 @@ add_library(smoothdae_testset STATIC
   harness/native.cpp
   harness/noise.cpp
   harness/peer.cpp
+  harness/peer_gradients.cpp
   harness/peer_sensitivities.cpp
   harness/preconditioners.cpp
   harness/progress.cpp
@@ -52,6 +55,13 @@ find_package(Threads REQUIRED)
 target_link_libraries(smoothdae_testset
   PUBLIC smoothdae::smoothdae_static smoothdae::daspk2_static
   PRIVATE nlohmann_json::nlohmann_json Threads::Threads ${CMAKE_DL_LIBS})
+
+if(TARGET smoothdae::reverse)
+  set_property(SOURCE problems/foodweb.cpp problems/heat2d_sensitivities.cpp
+                      problems/heat_control.cpp problems/sensitivity_problem.cpp
+               PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_ADOLC)
+  target_link_libraries(smoothdae_testset PRIVATE smoothdae::reverse)
+endif()
 
 # The peer is loaded at run time, if at all. The tests use its path too.
 file(GLOB octave_libraries /usr/lib/*/octave/*/liboctave.so.* /usr/lib*/octave/*/liboctave.so.*)
@@ -97,6 +107,9 @@ set(tool_sources
   tool/plot_run.cpp
   tool/plot_sweeps.cpp
   tool/race.cpp
+  tool/study_adjoint.cpp
+  tool/study_adjoint_idas.cpp
+  tool/study_adjoint_memory.cpp
   tool/study_ensemble.cpp
   tool/study_filters.cpp
   tool/study_grid.cpp

@@ -22,23 +22,14 @@ std::vector<Position> full_pattern(std::size_t size) {
   return pattern;
 }
 
-Problem statement_for(const Combination& combination, const SensitivityProblem& problem) {
-  Problem statement = problem.statement;
+Problem with_derivatives(const Combination& combination, const SensitivityProblem& problem) {
+  Problem statement = statement_for(combination.linear, problem);
   const bool by_hand = combination.residuals == ResidualMethod::user;
   if (by_hand || combination.residuals == ResidualMethod::automatic) {
     const Derivatives& derivatives = by_hand ? problem.by_hand : problem.automatic;
     statement.derivative = derivatives.residual;
     statement.quadratures.derivative = derivatives.quadratures;
     statement.derived.derivative = derivatives.derived;
-  }
-  const std::size_t size = statement.y0.size();
-  statement.band.reset();
-  if (combination.linear == LinearMethod::band) {
-    statement.band = problem.statement.band.value_or(Band{size - 1, size - 1});
-  } else if (combination.linear == LinearMethod::sparse) {
-    statement.sparse = Sparse{problem.pattern.empty() ? full_pattern(size) : problem.pattern};
-  } else if (combination.linear == LinearMethod::krylov) {
-    statement.krylov = krylov_for(problem);
   }
   return statement;
 }
@@ -87,10 +78,24 @@ std::vector<Combination> all_combinations() {
   return all;
 }
 
+Problem statement_for(LinearMethod method, const SensitivityProblem& problem) {
+  Problem statement = problem.statement;
+  const std::size_t size = statement.y0.size();
+  statement.band.reset();
+  if (method == LinearMethod::band) {
+    statement.band = problem.statement.band.value_or(Band{size - 1, size - 1});
+  } else if (method == LinearMethod::sparse) {
+    statement.sparse = Sparse{problem.pattern.empty() ? full_pattern(size) : problem.pattern};
+  } else if (method == LinearMethod::krylov) {
+    statement.krylov = krylov_for(problem);
+  }
+  return statement;
+}
+
 Result solve_by(const Combination& combination, const SensitivityProblem& problem, double tol,
                 const Controller& controller, const StepObserver& observe) {
   const bool forward = combination.residuals == ResidualMethod::forward;
-  Solver solver(statement_for(combination, problem),
+  Solver solver(with_derivatives(combination, problem),
                 {.rtol = tol,
                  .atol = tol,
                  .controller = controller,

@@ -37,6 +37,9 @@ struct Combination {
 /// All 48, or 36 if the library has no sparse solver.
 std::vector<Combination> all_combinations();
 
+/// The problem's statement for that linear solver.
+Problem statement_for(LinearMethod method, const SensitivityProblem& problem);
+
 /// The outputs of the result are the start and then those of the problem. Both tolerances are
 /// `tol`.
 Result solve_by(const Combination& combination, const SensitivityProblem& problem, double tol,

@@ -14,16 +14,6 @@
 namespace smoothdae::testset {
 namespace {
 
-// Large blocks are mapped one by one, and counted apart from the rest.
-double bytes_on_the_heap() {
-#if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
-  const struct mallinfo2 heap = mallinfo2();
-  return static_cast<double>(heap.uordblks + heap.hblkhd);
-#else
-  return 0;
-#endif
-}
-
 // The callbacks add their time to `seconds`.
 Problem statement_of(const Heat2d& heat, HeatSolver kind, Multigrid& multigrid, double& seconds) {
   Problem problem{.y0 = heat.initial_values(), .yp0 = heat.initial_slopes()};
@@ -47,6 +37,16 @@ Problem statement_of(const Heat2d& heat, HeatSolver kind, Multigrid& multigrid, 
 }
 
 }  // namespace
+
+// Large blocks are mapped one by one, and counted apart from the rest.
+double bytes_on_the_heap() {
+#if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
+  const struct mallinfo2 heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+#else
+  return 0;
+#endif
+}
 
 HeatRun solve_heat(const Heat2d& heat, HeatSolver kind) {
   HeatRun run;

@@ -29,4 +29,7 @@ struct HeatRun {
 /// settings and a multigrid preconditioner, and the sparse solver is given the pattern.
 HeatRun solve_heat(const Heat2d& heat, HeatSolver kind);
 
+/// What the process has allocated, or 0 where the C library does not tell.
+double bytes_on_the_heap();
+
 }  // namespace smoothdae::testset

@@ -23,8 +23,7 @@ enum class Side { ours, idas };
 Problem with_exact_derivatives(const SensitivityProblem& problem) {
   Problem statement = problem.statement;
   statement.quadratures = statement.derived = {};
-  statement.derivative =
-      problem.by_hand.residual ? problem.by_hand.residual : problem.automatic.residual;
+  statement.derivative = exact_derivative_of(problem);
   statement.jacobian = jacobian_from(statement.derivative, statement.y0.size());
   return statement;
 }

@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "problems/sensitivity_problem.hpp"
+#include "problems/taped.hpp"
 #include "smoothdae/autodiff.hpp"
 
 namespace smoothdae::testset {
@@ -96,6 +97,26 @@ void derivative(double /*t*/, ConstVector c, ConstVector /*cp*/, ConstVector p, 
   }
 }
 
+void pull_back(double /*t*/, ConstVector c, ConstVector /*cp*/, ConstVector p, Cotangent sums) {
+  for (const Node& node : nodes()) {
+    const std::size_t k = node.prey;
+    const double b = 1 + p[0] * node.ramp + p[1] * node.ripple;
+    const double v = sums.weights[k];
+    const double w = sums.weights[k + 1];
+    for (const std::size_t other : node.neighbours) {
+      sums.y[other] -= coupling * v;
+      sums.y[other + 1] += predator_diffusion * coupling * w;
+    }
+    sums.y[k] += v * (4 * coupling - b + 2 * c[k] + predation * c[k + 1]) + w * yield * c[k + 1];
+    sums.y[k + 1] += v * predation * c[k] +
+                     w * (yield * c[k] - b - 2 * c[k + 1] - 4 * predator_diffusion * coupling);
+    sums.yp[k] += v;
+    const double by_b = -(v * c[k] + w * c[k + 1]);
+    sums.p[0] += by_b * node.ramp;
+    sums.p[1] += by_b * node.ripple;
+  }
+}
+
 // The predators and y' are only guesses.
 Problem statement_of(Web web) {
   Problem problem{.residual = residual,
@@ -168,6 +189,8 @@ SensitivityProblem foodweb(Web web) {
       .statement = statement_of(web),
       .by_hand = {derivative},
       .automatic = {derivative_of(residual)},
+      .pulled_by_hand = {pull_back},
+      .taped = {taped_if_possible(residual)},
       .times = {1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 2, 3, 4, 5},
       .tol = 1e-5,
       .references = with_living_predators(),

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "problems/taped.hpp"
 #include "smoothdae/autodiff.hpp"
 
 namespace smoothdae::testset {
@@ -34,6 +35,18 @@ void derivative_of_squares(double /*t*/, ConstVector y, ConstVector /*yp*/, Tang
   }
 }
 
+void pull_back_sum(double /*t*/, ConstVector /*y*/, ConstVector /*yp*/, Cotangent c) {
+  for (double& entry : c.y) {
+    entry += c.weights[0];
+  }
+}
+
+void pull_back_squares(double /*t*/, ConstVector y, ConstVector /*yp*/, Cotangent c) {
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    c.y[i] += 2 * c.weights[0] * y[i];
+  }
+}
+
 }  // namespace
 
 SensitivityProblem SensitivityProblem::until(double end) const {
@@ -58,6 +71,10 @@ void add_sums(SensitivityProblem& problem) {
   problem.statement.derived = {.count = 1, .values = sum_of_squares};
   problem.by_hand.derived = derivative_of_squares;
   problem.automatic.derived = derivative_of(sum_of_squares);
+  problem.pulled_by_hand.quadratures = pull_back_sum;
+  problem.pulled_by_hand.derived = pull_back_squares;
+  problem.taped.quadratures = taped_if_possible(sum);
+  problem.taped.derived = taped_if_possible(sum_of_squares);
 }
 
 SensitivityProblem with_sensitivity(const TestProblem& problem) {

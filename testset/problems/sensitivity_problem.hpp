@@ -28,12 +28,22 @@ struct Derivatives {
   Derivative derived{};
 };
 
+/// Their pullbacks.
+struct Pullbacks {
+  Pullback residual{};
+  Pullback quadratures{};
+  Pullback derived{};
+};
+
 struct SensitivityProblem {
   std::string name{};
   /// With no derivatives, and with a band if it has one. Every direction has its scale.
   Problem statement{};
   Derivatives by_hand{};  ///< The problems of the test set have none.
   Derivatives automatic{};
+  // Only the problems on grids have these, and the second only in a build with ADOL-C.
+  Pullbacks pulled_by_hand{};
+  Pullbacks taped{};
   /// The entries of the matrix off its diagonal. Without any, it is full.
   std::vector<Position> pattern{};
   std::vector<double> times{};  ///< Of the outputs.
@@ -57,6 +67,13 @@ SensitivityProblem with_sensitivity(const TestProblem& problem);
 
 /// With so many inner nodes along a side, and the two diffusion coefficients as parameters.
 SensitivityProblem heat2d(std::size_t inner_nodes = 40);
+
+/// The same equation on 20 x 20 inner nodes to t = 0.16, with one diffusion coefficient for each of
+/// so many runs of nodes, 400 at most. It has no references, and no derivative by hand.
+SensitivityProblem heat_in_patches(std::size_t patches);
+
+/// A heated square at the starting guess of its 10 controls. Its quadrature is the cost J.
+SensitivityProblem heat_control();
 
 enum class Web {
   living_predators,

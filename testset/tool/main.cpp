@@ -49,7 +49,7 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 19> commands = {{
+constexpr std::array<Command, 22> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
@@ -87,6 +87,12 @@ constexpr std::array<Command, 19> commands = {{
      study_idas, takes::cases | takes::range},
     {"parameters", "The time that each further sensitivity takes, on pollu", Kind::study,
      study_parameters, takes::tol | takes::repeats | takes::plot},
+    {"adjoint", "The time of a gradient, by the adjoint and by forward sensitivities", Kind::study,
+     study_adjoint, takes::tol | takes::repeats | takes::plot},
+    {"adjoint-idas", "Calls against those of IDAS's adjoint, at equal accuracy of the gradient",
+     Kind::study, study_adjoint_idas, takes::cases | takes::range},
+    {"adjoint-memory", "The memory of a gradient against its budget, as the run grows", Kind::study,
+     study_adjoint_memory, 0},
 }};
 
 constexpr const char* default_tightest = "1e-10";
