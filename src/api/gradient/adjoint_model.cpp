@@ -74,6 +74,10 @@ void AdjointModel::mask(std::span<double> block) {
   std::ranges::fill(block.first(problem_.y0.size()), 0.0);
 }
 
+Status AdjointModel::jacobian(double cj, MatrixView a) {
+  return note(residual_.transposed_matrix(cj, a));
+}
+
 bool AdjointModel::has_set_up() const {
   return problem_.krylov && problem_.krylov->set_up;
 }

@@ -34,6 +34,8 @@ class AdjointModel final : public adjoint::Model {
   Status differentiate_integrand(std::size_t objective, const adjoint::Partials& sums) override;
   void weigh(std::span<const double> whole, double h, std::span<double> weights) override;
   void mask(std::span<double> block) override;
+  [[nodiscard]] bool has_jacobian() const override { return residual_.has_matrix(); }
+  Status jacobian(double cj, MatrixView a) override;
   [[nodiscard]] bool has_set_up() const override;
   Status set_up(const linear::Linearisation& point) override;
   Status precondition(const linear::Linearisation& point, double tolerance,

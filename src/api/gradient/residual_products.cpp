@@ -30,7 +30,7 @@ ResidualProducts::ResidualProducts(const Problem& problem, const Options& option
       mass_(mass_of(problem)),
       model_(problem, options, mass_ ? &*mass_ : nullptr),
       products_(as_functions(), point) {
-  if (products_.is_exact() || !has_jacobian(problem)) {
+  if (!has_jacobian(problem)) {
     return;
   }
   const linear::Shape shape = shape_of(problem);
@@ -39,10 +39,14 @@ ResidualProducts::ResidualProducts(const Problem& problem, const Options& option
                    .united_with(linear::Pattern::diagonal(shape.size));
   }
   const std::size_t length = problem.sparse ? pattern_.entries() : shape.storage();
-  entries_.resize(2 * length);
+  entries_.resize(products_.is_exact() ? length : 2 * length);
   const auto view = [&](std::span<double> room) {
     return problem.sparse ? pattern_.view(room) : MatrixView(room, shape.size, shape.band);
   };
+  if (products_.is_exact()) {
+    whole_ = view(entries_);
+    return;
+  }
   by_y_ = view(std::span(entries_).first(length));
   by_yp_ = view(std::span(entries_).last(length));
   by_p_.emplace(as_functions().values, Derivative(), shape.size);
@@ -95,6 +99,24 @@ Status ResidualProducts::pull_back(std::span<const double> v, const adjoint::Par
   }
   if (!sums.p.empty() && status == Status::ok) {
     by_p_->pull_back(v, {.p = sums.p});
+  }
+  return status;
+}
+
+// As everywhere, the residual is called just before the Jacobian, which may use what that has left.
+Status ResidualProducts::transposed_matrix(double cj, MatrixView transposed) {
+  linear::Iterate at = point_.point().at;
+  at.cj = cj;
+  std::vector<double> r(at.y.size());
+  Status status = linear::status_of(residual(at, r));
+  if (status != Status::ok || !whole_) {
+    return status;
+  }
+  std::ranges::fill(entries_, 0.0);
+  ++counts_.jacobians;
+  status = linear::status_of(model_.jacobian(at, *whole_));
+  for (std::size_t j = 0; j < r.size(); ++j) {
+    whole_->for_each_in_column(j, [&](std::size_t i, double entry) { transposed(j, i) = entry; });
   }
   return status;
 }

@@ -25,6 +25,11 @@ class ResidualProducts {
   Status pull_back(std::span<const double> v, const adjoint::Partials& sums);
   [[nodiscard]] bool is_exact() const { return products_.is_exact() || by_y_.has_value(); }
 
+  /// Whether the user's Jacobian can spare the pullbacks that an iteration matrix would take.
+  [[nodiscard]] bool has_matrix() const { return whole_.has_value(); }
+  /// Stores (dF/dy + cj dF/dy')^T in a zeroed matrix.
+  Status transposed_matrix(double cj, MatrixView transposed);
+
   /// What each equation does when y, and when y', moves by about the sizes of the variables.
   Status measure_rows(std::span<double> by_y, std::span<double> by_yp);
 
@@ -50,6 +55,7 @@ class ResidualProducts {
   std::optional<MatrixView> by_y_;
   std::optional<MatrixView> by_yp_;
   std::optional<adjoint::SampledJacobian> by_p_;
+  std::optional<MatrixView> whole_;  // In the place of those three, if products are exact.
   std::uint64_t evaluated_at_ = 0;
   std::uint64_t sampled_at_ = 0;
 };
