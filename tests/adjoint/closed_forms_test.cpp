@@ -119,7 +119,10 @@ TEST(Products, ComeFromThePullbackTheDerivativeTheJacobianOrDifferencesInThatOrd
     const GradientResult result = gradient(form.problem, 1, form.objectives, tolerance(1e-8));
     EXPECT_LT(form.error(result.gradients), 2e-8);
     const AdjointStatistics& counts = result.statistics;
-    return std::vector{counts.pullbacks > 0, counts.tangents > 0, counts.jacobians > 0};
+    // A Jacobian serves the iteration matrix in any case, with two calls if dF/dy' is kept apart.
+    EXPECT_EQ(counts.jacobians > 0, static_cast<bool>(form.problem.jacobian));
+    const bool for_products = counts.jacobians > 2 * counts.backward.jacobians;
+    return std::vector{counts.pullbacks > 0, counts.tangents > 0, for_products};
   };
   EXPECT_THAT(sources(), testing::ElementsAre(true, false, false));
   form.problem.pullback = {};
