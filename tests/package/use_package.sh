@@ -70,6 +70,13 @@ link_with_a_sparse_run_time() (
   "$source/tests/package/sparse_links.sh" "$libdir/libdaspk31_fallback.a" "${@:2}" "${flags[@]}"
 )
 
+use_reverse_mode_if_found() {
+  grep -q '^SMOOTHDAE_ADOLC_LIBRARY:FILEPATH=/' "$build/CMakeCache.txt" || return 0
+  build_project reverse "$source/tests/package/consumer" \
+    -DLANGUAGE=CXX -DLIBRARY=smoothdae -DALSO=smoothdae::reverse -DSOURCE="$examples/reverse.cpp"
+  [[ $(reverse/shared) == *0.36189* && $(reverse/static) == *0.36189* ]]
+}
+
 use_installed() {
   # Moving the tree shows that nothing in it holds an absolute path.
   cmake --install "$build" --prefix "$work/first-place"
@@ -89,6 +96,7 @@ use_installed() {
   both_solve_rober .
   build_project cpp "$examples/find_package"
   solves_rober cpp/rober
+  use_reverse_mode_if_found
   build_project c "$source/tests/package/consumer" \
     -DLANGUAGE=C -DLIBRARY=smoothdae -DSOURCE="$examples/rober.c"
   both_solve_rober c

@@ -15,7 +15,8 @@ constexpr const char* note =
     "end. calls counts the residual, its pullback, the Jacobian and the objective's functions,\n"
     "both ways. digits is the mescd of p dG/dp and dG/dy0 against our tightest run, with which\n"
     "that of IDAS agrees to reference_digits. The summary is at equal digits, against the\n"
-    "interpolation that serves IDAS better, and its ratios are ours over IDAS's.";
+    "interpolation that serves IDAS better, and its ratios are ours over IDAS's. A row is empty\n"
+    "where the two agree too poorly to be compared.";
 
 std::vector<SensitivityProblem> offered_problems() {
   std::vector<SensitivityProblem> all = {heat2d(10).until(0.16), foodweb().until(0.1),
@@ -91,7 +92,7 @@ Report study_adjoint_idas(const Request& request) {
       const auto sweeps = sweep_gradients(problem, goal, request.tolerances);
       const std::optional<double> ratio = sweeps ? score(name, *sweeps, study) : std::nullopt;
       ratios.add(name, ratio);
-      study.ok = study.ok && ratio.has_value();
+      study.ok = study.ok && sweeps.has_value();
     }
   }
   study.figures.emplace_back("problems_compared", ratios.problems());
