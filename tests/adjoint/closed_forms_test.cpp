@@ -46,6 +46,12 @@ TEST(ClosedForms, HoldUnderEveryController) {
   }
 }
 
+TEST(ClosedForms, AVariableOfIndexTwoMayInsteadBeLeftOutOfTheErrorTest) {
+  ClosedForm form = circle();
+  form.problem.indices.clear();
+  EXPECT_LT(error_of(form, {.rtol = 1e-7, .atol = 1e-7, .excluded_from_error_test = {2}}), 1e-6);
+}
+
 TEST(ClosedForms, OneObjectiveAloneHasTheGradientThatItHasAmongOthers) {
   const ClosedForm form = circle();
   const GradientResult all = gradient(form.problem, 1, form.objectives, tolerance(1e-8));

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "api/complaints.hpp"
 #include "api/settings.hpp"
-#include "api/validation.hpp"
 #include "linear/klu.hpp"
 
 namespace smoothdae::api {
@@ -39,6 +39,21 @@ adjoint::BackwardSettings settings_for(const Problem& problem, const adjoint::La
   return settings;
 }
 
+// Leaving them out of the error test is the other way to declare them. At index 1 that does no
+// harm.
+std::vector<std::size_t> of_index_two(const Problem& problem, const Options& options) {
+  if (problem.indices.empty()) {
+    return options.excluded_from_error_test;
+  }
+  std::vector<std::size_t> variables;
+  for (std::size_t j = 0; j < problem.indices.size(); ++j) {
+    if (problem.indices[j] > 1) {
+      variables.push_back(j);
+    }
+  }
+  return variables;
+}
+
 double mean_step(const Solver& forward, double t0) {
   return std::abs(forward.state().t - t0) / static_cast<double>(forward.statistics().steps + 1);
 }
@@ -64,6 +79,7 @@ BackwardSweep::BackwardSweep(Problem problem, std::vector<Objective> objectives,
       events_(
           {problem_.events.crossings.size(), problem_.events.functions, problem_.events.derivative},
           point_),
+      of_index_two_(of_index_two(problem_, options)),
       values_(forward.solver().state().quadratures),
       pending_(objectives_.size() * layout_.gradient_length()),
       shifts_(objectives_.size()) {
@@ -219,14 +235,14 @@ Status BackwardSweep::observe(const Stretch& stretch, double t) {
 Status BackwardSweep::settle(const Stretch& stretch, double t, bool with_integrands) {
   adjoint::Settling task{.t = t,
                          .has_integrands = with_integrands,
-                         .has_index_two = has_high_index(problem_),
+                         .has_index_two = !of_index_two_.empty(),
                          .is_exact = residual_.is_exact()};
   for (std::size_t k = 0; k < layout_.objectives; ++k) {
     const adjoint::Partials gradient = pending(k);
     tolerances_.note(k, gradient, 1);
     add_multiple(adjoint_of(k), 1, gradient);
-    for (std::size_t j = 0; j < problem_.indices.size(); ++j) {
-      task.depends_on_index_two |= problem_.indices[j] > 1 && gradient.y[j] != 0;
+    for (const std::size_t j : of_index_two_) {
+      task.depends_on_index_two |= gradient.y[j] != 0;
     }
   }
   std::ranges::fill(pending_, 0.0);
@@ -247,7 +263,7 @@ Status BackwardSweep::begin_stretch(const Stretch& stretch, bool is_the_first) {
   const bool is_observed = is_the_first && !sightings_.empty();
   Status status = is_observed ? observe(stretch, stretch.begin()) : Status::ok;
   const bool has_a_bound_part =
-      model_.integrates_a_slope() || (model_.has_integrands() && has_high_index(problem_));
+      model_.integrates_a_slope() || (model_.has_integrands() && !of_index_two_.empty());
   if (status == Status::ok && (is_observed || has_a_bound_part)) {
     status = settle(stretch, stretch.begin(), false);
   }

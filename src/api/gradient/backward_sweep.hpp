@@ -72,6 +72,7 @@ class BackwardSweep {
   std::vector<Sighting> sightings_;  // Those still to come, the next one last.
   std::vector<Products> jumps_;
   Products events_;
+  std::vector<std::size_t> of_index_two_;
   std::vector<double> values_;
   // For each objective: the gradient of the terms and jumps at this instant, which the adjoint has
   // yet to take in; and its derivative in the time of this instant.
