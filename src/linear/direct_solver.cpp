@@ -181,8 +181,10 @@ Status DirectSolver::evaluate_by(Sampler& sampler, const Linearisation& point,
   }
   // Balancing costs more than a small factorisation. So a matrix that is refactored in most steps
   // gets it only once an iteration has failed.
-  if ((method.care == Care::thorough || !method.follow_cj) && indices_.empty()) {
-    state_.experience.balances = has_uneven_rows(matrix(), cache_.row_scales);
+  if (method.care == Care::thorough || !method.follow_cj) {
+    // At a high index the rows differ widely in any units, and have a scaling of their own.
+    const double usual = indices_.empty() ? 1 : 1e10;
+    state_.experience.balances = has_uneven_rows(matrix(), usual, cache_.row_scales);
   }
   state_.cj_evaluated = point.at.cj;
   state_.experience.colouring = colours;
@@ -303,11 +305,11 @@ Status DirectSolver::fill_cache() {
     }
   }
   RowScaling scaling = RowScaling::by_the_elimination;
-  if (!indices_.empty()) {
-    equilibrate_rows(a, indices_, state_.cj_factored, cache_.row_scales);
-    scaling = RowScaling::by_the_caller;
-  } else if (state_.experience.balances) {
+  if (state_.experience.balances) {
     balance_rows(a, cache_.row_scales, cache_.balancing);
+    scaling = RowScaling::by_the_caller;
+  } else if (!indices_.empty()) {
+    equilibrate_rows(a, indices_, state_.cj_factored, cache_.row_scales);
     scaling = RowScaling::by_the_caller;
   }
   if (!(sparse != nullptr ? sparse->factor(scaling) : cache_.lu.factor())) {

@@ -62,11 +62,11 @@ void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double 
   vectorised([=] { scale_rows(a, size_of, scales); });
 }
 
-bool has_uneven_rows(const MatrixView& a, std::span<double> scratch) {
+bool has_uneven_rows(const MatrixView& a, double usual, std::span<double> scratch) {
   find_largest_terms(
       a, [](std::size_t /*j*/) { return 1.0; }, scratch);
   const auto [smallest, largest] = std::ranges::minmax(scratch);
-  return largest > 1e10 * smallest;
+  return largest > 1e10 * usual * smallest;
 }
 
 // Rows and columns take turns to bring their mean exponent to zero.

@@ -20,9 +20,9 @@ double scale_for(double largest);
 void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double cj,
                       std::span<double> scales);
 
-/// Whether the rows differ so much in size that pivoting cannot be trusted. `scratch` has an entry
-/// for each.
-bool has_uneven_rows(const MatrixView& a, std::span<double> scratch);
+/// Whether the rows differ so much in size that pivoting cannot be trusted, beyond the `usual`
+/// ratio. `scratch` has an entry for each.
+bool has_uneven_rows(const MatrixView& a, double usual, std::span<double> scratch);
 
 /// Like equilibrate_rows(), but with sizes of the variables that the matrix itself suggests: those
 /// which bring the logarithms of all entries nearest to zero, in the sense of least squares.

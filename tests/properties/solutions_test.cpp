@@ -88,6 +88,19 @@ TEST(Generated, InWildUnitsTakeNoMoreSteps) {
   }
 }
 
+TEST(Generated, AtIndexTwoNeitherDoThoseInWildUnits) {
+  const GeneratedDae dae({713684141, 7, 0, 28, 0, 1, 5, true, false, true});
+  Problem problem = dae.problem();
+  problem.band = {8, 8};
+  for (const std::string_view name : Controller::names()) {
+    Options options = dae.options();
+    options.controller = Controller::named(name).value_or(Controller());
+    options.max_order = 4;
+    const Result result = solve(problem, {dae.time(1)}, options);
+    EXPECT_TRUE(result.ok()) << name << ": " << result.report();
+  }
+}
+
 // From some time on, one call in so many goes wrong.
 RC_GTEST_PROP(Generated, WithAFaultyResidualNeverEndInAWrongSuccess, ()) {
   const GeneratedDae dae(any_recipe());
