@@ -14,6 +14,14 @@ namespace {
 // By then the step has grown to its size, and components that started at zero to theirs.
 constexpr int start_up_steps = 30;
 
+bool ends(Verdict verdict, Stagnation stagnation) {
+  return verdict != Verdict::go_on && stagnation != Stagnation::suspected;
+}
+
+double roughness_of(Verdict verdict, double correction, double linear_tolerance) {
+  return std::max(verdict == Verdict::settled ? correction : 0, linear_tolerance);
+}
+
 bool may_be_the_matrix(Status failure) {
   return failure == Status::newton_failed || failure == Status::singular_matrix ||
          failure == Status::linear_solver_failed;
@@ -258,22 +266,18 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
       return outcome;
     }
     const Verdict verdict = test.judge(correction, linear_error);
-    roughness_ = std::max(verdict == Verdict::settled ? correction : 0, linear_tolerance_);
+    roughness_ = roughness_of(verdict, correction, linear_tolerance_);
     const Stagnation stagnation = rules_.convergence.watches_components
                                       ? watch.observe(task.update, task.iterate.y)
                                       : Stagnation::none;
     if (!is_tolerable(verdict, stagnation, trust)) {
       return Status::newton_failed;
     }
-    if (stagnation == Stagnation::confirmed && equations_.model().has_jacobian()) {
-      if (const Status status = check_stagnation(task); status != Status::ok) {
-        return status;
-      }
+    Status status = stagnation == Stagnation::confirmed ? check_stagnation(task) : Status::ok;
+    if (status != Status::ok || ends(verdict, stagnation)) {
+      return status;
     }
-    if (verdict != Verdict::go_on && stagnation != Stagnation::suspected) {
-      return Status::ok;
-    }
-    if (const Status status = take_residual(task); status != Status::ok) {
+    if (status = take_residual(task); status != Status::ok) {
       return status;
     }
   }

@@ -36,6 +36,9 @@ Status Corrector::check_stiff_components(const Task& task) {
 
 // Components also stagnate where the residual is flat within its noise, which has to be borne.
 Status Corrector::check_stagnation(const Task& task) {
+  if (!equations_.model().has_jacobian()) {
+    return Status::ok;
+  }
   for (std::size_t i = 0; i < task.scratch.size(); ++i) {
     task.scratch[i] = task.scratch[i] != 0 ? std::copysign(task.weights[i], -task.scratch[i]) : 0;
   }

@@ -71,7 +71,7 @@ Result solve_changed(Change change) {
 }
 
 TEST(BadInput, NorMayAnyNumberOfAProblem) {
-  constexpr double x = not_a_number;
+  static constexpr double x = not_a_number;
   expect_refused(solve_changed([](Problem& p) { p.yp0[1] = x; }), "yp0[1] is nan");
   expect_refused(solve_changed([](Problem& p) { p.parameters = {1, x}; }), "parameters[1] is nan");
   expect_refused(solve_changed([](Problem& p) { p.breakpoints = {x}; }), "breakpoints[0] is nan");
