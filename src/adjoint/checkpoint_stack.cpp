@@ -4,10 +4,35 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdio>
 #include <cstdlib>
 #include <system_error>
 
 namespace smoothdae::adjoint {
+namespace {
+
+// Repeats pread or pwrite, either of which may do only a part.
+template <class Byte, class Call>
+bool transfer(Call call, int file, std::span<Byte> bytes, std::size_t offset) {
+  for (std::size_t done = 0; done < bytes.size();) {
+    errno = EIO;  // If the file merely ends too soon.
+    const ssize_t count =
+        call(file, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+    if (count <= 0 && errno != EINTR) {
+      return false;
+    }
+    done += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+  }
+  return true;
+}
+
+}  // namespace
+
+CheckpointStack::~CheckpointStack() {
+  if (file_ >= 0) {
+    close(file_);
+  }
+}
 
 bool CheckpointStack::push(const Bytes& checkpoint) {
   length_ = checkpoint.size();
@@ -15,12 +40,10 @@ bool CheckpointStack::push(const Bytes& checkpoint) {
     in_memory_.push_back(checkpoint);
     return true;
   }
-  if (!file_ && !open()) {
+  if (file_ < 0 && !open()) {
     return fail("made");
   }
-  // A full disk is to show now, and not when the checkpoint is needed.
-  if (!seek(in_the_file_) || std::fwrite(checkpoint.data(), 1, length_, file_.get()) != length_ ||
-      std::fflush(file_.get()) != 0) {
+  if (!transfer(pwrite, file_, std::span(checkpoint), in_the_file_ * length_)) {
     return fail("written");
   }
   ++in_the_file_;
@@ -35,10 +58,7 @@ bool CheckpointStack::pop(Bytes& checkpoint) {
     return true;
   }
   checkpoint.resize(length_);
-  errno = EIO;  // If the file merely ends too soon.
-  const bool read =
-      seek(--in_the_file_) && std::fread(checkpoint.data(), 1, length_, file_.get()) == length_;
-  return read || fail("read");
+  return transfer(pread, file_, std::span(checkpoint), --in_the_file_ * length_) || fail("read");
 }
 
 bool CheckpointStack::open() {
@@ -47,20 +67,11 @@ bool CheckpointStack::open() {
     directory_ = wanted != nullptr && *wanted != '\0' ? wanted : P_tmpdir;
   }
   std::string path = directory_ + "/smoothdae-XXXXXX";
-  const int descriptor = mkostemp(path.data(), O_CLOEXEC);
-  if (descriptor < 0) {
-    return false;
+  file_ = mkostemp(path.data(), O_CLOEXEC);
+  if (file_ >= 0) {
+    unlink(path.c_str());
   }
-  unlink(path.c_str());
-  file_.reset(fdopen(descriptor, "w+b"));
-  if (!file_) {
-    close(descriptor);
-  }
-  return file_ != nullptr;
-}
-
-bool CheckpointStack::seek(std::size_t index) {
-  return fseeko(file_.get(), static_cast<off_t>(index * length_), SEEK_SET) == 0;
+  return file_ >= 0;
 }
 
 bool CheckpointStack::fail(const char* action) {

@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <cstdio>
-#include <memory>
 #include <span>
 #include <string>
 #include <type_traits>
@@ -46,6 +44,9 @@ class CheckpointStack {
   /// An empty directory means that of TMPDIR, or else the system's.
   CheckpointStack(std::size_t budget, std::string directory)
       : budget_(budget), directory_(std::move(directory)) {}
+  CheckpointStack(const CheckpointStack&) = delete;
+  CheckpointStack& operator=(const CheckpointStack&) = delete;
+  ~CheckpointStack();
 
   // These two return false if the file fails, and failure() then says why.
   bool push(const Bytes& checkpoint);
@@ -57,20 +58,15 @@ class CheckpointStack {
   [[nodiscard]] const std::string& failure() const { return failure_; }
 
  private:
-  struct Closer {
-    void operator()(std::FILE* file) const { std::fclose(file); }
-  };
-
   [[nodiscard]] std::size_t footprint() const { return length_ + 4 * sizeof(Bytes); }
   bool open();
-  bool seek(std::size_t index);
   bool fail(const char* action);
 
   std::size_t budget_;
   std::string directory_;
   std::size_t length_ = 0;
   std::vector<Bytes> in_memory_;  // The oldest.
-  std::unique_ptr<std::FILE, Closer> file_;
+  int file_ = -1;
   std::size_t in_the_file_ = 0;
   std::int64_t spilled_ = 0;
   std::string failure_;

@@ -31,6 +31,10 @@ std::string with_explanation(std::string message, const Diagnosis& findings, Sta
   return more.empty() ? message : message.append(". ").append(more);
 }
 
+std::string failure_at(double t, std::string_view what, std::string_view why) {
+  return "at t = " + text(t) + " " + std::string(what) + ": " + std::string(why);
+}
+
 }  // namespace
 
 // The system may grant more than it has, and end the program when that is used.
@@ -72,9 +76,8 @@ Status Solver::Implementation::fail_to_start(Status cause, std::string_view what
     lasting_message_ = bad_initial_weight;
     return repeat_the_failure();
   }
-  lasting_message_ = with_explanation("at t = " + text(state.t) + " " + std::string(what) + ": " +
-                                          std::string(solver::cause_of(cause)),
-                                      findings_, cause, problem);
+  lasting_message_ = with_explanation(failure_at(state.t, what, solver::cause_of(cause)), findings_,
+                                      cause, problem);
   return repeat_the_failure();
 }
 
@@ -82,8 +85,7 @@ void Solver::Implementation::fail_to_start_by_an_exception(std::string_view what
   api::forget_derived(state);
   findings_ = {};
   lasting_status_ = Status::inconsistent_start;
-  lasting_message_ =
-      "at t = " + text(state.t) + " " + std::string(what) + ": a callback threw an exception";
+  lasting_message_ = failure_at(state.t, what, "a callback threw an exception");
   repeat_the_failure();
 }
 

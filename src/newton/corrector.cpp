@@ -337,7 +337,8 @@ void Corrector::damp(const Task& task) {
                             at(task.correction) + at(task.update)};
         },
         task.scratch);
-    // The correction is still minus the first update.
+    // The correction is minus the first update. A move to a bound may have lengthened it, which
+    // only weakens the damping.
     const double overshoot = (sum * sum - first * first - second * second) / (2 * first * first);
     damping_ = overshoot > 0 ? 1 / (1 + overshoot) : 1;
   }

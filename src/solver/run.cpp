@@ -190,7 +190,7 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
   if (observer_ != nullptr) {
     observer_->before_step(steps_so_far, bounds_);
   }
-  if (has_stalled(steps_so_far)) {
+  if (look_for_a_stall(steps_so_far)) {
     return {Status::stalled};
   }
   const Status status = bdf::weigh(model_, history_.difference(0), memory_.workspace.step);
@@ -211,7 +211,7 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
 // Steps near the round-off of t are needed to cross a jump, or in a stiff start at a large t, but
 // never so many. Nor does a run get anywhere that has slowed to a crawl and keeps dropping
 // attempts.
-bool Run::has_stalled(std::int64_t steps_so_far) {
+bool Run::look_for_a_stall(std::int64_t steps_so_far) {
   constexpr std::int64_t steps_between_looks = 8192;
   if (steps_so_far % steps_between_looks != 0) {
     return false;

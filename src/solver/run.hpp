@@ -175,7 +175,7 @@ class Run {
                                                            bdf::Tested counted) const;
   Outcome step_until_answered(const Request& request);
   bdf::StepOutcome step(std::int64_t steps_so_far);
-  bool has_stalled(std::int64_t steps_so_far);
+  bool look_for_a_stall(std::int64_t steps_so_far);
   [[nodiscard]] double root_tolerance() const;
   [[gnu::noinline]] std::optional<Outcome> look_for_a_root(const Request& request);
   [[nodiscard]] double distance_past(double t) const;

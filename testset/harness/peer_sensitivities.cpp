@@ -5,12 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
-#include <utility>
 
 #include "harness/digits.hpp"
 #include "harness/exact_jacobian.hpp"
 #include "harness/ida.hpp"
-#include "harness/timing.hpp"
 
 namespace smoothdae::testset {
 namespace {
@@ -110,14 +108,9 @@ class Contest {
 
   [[nodiscard]] std::vector<Run> runs(Side side, const std::vector<double>& tolerances,
                                       const Solution& reference) const {
-    std::vector<Run> all;
-    for (const double tol : tolerances) {
-      const Stopwatch watch;
-      Run run{.tol = tol, .solution = solve(side, tol), .seconds = watch.seconds()};
-      run.mescd = run.ok() ? digits(run.solution, reference) : 0;
-      all.push_back(std::move(run));
-    }
-    return all;
+    return runs_at(
+        tolerances, [&](double tol) { return solve(side, tol); },
+        [&](const Solution& solution) { return digits(solution, reference); });
   }
 
  private:

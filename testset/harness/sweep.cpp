@@ -6,6 +6,8 @@
 #include <span>
 #include <utility>
 
+#include "harness/timing.hpp"
+
 namespace smoothdae::testset {
 namespace {
 
@@ -38,6 +40,19 @@ std::vector<double> tolerance_range(double loosest, double tightest, int per_dec
 
 std::size_t Sweep::finished() const {
   return static_cast<std::size_t>(std::ranges::count_if(runs, &Run::ok));
+}
+
+std::vector<Run> runs_at(const std::vector<double>& tolerances,
+                         const std::function<Solution(double tol)>& solve,
+                         const std::function<double(const Solution&)>& digits) {
+  std::vector<Run> all;
+  for (const double tol : tolerances) {
+    const Stopwatch watch;
+    Run run{.tol = tol, .solution = solve(tol), .seconds = watch.seconds()};
+    run.mescd = run.ok() ? digits(run.solution) : 0;
+    all.push_back(std::move(run));
+  }
+  return all;
 }
 
 Sweep fit_sweep(std::vector<Run> runs, double reference_digits) {

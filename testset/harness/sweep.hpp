@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -21,6 +22,11 @@ struct Run {
 
   [[nodiscard]] bool ok() const { return solution.ok(); }
 };
+
+/// Times a solve at each tolerance, and asks for the digits of those that finish.
+std::vector<Run> runs_at(const std::vector<double>& tolerances,
+                         const std::function<Solution(double tol)>& solve,
+                         const std::function<double(const Solution&)>& digits);
 
 struct Sweep {
   std::vector<Run> runs{};  ///< From loose to tight.
