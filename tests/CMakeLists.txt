@@ -17,7 +17,7 @@ set(same_output "${CMAKE_CURRENT_SOURCE_DIR}/scripts/same_output.sh")
 function(use_googletest target)
   smoothdae_compile_options(${target})
   target_compile_options(${target} PRIVATE -O0)
-  target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
   target_link_libraries(${target} PRIVATE GTest::gmock_main Threads::Threads)
 endfunction()
 
@@ -40,7 +40,7 @@ add_suite(core
           bdf/bdf_test.cpp control/order_rules_test.cpp control/planner_test.cpp
           control/step_rules_test.cpp linear/coloured_test.cpp linear/exact_sampler_test.cpp
           linear/gmres_test.cpp linear/linear_test.cpp linear/lu_test.cpp linear/pattern_test.cpp
-          newton/linear_step_test.cpp newton/rules_test.cpp
+          newton/linear_step_test.cpp newton/rules_test.cpp diagnosis/null_vectors_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
@@ -74,6 +74,7 @@ add_suite(adjoint
 if(SMOOTHDAE_HAS_KLU)
   target_compile_definitions(adjoint_tests PRIVATE SMOOTHDAE_HAS_KLU)
   target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
+  target_include_directories(core_tests SYSTEM PRIVATE "${SMOOTHDAE_KLU_INCLUDE_DIR}")
   target_sources(api_tests PRIVATE api/sparse_test.cpp)
   target_compile_definitions(api_tests PRIVATE SMOOTHDAE_HAS_KLU)
 endif()
@@ -275,6 +276,7 @@ if(CMAKE_Fortran_COMPILER)
   add_application(heat2d band banded ilut ilutp)
   add_application(foodweb band banded blocks groups ilut ilutp)
   add_driver(hires20.f daspk2)
+  add_driver(own_weights.f90 daspk2)
   add_driver(own_norm.f dassl)
   add_driver(own_norm.f dassl_static)
   add_test(NAME drivers.own_norm.stops COMMAND driver_own_norm_f_dassl ignore)

@@ -126,6 +126,11 @@ TEST(CGradient, OfAnExplicitFormWithTheUsersOwnSolver) {
   smoothdae_set_transposed_preconditioner(solver.get(), divide);
   expect_the_gradients(solver.get());
   EXPECT_GT(calls, 100);
+
+  calls = 0;
+  smoothdae_set_explicit_pullback(solver.get(), nullptr);
+  expect_the_gradients(solver.get());
+  EXPECT_EQ(calls, 0);
 }
 
 TEST(CGradient, BadInputAndFailuresHaveTheirMessages) {

@@ -133,5 +133,24 @@ TEST(Checkpoints, AFullDiskIsAClearFailure) {
   EXPECT_TRUE(result.gradients.empty());
 }
 
+// The file takes the lowest free descriptor, and is emptied once the way back has begun.
+TEST(Checkpoints, AFileThatCannotBeReadIsAClearFailure) {
+  const int descriptor = dup(STDERR_FILENO);
+  close(descriptor);
+  Problem problem = spring();
+  bool reached_the_end = false;
+  problem.residual = [&](double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    reached_the_end = reached_the_end || t > 99;
+    if (reached_the_end && t < 90) {
+      EXPECT_EQ(ftruncate(descriptor, 0), 0);
+    }
+    return spring().residual(t, y, yp, p, r);
+  };
+  const GradientResult result = gradient(problem, 100, objectives, options, {.memory = little});
+  EXPECT_EQ(result.status, Status::storage_failed);
+  EXPECT_THAT(result.message, HasSubstr("the file for the checkpoints could not be read"));
+  EXPECT_TRUE(result.gradients.empty());
+}
+
 }  // namespace
 }  // namespace smoothdae::test

@@ -184,5 +184,13 @@ TEST(GradientFailure, ACallCanBeCancelledOnEitherWay) {
   }
 }
 
+TEST(GradientFailures, BackwardTolerancesThatOverflowAreNamed) {
+  const GradientResult result =
+      gradient(decay(), 1, {{.measurements = {{1, 0, 0, 1e100}}}}, {}, {.tolerance_factor = 1e300});
+  EXPECT_EQ(result.status, Status::bad_weight);
+  EXPECT_THAT(result.message, HasSubstr("on the way back"));
+  EXPECT_TRUE(result.gradients.empty());
+}
+
 }  // namespace
 }  // namespace smoothdae::test

@@ -2,10 +2,14 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <limits>
 #include <memory>
 #include <stdexcept>
+#include <system_error>
+#include <thread>
 
 #include "api/problems.hpp"
+#include "no_threads.hpp"
 #include "smoothdae/smoothdae.h"
 
 namespace smoothdae::test {
@@ -225,6 +229,28 @@ TEST(ErrorPaths, CTurnsAnyExceptionIntoAStatus) {
   smoothdae_set_record(solver.get(), 1);
   EXPECT_EQ(smoothdae_set_breakpoints(solver.get(), 1, &one), SMOOTHDAE_INVALID_INPUT);
   EXPECT_THAT(smoothdae_message(solver.get()), HasSubstr("record"));
+}
+
+TEST(ErrorPaths, TheCallerSolvesAllMembersIfNoHelperCanBeStarted) {
+  const NoThreads famine;
+  ASSERT_THROW(std::thread([] {}).join(), std::system_error);
+  const std::vector<Result> results = solve_ensemble(decay(), std::vector<Member>(3), {1}, {}, 3);
+  for (const Result& result : results) {
+    EXPECT_NEAR(result.last.y[0], std::exp(-1), 1e-5);
+  }
+}
+
+// A parabola whose top, at t = 1, is just beyond the doubles. The steps pass over it.
+TEST(ErrorPaths, AnOutputThatOverflowsBetweenTwoStepsIsNoSuccess) {
+  constexpr double height = 1e300;
+  const auto rise = [](double t, ConstVector /*y*/, Vector f) { f[0] = 2 * height * (1 - t); };
+  const auto zero = [](double /*t*/, ConstVector /*y*/, MatrixView /*a*/) {};
+  const Problem problem{.y0 = {std::numeric_limits<double>::max() - 0.999 * height},
+                        .explicit_form = ExplicitForm{.f = rise, .jacobian = zero}};
+  const Result result = solve(problem, {1});
+  EXPECT_EQ(result.status, Status::non_finite);
+  EXPECT_GT(result.last.t, 1);
+  EXPECT_TRUE(std::isfinite(result.last.y[0]));
 }
 
 }  // namespace

@@ -6,13 +6,11 @@ add_library(sparse_run_time OBJECT sparse_run_time/solver_side.c sparse_run_time
 add_suite(sensitivities31
   SOURCES clients_test.cpp decay_program.cpp dsensd_test.cpp sensitivities_test.cpp
   LIBRARIES allocator legacy_caller sparse_run_time smoothdae::daspk31)
-target_include_directories(sensitivities31_tests PRIVATE ..)
 
 add_suite(adjoint31
   SOURCES adjoint/defects_test.cpp adjoint/errors_test.cpp adjoint/examples.cpp
           adjoint/forms_test.cpp adjoint/program.cpp
   LIBRARIES allocator legacy_caller sparse_run_time smoothdae::daspk31)
-target_include_directories(adjoint31_tests PRIVATE ..)
 
 add_program(kinetics drivers/kinetics.c daspk31)
 foreach(controller h211b classic)

@@ -1,6 +1,7 @@
 #include "linear/pattern.hpp"
 
 #include <gmock/gmock.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <cmath>
@@ -129,6 +130,17 @@ TEST(Experience, FitsInADouble) {
                         true};
   const auto slot = static_cast<double>(most.packed());
   EXPECT_EQ(Experience::unpacked(static_cast<std::int64_t>(slot)), most);
+}
+
+// The list is address space alone, so the refusal must come before any of it is read.
+TEST(Pattern, RefusesMoreEntriesThanAnIntCounts) {
+  constexpr std::size_t count = std::size_t{1} << 31U;
+  constexpr std::size_t bytes = count * sizeof(Position);
+  auto* const list =
+      static_cast<Position*>(mmap(nullptr, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+  ASSERT_NE(list, MAP_FAILED);
+  EXPECT_THROW(Pattern(1, std::span(list, count)), std::length_error);
+  munmap(list, bytes);
 }
 
 }  // namespace

@@ -1,8 +1,11 @@
 #include "linear/sparse_lu.hpp"
 
+#include <SuiteSparse_config.h>
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <new>
 #include <vector>
 
 #include "linear/klu.hpp"
@@ -77,6 +80,38 @@ TEST_F(SparseFactors, ACopyHasTheOldPivotsToo) {
   lu.forget_pivots();
   ASSERT_TRUE(factor(later));
   EXPECT_NE(solve(lu, b), with_old_pivots);
+}
+
+// While it lives, SuiteSparse gets no memory.
+class Famine {
+ public:
+  Famine() {
+    allocate_by([](std::size_t /*bytes*/) -> void* { return nullptr; });
+  }
+  Famine(const Famine&) = delete;
+  Famine& operator=(const Famine&) = delete;
+  ~Famine() { allocate_by(std::malloc); }
+
+ private:
+  static void allocate_by(void* (*function)(std::size_t)) {
+#if SUITESPARSE_MAIN_VERSION >= 7
+    SuiteSparse_config_malloc_func_set(function);
+#else
+    SuiteSparse_config.malloc_func = function;
+#endif
+  }
+};
+
+TEST_F(SparseFactors, ThrowsWhenKluIsOutOfMemoryAndRecovers) {
+  for (int factored_before = 0; factored_before < 2; ++factored_before) {
+    lu.forget_pivots();
+    {
+      const Famine famine;
+      EXPECT_THROW(factor({4, 1, 1, 4, 2}), std::bad_alloc);
+    }
+    ASSERT_TRUE(factor({4, 1, 1, 4, 2}));
+    EXPECT_THAT(solve(lu, {6, 9, 6}), Pointwise(DoubleNear(1e-14), Numbers{1, 2, 3}));
+  }
 }
 
 }  // namespace

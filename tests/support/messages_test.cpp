@@ -8,6 +8,7 @@
 #include <thread>
 #include <vector>
 
+#include "no_threads.hpp"
 #include "support/support.h"
 
 namespace {
@@ -32,6 +33,11 @@ void call_xerrwd(const std::string& text, int level = 0) {
 
 void call_xermsg(const std::string& text, int number, int level) {
   xermsg_("SLATEC  ", "DDASSL", text.data(), &number, &level, 8, 6, text.size());
+}
+
+TEST(Xerrwd, WritesEvenIfNoThreadCanBeStarted) {
+  const smoothdae::test::NoThreads famine;
+  EXPECT_THAT(output_of([] { call_xerrwd("text"); }), testing::StartsWith(" text\n"));
 }
 
 TEST(Xerrwd, KeepsItsPlaceAmongTheLinesOfACProgram) {
