@@ -141,6 +141,30 @@ target_link_libraries(smoothdae_api PRIVATE Threads::Threads)
 # As flags, so that a project in any language can use the package without looking for threads.
 set_property(TARGET smoothdae_api PROPERTY SMOOTHDAE_RUNTIME ${CMAKE_THREAD_LIBS_INIT})
 
+smoothdae_add_objects(smoothdae_optimal
+  optimal/assembly.cpp
+  optimal/checks.cpp
+  optimal/conditions.cpp
+  optimal/derivatives.cpp
+  optimal/frame.cpp
+  optimal/framed_model.cpp
+  optimal/functions.cpp
+  optimal/grid.cpp
+  optimal/layout.cpp
+  optimal/leg.cpp
+  optimal/leg_adjoint.cpp
+  optimal/metric.cpp
+  optimal/nodes.cpp
+  optimal/projection.cpp
+  optimal/quantities.cpp
+  optimal/reading_off.cpp
+  optimal/reports.cpp
+  optimal/restart.cpp
+  optimal/solve.cpp
+  optimal/sqp.cpp
+  optimal/subproblem.cpp
+  optimal/transcription.cpp)
+
 # Apart from the core, so that the legacy libraries do without KLU.
 smoothdae_add_objects(smoothdae_klu linear/klu.cpp)
 if(SMOOTHDAE_HAS_KLU)
@@ -151,7 +175,7 @@ endif()
 
 smoothdae_add_library(smoothdae
   DESCRIPTION "${PROJECT_DESCRIPTION}"
-  OBJECTS smoothdae_api smoothdae_core smoothdae_klu
+  OBJECTS smoothdae_optimal smoothdae_api smoothdae_core smoothdae_klu
   EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
 
 foreach(target smoothdae smoothdae_static)

@@ -19,11 +19,15 @@ list(TRANSFORM problems REPLACE "(.+)" "problems/\\1.cpp" OUTPUT_VARIABLE proble
 add_library(smoothdae_testset STATIC
   ${problem_sources}
   problems/catalogue.cpp
+  problems/control_benchmarks.cpp
   problems/exact_gradients.cpp
   problems/foodweb.cpp
+  problems/halo.cpp
   problems/heat2d.cpp
   problems/heat2d_sensitivities.cpp
   problems/heat_control.cpp
+  problems/heat_shock.cpp
+  problems/heated_square.cpp
   problems/sensitivity_problem.cpp
   problems/test_problem.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"

@@ -1,18 +1,9 @@
-// A unit square that is heated through its bottom and left edges, on 8 x 8 nodes:
-//
-//   w' = Laplacian w + 0.5 exp(-0.2 / (0.05 + w))   inside,
-//   w = (1 - x / 2) u(t) at the bottom,   w = (1 - y / 4) u(t) on the left,   w = 0 elsewhere.
-//
-// The equation is 5.1 of K. Meeker's thesis (Santa Barbara, 2004). The rest is our choice: u and
-// the target tau are linear between the times t_k = 0.2 k, the parameters are u(t_1) ... u(t_10),
-// and J is the integral up to t = 2 of (w - tau)^2, summed over four nodes.
-#include <algorithm>
-#include <array>
+// The heated square on 8 x 8 nodes, with u(t_1) ... u(t_10) as parameters.
 #include <cmath>
 #include <cstddef>
 #include <vector>
 
-#include "problems/heat2d.hpp"
+#include "problems/heated_square.hpp"
 #include "problems/sensitivity_problem.hpp"
 #include "problems/taped.hpp"
 #include "smoothdae/autodiff.hpp"
@@ -20,76 +11,32 @@
 namespace smoothdae::testset {
 namespace {
 
+using Place = HeatedSquare::Place;
+
 constexpr std::size_t cells = 7;
 constexpr std::size_t side = cells + 1;
 constexpr std::size_t unknowns = side * side;
 constexpr double coupling = cells * cells;  // 1 / h^2
-constexpr std::size_t intervals = 10;
-constexpr double interval = 0.2;
-constexpr std::array targets = {0.0, 0.25, 0.5, 0.5, 0.5, 0.35, 0.2, 0.2, 0.2, 0.2};
-constexpr std::array watched = {2 + 2 * side, 3 + 2 * side, 2 + 3 * side, 3 + 3 * side};
-
-// Where a time lies: between t_k and t_(k + 1), that share of the way.
-struct Place {
-  std::size_t k;
-  double share;
-
-  explicit Place(double t)
-      : k(static_cast<std::size_t>(std::clamp(t / interval, 0.0, intervals - 1.0))),
-        share(t / interval - static_cast<double>(k)) {}
-
-  // Of the broken line that starts at 0 and has these values at t_1 ... t_10.
-  [[nodiscard]] auto value(const auto& values) const {
-    return k == 0 ? share * values[0] : (1 - share) * values[k - 1] + share * values[k];
-  }
-};
-
-bool is_inside(std::size_t k) {
-  return k % side > 0 && k % side < cells && k / side > 0 && k / side < cells;
-}
-
-// w / u at a node of the edge.
-double gain(std::size_t k) {
-  const std::size_t i = k % side;
-  const std::size_t j = k / side;
-  if (i == cells || j == cells) {
-    return 0;
-  }
-  return j == 0 ? 1 - static_cast<double>(i) / (2 * cells)
-                : 1 - static_cast<double>(j) / (4 * cells);
-}
-
-auto source(const auto& w) {
-  using std::exp;
-  return 0.5 * exp(-0.2 / (0.05 + w));
-}
+constexpr HeatedSquare square{{cells}};
 
 constexpr auto residual = [](double t, auto w, auto wp, auto p, auto r) {
-  const auto u = Place(t).value(p);
-  for (std::size_t k = 0; k < unknowns; ++k) {
-    if (is_inside(k)) {
-      const auto laplacian =
-          coupling * (second_difference(w, k, 1) + second_difference(w, k, side));
-      r[k] = wp[k] - laplacian - source(w[k]);
-    } else {
-      r[k] = w[k] - gain(k) * u;
-    }
-  }
+  square.residual(Place(t).value(p), w, wp, r);
 };
 
 void pull_back(double t, ConstVector w, ConstVector /*wp*/, Cotangent c) {
   double by_u = 0;
   for (std::size_t k = 0; k < unknowns; ++k) {
     const double weight = c.weights[k];
-    if (is_inside(k)) {
+    if (square.is_inside(k)) {
       c.yp[k] += weight;
-      c.y[k] += weight * (4 * coupling - source(w[k]) * 0.2 / std::pow(0.05 + w[k], 2));
+      c.y[k] +=
+          weight * (4 * coupling - HeatedSquare::source(w[k]) * 0.2 / std::pow(0.05 + w[k], 2));
       for (const std::size_t other : {k - side, k - 1, k + 1, k + side}) {
         c.y[other] -= weight * coupling;
       }
     } else {
       c.y[k] += weight;
-      by_u -= weight * gain(k);
+      by_u -= weight * square.gain(k);
     }
   }
   const Place place(t);
@@ -99,35 +46,31 @@ void pull_back(double t, ConstVector w, ConstVector /*wp*/, Cotangent c) {
   }
 }
 
-constexpr auto misfit = [](double t, auto w, auto /*wp*/, auto f) {
-  const double target = Place(t).value(targets);
-  f[0] = 0.0;
-  for (const std::size_t k : watched) {
-    f[0] += (w[k] - target) * (w[k] - target);
-  }
-};
+constexpr auto misfit = [](double t, auto w, auto /*wp*/, auto f) { square.misfit(t, w, f); };
 
 void pull_back_misfit(double t, ConstVector w, ConstVector /*wp*/, Cotangent c) {
-  for (const std::size_t k : watched) {
-    c.y[k] += 2 * c.weights[0] * (w[k] - Place(t).value(targets));
+  for (const std::size_t k : square.watched()) {
+    c.y[k] += 2 * c.weights[0] * (w[k] - HeatedSquare::target(t));
   }
 }
 
 Problem statement_at_the_guess() {
   Problem problem{.residual = residual,
                   .y0 = std::vector<double>(unknowns),
-                  .parameters = std::vector(intervals, 0.5),
+                  .parameters = std::vector(HeatedSquare::intervals, 0.5),
                   .band = Band{side, side},
                   .quadratures = {.count = 1, .values = misfit}};
   Initialization wish;
   for (std::size_t k = 0; k < unknowns; ++k) {
-    problem.yp0.push_back(is_inside(k) ? source(0.0) : gain(k) * problem.parameters[0] / interval);
-    wish.unknowns.push_back(is_inside(k) ? Unknown::derivative : Unknown::value);
+    problem.yp0.push_back(square.is_inside(k)
+                              ? HeatedSquare::source(0.0)
+                              : square.gain(k) * problem.parameters[0] / HeatedSquare::interval);
+    wish.unknowns.push_back(square.is_inside(k) ? Unknown::derivative : Unknown::value);
   }
   problem.initialization = wish;
   problem.sensitivities = scaled_directions(problem.parameters);
-  for (std::size_t k = 1; k < intervals; ++k) {
-    problem.breakpoints.push_back(interval * static_cast<double>(k));
+  for (std::size_t k = 1; k < HeatedSquare::intervals; ++k) {
+    problem.breakpoints.push_back(HeatedSquare::interval * static_cast<double>(k));
   }
   return problem;
 }

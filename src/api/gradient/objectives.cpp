@@ -11,6 +11,10 @@
 namespace smoothdae::api {
 namespace {
 
+double slope_of(const Measurement& measured, ConstVector y) {
+  return 2 * measured.weight * (y[measured.index] - measured.value);
+}
+
 Functions squared_misfits(const std::vector<Measurement>& measured) {
   const auto values = [=](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector f) {
     for (std::size_t i = 0; i < measured.size(); ++i) {
@@ -18,13 +22,20 @@ Functions squared_misfits(const std::vector<Measurement>& measured) {
       f[i] = measured[i].weight * misfit * misfit;
     }
   };
-  const auto pullback = [=](double /*t*/, ConstVector y, ConstVector /*yp*/, Cotangent c) {
-    for (std::size_t i = 0; i < measured.size(); ++i) {
-      const double misfit = y[measured[i].index] - measured[i].value;
-      c.y[measured[i].index] += c.weights[i] * 2 * measured[i].weight * misfit;
+  const auto derivative = [=](double /*t*/, ConstVector y, ConstVector /*yp*/, Tangents all) {
+    for (const Tangent& d : all) {
+      for (std::size_t i = 0; i < measured.size(); ++i) {
+        d.result[i] = slope_of(measured[i], y) * d.y[measured[i].index];
+      }
     }
   };
-  return {.count = measured.size(), .values = values, .pullback = pullback};
+  const auto pullback = [=](double /*t*/, ConstVector y, ConstVector /*yp*/, Cotangent c) {
+    for (std::size_t i = 0; i < measured.size(); ++i) {
+      c.y[measured[i].index] += c.weights[i] * slope_of(measured[i], y);
+    }
+  };
+  return {
+      .count = measured.size(), .values = values, .derivative = derivative, .pullback = pullback};
 }
 
 struct Span {
@@ -55,20 +66,6 @@ Complaint check(const std::string& field, const Measurement& measured, Span span
        require_finite(field + ".weight", measured.weight)});
 }
 
-Complaint check(const std::string& field, const Objective& objective, Span span, std::size_t size) {
-  Complaint complaint = first_of({check_functions(field + ".integrand", objective.integrand),
-                                  check_functions(field + ".at_the_end", objective.at_the_end)});
-  for (std::size_t i = 0; i < objective.observations.size() && !complaint; ++i) {
-    complaint = check(entry(field + ".observations", i), objective.observations[i], span);
-  }
-  for (std::size_t i = 0; i < objective.measurements.size() && !complaint; ++i) {
-    complaint = check(entry(field + ".measurements", i), objective.measurements[i], span, size);
-  }
-  const bool is_empty = objective.integrand.count == 0 && objective.at_the_end.count == 0 &&
-                        objective.observations.empty() && objective.measurements.empty();
-  return !complaint && is_empty ? field + " has no term" : complaint;
-}
-
 Complaint check_choices(const Problem& problem, const Options& options) {
   if (std::ranges::count(problem.indices, 3) > 0) {
     return "indices holds a 3, but a gradient needs index 2 at most: use forward sensitivities, or "
@@ -86,6 +83,22 @@ Complaint check_choices(const Problem& problem, const Options& options) {
 }
 
 }  // namespace
+
+Complaint check_objective(const std::string& field, const Objective& objective, double t0,
+                          double t_end, std::size_t size) {
+  const Span span{t0, t_end};
+  Complaint complaint = first_of({check_functions(field + ".integrand", objective.integrand),
+                                  check_functions(field + ".at_the_end", objective.at_the_end)});
+  for (std::size_t i = 0; i < objective.observations.size() && !complaint; ++i) {
+    complaint = check(entry(field + ".observations", i), objective.observations[i], span);
+  }
+  for (std::size_t i = 0; i < objective.measurements.size() && !complaint; ++i) {
+    complaint = check(entry(field + ".measurements", i), objective.measurements[i], span, size);
+  }
+  const bool is_empty = objective.integrand.count == 0 && objective.at_the_end.count == 0 &&
+                        objective.observations.empty() && objective.measurements.empty();
+  return !complaint && is_empty ? field + " has no term" : complaint;
+}
 
 Complaint check_adjoint_options(const AdjointOptions& adjoint, std::size_t size) {
   const std::size_t least = adjoint::Segments::least_budget(size);
@@ -109,8 +122,8 @@ Complaint check_gradient_input(const Problem& problem, double t_end,
       check_adjoint_options(adjoint, problem.y0.size()),
   });
   for (std::size_t k = 0; k < objectives.size() && !complaint; ++k) {
-    complaint =
-        check(entry("objectives", k), objectives[k], {problem.t0, t_end}, problem.y0.size());
+    complaint = check_objective(entry("objectives", k), objectives[k], problem.t0, t_end,
+                                problem.y0.size());
   }
   return complaint;
 }

@@ -1,0 +1,73 @@
+// How an optimal control problem is to be solved.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <iosfwd>
+
+#include "smoothdae/export.h"
+#include "smoothdae/optimal/program.hpp"
+#include "smoothdae/options.hpp"
+
+namespace smoothdae::optimal {
+
+enum class Shooting {
+  /// Each interval starts where the last one ended.
+  single,
+  /// The differential variables at the start of each interval are unknowns, and their continuity
+  /// is a constraint. It suits unstable models, and takes a sensitivity for each such variable.
+  multiple,
+  /// Multiple shooting with the sensitivities of single shooting, and one more. Our own SQP method
+  /// runs it, and the optimiser solves its quadratic programs.
+  modified,
+};
+
+enum class Gradients {
+  /// For single shooting, whichever of the next two should cost less. Otherwise forward.
+  automatic,
+  forward,
+  /// For single shooting only.
+  adjoint,
+  /// Central differences of plain runs.
+  differences,
+};
+
+/// One line of the history. Number 0 is the start.
+struct Iteration {
+  int number = 0;
+  double objective = 0;
+  /// These two are what Termination judges.
+  double violation = 0;
+  double optimality = 0;
+  /// Integrations of an interval so far.
+  std::int64_t shots = 0;
+};
+
+using Progress = std::function<void(const Iteration&)>;
+
+/// Writes a line for each iteration, under a header. The stream must outlive the runs.
+SMOOTHDAE_EXPORT Progress progress_to(std::ostream& out);
+
+struct Options {
+  Shooting shooting = Shooting::single;
+  Gradients gradients = Gradients::automatic;
+  Termination termination{};
+
+  /// For every interval. It must leave stop_time, record and replay unset.
+  smoothdae::Options integration{.rtol = 1e-8, .atol = 1e-10, .max_steps = 100'000};
+  /// Each interval repeats its last steps for as long as they meet the tolerance, which takes the
+  /// noise out of the objective. The model must have no breakpoints and no jumps at events.
+  bool replay = false;
+  /// Of Gradients::differences, as a share of each scale.
+  double difference_step = 1e-3;
+
+  /// For the intervals of multiple shooting; 0 means one for each processor. Each has its own copy
+  /// of the callbacks, as in an ensemble. The result does not depend on their number.
+  std::size_t threads = 1;
+  /// Result::trajectory has both ends of each interval, and so many equal steps between them.
+  std::size_t samples = 20;
+  Progress progress{};
+};
+
+}  // namespace smoothdae::optimal

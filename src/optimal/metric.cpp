@@ -1,0 +1,54 @@
+#include "optimal/metric.hpp"
+
+#include <cmath>
+
+#include "linear/vectors.hpp"
+
+namespace smoothdae::optimal {
+
+Metric::Metric(std::size_t size) : columns_(size, std::vector<double>(size)) {
+  for (std::size_t j = 0; j < size; ++j) {
+    columns_[j][j] = 1;
+  }
+}
+
+std::vector<double> Metric::step_of(ConstVector z) const {
+  std::vector<double> step(columns_.size());
+  for (std::size_t j = 0; j < columns_.size(); ++j) {
+    linear::add_multiple(step, z[j], columns_[j]);
+  }
+  return step;
+}
+
+std::vector<double> Metric::gradient_of(ConstVector g) const {
+  std::vector<double> gradient;
+  gradient.reserve(columns_.size());
+  for (const std::vector<double>& column : columns_) {
+    gradient.push_back(linear::dot(column, g));
+  }
+  return gradient;
+}
+
+// With v = S^T y, the new factor is S + (S z) (z / sqrt(z.z z.v) - v / z.v)^T. Powell's damping
+// first moves v towards z until z.v is at least a fifth of z.z, which keeps B positive definite.
+void Metric::learn(ConstVector z, ConstVector y) {
+  std::vector<double> v = gradient_of(y);
+  const double zz = linear::dot(z, z);
+  double zv = linear::dot(z, v);
+  if (!std::isnormal(zz) || !std::isfinite(zv)) {
+    return;
+  }
+  if (zv < 0.2 * zz) {
+    const double share = 0.8 * zz / (zz - zv);
+    linear::scale(v, share);
+    linear::add_multiple(v, 1 - share, z);
+    zv = 0.2 * zz;
+  }
+  const std::vector<double> step = step_of(z);
+  for (std::size_t j = 0; j < columns_.size(); ++j) {
+    linear::add_multiple(columns_[j], z[j] / (std::sqrt(zz) * std::sqrt(zv)) - v[j] / zv, step);
+  }
+  has_learnt_ = true;
+}
+
+}  // namespace smoothdae::optimal

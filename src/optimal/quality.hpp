@@ -1,0 +1,46 @@
+// How the optimisers judge a point and name their end. It is inline, since their libraries use it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+
+#include "smoothdae/optimal/program.hpp"
+
+namespace smoothdae::optimal {
+
+/// A step that moves no scaled variable further gets nowhere.
+inline constexpr double least_step = 1e-11;
+
+inline double largest_violation(ConstVector values, std::span<const Bounds> bounds) {
+  double largest = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    largest = std::max(largest, bounds[i].violation(values[i]));
+  }
+  return largest;
+}
+
+/// See Quality::gap. There may be fewer multipliers than values.
+inline double gap_of(ConstVector multipliers, ConstVector values, std::span<const Bounds> bounds) {
+  double sum = 0;
+  for (std::size_t i = 0; i < multipliers.size(); ++i) {
+    const double bound = multipliers[i] > 0 ? bounds[i].upper : bounds[i].lower;
+    sum += std::isinf(bound) ? 0 : std::abs(multipliers[i] * (values[i] - bound));
+  }
+  return sum;
+}
+
+/// Of an evaluation that has failed.
+inline Outcome outcome_of(Evaluation failure) {
+  return failure == Evaluation::stop ? Outcome::stopped : Outcome::evaluation_failed;
+}
+
+/// A stall far from feasibility is not the doing of noise.
+inline Outcome unless_infeasible(Outcome outcome, const Quality& last,
+                                 const Termination& termination) {
+  const bool is_far = last.violation > std::sqrt(termination.feasibility);
+  return outcome == Outcome::stalled && is_far ? Outcome::infeasible : outcome;
+}
+
+}  // namespace smoothdae::optimal

@@ -1,0 +1,178 @@
+#include "optimal/sqp.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <optional>
+
+#include "linear/vectors.hpp"
+#include "optimal/quality.hpp"
+#include "optimal/subproblem.hpp"
+
+namespace smoothdae::optimal {
+namespace {
+
+// The l1 merit function is objective + penalty * violations.
+struct Merit {
+  double objective = 0;
+  double violations = 0;
+
+  [[nodiscard]] double at(double penalty) const { return objective + penalty * violations; }
+};
+
+class Sqp {
+ public:
+  Sqp(Transcription& transcription, const Optimiser& optimiser)
+      : transcription_(transcription),
+        conditions_(transcription.conditions()),
+        optimiser_(optimiser),
+        metric_(transcription.layout().quantities.variables()),
+        x_(transcription.guess()) {}
+
+  Minimum run(const Observer& observer) {
+    const Outcome outcome = iterate(observer);
+    return {.outcome = outcome,
+            .x = x_,
+            .multipliers = step_.multipliers,
+            .bound_multipliers = step_.bound_multipliers};
+  }
+
+ private:
+  Outcome iterate(const Observer& observer) {
+    const Termination& termination = transcription_.layout().options.termination;
+    if (const Evaluation first = linearise(transcription_, model_); first != Evaluation::ok) {
+      return outcome_of(first);
+    }
+    for (int iteration = 0;; ++iteration) {
+      if (!find_step()) {
+        return Outcome::optimiser_failed;
+      }
+      const Quality quality = judge();
+      observer(quality);
+      if (termination.is_met_by(quality)) {
+        return Outcome::converged;
+      }
+      if (iteration == termination.max_iterations) {
+        return Outcome::iteration_limit;
+      }
+      if (const std::optional<Outcome> end = advance()) {
+        return unless_infeasible(*end, quality, termination);
+      }
+    }
+  }
+
+  // A metric that has gone wrong is given up.
+  bool find_step() {
+    std::optional<Step> step = solve_subproblem(transcription_, model_, metric_, optimiser_);
+    if (!step && metric_.has_learnt()) {
+      metric_ = Metric(model_.objective.by_design.size());
+      step = solve_subproblem(transcription_, model_, metric_, optimiser_);
+    }
+    step_ = step.value_or(Step());
+    return step.has_value();
+  }
+
+  // What closing the defects does to the objective stands in for their multipliers.
+  [[nodiscard]] Quality judge() const {
+    const Transcription::Point& at = transcription_.point();
+    std::vector<double> gradient = model_.lagrangian_gradient(step_.multipliers);
+    linear::add_multiple(gradient, 1, step_.bound_multipliers);
+    return {.objective = at.objective,
+            .violation = largest_violation(at.constraints, conditions_.constraints),
+            .slope = linear::largest_magnitude(gradient),
+            .gap = gap_of(step_.multipliers, at.constraints, conditions_.constraints) +
+                   gap_of(step_.bound_multipliers, at.x, conditions_.bounds) +
+                   std::abs(model_.objective.closing)};
+  }
+
+  [[nodiscard]] Merit merit() const {
+    const Transcription::Point& at = transcription_.point();
+    Merit sum{at.objective};
+    for (std::size_t i = 0; i < at.constraints.size(); ++i) {
+      sum.violations += conditions_.constraints[i].violation(at.constraints[i]);
+    }
+    return sum;
+  }
+
+  // The step must descend: Nocedal and Wright, Numerical Optimization, formula 18.36. What is more
+  // than enough fades by Powell's rule.
+  void choose_penalty(const Merit& now) {
+    double needed = 1.5 * linear::largest_magnitude(step_.multipliers);
+    if (const double removed = step_.share * now.violations; removed > 0) {
+      const double curvature = linear::dot(step_.z, step_.z) / 2;
+      const double rise = std::max(step_.objective_change + curvature, 0.0);
+      needed = std::max(needed, 2 * std::max(rise, std::abs(model_.objective.closing)) / removed);
+    }
+    penalty_ = std::max(needed, (penalty_ + needed) / 2);
+  }
+
+  Evaluation try_length(double length) {
+    std::vector<double> x = x_;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      x[j] = conditions_.bounds[j].nearest(x[j] + length * step_.dx[j]);
+    }
+    return transcription_.evaluate(x);
+  }
+
+  // A step need only beat the worst of the last few iterates. Otherwise the curvature of the
+  // constraints would cut the very steps that converge fast, which is Maratos's effect.
+  std::optional<Outcome> advance() {
+    const Merit now = merit();
+    choose_penalty(now);
+    recent_.push_front(now);
+    recent_.resize(std::min<std::size_t>(recent_.size(), 3));
+    const auto merit_of = [&](const Merit& point) { return point.at(penalty_); };
+    const double to_beat = merit_of(std::ranges::max(recent_, {}, merit_of));
+    const double slope = step_.objective_change - penalty_ * step_.share * now.violations;
+    Evaluation outcome = Evaluation::ok;
+    double length = 1;
+    while (length * linear::largest_magnitude(step_.dx) > least_step) {
+      outcome = try_length(length);
+      if (outcome == Evaluation::ok && merit_of(merit()) > to_beat + 1e-4 * length * slope) {
+        // To the lowest point of the parabola through both ends.
+        const double bend = merit_of(merit()) - merit_of(now) - length * slope;
+        length *= std::clamp(-length * slope / (2 * bend), 0.1, 0.5);
+        continue;
+      }
+      outcome = outcome == Evaluation::ok ? accept(length) : outcome;
+      if (outcome != Evaluation::refuse) {
+        return outcome == Evaluation::ok ? std::nullopt : std::optional(Outcome::stopped);
+      }
+      length /= 2;
+    }
+    return outcome == Evaluation::ok ? Outcome::stalled : Outcome::evaluation_failed;
+  }
+
+  Evaluation accept(double length) {
+    Linearisation next;
+    const Evaluation outcome = linearise(transcription_, next);
+    if (outcome == Evaluation::ok) {
+      std::vector<double> change = next.lagrangian_gradient(step_.multipliers);
+      linear::add_multiple(change, -1, model_.lagrangian_gradient(step_.multipliers));
+      linear::scale(step_.z, length);
+      metric_.learn(step_.z, change);
+      model_ = std::move(next);
+      x_ = transcription_.point().x;
+    }
+    return outcome;
+  }
+
+  Transcription& transcription_;
+  const Conditions& conditions_;
+  const Optimiser& optimiser_;
+  Metric metric_;
+  std::vector<double> x_;
+  Linearisation model_;
+  Step step_;
+  double penalty_ = 0;
+  std::deque<Merit> recent_;
+};
+
+}  // namespace
+
+Minimum minimise_by_sqp(Transcription& transcription, const Optimiser& optimiser,
+                        const Observer& observer) {
+  return Sqp(transcription, optimiser).run(observer);
+}
+
+}  // namespace smoothdae::optimal

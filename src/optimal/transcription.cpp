@@ -1,0 +1,156 @@
+#include "optimal/transcription.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "api/complaints.hpp"
+#include "api/threads.hpp"
+
+namespace smoothdae::optimal {
+
+Transcription::Transcription(Problem problem, Options options)
+    : layout_(std::move(problem), std::move(options)), ledgers_(layout_.intervals.size()) {}
+
+Node Transcription::first_node() const {
+  return {layout_.problem.model.y0, layout_.problem.model.yp0};
+}
+
+Node Transcription::node_after(const Shot& shot) const {
+  const ConstVector y = layout_.y_in(shot.yield);
+  return {{y.begin(), y.end()}, shot.yp};
+}
+
+// What the user has not guessed comes from integrating. Where that fails, y stays as it was.
+std::optional<std::vector<Node>> Transcription::guess_nodes(ConstVector values) {
+  const std::vector<std::vector<double>>& given = layout_.problem.guess.states;
+  std::vector<Node> all = {first_node()};
+  for (std::size_t k = 0; k + 1 < layout_.intervals.size(); ++k) {
+    const Shot shot = Leg(layout_, k, values, all[k], ledgers_[k]).shoot();
+    if (judge(shot, k) == Evaluation::stop) {
+      return std::nullopt;
+    }
+    all.push_back(shot.ok() ? node_after(shot) : all[k]);
+    if (!given.empty()) {
+      all.back().y = given[k];
+    }
+  }
+  return all;
+}
+
+Evaluation Transcription::start() {
+  guess_ = layout_.quantities.x_of(layout_.problem.guess);
+  if (layout_.options.shooting != Shooting::single) {
+    auto guesses = guess_nodes(layout_.quantities.values_at(guess_));
+    if (!guesses) {
+      return Evaluation::stop;
+    }
+    nodes_.emplace(layout_, std::move(*guesses)).append_guess(guess_);
+  }
+  conditions_ = Conditions(layout_, nodes_);
+  for (std::size_t j = 0; j < guess_.size(); ++j) {
+    guess_[j] = conditions_.bounds[j].nearest(guess_[j]);
+  }
+  const Evaluation outcome = evaluate(guess_);
+  const double size = std::abs(point_.objective);
+  objective_scale_ = layout_.problem.objective_scale.value_or(size > 0 ? size : 1);
+  point_.objective /= objective_scale_;
+  return outcome;
+}
+
+Evaluation Transcription::evaluate(ConstVector x) {
+  if (!point_.shots.empty() && std::ranges::equal(x, point_.x)) {
+    return Evaluation::ok;
+  }
+  Point at{.x = {x.begin(), x.end()}, .values = layout_.quantities.values_at(x)};
+  for (std::size_t k = 0; nodes_ && k < layout_.intervals.size(); ++k) {
+    at.starts.push_back(nodes_->at(k, x));
+  }
+  const auto shoot = [](Leg& leg, std::size_t /*interval*/) { return leg.shoot(); };
+  const Evaluation outcome = nodes_ ? run_all(at, shoot, at.shots) : shoot_in_turn(at);
+  if (outcome == Evaluation::ok) {
+    read_off(at);
+    point_ = std::move(at);
+  }
+  return outcome;
+}
+
+Evaluation Transcription::shoot_in_turn(Point& at) {
+  Evaluation outcome = Evaluation::ok;
+  for (std::size_t k = 0; k < layout_.intervals.size() && outcome == Evaluation::ok; ++k) {
+    at.starts.push_back(k == 0 ? first_node() : node_after(at.shots.back()));
+    at.shots.push_back(Leg(layout_, k, at.values, at.starts[k], ledgers_[k]).shoot());
+    outcome = judge(at.shots[k], k);
+  }
+  return outcome;
+}
+
+void Transcription::read_off(Point& at) const {
+  at.constraints.resize(conditions_.constraints.size());
+  for (std::size_t k = 0; k < at.shots.size(); ++k) {
+    const std::vector<double>& yield = at.shots[k].yield;
+    at.objective += layout_.weighted_sum(yield) / objective_scale_;
+    for (const Reading& reading : conditions_.readings[k]) {
+      at.constraints[reading.index] = yield[reading.entry] / reading.scale;
+    }
+  }
+  for (std::size_t i = 0; i < conditions_.defects(); ++i) {
+    at.constraints[conditions_.first_defect + i] -= at.x[layout_.quantities.variables() + i];
+  }
+}
+
+Evaluation Transcription::judge(const Shot& shot, std::size_t interval) {
+  if (shot.ok()) {
+    return Evaluation::ok;
+  }
+  const Span& span = layout_.intervals[interval].span;
+  const bool moves = span.end > layout_.grid.fixed_until();
+  failure_ = {shot.status, "in the interval from " + diagnosis::rounded(span.start) + " to " +
+                               diagnosis::rounded(span.end) +
+                               (moves ? " (times are those of the stated durations), " : ", ") +
+                               shot.message};
+  return shot.was_stopped() ? Evaluation::stop : Evaluation::refuse;
+}
+
+Evaluation Transcription::run(std::size_t interval, const Task& task, Shot& shot) {
+  Leg leg(layout_, interval, point_.values, point_.starts[interval], ledgers_[interval]);
+  shot = task(leg, interval);
+  return judge(shot, interval);
+}
+
+Evaluation Transcription::run_all(const Task& task, std::vector<Shot>& shots) {
+  return run_all(point_, task, shots);
+}
+
+// Every interval runs even if one fails, so that nothing depends on the number of threads.
+Evaluation Transcription::run_all(const Point& at, const Task& task, std::vector<Shot>& shots) {
+  shots.resize(layout_.intervals.size());
+  const std::size_t threads = layout_.options.threads;
+  api::share_out(shots.size(), threads, [&, own = std::optional<Layout>()](std::size_t k) mutable {
+    if (threads != 1 && !own) {
+      own = layout_;  // With its callbacks, which may hold scratch.
+    }
+    Leg leg(own ? *own : layout_, k, at.values, at.starts[k], ledgers_[k]);
+    shots[k] = task(leg, k);
+  });
+  auto failed = std::ranges::find_if(shots, &Shot::was_stopped);
+  failed = failed != shots.end() ? failed : std::ranges::find_if_not(shots, &Shot::ok);
+  return failed == shots.end() ? Evaluation::ok
+                               : judge(*failed, static_cast<std::size_t>(failed - shots.begin()));
+}
+
+void Transcription::renew_guesses() {
+  for (std::size_t k = 1; nodes_ && k < point_.shots.size(); ++k) {
+    nodes_->renew_guess(k, node_after(point_.shots[k - 1]));
+  }
+}
+
+Work Transcription::work() const {
+  Work sum;
+  for (const Ledger& ledger : ledgers_) {
+    sum += ledger.work;
+  }
+  return sum;
+}
+
+}  // namespace smoothdae::optimal

@@ -1,0 +1,75 @@
+// The objective and the constraints as functions of the optimiser's variables x.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "optimal/conditions.hpp"
+#include "optimal/layout.hpp"
+#include "optimal/leg.hpp"
+#include "optimal/nodes.hpp"
+
+namespace smoothdae::optimal {
+
+class Transcription {
+ public:
+  struct Point {
+    std::vector<double> x{};
+    std::vector<double> values{};  ///< Of the quantities.
+    std::vector<Node> starts{};
+    std::vector<Shot> shots{};
+    /// These two are scaled.
+    double objective = 0;
+    std::vector<double> constraints{};
+  };
+
+  /// The arguments must have passed their checks.
+  Transcription(Problem problem, Options options);
+
+  /// Completes the guess, evaluates it, and chooses the scales. The rest needs this to succeed.
+  Evaluation start();
+  /// Moves point() to x, unless the integration fails there.
+  Evaluation evaluate(ConstVector x);
+
+  [[nodiscard]] const Point& point() const { return point_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const std::optional<Nodes>& nodes() const { return nodes_; }
+  [[nodiscard]] const Conditions& conditions() const { return conditions_; }
+  [[nodiscard]] const std::vector<double>& guess() const { return guess_; }
+  [[nodiscard]] double objective_scale() const { return objective_scale_; }
+  [[nodiscard]] Work work() const;
+  /// The last shot that failed, with the interval in its message.
+  [[nodiscard]] const Shot& failure() const { return failure_; }
+
+  // These serve the derivatives at point().
+
+  using Task = std::function<Shot(Leg& leg, std::size_t interval)>;
+  Evaluation run(std::size_t interval, const Task& task, Shot& shot);
+  /// For all intervals, on the threads that the options allow.
+  Evaluation run_all(const Task& task, std::vector<Shot>& shots);
+  /// The algebraic variables and the slopes at point() become the guesses for later points.
+  void renew_guesses();
+
+ private:
+  [[nodiscard]] Node first_node() const;
+  [[nodiscard]] Node node_after(const Shot& shot) const;
+  std::optional<std::vector<Node>> guess_nodes(ConstVector values);
+  Evaluation run_all(const Point& at, const Task& task, std::vector<Shot>& shots);
+  Evaluation shoot_in_turn(Point& at);
+  void read_off(Point& at) const;
+  Evaluation judge(const Shot& shot, std::size_t interval);
+
+  Layout layout_;
+  std::vector<Ledger> ledgers_;
+  std::optional<Nodes> nodes_;
+  Conditions conditions_;
+  std::vector<double> guess_;
+  double objective_scale_ = 1;
+  Point point_;
+  Shot failure_;
+};
+
+}  // namespace smoothdae::optimal
