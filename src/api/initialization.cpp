@@ -35,6 +35,7 @@ Status make_searches(Search search, const Initialization& wish, double t,
     solver::StartTask projection = task;
     projection.h *= std::sqrt(linear::round_off);
     projection.controls.step_factor = 4;
+    projection.takes_back_the_drift = !wish.differentiated_equations.empty();
     const Status status = search(projection);
     if (status != Status::ok || wish.differentiated_equations.empty()) {
       return status;

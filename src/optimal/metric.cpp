@@ -1,5 +1,6 @@
 #include "optimal/metric.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "linear/vectors.hpp"
@@ -29,15 +30,29 @@ std::vector<double> Metric::gradient_of(ConstVector g) const {
   return gradient;
 }
 
-// With v = S^T y, the new factor is S + (S z) (z / sqrt(z.z z.v) - v / z.v)^T. Powell's damping
-// first moves v towards z until z.v is at least a fifth of z.z, which keeps B positive definite.
-void Metric::learn(ConstVector z, ConstVector y) {
-  std::vector<double> v = gradient_of(y);
-  const double zz = linear::dot(z, z);
-  double zv = linear::dot(z, v);
-  if (!std::isnormal(zz) || !std::isfinite(zv)) {
+// The first step sets the size of B. Later ones may only lower it, by half at most, since BFGS is
+// slow to unlearn a curvature that is too high. See M. Al-Baali, J. Optim. Theory Appl. 96 (1998).
+void Metric::learn(std::vector<double> z, ConstVector y) {
+  const double curvature = linear::dot(z, gradient_of(y)) / linear::dot(z, z);
+  if (!std::isfinite(curvature)) {
     return;
   }
+  if (curvature > 0) {
+    const double factor = has_learnt_ ? std::clamp(curvature, 0.5, 1.0) : std::max(curvature, 1e-3);
+    for (std::vector<double>& column : columns_) {
+      linear::scale(column, 1 / std::sqrt(factor));
+    }
+    linear::scale(z, std::sqrt(factor));
+  }
+  update(z, gradient_of(y));
+  has_learnt_ = true;
+}
+
+// With v = S^T y, the new factor is S + (S z) (z / sqrt(z.z z.v) - v / z.v)^T. Powell's damping
+// first moves v towards z until z.v is at least a fifth of z.z, which keeps B positive definite.
+void Metric::update(ConstVector z, std::vector<double> v) {
+  const double zz = linear::dot(z, z);
+  double zv = linear::dot(z, v);
   if (zv < 0.2 * zz) {
     const double share = 0.8 * zz / (zz - zv);
     linear::scale(v, share);
@@ -48,7 +63,6 @@ void Metric::learn(ConstVector z, ConstVector y) {
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     linear::add_multiple(columns_[j], z[j] / (std::sqrt(zz) * std::sqrt(zv)) - v[j] / zv, step);
   }
-  has_learnt_ = true;
 }
 
 }  // namespace smoothdae::optimal

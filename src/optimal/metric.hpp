@@ -24,9 +24,11 @@ class Metric {
   [[nodiscard]] std::vector<double> gradient_of(ConstVector g) const;
 
   /// The BFGS update, after the step S z has changed the gradient by y.
-  void learn(ConstVector z, ConstVector y);
+  void learn(std::vector<double> z, ConstVector y);
 
  private:
+  void update(ConstVector z, std::vector<double> v);
+
   std::vector<std::vector<double>> columns_;
   bool has_learnt_ = false;
 };

@@ -46,6 +46,13 @@ void Nodes::append_guess(std::vector<double>& x) const {
   }
 }
 
+void Nodes::place(std::size_t k, ConstVector y, ConstVector defects, Vector x) const {
+  for (std::size_t d = 0; d < width(); ++d) {
+    const std::size_t state = differential_[d];
+    x[variable(k, d)] = y[state] / scales_[state] - defects[variable(k, d) - first_];
+  }
+}
+
 Node Nodes::at(std::size_t k, ConstVector x) const {
   Node node = guesses_[k];
   for (std::size_t d = 0; d < width() && k > 0; ++d) {

@@ -28,6 +28,8 @@ class Nodes {
   [[nodiscard]] double scale(std::size_t state) const { return scales_[state]; }
 
   void append_guess(std::vector<double>& x) const;
+  /// Sets node k in x so that, after an interval which ends at y, it has its part of the defects.
+  void place(std::size_t k, ConstVector y, ConstVector defects, Vector x) const;
   [[nodiscard]] Node at(std::size_t k, ConstVector x) const;
   void renew_guess(std::size_t k, Node guess) { guesses_[k] = std::move(guess); }
 

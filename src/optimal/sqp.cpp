@@ -106,12 +106,19 @@ class Sqp {
     penalty_ = std::max(needed, (penalty_ + needed) / 2);
   }
 
-  Evaluation try_length(double length) {
+  // If the merit is too high, the nodes' straight path may be to blame. The second-order correction
+  // then moves them to where the defects are those that the linearisation has promised.
+  Evaluation try_length(double length, double allowed, std::vector<double> defects) {
     std::vector<double> x = x_;
     for (std::size_t j = 0; j < x.size(); ++j) {
       x[j] = conditions_.bounds[j].nearest(x[j] + length * step_.dx[j]);
     }
-    return transcription_.evaluate(x);
+    const Evaluation outcome = transcription_.evaluate(x);
+    if (outcome != Evaluation::ok || merit().at(penalty_) <= allowed || defects.empty()) {
+      return outcome;
+    }
+    linear::scale(defects, 1 - length * step_.share);
+    return transcription_.evaluate_with(defects, x);
   }
 
   // A step need only beat the worst of the last few iterates. Otherwise the curvature of the
@@ -124,11 +131,15 @@ class Sqp {
     const auto merit_of = [&](const Merit& point) { return point.at(penalty_); };
     const double to_beat = merit_of(std::ranges::max(recent_, {}, merit_of));
     const double slope = step_.objective_change - penalty_ * step_.share * now.violations;
+    const ConstVector last =
+        ConstVector(transcription_.point().constraints).last(conditions_.defects());
+    const std::vector<double> defects(last.begin(), last.end());
     Evaluation outcome = Evaluation::ok;
     double length = 1;
     while (length * linear::largest_magnitude(step_.dx) > least_step) {
-      outcome = try_length(length);
-      if (outcome == Evaluation::ok && merit_of(merit()) > to_beat + 1e-4 * length * slope) {
+      const double allowed = to_beat + 1e-4 * length * slope;
+      outcome = try_length(length, allowed, defects);
+      if (outcome == Evaluation::ok && merit_of(merit()) > allowed) {
         // To the lowest point of the parabola through both ends.
         const double bend = merit_of(merit()) - merit_of(now) - length * slope;
         length *= std::clamp(-length * slope / (2 * bend), 0.1, 0.5);

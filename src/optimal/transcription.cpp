@@ -62,30 +62,39 @@ Evaluation Transcription::evaluate(ConstVector x) {
   if (!point_.shots.empty() && std::ranges::equal(x, point_.x)) {
     return Evaluation::ok;
   }
+  if (!nodes_) {
+    return evaluate_with({}, x);
+  }
   Point at{.x = {x.begin(), x.end()}, .values = layout_.quantities.values_at(x)};
-  for (std::size_t k = 0; nodes_ && k < layout_.intervals.size(); ++k) {
+  for (std::size_t k = 0; k < layout_.intervals.size(); ++k) {
     at.starts.push_back(nodes_->at(k, x));
   }
   const auto shoot = [](Leg& leg, std::size_t /*interval*/) { return leg.shoot(); };
-  const Evaluation outcome = nodes_ ? run_all(at, shoot, at.shots) : shoot_in_turn(at);
+  const Evaluation outcome = run_all(at, shoot, at.shots);
   if (outcome == Evaluation::ok) {
-    read_off(at);
-    point_ = std::move(at);
+    move_to(std::move(at));
   }
   return outcome;
 }
 
-Evaluation Transcription::shoot_in_turn(Point& at) {
-  Evaluation outcome = Evaluation::ok;
-  for (std::size_t k = 0; k < layout_.intervals.size() && outcome == Evaluation::ok; ++k) {
+Evaluation Transcription::evaluate_with(ConstVector defects, ConstVector x) {
+  Point at{.x = {x.begin(), x.end()}, .values = layout_.quantities.values_at(x)};
+  for (std::size_t k = 0; k < layout_.intervals.size(); ++k) {
     at.starts.push_back(k == 0 ? first_node() : node_after(at.shots.back()));
+    if (nodes_ && k > 0) {
+      nodes_->place(k, at.starts[k].y, defects, at.x);
+      at.starts[k] = nodes_->at(k, at.x);
+    }
     at.shots.push_back(Leg(layout_, k, at.values, at.starts[k], ledgers_[k]).shoot());
-    outcome = judge(at.shots[k], k);
+    if (const Evaluation outcome = judge(at.shots[k], k); outcome != Evaluation::ok) {
+      return outcome;
+    }
   }
-  return outcome;
+  move_to(std::move(at));
+  return Evaluation::ok;
 }
 
-void Transcription::read_off(Point& at) const {
+void Transcription::move_to(Point at) {
   at.constraints.resize(conditions_.constraints.size());
   for (std::size_t k = 0; k < at.shots.size(); ++k) {
     const std::vector<double>& yield = at.shots[k].yield;
@@ -97,6 +106,7 @@ void Transcription::read_off(Point& at) const {
   for (std::size_t i = 0; i < conditions_.defects(); ++i) {
     at.constraints[conditions_.first_defect + i] -= at.x[layout_.quantities.variables() + i];
   }
+  point_ = std::move(at);
 }
 
 Evaluation Transcription::judge(const Shot& shot, std::size_t interval) {

@@ -34,6 +34,10 @@ class Transcription {
   /// Moves point() to x, unless the integration fails there.
   Evaluation evaluate(ConstVector x);
 
+  /// The same, but the nodes are first moved, one after the other, to where they leave those
+  /// defects.
+  Evaluation evaluate_with(ConstVector defects, ConstVector x);
+
   [[nodiscard]] const Point& point() const { return point_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const std::optional<Nodes>& nodes() const { return nodes_; }
@@ -58,8 +62,7 @@ class Transcription {
   [[nodiscard]] Node node_after(const Shot& shot) const;
   std::optional<std::vector<Node>> guess_nodes(ConstVector values);
   Evaluation run_all(const Point& at, const Task& task, std::vector<Shot>& shots);
-  Evaluation shoot_in_turn(Point& at);
-  void read_off(Point& at) const;
+  void move_to(Point at);
   Evaluation judge(const Shot& shot, std::size_t interval);
 
   Layout layout_;

@@ -46,17 +46,32 @@ std::span<double> ConsistentStart::scratch_vector(std::size_t index) const {
 StartOutcome ConsistentStart::solve(std::span<double> y, std::span<double> yp) {
   whole_y_ = y;
   at_ = {.t = task_.t, .y = scratch_.state_of(y), .yp = scratch_.state_of(yp), .h = task_.h};
-  Status status = pass();
-  for (int done = 1; done < task_.passes && status == Status::ok; ++done) {
+  Status status = Status::ok;
+  double elapsed = 0;
+  for (int done = 0; done < std::max(task_.passes, 1) && status == Status::ok; ++done) {
     // Where y had to jump, y' took up the jump over h. From rest it comes out as the true slope.
-    for (std::size_t j = 0; j < at_.yp.size(); ++j) {
+    for (std::size_t j = 0; j < at_.yp.size() && (done > 0 || task_.takes_back_the_drift); ++j) {
       yp[j] = task_.unknowns[j] == Unknown::both ? 0 : yp[j];
     }
     status = pass();
+    elapsed += at_.h;
+  }
+  if (status == Status::ok && task_.takes_back_the_drift) {
+    take_back_the_drift(elapsed);
   }
   solver_.discard();
   solver_.scale_tolerance(1);
   return {status, at_.h, in_line_search_};
+}
+
+void ConsistentStart::take_back_the_drift(double elapsed) const {
+  for (std::size_t j = 0; j < at_.y.size(); ++j) {
+    const double y = at_.y[j] - elapsed * at_.yp[j];
+    if (task_.unknowns[j] == Unknown::both &&
+        (task_.signs.empty() || has_sign(y, task_.signs[j]))) {
+      at_.y[j] = y;
+    }
+  }
 }
 
 // Tries one artificial step after another.

@@ -57,6 +57,9 @@ struct StartTask {
   bool judged_over_horizon = false;
   /// 2 repeats the search with the weights of the values found.
   int passes = 2;
+  /// Where both are unknown, each pass carries y along by h y'. This takes that back, and so leaves
+  /// the algebraic variables to a further search.
+  bool takes_back_the_drift = false;
   StartTrace* trace = nullptr;
   /// With ConsistentStart::scratch_vectors entries for each unknown, the search allocates nothing.
   std::span<double> scratch{};
@@ -90,6 +93,7 @@ class ConsistentStart {
   [[nodiscard]] std::span<double> scratch_vector(std::size_t index) const;
 
   Status pass();
+  void take_back_the_drift(double elapsed) const;
   Status attempt();
   std::optional<Status> iterate_with_one_matrix();
   [[nodiscard]] double noise() const;
