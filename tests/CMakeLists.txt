@@ -134,7 +134,7 @@ endif()
 add_executable(threads_tests EXCLUDE_FROM_ALL
   api/c_sensitivity_test.cpp api/ensemble_test.cpp api/explicit_form_test.cpp api/solver_test.cpp
   fortran_compat/daspk2_test.cpp fortran_compat/promises_test.cpp
-  hard_inputs/new_interfaces_test.cpp sensitivity/forward_test.cpp)
+  hard_inputs/new_interfaces_test.cpp optimal/derivatives_test.cpp sensitivity/forward_test.cpp)
 use_googletest(threads_tests)
 target_link_libraries(threads_tests PRIVATE legacy_caller smoothdae::smoothdae smoothdae::daspk2)
 set_target_properties(threads_tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
@@ -173,6 +173,24 @@ add_suite(gradients
   SOURCES testset/gradient_studies_test.cpp testset/gradients_test.cpp testset/tool_runner.cpp
   LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
 add_dependencies(gradients_tests smoothdae-testset)
+
+add_suite(control
+  SOURCES testset/control_test.cpp testset/tool_runner.cpp
+  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
+add_dependencies(control_tests smoothdae-testset)
+
+add_suite(optimal
+  SOURCES optimal/checks_test.cpp optimal/derivatives_test.cpp
+  LIBRARIES smoothdae::smoothdae)
+foreach(optimiser ipopt slsqp)
+  if(TARGET smoothdae_${optimiser})
+    string(TOUPPER "SMOOTHDAE_HAS_${optimiser}" definition)
+    target_compile_definitions(optimal_tests PRIVATE ${definition})
+    target_link_libraries(optimal_tests PRIVATE smoothdae_${optimiser})
+    target_sources(optimal_tests PRIVATE
+      optimal/closed_forms_test.cpp optimal/failures_test.cpp optimal/optimisers_test.cpp)
+  endif()
+endforeach()
 
 if(TARGET smoothdae::reverse)
   add_suite(reverse

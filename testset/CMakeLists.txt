@@ -44,6 +44,7 @@ add_library(smoothdae_testset STATIC
   harness/multigrid.cpp
   harness/native.cpp
   harness/noise.cpp
+  harness/optimisers.cpp
   harness/peer.cpp
   harness/peer_gradients.cpp
   harness/peer_sensitivities.cpp
@@ -66,6 +67,14 @@ if(TARGET smoothdae::reverse)
                PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_ADOLC)
   target_link_libraries(smoothdae_testset PRIVATE smoothdae::reverse)
 endif()
+
+foreach(optimiser ipopt slsqp)
+  if(TARGET smoothdae_${optimiser}_static)
+    string(TOUPPER "SMOOTHDAE_HAS_${optimiser}" definition)
+    set_property(SOURCE harness/optimisers.cpp APPEND PROPERTY COMPILE_DEFINITIONS ${definition})
+    target_link_libraries(smoothdae_testset PRIVATE smoothdae_${optimiser}_static)
+  endif()
+endforeach()
 
 # The peer is loaded at run time, if at all. The tests use its path too.
 file(GLOB octave_libraries /usr/lib/*/octave/*/liboctave.so.* /usr/lib*/octave/*/liboctave.so.*)
@@ -106,6 +115,7 @@ set(tool_sources
   tool/gnuplot_script.cpp
   tool/main.cpp
   tool/methods.cpp
+  tool/optimising.cpp
   tool/over_problems.cpp
   tool/plot_file.cpp
   tool/plot_run.cpp
@@ -114,16 +124,21 @@ set(tool_sources
   tool/study_adjoint.cpp
   tool/study_adjoint_idas.cpp
   tool/study_adjoint_memory.cpp
+  tool/study_control.cpp
   tool/study_ensemble.cpp
   tool/study_filters.cpp
   tool/study_grid.cpp
+  tool/study_heat_shock.cpp
   tool/study_idas.cpp
   tool/study_meeker.cpp
   tool/study_noise.cpp
+  tool/study_optimiser.cpp
+  tool/study_optimiser_noise.cpp
   tool/study_parameters.cpp
   tool/study_references.cpp
   tool/study_scaling.cpp
   tool/study_sensitivity_noise.cpp
+  tool/study_shooting.cpp
   tool/study_smoothness.cpp
   tool/study_sparse.cpp
   tool/study_thesis.cpp

@@ -1,4 +1,4 @@
-// How the optimisers judge a point and name their end. It is inline, since their libraries use it.
+// How the optimisers judge a point. It is inline, since their libraries use it.
 #pragma once
 
 #include <algorithm>
@@ -34,13 +34,6 @@ inline double gap_of(ConstVector multipliers, ConstVector values, std::span<cons
 /// Of an evaluation that has failed.
 inline Outcome outcome_of(Evaluation failure) {
   return failure == Evaluation::stop ? Outcome::stopped : Outcome::evaluation_failed;
-}
-
-/// A stall far from feasibility is not the doing of noise.
-inline Outcome unless_infeasible(Outcome outcome, const Quality& last,
-                                 const Termination& termination) {
-  const bool is_far = last.violation > std::sqrt(termination.feasibility);
-  return outcome == Outcome::stalled && is_far ? Outcome::infeasible : outcome;
 }
 
 }  // namespace smoothdae::optimal

@@ -7,6 +7,7 @@
 
 #include "linear/vectors.hpp"
 #include "optimal/quality.hpp"
+#include "optimal/referee.hpp"
 #include "optimal/subproblem.hpp"
 
 namespace smoothdae::optimal {
@@ -39,24 +40,20 @@ class Sqp {
 
  private:
   Outcome iterate(const Observer& observer) {
-    const Termination& termination = transcription_.layout().options.termination;
+    Referee referee(transcription_.layout().options.termination);
     if (const Evaluation first = linearise(transcription_, model_); first != Evaluation::ok) {
       return outcome_of(first);
     }
-    for (int iteration = 0;; ++iteration) {
+    while (true) {
       if (!find_step()) {
         return Outcome::optimiser_failed;
       }
       const Quality quality = judge();
       observer(quality);
-      if (termination.is_met_by(quality)) {
-        return Outcome::converged;
-      }
-      if (iteration == termination.max_iterations) {
-        return Outcome::iteration_limit;
-      }
-      if (const std::optional<Outcome> end = advance()) {
-        return unless_infeasible(*end, quality, termination);
+      std::optional<Outcome> end = referee.see(quality);
+      end = end ? end : advance();
+      if (end) {
+        return end == Outcome::stalled ? referee.stall() : *end;
       }
     }
   }

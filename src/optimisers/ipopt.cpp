@@ -8,8 +8,10 @@
 #include <new>
 #include <optional>
 #include <sstream>
+#include <utility>
 
 #include "optimal/quality.hpp"
+#include "optimal/referee.hpp"
 #include "optimisers/guard.hpp"
 #include "optimisers/refusal.hpp"
 
@@ -21,17 +23,24 @@ using ::Ipopt::Index;
 // Ipopt before 3.14 and MUMPS keep their state in globals.
 std::mutex turns;
 
+// Whether the equalities are as many as the variables that can move.
+bool is_square(const Program& program) {
+  const auto fixed = std::ranges::count_if(program.constraints, &Bounds::is_equality) +
+                     std::ranges::count_if(program.bounds, &Bounds::is_equality);
+  return std::cmp_equal(fixed, program.guess.size());
+}
+
 class Adapter final : public ::Ipopt::TNLP {
  public:
   Adapter(const Program& program, const Termination& termination, const Observer& observer,
           std::unique_lock<std::mutex>& turn)
       : program_(program),
-        termination_(termination),
         observer_(observer),
         turn_(turn),
         constraints_(program.constraints.size()),
         gradient_(program.guess.size()),
         jacobian_(program.pattern.size()),
+        referee_(termination),
         found_{.x = program.guess} {}
 
   Minimum conclude(::Ipopt::ApplicationReturnStatus status) {
@@ -39,7 +48,7 @@ class Adapter final : public ::Ipopt::TNLP {
     if (status == ::Ipopt::Insufficient_Memory) {
       throw std::bad_alloc();
     }
-    found_.outcome = unless_infeasible(end_ ? *end_ : outcome_for(status), last_, termination_);
+    found_.outcome = end_ ? *end_ : outcome_for(status);
     if (found_.outcome == Outcome::optimiser_failed) {
       found_.message = "Ipopt's status is " + std::to_string(status) + ".";
     }
@@ -126,16 +135,16 @@ class Adapter final : public ::Ipopt::TNLP {
     const bool restores = mode == ::Ipopt::RestorationPhaseMode;
     last_ = {objective, restores ? last_.violation : violation, restores ? HUGE_VAL : slope,
              known->curr_complementarity(0, ::Ipopt::NORM_1)};
-    if (termination_.is_met_by(last_)) {
-      end_ = Outcome::converged;
-    } else if (iterates_++ >= termination_.max_iterations) {
-      end_ = Outcome::iteration_limit;
+    if (is_square_ && !restores) {
+      last_.slope = last_.gap = 0;
     }
+    end_ = referee_.see(last_);
     const auto observe = [&] {
       observer_(last_);
       return guard_.last();
     };
-    return out_of_turn(observe) != Evaluation::stop && !end_;
+    const bool ends_by_itself = is_square_ && end_ == Outcome::converged;
+    return out_of_turn(observe) != Evaluation::stop && (!end_ || ends_by_itself);
   }
 
   void finalize_solution(::Ipopt::SolverReturn /*status*/, Index n, const double* x,
@@ -143,7 +152,7 @@ class Adapter final : public ::Ipopt::TNLP {
                          const double* lambda, double /*objective*/,
                          const ::Ipopt::IpoptData* /*data*/,
                          ::Ipopt::IpoptCalculatedQuantities* /*known*/) override {
-    if (iterates_ == 0 && !end_) {
+    if (referee_.iterates() == 0) {
       return;
     }
     found_.x.assign(x, x + n);
@@ -198,20 +207,20 @@ class Adapter final : public ::Ipopt::TNLP {
       case ::Ipopt::Solve_Succeeded:
       case ::Ipopt::Solved_To_Acceptable_Level:
       case ::Ipopt::Feasible_Point_Found:
-        return termination_.is_met_by(last_) ? Outcome::converged : Outcome::stalled;
       case ::Ipopt::Search_Direction_Becomes_Too_Small:
       case ::Ipopt::Restoration_Failed:
       case ::Ipopt::Error_In_Step_Computation:
-        return Outcome::stalled;
+        return referee_.stall();
       default:
         return Outcome::optimiser_failed;
     }
   }
 
   const Program& program_;
-  const Termination& termination_;
   const Observer& observer_;
   std::unique_lock<std::mutex>& turn_;
+  // Ipopt only seeks a feasible point then, and finds the multipliers once it has one.
+  bool is_square_ = is_square(program_);
   Guard guard_;
 
   Request values_;
@@ -222,19 +231,19 @@ class Adapter final : public ::Ipopt::TNLP {
   std::vector<double> jacobian_;
 
   Quality last_;
-  int iterates_ = 0;
+  Referee referee_;
   std::optional<Outcome> end_;
   Minimum found_;
 };
 
 // The program is scaled already, and its bounds may be the edge of a model's domain. Integrations
 // cost more than Ipopt's algebra, so it may remember far more steps than its usual six.
-void choose_defaults(::Ipopt::OptionsList& options, const Program& program) {
-  options.SetIntegerValue("print_level", 0);
-  options.SetStringValue("sb", "yes");
+void choose_defaults(::Ipopt::OptionsList& options, const Program& program,
+                     const Termination& termination) {
   options.SetStringValue("nlp_scaling_method", "none");
   options.SetNumericValue("bound_relax_factor", 0);
   options.SetNumericValue("tol", 1e-15);
+  options.SetNumericValue("constr_viol_tol", termination.feasibility);
   options.SetNumericValue("mu_min", 1e-16);
   options.SetIntegerValue("acceptable_iter", 0);
   options.SetIntegerValue("max_iter", std::numeric_limits<Index>::max());
@@ -253,8 +262,9 @@ Minimum Ipopt::minimise(const Program& program, const Termination& termination,
     return *refusal;
   }
   std::unique_lock turn(turns);
-  const ::Ipopt::SmartPtr<::Ipopt::IpoptApplication> application = IpoptApplicationFactory();
-  choose_defaults(*application->Options(), program);
+  const ::Ipopt::SmartPtr<::Ipopt::IpoptApplication> application =
+      new ::Ipopt::IpoptApplication(/*create_console_out=*/false);
+  choose_defaults(*application->Options(), program, termination);
   std::istringstream settings(settings_);
   if (application->Initialize(settings) != ::Ipopt::Solve_Succeeded) {
     return {.outcome = Outcome::invalid_input,

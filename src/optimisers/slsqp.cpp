@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "optimal/quality.hpp"
+#include "optimal/referee.hpp"
 #include "optimisers/guard.hpp"
 #include "optimisers/multipliers.hpp"
 #include "optimisers/refusal.hpp"
@@ -50,14 +51,14 @@ class Run {
     // A fresh start forgets a quasi-Newton matrix that has gone wrong.
     bool goes_on = true;
     for (int round = 0; round < 5 && goes_on; ++round) {
-      const int before = iterates_;
+      const int before = referee_.iterates();
       call_nlopt();
-      goes_on = !end_ && iterates_ > before + 1;
+      goes_on = !end_ && referee_.iterates() > before + 1;
     }
     guard_.rethrow();
     const Outcome stuck =
-        guard_.last() == Evaluation::ok ? Outcome::stalled : outcome_of(guard_.last());
-    last_.point.outcome = unless_infeasible(end_.value_or(stuck), last_.quality, termination_);
+        guard_.last() == Evaluation::ok ? referee_.stall() : outcome_of(guard_.last());
+    last_.point.outcome = end_.value_or(stuck);
     return last_.point;
   }
 
@@ -163,7 +164,7 @@ class Run {
     at_.x.assign(x.begin(), x.end());
     Evaluation outcome = program_.values(x, at_.objective, at_.constraints);
     outcome = outcome == Evaluation::ok && with_derivatives ? differentiate() : outcome;
-    if (outcome != Evaluation::ok && (has_settled || iterates_ == 0)) {
+    if (outcome != Evaluation::ok && (has_settled || referee_.iterates() == 0)) {
       end_ = outcome_of(outcome);
     }
     return outcome;
@@ -179,7 +180,7 @@ class Run {
           entries_[e];
     }
     candidate_ = judge(program_, at_, 10 * termination_.feasibility);
-    if (iterates_ == 0 || termination_.is_met_by(candidate_->quality)) {
+    if (referee_.iterates() == 0 || termination_.is_met_by(candidate_->quality)) {
       take_the_candidate();
     }
     return outcome;
@@ -195,13 +196,9 @@ class Run {
     }
     idle_ = step > least_step ? 0 : idle_ + 1;
     last_ = *std::exchange(candidate_, std::nullopt);
-    const bool is_met = termination_.is_met_by(last_.quality);
-    if (step > 0 || iterates_ == 0) {
+    if (step > 0 || referee_.iterates() == 0 || termination_.is_met_by(last_.quality)) {
       observer_(last_.quality);
-      ++iterates_;
-    }
-    if (is_met || iterates_ > termination_.max_iterations) {
-      end_ = is_met ? Outcome::converged : Outcome::iteration_limit;
+      end_ = referee_.see(last_.quality);
     }
   }
 
@@ -217,7 +214,7 @@ class Run {
   std::vector<double> entries_;
   std::optional<Judged> candidate_;
   Judged last_;
-  int iterates_ = 0;
+  Referee referee_{termination_};
   int idle_ = 0;  // Iterations in a row that got nowhere.
   std::optional<Outcome> end_;
 };

@@ -47,6 +47,12 @@ std::vector<State> states_along_a_run(const TestProblem& problem, double tol,
 
 }  // namespace
 
+double seconds_of_this_thread() {
+  timespec used{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+  return static_cast<double>(used.tv_sec) + 1e-9 * static_cast<double>(used.tv_nsec);
+}
+
 double seconds_per_call(const std::function<void()>& work) {
   const double start = processor_seconds();
   double seconds = 0;

@@ -20,6 +20,9 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// The processor time that the calling thread has used.
+double seconds_of_this_thread();
+
 /// The processor time of one call, which other programs disturb less than they do the wall clock.
 /// Short work is repeated in a batch of a few milliseconds.
 double seconds_per_call(const std::function<void()>& work);

@@ -115,8 +115,8 @@ ControlProblem batch() {
 // From the horizontal to rest at the bottom, with the least torque. y = (position, velocity,
 // multiplier). At index 2 the velocity is held to the circle, which gives the same solutions.
 ControlProblem pendulum(int index) {
-  constexpr double g = 9.81;
   const auto motion = [index](double /*t*/, auto y, auto yp, auto u, auto r) {
+    constexpr double g = 9.81;
     r[0] = yp[0] - y[2];
     r[1] = yp[1] - y[3];
     r[2] = yp[2] + 2 * y[4] * y[0] - u[0] * y[1];

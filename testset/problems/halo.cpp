@@ -136,7 +136,8 @@ ControlProblem halo_warm_up() {
   optimal::Problem statement{
       .model = {.y0 = launch(),
                 .parameters = std::vector(6, 0.0),
-                .explicit_form = explicit_form_of(gravity)},
+                .explicit_form = explicit_form_of(gravity),
+                .names = {{"x", "y", "z", "vx", "vy", "vz"}}},
       .stages = {{.duration = 0.2, .jump = impulse(0)},
                  {.duration = 0.8, .jump = impulse(3)},
                  {.duration = nominal_arrival - 1}},

@@ -132,8 +132,7 @@ ControlProblem heat_shock(double alpha) {
                     .objectives = {cost_of(U), cost_of(Dt)},
                     .weights = {1, alpha}},
       .pass_mark = 1e-4,
-      .tol = 1e-7,
-      .shown = {St, Dt, U}};
+      .tol = 1e-7};
   for (std::size_t i = 0; i < is_hot; ++i) {
     problem.statement.parameters.push_back(
         {.index = i, .bounds = {wild_type[i] / 2, wild_type[i] * 2}, .logarithmic = true});

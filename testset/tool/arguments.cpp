@@ -81,26 +81,22 @@ std::vector<const TestProblem*> parse_problems(const std::vector<std::string>& w
   return problems;
 }
 
-std::vector<SensitivityProblem> parse_cases(const std::vector<std::string>& words,
-                                            const std::vector<SensitivityProblem>& offered) {
+std::vector<std::size_t> parse_places(const std::vector<std::string>& words,
+                                      const std::vector<std::string>& offered) {
   std::string names;
-  for (const SensitivityProblem& problem : offered) {
-    append_item(names, problem.name);
+  for (const std::string& name : offered) {
+    append_item(names, name);
   }
-  std::vector<SensitivityProblem> chosen;
-  for (const std::string& word : words) {
-    const auto is_named = [&word](const SensitivityProblem& problem) {
-      return is_called(problem.name, control::trimmed(word));
-    };
-    const auto found = std::ranges::find_if(offered, is_named);
+  std::vector<std::size_t> places;
+  for (const std::string& word : words.empty() ? offered : words) {
+    const auto found = std::ranges::find_if(
+        offered, [&](const std::string& name) { return is_called(name, control::trimmed(word)); });
     if (found == offered.end()) {
       throw unknown_problem(word, names);
     }
-    if (std::ranges::none_of(chosen, is_named)) {
-      chosen.push_back(*found);
-    }
+    add_once(places, static_cast<std::size_t>(found - offered.begin()));
   }
-  return words.empty() ? offered : chosen;
+  return places;
 }
 
 }  // namespace smoothdae::testset

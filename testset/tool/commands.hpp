@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "problems/test_problem.hpp"
+#include "smoothdae/optimal/options.hpp"
 #include "tool/methods.hpp"
 #include "tool/picture.hpp"
 #include "tool/table.hpp"
@@ -15,7 +16,7 @@ namespace smoothdae::testset {
 /// The command line, checked and with its defaults filled in. Each command reads what it needs.
 struct Request {
   std::vector<const TestProblem*> problems{};
-  std::vector<std::string> cases{};  ///< Names of problems with sensitivities, not yet checked.
+  std::vector<std::string> cases{};  ///< Names of a study's own problems, not yet checked.
   std::vector<std::string> controllers{};
   Interface way_in = Interface::native;
   double tol = 0;
@@ -27,6 +28,9 @@ struct Request {
   double most_unknowns = 0;
   bool plot = false;
   std::string file{};
+  std::vector<optimal::Shooting> shootings{};
+  std::string optimiser{};  ///< Empty for the usual one.
+  std::size_t starts = 1;
 
   /// Each controller through the interface, or a peer alone.
   [[nodiscard]] std::vector<Method> methods() const;
@@ -46,20 +50,31 @@ Report read_trace(const Request& request);
 Report study_adjoint(const Request& request);
 Report study_adjoint_idas(const Request& request);
 Report study_adjoint_memory(const Request& request);
+Report study_batch(const Request& request);
+Report study_catalyst(const Request& request);
 Report study_ensemble(const Request& request);
 Report study_filters(const Request& request);
 Report study_foodweb(const Request& request);
 Report study_grid(const Request& request);
+Report study_halo(const Request& request);
 Report study_heat2d(const Request& request);
+Report study_heat_control(const Request& request);
+Report study_heat_shock(const Request& request);
 Report study_idas(const Request& request);
 Report study_meeker(const Request& request);
 Report study_noise(const Request& request);
+Report study_optimiser(const Request& request);
+Report study_optimiser_noise(const Request& request);
 Report study_parameters(const Request& request);
+Report study_pendulum(const Request& request);
+Report study_pinene(const Request& request);
 Report study_references(const Request& request);
 Report study_scaling(const Request& request);
 Report study_sensitivity_noise(const Request& request);
+Report study_shooting(const Request& request);
 Report study_smoothness(const Request& request);
 Report study_sparse(const Request& request);
+Report study_vanderpol(const Request& request);
 
 /// A row for each run.
 Table table_of_runs(const std::vector<Series>& all);

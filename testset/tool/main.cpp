@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "control/names.hpp"
+#include "harness/optimisers.hpp"
 #include "tool/arguments.hpp"
 #include "tool/commands.hpp"
 #include "tool/plot_file.hpp"
@@ -31,10 +32,15 @@ constexpr unsigned plot = 1U << 6U;
 constexpr unsigned repeats = 1U << 7U;
 constexpr unsigned threads = 1U << 8U;
 constexpr unsigned size = 1U << 9U;
-constexpr unsigned tba = 1U << 10U;    // Problems, but tba if none is named.
-constexpr unsigned cases = 1U << 11U;  // Problems with sensitivities, which have their own Tol.
+constexpr unsigned tba = 1U << 10U;          // Problems, but tba if none is named.
+constexpr unsigned cases = 1U << 11U;        // The study's own problems, and their own Tol.
 constexpr unsigned controllers = 1U << 12U;  // All, if none is named.
 constexpr unsigned file = 1U << 13U;
+constexpr unsigned shooting = 1U << 14U;  // Every kind, if none is named.
+constexpr unsigned optimiser = 1U << 15U;
+constexpr unsigned starts = 1U << 16U;
+constexpr unsigned own_tol = 1U << 17U;  // With tol: the study chooses, if none is given.
+constexpr unsigned control = tol | own_tol | controller | shooting | optimiser | plot;
 }  // namespace takes
 
 enum class Kind { table, sweep, study };
@@ -49,7 +55,7 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 22> commands = {{
+constexpr std::array<Command, 33> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
@@ -93,6 +99,24 @@ constexpr std::array<Command, 22> commands = {{
      Kind::study, study_adjoint_idas, takes::cases | takes::range},
     {"adjoint-memory", "The memory of a gradient against its budget, as the run grows", Kind::study,
      study_adjoint_memory, 0},
+    {"catalyst", "Optimal mixing of two catalysts", Kind::study, study_catalyst, takes::control},
+    {"pinene", "Five rate constants from measurements", Kind::study, study_pinene, takes::control},
+    {"vanderpol", "Control of van der Pol's oscillator, with a path constraint", Kind::study,
+     study_vanderpol, takes::control},
+    {"batch", "The best temperature for a batch reactor", Kind::study, study_batch, takes::control},
+    {"pendulum", "Bringing a pendulum to rest", Kind::study, study_pendulum, takes::control},
+    {"heat-control", "Boundary control of a heated square", Kind::study, study_heat_control,
+     takes::control},
+    {"halo", "Three impulses on the way to a halo orbit", Kind::study, study_halo, takes::control},
+    {"heat-shock", "The Pareto front of the heat-shock response of E. coli", Kind::study,
+     study_heat_shock, takes::control},
+    {"shooting", "The work of plain and modified multiple shooting, as a grid is refined",
+     Kind::study, study_shooting, takes::tol | takes::threads | takes::plot},
+    {"optimiser", "What the controller does to an optimiser around the solver", Kind::study,
+     study_optimiser,
+     takes::cases | takes::tol | takes::optimiser | takes::starts | takes::threads | takes::plot},
+    {"optimiser-noise", "An optimiser's iterations, against those at Tol = 1e-11", Kind::study,
+     study_optimiser_noise, takes::cases | takes::controller | takes::shooting | takes::optimiser},
 }};
 
 constexpr const char* default_tightest = "1e-10";
@@ -138,7 +162,38 @@ struct Words {
   std::string way_in = "native";
   std::optional<std::string> plot;
   std::string file;
+  std::vector<std::string> shootings;
+  std::string optimiser;
+  int starts = 10;
 };
+
+void declare_optimisation_options(const Command& command, CLI::App& app, Words& words) {
+  if (command.accepts(takes::shooting)) {
+    app.add_option("--shooting", words.shootings, "The kind of shooting; each if none is named")
+        ->transform(CLI::IsMember({"single", "multiple", "modified"}, CLI::ignore_case))
+        ->allow_extra_args(false);
+  }
+  if (command.accepts(takes::optimiser)) {
+    app.add_option("--optimiser", words.optimiser, "Ipopt, or NLopt's SLSQP")
+        ->transform(CLI::IsMember({"ipopt", "slsqp"}, CLI::ignore_case));
+  }
+  if (command.accepts(takes::starts)) {
+    app.add_option("--starts", words.starts, "From how many guesses")
+        ->check(CLI::Range(1, 1000))
+        ->capture_default_str();
+  }
+}
+
+std::vector<optimal::Shooting> shootings_of(const Words& words) {
+  using enum optimal::Shooting;
+  std::vector<optimal::Shooting> chosen;
+  for (const optimal::Shooting shooting : {single, multiple, modified}) {
+    if (words.shootings.empty() || std::ranges::count(words.shootings, name_of(shooting)) > 0) {
+      chosen.push_back(shooting);
+    }
+  }
+  return chosen;
+}
 
 void declare_timing_options(const Command& command, CLI::App& app, Words& words) {
   if (command.accepts(takes::repeats)) {
@@ -147,7 +202,7 @@ void declare_timing_options(const Command& command, CLI::App& app, Words& words)
         ->capture_default_str();
   }
   if (command.accepts(takes::threads)) {
-    app.add_option("--threads", words.threads, "How many threads to set against one")
+    app.add_option("--threads", words.threads, "How many threads to use")
         ->check(CLI::Range(1, 1000))
         ->capture_default_str();
   }
@@ -180,7 +235,8 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
   declare_problems(command, app, words);
   if (command.accepts(takes::tol)) {
     app.add_option("--tol", words.tol, "The tolerance, as 1e-6 or 1d-6")
-        ->default_str(command.accepts(takes::cases) ? "each problem's own" : default_tol(command));
+        ->default_str(command.accepts(takes::cases | takes::own_tol) ? "each problem's own"
+                                                                     : default_tol(command));
   }
   if (command.accepts(takes::range)) {
     app.add_option("--from", words.from, "The loosest tolerance")->capture_default_str();
@@ -205,6 +261,7 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
     app.add_option("--plot", words.plot, "Draw the results in FILE.svg or FILE.png, by gnuplot");
   }
   declare_timing_options(command, app, words);
+  declare_optimisation_options(command, app, words);
 }
 
 void declare_commands(CLI::App& app, Words& words) {
@@ -308,7 +365,10 @@ Request request_of(const Command& command, Words words) {
           .threads = static_cast<std::size_t>(words.threads),
           .most_unknowns = std::stod(words.up_to),
           .plot = words.plot.has_value(),
-          .file = words.file};
+          .file = words.file,
+          .shootings = shootings_of(words),
+          .optimiser = words.optimiser,
+          .starts = static_cast<std::size_t>(words.starts)};
 }
 
 void write_results(const Command& command, const Study& study, Format format) {

@@ -13,7 +13,8 @@ namespace smoothdae::optimal {
 /// Ipopt, but not in the program's functions.
 class SMOOTHDAE_EXPORT Ipopt final : public Optimiser {
  public:
-  /// The settings are lines as in Ipopt's own options file, such as "mu_strategy monotone".
+  /// The settings are lines as in Ipopt's own options file, such as "mu_strategy monotone". It
+  /// prints nothing: "output_file NAME" gets its log.
   explicit Ipopt(std::string settings = {}) : settings_(std::move(settings)) {}
 
   [[nodiscard]] Minimum minimise(const Program& program, const Termination& termination,

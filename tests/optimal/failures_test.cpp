@@ -1,0 +1,175 @@
+// Optimisations that meet trouble on the way.
+#include <cmath>
+#include <sstream>
+#include <stdexcept>
+
+#include "optimal/fixtures.hpp"
+
+namespace smoothdae::optimal::test {
+namespace {
+
+using testing::HasSubstr;
+
+class Trouble : public EveryWay {};
+INSTANTIATE_TEST_SUITE_P(For, Trouble, EveryWay::all(), EveryWay::name);
+
+// y' = p y^2 from 1 blows up before t = 1 if p > 1. It ends at 10 for p = 0.9.
+Problem near_a_blow_up() {
+  const auto growth = [](double /*t*/, ConstVector y, ConstVector p, Vector f) {
+    f[0] = p[0] * y[0] * y[0];
+  };
+  return {.model = {.y0 = {1}, .parameters = {0.1}, .explicit_form = ExplicitForm{growth}},
+          .stages = {{.duration = 1, .intervals = 2}},
+          .parameters = {{.index = 0, .scale = 1}},
+          .objectives = {{.measurements = {{1, 0, 10}}}},
+          .objective_scale = 1};
+}
+
+// The cart, whose model answers so once u has gone below -3, as the best control does.
+Problem cart_that(const std::function<Evaluation()>& answer) {
+  Problem problem = cart();
+  problem.model.explicit_form->f = [answer, f = problem.model.explicit_form->f](
+                                       double t, ConstVector y, ConstVector p, Vector slopes) {
+    return p[0] < -3 ? answer() : f(t, y, p, slopes);
+  };
+  return problem;
+}
+
+TEST_P(Trouble, AFailedIntegrationMakesTheOptimiserStepBack) {
+  options.termination.optimality = 0.1;  // The objective vanishes, and is steep.
+  const Result result = run(near_a_blow_up());
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.design.parameters[0], 0.9, 1e-5);
+  EXPECT_GT(result.work.failed_shots, 0);
+}
+
+TEST_P(Trouble, AGuessThatCannotBeIntegratedIsNamedWithItsInterval) {
+  Problem problem = near_a_blow_up();
+  problem.model.parameters = {1.5};
+  const Result result = run(problem);
+  EXPECT_EQ(result.outcome, Outcome::evaluation_failed);
+  EXPECT_THAT(result.report(),
+              HasSubstr("at the guess, in the interval from 0.5 to 1, at t = 0.66"));
+  EXPECT_THAT(result.message, HasSubstr("blow up"));
+  EXPECT_TRUE(std::isnan(result.objective));
+}
+
+TEST_P(Trouble, AnOptimumOutsideTheModelsDomainIsNoSuccess) {
+  options.termination.max_iterations = 30;
+  const Result result = run(cart_that([] { return Evaluation::refuse; }));
+  EXPECT_FALSE(result.ok());
+  EXPECT_GT(result.work.failed_shots, 0);
+  EXPECT_FALSE(result.message.empty());
+  EXPECT_THAT(result.design.controls[0], testing::Each(testing::Ge(-3.01)));
+}
+
+TEST_P(Trouble, DerivativesThatFailAtTheGuessAreNamed) {
+  Problem problem = cart();
+  problem.objectives[0].integrand.derivative = [](double, ConstVector, ConstVector, Tangents) {
+    return Evaluation::refuse;
+  };
+  options.gradients = Gradients::forward;
+  const Result result = run(problem);
+  EXPECT_EQ(result.outcome, Outcome::evaluation_failed);
+  EXPECT_THAT(result.message, HasSubstr("in the interval from 0 to 0.333"));
+}
+
+TEST_P(Trouble, ACallbackCanStopIt) {
+  const Result result = run(cart_that([] { return Evaluation::stop; }));
+  EXPECT_EQ(result.outcome, Outcome::stopped);
+  EXPECT_EQ(result.design.controls[0].size(), 4);
+  EXPECT_FALSE(result.history.empty());
+}
+
+TEST_P(Trouble, CancellingKeepsTheDesignAndEndsAFront) {
+  bool cancelled = false;
+  double objective = 0;
+  options.integration.cancel = [&] { return cancelled; };
+  options.progress = [&](const Iteration& now) {
+    cancelled = now.number >= 1;
+    objective = now.objective;
+  };
+  const std::vector<Result> front = pareto_front(cart(), {{1}, {2}}, optimiser(), options);
+  EXPECT_EQ(front[0].outcome, Outcome::stopped);
+  EXPECT_GT(front[0].design.controls[0][0], 0);
+  EXPECT_NEAR(front[0].objective, objective, 1e-9);
+  EXPECT_EQ(front[1].outcome, Outcome::stopped);
+}
+
+TEST_P(Trouble, AnExceptionReachesTheCaller) {
+  const Problem problem = cart_that([]() -> Evaluation { throw std::domain_error("model"); });
+  options.threads = 2;
+  EXPECT_THROW(static_cast<void>(run(problem)), std::domain_error);
+  options.progress = [](const Iteration& /*now*/) { throw std::range_error("progress"); };
+  EXPECT_THROW(static_cast<void>(run(cart())), std::range_error);
+  options.progress = {};
+  EXPECT_TRUE(run(cart()).ok());
+}
+
+TEST_P(Trouble, ConstraintsOutOfReachAreInfeasible) {
+  Problem problem = cart();
+  problem.controls[0].bounds = {-1, 1};
+  const Result result = run(problem);
+  EXPECT_EQ(result.outcome, Outcome::infeasible) << result.report();
+  EXPECT_GT(result.violation, 0.01);
+  EXPECT_LT(result.iterations(), 200);
+}
+
+TEST_P(Trouble, AWrongDerivativeIsNoSuccess) {
+  Problem problem = near_a_blow_up();
+  problem.objectives = {{.at_the_end = half_square_of_u()}};
+  problem.objectives[0].at_the_end.derivative = [](double, ConstVector, ConstVector, Tangents all) {
+    for (const Tangent& d : all) {
+      d.result[0] = -0.1 * d.p[0];
+    }
+  };
+  options.gradients = Gradients::forward;
+  const Result result = run(problem);
+  EXPECT_EQ(result.outcome, Outcome::stalled) << result.report();
+  EXPECT_THAT(result.message, HasSubstr("derivative is wrong"));
+}
+
+TEST_P(Trouble, ARunAtItsLimitCanGoOn) {
+  Problem problem = cart();
+  std::ostringstream log;
+  options.progress = progress_to(log);
+  options.termination.max_iterations = 1;
+  const Result first = run(problem);
+  EXPECT_EQ(first.outcome, Outcome::iteration_limit);
+  EXPECT_EQ(first.iterations(), 1);
+  EXPECT_THAT(log.str(), testing::MatchesRegex("iteration +objective.*\n +0 .*\n +1 [^\n]*\n"));
+
+  problem.guess = first.design;
+  options.termination = {};
+  const Result second = run(problem);
+  EXPECT_NEAR(second.history.front().objective, first.objective, 1e-6);
+  EXPECT_NEAR(second.objective, 6, 1e-4);
+}
+
+// The model has no value below u = 0, where the optimum lies.
+TEST_P(Trouble, DifferencesKeepToOneSideOfABound) {
+  Problem problem = near_a_blow_up();
+  problem.model.explicit_form->f = [](double /*t*/, ConstVector /*y*/, ConstVector p, Vector f) {
+    f[0] = p[0] + std::pow(p[0], 2.5);
+  };
+  problem.parameters[0].bounds = {0, 1};
+  problem.objectives = {{.measurements = {{1, 0, 0}}}};
+  options.gradients = Gradients::differences;
+  const Result result = run(problem);
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.objective, 1, 1e-5);
+  EXPECT_NEAR(result.multipliers.parameters[0], -2, 1e-2);
+}
+
+TEST_P(Trouble, WithNothingToChooseTheGuessIsJudged) {
+  Problem problem = near_a_blow_up();
+  problem.parameters[0].bounds = Bounds::equal_to(0.5);
+  const Result result = run(problem);
+  EXPECT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.objective, 64, 1e-4);
+  problem.constraints = {{.states = {0}, .bounds = Bounds::at_most(1)}};
+  EXPECT_EQ(run(problem).outcome, Outcome::infeasible);
+}
+
+}  // namespace
+}  // namespace smoothdae::optimal::test
