@@ -50,7 +50,7 @@ class Timetable {
 
 }  // namespace
 
-Leg::Leg(const Layout& layout, std::size_t interval, ConstVector values, const Node& start,
+Leg::Leg(const Layout& layout, std::size_t interval, ConstVector values, Node& start,
          Ledger& ledger)
     : layout_(layout),
       number_(interval),
@@ -215,8 +215,33 @@ Shot Leg::run(const std::vector<Seed>& seeds, Renewal renewal) {
   return shot;
 }
 
+// The model's guesses suit its own parameters. So this moves those to the design's in stages, and
+// takes each stage's values as the guesses for the next.
+bool Leg::approach_the_start() {
+  Node guess = start_;
+  double reached = 0;
+  for (double stride = 0.25; reached < 1 && stride > 1e-3;) {
+    const double share = std::min(reached + stride, 1.0);
+    const std::vector<double> values = layout_.quantities.on_the_way_to(values_, share);
+    Leg stage(layout_, number_, values, guess, ledger_);
+    const smoothdae::Problem staged = stage.problem();
+    const Solver solver(staged, options());
+    const bool is_consistent = solver.status() == Status::ok && staged.initialization;
+    for (std::size_t i = 0; is_consistent && i < staged.initialization->unknowns.size(); ++i) {
+      const bool is_sought = staged.initialization->unknowns[i] == Unknown::value;
+      guess.y[i] = is_sought ? solver.state().y[i] : guess.y[i];
+    }
+    reached = is_consistent ? share : reached;
+    stride *= is_consistent ? 1.5 : 0.25;
+  }
+  start_ = guess;
+  return reached == 1;
+}
+
 Shot Leg::shoot() {
-  return run({}, Renewal::allowed);
+  const Shot shot = run({}, Renewal::allowed);
+  const bool may_mend = shot.status == Status::inconsistent_start && number_ == 0;
+  return may_mend && approach_the_start() ? run({}, Renewal::allowed) : shot;
 }
 
 Shot Leg::differentiate(const std::vector<Seed>& seeds) {

@@ -49,10 +49,9 @@ struct Shot {
 class Leg {
  public:
   /// `values` has one for each quantity. It refers to all its arguments.
-  Leg(const Layout& layout, std::size_t interval, ConstVector values, const Node& start,
-      Ledger& ledger);
+  Leg(const Layout& layout, std::size_t interval, ConstVector values, Node& start, Ledger& ledger);
 
-  /// Gives the yield.
+  /// Gives the yield. It may improve the guesses in the start.
   Shot shoot();
   /// Gives the rates of the yield along each seed, by sensitivities or by differences.
   Shot differentiate(const std::vector<Seed>& seeds);
@@ -73,6 +72,7 @@ class Leg {
   [[nodiscard]] Functions stack(const std::vector<Term>& terms) const;
   Functions at_the_stations();
 
+  bool approach_the_start();
   Shot run(const std::vector<Seed>& seeds, Renewal renewal);
   smoothdae::Result integrate(const smoothdae::Problem& problem, Renewal renewal);
   template <class Part>
@@ -85,7 +85,7 @@ class Leg {
   std::size_t number_;
   const Interval& interval_;
   ConstVector values_;
-  const Node& start_;
+  Node& start_;
   Ledger& ledger_;
   Frame frame_;
 };

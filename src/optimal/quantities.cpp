@@ -58,6 +58,15 @@ std::vector<double> Quantities::values_at(ConstVector x) const {
   return values;
 }
 
+std::vector<double> Quantities::on_the_way_to(ConstVector values, double share) const {
+  std::vector<double> x;
+  x.reserve(variables());
+  for (const std::size_t i : free_) {
+    x.push_back(share * all_[i].x_of(values[i]));
+  }
+  return values_at(x);
+}
+
 std::vector<double> Quantities::x_of(const Design& guess) const {
   std::vector<double> x(variables());
   const auto take = [&](std::size_t first, const std::vector<double>& values) {

@@ -42,6 +42,8 @@ class Quantities {
 
   /// Of all quantities, from the start of x.
   [[nodiscard]] std::vector<double> values_at(ConstVector x) const;
+  /// The values that lie that share of the way from x = 0 to these.
+  [[nodiscard]] std::vector<double> on_the_way_to(ConstVector values, double share) const;
   /// The variables of a guess, moved inside their bounds.
   [[nodiscard]] std::vector<double> x_of(const Design& guess) const;
   /// Sorts a number for each quantity into its field.

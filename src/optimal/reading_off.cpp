@@ -36,7 +36,13 @@ std::string explanation(Outcome outcome, const Shot& failure) {
 }
 
 std::string message_of(const Minimum& minimum, const Shot& failure) {
-  const std::string own = explanation(minimum.outcome, failure);
+  std::string own = explanation(minimum.outcome, failure);
+  const bool is_stuck = minimum.outcome == Outcome::stalled ||
+                        minimum.outcome == Outcome::infeasible ||
+                        minimum.outcome == Outcome::iteration_limit;
+  if (is_stuck && !failure.ok()) {
+    own += " Integrations that fail may be in the way. The last was " + failure.message;
+  }
   return own + (own.empty() || minimum.message.empty() ? "" : " ") + minimum.message;
 }
 

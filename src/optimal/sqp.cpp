@@ -151,14 +151,27 @@ class Sqp {
     return outcome == Evaluation::ok ? Outcome::stalled : Outcome::evaluation_failed;
   }
 
-  Evaluation accept(double length) {
-    Linearisation next;
-    const Evaluation outcome = linearise(transcription_, next);
-    if (outcome == Evaluation::ok) {
+  // Closing the defects changes the gradient too. Where they outweigh the design's step, the change
+  // says nothing about the curvature along that.
+  void learn(const Linearisation& next, double length) {
+    const ConstVector dp = ConstVector(step_.dx).first(step_.z.size());
+    double closing = 0;
+    for (std::size_t i = conditions_.first_defect; i < model_.constraints.size(); ++i) {
+      closing = std::max(closing, std::abs(model_.constraints[i].closing));
+    }
+    if (closing <= 10 * linear::largest_magnitude(dp)) {
       std::vector<double> change = next.lagrangian_gradient(step_.multipliers);
       linear::add_multiple(change, -1, model_.lagrangian_gradient(step_.multipliers));
       linear::scale(step_.z, length);
       metric_.learn(step_.z, change);
+    }
+  }
+
+  Evaluation accept(double length) {
+    Linearisation next;
+    const Evaluation outcome = linearise(transcription_, next);
+    if (outcome == Evaluation::ok) {
+      learn(next, length);
       model_ = std::move(next);
       x_ = transcription_.point().x;
     }

@@ -26,7 +26,8 @@ std::optional<std::vector<Node>> Transcription::guess_nodes(ConstVector values) 
   const std::vector<std::vector<double>>& given = layout_.problem.guess.states;
   std::vector<Node> all = {first_node()};
   for (std::size_t k = 0; k + 1 < layout_.intervals.size(); ++k) {
-    const Shot shot = Leg(layout_, k, values, all[k], ledgers_[k]).shoot();
+    Node start = all[k];
+    const Shot shot = Leg(layout_, k, values, start, ledgers_[k]).shoot();
     if (judge(shot, k) == Evaluation::stop) {
       return std::nullopt;
     }
@@ -133,7 +134,7 @@ Evaluation Transcription::run_all(const Task& task, std::vector<Shot>& shots) {
 }
 
 // Every interval runs even if one fails, so that nothing depends on the number of threads.
-Evaluation Transcription::run_all(const Point& at, const Task& task, std::vector<Shot>& shots) {
+Evaluation Transcription::run_all(Point& at, const Task& task, std::vector<Shot>& shots) {
   shots.resize(layout_.intervals.size());
   const std::size_t threads = layout_.options.threads;
   api::share_out(shots.size(), threads, [&, own = std::optional<Layout>()](std::size_t k) mutable {

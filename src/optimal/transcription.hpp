@@ -61,7 +61,7 @@ class Transcription {
   [[nodiscard]] Node first_node() const;
   [[nodiscard]] Node node_after(const Shot& shot) const;
   std::optional<std::vector<Node>> guess_nodes(ConstVector values);
-  Evaluation run_all(const Point& at, const Task& task, std::vector<Shot>& shots);
+  Evaluation run_all(Point& at, const Task& task, std::vector<Shot>& shots);
   void move_to(Point at);
   Evaluation judge(const Shot& shot, std::size_t interval);
 

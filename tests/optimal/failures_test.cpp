@@ -54,12 +54,29 @@ TEST_P(Trouble, AGuessThatCannotBeIntegratedIsNamedWithItsInterval) {
   EXPECT_TRUE(std::isnan(result.objective));
 }
 
+// z = p, but the model holds only within 1 of that, and its guess is z = 0.
+TEST_P(Trouble, AStartFarFromTheModelsGuessIsApproachedInStages) {
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = yp[0] - y[1];
+    r[1] = y[1] - p[0];
+    return std::abs(r[1]) < 1 ? Evaluation::ok : Evaluation::refuse;
+  };
+  const Problem problem{.model = {.residual = residual, .y0 = {0, 0}, .parameters = {0}},
+                        .stages = {{.duration = 1}},
+                        .parameters = {{.index = 0}},
+                        .objectives = {{.measurements = {{1, 0, 7}}}},
+                        .guess = {.parameters = {5}}};
+  const Result result = run(problem);
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.design.parameters[0], 7, 1e-5);
+}
+
 TEST_P(Trouble, AnOptimumOutsideTheModelsDomainIsNoSuccess) {
   options.termination.max_iterations = 30;
   const Result result = run(cart_that([] { return Evaluation::refuse; }));
   EXPECT_FALSE(result.ok());
   EXPECT_GT(result.work.failed_shots, 0);
-  EXPECT_FALSE(result.message.empty());
+  EXPECT_THAT(result.message, HasSubstr("in the interval from"));
   EXPECT_THAT(result.design.controls[0], testing::Each(testing::Ge(-3.01)));
 }
 

@@ -90,7 +90,7 @@ TEST_F(Optimised, HeatShockReachesItsOptimaInTwoStagesAndAlongTheFront) {
   EXPECT_NEAR(study["objective"].get<double>() / 4.73486, 1, 1e-4);
   EXPECT_LT(study["iterations_second_stage"], study["iterations_first_stage"]);
   EXPECT_NEAR(study["rows"][0]["objective"].get<double>() / 1.36959, 1, 1e-4);
-  EXPECT_NEAR(study["rows"][2]["objective"].get<double>() / 66.6529, 1, 1e-4);
+  EXPECT_NEAR(study["rows"].back()["objective"].get<double>() / 66.6529, 1, 1e-4);
 }
 
 TEST_F(Optimised, HeatControlHasItsKnownMultipliers) {
@@ -131,7 +131,8 @@ TEST_F(Optimised, ModifiedShootingGrowsLinearlyAndPlainShootingQuadratically) {
     return std::log(work_on(16) / work_on(8)) / std::log(4);
   };
   EXPECT_NEAR(exponent(Shooting::modified), 1, 0.3);
-  EXPECT_NEAR(exponent(Shooting::multiple), 2, 0.3);
+  // On so coarse a grid the inner nodes, one direction each, grow faster than all nodes do.
+  EXPECT_NEAR(exponent(Shooting::multiple), 1 + std::log(196.0 / 36) / std::log(4), 0.3);
 }
 
 TEST_F(Optimised, TheUsualToleranceCostsFewIterations) {

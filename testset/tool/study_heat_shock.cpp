@@ -55,9 +55,7 @@ Panel panel_of_the_front(const std::vector<optimal::Result>& front, optimal::Pro
 
 std::vector<optimal::Result> add_front(Study& study, const Request& request,
                                        const NamedOptimiser& optimiser, optimal::Options options) {
-  const std::vector<double> alphas =
-      request.plot ? std::vector<double>{5, 10, 20, 50, 100, 200, 500, 1000, 2000}
-                   : std::vector<double>{20, 100, 2000};
+  const std::vector<double> alphas = {20, 50, 100, 300, 1000, 2000};
   std::vector<std::vector<double>> weights;
   weights.reserve(alphas.size());
   for (const double alpha : alphas) {
