@@ -77,6 +77,22 @@ use_reverse_mode_if_found() {
   [[ $(reverse/shared) == *0.36189* && $(reverse/static) == *0.36189* ]]
 }
 
+use_the_optimisers_if_found() {
+  local flags needed
+  needed=$(objdump --private-headers "$libdir/libsmoothdae.so")
+  [[ $needed != *ipopt* && $needed != *nlopt* ]]
+  if [[ -e $libdir/libsmoothdae_slsqp.so ]]; then
+    build_project fit "$source/tests/package/consumer" \
+      -DLANGUAGE=CXX -DLIBRARY=smoothdae -DALSO=smoothdae::smoothdae_slsqp -DSOURCE="$examples/fit.cpp"
+    [[ $(fit/shared) == *converged* && $(fit/static) == *converged* ]]
+  fi
+  if [[ -e $libdir/libsmoothdae_ipopt.so ]]; then
+    read -ra flags <<<"$(pkg-config --cflags --libs smoothdae_ipopt smoothdae)"
+    "$CXX" -std=c++20 "$examples/control.cpp" "${flags[@]}" -o control
+    ./control
+  fi
+}
+
 use_installed() {
   # Moving the tree shows that nothing in it holds an absolute path.
   cmake --install "$build" --prefix "$work/first-place"
@@ -97,6 +113,7 @@ use_installed() {
   build_project cpp "$examples/find_package"
   solves_rober cpp/rober
   use_reverse_mode_if_found
+  use_the_optimisers_if_found
   build_project c "$source/tests/package/consumer" \
     -DLANGUAGE=C -DLIBRARY=smoothdae -DSOURCE="$examples/rober.c"
   both_solve_rober c

@@ -40,15 +40,15 @@ Panel panel_of_the_front(const std::vector<optimal::Result>& front, optimal::Pro
   for (const optimal::Result& result : front) {
     line.points.push_back(place_of(result));
   }
-  const Curve wild{"wild type", Style::dots, 2, {place_of(at_the_guess(statement, options))}};
-  Curve others{"random designs", Style::rings, 1};
+  const Curve wild{"wild type", Style::dots, 7, {place_of(at_the_guess(statement, options))}};
+  Curve others{"random designs", Style::rings, 5};
   for (std::uint32_t seed = 1; seed <= random_designs; ++seed) {
     statement.guess = random_design(statement, seed);
     others.points.push_back(place_of(at_the_guess(statement, options)));
   }
   return {.title = "the cost of unfolded protein against that of chaperones",
-          .x = {.label = "chaperones", .logarithmic = true},
-          .y = {.label = "unfolded protein", .logarithmic = true},
+          .x = {.label = "chaperones", .range = Range{0.025, 0.055}},
+          .y = {.label = "unfolded protein", .logarithmic = true, .range = Range{0.2, 30}},
           .legend = Legend::beside,
           .curves = {others, line, wild}};
 }
