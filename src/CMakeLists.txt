@@ -160,8 +160,10 @@ smoothdae_add_objects(smoothdae_optimal
   optimal/reading_off.cpp
   optimal/reports.cpp
   optimal/restart.cpp
+  optimal/scaling.cpp
   optimal/solve.cpp
   optimal/sqp.cpp
+  optimal/start.cpp
   optimal/subproblem.cpp
   optimal/transcription.cpp)
 

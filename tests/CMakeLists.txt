@@ -188,7 +188,8 @@ foreach(optimiser ipopt slsqp)
     target_compile_definitions(optimal_tests PRIVATE ${definition})
     target_link_libraries(optimal_tests PRIVATE smoothdae_${optimiser})
     target_sources(optimal_tests PRIVATE
-      optimal/closed_forms_test.cpp optimal/failures_test.cpp optimal/optimisers_test.cpp)
+      optimal/closed_forms_test.cpp optimal/failures_test.cpp optimal/optimisers_test.cpp
+      optimal/scaling_test.cpp)
   endif()
 endforeach()
 

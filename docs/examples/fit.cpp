@@ -21,8 +21,7 @@ int main() {
       .parameters = {{.index = 0, .logarithmic = true}, {.index = 1, .logarithmic = true}},
       .objectives = {{.measurements = data}}};
 
-  const optimal::Result result =
-      optimal::solve(problem, optimal::Slsqp(), {.progress = optimal::progress_to(std::cout)});
+  const optimal::Result result = optimal::solve(problem, optimal::Slsqp());
   std::cout << result.report() << '\n';
   if (!result.ok()) {
     return 1;

@@ -56,8 +56,12 @@ class Assembly {
       return outcome;
     }
     transcription_.renew_guesses();
-    return choose_gradients(layout_) == Gradients::adjoint ? go_backward(gradient, jacobian)
-                                                           : go_forward(gradient, jacobian);
+    if (choose_gradients(layout_) != Gradients::adjoint) {
+      return go_forward(gradient, jacobian);
+    }
+    const Evaluation outcome = go_backward(gradient, jacobian);
+    const bool has_a_choice = layout_.options.gradients == Gradients::automatic;
+    return outcome == Evaluation::refuse && has_a_choice ? go_forward(gradient, jacobian) : outcome;
   }
 
  private:

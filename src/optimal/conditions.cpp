@@ -1,5 +1,6 @@
 #include "optimal/conditions.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace smoothdae::optimal {
@@ -45,6 +46,13 @@ Conditions::Conditions(const Layout& layout, const std::optional<Nodes>& nodes)
   bounds.resize(nodes ? nodes->variable(intervals, 0) : bounds.size());
   for (std::size_t k = 0; k < intervals; ++k) {
     add_rows(*this, layout, nodes, k);
+  }
+  for (std::size_t k = 1; nodes && k < intervals; ++k) {
+    for (const std::size_t state : layout.options.integration.non_negative) {
+      if (const std::optional<std::size_t> variable = nodes->variable_for(k, state)) {
+        bounds[*variable].lower = bounds[*variable].nearest(std::max(bounds[*variable].lower, 0.0));
+      }
+    }
   }
   first_defect = constraints.size();
   for (std::size_t k = 0; nodes && k + 1 < intervals; ++k) {

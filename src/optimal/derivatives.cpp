@@ -170,8 +170,7 @@ Gradients choose_gradients(const Layout& layout) {
   if (options.gradients != Gradients::automatic) {
     return options.gradients;
   }
-  const bool lacks_transpose =
-      model.krylov && model.krylov->precondition && !model.krylov->precondition_transposed;
+  const bool lacks_transpose = model.krylov && !model.krylov->precondition_transposed;
   if (options.shooting != Shooting::single || options.replay || lacks_transpose) {
     return Gradients::forward;
   }

@@ -132,7 +132,7 @@ Layout::Layout(Problem checked_problem, Options checked_options)
       options(std::move(checked_options)),
       grid(problem.model.t0, problem.stages),
       quantities(problem, grid.spans().size()),
-      restart(restart_of(problem.model)) {
+      restart(restart_of(problem, grid)) {
   for (const Span& span : grid.spans()) {
     intervals.push_back({.span = span,
                          .influences = influences_on(*this, intervals.size()),

@@ -88,6 +88,12 @@ struct Layout {
   [[nodiscard]] double weight(std::size_t objective) const {
     return problem.weights.empty() ? 1 : problem.weights[objective];
   }
+  /// The model's own may ask for more at t0, such as a steady state.
+  [[nodiscard]] const std::optional<Initialization>& initialization_of(std::size_t k) const {
+    const bool as_stated = k == 0 && problem.model.initialization;
+    return as_stated ? problem.model.initialization
+                     : restart.initializations[intervals[k].span.stage];
+  }
   [[nodiscard]] double weighted_sum(ConstVector yield) const;
   [[nodiscard]] std::size_t variable_of(const Influence& influence) const {
     return quantities[influence.quantity].variable.value_or(0);

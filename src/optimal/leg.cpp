@@ -71,8 +71,7 @@ smoothdae::Problem Leg::problem() {
       seen.y0[*state] = values_[i];
     }
   }
-  const bool as_stated = number_ == 0 && model.initialization;
-  seen.initialization = as_stated ? model.initialization : layout_.restart.initialization;
+  seen.initialization = layout_.initialization_of(number_);
   if (seen.initialization) {
     double& time_scale = seen.initialization->time_scale;
     time_scale = std::min(std::abs(time_scale), span.end - span.start);

@@ -31,6 +31,16 @@ inline double gap_of(ConstVector multipliers, ConstVector values, std::span<cons
   return sum;
 }
 
+/// A factor for the slope. A hundred scales from the origin, a change of 1 no longer matters.
+/// Without this, an objective that falls for ever would come to look flat beside its own size.
+inline double remoteness(ConstVector x) {
+  double largest = 100;
+  for (const double entry : x) {
+    largest = std::max(largest, std::abs(entry));
+  }
+  return largest / 100;
+}
+
 /// Of an evaluation that has failed.
 inline Outcome outcome_of(Evaluation failure) {
   return failure == Evaluation::stop ? Outcome::stopped : Outcome::evaluation_failed;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "api/complaints.hpp"
+#include "linear/vectors.hpp"
 #include "optimal/derivatives.hpp"
 #include "optimal/quality.hpp"
 
@@ -23,13 +24,13 @@ std::string explanation(Outcome outcome, const Shot& failure) {
              "problem has a kink here.";
     case Outcome::infeasible:
       return "no step lessens the violation of the constraints. They may contradict each other or "
-             "the bounds; otherwise try another guess.";
+             "the bounds, or an equality may follow from the others. Otherwise try another guess.";
     case Outcome::evaluation_failed:
       return "the integration fails, and stepping back does not help: " + failure.message;
     case Outcome::stopped:
       return failure.message;
     case Outcome::optimiser_failed:
-      return "the optimiser has failed.";
+      return "the optimiser has failed, as it can if an equality follows from the others.";
     default:
       return {};
   }
@@ -118,6 +119,14 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
                 .message = message_of(minimum, transcription.failure()),
                 .design = layout.quantities.design_of(layout.quantities.values_at(minimum.x)),
                 .gradients = choose_gradients(layout)};
+  // So far out, the derivatives are lost in the round-off of the values.
+  if (result.ok() && linear::largest_magnitude(minimum.x) > 1e8) {
+    result.outcome = Outcome::stalled;
+    result.message =
+        "a variable has gone over 1e8 times its scale from the guess. Either the objective has no "
+        "minimum, or that scale is far too small.";
+  }
+  transcription.ignore_cancel();
   if (const Evaluation outcome = transcription.evaluate(minimum.x); outcome != Evaluation::ok) {
     result.outcome = outcome_of(outcome);
     result.message = explanation(result.outcome, transcription.failure());

@@ -3,93 +3,163 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
+
+#include "linear/sampler.hpp"
+#include "linear/vectors.hpp"
 
 namespace smoothdae::optimal {
 namespace {
+
+using Indices = std::vector<std::size_t>;
 
 // Finds the variables of which even a huge slope changes no equation. They usually lie together, so
 // it tries whole groups.
 class SlopeProbe {
  public:
-  explicit SlopeProbe(const smoothdae::Problem& model)
-      : model_(model), base_(residual_at(model.yp0)) {}
+  SlopeProbe(const Residual& residual, double t, std::vector<double> y, std::vector<double> p)
+      : residual_(residual),
+        t_(t),
+        y_(std::move(y)),
+        p_(std::move(p)),
+        base_(residual_at(std::vector<double>(y_.size()))) {}
 
-  void mark_algebraic(std::span<const std::size_t> suspects, std::vector<bool>& algebraic) const {
+  // Those of the suspects that pass. Nothing if the model has no value here.
+  [[nodiscard]] std::optional<Indices> algebraic_among(const Indices& suspects) const {
+    if (!base_) {
+      return std::nullopt;
+    }
+    Indices found;
     std::vector<std::span<const std::size_t>> groups = {suspects};
-    while (base_ && !groups.empty()) {
+    while (!groups.empty()) {
       const std::span<const std::size_t> group = groups.back();
       groups.pop_back();
       if (residual_at(with_huge_slopes(group)) == base_) {
-        for (const std::size_t j : group) {
-          algebraic[j] = true;
-        }
+        found.insert(found.end(), group.begin(), group.end());
       } else if (group.size() > 1) {
-        groups.push_back(group.first(group.size() / 2));
         groups.push_back(group.subspan(group.size() / 2));
+        groups.push_back(group.first(group.size() / 2));
       }
     }
+    return found;
   }
 
  private:
   // The factors differ, so that the slopes of two variables do not cancel.
   [[nodiscard]] std::vector<double> with_huge_slopes(std::span<const std::size_t> group) const {
-    std::vector<double> yp = model_.yp0;
+    std::vector<double> yp(y_.size());
     for (const std::size_t j : group) {
-      yp[j] = 0x1p60 * (2 + std::sin(static_cast<double>(j))) * (1 + std::abs(model_.y0[j]));
+      yp[j] = 0x1p60 * linear::irregular_factor(j) * (1 + std::abs(y_[j]));
     }
     return yp;
   }
 
   [[nodiscard]] std::optional<std::vector<double>> residual_at(ConstVector yp) const {
     std::vector<double> r(yp.size());
-    const Evaluation outcome = model_.residual(model_.t0, model_.y0, yp, model_.parameters, r);
-    return outcome == Evaluation::ok ? std::optional(r) : std::nullopt;
+    const bool has_value = residual_(t_, y_, yp, p_, r) == Evaluation::ok && linear::all_finite(r);
+    return has_value ? std::optional(r) : std::nullopt;
   }
 
-  const smoothdae::Problem& model_;
+  const Residual& residual_;
+  double t_;
+  std::vector<double> y_;
+  std::vector<double> p_;
   std::optional<std::vector<double>> base_;
 };
 
-std::vector<bool> find_algebraic(const smoothdae::Problem& model) {
-  const std::size_t size = model.y0.size();
-  if (model.explicit_form) {
-    std::vector<bool> algebraic(size, !model.explicit_form->mass.empty());
-    for (const MassEntry& entry : model.explicit_form->mass) {
-      algebraic[entry.column] = algebraic[entry.column] && entry.value == 0;
-    }
-    return algebraic;
+Indices empty_columns(const std::vector<MassEntry>& mass, std::size_t size) {
+  std::vector<bool> is_empty(size, !mass.empty());
+  for (const MassEntry& entry : mass) {
+    is_empty[entry.column] = is_empty[entry.column] && entry.value == 0;
   }
-  std::vector<std::size_t> suspects;
+  Indices found;
   for (std::size_t j = 0; j < size; ++j) {
-    const std::optional<Initialization>& wish = model.initialization;
-    if (!wish || (!wish->unknowns.empty() && wish->unknowns[j] == Unknown::value)) {
+    if (is_empty[j]) {
+      found.push_back(j);
+    }
+  }
+  return found;
+}
+
+// Until a setting has changed the equations, the model's initialization narrows the search.
+Indices suspects_in(const smoothdae::Problem& model, bool has_changed) {
+  const std::optional<Initialization>& wish = model.initialization;
+  Indices suspects;
+  for (std::size_t j = 0; j < model.y0.size(); ++j) {
+    if (!wish || has_changed || (!wish->unknowns.empty() && wish->unknowns[j] == Unknown::value)) {
       suspects.push_back(j);
     }
   }
-  std::vector<bool> algebraic(size);
-  SlopeProbe(model).mark_algebraic(suspects, algebraic);
-  return algebraic;
+  return suspects;
+}
+
+// The factor of a slope may vanish by chance, as the volume of an empty tank does. So a variable
+// must also pass with the time, the values and all that is chosen a little off.
+Indices algebraic_in(const Problem& problem, const Span& span, const std::vector<double>& p) {
+  const smoothdae::Problem& model = problem.model;
+  if (model.explicit_form) {
+    return empty_columns(model.explicit_form->mass, model.y0.size());
+  }
+  const auto nudged = [](double value, std::size_t j) {
+    return value + 1e-3 * linear::irregular_factor(j) * (value == 0 ? 1 : std::abs(value));
+  };
+  std::vector<double> other_y = model.y0;
+  std::vector<double> other_p = p;
+  for (std::size_t j = 0; j < other_y.size(); ++j) {
+    other_y[j] = nudged(other_y[j], j);
+  }
+  for (const Parameter& parameter : problem.parameters) {
+    other_p[parameter.index] =
+        parameter.bounds.nearest(nudged(p[parameter.index], parameter.index));
+  }
+  for (const Control& control : problem.controls) {
+    other_p[control.index] = control.bounds.nearest(nudged(p[control.index], control.index));
+  }
+  const Indices suspects = suspects_in(model, p != model.parameters);
+  const auto first =
+      SlopeProbe(model.residual, span.at(0.01), model.y0, p).algebraic_among(suspects);
+  return SlopeProbe(model.residual, span.at(0.6), other_y, other_p)
+      .algebraic_among(first.value_or(suspects))
+      .value_or(first.value_or(Indices()));
+}
+
+std::optional<Initialization> wish_for(const smoothdae::Problem& model, const Indices& algebraic) {
+  if (!model.initialization && model.explicit_form && algebraic.empty()) {
+    return std::nullopt;
+  }
+  Initialization wish = model.initialization.value_or(Initialization{.time_scale = HUGE_VAL});
+  wish.unknowns.resize(model.y0.size(), Unknown::derivative);
+  for (Unknown& unknown : wish.unknowns) {
+    const bool moves = unknown == Unknown::both || !wish.differentiated_equations.empty();
+    unknown = moves ? Unknown::both : Unknown::derivative;
+  }
+  for (const std::size_t j : algebraic) {
+    wish.unknowns[j] = Unknown::value;
+  }
+  return wish;
 }
 
 }  // namespace
 
-Restart restart_of(const smoothdae::Problem& model) {
-  const std::vector<bool> algebraic = find_algebraic(model);
-  Initialization wish = model.initialization.value_or(Initialization{.time_scale = HUGE_VAL});
-  wish.unknowns.resize(algebraic.size(), Unknown::derivative);
+Restart restart_of(const Problem& problem, const Grid& grid) {
+  const smoothdae::Problem& model = problem.model;
   Restart restart;
-  for (std::size_t j = 0; j < algebraic.size(); ++j) {
-    if (algebraic[j]) {
-      wish.unknowns[j] = Unknown::value;
-      continue;
+  std::vector<double> p = model.parameters;
+  std::vector<std::size_t> stages_algebraic(model.y0.size());
+  for (std::size_t s = 0; s < problem.stages.size(); ++s) {
+    for (const auto& [index, value] : problem.stages[s].settings) {
+      p[index] = value;
     }
-    restart.differential.push_back(j);
-    const bool moves = wish.unknowns[j] == Unknown::both || !wish.differentiated_equations.empty();
-    wish.unknowns[j] = moves ? Unknown::both : Unknown::derivative;
+    const Indices algebraic = algebraic_in(problem, grid.spans()[grid.last_interval_of(s)], p);
+    restart.initializations.push_back(wish_for(model, algebraic));
+    for (const std::size_t j : algebraic) {
+      ++stages_algebraic[j];
+    }
   }
-  if (model.initialization || !model.explicit_form ||
-      restart.differential.size() < algebraic.size()) {
-    restart.initialization = wish;
+  for (std::size_t j = 0; j < model.y0.size(); ++j) {
+    if (stages_algebraic[j] < problem.stages.size()) {
+      restart.differential.push_back(j);
+    }
   }
   return restart;
 }

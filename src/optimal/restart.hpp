@@ -5,18 +5,19 @@
 #include <optional>
 #include <vector>
 
-#include "smoothdae/problem.hpp"
+#include "optimal/grid.hpp"
+#include "smoothdae/optimal/problem.hpp"
 
 namespace smoothdae::optimal {
 
 struct Restart {
-  /// The variables whose slopes occur in the equations. They are kept, or at index 2 projected.
+  /// The variables whose slopes occur in the equations of some stage. They are carried over.
   std::vector<std::size_t> differential{};
+  /// For each stage. It keeps those that are differential there, or at index 2 projects them.
   /// Explicit equations without algebraic variables need none.
-  std::optional<Initialization> initialization{};
+  std::vector<std::optional<Initialization>> initializations{};
 };
 
-/// The model's own initialization may ask for more at t0, such as a steady state.
-Restart restart_of(const smoothdae::Problem& model);
+Restart restart_of(const Problem& problem, const Grid& grid);
 
 }  // namespace smoothdae::optimal

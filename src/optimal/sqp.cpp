@@ -76,7 +76,7 @@ class Sqp {
     linear::add_multiple(gradient, 1, step_.bound_multipliers);
     return {.objective = at.objective,
             .violation = largest_violation(at.constraints, conditions_.constraints),
-            .slope = linear::largest_magnitude(gradient),
+            .slope = linear::largest_magnitude(gradient) * remoteness(at.x),
             .gap = gap_of(step_.multipliers, at.constraints, conditions_.constraints) +
                    gap_of(step_.bound_multipliers, at.x, conditions_.bounds) +
                    std::abs(model_.objective.closing)};

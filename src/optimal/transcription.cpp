@@ -9,8 +9,12 @@
 
 namespace smoothdae::optimal {
 
-Transcription::Transcription(Problem problem, Options options)
-    : layout_(std::move(problem), std::move(options)), ledgers_(layout_.intervals.size()) {}
+Transcription::Transcription(Problem problem, Options options, const Work& so_far)
+    : layout_(std::move(problem), std::move(options)),
+      ledgers_(layout_.intervals.size()),
+      objective_scale_(layout_.problem.objective_scale.value_or(1)) {
+  ledgers_.front().work = so_far;
+}
 
 Node Transcription::first_node() const {
   return {layout_.problem.model.y0, layout_.problem.model.yp0};
@@ -53,9 +57,7 @@ Evaluation Transcription::start() {
     guess_[j] = conditions_.bounds[j].nearest(guess_[j]);
   }
   const Evaluation outcome = evaluate(guess_);
-  const double size = std::abs(point_.objective);
-  objective_scale_ = layout_.problem.objective_scale.value_or(size > 0 ? size : 1);
-  point_.objective /= objective_scale_;
+  objective_at_the_guess_ = point_.objective * objective_scale_;
   return outcome;
 }
 

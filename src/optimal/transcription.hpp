@@ -27,9 +27,9 @@ class Transcription {
   };
 
   /// The arguments must have passed their checks.
-  Transcription(Problem problem, Options options);
+  Transcription(Problem problem, Options options, const Work& so_far = {});
 
-  /// Completes the guess, evaluates it, and chooses the scales. The rest needs this to succeed.
+  /// Completes the guess, and evaluates it. The rest needs this to succeed.
   Evaluation start();
   /// Moves point() to x, unless the integration fails there.
   Evaluation evaluate(ConstVector x);
@@ -38,12 +38,17 @@ class Transcription {
   /// defects.
   Evaluation evaluate_with(ConstVector defects, ConstVector x);
 
+  /// So that the last iterate can be described after `cancel` has ended the optimisation.
+  void ignore_cancel() { layout_.options.integration.cancel = {}; }
+
   [[nodiscard]] const Point& point() const { return point_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const std::optional<Nodes>& nodes() const { return nodes_; }
   [[nodiscard]] const Conditions& conditions() const { return conditions_; }
   [[nodiscard]] const std::vector<double>& guess() const { return guess_; }
   [[nodiscard]] double objective_scale() const { return objective_scale_; }
+  /// Not scaled.
+  [[nodiscard]] double objective_at_the_guess() const { return objective_at_the_guess_; }
   [[nodiscard]] Work work() const;
   /// The last shot that failed, with the interval in its message.
   [[nodiscard]] const Shot& failure() const { return failure_; }
@@ -70,7 +75,8 @@ class Transcription {
   std::optional<Nodes> nodes_;
   Conditions conditions_;
   std::vector<double> guess_;
-  double objective_scale_ = 1;
+  double objective_scale_;
+  double objective_at_the_guess_ = 0;
   Point point_;
   Shot failure_;
 };

@@ -133,17 +133,19 @@ class Adapter final : public ::Ipopt::TNLP {
                              Index /*trials*/, const ::Ipopt::IpoptData* /*data*/,
                              ::Ipopt::IpoptCalculatedQuantities* known) override {
     const bool restores = mode == ::Ipopt::RestorationPhaseMode;
-    last_ = {objective, restores ? last_.violation : violation, restores ? HUGE_VAL : slope,
+    last_ = {objective, restores ? last_.violation : violation,
+             restores ? HUGE_VAL : slope * remoteness(derivatives_.x),
              known->curr_complementarity(0, ::Ipopt::NORM_1)};
     if (is_square_ && !restores) {
       last_.slope = last_.gap = 0;
     }
+    const bool had_its_chance = end_.has_value();
     end_ = referee_.see(last_);
     const auto observe = [&] {
       observer_(last_);
       return guard_.last();
     };
-    const bool ends_by_itself = is_square_ && end_ == Outcome::converged;
+    const bool ends_by_itself = is_square_ && end_ == Outcome::converged && !had_its_chance;
     return out_of_turn(observe) != Evaluation::stop && (!end_ || ends_by_itself);
   }
 

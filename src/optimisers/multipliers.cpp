@@ -103,6 +103,7 @@ Judged judge(const Program& program, const Linearised& at, double reach) {
     }
     quality.slope = std::max(quality.slope, std::abs(slope));
   }
+  quality.slope *= remoteness(at.x);
   return {quality, point};
 }
 

@@ -12,8 +12,8 @@ namespace smoothdae::optimal {
 
 /// The answer to such a program, or nothing if it is sound.
 inline std::optional<Minimum> refuse(const Program& program) {
-  const auto because = [&](const char* reason, Outcome outcome = Outcome::invalid_input) {
-    return Minimum{.outcome = outcome, .message = reason, .x = program.guess};
+  const auto because = [&](const char* reason) {
+    return Minimum{.outcome = Outcome::invalid_input, .message = reason, .x = program.guess};
   };
   const auto is_empty = [](const Bounds& bounds) { return !(bounds.lower <= bounds.upper); };
   const auto is_outside = [&](const Position& entry) {
@@ -35,7 +35,7 @@ inline std::optional<Minimum> refuse(const Program& program) {
   }
   if (std::cmp_greater(std::ranges::count_if(program.constraints, &Bounds::is_equality),
                        program.guess.size())) {
-    return because("There are more equality constraints than variables.", Outcome::infeasible);
+    return because("the program has more equality constraints than variables.");
   }
   return std::nullopt;
 }

@@ -87,7 +87,7 @@ class Run {
     nlopt_ = handle.get();
     std::vector<double> x = last_.point.x;
     double objective = 0;
-    idle_ = 0;
+    idle_ = requests_ = 0;
     const nlopt_result code =
         set_up() ? nlopt_optimize(nlopt_, x.data(), &objective) : NLOPT_OUT_OF_MEMORY;
     if (code == NLOPT_OUT_OF_MEMORY) {
@@ -149,9 +149,10 @@ class Run {
     }
   }
 
-  [[nodiscard]] bool is_idle() const { return idle_ >= 3; }
+  [[nodiscard]] bool is_idle() const { return idle_ >= 3 || requests_ > 50; }
 
   Evaluation visit(ConstVector x, bool with_derivatives) {
+    ++requests_;
     const bool has_settled = with_derivatives && std::ranges::equal(x, at_.x);
     if (with_derivatives && !has_settled) {
       take_the_candidate();
@@ -194,6 +195,7 @@ class Run {
     for (std::size_t j = 0; j < at_.x.size(); ++j) {
       step = std::max(step, std::abs(candidate_->point.x[j] - last_.point.x[j]));
     }
+    requests_ = 0;
     idle_ = step > least_step ? 0 : idle_ + 1;
     last_ = *std::exchange(candidate_, std::nullopt);
     if (step > 0 || referee_.iterates() == 0 || termination_.is_met_by(last_.quality)) {
@@ -215,7 +217,8 @@ class Run {
   std::optional<Judged> candidate_;
   Judged last_;
   Referee referee_{termination_};
-  int idle_ = 0;  // Iterations in a row that got nowhere.
+  int idle_ = 0;      // Iterations in a row that got nowhere.
+  int requests_ = 0;  // Since the last iterate. A line search takes a dozen at most.
   std::optional<Outcome> end_;
 };
 

@@ -81,6 +81,9 @@ TEST_F(BadInput, OfParametersAndControls) {
   expect("since it is logarithmic");
   problem.parameters[0].initial_value_of = 2;
   expect("parameters[0].initial_value_of is 2");
+  problem.parameters[0].initial_value_of = 1;
+  problem.model.explicit_form->mass = {{0, 0, 1}};
+  expect("initial_value_of is 1, but the equations determine");
   problem.controls[0].index = 1;
   expect("controls[0].index is 1");
   problem.controls[0].degree = 0;

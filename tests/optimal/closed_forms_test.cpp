@@ -163,6 +163,36 @@ TEST_P(Optimum, FitsARateAndAnInitialValueOfADae) {
   EXPECT_NEAR(result.design.parameters[1], 2, 1e-5);
 }
 
+// m y' = p - y, where m is 1, then 0, then 1 again. So y is algebraic in the middle, and p at its
+// end. In the last stage it relaxes towards 0.
+TEST_P(Optimum, HasAVariableThatIsAlgebraicInOneStageOnly) {
+  const auto lag = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = p[1] * yp[0] + y[0] - p[2] * p[0];
+  };
+  const Problem problem{.model = {.residual = lag, .y0 = {0}, .parameters = {1, 1, 1}},
+                        .stages = {{.duration = 1},
+                                   {.duration = 1, .settings = {{1, 0}}},
+                                   {.duration = 1, .intervals = 2, .settings = {{1, 1}, {2, 0}}}},
+                        .parameters = {{.index = 0}},
+                        .objectives = {{.measurements = {{3, 0, 1}}}}};
+  const Result result = run(problem);
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.design.parameters[0], std::numbers::e, 1e-5);
+}
+
+// The factor of y' is zero in the model, but not at the optimum. There y = 1 - exp(-t / 2).
+TEST_P(Optimum, HasADifferentialVariableThatLooksAlgebraicAtFirst) {
+  const auto lag = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = p[0] * yp[0] + y[0] - 1;
+  };
+  const Result result = run({.model = {.residual = lag, .y0 = {0}, .parameters = {0}},
+                             .stages = {{.duration = 2, .intervals = 2}},
+                             .parameters = {{.index = 0, .bounds = {0.1, 5}, .scale = 1}},
+                             .objectives = {{.measurements = {{2, 0, 1 - std::exp(-1)}}}},
+                             .guess = {.parameters = {1}}});
+  EXPECT_NEAR(result.design.parameters[0], 2, 1e-4) << result.report();
+}
+
 // Two carts are held together by the force z, so each gets u / 2 and the cost is four times the
 // one.
 TEST_P(Optimum, OfAProblemOfIndexTwo) {

@@ -248,8 +248,8 @@ TEST(Discretisation, HasASparseJacobianForMultipleShooting) {
 
 TEST(Discretisation, TakesTheAdjointForManyUnknownsAndFewFunctions) {
   Problem problem = everything("explicit");
-  const auto choice = [&](Options options = {}) {
-    Discretisation discretisation(problem, std::move(options));
+  const auto choice = [&](const Options& options = {}) {
+    Discretisation discretisation(problem, options);
     return discretisation.result({.x = discretisation.program().guess}).gradients;
   };
   EXPECT_EQ(choice(), Gradients::forward);
@@ -259,6 +259,19 @@ TEST(Discretisation, TakesTheAdjointForManyUnknownsAndFewFunctions) {
   problem.constraints.clear();
   EXPECT_EQ(choice(), Gradients::adjoint);
   EXPECT_EQ(choice({.shooting = Shooting::multiple}), Gradients::forward);
+}
+
+TEST(Discretisation, GoesForwardIfTheAdjointOfItsChoiceFails) {
+  Problem problem = everything("pulled");
+  problem.stages = {{.duration = 1, .intervals = 20}};
+  problem.constraints.clear();
+  int refusals = 0;
+  problem.model.pullback = [&](double, ConstVector, ConstVector, Cotangent) {
+    ++refusals;
+    return Evaluation::refuse;
+  };
+  expect_true_derivatives(problem, {}, 3e-5);
+  EXPECT_GT(refusals, 0);
 }
 
 TEST(Discretisation, GivesTheSameBitsOnAnyNumberOfThreads) {

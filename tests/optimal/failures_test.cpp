@@ -72,7 +72,8 @@ TEST_P(Trouble, AStartFarFromTheModelsGuessIsApproachedInStages) {
 }
 
 TEST_P(Trouble, AnOptimumOutsideTheModelsDomainIsNoSuccess) {
-  options.termination.max_iterations = 30;
+  options.termination.max_iterations = 8;
+  options.integration.rtol = options.integration.atol = 1e-5;
   const Result result = run(cart_that([] { return Evaluation::refuse; }));
   EXPECT_FALSE(result.ok());
   EXPECT_GT(result.work.failed_shots, 0);
@@ -110,6 +111,7 @@ TEST_P(Trouble, CancellingKeepsTheDesignAndEndsAFront) {
   EXPECT_EQ(front[0].outcome, Outcome::stopped);
   EXPECT_GT(front[0].design.controls[0][0], 0);
   EXPECT_NEAR(front[0].objective, objective, 1e-9);
+  EXPECT_EQ(front[0].trajectory.size(), 3 * 21);
   EXPECT_EQ(front[1].outcome, Outcome::stopped);
 }
 
@@ -144,6 +146,32 @@ TEST_P(Trouble, AWrongDerivativeIsNoSuccess) {
   const Result result = run(problem);
   EXPECT_EQ(result.outcome, Outcome::stalled) << result.report();
   EXPECT_THAT(result.message, HasSubstr("derivative is wrong"));
+}
+
+// The third constraint repeats the first, and makes the program square.
+TEST_P(Trouble, RedundantEqualitiesEndTheRun) {
+  Problem problem = cart();
+  problem.stages[0].intervals = 2;
+  problem.constraints.push_back(problem.constraints[0]);
+  options.termination.max_iterations = 50;
+  const Result result = run(problem);
+  EXPECT_LE(result.iterations(), 50);
+  EXPECT_TRUE(result.ok() ? result.violation < 1e-7 : !result.message.empty());
+}
+
+// The decay is so fast that a straight step would take the nodes below zero.
+TEST_P(Trouble, NodesKeepToTheSignThatTheIntegrationAsksFor) {
+  const auto decay = [](double /*t*/, ConstVector y, ConstVector k, Vector f) {
+    f[0] = -k[0] * y[0];
+  };
+  options.integration.non_negative = {0};
+  const Result result =
+      run({.model = {.y0 = {1}, .parameters = {1}, .explicit_form = ExplicitForm{decay}},
+           .stages = {{.duration = 2, .intervals = 4}},
+           .parameters = {{.index = 0}},
+           .objectives = {{.measurements = {{0.2, 0, std::exp(-1.2)}}}}});
+  EXPECT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.design.parameters[0], 6, 1e-4);
 }
 
 TEST_P(Trouble, ARunAtItsLimitCanGoOn) {

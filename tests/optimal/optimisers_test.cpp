@@ -90,7 +90,7 @@ TEST_P(Contract, RefusesAProgramThatIsMalformed) {
   EXPECT_EQ(outcome_if([](Program& p) { p.constraints[0].upper = 0; }), Outcome::invalid_input);
   EXPECT_EQ(outcome_if([](Program& p) { p.pattern[0].row = 2; }), Outcome::invalid_input);
   EXPECT_EQ(outcome_if([](Program& p) { p.constraints.resize(6, Bounds::equal_to(0)); }),
-            Outcome::infeasible);
+            Outcome::invalid_input);
 }
 
 #ifdef SMOOTHDAE_HAS_IPOPT

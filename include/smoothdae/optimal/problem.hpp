@@ -17,7 +17,7 @@ struct Parameter {
   std::size_t index = 0;
   Bounds bounds{};
   /// A change that matters. Without one it is the size of the guess, or 1 if that is zero, but at
-  /// most the distance between the bounds.
+  /// most the distance between the bounds. If nothing happens over that, it is widened.
   std::optional<double> scale{};
   /// The optimiser moves its logarithm, whose scale is then 1 unless one is given.
   bool logarithmic = false;
@@ -107,7 +107,7 @@ struct Problem {
   std::vector<double> weights{};
   std::vector<Constraint> constraints{};
 
-  /// What the objective is divided by. Without one, its size at the guess, or 1 if that is zero.
+  /// What the objective is divided by. Without one, its size or its change around the guess.
   std::optional<double> objective_scale{};
   /// For multiple shooting, one for each entry of y. Without them, the largest sizes in the guess.
   std::vector<double> state_scales{};

@@ -54,7 +54,7 @@ struct Quality {
   double objective = 0;
   /// The largest of any constraint.
   double violation = 0;
-  /// The largest entry of dL/dx.
+  /// The largest entry of dL/dx. Where x has an entry beyond 100, it grows in proportion.
   double slope = 0;
   /// The sum over all multipliers of their size times the distance from their bound.
   double gap = 0;

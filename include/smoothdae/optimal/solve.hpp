@@ -29,7 +29,7 @@ class Transcription;
 class SMOOTHDAE_EXPORT Discretisation {
  public:
   /// Checks its arguments, and evaluates the guess.
-  explicit Discretisation(Problem problem, Options options = {});
+  explicit Discretisation(Problem problem, const Options& options = {});
   Discretisation(Discretisation&& other) noexcept;
   Discretisation& operator=(Discretisation&& other) noexcept;
   ~Discretisation();
