@@ -24,8 +24,9 @@ int main() {
           {.states = {0}, .bounds = Bounds::at_most(1.0 / 9), .where = optimal::AlongThePath()},
           {.states = {0}, .bounds = Bounds::equal_to(0)},
           {.states = {1}, .bounds = Bounds::equal_to(-1)}}};
-  const optimal::Options options{.shooting = optimal::Shooting::multiple,
-                                 .progress = optimal::progress_to(std::cout)};
+  optimal::Options options;
+  options.shooting = optimal::Shooting::multiple;
+  options.progress = optimal::progress_to(std::cout);
   const optimal::Result result = optimal::solve(problem, optimal::Ipopt(), options);
   std::cout << result.report() << '\n';
   return result.ok() ? 0 : 1;

@@ -296,8 +296,9 @@ TEST(Discretisation, IsSmoothToRoundOffUnderReplay) {
          .replay = replay});
     Numbers x = discretisation.program().guess;
     Numbers samples;
-    for (int i = 0; i < 30; ++i, x[1] += 1e-3) {
+    for (int i = 0; i < 30; ++i) {
       samples.push_back(values_at(discretisation.program(), x)[0]);
+      x[1] += 1e-3;
     }
     for (int order = 0; order < 6; ++order) {
       std::adjacent_difference(samples.begin(), samples.end(), samples.begin());
