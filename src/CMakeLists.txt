@@ -22,6 +22,7 @@ smoothdae_add_objects(smoothdae_core
   linear/kernels/sparse_stage.cpp
   linear/kernels/zero_pattern.cpp
   linear/krylov_solver.cpp
+  linear/listed_lu.cpp
   linear/lu.cpp
   linear/mass_matrix.cpp
   linear/matrix.cpp
@@ -167,6 +168,20 @@ smoothdae_add_objects(smoothdae_optimal
   optimal/subproblem.cpp
   optimal/transcription.cpp)
 
+smoothdae_add_objects(smoothdae_structure
+  structure/analysis.cpp
+  structure/arrangement.cpp
+  structure/consistent_values.cpp
+  structure/dense.cpp
+  structure/derivative_array.cpp
+  structure/naming.cpp
+  structure/offsets.cpp
+  structure/partition.cpp
+  structure/reduction.cpp
+  structure/signature.cpp)
+
+smoothdae_add_objects(smoothdae_geometric geometric/run.cpp geometric/verlet.cpp)
+
 # Apart from the core, so that the legacy libraries do without KLU.
 smoothdae_add_objects(smoothdae_klu linear/klu.cpp)
 if(SMOOTHDAE_HAS_KLU)
@@ -177,7 +192,8 @@ endif()
 
 smoothdae_add_library(smoothdae
   DESCRIPTION "${PROJECT_DESCRIPTION}"
-  OBJECTS smoothdae_optimal smoothdae_api smoothdae_core smoothdae_klu
+  OBJECTS smoothdae_geometric smoothdae_structure smoothdae_optimal smoothdae_api smoothdae_core
+          smoothdae_klu
   EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
 
 foreach(target smoothdae smoothdae_static)

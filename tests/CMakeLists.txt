@@ -175,9 +175,13 @@ add_suite(gradients
 add_dependencies(gradients_tests smoothdae-testset)
 
 add_suite(control
-  SOURCES testset/control_test.cpp testset/tool_runner.cpp
+  SOURCES testset/control_test.cpp testset/mechanics_test.cpp testset/tool_runner.cpp
   LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
 add_dependencies(control_tests smoothdae-testset)
+
+add_suite(mechanics
+  SOURCES geometric/verlet_test.cpp structure/analysis_test.cpp structure/reduction_test.cpp
+  LIBRARIES smoothdae::smoothdae)
 
 add_suite(optimal
   SOURCES optimal/checks_test.cpp optimal/derivatives_test.cpp
@@ -266,6 +270,8 @@ if(TARGET smoothdae_ipopt)
   add_example(control.cpp smoothdae "converged.objective (4|4\\.0000[0-9]|3\\.9999[0-9]),")  # 4 / (9 l)
   target_link_libraries(example_control_cpp PRIVATE smoothdae_ipopt)
 endif()
+add_example(reduce.cpp smoothdae "of index 3: tension.*bottom: (3|3\\.0000[0-9]|2\\.9999[0-9])\n")
+add_example(orbit.cpp smoothdae "distance (1\\.8|1\\.8000[0-9]|1\\.7999[0-9])\n")  # 1 + e
 add_example(troubles.cpp smoothdae
   "do not satisfy.*discontinuity.*blow up.*NaN.*not determine.*too high.*current .y.1.. limited.*say -1")
 add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")

@@ -20,6 +20,7 @@ add_library(smoothdae_testset STATIC
   ${problem_sources}
   problems/catalogue.cpp
   problems/control_benchmarks.cpp
+  problems/crane.cpp
   problems/exact_gradients.cpp
   problems/foodweb.cpp
   problems/halo.cpp
@@ -28,6 +29,8 @@ add_library(smoothdae_testset STATIC
   problems/heat_control.cpp
   problems/heat_shock.cpp
   problems/heated_square.cpp
+  problems/mechanics.cpp
+  problems/pendulums.cpp
   problems/sensitivity_problem.cpp
   problems/test_problem.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
@@ -125,8 +128,10 @@ set(tool_sources
   tool/study_adjoint_idas.cpp
   tool/study_adjoint_memory.cpp
   tool/study_control.cpp
+  tool/study_crane.cpp
   tool/study_ensemble.cpp
   tool/study_filters.cpp
+  tool/study_geometric.cpp
   tool/study_grid.cpp
   tool/study_heat_shock.cpp
   tool/study_idas.cpp
@@ -141,6 +146,7 @@ set(tool_sources
   tool/study_shooting.cpp
   tool/study_smoothness.cpp
   tool/study_sparse.cpp
+  tool/study_structure.cpp
   tool/study_thesis.cpp
   tool/sweep.cpp
   tool/table.cpp

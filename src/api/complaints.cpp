@@ -29,6 +29,10 @@ Complaint require_finite(std::string_view field, double value) {
   return require(std::isfinite(value), field, value, "finite");
 }
 
+Complaint require_positive(std::string_view field, double value) {
+  return require(value > 0 && std::isfinite(value), field, value, "positive and finite");
+}
+
 Complaint check_count(std::string_view field, std::size_t count) {
   constexpr int largest = std::numeric_limits<int>::max();
   if (count <= largest) {

@@ -26,6 +26,7 @@ Complaint first_of(std::initializer_list<Complaint> complaints);
 /// Write each condition so that it holds for good values: then NaN fails it.
 Complaint require(bool holds, std::string_view field, double value, std::string_view rule);
 Complaint require_finite(std::string_view field, double value);
+Complaint require_positive(std::string_view field, double value);
 
 /// It is one of the enumerators from `first` to `last`.
 template <class Enumeration>

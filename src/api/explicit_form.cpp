@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "linear/listed_lu.hpp"
 #include "linear/matrix_sums.hpp"
 #include "linear/vectors.hpp"
 
@@ -16,22 +17,12 @@ bool is_zero(double value) {
   return value == 0;
 }
 
-linear::Pattern pattern_of(std::size_t size, std::span<const MassEntry> entries) {
-  if (std::ranges::all_of(entries, is_on_the_diagonal)) {
-    return linear::Pattern::diagonal(size);
-  }
-  std::vector<Position> positions;
-  positions.reserve(entries.size());
-  for (const MassEntry& entry : entries) {
-    positions.push_back({entry.row, entry.column});
-  }
-  return {size, positions};
-}
-
 }  // namespace
 
 ConstantMass::ConstantMass(std::size_t size, std::span<const MassEntry> entries)
-    : pattern_(pattern_of(size, entries)),
+    : pattern_(std::ranges::all_of(entries, is_on_the_diagonal)
+                   ? linear::Pattern::diagonal(size)
+                   : linear::pattern_of(size, entries)),
       entries_(pattern_.entries(), entries.empty() ? 1 : 0),
       matrix_(std::ranges::all_of(entries, is_on_the_diagonal) ? MatrixView(entries_, size, Band{})
                                                                : pattern_.view(entries_)) {

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <utility>
 
-#include "linear/lu.hpp"
+#include "linear/listed_lu.hpp"
 #include "linear/sampler.hpp"
 #include "linear/vectors.hpp"
 
@@ -15,7 +15,6 @@ namespace {
 struct Sizes {
   std::vector<double> rows;
   std::vector<double> columns;  // Once the rows are divided by theirs.
-  std::size_t half_width = 0;   // Of the band that holds all entries.
 };
 
 template <class Visit>
@@ -31,9 +30,8 @@ void for_each_non_zero(const MatrixView& a, Visit visit) {
 
 Sizes sizes_of(const MatrixView& a) {
   Sizes sizes{std::vector<double>(a.size()), std::vector<double>(a.size())};
-  for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
+  for_each_non_zero(a, [&](std::size_t i, std::size_t /*j*/, double entry) {
     sizes.rows[i] = std::max(sizes.rows[i], std::abs(entry));
-    sizes.half_width = std::max(sizes.half_width, std::max(i, j) - std::min(i, j));
   });
   for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
     sizes.columns[j] = std::max(sizes.columns[j], std::abs(entry) / sizes.rows[i]);
@@ -43,29 +41,22 @@ Sizes sizes_of(const MatrixView& a) {
 
 // Inverse iteration. The small shift makes the matrix regular, and its inverse then stretches a
 // null vector far more than any other.
-std::vector<double> iterate_inversely(const MatrixView& a, const Sizes& sizes, bool transposed) {
-  constexpr std::size_t most_entries = 1U << 24U;
+std::vector<double> iterate_inversely(const MatrixView& a, const Sizes& sizes, bool transposed,
+                                      const Scrutiny& scrutiny) {
   constexpr double shift = 1e-10;
   const std::size_t size = a.size();
-  const bool narrow = 3 * sizes.half_width < size;
-  const linear::Shape shape{
-      size, narrow ? std::optional(Band{sizes.half_width, sizes.half_width}) : std::nullopt};
-  std::vector<double> x(size);
-  if (shape.padded_storage() > most_entries) {
-    return x;
-  }
-  linear::Lu lu;
-  lu.reshape(shape);
-  const MatrixView b = lu.matrix();
-  std::ranges::fill(b.storage(), 0.0);
+  std::vector<MassEntry> entries;
   for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
-    (transposed ? b(j, i) : b(i, j)) = entry / sizes.rows[i] / sizes.columns[j];
+    entries.push_back(
+        {transposed ? j : i, transposed ? i : j, entry / sizes.rows[i] / sizes.columns[j]});
   });
+  std::vector<double> x(size);
   for (std::size_t j = 0; j < size; ++j) {
-    b(j, j) += shift * linear::irregular_factor(j);
+    entries.push_back({j, j, shift * linear::irregular_factor(j)});
     x[j] = linear::irregular_factor(size + j);
   }
-  if (!lu.factor()) {
+  linear::ListedLu lu(scrutiny.sparse);
+  if (!lu.factor(size, entries)) {
     return std::vector<double>(size);
   }
   for (int round = 0; round < 2; ++round) {
@@ -75,10 +66,11 @@ std::vector<double> iterate_inversely(const MatrixView& a, const Sizes& sizes, b
   return x;
 }
 
-std::vector<double> null_vector(const MatrixView& a, const Sizes& sizes, bool left) {
+std::vector<double> null_vector(const MatrixView& a, const Sizes& sizes, bool left,
+                                const Scrutiny& scrutiny) {
   std::vector<double> empty = left ? sizes.rows : sizes.columns;
   if (std::ranges::count(empty, 0.0) == 0) {
-    return iterate_inversely(a, sizes, left);
+    return iterate_inversely(a, sizes, left, scrutiny);
   }
   std::ranges::transform(empty, empty.begin(), [](double size) { return size == 0 ? 1 : 0; });
   return empty;
@@ -86,10 +78,10 @@ std::vector<double> null_vector(const MatrixView& a, const Sizes& sizes, bool le
 
 }  // namespace
 
-bool is_nearly_singular(const MatrixView& a) {
-  constexpr double negligible = 1e-6;
+bool is_nearly_singular(const MatrixView& a, const Scrutiny& scrutiny) {
+  const double negligible = scrutiny.cancellation;
   const Sizes sizes = sizes_of(a);
-  const std::vector<double> x = null_vector(a, sizes, false);
+  const std::vector<double> x = null_vector(a, sizes, false, scrutiny);
   std::vector<double> sums(a.size());
   std::vector<double> terms(a.size());
   for_each_non_zero(a, [&](std::size_t i, std::size_t j, double entry) {
@@ -97,13 +89,13 @@ bool is_nearly_singular(const MatrixView& a) {
     sums[i] += term;
     terms[i] += std::abs(term);
   });
-  const auto cancels = [](double sum, double size) { return std::abs(sum) <= negligible * size; };
+  const auto cancels = [=](double sum, double size) { return std::abs(sum) <= negligible * size; };
   return linear::largest_magnitude(x) > 0 && std::ranges::equal(sums, terms, cancels);
 }
 
-NullVectors null_vectors_of(const MatrixView& a) {
+NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny) {
   const Sizes sizes = sizes_of(a);
-  return {null_vector(a, sizes, false), null_vector(a, sizes, true)};
+  return {null_vector(a, sizes, false, scrutiny), null_vector(a, sizes, true, scrutiny)};
 }
 
 }  // namespace smoothdae::diagnosis

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "linear/sparse_lu.hpp"
 #include "smoothdae/matrix.hpp"
 
 namespace smoothdae::diagnosis {
@@ -13,12 +14,18 @@ struct NullVectors {
   std::vector<double> left;   ///< x A = 0
 };
 
+struct Scrutiny {
+  /// The share of its terms that may be left of a sum which cancels. One-sided differences leave a
+  /// singular matrix about 1e-8.
+  double cancellation = 1e-6;
+  linear::EliminationMaker sparse = nullptr;
+};
+
 /// A matrix with empty rows or columns gets those alone. One that is too large to factor gets zeros
 /// for the rest.
-NullVectors null_vectors_of(const MatrixView& a);
+NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny = {});
 
-/// Whether some x makes the terms in every row of A x cancel to six digits. Differences leave a
-/// singular matrix about eight.
-bool is_nearly_singular(const MatrixView& a);
+/// Whether some x makes the terms in every row of A x cancel.
+bool is_nearly_singular(const MatrixView& a, const Scrutiny& scrutiny = {});
 
 }  // namespace smoothdae::diagnosis

@@ -42,8 +42,7 @@ Complaint forbid(bool holds, const std::string& words) {
 }
 
 Complaint check_positive(const std::string& field, std::optional<double> value) {
-  return require(!value || (*value > 0 && std::isfinite(*value)), field, value.value_or(0),
-                 "positive and finite");
+  return api::require_positive(field, value.value_or(1));
 }
 
 Complaint check_index(const std::string& field, std::size_t index, std::size_t count,
@@ -128,7 +127,7 @@ class Checker {
 
   Complaint check_all() {
     const auto check_one = [this](const std::string& field, const auto& item) {
-      return check(field, item);
+      return this->check(field, item);
     };
     if (Complaint complaint = first_of({
             check_grid(),

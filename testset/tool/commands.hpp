@@ -52,6 +52,9 @@ Report study_adjoint_idas(const Request& request);
 Report study_adjoint_memory(const Request& request);
 Report study_batch(const Request& request);
 Report study_catalyst(const Request& request);
+Report study_contact_spring(const Request& request);
+Report study_crane(const Request& request);
+Report study_damped_pendulum(const Request& request);
 Report study_ensemble(const Request& request);
 Report study_filters(const Request& request);
 Report study_foodweb(const Request& request);
@@ -61,6 +64,7 @@ Report study_heat2d(const Request& request);
 Report study_heat_control(const Request& request);
 Report study_heat_shock(const Request& request);
 Report study_idas(const Request& request);
+Report study_kepler(const Request& request);
 Report study_meeker(const Request& request);
 Report study_noise(const Request& request);
 Report study_optimiser(const Request& request);
@@ -74,6 +78,7 @@ Report study_sensitivity_noise(const Request& request);
 Report study_shooting(const Request& request);
 Report study_smoothness(const Request& request);
 Report study_sparse(const Request& request);
+Report study_structure(const Request& request);
 Report study_vanderpol(const Request& request);
 
 /// A row for each run.

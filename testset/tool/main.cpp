@@ -55,7 +55,7 @@ struct Command {
   [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
 };
 
-constexpr std::array<Command, 33> commands = {{
+constexpr std::array<Command, 38> commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references", Kind::table, run_problems,
      takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
@@ -117,6 +117,16 @@ constexpr std::array<Command, 33> commands = {{
      takes::cases | takes::tol | takes::optimiser | takes::starts | takes::threads | takes::plot},
     {"optimiser-noise", "An optimiser's iterations, against those at Tol = 1e-11", Kind::study,
      study_optimiser_noise, takes::cases | takes::controller | takes::shooting | takes::optimiser},
+    {"structure", "The indices of the test set, the time of an analysis, and a reduced pendulum",
+     Kind::study, study_structure, takes::tol},
+    {"crane", "The index, the partition and the optimal control of a crane", Kind::study,
+     study_crane, takes::control},
+    {"kepler", "Adaptive Verlet on an eccentric orbit", Kind::study, study_kepler,
+     takes::tol | takes::plot},
+    {"damped-pendulum", "The energy that dissipative Verlet loses, as the damping vanishes",
+     Kind::study, study_damped_pendulum, takes::tol | takes::plot},
+    {"contact-spring", "Adaptive Verlet on a spring that is stiff on one side", Kind::study,
+     study_contact_spring, takes::tol | takes::plot},
 }};
 
 constexpr const char* default_tightest = "1e-10";

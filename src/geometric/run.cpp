@@ -1,0 +1,176 @@
+// A run of Störmer-Verlet steps: its checks, its outputs and its failures.
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "api/validation.hpp"
+#include "geometric/verlet.hpp"
+#include "linear/vectors.hpp"
+
+namespace smoothdae::geometric {
+namespace {
+
+using api::Complaint;
+using api::text;
+
+Complaint check_masses(const Problem& problem) {
+  if (problem.masses.empty()) {
+    return std::nullopt;
+  }
+  if (problem.velocity) {
+    return "masses and velocity are both set, but only one of them may be";
+  }
+  Complaint complaint =
+      api::check_length("masses", problem.masses.size(), problem.start.q.size(), "coordinates");
+  for (std::size_t i = 0; i < problem.masses.size() && !complaint; ++i) {
+    complaint = api::require_positive(api::entry("masses", i), problem.masses[i]);
+  }
+  return complaint;
+}
+
+Complaint check(const Problem& problem, const Options& options) {
+  const State& start = problem.start;
+  if (!problem.force) {
+    return "force is not set";
+  }
+  if (start.q.empty()) {
+    return "start.q is empty, but a problem needs at least one coordinate";
+  }
+  return api::first_of({
+      api::require_finite("start.t", start.t),
+      api::check_vector("start.q", start.q, start.q.size()),
+      api::check_vector("start.p", start.p, start.q.size(), "coordinates"),
+      api::require_positive("start.density", start.density),
+      check_masses(problem),
+      api::require_positive("step", options.step),
+      api::require(options.max_steps > 0, "max_steps", static_cast<double>(options.max_steps),
+                   "positive"),
+  });
+}
+
+class Run {
+ public:
+  Run(const Problem& problem, const Options& options, double direction)
+      : options_(options), verlet_(problem, std::copysign(options.step, direction)) {}
+
+  bool step() {
+    if (options_.cancel && options_.cancel()) {
+      return fail(Status::cancelled, "the run was cancelled");
+    }
+    if (!has_a_next_step() || !survives(verlet_.step())) {
+      return false;
+    }
+    ++result_.steps;
+    if (options_.observe) {
+      options_.observe(verlet_.state());
+    }
+    return true;
+  }
+
+  bool advance_to(double t) {
+    for (std::int64_t taken = 0; t != verlet_.state().t; ++taken) {
+      if (!has_a_next_step()) {
+        return false;
+      }
+      if (std::abs(t - verlet_.state().t) < std::abs(verlet_.next_length())) {
+        break;
+      }
+      if (taken == options_.max_steps) {
+        return fail(Status::too_many_steps, "max_steps was used up");
+      }
+      if (!step()) {
+        return false;
+      }
+    }
+    State output;
+    if (survives(verlet_.look_ahead(t, output))) {
+      result_.outputs.push_back(std::move(output));
+    }
+    return result_.ok();
+  }
+
+  Result finish() {
+    result_.last = verlet_.state();
+    result_.forces = verlet_.forces();
+    return std::move(result_);
+  }
+
+ private:
+  bool fail(Status status, const std::string& cause) {
+    result_.status = status;
+    result_.message = "at t = " + text(verlet_.state().t) + " " + cause;
+    return false;
+  }
+
+  bool survives(Status status) {
+    if (status == Status::step_too_small) {
+      return fail(
+          status,
+          "the damping acts thousands of times faster than a step. That is a stiff problem: "
+          "solve it by BDF");
+    }
+    return status == Status::ok ||
+           fail(status,
+                "the force, the damping, the control or the solution is infinite, NaN or not "
+                "stored. A step that is too long for the fastest oscillation does that too");
+  }
+
+  bool has_a_next_step() {
+    const double density = verlet_.next_density();
+    if (!std::isfinite(density)) {
+      return survives(Status::non_finite);
+    }
+    if (density <= 0) {
+      return fail(Status::controller_failed,
+                  "the density has fallen to " + text(density) +
+                      ". Take a shorter step, or a control that changes more slowly");
+    }
+    const double t = verlet_.state().t;
+    return std::abs(verlet_.next_length()) > 4 * linear::round_off * std::abs(t) ||
+           fail(Status::step_too_small, "the steps no longer move t, as before a collision");
+  }
+
+  const Options& options_;
+  Verlet verlet_;
+  Result result_;
+};
+
+Result refusal(const Problem& problem, std::string complaint) {
+  return {.status = Status::invalid_input, .message = std::move(complaint), .last = problem.start};
+}
+
+}  // namespace
+
+Control inverse_distance(double alpha) {
+  return [alpha](ConstVector q, ConstVector v) {
+    return -alpha * linear::dot(q, v) / linear::dot(q, q);
+  };
+}
+
+Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
+  if (Complaint complaint = api::first_of(
+          {check(problem, options), api::check_times(times, problem.start.t, std::nullopt)})) {
+    return refusal(problem, *complaint);
+  }
+  Run run(problem, options, times.empty() || times.back() >= problem.start.t ? 1 : -1);
+  for (const double t : times) {
+    if (!run.advance_to(t)) {
+      break;
+    }
+  }
+  return run.finish();
+}
+
+Result take_steps(const Problem& problem, std::int64_t count, const Options& options) {
+  if (Complaint complaint = check(problem, options)) {
+    return refusal(problem, *complaint);
+  }
+  const int direction = count < 0 ? -1 : 1;
+  Run run(problem, options, direction);
+  for (std::int64_t left = count; left != 0 && run.step();) {
+    left -= direction;
+  }
+  return run.finish();
+}
+
+}  // namespace smoothdae::geometric

@@ -1,0 +1,144 @@
+#include "geometric/verlet.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "linear/model.hpp"
+#include "linear/vectors.hpp"
+
+namespace smoothdae::geometric {
+
+Verlet::Verlet(const Problem& problem, double step)
+    : problem_(problem),
+      step_(step),
+      now_{problem.start, std::vector<double>(problem.start.q.size())},
+      next_(now_),
+      velocity_(now_.force),
+      term_(now_.force),
+      drag_(now_.force),
+      unkicked_(now_.force) {
+  if (!problem.damping) {
+    find_force(now_);
+  }
+  rate_ = rate_at(now_.state);
+}
+
+ConstVector Verlet::velocity_of(ConstVector p) {
+  if (problem_.velocity) {
+    linear::mark_as_unset(velocity_);
+    problem_.velocity(p, velocity_);
+  } else if (!problem_.masses.empty()) {
+    std::ranges::transform(p, problem_.masses, velocity_.begin(), std::divides());
+  } else {
+    return p;
+  }
+  return velocity_;
+}
+
+double Verlet::rate_at(const State& state) {
+  return problem_.control ? problem_.control(state.q, velocity_of(state.p)) : 0;
+}
+
+void Verlet::find_force(Point& at) {
+  ++forces_;
+  linear::mark_as_unset(at.force);
+  problem_.force(at.state.q, at.force);
+}
+
+void Verlet::drift(State& state, double h) {
+  linear::add_multiple(state.q, h, velocity_of(state.p));
+}
+
+// At a fixed q, p' = f - A p is linear, with A = D M^-1. Its exact solution adds to p the terms
+// h (-h A)^k (f - A p) / (k + 1)!. False unless each is at most half the one before.
+bool Verlet::relax(Point& at, double h) {
+  std::vector<double>& p = at.state.p;
+  const auto find_drag = [&](ConstVector of) {
+    linear::mark_as_unset(drag_);
+    problem_.damping(at.state.q, velocity_of(of), drag_);
+  };
+  find_drag(p);
+  std::ranges::transform(at.force, drag_, term_.begin(),
+                         [h](double force, double drag) { return h * (force - drag); });
+  for (int k = 2;; ++k) {
+    linear::add_multiple(p, 1, term_);
+    const double size = linear::largest_magnitude(term_);
+    if (!linear::all_finite(term_) || size <= linear::round_off * linear::largest_magnitude(p)) {
+      return true;
+    }
+    find_drag(term_);
+    std::ranges::transform(drag_, term_.begin(), [=](double drag) { return -h / k * drag; });
+    if (linear::largest_magnitude(term_) > size / 2) {
+      return false;
+    }
+  }
+}
+
+// Damping that is not weak over h is taken in pieces.
+bool Verlet::kick_with_damping(Point& at, double h) {
+  constexpr int most_pieces = 4096;
+  unkicked_ = at.state.p;
+  for (int pieces = 1; pieces <= most_pieces; pieces *= 2) {
+    at.state.p = unkicked_;
+    int done = 0;
+    while (done < pieces && relax(at, h / pieces)) {
+      ++done;
+    }
+    if (done == pieces) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// From now_ to next_: kick, drift and kick; or with damping, drift, kick and drift.
+Status Verlet::move(double h) {
+  next_ = now_;
+  State& state = next_.state;
+  if (problem_.damping) {
+    drift(state, h / 2);
+    find_force(next_);
+    if (!kick_with_damping(next_, h)) {
+      return Status::step_too_small;
+    }
+    drift(state, h / 2);
+  } else {
+    linear::add_multiple(state.p, h / 2, next_.force);
+    drift(state, h);
+    find_force(next_);
+    linear::add_multiple(state.p, h / 2, next_.force);
+  }
+  return linear::all_finite(state.q) && linear::all_finite(state.p) ? Status::ok
+                                                                    : Status::non_finite;
+}
+
+// t is summed by Kahan's method, since a run may have a billion steps.
+Status Verlet::step() {
+  const double h = next_length();
+  if (const Status status = move(h); status != Status::ok) {
+    return status;
+  }
+  const double rate = rate_at(next_.state);
+  if (!std::isfinite(rate)) {
+    return Status::non_finite;
+  }
+  next_.state.density = next_density() + step_ * rate / 2;
+  next_.state.t += h + lost_t_;
+  lost_t_ = (h + lost_t_) - (next_.state.t - now_.state.t);
+  rate_ = rate;
+  std::swap(now_, next_);
+  return Status::ok;
+}
+
+Status Verlet::look_ahead(double t, State& output) {
+  const double h = t - now_.state.t;
+  const Status status = h == 0 ? Status::ok : move(h);
+  output = h == 0 ? now_.state : next_.state;
+  output.t = t;
+  output.density += h * next_density() * rate_;
+  return status;
+}
+
+}  // namespace smoothdae::geometric
