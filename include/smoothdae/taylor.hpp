@@ -10,6 +10,7 @@
 #include <compare>
 #include <cstddef>
 #include <numbers>
+#include <type_traits>
 
 #include "smoothdae/dual.hpp"
 
@@ -71,6 +72,7 @@ class Taylor {
   friend Taylor min(const Taylor& x, const Taylor& y) { return y < x ? y : x; }
   friend Taylor max(const Taylor& x, const Taylor& y) { return x < y ? y : x; }
   friend Taylor abs(const Taylor& x) { return x.value() < 0 ? -x : x; }
+  friend Taylor fabs(const Taylor& x) { return abs(x); }
 
   friend Taylor sqrt(const Taylor& x) {
     using std::sqrt;
@@ -96,6 +98,8 @@ class Taylor {
     using std::log;
     return integral(log(x[0]), x.rate() / x);
   }
+
+  friend Taylor log10(const Taylor& x) { return log(x) * std::numbers::log10e; }
 
   friend Taylor sin(const Taylor& x) { return x.sine_and_cosine()[0]; }
   friend Taylor cos(const Taylor& x) { return x.sine_and_cosine()[1]; }
@@ -124,7 +128,14 @@ class Taylor {
     return integral(tanh(x[0]), x.rate() * 4.0 * decay / ((1.0 + decay) * (1.0 + decay)));
   }
 
-  friend Taylor pow(const Taylor& x, const Taylor& exponent) { return exp(exponent * log(x)); }
+  friend Taylor pow(const Taylor& x, const Taylor& exponent) {
+    if constexpr (std::is_same_v<Scalar, double>) {
+      if (exponent.terms_ == Taylor(exponent[0]).terms_) {
+        return pow(x, exponent[0]);
+      }
+    }
+    return exp(exponent * log(x));
+  }
   // A whole power is a product, and so has a series at x <= 0 too.
   friend Taylor pow(const Taylor& x, double exponent) {
     if (exponent != std::round(exponent) || std::abs(exponent) > 64) {

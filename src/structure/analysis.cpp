@@ -163,6 +163,7 @@ std::string configure(Problem& problem, const Analysis& analysis) {
            ", but the solver takes 3 at most: reduce the index";
   }
   problem.indices = analysis.indices;
+  problem.yp0.resize(problem.y0.size());
   if (problem.initialization || std::ranges::max(analysis.orders) > 1) {
     return {};
   }
@@ -177,7 +178,6 @@ std::string configure(Problem& problem, const Analysis& analysis) {
   for (const int order : analysis.orders) {
     wish.unknowns.push_back(order == 0 ? Unknown::value : of_order_one);
   }
-  problem.yp0.resize(problem.y0.size());
   return {};
 }
 

@@ -1,13 +1,19 @@
 #include "structure/derivative_array.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
+
+#include "linear/vectors.hpp"
 
 namespace smoothdae::structure {
 namespace {
 
 constexpr std::array<double, Series::size + 1> factorials = {1, 1, 2, 6, 24, 120, 720};
+
+// Unlike NaN it vanishes under a factor of zero, and its powers do not overflow.
+constexpr double absurd = 1e40;
 
 }  // namespace
 
@@ -28,9 +34,16 @@ DerivativeArray::DerivativeArray(const Problem& problem, SeriesResidual residual
       point_(examined.start),
       y_(problem.y0.size()),
       yp_(y_),
-      r_(y_) {}
+      r_(y_) {
+  for (std::size_t k = 0; k < Series::size; ++k) {
+    for (std::size_t j = 0; j < y_.size(); ++j) {
+      y_[j][k] = yp_[j][k] = absurd;
+    }
+  }
+}
 
-// The terms beyond a variable's order are left zero. No derivative that is read depends on them.
+// No derivative that is read depends on the terms beyond a variable's order, unless the analysis
+// has missed a term. They are left absurd, so that this shows.
 Evaluation DerivativeArray::evaluate(double t, ConstVector derivatives, ConstVector p,
                                      Vector values) {
   p_.assign(p.begin(), p.end());
@@ -53,7 +66,9 @@ Evaluation DerivativeArray::evaluate(double t, ConstVector derivatives, ConstVec
       values[equations_(i, order)] = r_[i][k] * factorials[k];
     }
   }
-  return outcome;
+  const bool has_missed =
+      linear::largest_magnitude(values.first(equations_.size())) > 1e-15 * absurd;
+  return has_missed ? std::max(outcome, Evaluation::refuse) : outcome;
 }
 
 const Point& DerivativeArray::point_of(double t, ConstVector derivatives, ConstVector p) {

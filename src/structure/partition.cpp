@@ -11,7 +11,9 @@
 #include "smoothdae/structure/partition.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #include "api/complaints.hpp"
@@ -59,25 +61,54 @@ class Expansion {
     return result;
   }
 
-  // A central difference is exactly zero where there is no dependence.
-  [[nodiscard]] Dense slopes(std::vector<double> x) const {
-    Dense result(row_of(0, levels), x.size());
+  // Whether each row changes at all as x[j] moves, near or far. A guess of zero tells no size.
+  [[nodiscard]] std::vector<bool> rows_with(std::vector<double> x, std::size_t j) const {
+    const Dense base = values(x);
+    const double value = x[j];
+    std::vector<bool> changes(base.rows());
+    for (const double share : {1e-3, 1e3, 1e9}) {
+      x[j] = value + share * std::max(std::abs(value), 1.0);
+      const Dense change = values(x) - base;
+      for (std::size_t i = 0; i < changes.size(); ++i) {
+        changes[i] = changes[i] || std::abs(change(i, 0)) > 0;
+      }
+    }
+    return changes;
+  }
+
+  [[nodiscard]] Dense slopes(const std::vector<double>& x) const {
+    const Dense base = values(x);
+    Dense result(base.rows(), x.size());
     for (std::size_t j = 0; j < x.size(); ++j) {
-      const double value = x[j];
-      const double step = 1e-5 * std::max(std::abs(value), 1e-3);
-      x[j] = value + step;
-      const Dense ahead = values(x);
-      x[j] = value - step;
-      const Dense change = ahead - values(x);
-      x[j] = value;
-      for (std::size_t i = 0; i < result.rows(); ++i) {
-        result(i, j) = change(i, 0) / (2 * step);
+      const bool is_algebraic = j >= model_.states.size();
+      std::vector<bool> is_lost = is_algebraic ? rows_with(x, j) : std::vector<bool>(base.rows());
+      double step = 1e-5 * std::max(std::abs(x[j]), 1e-3);
+      // Where the change is lost in the round-off of its row, a longer step is taken.
+      for (int round = 0; round < 6; ++round) {
+        const Dense change = difference(x, j, step);
+        for (std::size_t i = 0; i < base.rows(); ++i) {
+          if (round == 0 || (is_lost[i] && std::isfinite(change(i, 0)))) {
+            result(i, j) = change(i, 0) / (2 * step);
+            is_lost[i] = is_lost[i] && std::abs(change(i, 0)) <= 1e-9 * std::abs(base(i, 0));
+          }
+        }
+        step *= 1e3;
+        if (std::ranges::count(is_lost, true) == 0) {
+          break;
+        }
       }
     }
     return result;
   }
 
  private:
+  [[nodiscard]] Dense difference(std::vector<double> x, std::size_t j, double step) const {
+    x[j] += step;
+    const Dense ahead = values(x);
+    x[j] -= 2 * step;
+    return ahead - values(x);
+  }
+
   const PathModel& model_;
   const SeriesEquations& equations_;
 };
@@ -96,6 +127,12 @@ class Partitioner {
     x_.insert(x_.end(), model.algebraic.begin(), model.algebraic.end());
     std::iota(states_.begin(), states_.end(), 0);
     slopes_ = expansion_.slopes(x_);
+    has_algebraic_.resize(slopes_.rows());
+    for (std::size_t j = states_.size(); j < x_.size(); ++j) {
+      const std::vector<bool> own = expansion_.rows_with(x_, j);
+      std::transform(own.begin(), own.end(), has_algebraic_.begin(), has_algebraic_.begin(),
+                     std::logical_or());
+    }
   }
 
   // Physical constraints have the first pick of the variables, and low indices before high ones.
@@ -121,25 +158,37 @@ class Partitioner {
  private:
   // The first at which an algebraic variable shows, or else one beyond them.
   [[nodiscard]] std::size_t level_of(std::size_t constraint) const {
-    for (std::size_t level = 0; level < levels; ++level) {
+    std::size_t level = 0;
+    while (level < levels && !has_algebraic_[expansion_.row_of(constraint, level)]) {
+      ++level;
+    }
+    return level;
+  }
+
+  // The slopes by w, with the largest in each row brought to 1, since its unit is arbitrary.
+  [[nodiscard]] Dense with_even_rows() const {
+    Dense even = slopes_;
+    for (std::size_t i = 0; i < even.rows(); ++i) {
+      double largest = 0;
       for (std::size_t j = states_.size(); j < x_.size(); ++j) {
-        if (slopes_(expansion_.row_of(constraint, level), j) != 0) {
-          return level;
-        }
+        largest = std::max(largest, std::abs(even(i, j)));
+      }
+      for (std::size_t j = states_.size(); j < x_.size() && largest > 0; ++j) {
+        even(i, j) /= largest;
       }
     }
-    return levels;
+    return even;
   }
 
   // The column that leaves H_w farthest from singular, if any leaves it regular.
   [[nodiscard]] std::optional<std::size_t> best_variable(Admitted with) const {
+    const Dense even = with_even_rows();
     std::optional<std::size_t> best;
     double clearance = 1e-8;
     with.determined.emplace_back();
     for (std::size_t j = states_.size(); j < x_.size(); ++j) {
       with.determined.back() = j;
-      const std::vector<double> values =
-          slopes_.part(with.hidden, with.determined).singular_values();
+      const std::vector<double> values = even.part(with.hidden, with.determined).singular_values();
       if (const double own = values.back() / std::max(values.front(), 1.0); own > clearance) {
         best = j;
         clearance = own;
@@ -192,7 +241,7 @@ class Partitioner {
     }
     const std::optional<std::size_t> column = best_variable(with);
     if (!column) {
-      return {.reason = "no algebraic variable is left for it to determine"};
+      return {.reason = "no algebraic variable is left for it to determine, at least at the guess"};
     }
     with.determined.push_back(*column);
     const std::optional<std::vector<double>> x = consistent(with);
@@ -223,6 +272,7 @@ class Partitioner {
   std::vector<double> x_;  // s, and then w.
   Indices states_;
   Dense slopes_{0, 0};
+  std::vector<bool> has_algebraic_;  // For each row.
   Admitted dae_;
 };
 

@@ -11,6 +11,9 @@
 namespace smoothdae::structure {
 namespace {
 
+// Of a size, for a central difference: about the cube root of the round-off.
+constexpr double usual_share = 1e-5;
+
 // Of each variable, or of its slope. A value may be tiny by chance, and a move of its own size
 // would then be lost in round-off. A slope often has a tiny factor, and seldom a domain.
 std::vector<double> sizes_of(const Point& at, int order) {
@@ -78,12 +81,12 @@ class Probe final : public linear::Prober {
 };
 
 // Initial values are full of zeros, and those hide the other factor of a product.
-Point nudged(const Point& at) {
+Point nudged(const Point& at, double delay) {
   Point near = at;
   const std::size_t size = at.y.size();
   const std::vector<double> of_values = sizes_of(at, 0);
   const std::vector<double> of_slopes = sizes_of(at, 1);
-  near.t += 1e-6 * std::max(std::abs(at.t), 1e-3);
+  near.t += delay * std::max(std::abs(at.t), 1.0);
   for (std::size_t j = 0; j < size; ++j) {
     near.y[j] += 1e-3 * linear::irregular_factor(size + j) * of_values[j];
     near.yp[j] += 1e-5 * linear::irregular_factor(2 * size + j) * of_slopes[j];
@@ -92,12 +95,13 @@ Point nudged(const Point& at) {
 }
 
 std::optional<linear::Pattern> pattern_of(const Residual& residual, const Point& at, int order) {
-  const std::optional<linear::Pattern> here = Probe(residual, at, order).detect();
-  const std::optional<linear::Pattern> near = Probe(residual, nudged(at), order).detect();
-  if (here && near) {
-    return here->united_with(*near);
+  std::optional<linear::Pattern> all;
+  for (const Point& point : {at, nudged(at, 1e-9), nudged(at, 1e-3)}) {
+    if (const std::optional<linear::Pattern> own = Probe(residual, point, order).detect()) {
+      all = all ? all->united_with(*own) : own;
+    }
   }
-  return here ? here : near;
+  return all;
 }
 
 }  // namespace
@@ -173,7 +177,7 @@ Evaluation Partials::take_tangent(const Derivative& derivative, const Point& at,
 
 // At the edge of the model's domain the difference goes to one side.
 Evaluation Partials::take_difference(const Residual& residual, const Point& at,
-                                     const Sample& sample) {
+                                     const Sample& sample, double share) {
   const auto evaluate_to = [&](double side, Vector r) {
     Point moved = at;
     for (const std::size_t j : sample.columns) {
@@ -183,7 +187,7 @@ Evaluation Partials::take_difference(const Residual& residual, const Point& at,
   };
   const std::vector<double> sizes = sizes_of(at, sample.order);
   for (const std::size_t j : sample.columns) {
-    direction_[j] = 1e-5 * sizes[j];
+    direction_[j] = share * sizes[j];
   }
   std::vector<double> behind(response_.size());
   Evaluation outcome = Evaluation::refuse;
@@ -196,17 +200,34 @@ Evaluation Partials::take_difference(const Residual& residual, const Point& at,
   return outcome;
 }
 
+// A slope with a tiny factor leaves a difference few digits. But equations are mostly linear in the
+// slopes, and where a huge difference bears that out, it has them all.
+void Partials::sharpen(const Residual& residual, const Point& at, const Sample& sample) {
+  if (take_difference(residual, at, sample, 1e12 * usual_share) != Evaluation::ok) {
+    return;
+  }
+  for (const std::size_t e : sample.entries) {
+    MassEntry& entry = entries_[e];
+    const double sharp = response_[entry.row] / direction_[entry.column];
+    entry.value =
+        std::abs(sharp - entry.value) <= 0.1 * std::abs(entry.value) ? sharp : entry.value;
+  }
+}
+
 Evaluation Partials::evaluate(const Residual& residual, const Derivative& derivative,
                               const Point& at) {
   for (const Sample& sample : samples_) {
     std::ranges::fill(direction_, 0.0);
-    const Evaluation outcome =
-        derivative ? take_tangent(derivative, at, sample) : take_difference(residual, at, sample);
+    const Evaluation outcome = derivative ? take_tangent(derivative, at, sample)
+                                          : take_difference(residual, at, sample, usual_share);
     if (outcome != Evaluation::ok) {
       return outcome;
     }
     for (const std::size_t e : sample.entries) {
       entries_[e].value = response_[entries_[e].row] / direction_[entries_[e].column];
+    }
+    if (!derivative && sample.order == 1) {
+      sharpen(residual, at, sample);
     }
   }
   return Evaluation::ok;

@@ -50,7 +50,9 @@ class Partials {
 
   void plan(int order, const Signature& signature, const Signature& wanted);
   Evaluation take_tangent(const Derivative& derivative, const Point& at, const Sample& sample);
-  Evaluation take_difference(const Residual& residual, const Point& at, const Sample& sample);
+  Evaluation take_difference(const Residual& residual, const Point& at, const Sample& sample,
+                             double share);
+  void sharpen(const Residual& residual, const Point& at, const Sample& sample);
 
   std::vector<Sample> samples_;
   std::vector<MassEntry> entries_;

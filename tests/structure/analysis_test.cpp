@@ -45,7 +45,6 @@ TEST(Analysis, GivesPrycesOffsetsOfThePendulum) {
 TEST(Analysis, ConfiguresTheSolver) {
   for (const int index : {1, 2, 3}) {
     Problem problem = pendulum(index);
-    problem.yp0 = {0, 0, 0, index == 3 ? -1.0 : 0.0, 0};
     problem.y0[4] = index == 3 ? 0 : 5;
     ASSERT_EQ(configure(problem, analyse(problem)), "");
     const Result result = solve(problem, {1.8540746773}, {.rtol = 1e-8, .atol = 1e-8});
@@ -123,6 +122,17 @@ TEST(Analysis, RefusesBadInputAndAModelWithoutValues) {
     return Evaluation::refuse;
   };
   EXPECT_THAT(analyse(problem).message, HasSubstr("no derivatives"));
+}
+
+// A capacitor that floats between two resistors has one state, not two.
+TEST(Analysis, SeesTermsCancelHoweverTinyTheirFactor) {
+  for (const double capacitance : {1e-3, 1e-9, 1e-12}) {
+    const auto residual = [=](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+      r[0] = capacitance * (yp[0] - yp[1]) + (y[0] - 5) / 1000;
+      r[1] = capacitance * (yp[1] - yp[0]) + y[1] / 2200;
+    };
+    EXPECT_EQ(analyse({.residual = residual, .y0 = {0.7, 4.1}}).verdict, Verdict::singular);
+  }
 }
 
 }  // namespace

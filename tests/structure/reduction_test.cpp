@@ -30,7 +30,7 @@ TEST(Taylor, GivesTheSeriesOfEachFunction) {
   };
   using namespace std;  // NOLINT(google-build-using-namespace): for the functions of a double.
   check([](auto x) { return sqrt(x) / (1 + x); });
-  check([](auto x) { return exp(x) - log(x); });
+  check([](auto x) { return exp(x) - log(x) + log10(fabs(x)) + pow(-x, 0 * x + 2); });
   check([](auto x) { return sin(x) * cos(2 * x) + tan(x); });
   check([](auto x) { return asin(x) + 3 * acos(x); });
   check([](auto x) { return atan(x) + atan2(x, -x * x) + hypot(x, 1 - x); });
@@ -94,6 +94,33 @@ TEST(Reduction, GoesUpToIndexSix) {
   EXPECT_THAT(reduce({.y0 = Numbers(7)}, slopes).message, HasSubstr("needs 6 differentiations"));
 }
 
+// x = a(t) u with u = cos t, where a vanishes at the start or until later.
+TEST(Reduction, NeverSolvesEquationsWithATermMissing) {
+  const auto solved_with = [](double delay) {
+    const auto residual = [delay](auto t, auto y, auto yp, auto r) {
+      using std::cos;
+      r[0] = y[0] - cos(t);
+      r[1] = yp[1] - y[2];
+      r[2] = y[1] - (t > delay ? 1 - cos(t - delay) : 0 * t) * y[0];
+    };
+    return solve(reduce({.y0 = {1, 0, 0}}, residual).problem, {1});
+  };
+  EXPECT_NEAR(solved_with(0).last.y[2], std::sin(2) - std::sin(1), 1e-5);
+  EXPECT_FALSE(solved_with(0.5).ok());
+}
+
+TEST(Reduction, TakesAPendulumInMillimetresToIndexOne) {
+  const auto in_millimetres = [](auto t, auto y, auto yp, auto g, auto r) {
+    swing(t, y, yp, g, r);
+    r[4] -= 1e6 - 1;
+  };
+  const Reduction reduced =
+      reduce({.y0 = {1000, 0, 0, 0, 0}, .parameters = {1000}}, in_millimetres, TargetIndex::one);
+  const Result result = solve(reduced.problem, {1.8540746773}, {.max_steps = 2000});
+  ASSERT_TRUE(result.ok()) << result.message;
+  EXPECT_NEAR(result.last.y[4], 3, 1e-4);
+}
+
 TEST(Reduction, SaysWhyItCannot) {
   EXPECT_THAT(reduce({.y0 = Numbers(5), .parameters = {1}}, swing).message, HasSubstr("cancel"));
   EXPECT_THAT(reduce({}, slopes).message, HasSubstr("y0 is empty"));
@@ -134,6 +161,17 @@ TEST(Partition, AdmitsAWishOnlyIfTheDynamicsStayStable) {
   wild = steering(5);
   wild.roles[0] = Role::physical;
   EXPECT_EQ(partition(wild, steered).decisions[0].placement, Placement::index_2);
+}
+
+TEST(Partition, IsNotMisledByUnitsOrAGuessOfZero) {
+  const auto steel = [](auto /*t*/, auto s, auto w, auto p, auto f, auto g) {
+    f[0] = f[1] = -w[0] / p[0];
+    g[0] = 1e-9 * (w[0] - p[0] * s[1]);
+    g[1] = s[0];
+  };
+  const Partition found = partition(steering(2e11), steel);
+  EXPECT_EQ(found.decisions[0].placement, Placement::index_1);
+  EXPECT_NEAR(found.algebraic[0], 2e11, 1);
 }
 
 TEST(Partition, IsFormulatedAsADaeWithWhatItLeaves) {
