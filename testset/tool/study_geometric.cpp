@@ -142,6 +142,34 @@ bool all_ok(const std::vector<Track>& tracks) {
   return std::ranges::all_of(tracks, &Track::ok);
 }
 
+constexpr double pendulum_end = 1000;
+constexpr double pendulum_step = 0.1;
+
+Picture picture_of_the_pendulum(const Panel& rates, double tol) {
+  const Mechanics problem = elastic_pendulum(1e-4);
+  Panel by_step{.title = "rate of energy loss, at the damping 1e-4",
+                .x = {.label = "mean step", .logarithmic = true},
+                .y = {.logarithmic = true},
+                .curves = {{"dissipative Verlet", Style::line_with_dots, 0},
+                           {"BDF", Style::line_with_dots, 1}}};
+  for (int k = 0; k < 6; ++k) {
+    const std::vector tracks = {by_verlet("", problem, std::ldexp(0.8, -k), pendulum_end),
+                                by_bdf(problem, std::pow(10.0, -3 - k), pendulum_end)};
+    for (std::size_t side = 0; side < tracks.size(); ++side) {
+      by_step.curves[side].points.push_back(
+          {pendulum_end / static_cast<double>(tracks[side].states.size()),
+           std::abs(rate_of_loss(tracks[side]))});
+    }
+  }
+  const std::vector tracks = {by_verlet("dissipative Verlet", problem, pendulum_step, pendulum_end),
+                              by_bdf(problem, tol, pendulum_end)};
+  const auto energy = [](const Track& track, std::size_t i) { return track.energies[i]; };
+  return {{tracks[0].orbit(0), tracks[1].orbit(1)},
+          {over_time("change of energy, at the damping 1e-4", false, tracks, energy),
+           over_time("step", true, tracks, step_at)},
+          {rates, by_step}};
+}
+
 }  // namespace
 
 Report study_kepler(const Request& request) {
@@ -178,8 +206,6 @@ Report study_kepler(const Request& request) {
 }
 
 Report study_damped_pendulum(const Request& request) {
-  constexpr double end = 1000;
-  constexpr double step = 0.1;
   Study study{.name = "damped-pendulum",
               .table = {{"damping", "verlet", "bdf", "accurate"}},
               .note =
@@ -194,8 +220,9 @@ Report study_damped_pendulum(const Request& request) {
   for (int decade = 2; decade <= 8; ++decade) {
     const double damping = std::pow(10.0, -decade);
     const Mechanics problem = elastic_pendulum(damping);
-    const std::vector tracks = {by_verlet("", problem, step, end),
-                                by_bdf(problem, request.tol, end), by_bdf(problem, 1e-12, end)};
+    const std::vector tracks = {by_verlet("", problem, pendulum_step, pendulum_end),
+                                by_bdf(problem, request.tol, pendulum_end),
+                                by_bdf(problem, 1e-12, pendulum_end)};
     study.ok = study.ok && all_ok(tracks);
     study.table.rows.push_back({Rounded{damping}});
     for (std::size_t k = 0; k < tracks.size(); ++k) {
@@ -211,28 +238,7 @@ Report study_damped_pendulum(const Request& request) {
   if (!request.plot) {
     return {study};
   }
-  const Mechanics problem = elastic_pendulum(1e-4);
-  Panel by_step{.title = "rate of energy loss, at the damping 1e-4",
-                .x = {.label = "mean step", .logarithmic = true},
-                .y = {.logarithmic = true},
-                .curves = {{"dissipative Verlet", Style::line_with_dots, 0},
-                           {"BDF", Style::line_with_dots, 1}}};
-  for (int k = 0; k < 6; ++k) {
-    const std::vector tracks = {by_verlet("", problem, std::ldexp(0.8, -k), end),
-                                by_bdf(problem, std::pow(10.0, -3 - k), end)};
-    for (std::size_t side = 0; side < tracks.size(); ++side) {
-      by_step.curves[side].points.push_back({end / static_cast<double>(tracks[side].states.size()),
-                                             std::abs(rate_of_loss(tracks[side]))});
-    }
-  }
-  const std::vector tracks = {by_verlet("dissipative Verlet", problem, step, end),
-                              by_bdf(problem, request.tol, end)};
-  const auto energy = [](const Track& track, std::size_t i) { return track.energies[i]; };
-  return {study,
-          {{tracks[0].orbit(0), tracks[1].orbit(1)},
-           {over_time("change of energy, at the damping 1e-4", false, tracks, energy),
-            over_time("step", true, tracks, step_at)},
-           {rates, by_step}}};
+  return {study, picture_of_the_pendulum(rates, request.tol)};
 }
 
 Report study_contact_spring(const Request& request) {
