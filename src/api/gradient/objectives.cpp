@@ -105,8 +105,7 @@ Complaint check_adjoint_options(const AdjointOptions& adjoint, std::size_t size)
   return first_of({
       require(adjoint.memory >= least, "memory", static_cast<double>(adjoint.memory),
               "at least " + std::to_string(least) + " bytes for this problem"),
-      require(adjoint.tolerance_factor > 0 && std::isfinite(adjoint.tolerance_factor),
-              "tolerance_factor", adjoint.tolerance_factor, "positive and finite"),
+      require_positive("tolerance_factor", adjoint.tolerance_factor),
   });
 }
 
