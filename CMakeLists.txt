@@ -1,10 +1,15 @@
 cmake_minimum_required(VERSION 3.21)
-project(smoothdae VERSION 0.1.0 LANGUAGES CXX
+
+file(STRINGS include/smoothdae/version.h version REGEX "define SMOOTHDAE_VERSION_[A-Z]+ [0-9]+")
+string(REGEX MATCHALL "[0-9]+" version "${version}")
+list(JOIN version . version)
+project(smoothdae VERSION ${version} LANGUAGES CXX
         DESCRIPTION "A BDF solver for differential-algebraic equations, with smooth step control")
 
 option(SMOOTHDAE_TOOL "Build smoothdae-testset, if CLI11 and nlohmann-json are found"
        ${PROJECT_IS_TOP_LEVEL})
 option(SMOOTHDAE_IDA "Let smoothdae-testset compare with IDA, if SUNDIALS 6 is found" ON)
+option(SMOOTHDAE_OCTAVE "Let smoothdae-testset compare with DASPK, if GNU Octave is found" ON)
 option(SMOOTHDAE_KERNEL_BENCHMARKS "Build smoothdae-kernels, if Google Benchmark is found"
        ${PROJECT_IS_TOP_LEVEL})
 option(SMOOTHDAE_FORTRAN "Build the parts written in Fortran, if a compiler is found" ON)
@@ -12,6 +17,8 @@ option(SMOOTHDAE_KLU "Solve sparse problems, if SuiteSparse's KLU is found" ON)
 option(SMOOTHDAE_ADOLC "Offer smoothdae::reverse, if ADOL-C is found" ON)
 option(SMOOTHDAE_IPOPT "Build libsmoothdae_ipopt, if Ipopt is found" ON)
 option(SMOOTHDAE_NLOPT "Build libsmoothdae_slsqp, if NLopt is found" ON)
+option(SMOOTHDAE_MPI "Build libsmoothdae_mpi, if MPI is found" ON)
+option(SMOOTHDAE_PETSC "Build libsmoothdae_petsc, if MPI and PETSc are found" ON)
 option(SMOOTHDAE_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SMOOTHDAE_INLINE_STEP "Compile the files of a step as one, which is much faster" ON)
 option(SMOOTHDAE_WERROR "Treat compiler warnings as errors" OFF)
@@ -51,12 +58,17 @@ if(SMOOTHDAE_ADOLC)
 endif()
 
 include(src/cmake/Klu.cmake)  # Sets klu_summary.
+include(src/cmake/Install.cmake)
 include(src/cmake/Targets.cmake)
 add_subdirectory(src)
 add_subdirectory(src/optimisers)
+add_subdirectory(src/mpi)
 add_subdirectory(fortran_compat)
 if(SMOOTHDAE_INSTALL)
   smoothdae_install_package()
+  if(PROJECT_IS_TOP_LEVEL)
+    include(src/cmake/Packages.cmake)
+  endif()
 endif()
 
 set(tool_summary "no (SMOOTHDAE_TOOL is off)")
@@ -97,6 +109,8 @@ if(PROJECT_IS_TOP_LEVEL)
   message(STATUS "  reverse mode:      ${adolc_summary}")
   message(STATUS "  Ipopt:             ${ipopt_summary}")
   message(STATUS "  SLSQP:             ${slsqp_summary}")
+  message(STATUS "  MPI:               ${mpi_summary}")
+  message(STATUS "  PETSc:             ${petsc_summary}")
   message(STATUS "  Fortran parts:     ${fortran_summary}")
   message(STATUS "  smoothdae-testset: ${tool_summary}")
   message(STATUS "  IDA, as a peer:    ${ida_summary}")

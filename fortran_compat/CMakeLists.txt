@@ -11,6 +11,7 @@ smoothdae_add_objects(smoothdae_legacy
   legacy_model.cpp
   lengths.cpp
   messages.cpp
+  ranks.cpp
   step_watch.cpp
   trace_file.cpp
   work_arrays.cpp
@@ -49,7 +50,7 @@ foreach(solver daspk2 daskr dassl dasrt)
 endforeach()
 
 function(add_legacy_library name original)
-  smoothdae_add_library(${name} CARRIES_BLAS
+  smoothdae_add_library(${name} LEGACY
     DESCRIPTION "smoothdae behind the interface of ${original}"
     OBJECTS smoothdae_${name} ${ARGN} smoothdae_legacy smoothdae_support smoothdae_core
     EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
@@ -57,7 +58,7 @@ function(add_legacy_library name original)
     foreach(target ${name} ${name}_static)
       add_dependencies(${target} smoothdae_modules)
       target_include_directories(${target} INTERFACE
-        "$<BUILD_INTERFACE:${module_directory}>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+        "$<BUILD_INTERFACE:${module_directory}>" "$<INSTALL_INTERFACE:${installed_modules}>")
     endforeach()
   endif()
 endfunction()
@@ -65,6 +66,7 @@ endfunction()
 # A compiled module suits only the compiler that made it, so the sources are installed too.
 set(modules smoothdae.f90 smoothdae_daspk31.f90)
 set(module_directory "${CMAKE_CURRENT_BINARY_DIR}/modules")
+set(installed_modules "${CMAKE_INSTALL_INCLUDEDIR}/${SMOOTHDAE_MODULE_FOLDER}")
 if(SMOOTHDAE_HAS_FORTRAN)
   add_library(smoothdae_modules OBJECT ${modules})
   smoothdae_compile_options(smoothdae_modules)
@@ -79,7 +81,7 @@ add_legacy_library(dasrt "DASRT" smoothdae_dassl_family)
 
 # Without a version script it would export support routines that its hosts have their own of.
 if(SMOOTHDAE_HAS_VERSION_SCRIPTS)
-  add_library(daspk_preload MODULE)
+  add_library(daspk_preload SHARED)
   target_link_libraries(daspk_preload PRIVATE
     smoothdae_daspk2 smoothdae_daskr smoothdae_dassl smoothdae_dasrt smoothdae_daspk2_family
     smoothdae_dassl_family smoothdae_legacy smoothdae_support_plain smoothdae_core LAPACK::LAPACK)
@@ -89,11 +91,11 @@ if(SMOOTHDAE_HAS_VERSION_SCRIPTS)
 endif()
 
 if(SMOOTHDAE_INSTALL)
-  install(FILES ${modules} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/smoothdae")
+  install(FILES ${modules} DESTINATION "${installed_modules}")
   if(SMOOTHDAE_HAS_FORTRAN)
-    install(DIRECTORY "${module_directory}/" TYPE INCLUDE)
+    install(DIRECTORY "${module_directory}/" DESTINATION "${installed_modules}")
   endif()
   if(TARGET daspk_preload)
-    install(TARGETS daspk_preload DESTINATION "${CMAKE_INSTALL_LIBDIR}")
+    install(TARGETS daspk_preload)
   endif()
 endif()

@@ -1,7 +1,7 @@
 // DDASPK with the argument lists of DASPK 2.0, and DDASKR, which adds roots to it.
 #pragma once
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae::daspk2 {
 

@@ -3,6 +3,7 @@
 #include "daspk31_dialect.hpp"
 #include "daspk31_routines.hpp"
 #include "driver.hpp"
+#include "ranks.hpp"
 
 namespace smoothdae::daspk31 {
 
@@ -15,6 +16,7 @@ void ddaspk_(Res* res, const int* neq, double* t, double* y, double* yprime, con
   count_this_rank(call);
   Routines routines(call, {res, jac, psol, senpar, g_res, k_res, t_res});
   legacy::drive(call, routines);
+  legacy::note_return(call);
 }
 
 }  // namespace smoothdae::daspk31

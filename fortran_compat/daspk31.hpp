@@ -1,7 +1,7 @@
 // DDASPK with the argument lists of DASPK 3.0 and 3.1.
 #pragma once
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae::daspk31 {
 

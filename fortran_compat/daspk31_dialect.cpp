@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
-#include <string>
 
 #include "daspk31_lengths.hpp"
 #include "input_checks.hpp"
@@ -63,14 +62,9 @@ legacy::InputError check_means(const Call& call, int jacobian) {
   if (auto error = legacy::check_info_ranges(call, static_cast<int>(Info::mask_quadratures))) {
     return error;
   }
-  if (call.info[Info::ranks] > 1) {
-    return Message{legacy::unavailable_option,
-                   "INFO(27) = " + std::to_string(call.info[Info::ranks]) +
-                       " is not implemented: this version of smoothdae does not run in parallel."};
-  }
+  const bool has_parameters = call.blocks().directions > 0;
   const double factor = call.rwork[legacy::Real::difference_factor];
-  const bool differences =
-      call.has(Info::parameters) && call.info[Info::sensitivity_residuals] <= 1;
+  const bool differences = has_parameters && call.info[Info::sensitivity_residuals] <= 1;
   if (differences && call.has(Info::difference_factor) && !(factor > 0 && std::isfinite(factor))) {
     return Message{legacy::not_finite,
                    "The difference factor in RWORK(16) (= R1) must be finite and positive.",
@@ -78,8 +72,7 @@ legacy::InputError check_means(const Call& call, int jacobian) {
                    {factor}};
   }
   const bool sparse_matrix = jacobian == 2 && !call.is_krylov() && !call.has_user_solver();
-  const bool sparse_residuals =
-      call.has(Info::parameters) && call.info[Info::sensitivity_residuals] == 5;
+  const bool sparse_residuals = has_parameters && call.info[Info::sensitivity_residuals] == 5;
   return sparse_matrix || sparse_residuals ? start_sparse_run_time() : std::nullopt;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lengths.hpp"
+#include "ranks.hpp"
 
 namespace smoothdae::daspk31 {
 namespace {
@@ -16,19 +17,12 @@ bool differentiates_constraints(const Call& call) {
   return call.info[Info::initial_values] == 4 || call.info[Info::initial_values] == 5;
 }
 
-// A rank takes every P-th parameter, starting with the one after its own number.
-double parameters_of_this_rank(const Call& call) {
-  const double all = call.info[Info::parameters];
-  const double ranks = call.info[Info::ranks];
-  return ranks > 1 ? std::max(0.0, std::ceil((all - call.info[Info::rank]) / ranks)) : all;
-}
-
 class Sizes {
  public:
   explicit Sizes(const Call& call)
       : call_(call),
         ny_(static_cast<double>(call.block_size())),
-        np_(parameters_of_this_rank(call)),
+        np_(static_cast<double>(call.blocks().directions)),
         ne_(ny_ * (np_ + 1)),
         ns_(call.info[Info::stored_parameters]),
         nd_(call.info[Info::derived_quantities]),
@@ -125,7 +119,7 @@ class Sizes {
 
   const Call& call_;
   double ny_;  // The size of a block.
-  double np_;  // Sensitivity parameters.
+  double np_;  // This rank's sensitivity parameters.
   double ne_;  // Entries of Y that are integrated.
   double ns_;  // Parameters in SENPAR.
   double nd_;  // Derived quantities.
@@ -136,10 +130,10 @@ class Sizes {
 }  // namespace
 
 linear::Blocks blocks_of(const Call& call) {
-  const auto directions = static_cast<std::size_t>(call.info[Info::parameters]);
+  const auto all = static_cast<std::size_t>(call.info[Info::parameters]);
   const auto quadratures = static_cast<std::size_t>(call.info[Info::quadratures]);
-  const std::size_t stride = static_cast<std::size_t>(call.neq) / (directions + 1);
-  return {stride - quadratures, quadratures, directions};
+  const std::size_t stride = static_cast<std::size_t>(call.neq) / (all + 1);
+  return {stride - quadratures, quadratures, legacy::share_of(call).share_of(all)};
 }
 
 int type_flag_blocks(const Call& call) {

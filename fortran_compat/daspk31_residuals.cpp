@@ -72,8 +72,9 @@ std::span<double> Residuals::parameters() {
 }
 
 sensitivity::Heading Residuals::heading(std::size_t k) {
-  moved_ = {k, 1};
-  return {.parameters = {&moved_, k < parameters_ ? 1U : 0U}};
+  const std::size_t parameter = share_.job(k);
+  moved_ = {parameter, 1};
+  return {.parameters = {&moved_, parameter < parameters_ ? 1U : 0U}};
 }
 
 Evaluation Residuals::differentiate(Part part, const linear::Iterate& whole, std::span<double> r) {
@@ -138,7 +139,7 @@ int Residuals::by_sparse_jacobian(Part part, const linear::Iterate& whole, std::
       row.for_each([&](std::size_t j, double value) {
         if (j < 2 * size) {
           sum += value * (j < size ? whole.y[block + j] : whole.yp[block + j - size]);
-        } else if (j - 2 * size == k) {
+        } else if (j - 2 * size == share_.job(k)) {
           sum += value;
         }
       });

@@ -10,6 +10,7 @@
 #include "call.hpp"
 #include "daspk31.hpp"
 #include "daspk31_seeds.hpp"
+#include "ranks.hpp"
 #include "routine_scratch.hpp"
 #include "sensitivity/model.hpp"
 
@@ -33,6 +34,7 @@ class Residuals final : public sensitivity::Model {
         scratch_(scratch),
         statistics_(statistics),
         blocks_(call.blocks()),
+        share_(legacy::share_of(call)),
         form_(form_of(call)),
         parameters_(stored_parameters(call)) {}
 
@@ -79,6 +81,7 @@ class Residuals final : public sensitivity::Model {
   legacy::RoutineScratch& scratch_;
   Statistics& statistics_;
   linear::Blocks blocks_;
+  legacy::Share share_;
   Form form_;
   std::size_t parameters_;  // NS
   Entry moved_{};

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "ranks.hpp"
+
 namespace smoothdae::daspk31 {
 
 // No array is empty, so that none has a null address.
@@ -15,6 +17,7 @@ void Seeds::make_room() const {
 void Seeds::plant(std::size_t first) const {
   const std::size_t size = call_.block_size();
   const std::size_t parameters = stored_parameters(call_);
+  const legacy::Share share = legacy::share_of(call_);
   std::fill_n(scratch_.gp.begin(), width_ * parameters, 0.0);
   std::fill_n(scratch_.gdelta.begin(), width_ * values_, 0.0);
   for (std::size_t k = 0; k < width_; ++k) {
@@ -23,8 +26,8 @@ void Seeds::plant(std::size_t first) const {
       scratch_.gy[k + j * width_] = call_.y[(direction + 1) * size + j];
       scratch_.gyp[k + j * width_] = call_.yprime[(direction + 1) * size + j];
     }
-    if (direction < parameters) {
-      scratch_.gp[k + direction * width_] = 1;
+    if (const std::size_t parameter = share.job(direction); parameter < parameters) {
+      scratch_.gp[k + parameter * width_] = 1;
     }
   }
 }

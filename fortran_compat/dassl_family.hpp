@@ -3,7 +3,7 @@
 
 #include "call.hpp"
 #include "dialect.hpp"
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae::dassl {
 

@@ -14,6 +14,7 @@
 #include "idid.hpp"
 #include "input_checks.hpp"
 #include "legacy_model.hpp"
+#include "ranks.hpp"
 #include "solver/run.hpp"
 #include "step_watch.hpp"
 #include "trace_file.hpp"
@@ -31,7 +32,7 @@ linear::GmresSettings gmres_settings(const Call& call, const Setup& setup) {
     return std::min(static_cast<std::size_t>(call.iwork[slot]), setup.blocks.state);
   };
   return {.dimension = within_the_state(Integer::krylov_dimension),
-          .orthogonalised = within_the_state(Integer::orthogonalised),
+          .orthogonalized = within_the_state(Integer::orthogonalized),
           .restarts = call.iwork[Integer::krylov_restarts],
           .tolerance = control::daspk_newton_tolerance * call.rwork[Real::linear_tolerance]};
 }
@@ -132,6 +133,7 @@ std::optional<double> Integration::given_first_step() const {
 }
 
 InputError Integration::begin() {
+  take_up_share(call_);
   if (run_.start(call_.t, call_.tout, given_first_step()) != Status::ok) {
     return illegal_initial_weight();
   }

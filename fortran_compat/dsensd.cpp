@@ -8,6 +8,7 @@
 #include "daspk31_seeds.hpp"
 #include "input_checks.hpp"
 #include "linear/vectors.hpp"
+#include "ranks.hpp"
 #include "sensitivity/differences.hpp"
 #include "work_arrays.hpp"
 
@@ -92,10 +93,11 @@ legacy::InputError DerivedQuantities::by_differences(const legacy::Setup& setup)
   sensitivity::Differences differences(*this, whole.first(blocks.stride()), parameters,
                                        scratch_.differences, column(0));
   for (std::size_t k = 1; k <= blocks.directions; ++k) {
-    const Entry parameter{k - 1, 1};
+    const std::size_t index = legacy::share_of(call_).job(k - 1);
+    const Entry parameter{index, 1};
     const sensitivity::Move move{.y = blocks.block(whole.y, k),
                                  .yp = blocks.block(whole.yp, k),
-                                 .p = {&parameter, k <= parameters.size() ? 1U : 0U}};
+                                 .p = {&parameter, index < parameters.size() ? 1U : 0U}};
     const double increment = sensitivity::published_increment(
         call_.rwork[legacy::Real::difference_factor], parameters, move.p, blocks.block(weights, 0),
         blocks.block(weights, k));

@@ -7,6 +7,7 @@
 
 #include "legacy_model.hpp"
 #include "linear/vectors.hpp"
+#include "ranks.hpp"
 
 // Conditions are written so that NaN fails them.
 
@@ -54,7 +55,7 @@ InputError check_krylov_slots(const Call& call) {
   if (!within(dimension, 1, static_cast<int>(call.size()))) {
     return Message{20, "MAXL (= I1) must be from 1 to NEQ.", {dimension}};
   }
-  if (const int kmp = call.iwork[Integer::orthogonalised]; !within(kmp, 1, dimension)) {
+  if (const int kmp = call.iwork[Integer::orthogonalized]; !within(kmp, 1, dimension)) {
     return Message{21, "KMP (= I1) must be from 1 to MAXL.", {kmp}};
   }
   if (const int restarts = call.iwork[Integer::krylov_restarts]; restarts < 0) {
@@ -211,9 +212,15 @@ InputError check_tolerances(const Call& call) {
   return any_positive ? InputError() : Message{8, "Every entry of RTOL and ATOL is zero."};
 }
 
+// A call that is refused leaves Y and YPRIME as they were, so a rank's blocks are checked on a
+// copy.
+std::span<const double> to_integrate(const Call& call, const double* given) {
+  return own_blocks(call, given, call.vectors(call.size(), call.size()));
+}
+
 InputError check_weights(const Call& call) {
   const std::span<double> weights = call.vectors(0, call.size());
-  weigh_by_ddawts(call, {call.y, call.size()}, weights);
+  weigh_by_ddawts(call, to_integrate(call, call.y), weights);
   return linear::are_usable_weights(weights) ? InputError() : illegal_initial_weight();
 }
 
@@ -272,7 +279,8 @@ InputError check_first_stop_time(const Call& call) {
 }
 
 InputError check_initial_values(const Call& call) {
-  if (linear::all_finite({call.y, call.size()}) && linear::all_finite({call.yprime, call.size()})) {
+  if (linear::all_finite(to_integrate(call, call.y)) &&
+      linear::all_finite(to_integrate(call, call.yprime))) {
     return std::nullopt;
   }
   return Message{not_finite, "The initial Y and YPRIME must be finite."};

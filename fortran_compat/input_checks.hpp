@@ -14,7 +14,7 @@ using InputError = std::optional<Message>;
 
 /// The numbers of the input errors that the originals do not have.
 enum OwnInputError {
-  unavailable_option = 101,
+  no_such_rank = 101,  // Only a warning.
   unknown_controller = 102,
   not_finite = 103,
   cannot_continue = 104,

@@ -15,9 +15,9 @@ double band_difference_length(const Call& call, double n) {
 double krylov_length(const Call& call, double n) {
   const int dimension = call.given_or(Info::krylov_parameters, Integer::krylov_dimension,
                                       call.default_krylov_dimension());
-  const int orthogonalised =
-      call.given_or(Info::krylov_parameters, Integer::orthogonalised, dimension);
-  const double vectors = dimension + 3.0 + (orthogonalised < dimension ? 1 : 0);
+  const int orthogonalized =
+      call.given_or(Info::krylov_parameters, Integer::orthogonalized, dimension);
+  const double vectors = dimension + 3.0 + (orthogonalized < dimension ? 1 : 0);
   return vectors * n + (dimension + 3.0) * dimension + 1 +
          call.iwork[Integer::preconditioner_reals];
 }

@@ -56,6 +56,8 @@ enum class Real {
   suspect_stretch = 6,
   noise_level = 8,
   noise_evidence = 9,
+  stored_rank = 11,  // In a parallel run.
+  stored_ranks = 12,
 };
 
 enum class Integer {
@@ -78,7 +80,7 @@ enum class Integer {
   preconditioner_solves = 21,
   sensitivity_evaluations = 22,
   krylov_dimension = 24,
-  orthogonalised = 25,
+  orthogonalized = 25,
   krylov_restarts = 26,
   preconditioner_reals = 27,
   preconditioner_integers = 28,
@@ -104,6 +106,7 @@ enum class Integer {
   stored_quadratures = 29,
   checksum = 30,
   dassl_checksum = 17,
+  pause_checksum = 36,  // In a parallel run.
   end_of_header = 41,
 };
 

@@ -2,7 +2,7 @@
 // The user's link supplies it. A vector is named by a handle, and 0 is the empty one.
 #pragma once
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 extern "C" {
 

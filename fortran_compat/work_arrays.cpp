@@ -9,6 +9,7 @@
 
 #include "checksum.hpp"
 #include "input_checks.hpp"
+#include "ranks.hpp"
 
 namespace smoothdae::legacy {
 namespace {
@@ -60,17 +61,15 @@ Setup stored_setup(const Call& call) {
 }
 
 bool has_the_stored_blocks(const Call& call) {
-  const int directions = call.info[Info::parameters];
-  const int quadratures = call.info[Info::quadratures];
-  return directions == call.iwork[Integer::stored_directions] &&
-         quadratures == call.iwork[Integer::stored_quadratures];
+  return has_the_stored_share(call) &&
+         call.info[Info::quadratures] == call.iwork[Integer::stored_quadratures];
 }
 
 void store_setup(const Setup& setup, const Call& call) {
   const IntegerArray iwork = call.iwork;
   iwork[Integer::stored_size] = call.neq;
   if (call.dialect.blocks != nullptr) {
-    iwork[Integer::stored_directions] = static_cast<int>(setup.blocks.directions);
+    store_share(call);
     iwork[Integer::stored_quadratures] = static_cast<int>(setup.blocks.quadratures);
   }
   iwork[Integer::stored_choices] = packed_choices(setup);
@@ -266,8 +265,9 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
         cannot_continue, "NEQ is I1, but the problem was started with I2.", {call.neq, started}};
   }
   if (call.dialect.blocks != nullptr && !has_the_stored_blocks(call)) {
-    return Message{cannot_continue,
-                   "INFO(19) or INFO(28) has changed since the problem was started."};
+    return Message{
+        cannot_continue,
+        "INFO(19), INFO(26), INFO(27) or INFO(28) has changed since the problem was started."};
   }
   problem.setup = stored_setup(call);
   pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
@@ -300,7 +300,7 @@ void initialise_slots(const Call& call, const Setup& setup) {
   call.iwork[Integer::max_order] = setup.max_order;
   if (call.is_krylov() && !call.has(Info::krylov_parameters)) {
     call.iwork[Integer::krylov_dimension] = call.default_krylov_dimension();
-    call.iwork[Integer::orthogonalised] = call.default_krylov_dimension();
+    call.iwork[Integer::orthogonalized] = call.default_krylov_dimension();
     call.iwork[Integer::krylov_restarts] = 5;
     call.rwork[Real::linear_tolerance] = 0.05;
   }

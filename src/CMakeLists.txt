@@ -29,9 +29,11 @@ smoothdae_add_objects(smoothdae_core
   linear/matrix_sums.cpp
   linear/model.cpp
   linear/pattern.cpp
+  linear/row_lifts.cpp
   linear/sparse_lu.cpp
   linear/sparse_system.cpp
   linear/stamp.cpp
+  linear/team.cpp
   linear/vectors.cpp
 
   newton/convergence.cpp
@@ -41,6 +43,7 @@ smoothdae_add_objects(smoothdae_core
   newton/renewal.cpp
   newton/stagnation.cpp
 
+  bdf/carrying.cpp
   bdf/domain.cpp
   bdf/error_estimates.cpp
   bdf/formula.cpp
@@ -48,7 +51,12 @@ smoothdae_add_objects(smoothdae_core
   bdf/replay.cpp
   bdf/step_scratch.cpp
   bdf/stepper.cpp
+  bdf/stepper_attempts.cpp
+  bdf/stepper_bounds.cpp
+  bdf/stepper_records.cpp
   bdf/stepper_reports.cpp
+  bdf/stepper_retries.cpp
+  bdf/stepper_settling.cpp
   bdf/stepper_stages.cpp
   bdf/suspects.cpp
   bdf/weights.cpp
@@ -85,6 +93,7 @@ set_source_files_properties(
   newton/convergence.cpp newton/corrector.cpp newton/linear_step.cpp newton/renewal.cpp
   newton/stagnation.cpp
   bdf/error_estimates.cpp bdf/formula.cpp bdf/history.cpp bdf/step_scratch.cpp bdf/stepper.cpp
+  bdf/stepper_attempts.cpp bdf/stepper_bounds.cpp bdf/stepper_records.cpp bdf/stepper_retries.cpp
   bdf/weights.cpp solver/run.cpp
   PROPERTIES UNITY_GROUP step)
 set_target_properties(smoothdae_core PROPERTIES
@@ -95,16 +104,22 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 endif()
 
 smoothdae_add_objects(smoothdae_api
-  api/c_callbacks.cpp
-  api/c_diagnosis.cpp
-  api/c_ensemble.cpp
-  api/c_extension.cpp
-  api/c_gradient.cpp
-  api/c_handle.cpp
-  api/c_options.cpp
-  api/c_problem.cpp
-  api/c_solving.cpp
-  api/c_state.cpp
+  storage/archive.cpp
+  storage/envelope.cpp
+  storage/files.cpp
+
+  api/c/callbacks.cpp
+  api/c/checkpoints.cpp
+  api/c/diagnosis.cpp
+  api/c/ensemble.cpp
+  api/c/extension.cpp
+  api/c/gradient.cpp
+  api/c/handle.cpp
+  api/c/options.cpp
+  api/c/problem.cpp
+  api/c/ranks.cpp
+  api/c/solving.cpp
+  api/c/state.cpp
   api/complaints.cpp
   api/ensemble.cpp
   api/explicit_form.cpp
@@ -124,19 +139,30 @@ smoothdae_add_objects(smoothdae_api
   api/initialization.cpp
   api/jacobian_check.cpp
   api/matrices.cpp
+  api/option_checks.cpp
+  api/problem_checks.cpp
   api/problem_model.cpp
   api/profile.cpp
   api/recording.cpp
   api/settings.cpp
+  api/shared_directions.cpp
   api/solve.cpp
   api/solver.cpp
+  api/solver_advancing.cpp
+  api/solver_checkpoints.cpp
   api/solver_discontinuities.cpp
   api/solver_failure.cpp
   api/solver_implementation.cpp
+  api/solver_output.cpp
+  api/solver_remeshing.cpp
   api/solver_start.cpp
+  api/spread.cpp
+  api/spread_callbacks.cpp
   api/state_functions.cpp
   api/threads.cpp
-  api/validation.cpp)
+  api/version.cpp)
+set_property(SOURCE api/version.cpp
+             PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_VERSION_TEXT="${PROJECT_VERSION}")
 find_package(Threads REQUIRED)
 target_link_libraries(smoothdae_api PRIVATE Threads::Threads)
 # As flags, so that a project in any language can use the package without looking for threads.
@@ -162,6 +188,7 @@ smoothdae_add_objects(smoothdae_optimal
   optimal/reports.cpp
   optimal/restart.cpp
   optimal/scaling.cpp
+  optimal/sharing.cpp
   optimal/solve.cpp
   optimal/sqp.cpp
   optimal/start.cpp

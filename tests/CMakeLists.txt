@@ -67,12 +67,19 @@ target_include_directories(api_tests PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 add_suite(sensitivity
   SOURCES sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
   LIBRARIES smoothdae::smoothdae)
+add_library(slices OBJECT ranks/slices.cpp)
+use_googletest(slices)
+target_include_directories(slices PRIVATE "${PROJECT_SOURCE_DIR}/include")
+add_suite(carrying
+  SOURCES api/remesh_test.cpp storage/checkpoint_test.cpp
+  LIBRARIES slices smoothdae::smoothdae)
 add_suite(adjoint
   SOURCES adjoint/against_forward_test.cpp adjoint/c_gradient_test.cpp adjoint/checkpoints_test.cpp
           adjoint/closed_forms_test.cpp adjoint/failures_test.cpp
   LIBRARIES smoothdae::smoothdae)
 if(SMOOTHDAE_HAS_KLU)
   target_compile_definitions(adjoint_tests PRIVATE SMOOTHDAE_HAS_KLU)
+  target_compile_definitions(carrying_tests PRIVATE SMOOTHDAE_HAS_KLU)
   target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
   target_include_directories(core_tests SYSTEM PRIVATE "${SMOOTHDAE_KLU_INCLUDE_DIR}")
   target_sources(api_tests PRIVATE api/sparse_test.cpp)
@@ -183,19 +190,34 @@ add_suite(mechanics
   SOURCES geometric/verlet_test.cpp structure/analysis_test.cpp structure/reduction_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
+function(use_the_optimisers target)
+  foreach(optimiser ipopt slsqp)
+    if(TARGET smoothdae_${optimiser})
+      string(TOUPPER "SMOOTHDAE_HAS_${optimiser}" definition)
+      target_compile_definitions(${target} PRIVATE ${definition})
+      target_link_libraries(${target} PRIVATE smoothdae_${optimiser})
+    endif()
+  endforeach()
+endfunction()
+
 add_suite(optimal
   SOURCES optimal/checks_test.cpp optimal/derivatives_test.cpp
   LIBRARIES smoothdae::smoothdae)
-foreach(optimiser ipopt slsqp)
-  if(TARGET smoothdae_${optimiser})
-    string(TOUPPER "SMOOTHDAE_HAS_${optimiser}" definition)
-    target_compile_definitions(optimal_tests PRIVATE ${definition})
-    target_link_libraries(optimal_tests PRIVATE smoothdae_${optimiser})
-    target_sources(optimal_tests PRIVATE
-      optimal/closed_forms_test.cpp optimal/failures_test.cpp optimal/optimisers_test.cpp
-      optimal/scaling_test.cpp)
-  endif()
-endforeach()
+use_the_optimisers(optimal_tests)
+if(TARGET smoothdae_ipopt OR TARGET smoothdae_slsqp)
+  target_sources(optimal_tests PRIVATE
+    optimal/closed_forms_test.cpp optimal/failures_test.cpp optimal/optimisers_test.cpp
+    optimal/scaling_test.cpp)
+endif()
+if(TARGET smoothdae_ipopt)
+  add_suite(ipopt_memory
+    SOURCES optimal/ipopt_memory_test.cpp
+    LIBRARIES allocator smoothdae::smoothdae smoothdae_ipopt)
+endif()
+if(TARGET smoothdae_slsqp)
+  add_suite(slsqp_memory SOURCES optimal/slsqp_memory_test.cpp LIBRARIES smoothdae_slsqp)
+  target_include_directories(slsqp_memory_tests SYSTEM PRIVATE "${SMOOTHDAE_NLOPT_INCLUDE_DIR}")
+endif()
 
 if(TARGET smoothdae::reverse)
   add_suite(reverse
@@ -226,6 +248,20 @@ function(add_example file library expected)
   add_program(${name} "${examples}/${file}" ${library})
   add_test(NAME examples.${file} COMMAND ${name})
   set_tests_properties(examples.${file} PROPERTIES PASS_REGULAR_EXPRESSION "${expected}")
+endfunction()
+
+# add_parallel_test(name program ranks [arguments...]) runs it on so many processes of this machine.
+function(add_parallel_test name program ranks)
+  add_test(NAME ${name}
+           COMMAND "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                   $<TARGET_FILE:${program}> ${MPIEXEC_POSTFLAGS} ${ARGN})
+  # There may be more ranks than processors, so one that waits must give way.
+  set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+                  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_btl=self,vader
+                  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+                  OPENBLAS_NUM_THREADS=1)
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 300)
 endfunction()
 
 # A driver judges itself.
@@ -286,6 +322,8 @@ add_example(sensitivities.cpp smoothdae "of z: -0\\.1353[0-9]*, of the integral:
 # 3 (1 - 1 / e^2) / 2, its derivative 9 / (4 e^2) - 3 / 4, and then (1 / e - 0.4)^2.
 add_example(gradient.cpp smoothdae "1\\.29[67][0-9]*: d/da = -0\\.445[45].*0\\.001031")
 add_example(gradient.c smoothdae "dG/dp = -0\\.2642, dG/dy0 = 0\\.6321")  # 2 / e - 1
+add_example(resume.cpp smoothdae "y\\(1\\) = ${one_over_e}")
+add_example(remesh.cpp smoothdae "middle = 0\\.3727[01]")  # exp(-pi^2 / 10)
 add_example(jumps.cpp smoothdae "t = 1\\.7519[0-9]*, dt/dp = 2\\.3479")
 add_example(bounce.c smoothdae "t = 1\\.7519, dt/dp = 2\\.3479")  # (2 + 4 * 0.8) sqrt(2 / g)
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")
@@ -337,8 +375,23 @@ endif()
 add_subdirectory(fortran_compat)
 add_subdirectory(support)
 add_subdirectory(peers)
+add_subdirectory(ranks)
+add_subdirectory(promises)
 
-# ---- The docs and the package ----
+# ---- The layers, the docs and the package ----
+
+function(add_check_of_layers name root)
+  add_test(NAME layers.${name} COMMAND "${CMAKE_COMMAND}" "-DROOT=${root}"
+                                       -P "${CMAKE_CURRENT_SOURCE_DIR}/layers/check_includes.cmake")
+endfunction()
+add_check_of_layers(are_kept "${PROJECT_SOURCE_DIR}")
+
+set(upside_down "${CMAKE_CURRENT_BINARY_DIR}/upside_down")
+file(WRITE "${upside_down}/src/linear/lu.hpp" "#include \"bdf/history.hpp\"\n")
+file(WRITE "${upside_down}/src/bdf/history.hpp" "")
+add_check_of_layers(a_breach_is_found "${upside_down}")
+set_tests_properties(layers.a_breach_is_found PROPERTIES
+  PASS_REGULAR_EXPRESSION "src/linear/lu.hpp must not include src/bdf/history.hpp")
 
 add_test(NAME docs.quoted_code
          COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}"
@@ -348,7 +401,7 @@ set(compilers "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}" "FC=${fortran
               "CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}")
 set(ways subproject)
 if(SMOOTHDAE_INSTALL)
-  list(APPEND ways installed)
+  list(APPEND ways installed packaged)
 endif()
 foreach(way ${ways})
   add_test(NAME package.${way}
@@ -363,6 +416,9 @@ if(NOT CMAKE_Fortran_COMPILER)
 endif()
 if(NOT rapidcheck_FOUND)
   string(APPEND tests_summary ", but for the property tests (no RapidCheck)")
+endif()
+if(NOT TARGET smoothdae_petsc)
+  string(APPEND tests_summary ", but for those that need MPI or PETSc")
 endif()
 if(NOT found_octave)
   string(APPEND tests_summary ", but for the comparison with DASPK (no GNU Octave)")

@@ -18,6 +18,7 @@ endif()
 list(TRANSFORM problems REPLACE "(.+)" "problems/\\1.cpp" OUTPUT_VARIABLE problem_sources)
 add_library(smoothdae_testset STATIC
   ${problem_sources}
+  problems/burgers.cpp
   problems/catalogue.cpp
   problems/control_benchmarks.cpp
   problems/crane.cpp
@@ -34,6 +35,7 @@ add_library(smoothdae_testset STATIC
   problems/sensitivity_problem.cpp
   problems/test_problem.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/embedded_data.cpp"
+  harness/adaptive_mesh.cpp
   harness/blas.cpp
   harness/combinations.cpp
   harness/digits.cpp
@@ -42,6 +44,7 @@ add_library(smoothdae_testset STATIC
   harness/gradients.cpp
   harness/heat_run.cpp
   harness/ida.cpp
+  harness/ida_adjoint.cpp
   harness/legacy.cpp
   harness/measures.cpp
   harness/multigrid.cpp
@@ -86,6 +89,9 @@ set(SMOOTHDAE_OCTAVE_LIBRARY "" CACHE FILEPATH "GNU Octave's library, if it is i
 if(SMOOTHDAE_OCTAVE_LIBRARY)
   set(found_octave "${SMOOTHDAE_OCTAVE_LIBRARY}")
 endif()
+if(NOT SMOOTHDAE_OCTAVE)
+  set(found_octave "")
+endif()
 set(found_octave "${found_octave}" PARENT_SCOPE)
 set_property(SOURCE harness/peer.cpp PROPERTY COMPILE_DEFINITIONS
   SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
@@ -105,7 +111,8 @@ if(SMOOTHDAE_IDA)
 endif()
 if(has_ida)
   set(ida_summary "yes")
-  set_property(SOURCE harness/ida.cpp PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_IDA)
+  set_property(SOURCE harness/ida.cpp harness/ida_adjoint.cpp
+               PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_IDA)
   target_include_directories(smoothdae_testset SYSTEM PRIVATE "${SMOOTHDAE_IDAS_INCLUDE_DIR}")
   target_link_libraries(smoothdae_testset PRIVATE "${SMOOTHDAE_IDAS_LIBRARY}")
 endif()
@@ -114,6 +121,7 @@ set(ida_summary "${ida_summary}" PARENT_SCOPE)
 set(tool_sources
   tool/arguments.cpp
   tool/bench.cpp
+  tool/command_table.cpp
   tool/commands.cpp
   tool/gnuplot_script.cpp
   tool/main.cpp
@@ -127,6 +135,7 @@ set(tool_sources
   tool/study_adjoint.cpp
   tool/study_adjoint_idas.cpp
   tool/study_adjoint_memory.cpp
+  tool/study_amr.cpp
   tool/study_control.cpp
   tool/study_crane.cpp
   tool/study_ensemble.cpp
@@ -159,7 +168,20 @@ if(SMOOTHDAE_INSTALL)
   install(TARGETS smoothdae-testset)
 endif()
 
+# Apart from the tool, which must run without MPI.
+if(TARGET smoothdae_petsc)
+  add_library(smoothdae_slabs STATIC ranks/heat_slab.cpp)
+  smoothdae_compile_options(smoothdae_slabs)
+  target_link_libraries(smoothdae_slabs
+    PUBLIC smoothdae_mpi_static smoothdae_petsc_static smoothdae_testset)
+  add_executable(smoothdae-ranks ranks/main.cpp tool/table.cpp)
+  smoothdae_compile_options(smoothdae-ranks)
+  target_link_libraries(smoothdae-ranks
+    PRIVATE smoothdae_slabs CLI11::CLI11 nlohmann_json::nlohmann_json)
+endif()
+
 # These instantiate large templates and run once, so optimising them would only slow the build.
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  set_source_files_properties(problems/catalogue.cpp ${tool_sources} PROPERTIES COMPILE_OPTIONS -O0)
+  set_source_files_properties(problems/catalogue.cpp ranks/main.cpp ${tool_sources}
+                              PROPERTIES COMPILE_OPTIONS -O0)
 endif()

@@ -13,6 +13,9 @@ tool_packages=(g++ cmake ninja-build libblas-dev liblapack-dev libcli11-dev nloh
   libopenblas0-pthread libsuitesparse-dev libsundials-dev libadolc-dev coinor-libipopt-dev
   libnlopt-dev gnuplot-nox)
 
+# shellcheck disable=SC2034
+rank_packages=(libopenmpi-dev openmpi-bin libpetsc-real-dev pkg-config)
+
 is_installed() {
   [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]
 }

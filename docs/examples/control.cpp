@@ -2,6 +2,7 @@
 #include <iostream>
 #include <smoothdae/autodiff.hpp>
 #include <smoothdae/optimal.hpp>
+#include <smoothdae/optimal/ipopt.hpp>
 
 int main() {
   namespace optimal = smoothdae::optimal;
@@ -14,9 +15,9 @@ int main() {
     f[0] = u[0] * u[0] / 2;
   };
   const optimal::Problem problem{
-      .model = {.y0 = {0, 1},
-                .parameters = {0},
-                .explicit_form = smoothdae::explicit_form_of(motion)},
+      .model = {.explicit_form = smoothdae::explicit_form_of(motion),
+                .y0 = {0, 1},
+                .parameters = {0}},
       .stages = {{.duration = 1, .intervals = 12}},
       .controls = {{.index = 0, .degree = 1, .continuous = true}},
       .objectives = {{.integrand = smoothdae::functions_of(1, effort)}},
@@ -26,7 +27,7 @@ int main() {
           {.states = {1}, .bounds = Bounds::equal_to(-1)}}};
   optimal::Options options;
   options.shooting = optimal::Shooting::multiple;
-  options.progress = optimal::progress_to(std::cout);
+  options.trace = optimal::trace_to(std::cout);
   const optimal::Result result = optimal::solve(problem, optimal::Ipopt(), options);
   std::cout << result.report() << '\n';
   return result.ok() ? 0 : 1;

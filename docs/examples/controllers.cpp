@@ -29,8 +29,9 @@ int main() {
   const auto decay = [](double /*t*/, auto y, auto yp, smoothdae::Vector r) {
     r[0] = yp[0] + y[0];
   };
+  const smoothdae::Problem problem{.residual = decay, .y0 = {1}, .yp0 = {-1}};
   for (const auto& controller : {tuned, pi33, own}) {
-    const auto result = smoothdae::solve({decay, 0, {1}, {-1}}, {1}, {.controller = controller});
+    const auto result = smoothdae::solve(problem, {1}, {.controller = controller});
     std::cout << "y(1) = " << result.last.y[0] << '\n';
   }
 }

@@ -16,7 +16,7 @@ int main(void) {
   smoothdae_solver* solver = smoothdae_create(1, decay, NULL);
   smoothdae_set_parameters(solver, 1, rates);
   smoothdae_start(solver, 0, &y0, slopes);
-  const smoothdae_ensemble ensemble = {.members = 4, .p = rates, .yp0 = slopes};
+  const smoothdae_ensemble ensemble = {.members = 4, .parameters = rates, .yp0 = slopes};
   const smoothdae_status status = smoothdae_solve_ensemble(solver, &ensemble, 1, &end, y, NULL);
   for (int i = 0; i < 4; ++i) {
     printf("p = %g: y(1) = %g\n", rates[i], y[i]);

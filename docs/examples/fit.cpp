@@ -2,6 +2,7 @@
 #include <iostream>
 #include <smoothdae/autodiff.hpp>
 #include <smoothdae/optimal.hpp>
+#include <smoothdae/optimal/slsqp.hpp>
 
 int main() {
   namespace optimal = smoothdae::optimal;
@@ -14,9 +15,9 @@ int main() {
       {0.5, 1, 0.280}, {1, 1, 0.451}, {2, 1, 0.593}, {4, 1, 0.544}, {8, 1, 0.277}};
 
   const optimal::Problem problem{
-      .model = {.y0 = {1, 0},
-                .parameters = {1, 1},
-                .explicit_form = smoothdae::explicit_form_of(kinetics)},
+      .model = {.explicit_form = smoothdae::explicit_form_of(kinetics),
+                .y0 = {1, 0},
+                .parameters = {1, 1}},
       .stages = {{.duration = 8}},
       .parameters = {{.index = 0, .logarithmic = true}, {.index = 1, .logarithmic = true}},
       .objectives = {{.measurements = data}}};

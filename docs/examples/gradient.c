@@ -23,7 +23,7 @@ int main(void) {
 
   double by_p, by_y0;
   const smoothdae_objective objective = {.integrand = {.count = 1, .values = integrand}};
-  const smoothdae_gradients gradients = {.p = &by_p, .y0 = &by_y0};
+  const smoothdae_gradients gradients = {.parameters = &by_p, .y0 = &by_y0};
   if (smoothdae_gradient(solver, 1, 1, &objective, &gradients) == SMOOTHDAE_OK) {
     printf("dG/dp = %.4f, dG/dy0 = %.4f\n", by_p, by_y0);
   }

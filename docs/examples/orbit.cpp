@@ -13,7 +13,7 @@ int main() {
   };
   const geometric::State nearest{.q = {0.2, 0}, .p = {0, 3}};
   const geometric::Problem problem{
-      .force = gravity, .start = nearest, .control = geometric::inverse_distance(1.5)};
+      .force = gravity, .start = nearest, .step_control = geometric::inverse_distance(1.5)};
   const auto result = geometric::solve(problem, {201 * std::numbers::pi}, {.step = 2e-4});
   for (const geometric::State& at : result.outputs) {
     std::cout << "distance " << std::hypot(at.q[0], at.q[1]) << '\n';

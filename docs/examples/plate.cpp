@@ -37,9 +37,9 @@ std::vector<double> lowest_mode() {
 }  // namespace
 
 int main() {
-  smoothdae::Solver solver({.y0 = lowest_mode(),
-                            .sparse = smoothdae::Sparse{},
-                            .explicit_form = smoothdae::ExplicitForm{conduct}});
+  smoothdae::Solver solver({.explicit_form = smoothdae::ExplicitForm{conduct},
+                            .y0 = lowest_mode(),
+                            .sparse = smoothdae::Sparse{}});
   if (solver.advance_to(0.05) != smoothdae::Status::ok) {
     std::cerr << solver.message() << '\n';
     return 1;

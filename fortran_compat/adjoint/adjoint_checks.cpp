@@ -181,9 +181,8 @@ std::variant<std::size_t, Message> memory_budget() {
   const char* variable = std::getenv("SMOOTHDAE_ADJOINT_MEMORY");  // NOLINT(concurrency-mt-unsafe)
   const std::string_view given = control::trimmed(variable != nullptr ? variable : "");
   std::size_t bytes = std::size_t{256} << 20;
-  const char* const end = given.data() + given.size();
-  const auto [stop, error] = std::from_chars(given.data(), end, bytes);
-  if (given.empty() || (error == std::errc() && stop == end)) {
+  const auto [stop, error] = std::from_chars(given.data(), given.data() + given.size(), bytes);
+  if (given.empty() || (error == std::errc() && stop == given.data() + given.size())) {
     return bytes;
   }
   return Message{legacy::bad_memory_setting, "SMOOTHDAE_ADJOINT_MEMORY is \"" + std::string(given) +

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daspk31.hpp"
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae::daspk31 {
 

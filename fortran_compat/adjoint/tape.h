@@ -1,7 +1,7 @@
 // What sets up and frees the tape of code that ADIFOR 3 generates. The user's link supplies them.
 #pragma once
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 extern "C" {
 

@@ -1,5 +1,6 @@
 # Do-nothing versions of what DASPK 3.1's drivers may name without needing it. They are an archive
 # of their own, with a file for each, so that a link takes only those that nothing before it has.
+# MPI_ALLREDUCE does nothing only in a program that runs without MPI.
 smoothdae_add_objects(smoothdae_fallback
   ad3finalize.cpp ad3initialize.cpp dspsd.cpp dspxsq.cpp ehrpt.cpp mpi_allreduce.cpp xspini.cpp)
 target_include_directories(smoothdae_fallback PRIVATE "${PROJECT_SOURCE_DIR}/fortran_compat")

@@ -3,7 +3,7 @@
 #ifndef SMOOTHDAE_FORTRAN_COMPAT_PRECONDITIONERS_H
 #define SMOOTHDAE_FORTRAN_COMPAT_PRECONDITIONERS_H
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 #ifdef __cplusplus
 extern "C" {

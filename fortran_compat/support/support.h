@@ -5,7 +5,7 @@
 
 #include <stddef.h> /* NOLINT(modernize-deprecated-headers): this is C. */
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 #ifdef __cplusplus
 extern "C" {

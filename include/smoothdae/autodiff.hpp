@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "smoothdae/callback.hpp"
-#include "smoothdae/dual.hpp"
-#include "smoothdae/dual_sweep.hpp"
+#include "smoothdae/detail/dual.hpp"
+#include "smoothdae/detail/dual_sweep.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/sensitivity.hpp"
 
@@ -19,7 +19,7 @@ namespace smoothdae {
 
 template <class Function>
 Derivative derivative_of(Function f) {
-  autodiff::DerivativeOf<Function, autodiff::Takes::y_and_yp> derivative(std::move(f));
+  detail::DerivativeOf<Function, detail::Takes::y_and_yp> derivative(std::move(f));
   return [derivative = std::move(derivative)](double t, ConstVector y, ConstVector yp,
                                               ConstVector p, Tangents tangents) mutable {
     return derivative({.t = t, .y = y, .yp = yp, .p = p}, tangents);
@@ -36,7 +36,7 @@ void set_residual(Problem& problem, Function f) {
 /// The equations M y' = f, where f takes (t, y, [p,] out).
 template <class Function>
 ExplicitForm explicit_form_of(Function f, const std::vector<MassEntry>& mass = {}) {
-  autodiff::DerivativeOf<Function, autodiff::Takes::y_alone> derivative(f);
+  detail::DerivativeOf<Function, detail::Takes::y_alone> derivative(f);
   return {.f = std::move(f),
           .mass = mass,
           .derivative = [derivative = std::move(derivative)](double t, ConstVector y, ConstVector p,
@@ -54,7 +54,7 @@ Functions functions_of(std::size_t count, const Function& f) {
 /// There is one crossing for each value of f.
 template <class Function>
 Events events_of(const std::vector<Crossing>& crossings, const Function& f) {
-  return {.functions = f, .crossings = crossings, .derivative = derivative_of(f)};
+  return {.values = f, .crossings = crossings, .derivative = derivative_of(f)};
 }
 
 template <class Function>

@@ -4,9 +4,9 @@
 #include <concepts>
 #include <functional>
 #include <span>
-#include <type_traits>
 #include <utility>
 
+#include "smoothdae/detail/outcome.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae {
@@ -28,14 +28,14 @@ class BasicCallback<void(Point...), Rest...> {
   template <std::invocable<Point..., ConstVector, Rest...> Function>
   BasicCallback(Function function)
       : function_([function = std::move(function)](auto... arguments) mutable {
-          return evaluate(function, arguments...);
+          return detail::outcome_of(function, arguments...);
         }) {}
 
   template <std::invocable<Point..., Rest...> Function>
   BasicCallback(Function function)
       : function_([function = std::move(function)](Point... point, ConstVector /*p*/,
                                                    Rest... rest) mutable {
-          return evaluate(function, point..., rest...);
+          return detail::outcome_of(function, point..., rest...);
         }) {}
 
   Evaluation operator()(Point... point, ConstVector p, Rest... rest) const {
@@ -45,16 +45,6 @@ class BasicCallback<void(Point...), Rest...> {
   explicit operator bool() const { return static_cast<bool>(function_); }
 
  private:
-  template <class Function, class... Arguments>
-  static Evaluation evaluate(Function& function, Arguments... arguments) {
-    if constexpr (std::is_void_v<std::invoke_result_t<Function&, Arguments...>>) {
-      function(arguments...);
-      return Evaluation::ok;
-    } else {
-      return function(arguments...);
-    }
-  }
-
   std::function<Evaluation(Point..., ConstVector, Rest...)> function_;
 };
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <variant>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae {
 

@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae {
@@ -87,7 +87,7 @@ struct StepAttempt {
   double step = 0;  ///< Signed.
   int order = 0;
   /// ok if it was accepted, error_test_failed if it was rejected, or else the cause of its failure.
-  Status outcome = Status::ok;
+  Status status = Status::ok;
   double error = 0;  ///< The estimate, where 1 is the tolerance. Zero if it did not get that far.
   int iterations = 0;
   MatrixWork matrix = MatrixWork::kept;
@@ -111,7 +111,7 @@ struct SMOOTHDAE_EXPORT Profile {
   };
 
   std::map<std::size_t, Component> components{};
-  std::map<Status, std::int64_t> outcomes{};
+  std::map<Status, std::int64_t> statuses{};
   std::map<MatrixWork, std::int64_t> matrices{};
 
   void add(const StepAttempt& attempt);

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "smoothdae/callback.hpp"
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::geometric {
@@ -27,10 +27,10 @@ struct State {
 };
 
 /// (q, v): the rate d log Q / dt at the velocity v, where Q(q) is what the density is to follow.
-using Control = std::function<double(ConstVector, ConstVector)>;
+using StepControl = std::function<double(ConstVector, ConstVector)>;
 
 /// For Q = |q|^-alpha, which shortens the steps near a centre of attraction at the origin.
-SMOOTHDAE_EXPORT Control inverse_distance(double alpha);
+SMOOTHDAE_EXPORT StepControl inverse_distance(double alpha);
 
 struct Problem {
   /// (q, f): stores every entry of the force. A NaN ends the run.
@@ -43,7 +43,7 @@ struct Problem {
   /// (q, v, d): stores D(q) v, where D is positive semi-definite, and small. Optional.
   std::function<void(ConstVector, ConstVector, Vector)> damping{};
   /// Without one the steps are constant.
-  Control control{};
+  StepControl step_control{};
 };
 
 struct Options {
@@ -52,12 +52,17 @@ struct Options {
   /// For reaching one output time.
   std::int64_t max_steps = 1'000'000'000;
   /// It is shown the end of every step.
-  std::function<void(const State&)> observe{};
+  std::function<void(const State&)> trace{};
   /// It is asked before every step. If it says yes, the run ends as `cancelled`.
   std::function<bool()> cancel{};
 };
 
-struct Result {
+struct Statistics {
+  std::int64_t steps = 0;
+  std::int64_t forces = 0;  ///< Calls of Problem::force.
+};
+
+struct SMOOTHDAE_EXPORT Result {
   Status status = Status::ok;
   /// What went wrong, and what to try. Empty on success.
   std::string message{};
@@ -65,10 +70,11 @@ struct Result {
   std::vector<State> outputs{};
   /// The end of the last whole step. A run that starts from it goes on as this one would have.
   State last{};
-  std::int64_t steps = 0;
-  std::int64_t forces = 0;
+  Statistics statistics{};
 
   [[nodiscard]] bool ok() const { return status == Status::ok; }
+  /// The status and the counts, for people to read.
+  [[nodiscard]] std::string report() const;
 };
 
 /// Solves to each of `times`, which run away from the start, forwards or backwards. An output is a

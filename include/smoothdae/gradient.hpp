@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/result.hpp"
@@ -81,7 +81,7 @@ struct AdjointStatistics {
   std::int64_t spilled = 0;  ///< The bytes written to the file.
 };
 
-struct GradientResult {
+struct SMOOTHDAE_EXPORT GradientResult {
   /// `event` if a terminal one has ended the run. Its time then moves with the parameters, and
   /// later observations are left out.
   Status status = Status::ok;
@@ -95,6 +95,8 @@ struct GradientResult {
   AdjointStatistics statistics{};
 
   [[nodiscard]] bool ok() const { return status == Status::ok || status == Status::event; }
+  /// The status and the counts, for people to read.
+  [[nodiscard]] std::string report() const;
 };
 
 /// Solves from problem.t0 to t_end and back. The index may be up to 2, in Hessenberg form and

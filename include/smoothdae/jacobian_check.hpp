@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/result.hpp"
 
@@ -14,8 +14,8 @@ namespace smoothdae {
 struct WrongEntry {
   std::size_t row = 0;
   std::size_t column = 0;
-  bool of_slope =
-      false;         ///< It belongs to dF/dy', and not to dF/dy. An explicit form has F = M y' - f.
+  /// It belongs to dF/dy', and not to dF/dy. An explicit form has F = M y' - f.
+  bool of_slope = false;
   double given = 0;  ///< Zero outside the band or the pattern.
   double by_differences = 0;
 };

@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae {
 

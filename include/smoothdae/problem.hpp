@@ -9,6 +9,7 @@
 #include "smoothdae/diagnosis.hpp"
 #include "smoothdae/initialization.hpp"
 #include "smoothdae/matrix.hpp"
+#include "smoothdae/ranks.hpp"
 #include "smoothdae/sensitivity.hpp"
 
 namespace smoothdae {
@@ -56,18 +57,17 @@ struct Krylov {
   Callback<double, Vector> precondition{};
   /// (t, y, yp, [p,] cj, v, av): stores A v. Without one the solver takes a difference.
   Callback<double, ConstVector, Vector> multiply{};
+  /// Like precondition, but solves P^T x = b, for gradient(). Without one P must serve there too,
+  /// as it does if it is symmetric.
+  Callback<double, Vector> precondition_transposed{};
 
   /// Iterations between restarts. 0 means no GMRES at all: P is your own direct solver for A.
   std::size_t dimension = 5;
   /// Each basis vector is made orthogonal to this many before it. Without a number, to all.
-  std::optional<std::size_t> orthogonalised{};
+  std::optional<std::size_t> orthogonalized{};
   int restarts = 5;
   /// For the preconditioned residual, in the norm of the error test.
   double tolerance = 0.0165;
-
-  /// Like precondition, but solves P^T x = b, for gradient(). Without one P must serve there too,
-  /// as it does if it is symmetric.
-  Callback<double, Vector> precondition_transposed{};
 };
 
 /// The way in which a function passes through zero, read along the run, whichever way that goes.
@@ -81,11 +81,14 @@ struct Jump {
   Derivative derivative{};
 };
 
+/// Carries the unknowns from one mesh to another: its values are all of y on the new mesh.
+using Transfer = Jump;
+
 /// An event is a change of sign of one of these functions, or its arrival at zero. It is missed if
 /// the sign changes back within one step.
 struct Events {
   /// (t, y, yp, [p,] g): stores every function's value in g.
-  Callback<Vector> functions{};
+  Callback<Vector> values{};
   /// One for each function: the crossings that count.
   std::vector<Crossing> crossings{};
   /// Whether solve() ends at the first event. A Solver always returns at each.
@@ -100,6 +103,8 @@ struct Events {
 
 struct Problem {
   Residual residual{};
+  /// Instead of a residual and its Jacobian.
+  std::optional<ExplicitForm> explicit_form{};
   double t0 = 0;
   /// The initial values must satisfy F(t0, y0, yp0, p) = 0, unless there is an initialization.
   std::vector<double> y0{};
@@ -120,12 +125,13 @@ struct Problem {
   /// The index of each variable, 1, 2 or 3, if any exceeds 1. For a mechanism with constraints on
   /// its positions, positions have 1, velocities 2 and multipliers 3.
   std::vector<int> indices{};
-  /// Instead of a residual and its Jacobian.
-  std::optional<ExplicitForm> explicit_form{};
 
   /// Of the residual. It serves the sensitivities, and takes the place of a Jacobian or a Krylov
   /// product that is not given. Without one the solver takes differences.
   Derivative derivative{};
+  /// Of the residual, for gradient(). Without one the products come from the derivative, or else
+  /// from the Jacobian, or else from differences.
+  Pullback pullback{};
   /// The directions along which the solution is to be differentiated.
   std::vector<Direction> sensitivities{};
   /// These are integrated from t0 on. Nothing else may depend on them.
@@ -138,9 +144,12 @@ struct Problem {
   std::vector<double> breakpoints{};
   Names names{};
 
-  /// Of the residual, for gradient(). Without one the products come from the derivative, or else
-  /// from the Jacobian, or else from differences.
-  Pullback pullback{};
+  /// If set, this is one rank's slice of a problem, which needs `krylov`. Vectors and indices are
+  /// those of the slice. Quadratures, derived quantities and event functions store this rank's
+  /// share of each value, and the solver adds those up. All ranks make the same calls of their
+  /// solvers and get the same statuses; the solvers in turn call each callback on all ranks at
+  /// once.
+  Ranks ranks{};
 };
 
 }  // namespace smoothdae

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae {
 

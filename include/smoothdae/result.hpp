@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "smoothdae/detail/export.h"
 #include "smoothdae/diagnosis.hpp"
-#include "smoothdae/export.h"
 #include "smoothdae/record.hpp"
 #include "smoothdae/status.hpp"
 
@@ -65,7 +65,7 @@ struct SMOOTHDAE_EXPORT Result {
   std::string profile_report{};
 
   [[nodiscard]] bool ok() const { return status == Status::ok || status == Status::event; }
-  /// The outcome, the counts and any profile, for people to read.
+  /// The status, the counts and any profile, for people to read.
   [[nodiscard]] std::string report() const;
 };
 

@@ -3,6 +3,10 @@
  * Create a solver, set what you like, start it, and advance it. No function prints, exits or lets
  * an exception out. Arrays have one entry for each unknown unless a count comes with them, and are
  * copied. Indices start at 0. Different solvers may be used on different threads at once.
+ *
+ * No struct, constant or signature here will change. What is added later comes as a new function,
+ * status or counter, so a program keeps working with later libraries without being compiled again.
+ * Take any negative status for a failure.
  */
 #ifndef SMOOTHDAE_SMOOTHDAE_H
 #define SMOOTHDAE_SMOOTHDAE_H
@@ -11,7 +15,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
+#include "smoothdae/version.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -19,6 +24,7 @@ extern "C" {
 
 typedef struct smoothdae_solver smoothdae_solver;
 typedef struct smoothdae_matrix smoothdae_matrix;
+typedef struct smoothdae_ranks smoothdae_ranks;
 
 /* Failures are negative. After one, the solver holds the last good state, and
  * smoothdae_message() says what happened. */
@@ -46,8 +52,8 @@ typedef enum smoothdae_status {
   SMOOTHDAE_RECORD_OUTDATED = -17,
   SMOOTHDAE_CANCELLED = -18,      /* See smoothdae_set_cancel(). Calling again goes on. */
   SMOOTHDAE_STALLED = -19,        /* Thousands of steps in a row have hardly moved t. */
-  SMOOTHDAE_STORAGE_FAILED = -20, /* The file for the checkpoints of a gradient. */
-  SMOOTHDAE_NOT_REPEATABLE = -21  /* A part of the run came out differently the second time. */
+  SMOOTHDAE_STORAGE_FAILED = -20, /* Checkpoints could not be written or read, or are damaged. */
+  SMOOTHDAE_NOT_REPEATABLE = -21  /* The run came out differently again, or on another rank. */
 } smoothdae_status;
 
 /* ---- Callbacks ---- */
@@ -87,11 +93,8 @@ typedef int smoothdae_precondition_fn(double t, const double* y, const double* y
 typedef int smoothdae_multiply_fn(double t, const double* y, const double* yp, const double* p,
                                   double cj, const double* v, double* av, void* data);
 
-/* Stores the value of every event function in g. */
-typedef int smoothdae_events_fn(double t, const double* y, const double* yp, const double* p,
-                                double* g, void* data);
-
-/* Stores in f every integrand, every derived quantity, or all of y after a jump. */
+/* Stores in f every event function, every integrand, every derived quantity, or all of y after a
+ * jump. */
 typedef int smoothdae_values_fn(double t, const double* y, const double* yp, const double* p,
                                 double* f, void* data);
 
@@ -177,14 +180,13 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_krylov(smoothdae_solver* solver,
 /* After that call. The defaults are 5, 5, 5 and 0.0165; problem.hpp explains them. A dimension of 0
  * makes the preconditioner your own direct solver. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_gmres(smoothdae_solver* solver, size_t dimension,
-                                                      size_t orthogonalised, int restarts,
+                                                      size_t orthogonalized, int restarts,
                                                       double tolerance);
 
 /* `crossings` says for each function which crossings count: 1 rising, -1 falling, 0 either. NULL
- * means either for all. A count of 0 removes the events. Any call removes their jumps and
- * derivative. */
+ * means either for all. A count of 0 removes the events. Any call undoes the next three. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_events(smoothdae_solver* solver, size_t count,
-                                                       smoothdae_events_fn* functions,
+                                                       smoothdae_values_fn* values,
                                                        const int* crossings);
 
 /* After that call. On going on from an event, the solver makes the jumps of the functions that
@@ -194,6 +196,10 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_jump(smoothdae_solver* solver, s
                                                      smoothdae_derivative_fn* derivative);
 SMOOTHDAE_EXPORT smoothdae_status
 smoothdae_set_events_derivative(smoothdae_solver* solver, smoothdae_derivative_fn* derivative);
+
+/* After that call too. If `terminal` is not 0, the first event ends a gradient's run, or a member's
+ * of an ensemble. Otherwise, the default, they go on through all. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_terminal(smoothdae_solver* solver, int terminal);
 
 /* Times at which the equations jump, in any order. A step ends at each, and the run starts again
  * just beyond it from consistent values. */
@@ -211,7 +217,8 @@ enum { SMOOTHDAE_FIND_DERIVATIVE = 0, SMOOTHDAE_FIND_VALUE = 1, SMOOTHDAE_FIND_B
 /* Makes every start find consistent values first. Each array may be NULL for all zeros.
  * signs: 2 for y > 0, 1 for y >= 0, 0 for any, -1 for y <= 0, -2 for y < 0.
  * differentiated: 1 for each equation that is a constraint of index 2.
- * time_scale: roughly the time in which the solution changes, negative for a run backwards. */
+ * time_scale: roughly the time in which the solution changes, negative for a run backwards.
+ * 0 means 1. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_initialization(smoothdae_solver* solver,
                                                                const int* unknowns,
                                                                const int* signs,
@@ -238,7 +245,7 @@ typedef struct smoothdae_entries {
 /* The rates at which a problem changes. A sensitivity is the derivative of the solution along such
  * a direction. sensitivity.hpp explains the fields; leave those that you do not need zero. */
 typedef struct smoothdae_direction {
-  smoothdae_entries p;
+  smoothdae_entries parameters;
   smoothdae_entries y0;
   smoothdae_entries yp0;
   double t0;
@@ -309,7 +316,7 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_proportionality(smoothdae_solver
 
 /* The first of each is the default. sensitivity.hpp explains them. */
 enum { SMOOTHDAE_STAGGERED = 0, SMOOTHDAE_STAGGERED_DIRECT = 1, SMOOTHDAE_SIMULTANEOUS = 2 };
-enum { SMOOTHDAE_CENTRAL = 0, SMOOTHDAE_FORWARD = 1 };
+enum { SMOOTHDAE_CENTRAL_DIFFERENCES = 0, SMOOTHDAE_FORWARD_DIFFERENCES = 1 };
 enum { SMOOTHDAE_BOUNDED_INCREMENT = 0, SMOOTHDAE_PUBLISHED_INCREMENT = 1 };
 
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_sensitivity_corrector(smoothdae_solver* solver,
@@ -369,8 +376,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_restart(smoothdae_solver* solver, do
 /* A restart in which quadratures and sensitivities go on from the state's. It needs t, y and yp as
  * a start does, and reads no derived quantities. Other arrays that are NULL count as zeros, but
  * without any of the sensitivities those start as their directions say. */
-SMOOTHDAE_EXPORT smoothdae_status smoothdae_restart_from(smoothdae_solver* solver,
-                                                         const smoothdae_state* state);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_restart_all(smoothdae_solver* solver,
+                                                        const smoothdae_state* state);
 
 /* Moves to time t, or to the stop time or an event if that comes first. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t);
@@ -380,7 +387,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_step_towards(smoothdae_solver* solve
 
 /* Advances to each of `count` times, and stores y there in successive rows of `y`. At an event or a
  * failure the rows not reached are left alone. `reached`, unless NULL, gets the number of rows
- * stored. An outdated record is reported once all rows are stored. */
+ * stored. An outdated record is reported once all rows are stored. A stop time before the last of
+ * the times is invalid input. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count,
                                                   const double* times, double* y, size_t* reached);
 
@@ -390,13 +398,55 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_all(smoothdae_solver* solver, 
                                                       const smoothdae_state* states,
                                                       size_t* reached);
 
+/* Goes on with the same equations on another mesh, at the order and the step that the run has.
+ * `next` has been given the new problem and its options, and takes the run over from `solver`,
+ * which is left as it is. `transfer` is given the old y and the data of `next`, and stores all of
+ * the new y. Its derivative may be NULL. The message of a failure is that of `next`. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_remesh(smoothdae_solver* next,
+                                                   const smoothdae_solver* solver,
+                                                   smoothdae_values_fn* transfer,
+                                                   smoothdae_derivative_fn* derivative);
+
+/* ---- Checkpoints. They hold the run, its parameters and its options, but no callbacks. ---- */
+
+/* `size` gets the number of bytes. They are stored unless `room` is 0; too little is invalid. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_checkpoint(smoothdae_solver* solver, size_t room,
+                                                       unsigned char* bytes, size_t* size);
+/* Makes a started solver of the same problem continue bit for bit as that run would have. Bytes
+ * that are truncated, damaged or of a later format give SMOOTHDAE_STORAGE_FAILED. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_restore(smoothdae_solver* solver, size_t size,
+                                                    const unsigned char* bytes);
+/* The same through a file, which is replaced only by a complete new one. Where ranks share the
+ * state, rank r has the file "path.r". */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_save(smoothdae_solver* solver, const char* path);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_load(smoothdae_solver* solver, const char* path);
+
+/* ---- Ranks. smoothdae/mpi.h makes them, and problem.hpp and parallel.hpp explain them. ---- */
+
+enum {
+  SMOOTHDAE_SHARE_STATE = 0,      /* The solver holds this rank's slice of y. */
+  SMOOTHDAE_SHARE_DIRECTIONS = 1, /* It has the sensitivities of every P-th direction. */
+  SMOOTHDAE_SHARE_MEMBERS = 2     /* It solves every P-th member of an ensemble, and gets all. */
+};
+
+/* This changes the problem. NULL ends the sharing. The ranks may be destroyed afterwards. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_ranks(smoothdae_solver* solver,
+                                                      const smoothdae_ranks* ranks, int share);
+SMOOTHDAE_EXPORT void smoothdae_destroy_ranks(smoothdae_ranks* ranks);
+
+/* Where directions are shared, every rank calls it after advancing to the same time, whatever the
+ * status. All get the same status, and unless that is a failure, what smoothdae_get_all() would
+ * store on one process. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_gather(smoothdae_solver* solver,
+                                                   const smoothdae_state* state);
+
 /* ---- Many solves ---- */
 
 /* The members of an ensemble. Each array has a row for every member, or is NULL if all take what
  * the solver was last started with. */
 typedef struct smoothdae_ensemble {
   size_t members;
-  const double* p; /* Rows as long as smoothdae_set_parameters() was told. */
+  const double* parameters; /* Rows as long as smoothdae_set_parameters() was told. */
   const double* y0;
   const double* yp0;
   size_t threads; /* At most so many, the caller's included. 0 means one for each processor. */
@@ -405,7 +455,7 @@ typedef struct smoothdae_ensemble {
 enum { SMOOTHDAE_MESSAGE_SIZE = 512 };
 
 /* How one member's run ended. */
-typedef struct smoothdae_outcome {
+typedef struct smoothdae_member_result {
   smoothdae_status status;
   size_t reached; /* The number of rows stored. */
   double t;       /* The last output time, or the time of an event or a failure. */
@@ -413,25 +463,26 @@ typedef struct smoothdae_outcome {
   int64_t steps;
   int64_t residuals;
   char message[SMOOTHDAE_MESSAGE_SIZE];
-} smoothdae_outcome;
+} smoothdae_member_result;
 
 /* For each member, does what smoothdae_start() and smoothdae_solve() would, bit for bit, on several
  * threads. The solver must have been started, and is left as it is. `y` has `count` rows for the
- * first member, then as many for the second, and so on. `outcomes`, unless NULL, has an entry for
+ * first member, then as many for the second, and so on. `results`, unless NULL, has an entry for
  * each member. Returns the status of the first member that failed, or else SMOOTHDAE_OK.
- * If the problem has jumps, members go on through all events.
+ * Members go on through their events, unless those are terminal.
  * Callbacks are called from all threads at once, with the same `data`. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_ensemble(smoothdae_solver* solver,
                                                            const smoothdae_ensemble* ensemble,
                                                            size_t count, const double* times,
-                                                           double* y, smoothdae_outcome* outcomes);
+                                                           double* y,
+                                                           smoothdae_member_result* results);
 
 /* The same for all arrays of `states`. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_solve_ensemble_all(smoothdae_solver* solver,
                                                                const smoothdae_ensemble* ensemble,
                                                                size_t count, const double* times,
                                                                const smoothdae_state* states,
-                                                               smoothdae_outcome* outcomes);
+                                                               smoothdae_member_result* results);
 
 /* ---- Gradients, by the adjoint method. gradient.hpp explains the details. ---- */
 
@@ -451,7 +502,7 @@ SMOOTHDAE_EXPORT smoothdae_status
 smoothdae_set_explicit_pullback(smoothdae_solver* solver, smoothdae_explicit_pullback_fn* pullback);
 
 /* After smoothdae_set_krylov(). It solves P^T x = b. With NULL, the default, P serves. */
-SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_transposed_preconditioner(
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_precondition_transposed(
     smoothdae_solver* solver, smoothdae_precondition_fn* precondition);
 
 /* The bytes for the forward solution and its checkpoints, by default 2^30, and the directory for
@@ -476,7 +527,8 @@ typedef struct smoothdae_observation {
   smoothdae_term term;
 } smoothdae_observation;
 
-/* It stands for weight (y[index](t) - value)^2. */
+/* It stands for weight (y[index](t) - value)^2. A weight of 0 is refused, since it is most
+ * likely one that was forgotten. */
 typedef struct smoothdae_measurement {
   double t;
   size_t index;
@@ -494,25 +546,25 @@ typedef struct smoothdae_objective {
   const smoothdae_measurement* measurements;
 } smoothdae_objective;
 
-typedef struct smoothdae_gradient_work {
+typedef struct smoothdae_adjoint_statistics {
   int64_t forward_steps; /* With those that were taken twice. */
   int64_t backward_steps;
   int64_t checkpoints;
   int64_t spilled; /* Bytes. */
-} smoothdae_gradient_work;
+} smoothdae_adjoint_statistics;
 
 /* Your arrays, each with a row for every objective. Those that are NULL are left out. */
 typedef struct smoothdae_gradients {
   double* value;
-  double* p;
+  double* parameters;
   double* y0;
   double* yp0;
   double* t0;
-  smoothdae_gradient_work* work; /* One for all, which is stored after a failure too. */
+  smoothdae_adjoint_statistics* statistics; /* One for all, which is stored after a failure too. */
 } smoothdae_gradients;
 
 /* Solves from where the solver was last started to t_end, and back. The solver is left as it is.
- * If the problem has events but no jumps, the first ends the run, with SMOOTHDAE_EVENT. */
+ * A terminal event ends the run, with SMOOTHDAE_EVENT. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_gradient(smoothdae_solver* solver, double t_end,
                                                      size_t count,
                                                      const smoothdae_objective* objectives,
@@ -545,26 +597,28 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_get_pattern(smoothdae_solver* solver
                                                         size_t* count);
 
 typedef enum smoothdae_counter {
-  SMOOTHDAE_STEPS = 0,
-  SMOOTHDAE_REJECTED = 1, /* Attempts that failed the error test. */
-  SMOOTHDAE_FAILED = 2,   /* Attempts that failed in any other way. */
-  SMOOTHDAE_RESIDUALS = 3,
-  SMOOTHDAE_JACOBIANS = 4,
-  SMOOTHDAE_FACTORIZATIONS = 5,
-  SMOOTHDAE_NEWTON_ITERATIONS = 6,
-  SMOOTHDAE_DIFFERENCE_RESIDUALS = 7,
-  SMOOTHDAE_LINEAR_ITERATIONS = 8,
-  SMOOTHDAE_LINEAR_FAILURES = 9,
-  SMOOTHDAE_PRECONDITIONER_SOLVES = 10,
-  SMOOTHDAE_EVENT_EVALUATIONS = 11,
-  SMOOTHDAE_SENSITIVITY_EVALUATIONS = 12, /* All directions count as one. */
-  SMOOTHDAE_SENSITIVITY_RESIDUALS = 13,   /* The residual calls that those made for differences. */
-  SMOOTHDAE_SENSITIVITY_LINEAR_ITERATIONS = 14,
-  SMOOTHDAE_QUADRATURE_EVALUATIONS = 15
+  SMOOTHDAE_COUNT_STEPS = 0,
+  SMOOTHDAE_COUNT_REJECTED = 1, /* Attempts that failed the error test. */
+  SMOOTHDAE_COUNT_FAILED = 2,   /* Attempts that failed in any other way. */
+  SMOOTHDAE_COUNT_RESIDUALS = 3,
+  SMOOTHDAE_COUNT_JACOBIANS = 4,
+  SMOOTHDAE_COUNT_FACTORIZATIONS = 5,
+  SMOOTHDAE_COUNT_NEWTON_ITERATIONS = 6,
+  SMOOTHDAE_COUNT_DIFFERENCE_RESIDUALS = 7,
+  SMOOTHDAE_COUNT_LINEAR_ITERATIONS = 8,
+  SMOOTHDAE_COUNT_LINEAR_FAILURES = 9,
+  SMOOTHDAE_COUNT_PRECONDITIONER_SOLVES = 10,
+  SMOOTHDAE_COUNT_EVENT_EVALUATIONS = 11,
+  SMOOTHDAE_COUNT_SENSITIVITY_EVALUATIONS = 12, /* All directions count as one. */
+  SMOOTHDAE_COUNT_SENSITIVITY_RESIDUALS =
+      13, /* The residual calls that those made for differences. */
+  SMOOTHDAE_COUNT_SENSITIVITY_LINEAR_ITERATIONS = 14,
+  SMOOTHDAE_COUNT_QUADRATURE_EVALUATIONS = 15
 } smoothdae_counter;
 
 /* The count since the start, or -1 for a NULL solver or an unknown counter. */
-SMOOTHDAE_EXPORT int64_t smoothdae_count(const smoothdae_solver* solver, smoothdae_counter counter);
+SMOOTHDAE_EXPORT int64_t smoothdae_statistics(const smoothdae_solver* solver,
+                                              smoothdae_counter counter);
 
 /* The signed size and the order of the last step taken; 0 before the first. */
 SMOOTHDAE_EXPORT double smoothdae_last_step(const smoothdae_solver* solver);

@@ -1,12 +1,14 @@
 // Solving a problem: to a list of times in one call, or step by step.
 #pragma once
 
+#include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/result.hpp"
@@ -57,6 +59,26 @@ class SMOOTHDAE_EXPORT Solver {
   Status restart(const State& state, const std::vector<double>& parameters,
                  std::optional<double> stop_time = std::nullopt);
   [[nodiscard]] const std::vector<double>& parameters() const;
+
+  /// Goes on with the same equations on another mesh, at the order and the step that the run has.
+  /// `problem` states them. Its y0 gives only their number, and its t0 and yp0 are not read; it has
+  /// as many parameters, directions, quadratures and event functions as the old one. The transfer
+  /// is called at the times of the last few steps. After a failure the run is as it was.
+  Status remesh(Problem problem, const Transfer& transfer);
+  /// The same with new options, as tolerances for each component need.
+  Status remesh(Problem problem, const Transfer& transfer, Options options);
+
+  /// The whole run, its parameters and its options, but no callbacks. Empty if the problem or the
+  /// options were refused.
+  [[nodiscard]] Bytes checkpoint() const;
+  /// Makes a solver of the same problem continue bit for bit as that run would have. Bytes that are
+  /// truncated, damaged or of a later format give `storage_failed`, and those of another problem
+  /// `invalid_input`. The solver then stays as it was.
+  Status restore(std::span<const std::byte> checkpoint);
+  /// The same through a file, which is replaced only by a complete new one. With Problem::ranks,
+  /// rank r has the file "path.r".
+  Status save(const std::string& path);
+  Status load(const std::string& path);
 
   /// Changes Options::stop_time alone, and allocates nothing.
   Status set_stop_time(std::optional<double> t);

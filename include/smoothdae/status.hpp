@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae {
 
@@ -41,8 +41,8 @@ enum class Status {
   record_outdated,
   cancelled,  ///< Options::cancel said so. Calling again goes on.
   stalled,    ///< Thousands of steps, or the jumps of events, hardly move t. Calling again goes on.
-  storage_failed,  ///< The file for a gradient's checkpoints could not be made, written or read.
-  not_repeatable,  ///< A part of the run came out differently when a gradient needed it again.
+  storage_failed,  ///< Checkpoints could not be written or read, or are damaged.
+  not_repeatable,  ///< The run came out differently for a gradient, or on another rank.
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.

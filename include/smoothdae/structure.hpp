@@ -2,5 +2,6 @@
 #pragma once
 
 #include "smoothdae/structure/analysis.hpp"
+#include "smoothdae/structure/formulation.hpp"
 #include "smoothdae/structure/partition.hpp"
 #include "smoothdae/structure/reduction.hpp"

@@ -21,6 +21,11 @@ Complaint require(bool holds, std::string_view field, double value, std::string_
   return std::string(field) + " is " + text(value) + ", but must be " + std::string(rule);
 }
 
+std::string headline(Status status, const std::string& message, double t) {
+  const bool ok = status == Status::ok || status == Status::event;
+  return ok ? "reached t = " + text(t) : std::string(to_string(status)) + ": " + message;
+}
+
 std::string entry(std::string_view field, std::size_t index) {
   return std::string(field) + "[" + std::to_string(index) + "]";
 }
@@ -40,6 +45,17 @@ Complaint check_count(std::string_view field, std::size_t count) {
   }
   return std::string(field) + " is " + std::to_string(count) + ", but must be at most " +
          std::to_string(largest);
+}
+
+Complaint check_indices(std::string_view field, std::span<const std::size_t> indices,
+                        std::size_t size) {
+  for (const std::size_t index : indices) {
+    if (index >= size) {
+      return std::string(field) + " holds " + std::to_string(index) + ", but the indices end at " +
+             std::to_string(size - 1);
+    }
+  }
+  return std::nullopt;
 }
 
 Complaint check_length(std::string_view field, std::size_t length, std::size_t size,

@@ -18,6 +18,9 @@ using Complaint = std::optional<std::string>;
 
 using diagnosis::text;
 
+/// The first line of a result's report.
+std::string headline(Status status, const std::string& message, double t);
+
 /// "field[index]"
 std::string entry(std::string_view field, std::size_t index);
 
@@ -38,6 +41,9 @@ Complaint check_enumerator(std::string_view field, Enumeration value, Enumeratio
 
 /// The solver and LAPACK count in int.
 Complaint check_count(std::string_view field, std::size_t count);
+
+Complaint check_indices(std::string_view field, std::span<const std::size_t> indices,
+                        std::size_t size);
 
 // The problem has `size` of those things.
 Complaint check_length(std::string_view field, std::size_t length, std::size_t size,

@@ -1,18 +1,25 @@
 #include "smoothdae/ensemble.hpp"
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
 
+#include "api/dealing.hpp"
 #include "api/solve.hpp"
+#include "api/spread.hpp"
 #include "api/threads.hpp"
 #include "api/validation.hpp"
+#include "smoothdae/parallel.hpp"
 
 namespace smoothdae {
 namespace {
 
 api::Complaint check_member(const Member& member, const Problem& problem) {
+  if (problem.ranks) {
+    return "ranks is set, but the members of an ensemble each hold the whole state";
+  }
   for (const auto& [field, own, common] :
        {std::tuple("parameters", member.parameters.size(), problem.parameters.size()),
         std::tuple("y0", member.y0.size(), problem.y0.size()),
@@ -27,7 +34,7 @@ api::Complaint check_member(const Member& member, const Problem& problem) {
 
 const std::vector<double>& own_or(const std::vector<double>& own,
                                   const std::vector<double>& common) {
-  return own.empty() ? common : own;
+  return own.empty() ? common : own;  // NOLINT(bugprone-return-const-ref-from-parameter)
 }
 
 // Solves one member after another. It takes its memory on first use, and so on its own thread,
@@ -78,6 +85,31 @@ std::vector<Result> solve_ensemble(const Problem& problem, const std::vector<Mem
                    results[index] = worker.solve(members[index], times);
                  });
   return results;
+}
+
+std::vector<Result> solve_ensemble(const Problem& problem, const std::vector<Member>& members,
+                                   const std::vector<double>& times, const Options& options,
+                                   const Ranks& ranks, std::size_t threads) {
+  if (!ranks) {
+    return solve_ensemble(problem, members, times, options, threads);
+  }
+  const api::Hand hand = api::hand_of(*ranks);
+  std::vector<Result> own(hand.share_of(members.size()));
+  api::share_out(own.size(), threads,
+                 [&, worker = Worker(problem, options)](std::size_t k) mutable {
+                   try {
+                     own[k] = worker.solve(members[hand.job(k)], times);
+                   } catch (...) {
+                     own[k] = {.status = Status::stopped, .message = api::words_of_the_exception()};
+                   }
+                 });
+  const std::vector<std::size_t> counts = api::gather_values(members.size(), *ranks);
+  if (std::ranges::count(counts, members.size()) != std::ssize(counts)) {
+    return std::vector(members.size(),
+                       Result{.status = Status::invalid_input,
+                              .message = "the ranks differ in the number of members"});
+  }
+  return api::in_order(api::gather_values(own, *ranks, options.controller));
 }
 
 }  // namespace smoothdae

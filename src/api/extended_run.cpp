@@ -68,11 +68,12 @@ void ExtendedRun::hold_time_still(const State& state) {
 
 Status ExtendedRun::find_sensitivities(sensitivity::Start& start, double t, double horizon,
                                        InitializationScratch& scratch) {
+  const linear::Team team = run_.model.team();
   if (problem_.initialization) {
     const Initialization& wish = *problem_.initialization;
     const Status status = initialise(start, wish, t, options_.stop_time, scratch);
-    if (status != Status::ok || wish.differentiated_equations.empty() ||
-        differentiates(Part::state)) {
+    if (status != Status::ok || differentiates(Part::state) ||
+        team.all(wish.differentiated_equations.empty())) {
       return status;
     }
     // Values on the true constraints miss those of differences by the truncation error. If this
@@ -80,7 +81,7 @@ Status ExtendedRun::find_sensitivities(sensitivity::Start& start, double t, doub
     const bool stopped = start.relax(t, horizon, problem_.indices) == Status::stopped;
     return stopped ? Status::stopped : Status::ok;
   }
-  if (std::ranges::find(problem_.indices, 3) != problem_.indices.end()) {
+  if (team.any(std::ranges::find(problem_.indices, 3) != problem_.indices.end())) {
     return Status::ok;
   }
   // Where it is plain which variables are algebraic, one matrix does it. GMRES would take long to

@@ -15,11 +15,10 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 // The tolerances of block 0.
 void fill_block(const Tolerance& of_state, const std::optional<Tolerance>& of_quadratures,
-                std::size_t state, std::span<double> block) {
+                std::size_t state, double fallback, std::span<double> block) {
   for (std::size_t i = 0; i < state; ++i) {
     block[i] = tolerance_of(of_state, i);
   }
-  const double fallback = smallest_positive(of_state);
   for (std::size_t i = state; i < block.size(); ++i) {
     block[i] = of_quadratures ? tolerance_of(*of_quadratures, i - state) : fallback;
   }
@@ -92,10 +91,10 @@ void Extension::allocate(const Problem& problem) {
 }
 
 void Extension::note_initial_values(const Problem& problem, const Options& options,
-                                    std::span<const double> y0) {
+                                    std::span<const double> y0, linear::Team team) {
   const auto atol_of = [&](std::size_t i) { return tolerance_of(options.atol, i); };
   for (std::size_t k = 0; k < scales.size(); ++k) {
-    scales_of_values[k] = natural_scale(problem.sensitivities[k].y0, y0, atol_of);
+    scales_of_values[k] = team.minimum(natural_scale(problem.sensitivities[k].y0, y0, atol_of));
   }
 }
 
@@ -109,13 +108,15 @@ void Extension::choose_scales(const Problem& problem) {
   }
 }
 
-void Extension::choose_tolerances(const Options& options) {
+void Extension::choose_tolerances(const Options& options, linear::Team team) {
   if (blocks.is_plain()) {
     return;
   }
+  const double relative = smallest_positive(options.rtol, team);
+  const double absolute = smallest_positive(options.atol, team);
   rtol.resize(blocks.size());
-  fill_block(options.rtol, options.quadratures.rtol, blocks.state, blocks.block(rtol, 0));
-  fill_block(options.atol, options.quadratures.atol, blocks.state, blocks.block(atol, 0));
+  fill_block(options.rtol, options.quadratures.rtol, blocks.state, relative, blocks.block(rtol, 0));
+  fill_block(options.atol, options.quadratures.atol, blocks.state, absolute, blocks.block(atol, 0));
   for (std::size_t k = 1; k <= blocks.directions; ++k) {
     std::ranges::copy(blocks.block(rtol, 0), blocks.block(rtol, k).begin());
     std::ranges::transform(blocks.block(atol, 0), blocks.block(atol, k).begin(),
@@ -124,8 +125,7 @@ void Extension::choose_tolerances(const Options& options) {
   if (std::ranges::adjacent_find(rtol, std::not_equal_to()) == rtol.end()) {
     rtol.resize(1);
   }
-  const double relative = smallest_positive(options.rtol);
-  least_size = relative > 0 ? smallest_positive(options.atol) / relative : 1;
+  least_size = relative > 0 ? absolute / relative : 1;
 }
 
 double Extension::reach(std::span<const double> state, std::span<const double> s) const {

@@ -45,12 +45,12 @@ struct Extension {
 
   /// For sensitivities that start at that y.
   void note_initial_values(const Problem& problem, const Options& options,
-                           std::span<const double> y0);
+                           std::span<const double> y0, linear::Team team);
   /// For the present parameters.
   void choose_scales(const Problem& problem);
-  void choose_tolerances(const Options& options);
+  void choose_tolerances(const Options& options, linear::Team team);
 
-  /// How far the state can go along s before any component has moved by its own size.
+  /// How far the state can go along s before any component of this rank has moved by its own size.
   [[nodiscard]] double reach(std::span<const double> state, std::span<const double> s) const;
 
   /// The slopes of the quadratures become zero.

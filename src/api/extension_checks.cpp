@@ -31,7 +31,7 @@ Complaint check_entries(const std::string& field, std::vector<Entry> entries, st
 }
 
 Complaint check_jumps(const Events& events) {
-  if (events.derivative && !events.functions) {
+  if (events.derivative && !events.values) {
     return "events has a derivative, but no functions";
   }
   for (std::size_t i = 0; i < events.jumps.size(); ++i) {

@@ -8,7 +8,7 @@ namespace smoothdae::api {
 namespace {
 
 template <class Search>
-Status make_searches(Search search, const Initialization& wish, double t,
+Status make_searches(Search search, linear::Team team, const Initialization& wish, double t,
                      std::optional<double> stop_time, InitializationScratch& scratch) {
   std::vector<Unknown>& unknowns = scratch.unknowns;
   std::ranges::fill(unknowns, Unknown::derivative);
@@ -29,15 +29,15 @@ Status make_searches(Search search, const Initialization& wish, double t,
                                       .derivatives_must_settle = true},
                          .scratch = scratch.vectors};
 
-  if (std::ranges::find(unknowns, Unknown::both) != unknowns.end()) {
+  if (team.any(std::ranges::find(unknowns, Unknown::both) != unknowns.end())) {
     // Two Euler steps in which time stands still put y on the constraints. They also carry y along
     // by 2 h y', and y' gets round-off of u / h. This h keeps both near the root of u.
     solver::StartTask projection = task;
     projection.h *= std::sqrt(linear::round_off);
     projection.controls.step_factor = 4;
-    projection.takes_back_the_drift = !wish.differentiated_equations.empty();
+    projection.takes_back_the_drift = team.any(!wish.differentiated_equations.empty());
     const Status status = search(projection);
-    if (status != Status::ok || wish.differentiated_equations.empty()) {
+    if (status != Status::ok || !projection.takes_back_the_drift) {
       return status;
     }
     std::ranges::replace(unknowns, Unknown::both, Unknown::derivative);
@@ -56,13 +56,13 @@ void InitializationScratch::resize(std::size_t size) {
 Status initialise(solver::Run& run, const Initialization& wish, double t,
                   std::optional<double> stop_time, InitializationScratch& scratch) {
   const auto search = [&](const auto& task) { return run.make_consistent(task).status; };
-  return make_searches(search, wish, t, stop_time, scratch);
+  return make_searches(search, run.team(), wish, t, stop_time, scratch);
 }
 
 Status initialise(sensitivity::Start& start, const Initialization& wish, double t,
                   std::optional<double> stop_time, InitializationScratch& scratch) {
   const auto search = [&](const auto& task) { return start.solve(task); };
-  return make_searches(search, wish, t, stop_time, scratch);
+  return make_searches(search, start.team(), wish, t, stop_time, scratch);
 }
 
 double horizon_of(double time_scale, double t, std::optional<double> stop_time) {

@@ -36,6 +36,14 @@ class Matrices {
   /// Empty unless the problem is sparse.
   [[nodiscard]] std::vector<Position> pattern() const;
 
+  /// What a checkpoint holds.
+  void fields(auto& archive) {
+    archive.of_known_length(matrix_, mass_);
+    if (sparse_) {
+      archive(*sparse_);
+    }
+  }
+
  private:
   void allocate_sparse(const Problem& problem);
 

@@ -15,11 +15,29 @@ Status status_with(Evaluation evaluation, Status if_refused) {
   return evaluation == Evaluation::refuse ? if_refused : linear::status_of(evaluation);
 }
 
+Anywhere::Anywhere(const Options& options, linear::Team team)
+    : masks(team.any(!options.excluded_from_error_test.empty())),
+      lower_bounds(team.any(!options.non_negative.empty())),
+      attempts(team.any(options.trace || options.profile)) {}
+
 Evaluation ProblemModel::residual(const linear::Iterate& at, std::span<double> r) {
-  if (options_.cancel && cancelled_ != nullptr && options_.cancel()) {
-    *cancelled_ = true;
-    return Evaluation::stop;
+  return options_.cancel && cancelled_ != nullptr ? cancellable_residual(at, r)
+                                                  : plain_residual(at, r);
+}
+
+Evaluation ProblemModel::cancellable_residual(const linear::Iterate& at,
+                                              std::span<double> r) const {
+  const auto ask = [&] { return *cancelled_ = options_.cancel() || *cancelled_; };
+  if (spread_ == nullptr) {
+    return ask() ? Evaluation::stop : plain_residual(at, r);
   }
+  // The other ranks wait for this one's halo.
+  const bool ends = spread_->guard(ask, true);
+  const Evaluation answer = plain_residual(at, r);
+  return ends ? Evaluation::stop : answer;
+}
+
+Evaluation ProblemModel::plain_residual(const linear::Iterate& at, std::span<double> r) const {
   return mass_ == nullptr ? problem_.residual(at.t, at.y, at.yp, problem_.parameters, r)
                           : explicit_residual(at, r);
 }
@@ -91,7 +109,7 @@ std::span<const int> ProblemModel::indices() const {
 }
 
 bool ProblemModel::negative_parts(std::span<const double> y, std::span<double> parts) {
-  if (options_.non_negative.empty()) {
+  if (!anywhere_.lower_bounds) {
     return false;
   }
   std::ranges::fill(parts, 0.0);
@@ -107,6 +125,12 @@ bool ProblemModel::has_set_up() const {
 
 Status ProblemModel::set_up(const linear::Linearisation& point) {
   const linear::Iterate& at = point.at;
+  if (last_set_up_ != nullptr) {
+    last_set_up_->t = at.t;
+    last_set_up_->cj = at.cj;
+    linear::copy(at.y, last_set_up_->y);
+    linear::copy(at.yp, last_set_up_->yp);
+  }
   return status_with(problem_.krylov->set_up(at.t, at.y, at.yp, problem_.parameters, at.cj),
                      Status::preconditioner_failed);
 }
@@ -140,7 +164,7 @@ Status ProblemModel::evaluate(double t, std::span<const double> y, std::span<con
   const std::size_t size = problem_.y0.size();
   linear::mark_as_unset(g);
   const Status status = linear::status_of(
-      problem_.events.functions(t, y.first(size), yp.first(size), problem_.parameters, g));
+      problem_.events.values(t, y.first(size), yp.first(size), problem_.parameters, g));
   const auto bad = std::ranges::find_if_not(g, [](double value) { return std::isfinite(value); });
   if (status != Status::ok || bad == g.end()) {
     return status;

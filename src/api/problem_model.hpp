@@ -2,8 +2,10 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "api/explicit_form.hpp"
+#include "api/spread.hpp"
 #include "linear/krylov_solver.hpp"
 #include "linear/model.hpp"
 #include "smoothdae/options.hpp"
@@ -22,6 +24,24 @@ enum class Purpose {
   initial_values,
 };
 
+/// What the options ask for on any rank, and all must therefore take part in.
+struct Anywhere {
+  bool masks = false;
+  bool lower_bounds = false;
+  bool attempts = false;  ///< Are to be reported.
+
+  Anywhere() = default;
+  Anywhere(const Options& options, linear::Team team);
+};
+
+/// The arguments of the last call of Krylov::set_up.
+struct SetUpPoint {
+  double t = 0;
+  double cj = 0;
+  std::vector<double> y{};
+  std::vector<double> yp{};
+};
+
 class ProblemModel final : public linear::Model,
                            public linear::KrylovModel,
                            public solver::RootModel {
@@ -35,7 +55,18 @@ class ProblemModel final : public linear::Model,
         mass_(mass),
         rtol_(options.rtol.values()),
         atol_(options.atol.values()),
-        stepping_(purpose == Purpose::stepping) {}
+        stepping_(purpose == Purpose::stepping),
+        anywhere_(options, {}) {}
+
+  /// For a slice. The spread must outlive the model.
+  void join(const Spread& spread, Anywhere anywhere) {
+    join_team(spread.team());
+    spread_ = &spread;
+    anywhere_ = anywhere;
+  }
+
+  /// Its vectors have the problem's size, if the problem has a set-up.
+  void note_set_ups_in(SetUpPoint& point) { last_set_up_ = &point; }
 
   /// For whole vectors that hold more than the state.
   void use_tolerances(std::span<const double> rtol, std::span<const double> atol) {
@@ -56,10 +87,11 @@ class ProblemModel final : public linear::Model,
   [[nodiscard]] const MatrixView* known_mass() const override;
   [[nodiscard]] bool sees_cj() const override { return false; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
-  [[nodiscard]] bool masks() const override { return !options_.excluded_from_error_test.empty(); }
+  [[nodiscard]] bool masks() const override { return anywhere_.masks; }
   void mask(std::span<double> inverse_weights) override;
   [[nodiscard]] std::span<const int> indices() const override;
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
+  [[nodiscard]] bool has_lower_bounds() const override { return anywhere_.lower_bounds; }
 
   [[nodiscard]] bool has_set_up() const override;
   Status set_up(const linear::Linearisation& point) override;
@@ -75,6 +107,8 @@ class ProblemModel final : public linear::Model,
   [[nodiscard]] std::size_t non_finite_event() const { return non_finite_event_; }
 
  private:
+  Evaluation plain_residual(const linear::Iterate& at, std::span<double> r) const;
+  Evaluation cancellable_residual(const linear::Iterate& at, std::span<double> r) const;
   Evaluation explicit_residual(const linear::Iterate& at, std::span<double> r) const;
 
   const Problem& problem_;
@@ -83,6 +117,9 @@ class ProblemModel final : public linear::Model,
   std::span<const double> rtol_;
   std::span<const double> atol_;
   bool stepping_;
+  Anywhere anywhere_;
+  const Spread* spread_ = nullptr;
+  SetUpPoint* last_set_up_ = nullptr;
   bool* cancelled_ = nullptr;
   std::size_t non_finite_event_ = 0;
 };

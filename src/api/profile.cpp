@@ -36,12 +36,12 @@ Trace trace_to(std::ostream& out) {
 }
 
 void Profile::add(const StepAttempt& attempt) {
-  ++outcomes[attempt.outcome];
+  ++statuses[attempt.status];
   ++matrices[attempt.matrix];
   if (attempt.component) {
     Component& component = components[attempt.component->index];
     component.index = attempt.component->index;
-    ++(attempt.outcome == Status::ok ? component.steps : component.dropped);
+    ++(attempt.status == Status::ok ? component.steps : component.dropped);
   }
 }
 
@@ -57,13 +57,13 @@ std::vector<Profile::Component> Profile::ranking() const {
 }
 
 std::string Profile::report(const Names& names) const {
-  if (outcomes.empty()) {
+  if (statuses.empty()) {
     return {};
   }
   constexpr std::size_t most_shown = 5;
   const std::vector<Component> ranked = ranking();
   const diagnosis::Vocabulary vocabulary{.names = &names};
-  std::string text = "attempts: " + list_of(outcomes) + "\nmatrix: " + list_of(matrices);
+  std::string text = "attempts: " + list_of(statuses) + "\nmatrix: " + list_of(matrices);
   for (std::size_t i = 0; i < std::min(ranked.size(), most_shown); ++i) {
     text.append("\n").append(vocabulary.variable({ranked[i].index}));
     text.append(" limited ").append(std::to_string(ranked[i].steps)).append(" steps and spoiled ");

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "api/validation.hpp"
+#include "storage/run_fields.hpp"
 
 namespace smoothdae {
 
@@ -10,6 +11,8 @@ struct Record::Contents {
   bdf::Attempts attempts;
   std::int64_t steps = 0;
   Controller controller;
+
+  void fields(auto& archive) { archive(attempts, steps, controller); }
 };
 
 std::int64_t Record::steps() const {
@@ -73,5 +76,33 @@ std::string Recording::complaint() const {
   return words + ". Make a new record";
 }
 
+void Recording::write(storage::Writer& archive, const Record& record) {
+  archive(record.contents_ != nullptr);
+  if (record.contents_) {
+    archive(*record.contents_);
+  }
+}
+
+Record Recording::read(storage::Reader& archive) {
+  Record record;
+  bool has_contents = false;
+  archive(has_contents);
+  if (has_contents) {
+    const auto contents = std::make_shared<Record::Contents>();
+    archive(*contents);
+    record.contents_ = contents;
+  }
+  return record;
+}
+
 }  // namespace api
+
+void storage::fields(Writer& archive, Record& record) {
+  api::Recording::write(archive, record);
+}
+
+void storage::fields(Reader& archive, Record& record) {
+  record = api::Recording::read(archive);
+}
+
 }  // namespace smoothdae

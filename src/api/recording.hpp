@@ -7,6 +7,7 @@
 #include "bdf/record.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/record.hpp"
+#include "storage/archive.hpp"
 
 namespace smoothdae::api {
 
@@ -28,6 +29,11 @@ class Recording {
   /// Whether the record being replayed is outdated, and if so, why.
   [[nodiscard]] bool is_outdated() const { return replay_.outdated_at.has_value(); }
   [[nodiscard]] std::string complaint() const;
+
+  /// What a checkpoint holds.
+  void fields(auto& archive) { archive(writes_, written_, written_by_, read_, replay_); }
+  static void write(storage::Writer& archive, const Record& record);
+  static Record read(storage::Reader& archive);
 
  private:
   bool writes_ = false;

@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "api/spread.hpp"
 #include "api/validation.hpp"
 #include "smoothdae/result.hpp"
 #include "smoothdae/solver.hpp"
@@ -36,6 +37,14 @@ bool collect(Solver& solver, const std::vector<double>& times, bool terminal, Re
   return true;
 }
 
+api::Complaint check_common_times(const std::vector<double>& times, const Problem& problem,
+                                  std::optional<double> stop_time) {
+  const api::Spread spread(problem);
+  const api::Complaint complaint = spread.agree(api::check_times(times, problem.t0, stop_time));
+  return complaint ? complaint
+                   : spread.compare({{"the number of times", static_cast<double>(times.size())}});
+}
+
 Status final_status(Solver& solver) {
   if (solver.status() != Status::event) {
     return solver.status();
@@ -49,7 +58,7 @@ Status final_status(Solver& solver) {
 
 Result api::solve_with(Solver& solver, const Problem& problem, const std::vector<double>& times) {
   if (solver.status() != Status::invalid_input) {
-    if (auto complaint = check_times(times, problem.t0, solver.options().stop_time)) {
+    if (auto complaint = check_common_times(times, problem, solver.options().stop_time)) {
       return {.status = Status::invalid_input,
               .message = std::move(*complaint),
               .last = solver.state()};
@@ -83,9 +92,7 @@ Result solve(const Problem& problem, const std::vector<double>& times, const Opt
 
 std::string Result::report() const {
   using std::to_string;
-  const std::string outcome = ok() ? "reached t = " + api::text(last.t)
-                                   : std::string(smoothdae::to_string(status)) + ": " + message;
-  return outcome + "\n" + to_string(statistics.steps) + " steps, " +
+  return api::headline(status, message, last.t) + "\n" + to_string(statistics.steps) + " steps, " +
          to_string(statistics.rejected) + " rejected, " + to_string(statistics.failed) +
          " failed; " + to_string(statistics.residuals) + " residuals, " +
          to_string(statistics.jacobians) + " Jacobians, " + to_string(statistics.factorizations) +

@@ -10,4 +10,7 @@ namespace smoothdae::api {
 /// `solver` has just been made or restarted, at problem.t0.
 Result solve_with(Solver& solver, const Problem& problem, const std::vector<double>& times);
 
+/// From the result of each rank for its share of the directions, the same whole one on all.
+Result gathered(Result own, const Communicator& ranks);
+
 }  // namespace smoothdae::api

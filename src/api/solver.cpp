@@ -50,6 +50,30 @@ const std::vector<double>& Solver::parameters() const {
   return implementation_->problem.parameters;
 }
 
+Status Solver::remesh(Problem problem, const Transfer& transfer) {
+  return remesh(std::move(problem), transfer, options());
+}
+
+Status Solver::remesh(Problem problem, const Transfer& transfer, Options options) {
+  return implementation_->remesh(std::move(problem), transfer, std::move(options));
+}
+
+Bytes Solver::checkpoint() const {
+  return implementation_->checkpoint();
+}
+
+Status Solver::restore(std::span<const std::byte> checkpoint) {
+  return implementation_->restore(checkpoint, "the checkpoint");
+}
+
+Status Solver::save(const std::string& path) {
+  return implementation_->save(path);
+}
+
+Status Solver::load(const std::string& path) {
+  return implementation_->load(path);
+}
+
 Status Solver::set_stop_time(std::optional<double> t) {
   return implementation_->set_stop_time(t);
 }

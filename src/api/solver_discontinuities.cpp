@@ -10,13 +10,13 @@ namespace smoothdae {
 // Goes on from an event. The counts and the stop time stay, and so does a jump that fails.
 Status Solver::Implementation::jump() {
   if (jumps_pile_up()) {
-    jumps_ = {.t = jumps_.t};
+    progress_.jumps = {.t = progress_.jumps.t};
     return fail_by_chattering();
   }
-  if (!follows_the_event_ && present_again(true) != Status::ok) {
+  if (!progress_.follows_the_event && present_again(true) != Status::ok) {
     return status;
   }
-  follows_the_event_ = false;
+  progress_.follows_the_event = false;
   for (std::size_t i = 0; i < crossed.size(); ++i) {
     const Jump& jump = problem.events.jumps[i];
     const bool is_due = crossed[i] != 0 && jump.values;
@@ -27,24 +27,26 @@ Status Solver::Implementation::jump() {
     }
   }
   std::ranges::fill(crossed, 0);
-  const double interval = state.t - jumps_.t;
-  jumps_ = {state.t, event_, jumps_.event == event_ ? interval : 0,
-            std::max(jumps_.longest, std::abs(interval))};
+  const double interval = state.t - progress_.jumps.t;
+  progress_.jumps = {state.t, progress_.event,
+                     progress_.jumps.event == progress_.event ? interval : 0,
+                     std::max(progress_.jumps.longest, std::abs(interval))};
   return go_on();
 }
 
 // Before long the motion between two events would be lost in the errors, or their distance in the
 // round-off of t. Then one would be missed, and a ball would fall through its floor.
 bool Solver::Implementation::jumps_pile_up() const {
-  const double least = std::max(1e-6 * jumps_.longest, 20 * bdf::stop_tolerance(state.t, 0));
-  return jumps_.event == event_ && std::abs(state.t - jumps_.t) <= least;
+  const double least =
+      std::max(1e-6 * progress_.jumps.longest, 20 * bdf::stop_tolerance(state.t, 0));
+  return progress_.jumps.event == progress_.event && std::abs(state.t - progress_.jumps.t) <= least;
 }
 
 // The time that bounds the first step. Where jumps come ever faster, it must not hide the next.
 double Solver::Implementation::first_goal(double t_out) const {
-  const double way = 10 * jumps_.interval;
+  const double way = 10 * progress_.jumps.interval;
   const bool is_nearer =
-      way != 0 && state.t == jumps_.t && std::abs(way) < std::abs(t_out - state.t);
+      way != 0 && state.t == progress_.jumps.t && std::abs(way) < std::abs(t_out - state.t);
   return is_nearer ? state.t + way : t_out;
 }
 
@@ -64,22 +66,22 @@ std::optional<double> Solver::Implementation::next_breakpoint(double direction) 
 
 // The model is to show its far side, however it treats the breakpoint itself.
 Status Solver::Implementation::cross_breakpoint() {
-  if (follows_the_event_ && present_again(false) != Status::ok) {
+  if (progress_.follows_the_event && present_again(false) != Status::ok) {
     return status;
   }
-  state.t = std::nextafter(state.t, direction_ * HUGE_VAL);
+  state.t = std::nextafter(state.t, progress_.direction * HUGE_VAL);
   // A second one at that very time has then been reached.
-  at_breakpoint_ = std::ranges::binary_search(problem.breakpoints, state.t);
+  progress_.at_breakpoint = std::ranges::binary_search(problem.breakpoints, state.t);
   return go_on();
 }
 
 Status Solver::Implementation::go_on() {
   if (std::isnormal(run_state.step.time_scale)) {
-    natural_.time_scale = direction_ * run_state.step.time_scale;
+    natural_.time_scale = progress_.direction * run_state.step.time_scale;
   }
   run_state = {.statistics = run_state.statistics};
-  slope_is_given_ = problem.initialization.has_value();
-  return initialise(direction_);
+  progress_.slope_is_given = problem.initialization.has_value();
+  return initialise(progress_.direction);
 }
 
 }  // namespace smoothdae

@@ -24,18 +24,21 @@ double bytes_for(const Problem& problem) {
   return sizeof(double) * (vectors + static_cast<double>(width) * static_cast<double>(shape.size));
 }
 
-std::string with_explanation(std::string message, const Diagnosis& findings, Status cause,
-                             const Problem& problem) {
-  const std::string more =
-      diagnosis::explain(findings, cause, {.names = &problem.names, .unknowns = problem.y0.size()});
-  return more.empty() ? message : message.append(". ").append(more);
-}
-
 std::string failure_at(double t, std::string_view what, std::string_view why) {
   return "at t = " + text(t) + " " + std::string(what) + ": " + std::string(why);
 }
 
 }  // namespace
+
+Status Solver::Implementation::as_cancelled(Status cause) const {
+  return cause == Status::stopped && team().any(cancelled_) ? Status::cancelled : cause;
+}
+
+std::string Solver::Implementation::with_explanation(std::string words, Status cause) const {
+  const std::string more = smoothdae::diagnosis::explain(
+      findings_, cause, {.names = &problem.names, .unknowns = team().total(problem.y0.size())});
+  return more.empty() ? words : words.append(". ").append(more);
+}
 
 // The system may grant more than it has, and end the program when that is used.
 bool Solver::Implementation::exceeds_the_memory() const {
@@ -68,7 +71,7 @@ std::string Solver::Implementation::lack_of_memory() const {
 
 Status Solver::Implementation::fail_to_start(Status cause, std::string_view what) {
   api::forget_derived(state);
-  cause = cause == Status::stopped && cancelled_ ? Status::cancelled : cause;
+  cause = as_cancelled(cause);
   const bool interrupted = cause == Status::stopped || cause == Status::cancelled;
   lasting_status_ = interrupted ? cause : Status::inconsistent_start;
   if (cause == Status::bad_weight) {
@@ -76,8 +79,7 @@ Status Solver::Implementation::fail_to_start(Status cause, std::string_view what
     lasting_message_ = bad_initial_weight;
     return repeat_the_failure();
   }
-  lasting_message_ = with_explanation(failure_at(state.t, what, solver::cause_of(cause)), findings_,
-                                      cause, problem);
+  lasting_message_ = with_explanation(failure_at(state.t, what, solver::cause_of(cause)), cause);
   return repeat_the_failure();
 }
 
@@ -90,13 +92,13 @@ void Solver::Implementation::fail_to_start_by_an_exception(std::string_view what
 }
 
 Status Solver::Implementation::fail(Status cause, double excess_accuracy) {
-  cause = cause == Status::stopped && cancelled_ ? Status::cancelled : cause;
+  cause = as_cancelled(cause);
   std::string what = "at t = " + text(state.t) + ", with h = " + text(run_state.step.next_step) +
                      ", " + std::string(solver::cause_of(cause));
   if (excess_accuracy > 0) {
     what += ": raise them by a factor above " + text(std::ceil(excess_accuracy));
   }
-  report(cause, with_explanation(std::move(what), findings_, cause, problem));
+  report(cause, with_explanation(std::move(what), cause));
   diagnosis = findings_;
   if (findings_.trouble == Trouble::blow_up) {
     lasting_message_ = message;
@@ -118,7 +120,7 @@ Status Solver::Implementation::fail_at_the_events(Status cause, std::size_t func
 
 Status Solver::Implementation::fail_by_chattering() {
   report(Status::stalled,
-         "at t = " + text(state.t) + " the events of function " + std::to_string(event_) +
+         "at t = " + text(state.t) + " the events of function " + std::to_string(progress_.event) +
              " follow each other so fast that they hardly move t. Try giving the model a state of "
              "rest or of sliding for that, or a gap between switching on and off.");
   diagnosis = {.trouble = Trouble::chattering, .t = state.t, .step = run_state.step.next_step};
@@ -136,8 +138,12 @@ void Solver::Implementation::after_attempt(const StepAttempt& attempt) {
   if (options.profile) {
     profile.add(attempt);
   }
-  if (options.trace) {
+  const auto trace = [&] {
     options.trace(attempt);
+    return Status::ok;
+  };
+  if (options.trace) {
+    static_cast<void>(team().defer(spread_.guard(trace, Status::stopped)));
   }
 }
 

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "api/extended_run.hpp"
 #include "api/solver_implementation.hpp"
 #include "diagnosis/examination.hpp"
 #include "linear/moved.hpp"
@@ -14,21 +13,21 @@ constexpr std::string_view no_values = "no consistent initial values were found"
 constexpr std::string_view no_sensitivities =
     "the sensitivities or quadratures could not be started";
 
-// Each takes a residual call.
+// Each takes a residual call. Nor are those of a slice probed.
 constexpr std::size_t most_unknowns_probed = 5000;
 
 }  // namespace
 
 // What the state lacks is as at the problem's start. Its lengths stay, so nothing is allocated.
 void Solver::Implementation::take_over(const State& from) {
-  slope_is_given_ = !from.yp.empty();
+  progress_.slope_is_given = !from.yp.empty();
   state.t = from.t;
   state.y = from.y;
   state.yp = from.yp;
   state.quadratures = from.quadratures;
   if (from.sensitivities.empty()) {
     api::start_sensitivities(problem, state);
-    extension_.note_initial_values(problem, options, state.y);
+    extension_.note_initial_values(problem, options, state.y, team());
   } else {
     state.sensitivities = from.sensitivities;
   }
@@ -44,11 +43,12 @@ Status Solver::Implementation::initialise(double direction) {
   lasting_status_ = Status::ok;
   findings_ = {};
   cancelled_ = false;
-  direction_ = direction;
-  jump_is_due_ = follows_the_event_ = false;
+  spread_.forget_exceptions();
+  progress_.direction = direction;
+  progress_.jump_is_due = progress_.follows_the_event = false;
   matrices.forget_the_past();
   extension_.choose_scales(problem);
-  extension_.choose_tolerances(options);
+  extension_.choose_tolerances(options, team());
   try {
     if (const Status cause = make_state_consistent(); cause != Status::ok) {
       return fail_to_start(cause, no_values);
@@ -68,13 +68,13 @@ Status Solver::Implementation::initialise(double direction) {
 }
 
 Status Solver::Implementation::make_state_consistent() {
-  if (!slope_is_given_) {
+  if (!progress_.slope_is_given) {
     state.yp.assign(state.y.size(), 0.0);
   }
   if (problem.initialization) {
     return make_consistent(*problem.initialization);
   }
-  if (slope_is_given_) {
+  if (progress_.slope_is_given) {
     return Status::ok;
   }
   if (problem.explicit_form) {
@@ -108,17 +108,20 @@ Status Solver::Implementation::make_consistent(const Initialization& wish) {
 // A variable is algebraic if even a huge slope of it changes no equation.
 Status Solver::Implementation::find_natural_unknowns() {
   const std::size_t size = state.y.size();
-  if (knows_natural_ || size > most_unknowns_probed) {
+  if (knows_natural_ || size > most_unknowns_probed || spread_) {
     return Status::ok;
   }
+  natural_.unknowns.resize(size);
   api::ProblemModel model = make_model(api::Purpose::initial_values);
   linear::Equations equations(model, run_state.statistics);
   const linear::Iterate at{.t = state.t, .y = state.y, .yp = state.yp};
   const std::span<double> base(history_.data(), size);
   const std::span<double> moved(history_.data() + size, size);
+  const std::span<double> weights(history_.data() + 2 * size, size);
+  model.weigh(state.y, weights);
   Status cause = equations.residual(at, base);
   for (std::size_t j = 0; j < size && cause == Status::ok; ++j) {
-    const double size_of_y = std::abs(state.y[j]) + workspace_.step.weights[j];
+    const double size_of_y = std::abs(state.y[j]) + weights[j];
     const linear::Moved huge_slope(at, j, 0, 0x1p60 * size_of_y / natural_.time_scale);
     const Status answer = equations.residual_for_a_difference(at, moved);
     const bool algebraic = answer == Status::ok && std::ranges::equal(base, moved);
@@ -133,7 +136,7 @@ Status Solver::Implementation::find_natural_unknowns() {
 Status Solver::Implementation::find_slope() {
   const api::ConstantMass& mass = *matrices.constant_mass();
   const std::span<double> scratch(history_.data(), state.y.size());
-  if (mass.can_divide()) {
+  if (team().all(mass.can_divide())) {
     api::ProblemModel model = make_model(api::Purpose::stepping);
     linear::Equations equations(model, run_state.statistics);
     const Status cause = equations.residual({.t = state.t, .y = state.y, .yp = state.yp}, scratch);
@@ -144,7 +147,7 @@ Status Solver::Implementation::find_slope() {
       return cause;
     }
     mass.divide(scratch, state.yp);
-    if (!linear::all_finite(state.yp)) {
+    if (!team().all(linear::all_finite(state.yp))) {
       std::ranges::fill(state.yp, 0.0);
       return Status::non_finite;
     }
@@ -204,7 +207,7 @@ Status Solver::Implementation::refine_start(double t_out) {
   }
   const double way = std::abs(t_out - state.t);
   if (way >= 1e-3 * relaxed_over &&
-      solver::time_of_change(state.y, state.yp, way) <= 1e4 * relaxed_over) {
+      solver::time_of_change(state.y, state.yp, way, team()) <= 1e4 * relaxed_over) {
     return Status::ok;
   }
   const Status cause = search_extension(

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "linear/vectors.hpp"
+#include "solver/start_equations.hpp"
 
 namespace smoothdae::api {
 namespace {
@@ -18,8 +19,7 @@ using sensitivity::Stencil;
 constexpr double difference_factor = 1e-5;
 
 Status checked(Evaluation evaluation, std::span<const double> values) {
-  const Status status = linear::status_of(evaluation);
-  return status == Status::ok && !linear::all_finite(values) ? Status::non_finite : status;
+  return linear::checked(linear::status_of(evaluation), values);
 }
 
 }  // namespace
@@ -73,14 +73,19 @@ Status StateFunctions::derive(State& state) {
 }
 
 Status StateFunctions::find_derived(State& state) {
-  const Functions& derived = problem_.derived;
-  const Status status =
-      checked(derived.values(state.t, state.y, state.yp, problem_.parameters, state.derived),
-              state.derived);
   for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
     extension_.tangents[k].result = state.sensitivities[k].derived;
   }
-  return status == Status::ok ? differentiate(derived.values, derived.derivative, state) : status;
+  return evaluate(problem_.derived.values, problem_.derived.derivative, state, state.derived);
+}
+
+// Stores the values, and their derivatives where the tangents' results point.
+Status StateFunctions::evaluate(const Callback<Vector>& function, const Derivative& derivative,
+                                State& state, Vector values) {
+  linear::mark_as_unset(values);
+  const Status status =
+      checked(function(state.t, state.y, state.yp, problem_.parameters, values), values);
+  return status == Status::ok ? differentiate(function, derivative, state) : status;
 }
 
 // The function g stays zero at the event, so its time moves by -(dg/dp) / (dg/dt), and all else by
@@ -92,7 +97,7 @@ Status StateFunctions::follow_event(std::size_t function, const bdf::History& hi
   }
   const linear::Blocks& blocks = extension_.blocks;
   aim_at_results(problem_.events.crossings.size());
-  Status status = differentiate(problem_.events.functions, problem_.events.derivative, state);
+  Status status = differentiate(problem_.events.values, problem_.events.derivative, state);
   status = status == Status::ok ? find_event_rates(history, state) : status;
   const double rate = status == Status::ok ? scratch_.rates[function] : 0;
   for (std::size_t k = 0; k < blocks.directions; ++k) {
@@ -127,7 +132,7 @@ Status StateFunctions::find_event_rates(const bdf::History& history, State& stat
   const sensitivity::Move along_the_solution{.t = 1,
                                              .y = blocks.part(extension_.yp, Part::state),
                                              .yp = blocks.part(acceleration, Part::state)};
-  Adapter functions(problem_.events.functions, *this, state);
+  Adapter functions(problem_.events.values, *this, state);
   return functions.differences().within_the_domain(
       along_the_solution, Stencil::central, dt,
       std::span(scratch_.rates).first(problem_.events.crossings.size()));
@@ -135,11 +140,8 @@ Status StateFunctions::find_event_rates(const bdf::History& history, State& stat
 
 Status StateFunctions::jump(const Jump& jump, State& state) {
   const std::span<double> after = scratch_.values;
-  linear::mark_as_unset(after);
-  Status status =
-      checked(jump.values(state.t, state.y, state.yp, problem_.parameters, after), after);
   aim_at_results(state.y.size());
-  status = status == Status::ok ? differentiate(jump.values, jump.derivative, state) : status;
+  const Status status = evaluate(jump.values, jump.derivative, state, after);
   if (status != Status::ok) {
     return status;
   }
@@ -148,6 +150,25 @@ Status StateFunctions::jump(const Jump& jump, State& state) {
     std::ranges::copy(extension_.tangents[k].result, state.sensitivities[k].y.begin());
   }
   return status;
+}
+
+Status StateFunctions::transfer(const Transfer& map, State& from, State& to) {
+  const std::size_t count = from.sensitivities.empty() ? 0 : to.y.size();
+  extension_.differences.make_room(0, count, 0);
+  scratch_.finer.resize(std::max(scratch_.finer.size(), 2 * count));
+  scratch_.rates.resize(std::max(scratch_.rates.size(), count));
+  for (std::size_t k = 0; k < to.sensitivities.size(); ++k) {
+    extension_.tangents[k].result = to.sensitivities[k].y;
+  }
+  return evaluate(map.values, map.derivative, from, to.y);
+}
+
+Status StateFunctions::transfer_slope(const Transfer& map, State& from, double direction,
+                                      Vector slope) {
+  extension_.differences.make_room(from.y.size(), slope.size(), 0);
+  const double dt = solver::time_step_for_differences({from.t, from.y, from.yp}, direction, team_);
+  Adapter values(map.values, *this, from);
+  return values.differences().within_the_domain({.t = 1, .y = from.yp}, Stencil::ahead, dt, slope);
 }
 
 void StateFunctions::aim_at_results(std::size_t count) {
@@ -189,8 +210,8 @@ Status StateFunctions::take_difference(Differences& differences, ConstVector y, 
                                          result);
   };
   const double usual = sensitivity::largest_increment(difference_factor, extension_.scales[k], y,
-                                                      d.y, extension_.least_size);
-  const double fine = 10 * difference_factor * extension_.reach(y, d.y);
+                                                      d.y, extension_.least_size, team_);
+  const double fine = 10 * difference_factor * team_.minimum(extension_.reach(y, d.y));
   Status status = take(usual, d.result);
   if (status == Status::stopped || !(fine < usual / 100)) {
     return status;

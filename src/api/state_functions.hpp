@@ -24,8 +24,9 @@ struct StateFunctionScratch {
 class StateFunctions {
  public:
   /// `step` is the last one taken, which tells how fast things change at an event.
-  StateFunctions(Problem& problem, Extension& extension, StateFunctionScratch& scratch, double step)
-      : problem_(problem), extension_(extension), scratch_(scratch), step_(step) {}
+  StateFunctions(Problem& problem, Extension& extension, StateFunctionScratch& scratch, double step,
+                 linear::Team team)
+      : problem_(problem), extension_(extension), scratch_(scratch), step_(step), team_(team) {}
 
   /// Finds the derived quantities and their sensitivities. Unless it succeeds, they are NaN.
   Status derive(State& state);
@@ -37,10 +38,18 @@ class StateFunctions {
   /// Changes y and its sensitivities, or nothing if it fails.
   Status jump(const Jump& jump, State& state);
 
+  /// Stores y and its sensitivities in a state of another size. Unlike the others it allocates.
+  Status transfer(const Transfer& map, State& from, State& to);
+  /// Stores the rate at which those values change along the solution, by a difference that looks in
+  /// that direction of time.
+  Status transfer_slope(const Transfer& map, State& from, double direction, Vector slope);
+
  private:
   class Adapter;
 
   Status find_derived(State& state);
+  Status evaluate(const Callback<Vector>& function, const Derivative& derivative, State& state,
+                  Vector values);
   Status find_event_rates(const bdf::History& history, State& state);
   void aim_at_results(std::size_t count);
   Status differentiate(const Callback<Vector>& function, const Derivative& derivative,
@@ -53,6 +62,7 @@ class StateFunctions {
   Extension& extension_;
   StateFunctionScratch& scratch_;
   double step_;
+  linear::Team team_;
 };
 
 /// Makes the derived quantities and their sensitivities NaN.

@@ -78,7 +78,7 @@ void share_out(std::size_t count, std::size_t threads, const Job& job) {
     while (others.size() + 1 < std::min(wanted, count)) {
       others.emplace_back([&] { queue.work(job); });
     }
-  } catch (const std::exception&) {
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
     // The system has no more threads or memory to give. Those that run will do all the jobs.
   }
   queue.work(job);

@@ -68,7 +68,8 @@ void include_errors(const History& history, const Formula& formula, StepScratch&
     return new_differences(history, formula, attempt.knows_higher, scratch.correction, first);
   };
   const std::optional<Norms> norms = linear::vectorised([&] {
-    return linear::largest_norms<4>(scratch.blocks, parts, entries_from, scratch.tested_weights());
+    return linear::largest_norms<4>(scratch.blocks, parts, entries_from, scratch.tested_weights(),
+                                    scratch.team);
   });
   // The corrections are finite, so this is an error whose square is not.
   constexpr double huge = 0x1p512;

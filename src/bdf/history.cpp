@@ -77,6 +77,11 @@ void History::interpolate(double t, std::span<double> y, std::span<double> yp) c
   combine(values, slopes, degree, y, yp);
 }
 
+void History::add_line(std::span<const double> v, double value, double slope) {
+  linear::add_multiple(phi(0), value, v);
+  linear::add_multiple(phi(1), slope * grid_.psi[0], v);
+}
+
 void History::hold_still(std::size_t j) {
   for (std::size_t i = 1; has_room_for(i); ++i) {
     phi(i)[j] = 0;

@@ -31,6 +31,8 @@ class History {
 
   /// Moves entry j of the polynomial to that value.
   void set_value(std::size_t j, double value) { phi(0)[j] = value; }
+  /// Adds v (value + slope (t - t[n])) to the polynomial.
+  void add_line(std::span<const double> v, double value, double slope);
   /// Makes entry j of the polynomial a constant.
   void hold_still(std::size_t j);
 

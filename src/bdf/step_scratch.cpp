@@ -16,12 +16,12 @@ linear::WeightedNorm StepScratch::norm() const {
   if (custom_norm != nullptr) {
     return {*custom_norm, weights};
   }
-  return {inverse_weights, blocks.state};
+  return {inverse_weights, blocks.state, team};
 }
 
 linear::WeightedNorm StepScratch::error_norm() const {
   const bool own = tests_differ && custom_norm == nullptr;
-  return own ? linear::WeightedNorm(tested_inverse_weights, blocks.state) : norm();
+  return own ? linear::WeightedNorm(tested_inverse_weights, blocks.state, team) : norm();
 }
 
 }  // namespace smoothdae::bdf

@@ -29,6 +29,7 @@ struct StepScratch {
 
   /// If set, it replaces both norms.
   const linear::CustomNorm* custom_norm = nullptr;
+  linear::Team team;  ///< That the norms reach over.
 
   void resize(const linear::Blocks& layout);
 

@@ -87,24 +87,49 @@ class Stepper {
   Repetition repeat(const RecordedAttempt& recorded, const StepBounds& bounds, std::span<double> y,
                     std::span<double> yp);
 
+  /// Moves the history onto the equations at its end, as little as can be, without taking a step.
+  /// See stepper_settling.cpp.
+  Status settle(std::span<double> y, std::span<double> yp);
+
   [[nodiscard]] double time() const { return history_.grid().t; }
 
  private:
-  StepOutcome retry_until_accepted(const StepBounds& bounds, double shortest_retry,
-                                   std::span<double> y, std::span<double> yp);
+  StepOutcome attempt_until_accepted(const StepBounds& bounds, double shortest_retry,
+                                     std::span<double> y, std::span<double> yp);
+  void predict(const Formula& formula);
+  /// With `recorded`, the iteration repeats those decisions.
+  Status correct(const Formula& formula, std::span<double> y, std::span<double> yp,
+                 const newton::Decisions* recorded = nullptr);
+  Status estimate(const Formula& formula, control::Attempt& attempt);
+  void take(const Formula& formula);
+
+  // See stepper_bounds.cpp.
+  std::optional<double> fit_into(const StepBounds& bounds);
   void approach_stop(const StepBounds& bounds);
   StepEnd end_of_step(const StepBounds& bounds);
+  bool adopt(const control::Plan& plan);
+
+  // See stepper_attempts.cpp.
   [[nodiscard]] Leading leading() const;
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
+  void weigh_by_indices();
+  void adjust_the_weights();
+  [[nodiscard]] linear::Iterate iterate_of(const Formula& formula, std::span<double> y,
+                                           std::span<double> yp) const;
+  newton::Companion* begin_the_stages(const linear::Iterate& whole);
+  newton::Task task_of(const linear::Iterate& iterate, newton::Companion* companion);
+  Status keep_non_negative(std::span<const double> y);
+  void before_attempt(const Formula& formula);
+  void after_attempt(const control::Attempt& attempt, Status outcome);
+
+  // See stepper_retries.cpp.
   [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
                                        std::span<double> y, std::span<double> yp,
                                        StepOutcome& outcome);
+  control::Plan plan_retry(control::Attempt& attempt, StepOutcome& outcome);
+  bool prepare_second_round(const StepBounds& bounds, const StepOutcome& outcome);
   bool keep_to_the_domain(std::span<double> y, std::span<double> yp);
-  void weigh_by_indices();
-  template <class Correct>
-  Status solve(const Formula& formula, std::span<double> y, std::span<double> yp, Correct correct);
-  Status keep_non_negative(std::span<const double> y);
-  Status estimate(const Formula& formula, control::Attempt& attempt);
+  void keep_slope(std::span<const double> yp);
 
   // See stepper_stages.cpp.
   Status complete(const Formula& formula, control::Attempt& attempt);
@@ -115,19 +140,13 @@ class Stepper {
                        control::Attempt& attempt);
   Status include(const Formula& formula, linear::Parts parts, control::Attempt& attempt);
 
-  void before_attempt(const Formula& formula);
-  void after_attempt(const control::Attempt& attempt, Status outcome);
   // See stepper_reports.cpp.
   void begin_report(const Formula& formula);
-  void report(const control::Attempt& attempt, Status outcome);
+  void report(const control::Attempt& attempt, Status status);
 
+  // See stepper_records.cpp.
   void write_down(const StepBounds& bounds, bool accepted, bool gave_slope);
   [[gnu::noinline]] void append_to_record(const StepBounds& bounds, bool accepted, bool gave_slope);
-  void predict(const Formula& formula);
-  void keep_slope(std::span<const double> yp);
-  void take(const Formula& formula);
-  control::Plan plan_retry(control::Attempt& attempt, StepOutcome& outcome);
-  bool adopt(const control::Plan& plan);
 
   linear::Model& model_;
   std::span<const int> indices_;

@@ -12,18 +12,18 @@ void Stepper::begin_report(const Formula& formula) {
              .matrix = corrector_.matrix_work_at(formula.leading / h)};
 }
 
-void Stepper::report(const control::Attempt& attempt, Status outcome) {
+void Stepper::report(const control::Attempt& attempt, Status status) {
   const newton::Decisions& decisions = corrector_.decisions();
-  const bool rejected = outcome == Status::ok && !planner_.accepts(attempt);
-  report_.outcome = rejected ? Status::error_test_failed : outcome;
-  report_.error = outcome == Status::ok ? attempt.step_error : 0;
+  const bool rejected = status == Status::ok && !planner_.accepts(attempt);
+  report_.status = rejected ? Status::error_test_failed : status;
+  report_.error = status == Status::ok ? attempt.step_error : 0;
   report_.iterations = decisions.iterations;
   if (decisions.renewal == newton::Renewal::evaluate && report_.matrix < MatrixWork::first) {
     report_.matrix = MatrixWork::after_failure;
   }
-  if (outcome == Status::ok || outcome == Status::newton_failed) {
+  if (status == Status::ok || status == Status::newton_failed) {
     const std::vector<Suspect> suspects =
-        outcome == Status::ok ? largest_errors(scratch_, tested()) : largest_updates(scratch_);
+        status == Status::ok ? largest_errors(scratch_, tested()) : largest_updates(scratch_);
     report_.component = suspects.empty() ? std::nullopt : std::optional(suspects.front());
   }
   observer_->after_attempt(report_);

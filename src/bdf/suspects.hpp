@@ -13,12 +13,11 @@
 namespace smoothdae::bdf {
 
 /// The few largest entries, with their shares of the sum of squares. What is not finite counts as
-/// largest. Beyond the first `stride` entries come those of the sensitivities.
-std::vector<Suspect> largest_entries(std::span<const double> sizes, std::size_t stride);
+/// largest. They begin a whole vector of the scratch's layout, and are numbered through all ranks.
+std::vector<Suspect> largest_entries(std::span<const double> sizes, const StepScratch& scratch);
 
 /// The same of v times the inverse weights.
-std::vector<Suspect> largest_entries(std::span<const double> v,
-                                     std::span<const double> inverse_weights, std::size_t stride);
+std::vector<Suspect> largest_in_weights(std::span<const double> v, const StepScratch& scratch);
 
 /// In the last error estimate, and in the last update of Newton's iteration for the state.
 std::vector<Suspect> largest_errors(const StepScratch& scratch, Tested tested);

@@ -11,8 +11,9 @@ namespace smoothdae::bdf {
 
 Status weigh(linear::Model& model, std::span<const double> y, StepScratch& scratch) {
   model.weigh(y, scratch.weights);
-  if (!linear::are_usable_weights(scratch.weights)) {
-    return Status::bad_weight;
+  const Status own = linear::are_usable_weights(scratch.weights) ? Status::ok : Status::bad_weight;
+  if (const Status status = scratch.team.report(own); status != Status::ok) {
+    return status;
   }
   const std::span<const double> weights = scratch.weights;
   const std::span<double> inverse = scratch.inverse_weights;

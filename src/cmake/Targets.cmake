@@ -1,7 +1,6 @@
-# How this project compiles its code, and makes and installs its libraries.
+# How this project compiles its code, and makes its libraries.
 
 include(CheckLinkerFlag)
-include(CMakePackageConfigHelpers)
 
 check_linker_flag(CXX "LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/exports.map"
                   SMOOTHDAE_HAS_VERSION_SCRIPTS)
@@ -56,13 +55,17 @@ function(smoothdae_add_objects target)
     "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src" "${CMAKE_CURRENT_SOURCE_DIR}")
 endfunction()
 
-# smoothdae_add_library(name DESCRIPTION text OBJECTS targets... EXPORTS map [CARRIES_BLAS])
+# smoothdae_add_library(name DESCRIPTION text OBJECTS targets... EXPORTS map
+#                       [LEGACY | ADAPTER] [HEADERS files...])
 #
 # Makes libname.so as smoothdae::name and libname.a as smoothdae::name_static. Each holds its own
 # copy of the core, so that it alone is the whole link line. Objects that need a further run-time
 # name it in their property SMOOTHDAE_RUNTIME.
+#
+# The users of a LEGACY library are given BLAS too. An ADAPTER has no core, and brings libsmoothdae
+# along. HEADERS are those that are of no use without it.
 function(smoothdae_add_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "CARRIES_BLAS" "DESCRIPTION;EXPORTS" "OBJECTS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "LEGACY;ADAPTER" "DESCRIPTION;EXPORTS" "OBJECTS;HEADERS")
   set(runtime "")
   foreach(objects ${arg_OBJECTS})
     get_property(libraries TARGET ${objects} PROPERTY SMOOTHDAE_RUNTIME)
@@ -75,70 +78,24 @@ function(smoothdae_add_library name)
     add_library(smoothdae::${target} ALIAS ${target})
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} LINKER_LANGUAGE CXX)
     target_link_libraries(${target} PRIVATE LAPACK::LAPACK ${runtime})
-    if(arg_CARRIES_BLAS)
+    if(arg_LEGACY)
       target_link_libraries(${target} INTERFACE BLAS::BLAS)
     endif()
   endforeach()
   target_link_libraries(${name}_static PRIVATE ${SMOOTHDAE_CXX_RUNTIME})
   set_target_properties(${name} PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS "${arg_EXPORTS}")
+  if(arg_ADAPTER)
+    target_link_libraries(${name} PUBLIC smoothdae)
+    target_link_libraries(${name}_static PUBLIC smoothdae_static)
+    set_target_properties(${name} PROPERTIES INSTALL_RPATH "$ORIGIN")
+  endif()
   if(SMOOTHDAE_HAS_VERSION_SCRIPTS)
     target_link_options(${name} PRIVATE "LINKER:--version-script=${arg_EXPORTS}")
   endif()
   if(SMOOTHDAE_INSTALL)
     install(TARGETS ${name} ${name}_static EXPORT smoothdaeTargets)
-    smoothdae_install_pkg_config(${name} "${arg_DESCRIPTION}" ${arg_CARRIES_BLAS} "${runtime}")
+    smoothdae_install_headers(${arg_HEADERS})
+    smoothdae_install_pkg_config(${name} "${arg_DESCRIPTION}" ${arg_LEGACY} ${arg_ADAPTER} "${runtime}")
   endif()
-endfunction()
-
-# Turns the paths of libraries into -L and -l flags, which serve static links too.
-function(smoothdae_link_flags result)
-  set(flags "")
-  foreach(library ${ARGN})
-    if(library MATCHES "^(.+)/lib([^/]+)\\.(so|a|dylib)$")
-      if(NOT CMAKE_MATCH_1 IN_LIST CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES)
-        list(APPEND flags "-L${CMAKE_MATCH_1}")
-      endif()
-      list(APPEND flags "-l${CMAKE_MATCH_2}")
-    elseif(library MATCHES "^[-/]")
-      list(APPEND flags "${library}")
-    elseif(library)
-      list(APPEND flags "-l${library}")
-    endif()
-  endforeach()
-  list(JOIN flags " " flags)
-  set(${result} "${flags}" PARENT_SCOPE)
-endfunction()
-
-function(smoothdae_install_pkg_config name description carries_blas runtime)
-  # A static LAPACK needs the Fortran run-time, and FindLAPACK does not say so.
-  foreach(library gfortran quadmath)
-    find_library(SMOOTHDAE_${library} ${library} HINTS ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES})
-    mark_as_advanced(SMOOTHDAE_${library})
-  endforeach()
-  smoothdae_link_flags(private_flags ${LAPACK_LIBRARIES} ${runtime}
-    ${SMOOTHDAE_gfortran} ${SMOOTHDAE_quadmath} ${SMOOTHDAE_CXX_RUNTIME})
-  set(public_flags "")
-  if(carries_blas)
-    smoothdae_link_flags(public_flags ${BLAS_LIBRARIES})
-  endif()
-  # Paths are relative to the file itself, so that the installed tree can be moved.
-  file(RELATIVE_PATH include_directory
-       "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
-  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/library.pc.in" ${name}.pc @ONLY)
-  install(FILES "${CMAKE_CURRENT_BINARY_DIR}/${name}.pc"
-          DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
-endfunction()
-
-# The headers, the licence, and what find_package(smoothdae) reads.
-function(smoothdae_install_package)
-  set(destination "${CMAKE_INSTALL_LIBDIR}/cmake/smoothdae")
-  install(DIRECTORY "${PROJECT_SOURCE_DIR}/include/" TYPE INCLUDE)
-  install(FILES "${PROJECT_SOURCE_DIR}/LICENSE" TYPE DOC)
-  install(EXPORT smoothdaeTargets NAMESPACE smoothdae:: DESTINATION "${destination}")
-  write_basic_package_version_file(smoothdaeConfigVersion.cmake COMPATIBILITY SameMajorVersion)
-  install(FILES "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/smoothdaeConfig.cmake"
-                "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/Adolc.cmake"
-                "${CMAKE_CURRENT_BINARY_DIR}/smoothdaeConfigVersion.cmake"
-          DESTINATION "${destination}")
 endfunction()

@@ -63,9 +63,12 @@ class Examination {
   [[nodiscard]] Numbers row_sizes(std::span<const double> v) const;
   [[nodiscard]] std::vector<Suspect> worst_rows(const Numbers& residual) const;
   [[nodiscard]] std::vector<Suspect> largest(std::span<const double> sizes) const {
-    return bdf::largest_entries(sizes, run_.scratch.blocks.stride());
+    return bdf::largest_entries(sizes, run_.scratch);
   }
   [[nodiscard]] Finding blame(Trouble trouble, const Numbers& sizes) const;
+  [[nodiscard]] double time_of_change(double horizon) const {
+    return solver::time_of_change(y_, yp_, horizon, run_.model.team());
+  }
   [[nodiscard]] linear::Iterate point(double h) const;
 
   const bdf::History& history_;
@@ -106,8 +109,7 @@ Diagnosis Examination::of_the_weights() const {
   const bdf::StepScratch& scratch = run_.scratch;
   if (failure_.status == Status::too_much_accuracy) {
     return {.trouble = Trouble::tight_tolerance,
-            .variables =
-                bdf::largest_entries(run_.y, scratch.inverse_weights, scratch.blocks.stride())};
+            .variables = bdf::largest_in_weights(run_.y, scratch)};
   }
   Numbers unusable(scratch.weights.size());
   std::ranges::transform(scratch.weights, unusable.begin(), [](const double& weight) {
@@ -160,8 +162,7 @@ Diagnosis Examination::by_trials() {
   const std::vector<Suspect> dominant = failure_.status == Status::error_test_failed
                                             ? bdf::largest_errors(run_.scratch, tested_)
                                             : bdf::largest_updates(run_.scratch);
-  const double time =
-      std::copysign(solver::time_of_change(y_, yp_, failure_.horizon), failure_.step);
+  const double time = std::copysign(time_of_change(failure_.horizon), failure_.step);
   if (Finding found = wrong_entry(time)) {
     return std::move(*found);
   }
@@ -173,7 +174,8 @@ Diagnosis Examination::by_trials() {
     return std::move(*found);
   }
   // A wrong y' calls for a correction that shrinks with the step, and a wrong y does not.
-  if (history_.grid().order == 0 && linear::largest_magnitude(start.correction) > 1) {
+  if (history_.grid().order == 0 &&
+      run_.model.team().any(linear::largest_magnitude(start.correction) > 1)) {
     respond(1e-9 * time);
     return {.trouble = Trouble::inconsistent_start,
             .variables = largest(start.correction),
@@ -341,7 +343,7 @@ Finding Examination::blame(Trouble trouble, const Numbers& sizes) const {
 
 // Differences go by h y', which must not carry them far from y.
 linear::Iterate Examination::point(double h) const {
-  return {failure_.t, y_, yp_, std::copysign(solver::time_of_change(y_, yp_, h), h), 1 / h};
+  return {failure_.t, y_, yp_, std::copysign(time_of_change(h), h), 1 / h};
 }
 
 // The residual is left empty if it could not be had, and the correction if the matrix could not.
@@ -409,7 +411,8 @@ Diagnosis examine(solver::Run& run, const Failure& failure) {
   Diagnosis found;
   try {
     found = Examination(run, failure).diagnose();
-  } catch (const std::bad_alloc&) {  // The failure itself can still be told.
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+    // The failure itself can still be told.
   }
   found.t = failure.t;
   found.step = failure.step;

@@ -33,7 +33,7 @@ std::string diagnosis::trace_row(const StepAttempt& attempt, std::size_t first_i
   std::string row;
   for (const std::string& cell :
        {text(attempt.t), text(attempt.step), std::to_string(attempt.order),
-        std::string(to_string(attempt.outcome)), text(attempt.error),
+        std::string(to_string(attempt.status)), text(attempt.error),
         std::to_string(attempt.iterations), std::string(to_string(attempt.matrix)),
         component ? index(component->index) : "", component ? index(component->direction) : ""}) {
     row += cell + ",";

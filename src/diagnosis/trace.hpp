@@ -9,7 +9,7 @@
 namespace smoothdae::diagnosis {
 
 inline constexpr std::string_view trace_header =
-    "t,step,order,outcome,error,iterations,matrix,component,direction\n";
+    "t,step,order,status,error,iterations,matrix,component,direction\n";
 
 /// The shortest text that reads back as the same number, in any locale.
 std::string text(double value);

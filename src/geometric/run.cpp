@@ -60,9 +60,9 @@ class Run {
     if (!has_a_next_step() || !survives(verlet_.step())) {
       return false;
     }
-    ++result_.steps;
-    if (options_.observe) {
-      options_.observe(verlet_.state());
+    ++result_.statistics.steps;
+    if (options_.trace) {
+      options_.trace(verlet_.state());
     }
     return true;
   }
@@ -91,7 +91,7 @@ class Run {
 
   Result finish() {
     result_.last = verlet_.state();
-    result_.forces = verlet_.forces();
+    result_.statistics.forces = verlet_.forces();
     return std::move(result_);
   }
 
@@ -141,7 +141,12 @@ Result refusal(const Problem& problem, std::string complaint) {
 
 }  // namespace
 
-Control inverse_distance(double alpha) {
+std::string Result::report() const {
+  return api::headline(status, message, last.t) + "\n" + std::to_string(statistics.steps) +
+         " steps, " + std::to_string(statistics.forces) + " forces";
+}
+
+StepControl inverse_distance(double alpha) {
   return [alpha](ConstVector q, ConstVector v) {
     return -alpha * linear::dot(q, v) / linear::dot(q, q);
   };

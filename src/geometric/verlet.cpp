@@ -38,7 +38,7 @@ ConstVector Verlet::velocity_of(ConstVector p) {
 }
 
 double Verlet::rate_at(const State& state) {
-  return problem_.control ? problem_.control(state.q, velocity_of(state.p)) : 0;
+  return problem_.step_control ? problem_.step_control(state.q, velocity_of(state.p)) : 0;
 }
 
 void Verlet::find_force(Point& at) {

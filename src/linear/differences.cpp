@@ -341,10 +341,11 @@ Status Differences::fill_group(const MatrixView& a, const Move& move) {
 Status Differences::evaluate_moved(const Move& move, std::span<double> r) {
   displace(move);
   const Status status = evaluate_and_put_back(point_.at, move.columns, r);
-  if (status != Status::ok || point_.differentiated.empty()) {
+  if (status != Status::ok || point_.unknowns.empty()) {
     return status;
   }
-  return differentiate_constraints(move, r);
+  const bool has_constraints = equations_.team().any(!point_.differentiated.empty());
+  return has_constraints ? differentiate_constraints(move, r) : status;
 }
 
 // When y' moves by cj d, the derivative of a constraint moves by cj times what g does along d.

@@ -3,14 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linear/model.hpp"
 #include "linear/vectors.hpp"
 
 namespace smoothdae::linear {
 namespace {
-
-double length(std::span<const double> v) {
-  return std::sqrt(dot(v, v));
-}
 
 // A fair preconditioner leaves some vectors ten times too short, which the tolerance allows for.
 bool is_small(double residual_norm, const GmresSettings& settings, std::optional<double> gain) {
@@ -23,6 +20,7 @@ void Gmres::reshape(std::size_t size, std::size_t dimension) {
   basis_.resize((dimension + 1) * size);
   residual_.resize(size);
   hessenberg_.resize((dimension + 1) * dimension);
+  products_.resize(dimension + 1);
   cosines_.resize(dimension);
   sines_.resize(dimension);
   rotated_.resize(dimension + 1);
@@ -31,12 +29,14 @@ void Gmres::reshape(std::size_t size, std::size_t dimension) {
 }
 
 Status Gmres::solve(Operator& a, const GmresSettings& settings, std::span<double> b,
-                    std::optional<double>& gain) {
+                    std::optional<double>& gain, Team team) {
+  team_ = team;
   std::ranges::copy(b, residual_.begin());
   std::ranges::fill(b, 0.0);
-  double residual_norm = length(residual_);
-  if (!std::isfinite(residual_norm)) {
-    return Status::non_finite;
+  double residual_norm = length_of_the_residual();
+  if (const Status status = team_.verdict(non_finite_unless(std::isfinite(residual_norm)));
+      status != Status::ok) {
+    return status;
   }
   for (int cycles = 0; !is_small(residual_norm, settings, gain); ++cycles) {
     const double before = residual_norm;
@@ -46,11 +46,19 @@ Status Gmres::solve(Operator& a, const GmresSettings& settings, std::span<double
     if (const Status status = cycle(a, settings, residual_norm, b, gain); status != Status::ok) {
       return status;
     }
-    if (!(residual_norm < before) && !is_small(residual_norm, settings, gain)) {
+    if (is_small(residual_norm, settings, gain)) {
+      break;
+    }
+    residual_norm = length_of_the_residual();
+    if (!(residual_norm < before)) {
       return Status::linear_solver_failed;
     }
   }
   return Status::ok;
+}
+
+double Gmres::length_of_the_residual() const {
+  return std::sqrt(team_.sum(dot(residual_, residual_)));
 }
 
 // Up to `dimension` iterations from the residual, which is kept up to date.
@@ -59,13 +67,13 @@ Status Gmres::cycle(Operator& a, const GmresSettings& settings, double& residual
   std::ranges::copy(residual_, basis(0).begin());
   scale(basis(0), 1 / residual_norm);
   rotated_[0] = residual_norm;
+  double kept = 1;
   std::size_t k = 0;
   for (; k < settings.dimension && !is_small(residual_norm, settings, gain); ++k) {
-    if (const Status status = a.apply(basis(k), basis(k + 1)); status != Status::ok) {
+    Status status = a.apply(basis(k), basis(k + 1));
+    status = status == Status::ok ? extend_basis(k, settings.orthogonalized, kept) : status;
+    if (status != Status::ok) {
       return status;
-    }
-    if (!extend_basis(k, settings.orthogonalised)) {
-      return Status::non_finite;
     }
     rotate_column(k);
     if (hessenberg(k, k) == 0) {
@@ -76,29 +84,49 @@ Status Gmres::cycle(Operator& a, const GmresSettings& settings, double& residual
     // while |g[k+1]| is its norm only if it is.
     scale(residual_, sines_[k] * sines_[k]);
     add_multiple(residual_, cosines_[k] * rotated_[k + 1], basis(k + 1));
-    residual_norm = length(residual_);
+    const bool orthogonal = settings.orthogonalized > k;
+    residual_norm = orthogonal ? std::abs(rotated_[k + 1]) : length_of_the_residual();
   }
   add_solution(k, x);
   return Status::ok;
 }
 
-// Modified Gram-Schmidt on basis(k + 1), done again if nearly all of the vector cancelled.
-bool Gmres::extend_basis(std::size_t k, std::size_t orthogonalised) {
-  const std::span<double> v = basis(k + 1);
+// Classical Gram-Schmidt on basis(k + 1). `kept` is the product, over the cycle, of the shares of
+// their squared lengths that new vectors have kept. The basis is orthogonal to about u over that,
+// so from the root of u on each vector gets a second pass, which is enough.
+Status Gmres::extend_basis(std::size_t k, std::size_t orthogonalized, double& kept) {
+  constexpr double root_round_off = 0x1p-26;
+  const std::size_t first = k + 1 - std::min(orthogonalized, k + 1);
   std::fill_n(&hessenberg(0, k), k + 1, 0.0);
-  const double given = length(v);
-  double left = given;
-  for (int pass = 0; pass < 2 && (pass == 0 || left < 1e-3 * given); ++pass) {
-    for (std::size_t i = k + 1 - std::min(orthogonalised, k + 1); i <= k; ++i) {
-      const double share = dot(basis(i), v);
-      hessenberg(i, k) += share;
-      add_multiple(v, -share, basis(i));
-    }
-    left = length(v);
+  auto [given, left] = project(first, k);
+  if (const Status status = team_.verdict(non_finite_unless(std::isfinite(given)));
+      status != Status::ok) {
+    return status;
   }
-  hessenberg(k + 1, k) = left;
-  scale(v, std::isnormal(left) ? 1 / left : 0);
-  return std::isfinite(left);
+  kept *= given > 0 ? left / given : 1;
+  if (kept < root_round_off) {
+    left = project(first, k).second;
+  }
+  const double length = hessenberg(k + 1, k) = std::sqrt(left);
+  scale(basis(k + 1), std::isnormal(length) ? 1 / length : 0);
+  return Status::ok;
+}
+
+// Takes the parts along basis(first) to basis(k) out of basis(k + 1). Returns its squared length
+// before, and by Pythagoras that after.
+std::pair<double, double> Gmres::project(std::size_t first, std::size_t k) {
+  const std::span<double> v = basis(k + 1);
+  for (std::size_t i = first; i <= k + 1; ++i) {
+    products_[i] = dot(basis(i), v);
+  }
+  team_.sum_in_place(std::span(products_).subspan(first, k + 2 - first));
+  double left = products_[k + 1];
+  for (std::size_t i = first; i <= k; ++i) {
+    hessenberg(i, k) += products_[i];
+    add_multiple(v, -products_[i], basis(i));
+    left -= products_[i] * products_[i];
+  }
+  return {products_[k + 1], std::max(left, 0.0)};
 }
 
 // Applies the earlier Givens rotations to column k, and a new one that clears its last entry.

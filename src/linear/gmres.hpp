@@ -1,12 +1,15 @@
 // Restarted GMRES (Saad and Schultz, SIAM J. Sci. Stat. Comput. 7 (1986) 856), with the incomplete
-// orthogonalisation of Brown and Hindmarsh, Appl. Math. Comput. 31 (1989) 40.
+// orthogonalisation of Brown and Hindmarsh, Appl. Math. Comput. 31 (1989) 40. An iteration
+// takes one reduction, as a rule.
 #pragma once
 
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "linear/team.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::linear {
@@ -21,7 +24,7 @@ class Operator {
 
 struct GmresSettings {
   std::size_t dimension = 0;
-  std::size_t orthogonalised = 0;  ///< Against how many earlier basis vectors.
+  std::size_t orthogonalized = 0;  ///< Against how many earlier basis vectors.
   int restarts = 0;
   /// For the Euclidean norm of the residual. That tells the error only if A shrinks no vector by
   /// much, so the tolerance tightens where it does.
@@ -38,13 +41,17 @@ class Gmres {
   ///
   /// `gain` is the least factor by which A has been seen to stretch a vector. While there is none,
   /// even a tiny b gets an iteration.
+  ///
+  /// Failures that the team has deferred, before or in a product, end the solve.
   Status solve(Operator& a, const GmresSettings& settings, std::span<double> b,
-               std::optional<double>& gain);
+               std::optional<double>& gain, Team team = {});
 
  private:
   Status cycle(Operator& a, const GmresSettings& settings, double& residual_norm,
                std::span<double> x, std::optional<double>& gain);
-  bool extend_basis(std::size_t k, std::size_t orthogonalised);
+  Status extend_basis(std::size_t k, std::size_t orthogonalized, double& kept);
+  std::pair<double, double> project(std::size_t first, std::size_t k);
+  [[nodiscard]] double length_of_the_residual() const;
   void rotate_column(std::size_t k);
   void add_solution(std::size_t columns, std::span<double> x);
 
@@ -53,9 +60,11 @@ class Gmres {
 
   std::size_t size_ = 0;
   std::size_t dimension_ = 0;
+  Team team_;  // Of the solve in progress.
   std::vector<double> basis_;
   std::vector<double> residual_;
   std::vector<double> hessenberg_;  // Turned into a triangle by the rotations as it grows.
+  std::vector<double> products_;    // Of a new vector with the basis, and with itself.
   std::vector<double> cosines_;
   std::vector<double> sines_;
   std::vector<double> rotated_;  // The right side of the least-squares problem.

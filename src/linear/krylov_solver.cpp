@@ -18,7 +18,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
         point_(point),
         state_weights_(state_weights),
         differences_(solver.equations_, point, solver.scratch_.differences),
-        root_size_(std::sqrt(static_cast<double>(point.weights.size()))) {
+        root_size_(std::sqrt(static_cast<double>(solver.team().total(point.weights.size())))) {
     std::ranges::transform(point.weights, solver.scratch_.inverse_scales.begin(),
                            [this](double weight) { return 1 / (weight * root_size_); });
   }
@@ -37,6 +37,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
 
   void to_scaled(std::span<double> v) const {
     std::ranges::transform(v, solver_.scratch_.inverse_scales, v.begin(), std::multiplies());
+    solver_.scratch_.lifts.apply(v);
   }
 
   void from_scaled(std::span<const double> v, std::span<double> result) const {
@@ -53,7 +54,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
       case Product::derivative:
         return derivative(v, result);
       default:
-        return solver_.model_.multiply(point_, v, result);
+        return solver_.team().report(solver_.model_.multiply(point_, v, result), result);
     }
   }
 
@@ -63,7 +64,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
     std::ranges::transform(v, vp.begin(), [cj = point_.at.cj](double entry) { return cj * entry; });
     const Tangent tangent{.y = v, .yp = vp, .result = result};
     const Status status = solver_.equations_.derivative(point_.at, {&tangent, 1});
-    return status == Status::ok && !all_finite(result) ? Status::non_finite : status;
+    return solver_.team().report(checked(status, result), result);
   }
 
   // One tolerance of a sensitivity may be anything to the state, so v is brought to that size.
@@ -72,7 +73,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
       return differences_.product(v, result);
     }
     std::ranges::transform(v, state_weights_, result.begin(), std::divides());
-    const double size = std::sqrt(dot(result, result)) / root_size_;
+    const double size = std::sqrt(solver_.team().sum(dot(result, result))) / root_size_;
     scale(v, 1 / size);
     const Status status = differences_.product(v, result);
     scale(result, size);
@@ -110,7 +111,7 @@ Status KrylovSolver::evaluate(const Linearisation& point, Wishes /*wishes*/) {
   }
   discard();
   ++statistics_.jacobians;
-  const Status status = model_.set_up(point);
+  const Status status = team().agree(model_.set_up(point));
   if (status == Status::ok) {
     state_.cj_evaluated = point.at.cj;
     state_.cj_factored = point.at.cj;
@@ -140,6 +141,7 @@ Status KrylovSolver::solve_block(const Linearisation& point, const RightSides& b
 
 Status KrylovSolver::solve(const Linearisation& point, std::span<const double> state_weights,
                            std::span<double> b) {
+  const Patience until_gmres_takes_a_sum(team(), !is_direct());
   Status status = precondition(point, b);
   if (status == Status::ok && !is_direct()) {
     status = iterate(point, state_weights, b);
@@ -153,7 +155,7 @@ Status KrylovSolver::solve(const Linearisation& point, std::span<const double> s
 
 Status KrylovSolver::precondition(const Linearisation& point, std::span<double> b) {
   statistics_.preconditioner_solves += is_direct() ? 0 : 1;
-  return model_.precondition(point, tolerance(), b);
+  return team().report(model_.precondition(point, tolerance(), b), b);
 }
 
 Status KrylovSolver::iterate(const Linearisation& point, std::span<const double> state_weights,
@@ -161,12 +163,16 @@ Status KrylovSolver::iterate(const Linearisation& point, std::span<const double>
   ScaledSystem system(*this, point, state_weights);
   GmresSettings settings = settings_;
   settings.tolerance = tolerance();
-  system.to_scaled(b);
   if (const std::pair place(point.at.t, point.at.cj); place != place_of_gain_) {
-    place_of_gain_ = place;
+    place_of_gain_ = {};
     gain_.reset();
+    if (const Status status = scratch_.lifts.measure(system, team()); status != Status::ok) {
+      return status;
+    }
+    place_of_gain_ = place;
   }
-  const Status status = scratch_.gmres.solve(system, settings, b, gain_);
+  system.to_scaled(b);
+  const Status status = scratch_.gmres.solve(system, settings, b, gain_, team());
   system.from_scaled(b, b);
   return status;
 }

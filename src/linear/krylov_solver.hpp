@@ -13,6 +13,7 @@
 #include "linear/direct_solver.hpp"
 #include "linear/gmres.hpp"
 #include "linear/linear_solver.hpp"
+#include "linear/row_lifts.hpp"
 
 namespace smoothdae::linear {
 
@@ -44,6 +45,7 @@ struct KrylovScratch {
   DifferenceScratch differences;
   std::vector<double> direction;
   std::vector<double> inverse_scales;  ///< So that no iteration divides.
+  RowLifts lifts;                      ///< Give it room if there is no preconditioner.
 
   void reshape(std::size_t size, std::size_t dimension);
 };
@@ -79,6 +81,7 @@ class KrylovSolver final : public LinearSolver {
  private:
   class ScaledSystem;
 
+  [[nodiscard]] Team team() const { return equations_.team(); }
   [[nodiscard]] bool is_direct() const { return settings_.dimension == 0; }
   Status solve(const Linearisation& point, std::span<const double> state_weights,
                std::span<double> b);
@@ -89,7 +92,8 @@ class KrylovSolver final : public LinearSolver {
   KrylovModel& model_;
   GmresSettings settings_;
   double factor_ = 1;
-  // What GMRES has learnt of the preconditioned matrix, and the t and cj that it holds for.
+  // What GMRES has learnt of the preconditioned matrix, and the t and cj that this and the lifts
+  // hold for.
   std::optional<double> gain_;
   std::pair<double, double> place_of_gain_;
   MatrixState& state_;

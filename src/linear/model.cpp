@@ -16,6 +16,10 @@ Status status_of(Evaluation evaluation) {
   return evaluation == Evaluation::refuse ? Status::refused : Status::stopped;
 }
 
+Status checked(Status status, std::span<const double> results) {
+  return status == Status::ok ? non_finite_unless(all_finite(results)) : status;
+}
+
 void mark_as_unset(std::span<double> results) {
   std::ranges::fill(results, std::numeric_limits<double>::quiet_NaN());
 }
@@ -46,13 +50,19 @@ Status Equations::residual(const Iterate& at, std::span<double> r) {
     mark_as_unset(r);
   }
   const Status status = status_of(model_.residual(at, r));
-  return status == Status::ok && !all_finite(r) ? note_non_finite(r) : status;
+  return team().report(status == Status::ok && !all_finite(r) ? note_non_finite(r) : status, r);
 }
 
 Status Equations::note_non_finite(std::span<const double> r) {
   const auto row = std::ranges::find_if_not(r, [](double value) { return std::isfinite(value); });
   non_finite_row_ = static_cast<std::size_t>(row - r.begin());
   return Status::non_finite;
+}
+
+std::optional<std::size_t> Equations::non_finite_row() const {
+  const double row = team().minimum(
+      non_finite_row_ ? static_cast<double>(team().first() + *non_finite_row_) : HUGE_VAL);
+  return std::isinf(row) ? std::nullopt : std::optional(static_cast<std::size_t>(row));
 }
 
 Status Equations::residual_for_a_difference(const Iterate& at, std::span<double> r) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 
+#include "linear/team.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/sensitivity.hpp"
 #include "smoothdae/status.hpp"
@@ -62,9 +63,20 @@ class Model {
   /// Whether any component must stay at or above zero. If so, stores min(y, 0) for those and 0 for
   /// the others.
   virtual bool negative_parts(std::span<const double> y, std::span<double> parts) = 0;
+  /// The answer of that function, without the work. Only a model on several ranks need give it.
+  [[nodiscard]] virtual bool has_lower_bounds() const { return true; }
+
+  /// The ranks that hold the other slices. What a model tells of itself holds for all of them: it
+  /// masks, has indices or has bounds if any slice does.
+  [[nodiscard]] Team team() const { return team_; }
 
  protected:
   ~Model() = default;
+
+  void join_team(Team team) { team_ = team; }
+
+ private:
+  Team team_;
 };
 
 Status status_of(Evaluation evaluation);
@@ -72,6 +84,13 @@ Status status_of(Evaluation evaluation);
 inline bool is_outside_the_domain(Status status) {
   return status == Status::refused || status == Status::non_finite;
 }
+
+inline Status non_finite_unless(bool finite) {
+  return finite ? Status::ok : Status::non_finite;
+}
+
+/// The status of a callback, or non_finite if that is ok and its results are not finite.
+Status checked(Status status, std::span<const double> results);
 
 /// Fills them with NaN, so that one which a callback never stores is found.
 [[gnu::noinline]] void mark_as_unset(std::span<double> results);
@@ -81,6 +100,7 @@ void standard_weights(std::span<const double> rtol, std::span<const double> atol
                       std::span<const double> y, std::span<double> weights);
 
 /// The core's one way to call a model. It counts, and it turns non-finite values into failures.
+/// Those of a residual are reported to the team.
 class Equations {
  public:
   Equations(Model& model, Statistics& statistics) : model_(model), statistics_(statistics) {}
@@ -91,8 +111,9 @@ class Equations {
   Status derivative(const Iterate& at, Tangents tangents);
 
   [[nodiscard]] Model& model() const { return model_; }
-  /// The first such row of the last residual that had one.
-  [[nodiscard]] std::optional<std::size_t> non_finite_row() const { return non_finite_row_; }
+  [[nodiscard]] Team team() const { return model_.team(); }
+  /// The first such row of the last residual that had one, counted through the slices of all ranks.
+  [[nodiscard]] std::optional<std::size_t> non_finite_row() const;
 
  private:
   [[gnu::noinline]] Status note_non_finite(std::span<const double> r);

@@ -57,6 +57,12 @@ class SparseLu {
   /// The mean number of entries in a column of the last factors.
   [[nodiscard]] std::size_t width() const { return width_; }
 
+  /// What a checkpoint holds, after reshape().
+  void fields(auto& archive) {
+    archive(scaling_, pivoted_, refactored_, width_);
+    archive.of_known_length(entries_);
+  }
+
  private:
   // An elimination that copies leave behind.
   struct Cache {

@@ -1,5 +1,6 @@
 #include "linear/sparse_system.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace smoothdae::linear {
@@ -30,6 +31,20 @@ bool SparseSystem::enlarge(const Pattern& found) {
   }
   awaits_detection_ = false;
   return grows;
+}
+
+// False unless they include the pattern given, and lie inside the matrix.
+bool SparseSystem::take_pattern(std::span<const Position> positions) {
+  const auto is_inside = [&](Position at) {
+    return std::max(at.row, at.column) < pattern_.columns();
+  };
+  if (!std::ranges::all_of(positions, is_inside)) {
+    return false;
+  }
+  reset();
+  enlarge(Pattern(pattern_.columns(), positions));
+  lu_.reshape(pattern_);
+  return pattern_.entries() == positions.size();
 }
 
 const Colouring& SparseSystem::colouring() {

@@ -47,7 +47,20 @@ class SparseSystem {
   void solve(std::span<double> b) { lu_.solve(pattern_, b); }
   void solve(const RightSides& b) { lu_.solve(pattern_, b); }
 
+  /// What a checkpoint holds.
+  template <class Archive>
+  void fields(Archive& archive) {
+    std::vector<Position> positions = pattern_.positions();
+    archive(positions);
+    if constexpr (Archive::reads) {
+      archive.require(take_pattern(positions), "it was made for a problem with another pattern");
+    }
+    archive(awaits_detection_, lu_);
+    archive.of_known_length(matrix_, mass_);
+  }
+
  private:
+  bool take_pattern(std::span<const Position> positions);
   void adopt(Pattern pattern);
 
   Settings settings_;

@@ -5,23 +5,24 @@
 namespace smoothdae::linear {
 namespace {
 
-double mean_square(std::span<const double> v, std::span<const double> inverse_weights,
-                   double scale) {
+double mean_square(std::span<const double> v, std::span<const double> inverse_weights, double scale,
+                   Team team) {
   const double squares = sum(v.size(), [=](auto at) {
     const auto term = at(v) * at(inverse_weights) * scale;
     return term * term;
   });
-  return squares / static_cast<double>(v.size());
+  return team.sum(squares) / static_cast<double>(team.total(v.size()));
 }
 
-double root_mean_square(std::span<const double> v, std::span<const double> inverse_weights) {
-  const double square = mean_square(v, inverse_weights, 1);
+double root_mean_square(std::span<const double> v, std::span<const double> inverse_weights,
+                        Team team) {
+  const double square = mean_square(v, inverse_weights, 1, team);
   if (!std::isinf(square)) {
     return std::sqrt(square);
   }
   // The squares overflow beyond 1e154, where the norm itself need not.
   constexpr double scale = 0x1p-600;
-  return std::sqrt(mean_square(v, inverse_weights, scale)) / scale;
+  return std::sqrt(mean_square(v, inverse_weights, scale, team)) / scale;
 }
 
 }  // namespace
@@ -72,7 +73,7 @@ double WeightedNorm::operator()(std::span<const double> v) const {
   if (v.size() != size_) {
     return carefully(v);
   }
-  const double squares = sum(size_, [&](auto at) { return square(at, at(v)); });
+  const double squares = team_.sum(sum(size_, [&](auto at) { return square(at, at(v)); }));
   return std::isinf(squares) ? carefully(v) : std::sqrt(squares * share_);
 }
 
@@ -80,24 +81,25 @@ double WeightedNorm::carefully(std::span<const double> v) const {
   if (custom_ != nullptr) {
     return all_finite(v) ? custom_->norm(v, weights_) : std::numeric_limits<double>::quiet_NaN();
   }
-  return root_mean_square(v, weights_);
+  return root_mean_square(v, weights_, team_);
 }
 
 double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v,
-                    std::span<const double> inverse_weights) {
+                    std::span<const double> inverse_weights, Team team) {
   const auto entries_from = [=](std::size_t first) {
     return [part = v.subspan(first)](auto at) { return std::array{at(part)}; };
   };
-  const auto plain =
-      vectorised([&] { return largest_norms<1>(blocks, parts, entries_from, inverse_weights); });
+  const auto plain = vectorised(
+      [&] { return largest_norms<1>(blocks, parts, entries_from, inverse_weights, team); });
   if (plain) {
     return plain->front();
   }
   double largest = 0;
   for (std::size_t k = parts.first; k < parts.end && !std::isnan(largest); ++k) {
-    largest = std::max(root_mean_square(blocks.part(v, parts.part, k),
-                                        blocks.part(inverse_weights, parts.part, k)),
-                       largest);
+    largest = std::max(
+        root_mean_square(blocks.part(v, parts.part, k), blocks.part(inverse_weights, parts.part, k),
+                         holders_of(parts.part, team)),
+        largest);
   }
   return largest;
 }

@@ -6,17 +6,19 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <span>
 
 #include "linear/blocks.hpp"
 #include "linear/lanes.hpp"
+#include "linear/team.hpp"
 
 namespace smoothdae::linear {
 
 /// The spacing of doubles at 1, u = 2^-52.
 inline constexpr double round_off = std::numeric_limits<double>::epsilon();
+
+// These take this rank's entries only.
 
 double dot(std::span<const double> a, std::span<const double> b);
 
@@ -45,14 +47,15 @@ class CustomNorm {
   ~CustomNorm() = default;
 };
 
-/// The root mean square of v[i] / w[i].
+/// The root mean square of v[i] / w[i], over the entries of all ranks.
 class WeightedNorm {
  public:
   /// A zero among the inverse weights leaves that component out; the divisor stays the size.
-  WeightedNorm(std::span<const double> inverse_weights, std::size_t size)
+  WeightedNorm(std::span<const double> inverse_weights, std::size_t size, Team team = {})
       : weights_(inverse_weights),
         size_(size),
-        share_(1 / static_cast<double>(std::max<std::size_t>(size, 1))) {}
+        share_(1 / static_cast<double>(std::max<std::size_t>(team.total(size), 1))),
+        team_(team) {}
 
   WeightedNorm(const CustomNorm& custom, std::span<const double> weights)
       : weights_(weights), custom_(&custom) {}
@@ -64,7 +67,7 @@ class WeightedNorm {
   /// array with each one's entries. They have the size of `scratch`, which may be overwritten.
   template <std::size_t count, class Entries>
   std::array<double, count> of_each(Entries entries, std::span<double> scratch) const {
-    std::array<double, count> norms = squares_of_each<count>(entries);
+    std::array<double, count> norms = team_.sum(squares_of_each<count>(entries));
     double total = 0;
     for (double& norm : norms) {
       norm = std::sqrt(norm * share_);
@@ -74,7 +77,7 @@ class WeightedNorm {
     return plain ? norms : each_carefully<count>(entries, scratch);
   }
 
-  /// Their sums of weighted squares. Not for a custom norm.
+  /// Their sums of weighted squares on this rank. Not for a custom norm.
   template <std::size_t count, class Entries>
   [[nodiscard]] std::array<double, count> squares_of_each(Entries entries) const {
     return sums<count>(size_, [&](auto at) {
@@ -111,12 +114,18 @@ class WeightedNorm {
   std::size_t size_ = 0;             // Zero if the norm is custom.
   double share_ = 0;                 // Of each entry in the mean.
   const CustomNorm* custom_ = nullptr;
+  Team team_;
 };
+
+/// Every rank has all quadratures.
+inline Team holders_of(Part part, Team team) {
+  return part == Part::state ? team : Team();
+}
 
 /// The largest of the norms of those parts of a whole vector. Each has a norm of its own, so that
 /// none dilutes the control of another.
 double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v,
-                    std::span<const double> inverse_weights);
+                    std::span<const double> inverse_weights, Team team = {});
 
 /// The same for `count` vectors in one pass, with one root for all blocks. entries_from(first)
 /// gives what WeightedNorm::of_each() takes, for the part that begins there. Returns nothing if a
@@ -124,20 +133,36 @@ double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v
 template <std::size_t count, class EntriesFrom>
 std::optional<std::array<double, count>> largest_norms(const Blocks& blocks, Parts parts,
                                                        EntriesFrom entries_from,
-                                                       std::span<const double> inverse_weights) {
+                                                       std::span<const double> inverse_weights,
+                                                       Team team) {
   const std::size_t size = blocks.size_of(parts.part);
+  const std::size_t end = size > 0 ? std::max(parts.first, parts.end) : parts.first;
+  team = end > parts.first ? holders_of(parts.part, team) : Team();
   std::array<double, count> largest{};
   double total = 0;
-  for (std::size_t k = parts.first; k < parts.end && size > 0; ++k) {
+  const auto take = [&](std::span<const double> squares) {
+    for (std::size_t i = 0; i < squares.size(); ++i) {
+      largest[i % count] = std::max(largest[i % count], squares[i]);
+      total += squares[i];
+    }
+  };
+  // Among ranks, the squares of all blocks wait for one reduction.
+  const auto waiting =
+      team.is_alone() ? std::span<double>() : team.room(count * (end - parts.first));
+  for (std::size_t k = parts.first; k < end; ++k) {
     const WeightedNorm norm(blocks.part(inverse_weights, parts.part, k), size);
     const auto squares = norm.squares_of_each<count>(entries_from(blocks.start_of(parts.part, k)));
-    for (std::size_t i = 0; i < count; ++i) {
-      largest[i] = std::max(largest[i], squares[i]);
+    if (team.is_alone()) {
+      take(squares);
+    } else {
+      std::ranges::copy(squares, waiting.subspan((k - parts.first) * count).begin());
     }
-    total += std::reduce(squares.begin(), squares.end());
   }
+  team.sum_in_place(waiting);
+  take(waiting);
   for (double& entry : largest) {
-    entry = std::sqrt(entry * (1 / static_cast<double>(std::max<std::size_t>(size, 1))));
+    entry =
+        std::sqrt(entry * (1 / static_cast<double>(std::max<std::size_t>(team.total(size), 1))));
   }
   return std::isfinite(total) ? std::optional(largest) : std::nullopt;
 }

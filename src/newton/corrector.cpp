@@ -69,7 +69,7 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
     if (status == Status::ok) {
       const bool fitted = decisions.linear_step && test.iterations() == 0;
       const auto error = fitted ? std::optional(take(linear_step(task), task)) : std::nullopt;
-      const Update update = apply_update(task);
+      const Update update = apply_update(task, [] { return false; });
       status = update.status;
       test.judge(update.norm, error);
     }
@@ -154,12 +154,19 @@ Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe, bo
   }
   Status status = with_a_probe && renewal != Renewal::evaluate ? probe(task) : Status::ok;
   if (status == Status::ok && !decisions_.probed) {
-    status = take_residual(task);
+    status = take_residual(task, renewal == Renewal::keep);
   }
   return status == Status::ok ? renew(task, renewal) : status;
 }
 
-Status Corrector::take_residual(const Task& task) {
+// Whether ranks may learn of each other's failures only with the next norm. Not where those lead to
+// anything but the end of the attempt.
+bool Corrector::can_wait() const {
+  return !team().is_alone() && !decisions_.accompanied && !equations_.model().has_lower_bounds();
+}
+
+Status Corrector::take_residual(const Task& task, bool update_follows) {
+  const linear::Patience patience(team(), update_follows && can_wait());
   const Status status = equations_.residual(task.iterate, task.residual);
   return linear::is_outside_the_domain(status) ? retry_at_the_bound(task, status) : status;
 }
@@ -168,7 +175,8 @@ Status Corrector::take_residual(const Task& task) {
 Status Corrector::retry_at_the_bound(const Task& task, Status failure) {
   const std::span<double> parts = task.update;
   if (!equations_.model().negative_parts(task.iterate.y, parts) ||
-      linear::largest_magnitude(parts) == 0 || !correction_of(task).subtract(parts)) {
+      team().all(linear::largest_magnitude(parts) == 0) ||
+      !team().all(correction_of(task).subtract(parts))) {
     return failure;
   }
   for (std::size_t i = 0; i < parts.size(); ++i) {
@@ -261,15 +269,17 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
       return status;
     }
     const auto linear_error = test.iterations() == 0 ? try_linear_step(task) : std::nullopt;
-    const auto [outcome, correction] = apply_update(task);
+    bool stagnates = false;
+    const auto [outcome, correction] = apply_update(task, [&] {
+      return stagnates = rules_.convergence.watches_components &&
+                         watch.observe(task.update, task.iterate.y) != Stagnation::none;
+    });
     if (outcome != Status::ok) {
       return outcome;
     }
     const Verdict verdict = test.judge(correction, linear_error);
     roughness_ = roughness_of(verdict, correction, linear_tolerance_);
-    const Stagnation stagnation = rules_.convergence.watches_components
-                                      ? watch.observe(task.update, task.iterate.y)
-                                      : Stagnation::none;
+    const Stagnation stagnation = watch.outcome(team().any_signalled(stagnates));
     if (!is_tolerable(verdict, stagnation, trust)) {
       return Status::newton_failed;
     }
@@ -306,6 +316,7 @@ Status Corrector::find_update(const Task& task) {
   ++statistics_.newton_iterations;
   ++decisions_.iterations;
   linear::copy(task.residual, task.update);
+  const linear::Patience patience(team(), can_wait());
   const Status status = solver_.solve({task.iterate, task.residual, task.weights}, task.update);
   if (damps_ && decisions_.iterations > 1) {
     damp(task);
@@ -314,10 +325,15 @@ Status Corrector::find_update(const Task& task) {
 }
 
 // The companion goes first, while the state is still where its own residual was taken.
-Update Corrector::apply_update(const Task& task) const {
+// inspect() looks at the new iterate, and what it finds is signalled to the team with the norm.
+template <class Inspect>
+Update Corrector::apply_update(const Task& task, Inspect inspect) const {
   const auto of_the_state = [&] {
     const bool finite = correction_of(task).subtract(task.update);
-    return Update{finite ? Status::ok : Status::non_finite, task.norm(task.update)};
+    const Status own = team().defer(linear::non_finite_unless(finite));
+    team().signal(inspect());
+    const double norm = task.norm(task.update);
+    return Update{team().verdict(own), norm};
   };
   if (!decisions_.accompanied) {
     return of_the_state();

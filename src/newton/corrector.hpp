@@ -132,7 +132,9 @@ class Corrector {
  private:
   Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age);
   Status begin(const Task& task, Renewal renewal, bool with_a_probe, bool accompanied);
-  Status take_residual(const Task& task);
+  [[nodiscard]] linear::Team team() const { return equations_.team(); }
+  [[nodiscard]] bool can_wait() const;
+  Status take_residual(const Task& task, bool update_follows = true);
   [[gnu::noinline]] Status retry_at_the_bound(const Task& task, Status failure);
   Status probe(const Task& task);
   Status renew(const Task& task, Renewal renewal);
@@ -144,7 +146,8 @@ class Corrector {
   bool is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust);
   [[nodiscard]] bool may_lack_entries() const;
   Status find_update(const Task& task);
-  [[nodiscard]] Update apply_update(const Task& task) const;
+  template <class Inspect>
+  [[nodiscard]] Update apply_update(const Task& task, Inspect inspect) const;
   [[gnu::noinline]] void damp(const Task& task);
   [[nodiscard]] LinearStep linear_step(const Task& task) const;
   std::optional<double> try_linear_step(const Task& task);

@@ -43,7 +43,11 @@ Stagnation StagnationWatch::examine(std::span<const double> update, std::span<co
     previous_[i] = stagnates ? update[i] : 0;
     any = any || stagnates;
   }
-  if (!any) {
+  return outcome(any);
+}
+
+Stagnation StagnationWatch::outcome(bool found) const {
+  if (!found) {
     return Stagnation::none;
   }
   return observed_ == 2 ? Stagnation::suspected : Stagnation::confirmed;

@@ -26,6 +26,9 @@ class StagnationWatch {
   /// confirmation the scratch holds it for the components that stagnate, and zeros for the others.
   Stagnation observe(std::span<const double> update, std::span<const double> y);
 
+  /// The outcome of the last observation, given whether any rank has found such a component.
+  [[nodiscard]] Stagnation outcome(bool found) const;
+
  private:
   Stagnation examine(std::span<const double> update, std::span<const double> y);
 

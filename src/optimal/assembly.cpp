@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "api/complaints.hpp"
+#include "linear/vectors.hpp"
 #include "optimal/derivatives.hpp"
 
 namespace smoothdae::optimal {
@@ -56,6 +57,15 @@ class Assembly {
       return outcome;
     }
     transcription_.renew_guesses();
+    if (const Evaluation outcome = differentiate(gradient, jacobian); outcome != Evaluation::ok) {
+      return outcome;
+    }
+    const bool is_finite = linear::all_finite(gradient) && linear::all_finite(jacobian);
+    return is_finite ? Evaluation::ok : transcription_.refuse_overflow("a derivative");
+  }
+
+ private:
+  Evaluation differentiate(Vector gradient, Vector jacobian) const {
     if (choose_gradients(layout_) != Gradients::adjoint) {
       return go_forward(gradient, jacobian);
     }
@@ -64,7 +74,6 @@ class Assembly {
     return outcome == Evaluation::refuse && has_a_choice ? go_forward(gradient, jacobian) : outcome;
   }
 
- private:
   template <class Visit>
   void for_each_in_the_blocks(Visit visit) const {
     for (std::size_t k = 0; k < columns_.size(); ++k) {

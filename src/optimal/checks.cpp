@@ -317,7 +317,7 @@ Complaint check_options(const Options& options, const smoothdae::Problem& model)
              "integration has a stop_time, record or replay, but each interval sets its own"),
       forbid(options.replay && restarts,
              "replay is set, but the model has breakpoints or jumps at events: use stages"),
-      check_positive("difference_step", options.difference_step),
+      check_positive("difference_factor", options.difference_factor),
       require(options.samples >= 1 && options.samples <= most_intervals, "samples",
               static_cast<double>(options.samples), "from 1 to " + std::to_string(most_intervals)),
   });

@@ -85,8 +85,8 @@ Functions view(Frame& frame, std::size_t count, const Callback<Vector>& values,
 }
 
 Events framed(const Events& events, std::size_t size, Frame& frame) {
-  const Functions g = view(frame, events.crossings.size(), events.functions, events.derivative, {});
-  Events seen{.functions = g.values, .crossings = events.crossings, .derivative = g.derivative};
+  const Functions g = view(frame, events.crossings.size(), events.values, events.derivative, {});
+  Events seen{.values = g.values, .crossings = events.crossings, .derivative = g.derivative};
   for (const Jump& jump : events.jumps) {
     const Functions after = view(frame, size, jump.values, jump.derivative, {});
     seen.jumps.push_back({after.values, after.derivative});
@@ -107,9 +107,9 @@ smoothdae::Problem framed(const smoothdae::Problem& model, Frame& frame) {
                           .events = framed(model.events, size, frame),
                           .indices = model.indices,
                           .derivative = equations.derivative,
+                          .pullback = equations.pullback,
                           .breakpoints = model.breakpoints,
-                          .names = model.names,
-                          .pullback = equations.pullback};
+                          .names = model.names};
   if (model.explicit_form) {
     seen.explicit_form = framed(*model.explicit_form, size, frame);
   }

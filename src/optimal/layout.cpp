@@ -107,6 +107,7 @@ std::vector<Influence> influences_on(const Layout& layout, std::size_t k) {
   using enum Influence::Kind;
   const Problem& problem = layout.problem;
   std::vector<Influence> all;
+  all.reserve(problem.parameters.size());
   for (std::size_t i = 0; i < problem.parameters.size(); ++i) {
     all.push_back({parameter, i, i, problem.parameters[i].index});
   }

@@ -143,13 +143,14 @@ Functions Leg::at_the_stations() {
 // A record serves until it misses the tolerance, and then the interval is integrated afresh.
 smoothdae::Result Leg::integrate(const smoothdae::Problem& problem, Renewal renewal) {
   std::vector<double> times;
+  times.reserve(interval_.stations.size());
   for (const Station& station : interval_.stations) {
     times.push_back(station.time);
   }
   const auto solve_with = [&](const smoothdae::Options& chosen) {
     smoothdae::Result result = smoothdae::solve(problem, times, chosen);
     const auto directions = static_cast<std::int64_t>(problem.sensitivities.size());
-    ledger_.work +=
+    ledger_.statistics +=
         {1, 0, directions * result.statistics.sensitivity_evaluations, result.statistics};
     return result;
   };
@@ -157,9 +158,9 @@ smoothdae::Result Leg::integrate(const smoothdae::Problem& problem, Renewal rene
     smoothdae::Options replaying = options();
     replaying.replay = ledger_.record;
     smoothdae::Result result = solve_with(replaying);
-    const bool is_outdated = result.status == Status::record_outdated;
+    const bool is_outdated = result.status == smoothdae::Status::record_outdated;
     if (!is_outdated || renewal == Renewal::never) {
-      result.status = is_outdated ? Status::ok : result.status;
+      result.status = is_outdated ? smoothdae::Status::ok : result.status;
       return result;
     }
   }
@@ -202,7 +203,7 @@ Shot Leg::run(const std::vector<Seed>& seeds, Renewal renewal) {
   }
   const smoothdae::Result result = integrate(whole, renewal);
   if (!result.ok()) {
-    ++ledger_.work.failed_shots;
+    ++ledger_.statistics.failed_shots;
     return {result.status, result.message};
   }
   Shot shot{.yield = yield_of(result, std::identity()), .yp = result.last.yp};
@@ -225,7 +226,7 @@ bool Leg::approach_the_start() {
     Leg stage(layout_, number_, values, guess, ledger_);
     const smoothdae::Problem staged = stage.problem();
     const Solver solver(staged, options());
-    const bool is_consistent = solver.status() == Status::ok && staged.initialization;
+    const bool is_consistent = solver.status() == smoothdae::Status::ok && staged.initialization;
     for (std::size_t i = 0; is_consistent && i < staged.initialization->unknowns.size(); ++i) {
       const bool is_sought = staged.initialization->unknowns[i] == Unknown::value;
       guess.y[i] = is_sought ? solver.state().y[i] : guess.y[i];
@@ -239,7 +240,7 @@ bool Leg::approach_the_start() {
 
 Shot Leg::shoot() {
   const Shot shot = run({}, Renewal::allowed);
-  const bool may_mend = shot.status == Status::inconsistent_start && number_ == 0;
+  const bool may_mend = shot.status == smoothdae::Status::inconsistent_start && number_ == 0;
   return may_mend && approach_the_start() ? run({}, Renewal::allowed) : shot;
 }
 
@@ -265,7 +266,7 @@ Shot Leg::shoot_along(const Seed& seed, double step) {
 
 // Where one side fails, as beyond a bound it may, the difference is taken to the other.
 Shot Leg::take_differences(const std::vector<Seed>& seeds) {
-  const double step = layout_.options.difference_step;
+  const double step = layout_.options.difference_factor;
   Shot all;
   for (const Seed& seed : seeds) {
     Shot ahead = shoot_along(seed, step);

@@ -28,21 +28,22 @@ struct Seed {
 /// What an interval keeps from one integration to the next.
 struct Ledger {
   Record record{};
-  Work work{};
+  Statistics statistics{};
 };
 
 using Rates = std::vector<std::vector<double>>;
 
 struct Shot {
-  Status status = Status::ok;
+  smoothdae::Status status = smoothdae::Status::ok;
   std::string message{};
   std::vector<double> yield{};
   std::vector<double> yp{};  ///< At the end.
   Rates rates{};
+  std::vector<Sample> samples{};
 
-  [[nodiscard]] bool ok() const { return status == Status::ok; }
+  [[nodiscard]] bool ok() const { return status == smoothdae::Status::ok; }
   [[nodiscard]] bool was_stopped() const {
-    return status == Status::stopped || status == Status::cancelled;
+    return status == smoothdae::Status::stopped || status == smoothdae::Status::cancelled;
   }
 };
 

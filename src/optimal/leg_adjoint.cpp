@@ -53,8 +53,8 @@ Shot Leg::pull_back(const Rates& weights) {
     return shot;
   }
   const GradientResult result = gradient(problem(), interval_.span.end, objectives, options());
-  ledger_.work += {1, result.ok() ? 0 : 1, 0, result.statistics.forward};
-  ledger_.work.integration += result.statistics.backward;
+  ledger_.statistics += {1, result.ok() ? 0 : 1, 0, result.statistics.forward};
+  ledger_.statistics.integration += result.statistics.backward;
   if (!result.ok()) {
     return {result.status, result.message};
   }

@@ -75,13 +75,13 @@ class Projector {
     return !missed.empty();
   }
 
-  bool solve(const Optimiser& optimiser) {
+  bool solve(const Optimizer& optimiser) {
     if (!std::isfinite(reach_)) {
       return false;  // A slab without a normal.
     }
     constexpr Termination tight{.optimality = 1e-11, .feasibility = 1e-12, .max_iterations = 100};
     Quality last{.violation = HUGE_VAL};
-    const Minimum found = optimiser.minimise(least_distance(target_, working_, reach_), tight,
+    const Minimum found = optimiser.minimize(least_distance(target_, working_, reach_), tight,
                                              [&](const Quality& point) { last = point; });
     if (!(last.violation <= 1e-8) || found.multipliers.size() != working_.size()) {
       return false;
@@ -107,7 +107,7 @@ class Projector {
 }  // namespace
 
 std::optional<Projection> project(ConstVector target, const std::vector<Slab>& slabs, double slack,
-                                  const Optimiser& optimiser) {
+                                  const Optimizer& optimiser) {
   Projector projector(target, slabs, slack);
   while (projector.take_on_missed()) {
     if (!projector.solve(optimiser)) {

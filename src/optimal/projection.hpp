@@ -22,6 +22,6 @@ struct Projection {
 
 /// Nothing if the optimiser finds no point that lies in all slabs, to within the slack.
 std::optional<Projection> project(ConstVector target, const std::vector<Slab>& slabs, double slack,
-                                  const Optimiser& optimiser);
+                                  const Optimizer& optimiser);
 
 }  // namespace smoothdae::optimal

@@ -42,8 +42,8 @@ inline double remoteness(ConstVector x) {
 }
 
 /// Of an evaluation that has failed.
-inline Outcome outcome_of(Evaluation failure) {
-  return failure == Evaluation::stop ? Outcome::stopped : Outcome::evaluation_failed;
+inline Status status_of(Evaluation failure) {
+  return failure == Evaluation::stop ? Status::stopped : Status::evaluation_failed;
 }
 
 }  // namespace smoothdae::optimal

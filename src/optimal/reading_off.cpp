@@ -14,22 +14,28 @@ double entry_or_zero(const std::vector<double>& values, std::size_t i) {
   return i < values.size() ? values[i] : 0;
 }
 
-std::string explanation(Outcome outcome, const Shot& failure) {
-  switch (outcome) {
-    case Outcome::iteration_limit:
+// An optimiser cannot tell the two apart.
+Status stopped_or_cancelled(Status status, const Shot& failure) {
+  const bool was_cancelled = failure.status == smoothdae::Status::cancelled;
+  return status == Status::stopped && was_cancelled ? Status::cancelled : status;
+}
+
+std::string explanation(Status status, const Shot& failure) {
+  switch (status) {
+    case Status::too_many_iterations:
       return "termination.max_iterations was used up. To go on, give the design as the guess.";
-    case Outcome::stalled:
+    case Status::stalled:
       return "no step helps, though the termination is not met. Tighten the integration's "
              "tolerances, set replay, or ask for less optimality. Or a derivative is wrong, or the "
              "problem has a kink here.";
-    case Outcome::infeasible:
+    case Status::infeasible:
       return "no step lessens the violation of the constraints. They may contradict each other or "
              "the bounds, or an equality may follow from the others. Otherwise try another guess.";
-    case Outcome::evaluation_failed:
-      return "the integration fails, and stepping back does not help: " + failure.message;
-    case Outcome::stopped:
+    case Status::evaluation_failed:
+      return "the evaluation fails, and stepping back does not help: " + failure.message;
+    case Status::stopped:
       return failure.message;
-    case Outcome::optimiser_failed:
+    case Status::optimizer_failed:
       return "the optimiser has failed, as it can if an equality follows from the others.";
     default:
       return {};
@@ -37,10 +43,9 @@ std::string explanation(Outcome outcome, const Shot& failure) {
 }
 
 std::string message_of(const Minimum& minimum, const Shot& failure) {
-  std::string own = explanation(minimum.outcome, failure);
-  const bool is_stuck = minimum.outcome == Outcome::stalled ||
-                        minimum.outcome == Outcome::infeasible ||
-                        minimum.outcome == Outcome::iteration_limit;
+  std::string own = explanation(minimum.status, failure);
+  const bool is_stuck = minimum.status == Status::stalled || minimum.status == Status::infeasible ||
+                        minimum.status == Status::too_many_iterations;
   if (is_stuck && !failure.ok()) {
     own += " Integrations that fail may be in the way. The last was " + failure.message;
   }
@@ -90,15 +95,10 @@ Design bound_multipliers_of(const Transcription& transcription, const Minimum& m
 
 // The start of a trajectory's interval is consistent, which a node need not be.
 void add_trajectory(Result& result, Transcription& transcription, std::size_t k) {
-  std::vector<Sample> samples;
-  Shot unused;
+  Shot shot;
   transcription.run(
-      k,
-      [&](Leg& leg, std::size_t /*interval*/) {
-        samples = leg.samples();
-        return Shot();
-      },
-      unused);
+      k, [](Leg& leg, std::size_t /*interval*/) { return Shot{.samples = leg.samples()}; }, shot);
+  const std::vector<Sample>& samples = shot.samples;
   if (k > 0) {
     result.design.states.push_back(samples.empty() ? transcription.point().starts[k].y
                                                    : samples.front().y);
@@ -113,25 +113,25 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
   const Conditions& conditions = transcription.conditions();
   if (const api::Complaint complaint = api::check_vector("the optimiser's x", minimum.x,
                                                          conditions.bounds.size(), "variables")) {
-    return {.outcome = Outcome::optimiser_failed, .message = *complaint + ". " + minimum.message};
+    return {.status = Status::optimizer_failed, .message = *complaint + ". " + minimum.message};
   }
-  Result result{.outcome = minimum.outcome,
+  Result result{.status = stopped_or_cancelled(minimum.status, transcription.failure()),
                 .message = message_of(minimum, transcription.failure()),
                 .design = layout.quantities.design_of(layout.quantities.values_at(minimum.x)),
                 .gradients = choose_gradients(layout)};
   // So far out, the derivatives are lost in the round-off of the values.
   if (result.ok() && linear::largest_magnitude(minimum.x) > 1e8) {
-    result.outcome = Outcome::stalled;
+    result.status = Status::stalled;
     result.message =
         "a variable has gone over 1e8 times its scale from the guess. Either the objective has no "
         "minimum, or that scale is far too small.";
   }
   transcription.ignore_cancel();
-  if (const Evaluation outcome = transcription.evaluate(minimum.x); outcome != Evaluation::ok) {
-    result.outcome = outcome_of(outcome);
-    result.message = explanation(result.outcome, transcription.failure());
+  if (const Evaluation answer = transcription.evaluate(minimum.x); answer != Evaluation::ok) {
+    result.status = status_of(answer);
+    result.message = explanation(result.status, transcription.failure());
     result.objective = result.violation = std::nan("");
-    result.work = transcription.work();
+    result.statistics = transcription.statistics();
     return result;
   }
   const Transcription::Point& at = transcription.point();
@@ -148,19 +148,19 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
   result.violation = std::max(largest_violation(at.constraints, conditions.constraints),
                               largest_violation(at.x, conditions.bounds));
   result.multipliers = bound_multipliers_of(transcription, minimum);
-  result.work = transcription.work();
+  result.statistics = transcription.statistics();
   return result;
 }
 
 Result failure_at_the_guess(const Transcription& transcription) {
   const Shot& failure = transcription.failure();
-  Outcome outcome = failure.was_stopped() ? Outcome::stopped : Outcome::evaluation_failed;
-  outcome = failure.status == Status::invalid_input ? Outcome::invalid_input : outcome;
-  return {.outcome = outcome,
+  Status status = failure.was_stopped() ? Status::stopped : Status::evaluation_failed;
+  status = failure.status == smoothdae::Status::invalid_input ? Status::invalid_input : status;
+  return {.status = stopped_or_cancelled(status, failure),
           .message = "at the guess, " + failure.message,
           .objective = std::nan(""),
           .violation = std::nan(""),
-          .work = transcription.work()};
+          .statistics = transcription.statistics()};
 }
 
 }  // namespace smoothdae::optimal

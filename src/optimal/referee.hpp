@@ -19,7 +19,7 @@ class Referee {
   [[nodiscard]] int iterates() const { return iterates_; }
 
   /// Takes the start, and then each iterate. Returns nothing if the run is to go on.
-  std::optional<Outcome> see(const Quality& point) {
+  std::optional<Status> see(const Quality& point) {
     recent_.push_back(point);
     if (recent_.size() > patience) {
       remember(recent_.front());
@@ -27,19 +27,19 @@ class Referee {
     }
     ++iterates_;
     if (termination_.is_met_by(point)) {
-      return Outcome::converged;
+      return Status::converged;
     }
     if (iterates_ > termination_.max_iterations) {
-      return Outcome::iteration_limit;
+      return Status::too_many_iterations;
     }
     return stands_still() ? std::optional(stall()) : std::nullopt;
   }
 
   /// What it means that no step helps. Far from feasibility that is not the doing of noise.
-  [[nodiscard]] Outcome stall() const {
+  [[nodiscard]] Status stall() const {
     const bool is_far =
         !recent_.empty() && recent_.back().violation > std::sqrt(termination_.feasibility);
-    return is_far ? Outcome::infeasible : Outcome::stalled;
+    return is_far ? Status::infeasible : Status::stalled;
   }
 
  private:

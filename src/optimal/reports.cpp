@@ -9,27 +9,26 @@
 
 namespace smoothdae::optimal {
 
-std::string_view to_string(Outcome outcome) {
-  constexpr std::array<std::string_view, 8> names = {
-      "converged",         "iteration_limit", "stalled",       "infeasible",
-      "evaluation_failed", "stopped",         "invalid_input", "optimiser_failed"};
-  const auto place = static_cast<std::size_t>(outcome);
+std::string_view to_string(Status status) {
+  constexpr std::array<std::string_view, 9> names = {
+      "converged", "too_many_iterations", "stalled",       "infeasible",      "evaluation_failed",
+      "stopped",   "cancelled",           "invalid_input", "optimizer_failed"};
+  const auto place = static_cast<std::size_t>(status);
   return place < names.size() ? names[place] : "unknown";
 }
 
 std::string Result::report() const {
   using std::to_string;
-  std::string outcome_line =
-      std::string(optimal::to_string(outcome)) + (ok() ? "" : ": " + message);
+  std::string first_line = std::string(optimal::to_string(status)) + (ok() ? "" : ": " + message);
   if (objectives.empty()) {
-    return outcome_line;
+    return first_line;
   }
-  return outcome_line + "\nobjective " + diagnosis::rounded(objective) + ", violation " +
+  return first_line + "\nobjective " + diagnosis::rounded(objective) + ", violation " +
          diagnosis::rounded(violation) + "; " + to_string(iterations()) + " iterations, " +
-         to_string(work.shots) + " shots, " + to_string(work.failed_shots) + " failed";
+         to_string(statistics.shots) + " shots, " + to_string(statistics.failed_shots) + " failed";
 }
 
-Progress progress_to(std::ostream& out) {
+Trace trace_to(std::ostream& out) {
   return [&out](const Iteration& now) {
     std::ostringstream line;
     line.imbue(std::locale::classic());

@@ -14,15 +14,17 @@ namespace {
 using Indices = std::vector<std::size_t>;
 
 // Finds the variables of which even a huge slope changes no equation. They usually lie together, so
-// it tries whole groups.
+// it tries whole groups. The other slopes keep their guesses, since zero may be outside the domain.
 class SlopeProbe {
  public:
-  SlopeProbe(const Residual& residual, double t, std::vector<double> y, std::vector<double> p)
-      : residual_(residual),
+  SlopeProbe(const smoothdae::Problem& model, double t, std::vector<double> y,
+             std::vector<double> p)
+      : residual_(model.residual),
+        yp_(model.yp0),
         t_(t),
         y_(std::move(y)),
         p_(std::move(p)),
-        base_(residual_at(std::vector<double>(y_.size()))) {}
+        base_(residual_at(yp_)) {}
 
   // Those of the suspects that pass. Nothing if the model has no value here.
   [[nodiscard]] std::optional<Indices> algebraic_among(const Indices& suspects) const {
@@ -47,7 +49,7 @@ class SlopeProbe {
  private:
   // The factors differ, so that the slopes of two variables do not cancel.
   [[nodiscard]] std::vector<double> with_huge_slopes(std::span<const std::size_t> group) const {
-    std::vector<double> yp(y_.size());
+    std::vector<double> yp(yp_.begin(), yp_.end());
     for (const std::size_t j : group) {
       yp[j] = 0x1p60 * linear::irregular_factor(j) * (1 + std::abs(y_[j]));
     }
@@ -61,6 +63,7 @@ class SlopeProbe {
   }
 
   const Residual& residual_;
+  ConstVector yp_;
   double t_;
   std::vector<double> y_;
   std::vector<double> p_;
@@ -116,9 +119,8 @@ Indices algebraic_in(const Problem& problem, const Span& span, const std::vector
     other_p[control.index] = control.bounds.nearest(nudged(p[control.index], control.index));
   }
   const Indices suspects = suspects_in(model, p != model.parameters);
-  const auto first =
-      SlopeProbe(model.residual, span.at(0.01), model.y0, p).algebraic_among(suspects);
-  return SlopeProbe(model.residual, span.at(0.6), other_y, other_p)
+  const auto first = SlopeProbe(model, span.at(0.01), model.y0, p).algebraic_among(suspects);
+  return SlopeProbe(model, span.at(0.6), other_y, other_p)
       .algebraic_among(first.value_or(suspects))
       .value_or(first.value_or(Indices()));
 }

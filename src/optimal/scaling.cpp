@@ -50,11 +50,28 @@ class Scout {
     };
     const bool moved = move(0, quantities_.size(), stride);
     const double change = moved ? transcription_.point().objective - base_.objective : 0;
-    const double size = std::max(std::abs(base_.objective), std::abs(change));
+    const double size =
+        std::max({std::abs(base_.objective), std::abs(change), steepest_logarithm()});
     return size > 0 ? size * transcription_.objective_scale() : 1;
   }
 
  private:
+  // An optimiser's first step is about the scaled gradient. A few units of a logarithm are decades,
+  // which can take a rate to where the model no longer responds and all looks converged.
+  double steepest_logarithm() {
+    constexpr double stride = 0.01;
+    const std::vector<Parameter>& parameters = transcription_.layout().problem.parameters;
+    double steepest = 0;
+    for (std::size_t i = 0; i < parameters.size() && parameters.size() <= most_probed; ++i) {
+      if (parameters[i].logarithmic &&
+          move(i, i + 1, [](std::size_t /*variable*/) { return stride; })) {
+        steepest = std::max(steepest,
+                            std::abs(transcription_.point().objective - base_.objective) / stride);
+      }
+    }
+    return steepest;
+  }
+
   // Evaluates with those quantities moved, each to the side where its bounds leave more of the way.
   template <class Stride>
   bool move(std::size_t first, std::size_t end, Stride stride) {

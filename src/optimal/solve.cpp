@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <stdexcept>
 #include <utility>
 
+#include "api/dealing.hpp"
+#include "api/spread.hpp"
 #include "optimal/assembly.hpp"
 #include "optimal/quality.hpp"
 #include "optimal/reading_off.hpp"
@@ -14,6 +17,10 @@
 namespace smoothdae::optimal {
 namespace {
 
+bool was_interrupted(const Result& result) {
+  return result.status == Status::stopped || result.status == Status::cancelled;
+}
+
 // Where nothing is free, the guess is all there is.
 Minimum take_the_guess(const Transcription& transcription, const Observer& observer) {
   const Transcription::Point& at = transcription.point();
@@ -21,10 +28,28 @@ Minimum take_the_guess(const Transcription& transcription, const Observer& obser
                         largest_violation(at.constraints, transcription.conditions().constraints)};
   observer(quality);
   const bool is_feasible = transcription.layout().options.termination.is_met_by(quality);
-  return {.outcome = is_feasible ? Outcome::converged : Outcome::infeasible};
+  return {.status = is_feasible ? Status::converged : Status::infeasible};
 }
 
-Minimum minimise(Transcription& transcription, const Optimiser& optimiser,
+// If it throws on one rank, all must leave the optimiser.
+void show_to_the_trace(const Options& options, const Iteration& iteration) {
+  api::Complaint thrown;
+  try {
+    if (options.trace) {
+      options.trace(iteration);
+    }
+  } catch (...) {
+    if (!options.ranks) {
+      throw;
+    }
+    thrown = api::words_of_the_exception();
+  }
+  if (const auto first = options.ranks ? api::first_complaint(thrown, *options.ranks) : thrown) {
+    throw std::runtime_error(*first);
+  }
+}
+
+Minimum minimize(Transcription& transcription, const Optimizer& optimiser,
                  const Observer& observer) {
   const Options& options = transcription.layout().options;
   if (transcription.guess().empty()) {
@@ -33,7 +58,7 @@ Minimum minimise(Transcription& transcription, const Optimiser& optimiser,
   if (options.shooting == Shooting::modified) {
     return minimise_by_sqp(transcription, optimiser, observer);
   }
-  return optimiser.minimise(program_of(transcription), options.termination, observer);
+  return optimiser.minimize(program_of(transcription), options.termination, observer);
 }
 
 // An objective that ends far below its scale may have vanished, as that of a perfect fit does. Or
@@ -42,7 +67,7 @@ Minimum minimise(Transcription& transcription, const Optimiser& optimiser,
 // is.
 class Rounds {
  public:
-  Rounds(Problem problem, const Optimiser& optimiser, Options options)
+  Rounds(Problem problem, const Optimizer& optimiser, Options options)
       : problem_(std::move(problem)), optimiser_(optimiser), options_(std::move(options)) {}
 
   Result run() {
@@ -63,7 +88,7 @@ class Rounds {
       result = std::move(again);
     }
     result.history = std::move(history_);
-    result.work = work_;
+    result.statistics = statistics_;
     return result;
   }
 
@@ -80,7 +105,7 @@ class Rounds {
     if (size >= small || std::max(size, last_.slope) == 0 || std::isinf(last_.slope)) {
       return false;
     }
-    return result.ok() ? !is_met_at_size(size) : result.outcome == Outcome::stalled;
+    return result.ok() ? !is_met_at_size(size) : result.status == Status::stalled;
   }
 
   // Noise can keep the slope from following a small objective down.
@@ -89,11 +114,11 @@ class Rounds {
   }
 
   static void conclude(Result& result, const Result& again, bool has_passed) {
-    if (again.outcome == Outcome::stopped || again.ok()) {
-      result.outcome = again.outcome;
+    if (was_interrupted(again) || again.ok()) {
+      result.status = again.status;
       result.message = again.message;
     } else if (has_passed) {
-      result.outcome = Outcome::converged;
+      result.status = Status::converged;
       result.message.clear();
     }
   }
@@ -107,16 +132,16 @@ class Rounds {
     if (transcription) {
       scale_ = transcription->objective_scale();
       bool repeats_the_last = !history_.empty();
-      const Minimum found = minimise(*transcription, optimiser_, [&](const Quality& point) {
+      const Minimum found = minimize(*transcription, optimiser_, [&](const Quality& point) {
         last_ = point;
         if (!std::exchange(repeats_the_last, false)) {
-          note(point, transcription->work());
+          note(point, transcription->statistics());
         }
       });
       result = result_of(*transcription, found);
       has_moved_ = has_moved(*transcription, found, result);
     }
-    work_ += result.work;
+    statistics_ += result.statistics;
     return result;
   }
 
@@ -133,19 +158,18 @@ class Rounds {
     return result.ok() || distance > 10 * options_.termination.optimality;
   }
 
-  void note(const Quality& point, const Work& of_this_round) {
+  void note(const Quality& point, const Statistics& of_this_round) {
     history_.push_back({static_cast<int>(history_.size()), point.objective * scale_,
-                        point.violation, point.optimality(), work_.shots + of_this_round.shots});
-    if (options_.progress) {
-      options_.progress(history_.back());
-    }
+                        point.violation, point.optimality(),
+                        statistics_.shots + of_this_round.shots});
+    show_to_the_trace(options_, history_.back());
   }
 
   Problem problem_;
-  const Optimiser& optimiser_;
+  const Optimizer& optimiser_;
   Options options_;
   std::vector<Iteration> history_;
-  Work work_;
+  Statistics statistics_;
   // Of the last round.
   Quality last_;
   double scale_ = 1;
@@ -154,47 +178,47 @@ class Rounds {
 
 }  // namespace
 
-Result solve(const Problem& problem, const Optimiser& optimiser, const Options& options) {
+Result solve(const Problem& problem, const Optimizer& optimiser, const Options& options) {
   return Rounds(problem, optimiser, options).run();
 }
 
 std::vector<Result> pareto_front(const Problem& problem,
                                  const std::vector<std::vector<double>>& weights,
-                                 const Optimiser& optimiser, const Options& options) {
+                                 const Optimizer& optimiser, const Options& options) {
   std::vector<Result> front;
   Problem weighted = problem;
   for (const std::vector<double>& own : weights) {
     weighted.weights = own;
-    const bool was_stopped = !front.empty() && front.back().outcome == Outcome::stopped;
-    front.push_back(was_stopped ? Result{Outcome::stopped, "an earlier point was stopped"}
-                                : solve(weighted, optimiser, options));
-    if (front.back().ok() || front.back().outcome == Outcome::stalled) {
+    const bool has_ended = !front.empty() && was_interrupted(front.back());
+    front.push_back(has_ended ? Result{front.back().status, "an earlier point has ended the front"}
+                              : solve(weighted, optimiser, options));
+    if (front.back().ok() || front.back().status == Status::stalled) {
       weighted.guess = front.back().design;
     }
   }
   return front;
 }
 
-Discretisation::Discretisation(Problem problem, const Options& options) {
+Discretization::Discretization(Problem problem, const Options& options) {
   transcription_ = start(std::move(problem), options, failure_);
   if (transcription_) {
     program_ = program_of(*transcription_);
   }
 }
 
-Discretisation::Discretisation(Discretisation&& other) noexcept = default;
-Discretisation& Discretisation::operator=(Discretisation&& other) noexcept = default;
-Discretisation::~Discretisation() = default;
+Discretization::Discretization(Discretization&& other) noexcept = default;
+Discretization& Discretization::operator=(Discretization&& other) noexcept = default;
+Discretization::~Discretization() = default;
 
-bool Discretisation::ok() const {
+bool Discretization::ok() const {
   return transcription_ != nullptr;
 }
 
-const Program& Discretisation::program() const {
+const Program& Discretization::program() const {
   return program_;
 }
 
-Result Discretisation::result(const Minimum& minimum) {
+Result Discretization::result(const Minimum& minimum) {
   return ok() ? result_of(*transcription_, minimum) : failure_;
 }
 

@@ -23,7 +23,7 @@ struct Merit {
 
 class Sqp {
  public:
-  Sqp(Transcription& transcription, const Optimiser& optimiser)
+  Sqp(Transcription& transcription, const Optimizer& optimiser)
       : transcription_(transcription),
         conditions_(transcription.conditions()),
         optimiser_(optimiser),
@@ -31,29 +31,29 @@ class Sqp {
         x_(transcription.guess()) {}
 
   Minimum run(const Observer& observer) {
-    const Outcome outcome = iterate(observer);
-    return {.outcome = outcome,
+    const Status status = iterate(observer);
+    return {.status = status,
             .x = x_,
             .multipliers = step_.multipliers,
             .bound_multipliers = step_.bound_multipliers};
   }
 
  private:
-  Outcome iterate(const Observer& observer) {
+  Status iterate(const Observer& observer) {
     Referee referee(transcription_.layout().options.termination);
     if (const Evaluation first = linearise(transcription_, model_); first != Evaluation::ok) {
-      return outcome_of(first);
+      return status_of(first);
     }
     while (true) {
       if (!find_step()) {
-        return Outcome::optimiser_failed;
+        return Status::optimizer_failed;
       }
       const Quality quality = judge();
       observer(quality);
-      std::optional<Outcome> end = referee.see(quality);
+      std::optional<Status> end = referee.see(quality);
       end = end ? end : advance();
       if (end) {
-        return end == Outcome::stalled ? referee.stall() : *end;
+        return end == Status::stalled ? referee.stall() : *end;
       }
     }
   }
@@ -120,7 +120,7 @@ class Sqp {
 
   // A step need only beat the worst of the last few iterates. Otherwise the curvature of the
   // constraints would cut the very steps that converge fast, which is Maratos's effect.
-  std::optional<Outcome> advance() {
+  std::optional<Status> advance() {
     const Merit now = merit();
     choose_penalty(now);
     recent_.push_front(now);
@@ -144,11 +144,11 @@ class Sqp {
       }
       outcome = outcome == Evaluation::ok ? accept(length) : outcome;
       if (outcome != Evaluation::refuse) {
-        return outcome == Evaluation::ok ? std::nullopt : std::optional(Outcome::stopped);
+        return outcome == Evaluation::ok ? std::nullopt : std::optional(Status::stopped);
       }
       length /= 2;
     }
-    return outcome == Evaluation::ok ? Outcome::stalled : Outcome::evaluation_failed;
+    return outcome == Evaluation::ok ? Status::stalled : Status::evaluation_failed;
   }
 
   // Closing the defects changes the gradient too. Where they outweigh the design's step, the change
@@ -180,7 +180,7 @@ class Sqp {
 
   Transcription& transcription_;
   const Conditions& conditions_;
-  const Optimiser& optimiser_;
+  const Optimizer& optimiser_;
   Metric metric_;
   std::vector<double> x_;
   Linearisation model_;
@@ -191,7 +191,7 @@ class Sqp {
 
 }  // namespace
 
-Minimum minimise_by_sqp(Transcription& transcription, const Optimiser& optimiser,
+Minimum minimise_by_sqp(Transcription& transcription, const Optimizer& optimiser,
                         const Observer& observer) {
   return Sqp(transcription, optimiser).run(observer);
 }

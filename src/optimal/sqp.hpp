@@ -8,7 +8,7 @@ namespace smoothdae::optimal {
 
 /// The transcription must have nodes, and have started. The optimiser solves the subproblems. Only
 /// the user's constraints and the design's bounds get multipliers.
-Minimum minimise_by_sqp(Transcription& transcription, const Optimiser& optimiser,
+Minimum minimise_by_sqp(Transcription& transcription, const Optimizer& optimiser,
                         const Observer& observer);
 
 }  // namespace smoothdae::optimal

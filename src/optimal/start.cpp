@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "api/dealing.hpp"
 #include "optimal/checks.hpp"
 #include "optimal/reading_off.hpp"
 #include "optimal/scaling.hpp"
@@ -22,11 +23,15 @@ api::Complaint check_initial_values(const Layout& layout) {
   return std::nullopt;
 }
 
+api::Complaint on_all_ranks(const api::Complaint& own, const Options& options) {
+  return options.ranks ? api::first_complaint(own, *options.ranks) : own;
+}
+
 }  // namespace
 
 std::unique_ptr<Transcription> start(Problem problem, const Options& options, Result& failure) {
   const auto refuse = [&](std::string complaint) {
-    failure = {.outcome = Outcome::invalid_input, .message = std::move(complaint)};
+    failure = {.status = Status::invalid_input, .message = std::move(complaint)};
     return nullptr;
   };
   smoothdae::Problem& model = problem.model;
@@ -35,11 +40,11 @@ std::unique_ptr<Transcription> start(Problem problem, const Options& options, Re
   if (model.yp0.empty()) {
     model.yp0.resize(model.y0.size());
   }
-  if (api::Complaint complaint = check(problem, options)) {
+  if (api::Complaint complaint = on_all_ranks(check(problem, options), options)) {
     return refuse(*complaint);
   }
   Transcription scout(std::move(problem), options);
-  if (api::Complaint complaint = check_initial_values(scout.layout())) {
+  if (api::Complaint complaint = on_all_ranks(check_initial_values(scout.layout()), options)) {
     return refuse(*complaint);
   }
   std::optional<Problem> scaled =
@@ -48,7 +53,8 @@ std::unique_ptr<Transcription> start(Problem problem, const Options& options, Re
     failure = failure_at_the_guess(scout);
     return nullptr;
   }
-  auto transcription = std::make_unique<Transcription>(std::move(*scaled), options, scout.work());
+  auto transcription =
+      std::make_unique<Transcription>(std::move(*scaled), options, scout.statistics());
   if (transcription->start() != Evaluation::ok) {
     failure = failure_at_the_guess(*transcription);
     return nullptr;

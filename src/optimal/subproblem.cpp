@@ -1,6 +1,7 @@
 #include "optimal/subproblem.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "linear/vectors.hpp"
 #include "optimal/derivatives.hpp"
@@ -8,6 +9,10 @@
 
 namespace smoothdae::optimal {
 namespace {
+
+bool is_finite(const Linear& row) {
+  return linear::all_finite(row.by_design) && std::isfinite(row.closing);
+}
 
 Bounds shifted(const Bounds& bounds, double by) {
   return {bounds.lower - by, bounds.upper - by};
@@ -88,12 +93,13 @@ Evaluation linearise(Transcription& transcription, Linearisation& result) {
   for (std::size_t i = conditions.first_defect; i < conditions.constraints.size(); ++i) {
     result.constraints[i].closing += transcription.point().constraints[i];
   }
-  return Evaluation::ok;
+  const bool ok = is_finite(result.objective) && std::ranges::all_of(result.constraints, is_finite);
+  return ok ? Evaluation::ok : transcription.refuse_overflow("a derivative");
 }
 
 // g . dp + dp . B dp / 2 is |z - target|^2 / 2 but for a constant, where target = -S^T g.
 std::optional<Step> solve_subproblem(const Transcription& transcription, const Linearisation& model,
-                                     const Metric& metric, const Optimiser& optimiser) {
+                                     const Metric& metric, const Optimizer& optimiser) {
   const std::size_t size = model.objective.by_design.size();
   const std::size_t rows = transcription.conditions().first_defect;
   const double slack = 1e-3 * transcription.layout().options.termination.feasibility;

@@ -44,6 +44,6 @@ struct Step {
 
 /// Nothing if the optimiser fails.
 std::optional<Step> solve_subproblem(const Transcription& transcription, const Linearisation& model,
-                                     const Metric& metric, const Optimiser& optimiser);
+                                     const Metric& metric, const Optimizer& optimiser);
 
 }  // namespace smoothdae::optimal

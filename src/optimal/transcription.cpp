@@ -5,15 +5,22 @@
 #include <utility>
 
 #include "api/complaints.hpp"
-#include "api/threads.hpp"
+#include "linear/vectors.hpp"
 
 namespace smoothdae::optimal {
+namespace {
 
-Transcription::Transcription(Problem problem, Options options, const Work& so_far)
+Shot shoot(Leg& leg, std::size_t /*interval*/) {
+  return leg.shoot();
+}
+
+}  // namespace
+
+Transcription::Transcription(Problem problem, Options options, const Statistics& so_far)
     : layout_(std::move(problem), std::move(options)),
       ledgers_(layout_.intervals.size()),
       objective_scale_(layout_.problem.objective_scale.value_or(1)) {
-  ledgers_.front().work = so_far;
+  ledgers_.front().statistics = so_far;
 }
 
 Node Transcription::first_node() const {
@@ -31,7 +38,7 @@ std::optional<std::vector<Node>> Transcription::guess_nodes(ConstVector values) 
   std::vector<Node> all = {first_node()};
   for (std::size_t k = 0; k + 1 < layout_.intervals.size(); ++k) {
     Node start = all[k];
-    const Shot shot = Leg(layout_, k, values, start, ledgers_[k]).shoot();
+    const Shot shot = run_one(k, values, start, shoot);
     if (judge(shot, k) == Evaluation::stop) {
       return std::nullopt;
     }
@@ -72,12 +79,8 @@ Evaluation Transcription::evaluate(ConstVector x) {
   for (std::size_t k = 0; k < layout_.intervals.size(); ++k) {
     at.starts.push_back(nodes_->at(k, x));
   }
-  const auto shoot = [](Leg& leg, std::size_t /*interval*/) { return leg.shoot(); };
   const Evaluation outcome = run_all(at, shoot, at.shots);
-  if (outcome == Evaluation::ok) {
-    move_to(std::move(at));
-  }
-  return outcome;
+  return outcome == Evaluation::ok ? move_to(std::move(at)) : outcome;
 }
 
 Evaluation Transcription::evaluate_with(ConstVector defects, ConstVector x) {
@@ -88,16 +91,15 @@ Evaluation Transcription::evaluate_with(ConstVector defects, ConstVector x) {
       nodes_->place(k, at.starts[k].y, defects, at.x);
       at.starts[k] = nodes_->at(k, at.x);
     }
-    at.shots.push_back(Leg(layout_, k, at.values, at.starts[k], ledgers_[k]).shoot());
+    at.shots.push_back(run_one(k, at.values, at.starts[k], shoot));
     if (const Evaluation outcome = judge(at.shots[k], k); outcome != Evaluation::ok) {
       return outcome;
     }
   }
-  move_to(std::move(at));
-  return Evaluation::ok;
+  return move_to(std::move(at));
 }
 
-void Transcription::move_to(Point at) {
+Evaluation Transcription::move_to(Point at) {
   at.constraints.resize(conditions_.constraints.size());
   for (std::size_t k = 0; k < at.shots.size(); ++k) {
     const std::vector<double>& yield = at.shots[k].yield;
@@ -109,7 +111,16 @@ void Transcription::move_to(Point at) {
   for (std::size_t i = 0; i < conditions_.defects(); ++i) {
     at.constraints[conditions_.first_defect + i] -= at.x[layout_.quantities.variables() + i];
   }
+  if (!std::isfinite(at.objective) || !linear::all_finite(at.constraints)) {
+    return refuse_overflow("the objective or a constraint");
+  }
   point_ = std::move(at);
+  return Evaluation::ok;
+}
+
+Evaluation Transcription::refuse_overflow(const std::string& what) {
+  failure_ = {smoothdae::Status::non_finite, what + " overflows when it is weighted and scaled"};
+  return Evaluation::refuse;
 }
 
 Evaluation Transcription::judge(const Shot& shot, std::size_t interval) {
@@ -126,26 +137,24 @@ Evaluation Transcription::judge(const Shot& shot, std::size_t interval) {
 }
 
 Evaluation Transcription::run(std::size_t interval, const Task& task, Shot& shot) {
-  Leg leg(layout_, interval, point_.values, point_.starts[interval], ledgers_[interval]);
-  shot = task(leg, interval);
+  shot = run_one(interval, point_.values, point_.starts[interval], task);
   return judge(shot, interval);
+}
+
+Shot Transcription::run_one(std::size_t interval, ConstVector values, Node& start,
+                            const Task& task) {
+  Shot shot;
+  run_batch(layout_, values, task, {interval, {&start, 1}, {&ledgers_[interval], 1}, {&shot, 1}});
+  return shot;
 }
 
 Evaluation Transcription::run_all(const Task& task, std::vector<Shot>& shots) {
   return run_all(point_, task, shots);
 }
 
-// Every interval runs even if one fails, so that nothing depends on the number of threads.
 Evaluation Transcription::run_all(Point& at, const Task& task, std::vector<Shot>& shots) {
   shots.resize(layout_.intervals.size());
-  const std::size_t threads = layout_.options.threads;
-  api::share_out(shots.size(), threads, [&, own = std::optional<Layout>()](std::size_t k) mutable {
-    if (threads != 1 && !own) {
-      own = layout_;  // With its callbacks, which may hold scratch.
-    }
-    Leg leg(own ? *own : layout_, k, at.values, at.starts[k], ledgers_[k]);
-    shots[k] = task(leg, k);
-  });
+  run_batch(layout_, at.values, task, {0, at.starts, ledgers_, shots});
   auto failed = std::ranges::find_if(shots, &Shot::was_stopped);
   failed = failed != shots.end() ? failed : std::ranges::find_if_not(shots, &Shot::ok);
   return failed == shots.end() ? Evaluation::ok
@@ -158,10 +167,10 @@ void Transcription::renew_guesses() {
   }
 }
 
-Work Transcription::work() const {
-  Work sum;
+Statistics Transcription::statistics() const {
+  Statistics sum;
   for (const Ledger& ledger : ledgers_) {
-    sum += ledger.work;
+    sum += ledger.statistics;
   }
   return sum;
 }

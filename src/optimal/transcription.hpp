@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,6 +10,7 @@
 #include "optimal/layout.hpp"
 #include "optimal/leg.hpp"
 #include "optimal/nodes.hpp"
+#include "optimal/sharing.hpp"
 
 namespace smoothdae::optimal {
 
@@ -27,11 +27,11 @@ class Transcription {
   };
 
   /// The arguments must have passed their checks.
-  Transcription(Problem problem, Options options, const Work& so_far = {});
+  Transcription(Problem problem, Options options, const Statistics& so_far = {});
 
   /// Completes the guess, and evaluates it. The rest needs this to succeed.
   Evaluation start();
-  /// Moves point() to x, unless the integration fails there.
+  /// Moves point() to x, unless the integration fails there or its results overflow.
   Evaluation evaluate(ConstVector x);
 
   /// The same, but the nodes are first moved, one after the other, to where they leave those
@@ -49,25 +49,27 @@ class Transcription {
   [[nodiscard]] double objective_scale() const { return objective_scale_; }
   /// Not scaled.
   [[nodiscard]] double objective_at_the_guess() const { return objective_at_the_guess_; }
-  [[nodiscard]] Work work() const;
-  /// The last shot that failed, with the interval in its message.
+  [[nodiscard]] Statistics statistics() const;
+  /// The last shot that failed, with the interval in its message, or the last overflow.
   [[nodiscard]] const Shot& failure() const { return failure_; }
 
   // These serve the derivatives at point().
 
-  using Task = std::function<Shot(Leg& leg, std::size_t interval)>;
   Evaluation run(std::size_t interval, const Task& task, Shot& shot);
-  /// For all intervals, on the threads that the options allow.
+  /// For all intervals, on the ranks and threads that the options allow.
   Evaluation run_all(const Task& task, std::vector<Shot>& shots);
   /// The algebraic variables and the slopes at point() become the guesses for later points.
   void renew_guesses();
+  /// Makes that the failure().
+  Evaluation refuse_overflow(const std::string& what);
 
  private:
   [[nodiscard]] Node first_node() const;
   [[nodiscard]] Node node_after(const Shot& shot) const;
   std::optional<std::vector<Node>> guess_nodes(ConstVector values);
+  Shot run_one(std::size_t interval, ConstVector values, Node& start, const Task& task);
   Evaluation run_all(Point& at, const Task& task, std::vector<Shot>& shots);
-  void move_to(Point at);
+  Evaluation move_to(Point at);
   Evaluation judge(const Shot& shot, std::size_t interval);
 
   Layout layout_;

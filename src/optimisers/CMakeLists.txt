@@ -22,9 +22,10 @@ function(smoothdae_add_optimiser name)
   smoothdae_add_objects(${objects} ${arg_SOURCES})
   target_include_directories(${objects} SYSTEM PRIVATE "${${option}_INCLUDE_DIR}")
   set_property(TARGET ${objects} PROPERTY SMOOTHDAE_RUNTIME "${${option}_LIBRARY}")
-  smoothdae_add_library(smoothdae_${name}
+  smoothdae_add_library(smoothdae_${name} ADAPTER
     DESCRIPTION "${arg_PACKAGE} as an optimiser for smoothdae"
     OBJECTS ${objects}
+    HEADERS optimal/${name}.hpp
     EXPORTS "${PROJECT_SOURCE_DIR}/src/exports.map")
   set(${name}_summary "yes, by ${${option}_LIBRARY}" PARENT_SCOPE)
 endfunction()

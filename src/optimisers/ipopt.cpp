@@ -4,6 +4,7 @@
 #include <IpIpoptCalculatedQuantities.hpp>
 #include <IpTNLP.hpp>
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <new>
 #include <optional>
@@ -12,6 +13,7 @@
 
 #include "optimal/quality.hpp"
 #include "optimal/referee.hpp"
+#include "optimisers/finite.hpp"
 #include "optimisers/guard.hpp"
 #include "optimisers/refusal.hpp"
 
@@ -48,9 +50,11 @@ class Adapter final : public ::Ipopt::TNLP {
     if (status == ::Ipopt::Insufficient_Memory) {
       throw std::bad_alloc();
     }
-    found_.outcome = end_ ? *end_ : outcome_for(status);
-    if (found_.outcome == Outcome::optimiser_failed) {
+    found_.status = end_ ? *end_ : status_for(status);
+    if (found_.status == Status::optimizer_failed) {
       found_.message = "Ipopt's status is " + std::to_string(status) + ".";
+    } else if (found_.status == Status::evaluation_failed) {
+      found_.message = functions_.complaint();
     }
     return found_;
   }
@@ -145,7 +149,7 @@ class Adapter final : public ::Ipopt::TNLP {
       observer_(last_);
       return guard_.last();
     };
-    const bool ends_by_itself = is_square_ && end_ == Outcome::converged && !had_its_chance;
+    const bool ends_by_itself = is_square_ && end_ == Status::converged && !had_its_chance;
     return out_of_turn(observe) != Evaluation::stop && (!end_ || ends_by_itself);
   }
 
@@ -189,23 +193,23 @@ class Adapter final : public ::Ipopt::TNLP {
 
   bool has_values(const double* x) {
     return answer(values_, x,
-                  [&](ConstVector at) { return program_.values(at, objective_, constraints_); });
+                  [&](ConstVector at) { return functions_.values(at, objective_, constraints_); });
   }
 
   bool has_derivatives(const double* x) {
     return answer(derivatives_, x,
-                  [&](ConstVector at) { return program_.derivatives(at, gradient_, jacobian_); });
+                  [&](ConstVector at) { return functions_.derivatives(at, gradient_, jacobian_); });
   }
 
-  [[nodiscard]] Outcome outcome_for(::Ipopt::ApplicationReturnStatus status) const {
+  [[nodiscard]] Status status_for(::Ipopt::ApplicationReturnStatus status) const {
     if (guard_.last() != Evaluation::ok) {
-      return outcome_of(guard_.last());
+      return status_of(guard_.last());
     }
     switch (status) {
       case ::Ipopt::Infeasible_Problem_Detected:
-        return Outcome::infeasible;
+        return Status::infeasible;
       case ::Ipopt::Maximum_Iterations_Exceeded:
-        return Outcome::iteration_limit;
+        return Status::too_many_iterations;
       case ::Ipopt::Solve_Succeeded:
       case ::Ipopt::Solved_To_Acceptable_Level:
       case ::Ipopt::Feasible_Point_Found:
@@ -214,7 +218,7 @@ class Adapter final : public ::Ipopt::TNLP {
       case ::Ipopt::Error_In_Step_Computation:
         return referee_.stall();
       default:
-        return Outcome::optimiser_failed;
+        return Status::optimizer_failed;
     }
   }
 
@@ -223,6 +227,7 @@ class Adapter final : public ::Ipopt::TNLP {
   std::unique_lock<std::mutex>& turn_;
   // Ipopt only seeks a feasible point then, and finds the multipliers once it has one.
   bool is_square_ = is_square(program_);
+  FiniteFunctions functions_{program_};
   Guard guard_;
 
   Request values_;
@@ -234,12 +239,22 @@ class Adapter final : public ::Ipopt::TNLP {
 
   Quality last_;
   Referee referee_;
-  std::optional<Outcome> end_;
+  std::optional<Status> end_;
   Minimum found_;
 };
 
 // The program is scaled already, and its bounds may be the edge of a model's domain. Integrations
 // cost more than Ipopt's algebra, so it may remember far more steps than its usual six.
+// Variables and constraints are scaled to about 1.
+bool has_a_far_bound(const Program& program) {
+  const auto is_far = [](double bound) { return std::isfinite(bound) && std::abs(bound) > 30; };
+  const auto either = [&](const Bounds& bounds) {
+    return !bounds.is_equality() && (is_far(bounds.lower) || is_far(bounds.upper));
+  };
+  return std::ranges::any_of(program.bounds, either) ||
+         std::ranges::any_of(program.constraints, either);
+}
+
 void choose_defaults(::Ipopt::OptionsList& options, const Program& program,
                      const Termination& termination) {
   options.SetStringValue("nlp_scaling_method", "none");
@@ -250,6 +265,11 @@ void choose_defaults(::Ipopt::OptionsList& options, const Program& program,
   options.SetIntegerValue("acceptable_iter", 0);
   options.SetIntegerValue("max_iter", std::numeric_limits<Index>::max());
   options.SetStringValue("mu_strategy", "adaptive");
+  // Ipopt starts its multipliers at 1, so its first barrier grows with the distance of the bounds,
+  // and far ones drive it away from the guess. With near ones that start takes fewer iterations.
+  if (has_a_far_bound(program)) {
+    options.SetStringValue("bound_mult_init_method", "mu-based");
+  }
   if (!program.is_least_distance) {
     options.SetStringValue("hessian_approximation", "limited-memory");
     options.SetIntegerValue("limited_memory_max_history", 50);
@@ -258,7 +278,7 @@ void choose_defaults(::Ipopt::OptionsList& options, const Program& program,
 
 }  // namespace
 
-Minimum Ipopt::minimise(const Program& program, const Termination& termination,
+Minimum Ipopt::minimize(const Program& program, const Termination& termination,
                         const Observer& observer) const {
   if (std::optional<Minimum> refusal = refuse(program)) {
     return *refusal;
@@ -269,7 +289,7 @@ Minimum Ipopt::minimise(const Program& program, const Termination& termination,
   choose_defaults(*application->Options(), program, termination);
   std::istringstream settings(settings_);
   if (application->Initialize(settings) != ::Ipopt::Solve_Succeeded) {
-    return {.outcome = Outcome::invalid_input,
+    return {.status = Status::invalid_input,
             .message = "Ipopt refuses the settings \"" + settings_ + "\".",
             .x = program.guess};
   }

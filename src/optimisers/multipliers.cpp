@@ -5,6 +5,7 @@
 #include <cstddef>
 
 #include "optimal/quality.hpp"
+#include "optimisers/finite.hpp"
 
 extern "C" void dgelsy_(const int* m, const int* n, const int* sides, double* a, const int* lda,
                         double* b, const int* ldb, int* pivots, const double* rcond, int* rank,
@@ -20,7 +21,8 @@ struct Active {
 };
 
 // The shortest x that minimises |A x - b|, where A has the normals as its columns.
-std::vector<double> least_squares(const std::vector<Active>& active, std::vector<double> b) {
+std::optional<std::vector<double>> least_squares(const std::vector<Active>& active,
+                                                 std::vector<double> b) {
   std::vector<double> a;
   for (const Active& one : active) {
     a.insert(a.end(), one.normal.begin(), one.normal.end());
@@ -39,7 +41,7 @@ std::vector<double> least_squares(const std::vector<Active>& active, std::vector
   dgelsy_(&m, &n, &sides, a.data(), &m, b.data(), &longer, pivots.data(), &least_rcond, &rank,
           work.data(), &work_size, &info);
   b.resize(active.size());
-  return b;
+  return info == 0 && is_finite(b) ? std::optional(b) : std::nullopt;
 }
 
 std::vector<Active> active_at(const Program& program, const Linearised& at, double reach,
@@ -66,32 +68,38 @@ std::vector<Active> active_at(const Program& program, const Linearised& at, doub
   return all;
 }
 
-// One that pulls the wrong way is let go, the worst first.
-void fit(std::vector<Active>& active, std::vector<double> gradient) {
+// One that pulls the wrong way is let go, the worst first. False if the least squares fail.
+bool fit(std::vector<Active>& active, std::vector<double> gradient) {
   std::ranges::transform(gradient, gradient.begin(), std::negate());
   const auto pull = [](const Active& one) { return one.sign * *one.multiplier; };
   while (!active.empty()) {
-    const std::vector<double> found = least_squares(active, gradient);
+    const std::optional<std::vector<double>> found = least_squares(active, gradient);
+    if (!found) {
+      return false;
+    }
     for (std::size_t i = 0; i < active.size(); ++i) {
-      *active[i].multiplier = found[i];
+      *active[i].multiplier = (*found)[i];
     }
     const auto worst = std::ranges::min_element(active, {}, pull);
     if (!(pull(*worst) < 0)) {
-      return;
+      break;
     }
     *worst->multiplier = 0;
     active.erase(worst);
   }
+  return true;
 }
 
 }  // namespace
 
-Judged judge(const Program& program, const Linearised& at, double reach) {
+std::optional<Judged> judge(const Program& program, const Linearised& at, double reach) {
   Minimum point{.x = at.x,
                 .multipliers = std::vector(at.constraints.size(), 0.0),
                 .bound_multipliers = std::vector(at.x.size(), 0.0)};
   std::vector<Active> active = active_at(program, at, reach, point);
-  fit(active, at.gradient);
+  if (!fit(active, at.gradient)) {
+    return std::nullopt;
+  }
   Quality quality{.objective = at.objective,
                   .violation = largest_violation(at.constraints, program.constraints),
                   .gap = gap_of(point.multipliers, at.constraints, program.constraints) +
@@ -104,7 +112,7 @@ Judged judge(const Program& program, const Linearised& at, double reach) {
     quality.slope = std::max(quality.slope, std::abs(slope));
   }
   quality.slope *= remoteness(at.x);
-  return {quality, point};
+  return Judged{quality, point};
 }
 
 }  // namespace smoothdae::optimal

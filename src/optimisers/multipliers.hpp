@@ -1,6 +1,7 @@
 // The multipliers that suit a point best, for an optimiser that does not tell its own.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "smoothdae/optimal/program.hpp"
@@ -26,6 +27,7 @@ struct Judged {
 };
 
 /// By least squares over the bounds and constraints that lie within `reach`, or are violated.
-Judged judge(const Program& program, const Linearised& at, double reach);
+/// All of `at` must be finite. Nothing if LAPACK fails, or a multiplier overflows.
+std::optional<Judged> judge(const Program& program, const Linearised& at, double reach);
 
 }  // namespace smoothdae::optimal

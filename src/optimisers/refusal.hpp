@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "optimisers/finite.hpp"
 #include "smoothdae/optimal/program.hpp"
 
 namespace smoothdae::optimal {
@@ -13,7 +14,7 @@ namespace smoothdae::optimal {
 /// The answer to such a program, or nothing if it is sound.
 inline std::optional<Minimum> refuse(const Program& program) {
   const auto because = [&](const char* reason) {
-    return Minimum{.outcome = Outcome::invalid_input, .message = reason, .x = program.guess};
+    return Minimum{.status = Status::invalid_input, .message = reason, .x = program.guess};
   };
   const auto is_empty = [](const Bounds& bounds) { return !(bounds.lower <= bounds.upper); };
   const auto is_outside = [&](const Position& entry) {
@@ -24,6 +25,9 @@ inline std::optional<Minimum> refuse(const Program& program) {
   }
   if (program.guess.empty() || program.bounds.size() != program.guess.size()) {
     return because("the program needs at least one variable, with a guess and bounds for each.");
+  }
+  if (!is_finite(program.guess)) {
+    return because("the program's guess is not finite.");
   }
   if (std::ranges::any_of(program.bounds, is_empty) ||
       std::ranges::any_of(program.constraints, is_empty)) {

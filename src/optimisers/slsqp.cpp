@@ -11,6 +11,7 @@
 
 #include "optimal/quality.hpp"
 #include "optimal/referee.hpp"
+#include "optimisers/finite.hpp"
 #include "optimisers/guard.hpp"
 #include "optimisers/multipliers.hpp"
 #include "optimisers/refusal.hpp"
@@ -47,7 +48,7 @@ class Run {
     }
   }
 
-  Minimum minimise() {
+  Minimum minimize() {
     // A fresh start forgets a quasi-Newton matrix that has gone wrong.
     bool goes_on = true;
     for (int round = 0; round < 5 && goes_on; ++round) {
@@ -56,9 +57,12 @@ class Run {
       goes_on = !end_ && referee_.iterates() > before + 1;
     }
     guard_.rethrow();
-    const Outcome stuck =
-        guard_.last() == Evaluation::ok ? referee_.stall() : outcome_of(guard_.last());
-    last_.point.outcome = end_.value_or(stuck);
+    const Status stuck =
+        guard_.last() == Evaluation::ok ? referee_.stall() : status_of(guard_.last());
+    last_.point.status = end_.value_or(stuck);
+    if (last_.point.status == Status::evaluation_failed) {
+      last_.point.message = functions_.complaint();
+    }
     return last_.point;
   }
 
@@ -67,6 +71,11 @@ class Run {
     Run* run;
     std::vector<Side> sides{};
   };
+
+  void fail(const char* cause) {
+    end_ = Status::optimizer_failed;
+    last_.point.message = cause;
+  }
 
   void add_sides(std::size_t row, const Bounds& bounds) {
     if (bounds.is_equality()) {
@@ -94,8 +103,7 @@ class Run {
       throw std::bad_alloc();
     }
     if (code == NLOPT_INVALID_ARGS) {
-      end_ = Outcome::optimiser_failed;
-      last_.point.message = "SLSQP refuses the program.";
+      fail("SLSQP refuses the program.");
     }
     guard_([&] {
       take_the_candidate();
@@ -158,21 +166,21 @@ class Run {
       take_the_candidate();
     }
     candidate_.reset();
-    if (end_ || !std::ranges::all_of(x, [](double value) { return std::isfinite(value); })) {
+    if (end_ || !is_finite(x)) {
       idle_ += 3;
       return Evaluation::ok;
     }
     at_.x.assign(x.begin(), x.end());
-    Evaluation outcome = program_.values(x, at_.objective, at_.constraints);
+    Evaluation outcome = functions_.values(x, at_.objective, at_.constraints);
     outcome = outcome == Evaluation::ok && with_derivatives ? differentiate() : outcome;
     if (outcome != Evaluation::ok && (has_settled || referee_.iterates() == 0)) {
-      end_ = outcome_of(outcome);
+      end_ = status_of(outcome);
     }
     return outcome;
   }
 
   Evaluation differentiate() {
-    const Evaluation outcome = program_.derivatives(at_.x, at_.gradient, entries_);
+    const Evaluation outcome = functions_.derivatives(at_.x, at_.gradient, entries_);
     if (outcome != Evaluation::ok) {
       return outcome;
     }
@@ -181,7 +189,9 @@ class Run {
           entries_[e];
     }
     candidate_ = judge(program_, at_, 10 * termination_.feasibility);
-    if (referee_.iterates() == 0 || termination_.is_met_by(candidate_->quality)) {
+    if (!candidate_) {
+      fail("LAPACK finds no finite multipliers: the program is badly scaled.");
+    } else if (referee_.iterates() == 0 || termination_.is_met_by(candidate_->quality)) {
       take_the_candidate();
     }
     return outcome;
@@ -210,6 +220,7 @@ class Run {
   Group equalities_{this};
   Group inequalities_{this};
   nlopt_opt nlopt_ = nullptr;
+  FiniteFunctions functions_{program_};
   Guard guard_;
 
   Linearised at_;
@@ -219,17 +230,17 @@ class Run {
   Referee referee_{termination_};
   int idle_ = 0;      // Iterations in a row that got nowhere.
   int requests_ = 0;  // Since the last iterate. A line search takes a dozen at most.
-  std::optional<Outcome> end_;
+  std::optional<Status> end_;
 };
 
 }  // namespace
 
-Minimum Slsqp::minimise(const Program& program, const Termination& termination,
+Minimum Slsqp::minimize(const Program& program, const Termination& termination,
                         const Observer& observer) const {
   if (std::optional<Minimum> refusal = refuse(program)) {
     return *refusal;
   }
-  return Run(program, termination, observer).minimise();
+  return Run(program, termination, observer).minimize();
 }
 
 }  // namespace smoothdae::optimal

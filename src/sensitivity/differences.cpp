@@ -1,6 +1,7 @@
 #include "sensitivity/differences.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -17,7 +18,7 @@ void grow(std::vector<double>& vector, std::size_t size) {
 
 double published_increment(double factor, std::span<const double> parameters,
                            std::span<const Entry> moved, std::span<const double> weights,
-                           std::span<const double> own_weights) {
+                           std::span<const double> own_weights, linear::Team team) {
   // Of several parameters, the one that changes fastest counts.
   double size = std::numeric_limits<double>::infinity();
   for (const auto& [index, rate] : moved) {
@@ -27,15 +28,16 @@ double published_increment(double factor, std::span<const double> parameters,
     const auto ratio = at(own_weights) / at(weights);
     return ratio * ratio;
   });
-  return factor * std::max(std::isinf(size) ? 0 : size, 1 / std::sqrt(squares));
+  return factor * std::max(std::isinf(size) ? 0 : size, 1 / std::sqrt(team.sum(squares)));
 }
 
 // The published increment grows without bound where a sensitivity is still small, and then moves a
 // parameter by more than its value. And it takes no account of a sensitivity that is large.
 double largest_increment(double factor, double scale, std::span<const double> y,
-                         std::span<const double> s, double least_size) {
-  const double size = linear::largest_magnitude(y) + least_size;
-  return factor * std::min(scale, 10 * size / linear::largest_magnitude(s));
+                         std::span<const double> s, double least_size, linear::Team team) {
+  const auto [size, rate] =
+      team.maximum(std::array{linear::largest_magnitude(y), linear::largest_magnitude(s)});
+  return factor * std::min(scale, 10 * (size + least_size) / rate);
 }
 
 void DifferenceScratch::make_room(std::size_t unknowns, std::size_t values,
@@ -86,8 +88,13 @@ class Differences::Displacement {
 
 Differences::Differences(Function& function, const linear::Iterate& at,
                          std::span<double> parameters, DifferenceScratch& scratch,
-                         std::span<const double> base)
-    : function_(function), at_(at), parameters_(parameters), scratch_(scratch), base_(base) {
+                         std::span<const double> base, linear::Team team)
+    : function_(function),
+      at_(at),
+      parameters_(parameters),
+      scratch_(scratch),
+      base_(base),
+      team_(team) {
   std::ranges::copy(at.y, scratch.y.begin());
   std::ranges::copy(at.yp, scratch.yp.begin());
 }
@@ -144,7 +151,7 @@ Status Differences::evaluate(const Move& move, double distance, std::span<double
   linear::Iterate moved = at_;
   moved.t += distance * move.t;
   const Status status = linear::status_of(function_.evaluate(moved, values));
-  return status == Status::ok && !linear::all_finite(values) ? Status::non_finite : status;
+  return team_.agree(linear::checked(status, values));
 }
 
 }  // namespace smoothdae::sensitivity

@@ -41,11 +41,11 @@ inline Stencil stencil_of(DifferenceFormula formula) {
 /// Increment::published. The weights are those of the state, and of its sensitivity.
 double published_increment(double factor, std::span<const double> parameters,
                            std::span<const Entry> moved, std::span<const double> weights,
-                           std::span<const double> own_weights);
+                           std::span<const double> own_weights, linear::Team team = {});
 
 /// The bounds of Increment::bounded. No y counts as smaller than `least_size`.
 double largest_increment(double factor, double scale, std::span<const double> y,
-                         std::span<const double> s, double least_size);
+                         std::span<const double> s, double least_size, linear::Team team);
 
 struct DifferenceScratch {
   std::vector<double> y;  ///< With yp and p, the point itself while it is moved.
@@ -66,9 +66,11 @@ struct DifferenceScratch {
 /// that throws.
 class Differences {
  public:
-  /// `base` holds the function's values at the point, or nothing if they are not known.
+  /// `base` holds the function's values at the point, or nothing if they are not known. The
+  /// team is for a function whose values or failures differ from rank to rank.
   Differences(Function& function, const linear::Iterate& at, std::span<double> parameters,
-              DifferenceScratch& scratch, std::span<const double> base = {});
+              DifferenceScratch& scratch, std::span<const double> base = {},
+              linear::Team team = {});
 
   Status along(const Move& move, Stencil stencil, double increment, std::span<double> result);
 
@@ -87,6 +89,7 @@ class Differences {
   std::span<double> parameters_;
   DifferenceScratch& scratch_;
   std::span<const double> base_;
+  linear::Team team_;
 };
 
 }  // namespace smoothdae::sensitivity

@@ -49,7 +49,7 @@ Status Equations::of_sensitivities(Part part, const linear::Iterate& whole,
     return by_differences(part, whole, base, r);
   }
   run_.statistics.quadrature_evaluations += part == Part::quadratures ? 1 : 0;
-  return linear::status_of(model_.differentiate(part, whole, r));
+  return holders_of(part).report(linear::status_of(model_.differentiate(part, whole, r)));
 }
 
 bool Equations::want_a_base() const {
@@ -71,12 +71,13 @@ Status Equations::by_differences(Part part, const linear::Iterate& whole,
   // depend on the length of the step, which the error test takes for a rough solution.
   const std::span<double> weights = std::span(scratch_.weights).first(blocks_.size());
   run_.model.weigh(whole.y, weights);
-  if (!linear::are_usable_weights(weights)) {
+  if (!team().all(linear::are_usable_weights(weights))) {
     return Status::bad_weight;
   }
   mark_those_that_count();
   Rows rows(*this, part);
-  Differences differences(rows, whole.first(blocks_.stride()), model_.parameters(), scratch_, base);
+  Differences differences(rows, whole.first(blocks_.stride()), model_.parameters(), scratch_, base,
+                          holders_of(part));
   const Stencil stencil = stencil_of(settings_.formula);
   Status status = Status::ok;
   for (std::size_t k = 1; k <= blocks_.directions && status == Status::ok; ++k) {
@@ -105,7 +106,8 @@ void Equations::mark_those_that_count() {
     const bool suspect = counts[j] == 0 || (j < indices.size() && indices[j] > 1);
     counts[j] = suspect && j < blocks_.state ? 0 : 1;
   }
-  if (std::ranges::count(counts.first(blocks_.state), 1.0) == 0) {
+  const bool has_suspects = run_.model.masks() || !indices.empty() || blocks_.state == 0;
+  if (has_suspects && team().all(std::ranges::count(counts.first(blocks_.state), 1.0) == 0)) {
     std::ranges::fill(counts, 1.0);
   }
 }
@@ -124,16 +126,16 @@ double Equations::increment(Part part, const linear::Iterate& whole, std::size_t
   const auto published = [&](Part rows) {
     return published_increment(settings_.factor, model_.parameters(), heading.parameters,
                                blocks_.part(scratch_.weights, rows),
-                               counted(scratch_.weights, rows, block));
+                               counted(scratch_.weights, rows, block), holders_of(rows));
   };
   if (!settings_.least_size) {
     return published(part);
   }
   // It is the state that an integrand depends on.
   const double wanted = published(Part::state);
-  return std::min(
-      wanted, largest_increment(settings_.factor, heading.scale, blocks_.part(whole.y, Part::state),
-                                counted(whole.y, Part::state, block), *settings_.least_size));
+  return std::min(wanted, largest_increment(
+                              settings_.factor, heading.scale, blocks_.part(whole.y, Part::state),
+                              counted(whole.y, Part::state, block), *settings_.least_size, team()));
 }
 
 }  // namespace smoothdae::sensitivity

@@ -54,6 +54,10 @@ class Equations {
  private:
   class Rows;
 
+  [[nodiscard]] linear::Team team() const { return run_.model.team(); }
+  [[nodiscard]] linear::Team holders_of(linear::Part part) const {
+    return linear::holders_of(part, team());
+  }
   Status by_differences(linear::Part part, const linear::Iterate& whole,
                         std::span<const double> base, std::span<double> r);
   void mark_those_that_count();

@@ -17,8 +17,9 @@ Status solve_for_all(const solver::RunParts& run, const linear::Linearisation& p
                                  blocks.directions};
   // Factors merely pass a NaN on, but GMRES would take it to the user's functions.
   for (std::size_t k = 0; run.solver.tolerance() > 0 && k < sides.count; ++k) {
-    if (!linear::all_finite(sides[k])) {
-      return Status::non_finite;
+    const Status own = linear::checked(Status::ok, sides[k]);
+    if (const Status status = run.scratch.team.defer(own, sides[k]); status != Status::ok) {
+      return status;
     }
   }
   Statistics& counts = run.statistics;
@@ -124,6 +125,7 @@ newton::Update Forward::update(const linear::Linearisation& point) {
 newton::Update Forward::update(const linear::Linearisation& point, std::span<const double> base,
                                double tolerance) {
   bdf::StepScratch& scratch = run_.scratch;
+  const linear::Patience patience(scratch.team);
   Status status = equations_.of_sensitivities(Part::state, whole_, base, scratch.update);
   if (status == Status::ok) {
     status = solve_for_all(run_, point, scratch.update);
@@ -139,14 +141,15 @@ newton::Update Forward::update(const linear::Linearisation& point, std::span<con
     }
     return all;
   });
+  status = scratch.team.defer(linear::non_finite_unless(finite));
   const double norm = linear::largest_norm(blocks_, {Part::state, 1, blocks_.directions + 1},
-                                           scratch.update, scratch.inverse_weights);
+                                           scratch.update, scratch.inverse_weights, scratch.team);
   // Outside the error test, the local error may be any multiple of the tolerance. The iteration
   // then need leave only a share of it, small enough for the predictor not to amplify.
   constexpr double share = 1e-3;
   const double unit = std::max(norm * std::min(share / tolerance, 1.0), 1.0);
   unit_ = unit_.value_or(tested_.sensitivities ? 1 : unit);
-  return {finite ? Status::ok : Status::non_finite, norm / *unit_};
+  return {scratch.team.verdict(status), norm / *unit_};
 }
 
 // Nothing depends on a quadrature, so its row of the matrix is cj, and one update is exact.

@@ -58,7 +58,7 @@ Status Start::relax(double t, double horizon, std::span<const int> indices) {
 double Start::time_of_change(double horizon) const {
   const std::span<const double> y = blocks_.part(run_.y, Part::state);
   const std::span<const double> yp = blocks_.part(run_.yp, Part::state);
-  const double usual = solver::time_of_change(y, yp, horizon);
+  const double usual = solver::time_of_change(y, yp, horizon, team());
   if (y.empty() || bdf::weigh(run_.model, run_.y, run_.scratch) != Status::ok) {
     return usual;
   }
@@ -74,7 +74,8 @@ Status Start::search(const solver::StartTask& task, Attempt attempt) {
     return Status::ok;
   }
   task_ = task;
-  scratch_.make_room(blocks_, !task.hidden.rows.empty() && task.hidden.derivatives == nullptr);
+  has_constraints_ = team().any(!task.hidden.rows.empty());
+  scratch_.make_room(blocks_, has_constraints_ && task.hidden.derivatives == nullptr);
   std::ranges::copy(run_.y, scratch_.y.begin());
   std::ranges::copy(run_.yp, scratch_.yp.begin());
   const int tries = task.at_zero_cj ? 1 : task.controls.artificial_steps;
@@ -118,7 +119,7 @@ Status Start::make_matrix() {
 Status Start::make_passes() {
   const Status status = iterate();
   if (status != Status::ok || task_.passes < 2 ||
-      std::ranges::find(task_.unknowns, Unknown::both) == task_.unknowns.end()) {
+      team().all(std::ranges::find(task_.unknowns, Unknown::both) == task_.unknowns.end())) {
     return status;
   }
   for (std::size_t k = 1; k <= blocks_.directions; ++k) {
@@ -163,7 +164,7 @@ bool Start::are_euler_steps_short(std::span<const int> indices) const {
       bend[j] = counts ? whole_.h * (whole_.yp[i] - scratch_.slopes[i]) : 0;
     }
     const linear::WeightedNorm norm(blocks_.part(step.tested_weights(), Part::state, k),
-                                    bend.size());
+                                    bend.size(), team());
     const double noise = 100 * linear::round_off * equations_.roughness() *
                          norm(blocks_.part(whole_.y, Part::state, k));
     if (!(norm(bend) <= negligible + noise)) {
@@ -197,7 +198,7 @@ Status Start::iterate() {
       return status;
     }
     move();
-    if (!linear::all_finite(whole_.y) || !linear::all_finite(whole_.yp)) {
+    if (!team().all(linear::all_finite(whole_.y) && linear::all_finite(whole_.yp))) {
       return Status::non_finite;
     }
     const Measure update = measure();
@@ -217,7 +218,7 @@ Status Start::find_update() {
     const auto base = equations_.want_a_base() ? run_.scratch.residual : std::span<double>();
     status = equations_.of_sensitivities(Part::state, whole_, base, run_.scratch.update);
   }
-  if (status == Status::ok && !task_.hidden.rows.empty()) {
+  if (status == Status::ok && has_constraints_) {
     status = differentiate_constraints();
   }
   return status == Status::ok ? solve_for_all(run_, linearisation(), run_.scratch.update) : status;
@@ -229,10 +230,10 @@ Status Start::differentiate_constraints() {
     return linear::status_of(task_.hidden.derivatives->differentiate(whole_, r));
   }
   // Round-off that is larger by some factor calls for a step that is longer by its cube root.
-  const double wanted =
-      std::cbrt(equations_.roughness()) * solver::time_step_for_differences(state_, task_.horizon);
+  const double wanted = std::cbrt(equations_.roughness()) *
+                        solver::time_step_for_differences(state_, task_.horizon, team());
   const double step = (whole_.t + wanted) - whole_.t;
-  const Status status = Differences(*this, whole_, {}, scratch_.in_time)
+  const Status status = Differences(*this, whole_, {}, scratch_.in_time, {}, team())
                             .along({.t = 1, .y = whole_.yp}, Stencil::ahead, step, scratch_.slopes);
   const double factor = task_.hidden.scaled_by_cj ? 1 / whole_.cj : 1;
   for (std::size_t k = 1; k <= blocks_.directions; ++k) {
@@ -278,8 +279,8 @@ Start::Measure Start::measure() const {
       update[j] *= of_slope ? time * whole_.cj : 1;
       size[j] = std::abs(whole_.y[i]) + (of_slope ? std::abs(time * whole_.yp[i]) : 0);
     }
-    const linear::WeightedNorm norm(blocks_.part(step.inverse_weights, Part::state, k),
-                                    size.size());
+    const linear::WeightedNorm norm(blocks_.part(step.inverse_weights, Part::state, k), size.size(),
+                                    team());
     largest.norm = std::max(largest.norm, norm(update));
     largest.noise &= norm(update) <= corrector_tolerance + relative_noise * norm(size);
   }

@@ -45,6 +45,8 @@ class Start final : Function {
   Status find_quadrature_slopes(double t, double cj);
   Status find_quadrature_sensitivity_slopes(double t, double cj);
 
+  [[nodiscard]] linear::Team team() const { return run_.model.team(); }
+
  private:
   struct Measure {
     double norm = 0;     ///< Of the update.
@@ -73,6 +75,7 @@ class Start final : Function {
   linear::Blocks blocks_;
   StartScratch& scratch_;
   solver::StartTask task_;
+  bool has_constraints_ = false;  // Hidden ones, on any rank.
   linear::Iterate whole_;
   linear::Iterate state_;
   double least_step_ = 0;  // If positive, the steps are ones that t can make.

@@ -146,7 +146,7 @@ std::optional<Status> ConsistentStart::iterate_with_one_matrix() {
 // If a new matrix brings no descent below this, round-off is to blame. It is what the corrector
 // accepts, and a hundred times the u^(2/3) that differences in time are good to.
 double ConsistentStart::noise() const {
-  const bool in_time = !task_.hidden.rows.empty() && task_.hidden.derivatives == nullptr;
+  const bool in_time = equations_.has_constraints() && task_.hidden.derivatives == nullptr;
   const double relative = in_time ? 100 * std::pow(linear::round_off, 2.0 / 3) : 0;
   return (corrector_tolerance + relative * scratch_.norm()(at_.y)) * norm_scale();
 }
@@ -160,7 +160,7 @@ Status ConsistentStart::find_newton_step() {
   if (status != Status::ok && status != Status::linear_solver_failed) {
     return status;
   }
-  return linear::all_finite(step_) ? Status::ok : Status::non_finite;
+  return scratch_.team.agree(linear::non_finite_unless(linear::all_finite(step_)));
 }
 
 // Halves the step until Armijo's test on half the squared norm passes. A failure leaves the base.
@@ -213,14 +213,15 @@ Status ConsistentStart::polish() {
 
 // The margins are wide, to allow for round-off. Equations with no solution miss them by far.
 Status ConsistentStart::verdict_on_the_last_step() const {
+  bool settled = true;
   for (std::size_t j = 0; controls_.derivatives_must_settle && j < step_.size(); ++j) {
     const double allowed =
         1000 * scratch_.weights[j] / std::abs(task_.h) + 0.1 * std::abs(at_.yp[j]);
     if (task_.unknowns[j] == Unknown::derivative && !(std::abs(at_.cj * step_[j]) <= allowed)) {
-      return Status::newton_failed;
+      settled = false;
     }
   }
-  return Status::ok;
+  return scratch_.team.all(settled) ? Status::ok : Status::newton_failed;
 }
 
 Status ConsistentStart::measure() {
@@ -254,7 +255,7 @@ double ConsistentStart::share_within_signs() const {
       share *= 0.36 / change;
     }
   }
-  return share;
+  return scratch_.team.minimum(share);
 }
 
 void ConsistentStart::move(double share) {

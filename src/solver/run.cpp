@@ -63,6 +63,7 @@ Run::Run(linear::Model& model, const RunSettings& settings, const RunMemory& mem
       roots_(settings.roots, history_, memory.y, memory.yp, state_.roots, memory.workspace.roots,
              state_.statistics) {
   memory.workspace.step.custom_norm = settings.custom_norm;
+  memory.workspace.step.team = model.team();
   stepper_.show_attempts_to(settings.attempts);
 }
 
@@ -124,9 +125,9 @@ double Run::automatic_first_step(double t, double t_out) const {
   const bdf::StepScratch& scratch = memory_.workspace.step;
   const linear::WeightedNorm norm = scratch.error_norm();
   const bool bold =
-      strictness_ < 1 ||
-      !std::ranges::equal(scratch.blocks.part(scratch.tested_weights(), linear::Part::state),
-                          scratch.blocks.part(scratch.inverse_weights, linear::Part::state));
+      strictness_ < 1 || !team().all(std::ranges::equal(
+                             scratch.blocks.part(scratch.tested_weights(), linear::Part::state),
+                             scratch.blocks.part(scratch.inverse_weights, linear::Part::state)));
   const double size = norm(scratch.state_of(memory_.y)) / strictness_;
   const double change = bold ? std::max(0.5, 0.1 * std::sqrt(size)) : 0.5;
   double slope = norm(scratch.state_of(memory_.yp));
@@ -149,7 +150,7 @@ double Run::largest_further_norm(std::span<const double> v, std::span<const doub
   const linear::Blocks& blocks = memory_.workspace.step.blocks;
   const std::size_t end = counted.sensitivities ? blocks.directions + 1 : 1;
   return std::max(
-      linear::largest_norm(blocks, {linear::Part::state, 1, end}, v, inverse_weights),
+      linear::largest_norm(blocks, {linear::Part::state, 1, end}, v, inverse_weights, team()),
       linear::largest_norm(blocks, {linear::Part::quadratures, 0, counted.quadratures ? end : 0}, v,
                            inverse_weights));
 }
@@ -157,9 +158,10 @@ double Run::largest_further_norm(std::span<const double> v, std::span<const doub
 Outcome Run::advance(const Request& request) {
   Outcome outcome = linear::vectorised([&] { return step_until_answered(request); });
   // Every step is finite, but the polynomial between two need not be.
-  if (outcome.status() == Status::ok && !linear::all_finite(memory_.y)) {
+  const Status check = team().agree(linear::non_finite_unless(linear::all_finite(memory_.y)));
+  if (check == Status::stopped || (outcome.status() == Status::ok && check != Status::ok)) {
     outcome = arrive(Arrival::end_of_step, state_.grid.t);
-    outcome.last_step.status = Status::non_finite;
+    outcome.last_step.status = check;
   }
   return outcome;
 }
@@ -193,12 +195,8 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
   if (look_for_a_stall(steps_so_far)) {
     return {Status::stalled};
   }
-  const Status status = bdf::weigh(model_, history_.difference(0), memory_.workspace.step);
-  if (status != Status::ok) {
+  if (const Status status = take_weights(); status != Status::ok) {
     return {status};
-  }
-  if (excess_accuracy() > 1) {
-    return {Status::too_much_accuracy};
   }
   if (records_.replay != nullptr) {
     if (auto replayed = bdf::replay_step(stepper_, records_, bounds_, memory_.y, memory_.yp)) {
@@ -206,6 +204,21 @@ bdf::StepOutcome Run::step(std::int64_t steps_so_far) {
     }
   }
   return stepper_.step(bounds_, memory_.y, memory_.yp);
+}
+
+Status Run::take_weights() {
+  const linear::Patience patience(team());
+  const Status status = bdf::weigh(model_, history_.difference(0), memory_.workspace.step);
+  if (status != Status::ok) {
+    return status;
+  }
+  const bool too_tight = excess_accuracy() > 1;
+  return team().verdict(too_tight ? Status::too_much_accuracy : Status::ok);
+}
+
+Status Run::settle() {
+  const Status status = take_weights();
+  return status == Status::ok ? stepper_.settle(memory_.y, memory_.yp) : status;
 }
 
 // Steps near the round-off of t are needed to cross a jump, or in a stiff start at a large t, but

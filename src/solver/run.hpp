@@ -131,6 +131,7 @@ class Run {
   Run& operator=(const Run&) = delete;
 
   RunParts parts();
+  [[nodiscard]] linear::Team team() const { return model_.team(); }
 
   /// A run whose vectors hold more than the state needs stages for the rest, before it starts.
   void extend(bdf::Stages& stages);
@@ -141,6 +142,9 @@ class Run {
 
   /// Makes the state consistent. start() must follow.
   StartOutcome make_consistent(const StartTask& task);
+
+  /// For a history that has come from another mesh. See bdf::Stepper::settle().
+  Status settle();
 
   /// Whether a root function is zero both where the search stands and a little further on:
   /// by round-off, or by `at_least`. This overwrites y and yp.
@@ -175,6 +179,7 @@ class Run {
                                                            bdf::Tested counted) const;
   Outcome step_until_answered(const Request& request);
   bdf::StepOutcome step(std::int64_t steps_so_far);
+  Status take_weights();
   bool look_for_a_stall(std::int64_t steps_so_far);
   [[nodiscard]] double root_tolerance() const;
   [[gnu::noinline]] std::optional<Outcome> look_for_a_root(const Request& request);

@@ -1,29 +1,32 @@
 #include "solver/start_equations.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
 namespace smoothdae::solver {
 
-double time_of_change(std::span<const double> y, std::span<const double> yp, double horizon) {
-  const double size = std::max(linear::largest_magnitude(y), 1.0);
-  const double speed = linear::largest_magnitude(yp);
+double time_of_change(std::span<const double> y, std::span<const double> yp, double horizon,
+                      linear::Team team) {
+  const auto [size, speed] = team.maximum(
+      std::array{std::max(linear::largest_magnitude(y), 1.0), linear::largest_magnitude(yp)});
   return speed * std::abs(horizon) > size ? size / speed : std::abs(horizon);
 }
 
 // For a formula of second order, truncation and round-off balance at the cube root of u times the
 // time in which things change.
-double time_step_for_differences(const linear::Iterate& at, double horizon) {
-  const double step = std::max(std::cbrt(linear::round_off) * time_of_change(at.y, at.yp, horizon),
-                               4 * linear::round_off * std::abs(at.t));
+double time_step_for_differences(const linear::Iterate& at, double horizon, linear::Team team) {
+  const double step =
+      std::max(std::cbrt(linear::round_off) * time_of_change(at.y, at.yp, horizon, team),
+               4 * linear::round_off * std::abs(at.t));
   return (at.t + std::copysign(step, horizon)) - at.t;
 }
 
 Status StartEquations::evaluate(const linear::Iterate& at) {
   const Status status = evaluate_residual(at);
   std::ranges::copy(residual_, value_.begin());
-  if (status != Status::ok || constraints_.rows.empty()) {
+  if (status != Status::ok || !has_constraints_) {
     return status;
   }
   if (constraints_.derivatives == nullptr) {

@@ -36,10 +36,11 @@ struct HiddenConstraints {
 };
 
 /// The time in which y changes by its own size, or by 1. It is at most that of the `horizon`.
-double time_of_change(std::span<const double> y, std::span<const double> yp, double horizon);
+double time_of_change(std::span<const double> y, std::span<const double> yp, double horizon,
+                      linear::Team team);
 
 /// The step of a difference in time of second order. It stays well within the signed `horizon`.
-double time_step_for_differences(const linear::Iterate& at, double horizon);
+double time_step_for_differences(const linear::Iterate& at, double horizon, linear::Team team);
 
 class StartEquations {
  public:
@@ -50,18 +51,22 @@ class StartEquations {
                  std::span<double> scratch, std::size_t size)
       : equations_(equations),
         constraints_(constraints),
+        has_constraints_(equations.team().any(!constraints.rows.empty())),
         residual_(scratch.subspan(0, size)),
         value_(scratch.subspan(size, size)),
         y_(scratch.subspan(2 * size, size)),
         ahead_(scratch.subspan(3 * size, size)) {}
 
   void choose_time_step(const linear::Iterate& at, double horizon) {
-    time_step_ = time_step_for_differences(at, horizon);
+    time_step_ = time_step_for_differences(at, horizon, equations_.team());
   }
 
   Status evaluate(const linear::Iterate& at);
   /// Evaluates F alone, as a Jacobian needs just before it.
   Status evaluate_residual(const linear::Iterate& at) { return equations_.residual(at, residual_); }
+
+  /// On any rank.
+  [[nodiscard]] bool has_constraints() const { return has_constraints_; }
 
   /// What is to vanish.
   [[nodiscard]] std::span<const double> value() const { return value_; }
@@ -76,6 +81,7 @@ class StartEquations {
 
   linear::Equations& equations_;
   HiddenConstraints constraints_;
+  bool has_constraints_;
   double time_step_ = 0;
   std::span<double> residual_;
   std::span<double> value_;

@@ -1,5 +1,6 @@
-// Analysis of a problem: from its signature to a verdict, and what the solver makes of that.
+// Analysis of a problem: from its signature to a status, and what the solver makes of that.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -9,6 +10,7 @@
 #include "diagnosis/null_vectors.hpp"
 #include "linear/klu.hpp"
 #include "linear/listed_lu.hpp"
+#include "linear/vectors.hpp"
 #include "structure/examined.hpp"
 #include "structure/naming.hpp"
 
@@ -29,8 +31,8 @@ Residual residual_of(const Problem& problem) {
   };
 }
 
-void fail(Analysis& analysis, Verdict verdict, std::string message) {
-  analysis.verdict = verdict;
+void fail(Analysis& analysis, Status status, std::string message) {
+  analysis.status = status;
   analysis.message = std::move(message);
 }
 
@@ -73,12 +75,12 @@ Examined examine(const Problem& problem) {
     complete.yp0 = found.start.yp = std::vector(problem.y0.size(), 0.0);
   }
   if (const api::Complaint complaint = api::check_problem(complete)) {
-    fail(analysis, Verdict::failed, *complaint);
+    fail(analysis, Status::invalid_input, *complaint);
     return found;
   }
   std::optional<Signature> signature = signature_of(residual_of(problem), found.start);
   if (!signature) {
-    fail(analysis, Verdict::failed,
+    fail(analysis, Status::failed,
          "the model refuses its initial values and the points around them, or is not finite there");
     return found;
   }
@@ -93,12 +95,12 @@ Examined examine(const Problem& problem) {
   if (!imbalance.overdetermined.equations.empty()) {
     analysis.overdetermined = imbalance.overdetermined;
     analysis.underdetermined = imbalance.underdetermined;
-    fail(analysis, Verdict::ill_posed, describe(imbalance, problem.names));
+    fail(analysis, Status::ill_posed, describe(imbalance, problem.names));
     return found;
   }
   found.offsets = offsets_of(found.signature);
   take_figures(found.signature, found.offsets, analysis);
-  analysis.verdict = Verdict::unchecked;
+  analysis.status = Status::unchecked;
   return found;
 }
 
@@ -110,7 +112,8 @@ void confirm(const Problem& problem, const Point& at, Examined& examined) {
   const std::size_t size = at.y.size();
   Partials jacobian(examined.signature, offsets.tight_part(examined.signature));
   if (jacobian.evaluate(residual_of(problem), problem.derivative, at) != Evaluation::ok) {
-    return fail(analysis, Verdict::failed, "the model has no derivatives at its initial values");
+    fail(analysis, Status::failed, "the model has no derivatives at its initial values");
+    return;
   }
   std::vector<std::size_t> place_of(size);
   for (std::size_t j = 0; j < size; ++j) {
@@ -123,18 +126,21 @@ void confirm(const Problem& problem, const Point& at, Examined& examined) {
   linear::ListedMatrix matrix(size, entries);
   const diagnosis::Scrutiny scrutiny{.cancellation = 1e-9, .sparse = linear::klu_maker()};
   const diagnosis::NullVectors null = diagnosis::null_vectors_of(matrix.view(), scrutiny);
-  if (involved_in(null.right).empty()) {
-    return fail(analysis, Verdict::unchecked, "the system Jacobian could not be factored");
+  if (!linear::all_finite(matrix.entries) || involved_in(null.right).empty()) {
+    fail(analysis, Status::unchecked,
+         "the system Jacobian could not be factored: it is not finite, or too large");
+    return;
   }
   if (!diagnosis::is_nearly_singular(matrix.view(), scrutiny)) {
-    return fail(analysis, Verdict::confirmed, {});
+    fail(analysis, Status::ok, {});
+    return;
   }
   analysis.singular.variables = involved_in(null.right);
   for (const std::size_t place : involved_in(null.left)) {
     analysis.singular.equations.push_back(offsets.equation_of[place]);
   }
   std::ranges::sort(analysis.singular.equations);
-  fail(analysis, Verdict::singular,
+  fail(analysis, Status::singular,
        "the structural answer may be wrong. The highest derivatives cancel between " +
            equations_named(analysis.singular.equations, problem.names) + ", which leaves " +
            variables_named(analysis.singular.variables, problem.names) +
@@ -142,7 +148,14 @@ void confirm(const Problem& problem, const Point& at, Examined& examined) {
            "that are less special.");
 }
 
-Analysis analyse(const Problem& problem) {
+std::string_view to_string(Status status) {
+  constexpr std::array<std::string_view, 6> names = {"ok",        "unchecked",     "singular",
+                                                     "ill_posed", "invalid_input", "failed"};
+  const auto place = static_cast<std::size_t>(status);
+  return place < names.size() ? names[place] : "unknown";
+}
+
+Analysis analyze(const Problem& problem) {
   Examined examined = examine(problem);
   if (examined.analysis.ok()) {
     confirm(problem, examined.start, examined);
@@ -151,16 +164,16 @@ Analysis analyse(const Problem& problem) {
 }
 
 // A variable that is algebraic but for the hidden constraints has order 1, and is projected too.
-std::string configure(Problem& problem, const Analysis& analysis) {
+Configuration configure(Problem& problem, const Analysis& analysis) {
   if (!analysis.ok()) {
-    return analysis.message;
+    return {analysis.status, analysis.message};
   }
   if (analysis.indices.empty() || analysis.indices.size() != problem.y0.size()) {
-    return "the analysis is not that of this problem";
+    return {Status::invalid_input, "the analysis is not that of this problem"};
   }
   if (const int highest = std::ranges::max(analysis.indices); highest > 3) {
-    return "a variable has index " + std::to_string(highest) +
-           ", but the solver takes 3 at most: reduce the index";
+    return {Status::failed, "a variable has index " + std::to_string(highest) +
+                                ", but the solver takes 3 at most: reduce the index"};
   }
   problem.indices = analysis.indices;
   problem.yp0.resize(problem.y0.size());

@@ -2,11 +2,17 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "smoothdae/structure/partition.hpp"
+#include "smoothdae/detail/arrangement.hpp"
 #include "structure/naming.hpp"
 
-namespace smoothdae::structure {
+namespace smoothdae::detail {
 namespace {
+
+using structure::Decision;
+using structure::name_of;
+using structure::Partition;
+using structure::PathModel;
+using structure::Placement;
 
 // For each algebraic variable its index, or 0 if no constraint in the DAE determines it.
 std::vector<int> indices_of(const PathModel& model, const Partition& partition) {
@@ -16,7 +22,7 @@ std::vector<int> indices_of(const PathModel& model, const Partition& partition) 
   }
   std::vector<int> indices(model.algebraic.size());
   for (const Decision& decision : partition.decisions) {
-    if (decision.placement == Placement::optimiser) {
+    if (decision.placement == Placement::optimizer) {
       continue;
     }
     const std::size_t variable = decision.variable.value_or(indices.size());
@@ -58,7 +64,7 @@ Arrangement::Arrangement(const PathModel& model, const Partition& partition)
     if (placement == Placement::index_2 || placement == Placement::differentiated) {
       wish.differentiated_equations.push_back(dae.names.equations.size());
     }
-    if (placement != Placement::optimiser) {
+    if (placement != Placement::optimizer) {
       dae.names.equations.push_back(name_of(i, model.names.equations, "g"));
     }
   }
@@ -66,4 +72,4 @@ Arrangement::Arrangement(const PathModel& model, const Partition& partition)
   dae.initialization = wish;
 }
 
-}  // namespace smoothdae::structure
+}  // namespace smoothdae::detail

@@ -6,8 +6,10 @@
 #include <numeric>
 
 #include "linear/lu.hpp"
+#include "linear/vectors.hpp"
 
-// The last arguments are the lengths of the characters.
+// The last arguments are the lengths of the characters. Neither may be given an entry that is not
+// finite: some builds of LAPACK then print, or stop the program.
 extern "C" {
 void dgesvd_(const char* left, const char* right, const int* m, const int* n, double* a,
              const int* lda, double* values, double* u, const int* ldu, double* vt, const int* ldvt,
@@ -58,7 +60,7 @@ Dense Dense::operator-(const Dense& other) const {
   return result;
 }
 
-// A = U S V^T. Returns the diagonal of S, and stores V^T.
+// A = U S V^T. Returns the diagonal of S, and stores V^T. Both are NaN if that fails.
 std::vector<double> Dense::decompose(Dense& right) const {
   right = Dense(columns_, columns_);
   std::vector<double> values(std::min(rows_, columns_));
@@ -73,9 +75,15 @@ std::vector<double> Dense::decompose(Dense& right) const {
   const int work_size = 64 * (m + n);
   std::vector<double> a = entries_;
   std::vector<double> work(static_cast<std::size_t>(work_size));
-  int info = 0;
-  dgesvd_("N", "A", &m, &n, a.data(), &m, values.data(), nullptr, &m, right.entries_.data(), &n,
-          work.data(), &work_size, &info, 1, 1);
+  int info = -1;
+  if (linear::all_finite(a)) {
+    dgesvd_("N", "A", &m, &n, a.data(), &m, values.data(), nullptr, &m, right.entries_.data(), &n,
+            work.data(), &work_size, &info, 1, 1);
+  }
+  if (info != 0) {
+    std::ranges::fill(values, std::nan(""));
+    std::ranges::fill(right.entries_, std::nan(""));
+  }
   return values;
 }
 
@@ -121,9 +129,11 @@ double Dense::logarithmic_norm() const {
   const int work_size = 64 * n;
   std::vector<double> values(rows_);
   std::vector<double> work(static_cast<std::size_t>(work_size));
-  int info = 0;
-  dsyev_("N", "U", &n, symmetric.data(), &n, values.data(), work.data(), &work_size, &info, 1, 1);
-  return values.back() / 2;
+  int info = -1;
+  if (linear::all_finite(symmetric)) {
+    dsyev_("N", "U", &n, symmetric.data(), &n, values.data(), work.data(), &work_size, &info, 1, 1);
+  }
+  return info == 0 ? values.back() / 2 : std::nan("");
 }
 
 }  // namespace smoothdae::structure

@@ -1,4 +1,5 @@
-// Small dense matrices, and what LAPACK says of them.
+// Small dense matrices, and what LAPACK says of them. Its answers are NaN where an entry is not
+// finite, or where it does not converge.
 #pragma once
 
 #include <cstddef>

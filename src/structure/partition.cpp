@@ -138,7 +138,8 @@ class Partitioner {
   // Physical constraints have the first pick of the variables, and low indices before high ones.
   Partition run() {
     if (!linear::all_finite(slopes_.entries())) {
-      return {"the equations are not finite at their initial values or near them, or not stored"};
+      return {Status::failed,
+              "the equations are not finite at their initial values or near them, or not stored"};
     }
     Partition result{.decisions = std::vector<Decision>(model_.roles.size())};
     for (const Role role : {Role::physical, Role::path}) {
@@ -150,6 +151,9 @@ class Partitioner {
           }
         }
       }
+    }
+    if (!failure_.empty()) {
+      return {Status::failed, failure_};
     }
     result.algebraic.assign(x_.begin() + std::ssize(states_), x_.end());
     return result;
@@ -180,21 +184,17 @@ class Partitioner {
     return even;
   }
 
-  // The column that leaves H_w farthest from singular, if any leaves it regular.
-  [[nodiscard]] std::optional<std::size_t> best_variable(Admitted with) const {
+  // For each algebraic variable, how far from singular its column leaves H_w, or else NaN.
+  [[nodiscard]] std::vector<double> clearances(Admitted with) const {
     const Dense even = with_even_rows();
-    std::optional<std::size_t> best;
-    double clearance = 1e-8;
+    std::vector<double> all;
     with.determined.emplace_back();
     for (std::size_t j = states_.size(); j < x_.size(); ++j) {
       with.determined.back() = j;
       const std::vector<double> values = even.part(with.hidden, with.determined).singular_values();
-      if (const double own = values.back() / std::max(values.front(), 1.0); own > clearance) {
-        best = j;
-        clearance = own;
-      }
+      all.push_back(values.back() / std::max(values.front(), 1.0));
     }
-    return best;
+    return all;
   }
 
   // Newton's method for H = 0.
@@ -226,12 +226,19 @@ class Partitioner {
                                            : HUGE_VAL;
   }
 
+  // Only the first failure is told, since later ones may follow from it.
+  Decision fail(std::size_t constraint, const std::string& cause) {
+    if (failure_.empty()) {
+      failure_ = name_of(constraint, model_.names.equations, "g") + " cannot be placed: " + cause;
+    }
+    return {.reason = cause};
+  }
+
   Decision decide(std::size_t constraint, std::size_t level) {
-    const bool is_physical = model_.roles[constraint] == Role::physical;
     if (level == levels) {
       return {.reason = "no algebraic variable shows in two derivatives, so its index is above 3"};
     }
-    if (level == 2 && !is_physical) {
+    if (level == 2 && model_.roles[constraint] != Role::physical) {
       return {.reason = "its index is 3 or more, and it is not physical"};
     }
     Admitted with = dae_;
@@ -239,21 +246,42 @@ class Partitioner {
     if (level > 0) {
       with.confining.push_back(expansion_.row_of(constraint, level - 1));
     }
-    const std::optional<std::size_t> column = best_variable(with);
-    if (!column) {
+    const std::vector<double> clearance = clearances(with);
+    const auto best =
+        std::ranges::max_element(clearance, {}, [](double own) { return std::fmax(own, 0); });
+    const bool is_regular = *best > 1e-8;
+    if (!is_regular && !linear::all_finite(clearance)) {
+      return fail(constraint,
+                  "its slopes are not finite where the constraints before it hold, or LAPACK finds "
+                  "no singular values for them");
+    }
+    if (!is_regular) {
       return {.reason = "no algebraic variable is left for it to determine, at least at the guess"};
     }
-    with.determined.push_back(*column);
+    with.determined.push_back(states_.size() + static_cast<std::size_t>(best - clearance.begin()));
+    return try_to_admit(constraint, level, with);
+  }
+
+  // The constraint and its variable are the last of `with`.
+  Decision try_to_admit(std::size_t constraint, std::size_t level, const Admitted& with) {
+    const bool is_physical = model_.roles[constraint] == Role::physical;
+    const std::size_t column = with.determined.back();
     const std::optional<std::vector<double>> x = consistent(with);
-    const std::string name = name_of(*column, model_.names.variables, "variable");
+    const std::string name = name_of(column, model_.names.variables, "variable");
     if (!x) {
       return {.reason = "no value of " + name + " was found that meets it"};
     }
     const Dense slopes = expansion_.slopes(*x);
-    Decision decision{.variable = *column - states_.size(),
+    Decision decision{.variable = column - states_.size(),
                       .growth_without = growth(dae_, slopes),
                       .growth_with = growth(with, slopes)};
-    const bool is_stable = (decision.growth_with - decision.growth_without) * model_.interval <= 1;
+    if (std::isnan(decision.growth_without) || std::isnan(decision.growth_with)) {
+      return fail(constraint,
+                  "the logarithmic norm of the dynamics overflows, or LAPACK finds none");
+    }
+    const bool has_no_free_state = decision.growth_with == -HUGE_VAL;
+    const bool is_stable = has_no_free_state ||
+                           (decision.growth_with - decision.growth_without) * model_.interval <= 1;
     decision.reason = "it " +
                       std::string(is_physical || is_stable ? "determines " : "would determine ") +
                       name + ", and the logarithmic norm goes from " +
@@ -274,6 +302,7 @@ class Partitioner {
   Dense slopes_{0, 0};
   std::vector<bool> has_algebraic_;  // For each row.
   Admitted dae_;
+  std::string failure_;
 };
 
 api::Complaint check(const PathModel& model, const SeriesEquations& equations) {
@@ -302,7 +331,7 @@ api::Complaint check(const PathModel& model, const SeriesEquations& equations) {
 
 Partition partition(const PathModel& model, const SeriesEquations& equations) {
   if (const api::Complaint complaint = check(model, equations)) {
-    return {*complaint};
+    return {Status::invalid_input, *complaint};
   }
   return Partitioner(model, equations).run();
 }

@@ -113,7 +113,7 @@ Problem problem_of(const Problem& original, DerivativeArray array, const Examine
 }
 
 api::Complaint check(const Problem& problem, TargetIndex target) {
-  if (problem.events.functions || !problem.breakpoints.empty() || !problem.sensitivities.empty() ||
+  if (problem.events.values || !problem.breakpoints.empty() || !problem.sensitivities.empty() ||
       problem.quadratures.values || problem.derived.values) {
     return "the problem has events, breakpoints, sensitivities, quadratures or derived quantities: "
            "give them to the reduced problem instead";
@@ -132,34 +132,46 @@ std::vector<double> guesses_of(const DerivativeArray& array, const Point& start)
   return derivatives;
 }
 
+Reduction refusal(const std::string& complaint) {
+  return {Status::invalid_input, complaint, {Status::invalid_input, complaint}};
+}
+
 }  // namespace
 
 // The system Jacobian is judged at the consistent values, where Pryce's theorem needs it.
 Reduction reduce_series(const Problem& problem, SeriesResidual residual, TargetIndex target) {
   if (!residual || !problem.derivative) {
-    return {{Verdict::failed}, "the residual is needed in series, and with its derivative"};
+    return refusal("the residual is needed in series, and with its derivative");
   }
   if (const api::Complaint complaint = check(problem, target)) {
-    return {{Verdict::failed, *complaint}, *complaint};
+    return refusal(*complaint);
   }
   Examined examined = examine(problem);
   const Analysis& analysis = examined.analysis;
   if (!analysis.ok()) {
-    return {analysis, analysis.message};
+    return {analysis.status, analysis.message, analysis};
   }
   if (const int most = std::ranges::max(examined.offsets.c);
       std::cmp_greater_equal(most, Series::size)) {
-    return {analysis, "an equation needs " + std::to_string(most) +
-                          " differentiations, but may have " + std::to_string(Series::size - 1)};
+    return {Status::failed,
+            "an equation needs " + std::to_string(most) + " differentiations, but may have " +
+                std::to_string(Series::size - 1),
+            analysis};
   }
   DerivativeArray array(problem, std::move(residual), examined);
   std::vector<double> derivatives = guesses_of(array, examined.start);
   const std::string failure = make_consistent(array, examined, derivatives);
   confirm(problem, array.point_of(problem.t0, derivatives, problem.parameters), examined);
-  if (!analysis.ok() || !failure.empty()) {
-    return {analysis, analysis.ok() ? failure : analysis.message};
+  if (!analysis.ok()) {
+    return {analysis.status, analysis.message, analysis};
   }
-  return {analysis, {}, problem_of(problem, std::move(array), examined, derivatives, target)};
+  if (!failure.empty()) {
+    return {Status::failed, failure, analysis};
+  }
+  return {Status::ok,
+          {},
+          analysis,
+          problem_of(problem, std::move(array), examined, derivatives, target)};
 }
 
 }  // namespace smoothdae::structure

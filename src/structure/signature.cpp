@@ -46,11 +46,12 @@ class Probe final : public linear::Prober {
     std::vector<std::size_t> rows(base_.size());
     std::iota(rows.begin(), rows.end(), 0);
     linear::Pattern found;
-    const bool ok = evaluate_at(residual_, at_, base_) == Evaluation::ok &&
-                    linear::detect_entries(*this, rows.size(), rows, found) == Status::ok;
+    const bool ok =
+        evaluate_at(residual_, at_, base_) == Evaluation::ok &&
+        linear::detect_entries(*this, rows.size(), rows, found) == smoothdae::Status::ok;
     // The detection never asks whether a row depends on anything at all. With one variable, that
     // is the whole question.
-    if (ok && rows.size() == 1 && probe({0, 1}) == Status::ok && !responds(0)) {
+    if (ok && rows.size() == 1 && probe({0, 1}) == smoothdae::Status::ok && !responds(0)) {
       return linear::Pattern(1, {});
     }
     return ok ? std::optional(found) : std::nullopt;
@@ -60,7 +61,7 @@ class Probe final : public linear::Prober {
     share_ = increments == linear::Increments::coarse ? 1e-2 : 1e-7;
   }
 
-  Status probe(const linear::Columns& columns) override {
+  smoothdae::Status probe(const linear::Columns& columns) override {
     Point moved = at_;
     columns.for_each([&](std::size_t j) {
       (order_ == 0 ? moved.y : moved.yp)[j] += share_ * linear::irregular_factor(j) * sizes_[j];

@@ -77,7 +77,7 @@ void start(smoothdae_solver* solver) {
   ASSERT_EQ(smoothdae_start(solver, 0, &y0, &yp0), SMOOTHDAE_OK) << smoothdae_message(solver);
 }
 
-smoothdae_gradient_work expect_the_gradients(smoothdae_solver* solver) {
+smoothdae_adjoint_statistics expect_the_gradients(smoothdae_solver* solver) {
   start(solver);
   double five = 5;
   const smoothdae_term plain{1, value, nullptr, nullptr, nullptr};
@@ -92,7 +92,7 @@ smoothdae_gradient_work expect_the_gradients(smoothdae_solver* solver) {
   std::array<double, 4> values{};
   std::array<double, 4> by_p{};
   std::array<double, 4> by_y0{};
-  smoothdae_gradient_work work{};
+  smoothdae_adjoint_statistics work{};
   const smoothdae_gradients arrays{values.data(), by_p.data(), by_y0.data(),
                                    nullptr,       nullptr,     &work};
   EXPECT_EQ(smoothdae_gradient(solver, 1, 4, objectives.data(), &arrays), SMOOTHDAE_OK)
@@ -102,7 +102,7 @@ smoothdae_gradient_work expect_the_gradients(smoothdae_solver* solver) {
   EXPECT_THAT(values, Pointwise(DoubleNear(1e-6), {3 * e, 1.5 * (1 - e), 15 * half, 4.5 * e}));
   EXPECT_THAT(by_p, Pointwise(DoubleNear(1e-6), {-3 * e, 2.25 * e - 0.75, -7.5 * half, -4.5 * e}));
   EXPECT_THAT(by_y0, Pointwise(DoubleNear(1e-6), {e, (1 - e) / 2, 5 * half, 3 * e}));
-  EXPECT_EQ(smoothdae_count(solver, SMOOTHDAE_STEPS), 0);
+  EXPECT_EQ(smoothdae_statistics(solver, SMOOTHDAE_COUNT_STEPS), 0);
   return work;
 }
 
@@ -123,7 +123,7 @@ TEST(CGradient, OfAnExplicitFormWithTheUsersOwnSolver) {
   smoothdae_set_explicit_pullback(solver.get(), slope_pullback);
   smoothdae_set_krylov(solver.get(), nullptr, divide, nullptr);
   smoothdae_set_gmres(solver.get(), 0, 0, 0, 0.1);
-  smoothdae_set_transposed_preconditioner(solver.get(), divide);
+  smoothdae_set_precondition_transposed(solver.get(), divide);
   expect_the_gradients(solver.get());
   EXPECT_GT(calls, 100);
 
@@ -152,6 +152,34 @@ TEST(CGradient, BadInputAndFailuresHaveTheirMessages) {
   EXPECT_EQ(smoothdae_set_adjoint_memory(solver.get(), 1, nullptr), SMOOTHDAE_INVALID_INPUT);
   smoothdae_set_adjoint_memory(solver.get(), 10'000, "no such directory");
   EXPECT_THAT(message(SMOOTHDAE_STORAGE_FAILED), HasSubstr("no such directory"));
+}
+
+TEST(CGradient, GoesOnThroughAnEventUnlessThatIsTerminalAndWantsAWeight) {
+  const auto below_two = [](double, const double* y, const double*, const double*, double* g,
+                            void*) {
+    g[0] = y[0] - 2;
+    return 0;
+  };
+  const Handle solver(smoothdae_create(1, residual, nullptr), smoothdae_destroy);
+  EXPECT_EQ(smoothdae_set_terminal(solver.get(), 1), SMOOTHDAE_INVALID_INPUT);
+  smoothdae_set_events(solver.get(), 1, below_two, nullptr);
+  expect_the_gradients(solver.get());
+
+  smoothdae_set_terminal(solver.get(), 1);
+  start(solver.get());
+  smoothdae_objective objective{};
+  objective.at_the_end = {1, value, nullptr, nullptr, nullptr};
+  double found = 0;
+  smoothdae_gradients arrays{};
+  arrays.value = &found;
+  EXPECT_EQ(smoothdae_gradient(solver.get(), 1, 1, &objective, &arrays), SMOOTHDAE_EVENT);
+  EXPECT_NEAR(found, 2, 1e-6);
+
+  const smoothdae_measurement unweighted{0.1, 0, 1, 0};
+  objective.measurement_count = 1;
+  objective.measurements = &unweighted;
+  EXPECT_EQ(smoothdae_gradient(solver.get(), 1, 1, &objective, &arrays), SMOOTHDAE_INVALID_INPUT);
+  EXPECT_THAT(smoothdae_message(solver.get()), testing::HasSubstr("measurements[0].weight is 0"));
 }
 
 }  // namespace

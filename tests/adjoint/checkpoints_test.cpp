@@ -69,7 +69,7 @@ TEST(Checkpoints, KeepToTheBudgetHoweverLongTheRun) {
 TEST(Checkpoints, MayFallAnywhereAmongJumpsAndBreakpointsWithAnyLinearSolver) {
   Problem problem = spring();
   problem.breakpoints = {1, 2.5, 2.6, 8};
-  problem.events = {.functions = position.values,
+  problem.events = {.values = position.values,
                     .crossings = {Crossing::falling},
                     .jumps = {{[](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector after) {
                       after[0] = y[0];

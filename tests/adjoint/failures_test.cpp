@@ -60,8 +60,8 @@ TEST(GradientInput, SoAreOptionsAndWhatAProblemMayNotHave) {
   problem.krylov = {.precondition = [](double, ConstVector, ConstVector, double, Vector) {},
                     .dimension = 0};
   expect_refused(gradient(problem, 1, at_the_end), "precondition_transposed must be set");
-  problem = {.y0 = {1},
-             .explicit_form = {{[](double, ConstVector, Vector) {}}},
+  problem = {.explicit_form = {{[](double, ConstVector, Vector) {}}},
+             .y0 = {1},
              .pullback = [](double, ConstVector, ConstVector, Cotangent) {}};
   expect_refused(gradient(problem, 1, at_the_end), "set explicit_form.pullback");
 }
@@ -149,7 +149,7 @@ struct Faulty {
       };
     }
     problem.events = {
-        .functions = affine(1, -0.5), .crossings = {Crossing::falling}, .jumps = {{affine(2, 0)}}};
+        .values = affine(1, -0.5), .crossings = {Crossing::falling}, .jumps = {{affine(2, 0)}}};
     const Functions term{1, affine(1, 0)};
     return gradient(problem, 1, {{term, term, {{0, term}, {0.5, term}}}},
                     {.rtol = 1e-2, .atol = 1e-2});
@@ -190,6 +190,29 @@ TEST(GradientFailures, BackwardTolerancesThatOverflowAreNamed) {
   EXPECT_EQ(result.status, Status::bad_weight);
   EXPECT_THAT(result.message, HasSubstr("on the way back"));
   EXPECT_TRUE(result.gradients.empty());
+}
+
+// The final values are extrapolated from slightly smaller ones. So the least factor that overflows
+// does so only when the backward run starts.
+TEST(GradientFailures, SoAreThoseThatOverflowOnlyOnceTheFinalValuesAreFound) {
+  const auto tripled = [](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0] + y[0];
+    r[1] = y[1] - 3 * y[0];
+  };
+  const auto with = [&](double factor) {
+    return gradient({.residual = tripled, .y0 = {1, 3}, .yp0 = {-1, -3}}, 1,
+                    {{.measurements = {{1, 1, 0, 1e100}}}}, {}, {.tolerance_factor = factor});
+  };
+  double low = 1e200;
+  double high = 1e220;
+  while (high / low > 1 + 1e-12) {
+    const double middle = std::sqrt(low) * std::sqrt(high);
+    const GradientResult result = with(middle);
+    const bool overflows =
+        result.status == Status::bad_weight && result.statistics.backward.steps == 0;
+    (overflows ? high : low) = middle;
+  }
+  EXPECT_THAT(with(high).report(), HasSubstr("the backward run failed: an error weight"));
 }
 
 }  // namespace

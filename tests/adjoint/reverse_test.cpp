@@ -142,7 +142,7 @@ TEST(Reverse, RefusesWrongSizesAndNesting) {
 }
 
 TEST(Reverse, MorePullbacksThanTapesStayApart) {
-  const std::vector<Pullback> copies(2 * autodiff::Tapes::count, pullback_of(product));
+  const std::vector<Pullback> copies(2 * detail::Tapes::count, pullback_of(product));
   for (const std::size_t used : {std::size_t{5}, copies.size(), copies.size()}) {
     for (std::size_t i = 0; i < used; ++i) {
       const auto t = static_cast<double>(i);

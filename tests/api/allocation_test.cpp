@@ -158,7 +158,7 @@ TEST(Allocation, NorDoesOneInCThatCarriesSensitivities) {
   const std::size_t before = allocations;
   const std::array statuses = {smoothdae_restart(solver, t, &y, &yp),
                                smoothdae_advance_to(solver, 0.5), smoothdae_get_all(solver, &state),
-                               smoothdae_restart_from(solver, &state),
+                               smoothdae_restart_all(solver, &state),
                                smoothdae_solve_all(solver, 1, &one, &state, nullptr)};
   EXPECT_EQ(allocations, before);
   EXPECT_THAT(statuses, testing::Each(SMOOTHDAE_OK));

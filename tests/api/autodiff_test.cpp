@@ -70,17 +70,17 @@ TEST(Autodiff, TakesAnyNumberOfTangents) {
 }
 
 TEST(Autodiff, GivesTheSameBitsInEveryWidth) {
-  const auto results = []<std::size_t width>(autodiff::Duals<width> numbers) {
+  const auto results = []<std::size_t width>(detail::Duals<width> numbers) {
     const ManyTangents many(11);
-    autodiff::Sweep<decltype(numbers), autodiff::Takes::y_and_yp>()(model, {t, y, yp, p},
-                                                                    many.tangents);
+    detail::Sweep<decltype(numbers), detail::Takes::y_and_yp>()(model, {t, y, yp, p},
+                                                                many.tangents);
     return many.rooms[10].result;
   };
   const ManyTangents many(11);
   derivative_of(model)(t, y, yp, p, many.tangents);
-  EXPECT_EQ(results(autodiff::Duals<1>{}), many.rooms[10].result);
-  EXPECT_EQ(results(autodiff::Duals<6>{}), many.rooms[10].result);
-  EXPECT_EQ(results(autodiff::Duals<8>{}), many.rooms[10].result);
+  EXPECT_EQ(results(detail::Duals<1>{}), many.rooms[10].result);
+  EXPECT_EQ(results(detail::Duals<6>{}), many.rooms[10].result);
+  EXPECT_EQ(results(detail::Duals<8>{}), many.rooms[10].result);
 }
 
 TEST(Autodiff, CopiesShareNothing) {
@@ -145,7 +145,7 @@ TEST(Autodiff, FillsEveryKindOfFunction) {
   set_residual(problem, Product{});
   const Jump jump = jump_of(Product{});
   expect_product(problem.residual, problem.derivative);
-  expect_product(problem.events.functions, problem.events.derivative);
+  expect_product(problem.events.values, problem.events.derivative);
   expect_product(problem.derived.values, problem.derived.derivative);
   expect_product(jump.values, jump.derivative);
   EXPECT_THAT(problem.events.crossings, ElementsAre(Crossing::rising));

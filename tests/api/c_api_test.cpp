@@ -60,15 +60,19 @@ class CApi : public testing::Test {
     ASSERT_EQ(smoothdae_advance_to(s, 3), SMOOTHDAE_OK) << smoothdae_message(s);
     const Result result = solve(problem, {3}, options);
     EXPECT_EQ(state_of(s), result.last);
-    const auto count = [this](smoothdae_counter counter) { return smoothdae_count(s, counter); };
+    const auto count = [this](smoothdae_counter counter) {
+      return smoothdae_statistics(s, counter);
+    };
     EXPECT_EQ(
         result.statistics,
-        (Statistics{count(SMOOTHDAE_STEPS), count(SMOOTHDAE_REJECTED), count(SMOOTHDAE_FAILED),
-                    count(SMOOTHDAE_RESIDUALS), count(SMOOTHDAE_JACOBIANS),
-                    count(SMOOTHDAE_FACTORIZATIONS), count(SMOOTHDAE_NEWTON_ITERATIONS),
-                    count(SMOOTHDAE_DIFFERENCE_RESIDUALS), count(SMOOTHDAE_LINEAR_ITERATIONS),
-                    count(SMOOTHDAE_LINEAR_FAILURES), count(SMOOTHDAE_PRECONDITIONER_SOLVES),
-                    count(SMOOTHDAE_EVENT_EVALUATIONS)}));
+        (Statistics{
+            count(SMOOTHDAE_COUNT_STEPS), count(SMOOTHDAE_COUNT_REJECTED),
+            count(SMOOTHDAE_COUNT_FAILED), count(SMOOTHDAE_COUNT_RESIDUALS),
+            count(SMOOTHDAE_COUNT_JACOBIANS), count(SMOOTHDAE_COUNT_FACTORIZATIONS),
+            count(SMOOTHDAE_COUNT_NEWTON_ITERATIONS), count(SMOOTHDAE_COUNT_DIFFERENCE_RESIDUALS),
+            count(SMOOTHDAE_COUNT_LINEAR_ITERATIONS), count(SMOOTHDAE_COUNT_LINEAR_FAILURES),
+            count(SMOOTHDAE_COUNT_PRECONDITIONER_SOLVES),
+            count(SMOOTHDAE_COUNT_EVENT_EVALUATIONS)}));
   }
 
   void expect_invalid(smoothdae_status status, const char* words) {
@@ -183,9 +187,9 @@ TEST_F(CApi, AnOwnStepRuleHearsOfEveryAttempt) {
   start();
   EXPECT_EQ(smoothdae_advance_to(s, 2), SMOOTHDAE_REFUSED);
   EXPECT_THAT(heard, testing::Each(testing::Gt(0)));
-  EXPECT_THAT(heard, testing::ElementsAre(smoothdae_count(s, SMOOTHDAE_STEPS),
-                                          smoothdae_count(s, SMOOTHDAE_REJECTED),
-                                          smoothdae_count(s, SMOOTHDAE_FAILED)));
+  EXPECT_THAT(heard, testing::ElementsAre(smoothdae_statistics(s, SMOOTHDAE_COUNT_STEPS),
+                                          smoothdae_statistics(s, SMOOTHDAE_COUNT_REJECTED),
+                                          smoothdae_statistics(s, SMOOTHDAE_COUNT_FAILED)));
 }
 
 TEST_F(CApi, TheKrylovMethodAndNonNegativityMeanWhatTheyDoInCpp) {
@@ -210,16 +214,17 @@ TEST_F(CApi, TheKrylovMethodAndNonNegativityMeanWhatTheyDoInCpp) {
   smoothdae_set_gmres(s, 3, 2, 9, 0.01);
   const std::size_t last = 3;
   smoothdae_set_non_negative(s, 1, &last);
-  problem.krylov =
-      Krylov{[](double, ConstVector, ConstVector, double) {},
-             [](double, ConstVector, ConstVector, double cj, Vector b) { b[0] /= cj; },
-             [&](double t, ConstVector, ConstVector, double cj, ConstVector v, Vector av) {
-               multiply(t, nullptr, nullptr, nullptr, cj, v.data(), av.data(), nullptr);
-             },
-             3,
-             2,
-             9,
-             0.01};
+  problem.krylov = Krylov{
+      .set_up = [](double, ConstVector, ConstVector, double) {},
+      .precondition = [](double, ConstVector, ConstVector, double cj, Vector b) { b[0] /= cj; },
+      .multiply =
+          [&](double t, ConstVector, ConstVector, double cj, ConstVector v, Vector av) {
+            multiply(t, nullptr, nullptr, nullptr, cj, v.data(), av.data(), nullptr);
+          },
+      .dimension = 3,
+      .orthogonalized = 2,
+      .restarts = 9,
+      .tolerance = 0.01};
   expect_same_run_as({.non_negative = {3}});
 }
 
@@ -233,9 +238,10 @@ TEST_F(CApi, FindsInitialValuesAndEvents) {
   smoothdae_set_events(s, 2, half_gone, codes.data());
   expect_invalid(smoothdae_set_initialization(s, nullptr, codes.data(), nullptr, 1),
                  "signs[3] is 3");
-  expect_invalid(smoothdae_set_initialization(s, nullptr, nullptr, nullptr, 0), "time_scale is 0");
+  expect_invalid(smoothdae_set_initialization(s, nullptr, nullptr, nullptr, HUGE_VAL),
+                 "time_scale is inf");
   codes = {SMOOTHDAE_FIND_DERIVATIVE, SMOOTHDAE_FIND_VALUE};
-  smoothdae_set_initialization(s, codes.data(), nullptr, nullptr, 1);
+  EXPECT_EQ(smoothdae_set_initialization(s, codes.data(), nullptr, nullptr, 0), SMOOTHDAE_OK);
   problem.yp0.assign(size, 0.0);
   ASSERT_EQ(start(), SMOOTHDAE_OK);
   EXPECT_NEAR(state_of(s).yp[0], -1, 1e-9);
@@ -294,7 +300,7 @@ TEST(CApiWithoutASolver, AnswersEveryCall) {
   EXPECT_EQ(smoothdae_set_stop_time(nullptr, 1), SMOOTHDAE_INVALID_INPUT);
   EXPECT_EQ(smoothdae_get_state(nullptr, nullptr, nullptr, nullptr), SMOOTHDAE_INVALID_INPUT);
   EXPECT_EQ(smoothdae_matrix_set(nullptr, 0, 0, 1), SMOOTHDAE_INVALID_INPUT);
-  EXPECT_EQ(smoothdae_count(nullptr, SMOOTHDAE_STEPS), -1);
+  EXPECT_EQ(smoothdae_statistics(nullptr, SMOOTHDAE_COUNT_STEPS), -1);
   EXPECT_THAT(smoothdae_message(nullptr), HasSubstr("NULL"));
   EXPECT_STREQ(smoothdae_status_name(SMOOTHDAE_NEWTON_FAILED), "newton_failed");
   EXPECT_STREQ(smoothdae_status_name(SMOOTHDAE_OUT_OF_MEMORY), "out_of_memory");

@@ -171,11 +171,13 @@ class CSensitivities : public CSolver {
     EXPECT_EQ(table.dq[1], result.last.sensitivities[1].quadratures[0]);
     EXPECT_EQ(table.dyp[2], result.last.sensitivities[1].yp[0]);
     const Statistics& counts = result.statistics;
-    EXPECT_EQ(smoothdae_count(s, SMOOTHDAE_JACOBIANS), counts.jacobians);
-    EXPECT_EQ(smoothdae_count(s, SMOOTHDAE_SENSITIVITY_EVALUATIONS),
+    EXPECT_EQ(smoothdae_statistics(s, SMOOTHDAE_COUNT_JACOBIANS), counts.jacobians);
+    EXPECT_EQ(smoothdae_statistics(s, SMOOTHDAE_COUNT_SENSITIVITY_EVALUATIONS),
               counts.sensitivity_evaluations);
-    EXPECT_EQ(smoothdae_count(s, SMOOTHDAE_SENSITIVITY_RESIDUALS), counts.sensitivity_residuals);
-    EXPECT_EQ(smoothdae_count(s, SMOOTHDAE_QUADRATURE_EVALUATIONS), counts.quadrature_evaluations);
+    EXPECT_EQ(smoothdae_statistics(s, SMOOTHDAE_COUNT_SENSITIVITY_RESIDUALS),
+              counts.sensitivity_residuals);
+    EXPECT_EQ(smoothdae_statistics(s, SMOOTHDAE_COUNT_QUADRATURE_EVALUATIONS),
+              counts.quadrature_evaluations);
   }
 
   Numbers p = {2, 0.5};
@@ -198,11 +200,11 @@ TEST_F(CSensitivities, TakeTheUsersDerivativesUntilTheyAreRemoved) {
   ok(smoothdae_set_derivative(s, residual_derivative));
   ok(smoothdae_set_derived(s, 1, total, total_derivative));
   expect_the_closed_form(run());
-  EXPECT_EQ(smoothdae_count(s, SMOOTHDAE_SENSITIVITY_RESIDUALS), 0);
+  EXPECT_EQ(smoothdae_statistics(s, SMOOTHDAE_COUNT_SENSITIVITY_RESIDUALS), 0);
   EXPECT_EQ(calls.functions, 2 * 3);  // At the start and at the end.
   ok(smoothdae_set_quadratures(s, 1, total, total_derivative));
   expect_the_closed_form(run());
-  EXPECT_GT(calls.functions, smoothdae_count(s, SMOOTHDAE_STEPS));
+  EXPECT_GT(calls.functions, smoothdae_statistics(s, SMOOTHDAE_COUNT_STEPS));
 
   calls = {};
   ok(smoothdae_set_derivative(s, nullptr));
@@ -229,15 +231,15 @@ TEST_F(CSensitivities, EveryOptionGivesTheRunOfItsCounterpart) {
   Options options{.rtol = 1e-8, .atol = 1e-8};
   expect_the_run_of(options);
   ok(smoothdae_set_sensitivity_corrector(s, SMOOTHDAE_STAGGERED_DIRECT));
-  ok(smoothdae_set_sensitivity_differences(s, SMOOTHDAE_FORWARD, SMOOTHDAE_BOUNDED_INCREMENT,
-                                           1e-6));
+  ok(smoothdae_set_sensitivity_differences(s, SMOOTHDAE_FORWARD_DIFFERENCES,
+                                           SMOOTHDAE_BOUNDED_INCREMENT, 1e-6));
   ok(smoothdae_set_sensitivity_error_test(s, 0));
   options.sensitivities = {SensitivityCorrector::staggered_direct, false,
                            DifferenceFormula::forward, Increment::bounded, 1e-6};
   expect_the_run_of(options);
   ok(smoothdae_set_sensitivity_corrector(s, SMOOTHDAE_SIMULTANEOUS));
-  ok(smoothdae_set_sensitivity_differences(s, SMOOTHDAE_CENTRAL, SMOOTHDAE_PUBLISHED_INCREMENT,
-                                           1e-4));
+  ok(smoothdae_set_sensitivity_differences(s, SMOOTHDAE_CENTRAL_DIFFERENCES,
+                                           SMOOTHDAE_PUBLISHED_INCREMENT, 1e-4));
   options.sensitivities = {SensitivityCorrector::simultaneous, false, DifferenceFormula::central,
                            Increment::published, 1e-4};
   ok(smoothdae_set_quadrature_tolerances(s, 1e-10, 1e-11));
@@ -255,15 +257,15 @@ TEST_F(CSensitivities, EveryOptionGivesTheRunOfItsCounterpart) {
 TEST_F(CSensitivities, CountTheirOwnKrylovIterations) {
   ok(smoothdae_set_krylov(s, nullptr, nullptr, nullptr));
   EXPECT_THAT(run().dq, near(dq, 1e-5));
-  EXPECT_GT(smoothdae_count(s, SMOOTHDAE_SENSITIVITY_LINEAR_ITERATIONS), 0);
+  EXPECT_GT(smoothdae_statistics(s, SMOOTHDAE_COUNT_SENSITIVITY_LINEAR_ITERATIONS), 0);
 }
 
 TEST_F(CSensitivities, FollowGivenDirections) {
   const Numbers rates = {2, -1};
   const std::array<std::size_t, 2> backwards = {1, 0};
   std::array<smoothdae_direction, 3> directions{};
-  directions[0].p = {2, nullptr, rates.data()};
-  directions[1].p = {2, backwards.data(), rates.data()};
+  directions[0].parameters = {2, nullptr, rates.data()};
+  directions[1].parameters = {2, backwards.data(), rates.data()};
   directions[1].y0 = {1, nullptr, rates.data()};
   directions[1].scale = 0.1;
   directions[2].t0 = 1;
@@ -314,7 +316,7 @@ TEST_F(CSensitivities, GoOnThroughARestartAlsoOfAChangedProblemAndInACopy) {
   ok(smoothdae_advance_to(s, 0.5));
   ok(smoothdae_get_all(s, half.arrays()));
   for (smoothdae_derivative_fn* derivative : {&residual_derivative, {}}) {
-    ok(smoothdae_restart_from(s, half.arrays()));
+    ok(smoothdae_restart_all(s, half.arrays()));
     const Handle copy(smoothdae_copy(s), smoothdae_destroy);
     ok(smoothdae_solve_all(copy.get(), 1, &end, table.arrays(), nullptr));
     expect_the_closed_form(table);
@@ -332,7 +334,7 @@ TEST_F(CSensitivities, StartAnewInARestartThatHasNone) {
   state.yp = yp0.data();
   state.quadratures = &q;
   Table table(3);
-  ok(smoothdae_restart_from(s, &state));
+  ok(smoothdae_restart_all(s, &state));
   ok(smoothdae_solve_all(s, 1, &end, table.arrays(), nullptr));
   table.q[0] -= q;
   expect_the_closed_form(table);
@@ -397,10 +399,10 @@ TEST_F(CSensitivities, BadStatesAreRefused) {
   refused(smoothdae_solve_all(s, 1, &end, nullptr, nullptr), "states is NULL");
   refused(smoothdae_solve_all(s, 1, nullptr, &empty, nullptr), "times is NULL");
   refused(smoothdae_solve_ensemble_all(s, &ensemble, 1, &end, nullptr, nullptr), "states is NULL");
-  refused(smoothdae_restart_from(s, nullptr), "state is NULL");
-  refused(smoothdae_restart_from(s, &empty), "is NULL");
+  refused(smoothdae_restart_all(s, nullptr), "state is NULL");
+  refused(smoothdae_restart_all(s, &empty), "is NULL");
   table.dy[3] = std::numeric_limits<double>::infinity();
-  refused(smoothdae_restart_from(s, table.arrays()), "sensitivities[1].y[1]");
+  refused(smoothdae_restart_all(s, table.arrays()), "sensitivities[1].y[1]");
   ok(smoothdae_advance_to(s, 2));
   EXPECT_EQ(smoothdae_get_all(nullptr, &empty), SMOOTHDAE_INVALID_INPUT);
   EXPECT_EQ(smoothdae_set_directions(nullptr, 0, nullptr), SMOOTHDAE_INVALID_INPUT);
@@ -485,12 +487,12 @@ class CBall : public CSolver {
 
 TEST_F(CBall, TheTimeOfABounceMovesAsInTheClosedForm) {
   run();
-  EXPECT_GT(smoothdae_count(s, SMOOTHDAE_SENSITIVITY_RESIDUALS), 0);
+  EXPECT_GT(smoothdae_statistics(s, SMOOTHDAE_COUNT_SENSITIVITY_RESIDUALS), 0);
   ok(smoothdae_set_explicit_derivative(s, fall_derivative));
   ok(smoothdae_set_events_derivative(s, height_derivative));
   ok(smoothdae_set_jump(s, 0, rebound, rebound_derivative));
   run();
-  EXPECT_EQ(smoothdae_count(s, SMOOTHDAE_SENSITIVITY_RESIDUALS), 0);
+  EXPECT_EQ(smoothdae_statistics(s, SMOOTHDAE_COUNT_SENSITIVITY_RESIDUALS), 0);
   EXPECT_EQ(calls.events, 2 * 3);
   EXPECT_EQ(calls.jumps, 3);
 }
@@ -506,7 +508,7 @@ TEST_F(CBall, TheUserCanMakeTheJumpInARestart) {
   table.y[1] *= -p[1];
   smoothdae_state state = *table.arrays();
   state.yp = nullptr;
-  ok(smoothdae_restart_from(s, &state));
+  ok(smoothdae_restart_all(s, &state));
   expect_the_second_bounce();
   EXPECT_EQ(calls.events, 0);
 }

@@ -37,7 +37,7 @@ Problem implicit_chain() {
 }
 
 Problem explicit_chain() {
-  return {.y0 = chain(size).y0, .parameters = {1}, .explicit_form = explicit_form_of(chain_slope)};
+  return {.explicit_form = explicit_form_of(chain_slope), .y0 = chain(size).y0, .parameters = {1}};
 }
 
 std::vector<Problem> with_every_linear_solver(const Problem& problem) {
@@ -150,7 +150,7 @@ TEST(Derivative, DifferencesStepInWhereASlopeIsInfinite) {
     f[0] = -sqrt(abs(level[0]));
     f[1] = -sqrt(abs(level[1]));
   };
-  const Result result = solve({.y0 = {1, 0}, .explicit_form = explicit_form_of(outflow)}, {1});
+  const Result result = solve({.explicit_form = explicit_form_of(outflow), .y0 = {1, 0}}, {1});
   ASSERT_TRUE(result.ok()) << result.message;
   EXPECT_NEAR(result.last.y[0], 0.25, 1e-5);
   EXPECT_EQ(result.last.y[1], 0);

@@ -1,5 +1,5 @@
 // The rules of differentiation, against differences of the functions of <cmath> and closed forms.
-#include "smoothdae/dual.hpp"
+#include "smoothdae/detail/dual.hpp"
 
 #include <gtest/gtest.h>
 
@@ -11,7 +11,7 @@
 namespace smoothdae {
 namespace {
 
-using Number = autodiff::Dual<4>;
+using Number = detail::Dual<4>;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 

@@ -196,7 +196,7 @@ class CEnsemble : public testing::Test {
   std::array<double, 2> times = {1, 2};
   smoothdae_ensemble ensemble{3, parameters.data(), nullptr, nullptr, 2};
   std::array<double, 18> y{};
-  std::array<smoothdae_outcome, 3> outcomes{};
+  std::array<smoothdae_member_result, 3> outcomes{};
 };
 
 TEST_F(CEnsemble, GivesTheSerialResults) {
@@ -210,7 +210,7 @@ TEST_F(CEnsemble, GivesTheSerialResults) {
     EXPECT_EQ(outcomes[i].status,
               smoothdae_solve(solver.get(), 2, times.data(), &serial[6 * i], &reached));
     EXPECT_EQ(outcomes[i].reached, reached);
-    EXPECT_EQ(outcomes[i].steps, smoothdae_count(solver.get(), SMOOTHDAE_STEPS));
+    EXPECT_EQ(outcomes[i].steps, smoothdae_statistics(solver.get(), SMOOTHDAE_COUNT_STEPS));
     EXPECT_STREQ(std::data(outcomes[i].message), smoothdae_message(solver.get()));
   }
   EXPECT_EQ(y, serial);

@@ -30,7 +30,7 @@ TEST(ErrorPaths, ADerivativeNeedsItsFunction) {
   EXPECT_THAT(solve(problem, {1}).message, HasSubstr("derived has a derivative, but no values"));
 
   problem = decay();
-  problem.events = {.functions = first_value, .crossings = {{}}, .jumps = {{{}, no_tangents}}};
+  problem.events = {.values = first_value, .crossings = {{}}, .jumps = {{{}, no_tangents}}};
   EXPECT_THAT(solve(problem, {1}).message, HasSubstr("jumps[0] has a derivative, but no values"));
 }
 
@@ -57,9 +57,9 @@ TEST(ErrorPaths, EveryPartOfASensitivityIsCheckedAtARestart) {
 // An event at t = 0.5, with a derived quantity that fails for as long as the flag is set.
 Problem with_an_event(const bool& fails) {
   Problem problem = decay();
-  problem.events = {.functions = [](double t, ConstVector /*y*/, ConstVector /*yp*/,
-                                    Vector g) { g[0] = t - 0.5; },
-                    .crossings = {Crossing::rising}};
+  problem.events = {
+      .values = [](double t, ConstVector /*y*/, ConstVector /*yp*/, Vector g) { g[0] = t - 0.5; },
+      .crossings = {Crossing::rising}};
   problem.derived = {1, [&](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/, Vector f) {
                        f[0] = fails ? not_a_number : 1;
                      }};
@@ -94,9 +94,9 @@ TEST(ErrorPaths, AFailureOnLeavingAnEventLosesNeitherTheJumpNorTheBreakpoint) {
 
 TEST(ErrorPaths, ASlopeThatOverflowsIsNoStart) {
   const Problem problem{
-      .y0 = {1},
       .explicit_form = {{.f = [](double /*t*/, ConstVector /*y*/, Vector f) { f[0] = 1e300; },
-                         .mass = {{0, 0, 1e-300}}}}};
+                         .mass = {{0, 0, 1e-300}}}},
+      .y0 = {1}};
   const Solver solver(problem);
   EXPECT_EQ(solver.status(), Status::inconsistent_start);
   EXPECT_EQ(solver.state().yp[0], 0);
@@ -189,7 +189,7 @@ TEST(ErrorPaths, AnErrorEstimateThatOverflowsFailsTheAttempt) {
   const auto residual = [](double t, ConstVector y, ConstVector /*yp*/, Vector r) {
     r[0] = y[0] - (t < 0.5 ? 0 : 1e300);
   };
-  Problem problem{residual, 0, {0}, {0}};
+  Problem problem{.residual = residual, .y0 = {0}, .yp0 = {0}};
   problem.jacobian = [](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/, double /*cj*/,
                         MatrixView a) { a(0, 0) = 1; };
   const Result result = solve(problem, {1}, {.atol = 1e-100});
@@ -245,8 +245,8 @@ TEST(ErrorPaths, AnOutputThatOverflowsBetweenTwoStepsIsNoSuccess) {
   constexpr double height = 1e300;
   const auto rise = [](double t, ConstVector /*y*/, Vector f) { f[0] = 2 * height * (1 - t); };
   const auto zero = [](double /*t*/, ConstVector /*y*/, MatrixView /*a*/) {};
-  const Problem problem{.y0 = {std::numeric_limits<double>::max() - 0.999 * height},
-                        .explicit_form = ExplicitForm{.f = rise, .jacobian = zero}};
+  const Problem problem{.explicit_form = ExplicitForm{.f = rise, .jacobian = zero},
+                        .y0 = {std::numeric_limits<double>::max() - 0.999 * height}};
   const Result result = solve(problem, {1});
   EXPECT_EQ(result.status, Status::non_finite);
   EXPECT_GT(result.last.t, 1);

@@ -22,7 +22,7 @@ Problem decay_at_rate(double rate) {
   const auto f = [](double /*t*/, ConstVector y, ConstVector p, Vector slope) {
     slope[0] = -p[0] * y[0];
   };
-  return {.y0 = {1}, .parameters = {rate}, .explicit_form = ExplicitForm{f}};
+  return {.explicit_form = ExplicitForm{f}, .y0 = {1}, .parameters = {rate}};
 }
 
 // M u' = L u, with the Laplacian L and M = I - L / 1000, which share their modes.
@@ -41,7 +41,7 @@ Problem heavy_plate(const Plate& plate, bool with_jacobian) {
       plate.for_each_entry([&](std::size_t i, std::size_t j, double value) { a(i, j) = value; });
     };
   }
-  return {.y0 = plate.exact(0), .explicit_form = form};
+  return {.explicit_form = form, .y0 = plate.exact(0)};
 }
 
 std::vector<Problem> in_every_shape(const Problem& dense, std::size_t half_width) {
@@ -119,7 +119,7 @@ TEST(ExplicitForm, FindsTheAlgebraicVariablesOfASingularMassMatrix) {
     slope[0] = -y[1];
     slope[1] = y[1] - y[0] * y[0];
   };
-  Solver solver({.y0 = {2, 0}, .explicit_form = ExplicitForm{f, {{0, 0, 1}}}});
+  Solver solver({.explicit_form = ExplicitForm{f, {{0, 0, 1}}}, .y0 = {2, 0}});
   EXPECT_THAT(solver.state().y, ElementsAre(2, DoubleNear(4, 1e-6)));
   EXPECT_NEAR(solver.state().yp[0], -4, 1e-6);
   ASSERT_EQ(solver.advance_to(1), Status::ok);
@@ -133,7 +133,7 @@ TEST(ExplicitForm, StartsWithASingularMassMatrixThatHasNoZeroColumn) {
     slope[1] = -y[1];
   };
   const ExplicitForm form{f, {{0, 0, 1}, {0, 1, -1}, {1, 0, -1}, {1, 1, 1}}};
-  Solver solver({.y0 = {1, -1}, .explicit_form = form});
+  Solver solver({.explicit_form = form, .y0 = {1, -1}});
   EXPECT_THAT(solver.state().y, ElementsAre(1, -1));
   EXPECT_NEAR(solver.state().yp[0] - solver.state().yp[1], -1, 1e-4);
   ASSERT_EQ(solver.advance_to(2), Status::ok) << solver.message();
@@ -142,9 +142,9 @@ TEST(ExplicitForm, StartsWithASingularMassMatrixThatHasNoZeroColumn) {
 
 TEST(ExplicitForm, LeavesTheStartToAnInitializationIfThereIsOne) {
   const auto f = [](double /*t*/, ConstVector y, Vector slope) { slope[0] = 3 - y[0]; };
-  const Solver solver({.y0 = {1},
-                       .initialization = Initialization{.unknowns = {Unknown::value}},
-                       .explicit_form = ExplicitForm{f}});
+  const Solver solver({.explicit_form = ExplicitForm{f},
+                       .y0 = {1},
+                       .initialization = Initialization{.unknowns = {Unknown::value}}});
   EXPECT_NEAR(solver.state().y[0], 3, 1e-6);
 }
 
@@ -202,7 +202,7 @@ TEST(ExplicitForm, WorksInC) {
   ASSERT_EQ(smoothdae_advance_to(solver, 2), SMOOTHDAE_OK);
   smoothdae_get_state(solver, nullptr, &y, nullptr);
   EXPECT_NEAR(y, std::exp(-1.0), 1e-6);
-  EXPECT_EQ(smoothdae_count(solver, SMOOTHDAE_DIFFERENCE_RESIDUALS), 0);
+  EXPECT_EQ(smoothdae_statistics(solver, SMOOTHDAE_COUNT_DIFFERENCE_RESIDUALS), 0);
   smoothdae_destroy(solver);
 }
 

@@ -116,9 +116,11 @@ TEST(BadInput, ProblemsAndTimesAreNamedWithTheirValues) {
   const Residual residual = circle().residual;
   expect_refused(solve({.y0 = {1}, .yp0 = {1}}, {1}), "residual is not set");
   expect_refused(solve({residual}, {1}), "y0 is empty");
-  expect_refused(solve({residual, not_a_number, {1}, {1}}, {1}), "t0 is nan");
-  expect_refused(solve({residual, 0, {1, infinity}, {1, 1}}, {1}), "y0[1] is inf");
-  expect_refused(solve({residual, 0, {1, 1}, {1}}, {1}), "yp0 has 1 entries");
+  expect_refused(solve({.residual = residual, .t0 = not_a_number, .y0 = {1}, .yp0 = {1}}, {1}),
+                 "t0 is nan");
+  expect_refused(solve({.residual = residual, .y0 = {1, infinity}, .yp0 = {1, 1}}, {1}),
+                 "y0[1] is inf");
+  expect_refused(solve({.residual = residual, .y0 = {1, 1}, .yp0 = {1}}, {1}), "yp0 has 1 entries");
   expect_refused(solve({.residual = residual, .y0 = {1}, .yp0 = {1}, .band = Band{0, 1}}, {1}),
                  "band.upper is 1");
   expect_refused(solve(circle(), {}), "times is empty");
@@ -254,7 +256,7 @@ TEST(Failure, EachCauseHasItsStatus) {
       r[0] = yp[0] + y[0];
       r[1] = constraint(y[1]);
     };
-    return solve({residual, 0, {1, 0.5}, {-1, 0}}, {1}).status;
+    return solve({.residual = residual, .y0 = {1, 0.5}, .yp0 = {-1, 0}}, {1}).status;
   };
   EXPECT_EQ(status_of([](double /*z*/) { return 0.0; }), Status::singular_matrix);
   EXPECT_EQ(status_of([](double z) { return z * z + 1; }), Status::newton_failed);

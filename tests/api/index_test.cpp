@@ -32,7 +32,7 @@ Problem sine_chain(std::size_t index, double unit = 1) {
       r[i] = unit * yp[i - 1] - y[i];
     }
   };
-  Problem problem{residual, 0, {0, 1, 0}, {1 / unit, 0, -1 / unit}};
+  Problem problem{.residual = residual, .y0 = {0, 1, 0}, .yp0 = {1 / unit, 0, -1 / unit}};
   problem.indices = {1, 2, 3};
   problem.y0.resize(index);
   problem.yp0.resize(index);

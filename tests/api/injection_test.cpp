@@ -58,7 +58,7 @@ Problem everything(Injector& inject, bool krylov) {
       .yp0 = {0, 0},
       .parameters = {1},
       .initialization = Initialization{{Unknown::derivative, Unknown::value}},
-      .events = {.functions = first, .crossings = {Crossing::falling}, .jumps = {{doubling}}},
+      .events = {.values = first, .crossings = {Crossing::falling}, .jumps = {{doubling}}},
       .sensitivities = each_parameter(1),
       .quadratures = {1, first},
       .derived = {1, first},
@@ -105,7 +105,7 @@ void expect_to_recover(const Problem& problem) {
         return;
       }
       EXPECT_EQ(solver->message().empty(), solver->status() == Status::event);
-    } catch (const std::domain_error&) {
+    } catch (const std::domain_error&) {  // NOLINT(bugprone-empty-catch): the test has injected it.
     }
   }
   ADD_FAILURE() << solver->message();
@@ -159,7 +159,7 @@ TEST(OutOfMemory, IsAnExceptionOrARefusalInCpp) {
         if (result.ok()) {
           expect_the_solution(result.last);
         }
-      } catch (const std::bad_alloc&) {
+      } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): the test has injected it.
       }
     });
     EXPECT_GT(count, 50U);
@@ -181,7 +181,7 @@ TEST(OutOfMemory, NeverGivesAWrongGradient) {
       } else {
         EXPECT_THAT(result.message, testing::HasSubstr("memory"));
       }
-    } catch (const std::bad_alloc&) {
+    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): the test has injected it.
     }
   });
   EXPECT_GT(count, 100U);
@@ -201,7 +201,7 @@ TEST(OutOfMemory, NamesASparseMatrixAsWhatDoesNotFit) {
       failing_allocation = 0;
       is_named |= message.starts_with("there is no memory for a sparse matrix of 400 entries") ||
                   message.find("without KLU") != std::string::npos;
-    } catch (const std::bad_alloc&) {
+    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): the test has injected it.
     }
   });
   EXPECT_TRUE(is_named);

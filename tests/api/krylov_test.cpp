@@ -88,7 +88,7 @@ TEST(Krylov, EachFailureHasItsStatus) {
 TEST(Krylov, BadSettingsAreNamed) {
   using testing::HasSubstr;
   EXPECT_THAT(solve_chain({.dimension = 0}).message, HasSubstr("krylov.precondition"));
-  EXPECT_THAT(solve_chain({.orthogonalised = 0}).message, HasSubstr("orthogonalised is 0"));
+  EXPECT_THAT(solve_chain({.orthogonalized = 0}).message, HasSubstr("orthogonalized is 0"));
   EXPECT_THAT(solve_chain({.restarts = -1}).message, HasSubstr("restarts is -1"));
   EXPECT_THAT(solve_chain({.tolerance = 1}).message, HasSubstr("tolerance is 1"));
   Problem both = chain(3);
@@ -104,7 +104,7 @@ TEST(NonNegative, KeepsRobertsonFromBlowingUp) {
     r[1] = yp[1] - 0.04 * y[0] + 1e4 * y[1] * y[2] + 3e7 * y[1] * y[1];
     r[2] = yp[2] - 3e7 * y[1] * y[1];
   };
-  const Problem problem{residual, 0, {1, 0, 0}, {-0.04, 0.04, 0}};
+  const Problem problem{.residual = residual, .y0 = {1, 0, 0}, .yp0 = {-0.04, 0.04, 0}};
   std::vector<double> times(120);
   for (std::size_t i = 0; i < times.size(); ++i) {
     times[i] = std::pow(1.3, i);

@@ -38,7 +38,8 @@ inline Problem chain(std::size_t size) {
       r[i] = yp[i] + y[i] - (i > 0 ? y[i - 1] : 0);
     }
   };
-  Problem problem{residual, 0, std::vector<double>(size), std::vector<double>(size)};
+  Problem problem{
+      .residual = residual, .y0 = std::vector<double>(size), .yp0 = std::vector<double>(size)};
   problem.y0[0] = 1;
   problem.yp0[0] = -1;
   problem.yp0[1] = 1;

@@ -157,7 +157,9 @@ TEST_P(ExactReplay, WithRefusals) {
     return y[0] < 0 ? Evaluation::refuse : Evaluation::ok;
   };
   options.first_step = 50;
-  EXPECT_GT(expect_exact_replay({residual, 0, {1}, {-1}}, {100}, options).failed, 0);
+  EXPECT_GT(
+      expect_exact_replay({.residual = residual, .y0 = {1}, .yp0 = {-1}}, {100}, options).failed,
+      0);
 }
 
 TEST_P(ExactReplay, WithAWrongInitialSlope) {

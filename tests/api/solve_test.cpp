@@ -74,7 +74,8 @@ TEST_P(UnderEveryController, SolvesRobertsonAsADaeToTheEnd) {
   };
   Options chosen = options(1e-8);
   chosen.atol = {1e-14, 1e-16, 1e-12};
-  const Result result = solve({residual, 0, {1, 0, 0}, {-0.04, 0.04, 0}}, {1e11}, chosen);
+  const Result result =
+      solve({.residual = residual, .y0 = {1, 0, 0}, .yp0 = {-0.04, 0.04, 0}}, {1e11}, chosen);
   ASSERT_TRUE(result.ok()) << result.report();
   EXPECT_NEAR(result.last.y[0] / 2.083340149701255e-08, 1, 1e-4);
   EXPECT_NEAR(result.last.y[1] / 8.333360770334713e-14, 1, 1e-4);
@@ -87,7 +88,8 @@ TEST_P(UnderEveryController, SolvesEquationsThatAreImplicitInTheDerivative) {
     r[1] = std::pow(yp[1], 3) + yp[1] - 2;
     r[2] = yp[2] - std::cos(t) * yp[0] * yp[1];
   };
-  const Result result = solve({residual, 0, {0, 0, 0}, {1, 1, 1}}, {5}, options(1e-8));
+  const Result result =
+      solve({.residual = residual, .y0 = {0, 0, 0}, .yp0 = {1, 1, 1}}, {5}, options(1e-8));
   ASSERT_TRUE(result.ok()) << result.report();
   EXPECT_THAT(result.last.y,
               testing::Pointwise(testing::DoubleNear(1e-5), {5.0, 5.0, std::sin(5)}));
@@ -121,7 +123,7 @@ TEST(Solve, VectorTolerancesApplyToTheirOwnComponents) {
     r[0] = yp[0] + y[0];
     r[1] = yp[1] - std::cos(40 * t);
   };
-  const Problem problem{residual, 0, {1, 0}, {-1, 1}};
+  const Problem problem{.residual = residual, .y0 = {1, 0}, .yp0 = {-1, 1}};
   const Result slow = solve(problem, {2}, {.rtol = 0, .atol = {1e-9, 1}});
   const Result fast = solve(problem, {2}, {.rtol = {0, 0}, .atol = {1, 1e-9}});
   EXPECT_NEAR(slow.last.y[0], std::exp(-2), 1e-7);
@@ -135,7 +137,7 @@ TEST(Solve, AVariableOfIndexTwoCanBeLeftOutOfTheErrorTest) {
     r[0] = yp[0] - y[1];
     r[1] = y[0] - std::sin(t);
   };
-  const Problem problem{residual, 0, {0, 1}, {1, 0}};
+  const Problem problem{.residual = residual, .y0 = {0, 1}, .yp0 = {1, 0}};
   // With z in the test, round-off decides whether a run fails or is merely slow.
   for (const double tol : {1e-10, 1.01e-10, 1.02e-10, 1.03e-10}) {
     Options options{.rtol = tol, .atol = tol, .max_steps = 2000};
@@ -155,8 +157,9 @@ TEST(Solve, AWeaklyDampedOscillationDoesNotHoldTheStepOnceItHasDied) {
       r[0] = yp[0] + damping * y[0] - 1000 * y[1];
       r[1] = yp[1] + 1000 * y[0] + damping * y[1];
     };
-    const Result result = solve({residual, 0, {1, 0}, {-damping, -1000}}, {20},
-                                {.rtol = 1e-4, .atol = 1e-4, .controller = {.proportionality = 0}});
+    const Result result =
+        solve({.residual = residual, .y0 = {1, 0}, .yp0 = {-damping, -1000}}, {20},
+              {.rtol = 1e-4, .atol = 1e-4, .controller = {.proportionality = 0}});
     EXPECT_NEAR(result.last.y[0], 0, 1e-6);
     EXPECT_LT(result.statistics.steps, 2500) << damping;
   }
@@ -192,15 +195,17 @@ TEST(Solve, AMatrixThatHasBecomeFarTooLargeIsNotBelieved) {
   for (int i = 0; i <= 20; ++i) {
     const double tol = std::pow(10, -3 - i / 4.0);
     const Options options{.rtol = tol, .atol = tol};
-    EXPECT_NEAR(solve({fading_constraint, 0, {1, 1}, {1, -1}}, {20}, options).last.y[0],
+    EXPECT_NEAR(solve({.residual = fading_constraint, .y0 = {1, 1}, .yp0 = {1, -1}}, {20}, options)
+                    .last.y[0],
                 1 + 20.0 / 21, 100 * tol);
     for (const double stiffness : {1e8, 1e12}) {
       const auto released = [=](double t, ConstVector y, ConstVector yp, Vector r) {
         r[0] = yp[0] - (t < 1 ? stiffness * (1 - y[0]) : 2 - y[0]);
         r[1] = yp[1] + y[1];
       };
-      EXPECT_NEAR(solve({released, 0, {1, 1}, {0, -1}}, {3}, options).last.y[0], 2 - std::exp(-2),
-                  100 * tol);
+      EXPECT_NEAR(
+          solve({.residual = released, .y0 = {1, 1}, .yp0 = {0, -1}}, {3}, options).last.y[0],
+          2 - std::exp(-2), 100 * tol);
     }
   }
 }
@@ -235,7 +240,7 @@ TEST(Solve, ADifferenceThatIsLostInOneRowDoesNotMakeTheMatrixSingular) {
     r[1] = yp[1] - y[2];
     r[2] = (y[0] + y[2]) - 1;
   };
-  const Result result = solve({residual, 0, {1, 0, 0}, {0, 0, 0}}, {1});
+  const Result result = solve({.residual = residual, .y0 = {1, 0, 0}, .yp0 = {0, 0, 0}}, {1});
   EXPECT_TRUE(result.ok()) << result.report();
 }
 

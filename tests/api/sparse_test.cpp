@@ -132,7 +132,7 @@ TEST(Sparse, FindsWeakEntriesThatKeepALawOfConservation) {
     slope[3] = 1.1e7 * y[0] * y[2] - 1.13e3 * y[3];
     slope[2] = slope[1] - slope[3];
   };
-  const Result result = solve(sparse({.y0 = {1.76e-3, 0, 0, 0}, .explicit_form = ExplicitForm{f}}),
+  const Result result = solve(sparse({.explicit_form = ExplicitForm{f}, .y0 = {1.76e-3, 0, 0, 0}}),
                               {1e13}, {.rtol = 1e-6, .atol = 1.7e-24});
   EXPECT_NEAR(result.last.y[1], 8.86e-23, 1e-24);
 }

@@ -4,7 +4,8 @@
 add_library(sparse_run_time OBJECT sparse_run_time/solver_side.c sparse_run_time/vectors.c)
 
 add_suite(sensitivities31
-  SOURCES clients_test.cpp decay_program.cpp dsensd_test.cpp sensitivities_test.cpp
+  SOURCES clients_test.cpp decay_program.cpp dsensd_test.cpp rank_program.cpp ranks_test.cpp
+          sensitivities_test.cpp
   LIBRARIES allocator legacy_caller sparse_run_time smoothdae::daspk31)
 
 add_suite(adjoint31
@@ -51,4 +52,51 @@ if(SMOOTHDAE_HAS_FORTRAN)
       endif()
     endforeach()
   endforeach()
+endif()
+
+# ---- Parallel runs, and the fallback's MPI_ALLREDUCE ----
+
+add_suite(fallback31 SOURCES fallback_test.cpp LIBRARIES smoothdae::daspk31_fallback)
+
+# The fallback comes before any further libraries, as it does before those that mpif90 adds.
+function(add_program_with_fallback name source library)
+  add_program(${name} "${source}" ${library})
+  target_link_libraries(${name} PRIVATE smoothdae::daspk31_fallback ${ARGN})
+endfunction()
+
+function(add_parallel_driver name program ranks)
+  add_parallel_test(${name} ${program} ${ranks})
+  # The program judges its results. Several ranks must also have differed in their steps, which
+  # is what would block a collective call after each.
+  if(ranks GREATER 1)
+    set_tests_properties(${name} PROPERTIES FAIL_REGULAR_EXPRESSION "every rank took")
+  endif()
+endfunction()
+
+if(SMOOTHDAE_HAS_FORTRAN)
+  foreach(library daspk31 daspk31_static)
+    add_program_with_fallback(without_mpi_${library} drivers/without_mpi.f90 ${library})
+    add_test(NAME drivers.without_mpi.${library} COMMAND without_mpi_${library})
+  endforeach()
+  find_package(MPI QUIET COMPONENTS Fortran)
+endif()
+
+if(MPI_Fortran_FOUND AND MPI_Fortran_HAVE_F90_MODULE AND MPIEXEC_EXECUTABLE)
+  add_program(example_parallel_f90 "${examples}/parallel.f90" daspk31)
+  target_link_libraries(example_parallel_f90 PRIVATE MPI::MPI_Fortran)
+  foreach(ranks 1 2 4)
+    add_parallel_driver(examples.parallel.f90.${ranks} example_parallel_f90 ${ranks})
+  endforeach()
+  foreach(library daspk31 daspk31_static)
+    add_program_with_fallback(parallel_${library} "${examples}/parallel.f90" ${library}
+                              MPI::MPI_Fortran)
+    add_parallel_driver(drivers.parallel_with_fallback.${library} parallel_${library} 2)
+  endforeach()
+
+  add_program_with_fallback(idle_mpi drivers/without_mpi.f90 daspk31 MPI::MPI_Fortran)
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    target_link_options(idle_mpi PRIVATE LINKER:--no-as-needed)
+    target_link_options(parallel_daspk31 PRIVATE LINKER:--as-needed)
+  endif()
+  add_test(NAME drivers.without_mpi.though_linked COMMAND idle_mpi)
 endif()

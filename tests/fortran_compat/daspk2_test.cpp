@@ -15,7 +15,8 @@ namespace {
 
 TEST(Daspk2, ChecksInfoUpTo18AndNeverReadsOrWritesTheRest) {
   for (std::size_t i = 2; i <= 18; ++i) {
-    const int highest = i == 10 ? 3 : (i == 11 || i == 18 ? 2 : 1);
+    const bool has_three_values = i == 11 || i == 18;
+    const int highest = i == 10 ? 3 : 1 + static_cast<int>(has_three_values);
     for (const int illegal : {-1, highest + 1}) {
       const Line line = error_after([=](Caller& c) { c.info(i) = illegal; });
       EXPECT_EQ(line.number, 1);

@@ -1,6 +1,7 @@
 // What is particular to DASPK 3.1.
 #include <gmock/gmock.h>
 
+#include <cmath>
 #include <map>
 #include <string>
 #include <utility>
@@ -91,10 +92,12 @@ TEST(Daspk31, TheStaggeredDirectCorrectorEvaluatesTheMatrixAtEveryAttempt) {
   EXPECT_EQ(caller.iwork(13), caller.iwork(11) + caller.iwork(14) + caller.iwork(15));
 }
 
-TEST(Daspk31, AParallelRunIsRefused) {
+TEST(Daspk31, ARankWithoutAParameterNeedsNoSparseRunTime) {
   Caller caller = Caller::chain(4);
-  caller.info(27) = 2;
-  EXPECT_THAT(text_of(refusal(caller)), testing::HasSubstr("INFO(27) = 2 is not implemented"));
+  apply({{19, 1}, {20, 5}, {25, 1}, {26, 1}, {27, 2}}, caller);
+  caller.rwork(17) = 1;
+  EXPECT_EQ(caller.call(1), 3);
+  EXPECT_NEAR(caller.y[1], std::exp(-1), 1e-5);
 }
 
 TEST(Daspk31, TheSparseFormsSaySoIfTheirRunTimeIsNotLinked) {

@@ -235,7 +235,7 @@ TEST(Promises, AnInterruptedCallCannotBeContinuedByMistake) {
   EXPECT_EQ(caller.call(1e3), -33);
 }
 
-// NOLINTBEGIN(cert-err52-cpp): R, OpenModelica and Julia leave callbacks this way.
+// NOLINTBEGIN(cert-err52-cpp,*-longjmp): R, OpenModelica and Julia leave callbacks this way.
 bool jumps_out(Caller& caller, std::jmp_buf& target) {
   if (setjmp(target) != 0) {
     return true;
@@ -252,7 +252,7 @@ TEST(Promises, ALongjmpPassesThroughAndARestartWorks) {
     expect_a_restart_to_work(caller);
   }
 }
-// NOLINTEND(cert-err52-cpp)
+// NOLINTEND(cert-err52-cpp,*-longjmp)
 
 TEST(Promises, ProblemsInterleaveHoweverManyThereAre) {
   for (const std::size_t count : {2U, 11U}) {

@@ -20,8 +20,9 @@ Problem kepler() {
     f[0] = -q[0] / cube;
     f[1] = -q[1] / cube;
   };
-  return {
-      .force = gravity, .start = {.q = {0.2, 0}, .p = {0, 3}}, .control = inverse_distance(1.5)};
+  return {.force = gravity,
+          .start = {.q = {0.2, 0}, .p = {0, 3}},
+          .step_control = inverse_distance(1.5)};
 }
 
 // m q'' = -q - d q' from rest at 1.
@@ -47,7 +48,7 @@ TEST(Verlet, RetracesItsStepsWhenTimeOrTheMomentumIsReversed) {
   std::vector<State> there = {problem.start};
   problem.start =
       take_steps(problem, 1000,
-                 {.step = 0.002, .observe = [&](const State& at) { there.push_back(at); }})
+                 {.step = 0.002, .trace = [&](const State& at) { there.push_back(at); }})
           .last;
   ASSERT_EQ(there.size(), 1001);
   const auto expect_to_retrace = [&](const Problem& reversed, std::int64_t count) {
@@ -58,7 +59,8 @@ TEST(Verlet, RetracesItsStepsWhenTimeOrTheMomentumIsReversed) {
       EXPECT_NEAR(at.density, there[n].density, 1e-11);
       EXPECT_NEAR(std::abs(at.t - there.back().t), there.back().t - there[n].t, 1e-11);
     };
-    EXPECT_EQ(take_steps(reversed, count, {.step = 0.002, .observe = compare}).steps, 1000);
+    EXPECT_EQ(take_steps(reversed, count, {.step = 0.002, .trace = compare}).statistics.steps,
+              1000);
   };
   expect_to_retrace(problem, -1000);
   problem.start.p = {-problem.start.p[0], -problem.start.p[1]};
@@ -70,10 +72,10 @@ TEST(Verlet, KeepsAngularMomentumAndFollowsItsControl) {
     EXPECT_NEAR(at.q[0] * at.p[1] - at.q[1] * at.p[0], 0.6, 1e-13);
     EXPECT_NEAR(at.density / std::pow(0.2 / std::hypot(at.q[0], at.q[1]), 1.5), 1, 0.01);
   };
-  const Result result = solve(kepler(), {1, 2.5, 100}, {.step = 0.002, .observe = check});
+  const Result result = solve(kepler(), {1, 2.5, 100}, {.step = 0.002, .trace = check});
   ASSERT_EQ(result.outputs.size(), 3);
   std::ranges::for_each(result.outputs, check);
-  EXPECT_EQ(result.forces, result.steps + 4);
+  EXPECT_EQ(result.statistics.forces, result.statistics.steps + 4);
 }
 
 TEST(Verlet, HasOrderTwoWithAndWithoutDampingAndControl) {
@@ -81,7 +83,7 @@ TEST(Verlet, HasOrderTwoWithAndWithoutDampingAndControl) {
     for (const bool adapts : {false, true}) {
       Problem problem = oscillator(2, damping);
       if (adapts) {
-        problem.control = [](ConstVector q, ConstVector v) { return q[0] * v[0]; };
+        problem.step_control = [](ConstVector q, ConstVector v) { return q[0] * v[0]; };
       }
       const auto error_at = [&](double step) {
         return solve(problem, {7}, {.step = step}).outputs[0].q[0] - oscillator_at(2, damping, 7);
@@ -154,7 +156,9 @@ TEST(VerletFailures, KeepTheLastGoodStateAndNameTheCause) {
   expect(problem, {.step = 0.01}, Status::non_finite, "not stored");
   problem = kepler();
   for (const double edge : {0.1, 1.0}) {
-    problem.control = [=](ConstVector q, ConstVector /*v*/) { return 0 * std::sqrt(q[0] - edge); };
+    problem.step_control = [=](ConstVector q, ConstVector /*v*/) {
+      return 0 * std::sqrt(q[0] - edge);
+    };
     expect(problem, {.step = 0.01}, Status::non_finite, "the control");
   }
 }

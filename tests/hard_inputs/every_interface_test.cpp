@@ -195,6 +195,14 @@ TEST_P(HardInput, NorDoesAnythingMindTheRangeOfRatesTimesAndValues) {
   }
 }
 
+TEST_P(HardInput, RatesMayLieAtTheEndsOfTheRange) {
+  for (const double rate : {1e-305, 1e300}) {
+    const auto run = start(scalar(1, [=](double, double y) { return -rate * y; }), {});
+    ASSERT_EQ(run->advance(1 / rate), Ending::arrived) << rate << ' ' << run->message;
+    EXPECT_NEAR(run->y[0], std::exp(-1), 1e-5) << rate;
+  }
+}
+
 // Van der Pol's equation of the Bari test set, with its reference.
 TEST_P(HardInput, TheErrorFallsDownToTheTightestTolerances) {
   const Problem problem{.residual =

@@ -154,7 +154,7 @@ TEST(Profile, RanksTheComponentThatLimitsTheStepAndChangesNothing) {
   EXPECT_EQ(result.profile.ranking().at(0).index, 57U);
   EXPECT_THAT(result.report(), HasSubstr("\ny[57] limited"));
   const Statistics& counts = result.statistics;
-  EXPECT_EQ(result.profile.outcomes.at(Status::ok), counts.steps);
+  EXPECT_EQ(result.profile.statuses.at(Status::ok), counts.steps);
   EXPECT_EQ(result.profile.matrices.at(MatrixWork::first), 1);
   const Result plain = solve(one_fast_component(), {0.1});
   EXPECT_EQ(plain.last, result.last);
@@ -170,7 +170,7 @@ TEST(Profile, HasAReasonForEveryMatrixAndEveryAttemptDropped) {
   EXPECT_EQ(1 + matrices[MatrixWork::step_changed] + matrices[MatrixWork::slow_convergence] +
                 matrices[MatrixWork::after_failure],
             result.statistics.jacobians);
-  EXPECT_EQ(result.profile.outcomes[Status::error_test_failed], result.statistics.rejected);
+  EXPECT_EQ(result.profile.statuses[Status::error_test_failed], result.statistics.rejected);
 }
 
 TEST(Profile, IsNotNeededForTheStepLimitToNameTheComponent) {
@@ -183,7 +183,7 @@ TEST(Trace, HasARowForEachAttempt) {
   const std::vector<std::string> lines = lines_of(out);
   const Statistics& counts = result.statistics;
   EXPECT_EQ(std::ssize(lines), 1 + counts.steps + counts.rejected + counts.failed);
-  EXPECT_EQ(lines.at(0), "t,step,order,outcome,error,iterations,matrix,component,direction");
+  EXPECT_EQ(lines.at(0), "t,step,order,status,error,iterations,matrix,component,direction");
   EXPECT_THAT(lines.at(1), testing::MatchesRegex("0,[^,]+,1,[a-z_]+,[^,]+,[1-6],first,[0-4],"));
 }
 
@@ -326,7 +326,7 @@ TEST_F(FromC, ARunCanBeTracedProfiledAndCancelled) {
   ASSERT_EQ(smoothdae_set_trace(solver, path.c_str()), SMOOTHDAE_OK);
   smoothdae_set_profile(solver, 1);
   ASSERT_EQ(solve_to(0.5), SMOOTHDAE_OK);
-  EXPECT_GT(std::ssize(lines_of(path)), smoothdae_count(solver, SMOOTHDAE_STEPS));
+  EXPECT_GT(std::ssize(lines_of(path)), smoothdae_statistics(solver, SMOOTHDAE_COUNT_STEPS));
   EXPECT_THAT(smoothdae_profile_report(solver), HasSubstr("1 first"));
   std::filesystem::remove(path);
   smoothdae_set_cancel(

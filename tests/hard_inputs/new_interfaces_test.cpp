@@ -150,7 +150,8 @@ TEST(HardInputs, SoHasAStateThatJumps) {
 
 Problem pulse(bool closed) {
   Problem problem = scalar(0, [=](double t, double) {
-    return (closed ? 20 <= t && t <= 20.1 : 20 < t && t < 20.1) ? 1e4 : 0;
+    const bool is_on = closed ? 20 <= t && t <= 20.1 : 20 < t && t < 20.1;
+    return is_on ? 1e4 : 0;
   });
   problem.breakpoints = {20.1, 20};
   return problem;
@@ -166,7 +167,8 @@ TEST(HardInputs, AnAlgebraicObjectiveHasItsAdjointGradient) {
     r[1] = y[1] - p[0] * y[0];
   };
   const GradientResult result =
-      gradient({residual, 0, {1, 2}, {-2, -4}, {2}}, 1, {{.at_the_end = component(1)}});
+      gradient({.residual = residual, .y0 = {1, 2}, .yp0 = {-2, -4}, .parameters = {2}}, 1,
+               {{.at_the_end = component(1)}});
   ASSERT_TRUE(result.ok()) << result.message;
   EXPECT_NEAR(result.gradients[0].parameters[0], -std::exp(-2), 1e-6);
 }
@@ -181,8 +183,8 @@ TEST(HardInputs, SoHasAStateThatJumpsOnTheWayBack) {
   const auto add = [](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector after) {
     after[0] = y[0] + 0.1;
   };
-  Problem problem{residual, 0, {1}, {-0.7}, {0.7}};
-  problem.events = {.functions = at_one, .crossings = {Crossing::rising}, .jumps = {{add}}};
+  Problem problem{.residual = residual, .y0 = {1}, .yp0 = {-0.7}, .parameters = {0.7}};
+  problem.events = {.values = at_one, .crossings = {Crossing::rising}, .jumps = {{add}}};
   const GradientResult result = gradient(problem, 2, {{.at_the_end = component(0)}});
   ASSERT_TRUE(result.ok()) << result.message;
   EXPECT_NEAR(result.gradients[0].parameters[0], -2 * std::exp(-1.4) - 0.1 * std::exp(-0.7), 1e-6);
@@ -240,7 +242,7 @@ TEST(Breakpoints, MakeAlgebraicVariablesAndSensitivitiesConsistentAgain) {
 TEST(Breakpoints, MayCoincideWithAnEventThatJumps) {
   Problem problem = pulse(false);
   problem.events = {
-      .functions = [](double t, ConstVector, ConstVector, Vector g) { g[0] = t - 20; },
+      .values = [](double t, ConstVector, ConstVector, Vector g) { g[0] = t - 20; },
       .crossings = {Crossing::rising},
       .jumps = {{[](double, ConstVector y, ConstVector, Vector after) { after[0] = y[0] + 1; }}}};
   const Result result = solve(problem, {30});
@@ -264,7 +266,7 @@ TEST(Breakpoints, AStopOrAnExceptionWhileTheUnknownsAreSoughtLeavesNoTrace) {
     Solver solver({.residual = residual, .y0 = {1}, .yp0 = {-1}, .breakpoints = {0.5}});
     try {
       EXPECT_EQ(solver.advance_to(1), Status::stopped);
-    } catch (const std::domain_error&) {
+    } catch (const std::domain_error&) {  // NOLINT(bugprone-empty-catch): the test has injected it.
     }
     EXPECT_EQ(calls_with_a_huge_slope, 1);
     EXPECT_LT(std::abs(solver.state().yp[0]), 1);

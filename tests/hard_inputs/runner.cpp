@@ -86,7 +86,7 @@ class CRunner final : public Runner {
   Ending advance(double t_out) override {
     code = smoothdae_advance_to(solver_.get(), t_out);
     message = smoothdae_message(solver_.get());
-    steps = smoothdae_count(solver_.get(), SMOOTHDAE_STEPS);
+    steps = smoothdae_statistics(solver_.get(), SMOOTHDAE_COUNT_STEPS);
     smoothdae_get_state(solver_.get(), &t, y.data(), nullptr);
     return ending_of(code == SMOOTHDAE_OK, code == SMOOTHDAE_STOP_TIME, code == SMOOTHDAE_EVENT);
   }
@@ -104,7 +104,7 @@ class CRunner final : public Runner {
                     void* data) {
     const Problem& problem = static_cast<CRunner*>(data)->problem_;
     const std::size_t size = problem.y0.size();
-    problem.events.functions(time, {x, size}, {xp, size}, {}, {g, problem.events.crossings.size()});
+    problem.events.values(time, {x, size}, {xp, size}, {}, {g, problem.events.crossings.size()});
     return 0;
   }
 
@@ -189,7 +189,7 @@ class LegacyRunner final : public Runner {
     };
     caller_.jroot.resize(problem_.events.crossings.size());
     caller_.roots = [this](const Point& at, double* g) {
-      problem_.events.functions(at.t, {at.y, size_}, {at.yp, size_}, {}, {g, caller_.jroot.size()});
+      problem_.events.values(at.t, {at.y, size_}, {at.yp, size_}, {}, {g, caller_.jroot.size()});
     };
     caller_.entry = [](Caller& c, double t_out) {
       int count = static_cast<int>(c.jroot.size());

@@ -40,7 +40,8 @@ TEST_P(Variation, ARowThatIsNeverStoredIsNamed) {
     r[0] = yp[0] + y[0];
     r[1] = yp[1] + y[1];
   };
-  const auto run = make_runner(GetParam(), {residual, 0, {1, 1, 1}, {-1, -1, -1}});
+  const auto run =
+      make_runner(GetParam(), {.residual = residual, .y0 = {1, 1, 1}, .yp0 = {-1, -1, -1}});
   EXPECT_EQ(run->advance(1), Ending::failed);
   EXPECT_THAT(run->message, HasSubstr(run->equation(2) + " is infinite or NaN"));
 }
@@ -52,7 +53,8 @@ TEST_P(Variation, EquationsThatSayTheSameButForRoundOffAreNamed) {
       r[1] = y[1] + y[2] - y[0];
       r[2] = c * y[1] + c * y[2] - c * y[0];
     };
-    const auto run = make_runner(GetParam(), {residual, 0, {1, 0.5, 0.5}, {-1, 0, -1}});
+    const auto run =
+        make_runner(GetParam(), {.residual = residual, .y0 = {1, 0.5, 0.5}, .yp0 = {-1, 0, -1}});
     EXPECT_EQ(run->advance(1), Ending::failed) << c;
     EXPECT_THAT(run->message, HasSubstr("do not determine")) << c;
     EXPECT_THAT(run->message, HasSubstr(run->variable(2))) << c;
@@ -85,7 +87,7 @@ TEST_P(Variation, AJacobianThatIsFarTooLargeGivesNoWrongAnswer) {
       r[0] = yp[0] + y[0];
       r[1] = yp[1] + y[1];
     };
-    Problem problem{residual, 0, {1, 1}, {-1, -1}};
+    Problem problem{.residual = residual, .y0 = {1, 1}, .yp0 = {-1, -1}};
     problem.jacobian = [=](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/, double cj,
                            MatrixView a) {
       a(0, 0) = cj + 1;
@@ -103,8 +105,9 @@ TEST_P(Variation, AToleranceBelowTheRoundOffOfADifferenceIsNamed) {
     r[1] = y[1] + y[2] - 101325;
     r[2] = y[2] - 101325 * y[0];
   };
-  const auto run = make_runner(GetParam(), {residual, 0, {1, 0, 101325}, {-1, 101325, -101325}},
-                               {.rtol = 1e-10, .atol = 1e-14});
+  const auto run = make_runner(
+      GetParam(), {.residual = residual, .y0 = {1, 0, 101325}, .yp0 = {-1, 101325, -101325}},
+      {.rtol = 1e-10, .atol = 1e-14});
   EXPECT_EQ(run->advance(1), Ending::failed);
   EXPECT_THAT(run->message, HasSubstr("Too much is asked of " + run->variable(1)));
 }
@@ -137,10 +140,26 @@ TEST(Variations, GmresWithoutAPreconditionerDoesNotMindSmallEquations) {
   }
 }
 
+TEST(Variations, NorDoesItOverlookAnEquationThatIsTinyBesideTheOthers) {
+  for (const double unit : {1e-6, 1e-12, 1e-100}) {
+    const auto residual = [=](double t, ConstVector y, ConstVector yp, Vector r) {
+      r[0] = yp[0] + y[0];
+      r[1] = unit * (yp[1] - std::cos(20 * t));
+      r[2] = unit * (y[2] - y[0] * y[1]);
+    };
+    const Result result =
+        solve({.residual = residual, .y0 = {1, 0, 0}, .yp0 = {-1, 1, 1}, .krylov = Krylov()}, {1});
+    ASSERT_TRUE(result.ok()) << result.message;
+    EXPECT_NEAR(result.last.y[1], std::sin(20) / 20, 1e-6) << unit;
+    EXPECT_NEAR(result.last.y[2], std::exp(-1) * std::sin(20) / 20, 1e-6) << unit;
+    EXPECT_LT(result.statistics.steps, 1000) << unit;
+  }
+}
+
 TEST(Variations, AnEventIsFoundBeforeTheEdgeOfItsFunctionsDomainAndThatEdgeIsNamed) {
   Problem problem = single([](double /*y*/) { return -1.0; });
   problem.events.crossings = {Crossing::either, Crossing::either};
-  problem.events.functions = [](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector g) {
+  problem.events.values = [](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector g) {
     g[0] = 1;
     g[1] = std::sqrt(y[0]) - 0.1;
   };
@@ -151,7 +170,7 @@ TEST(Variations, AnEventIsFoundBeforeTheEdgeOfItsFunctionsDomainAndThatEdgeIsNam
   EXPECT_NEAR(result.last.t, 1, 1e-12);
   EXPECT_THAT(result.message, HasSubstr("event function 1 is infinite or NaN"));
 
-  problem.events.functions = [](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector g) {
+  problem.events.values = [](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector g) {
     g[0] = g[1] = 1;
     return y[0] < 0 ? Evaluation::refuse : Evaluation::ok;
   };
@@ -172,8 +191,8 @@ TEST(Variations, ABallThatBouncesEverFasterDoesNotFallThroughTheFloor) {
         after[0] = y[0];
         after[1] = -kept * y[1];
       };
-      Problem problem{residual, 0, {1, 0}, {0, -2}};
-      problem.events = {.functions = height, .crossings = {Crossing::falling}, .jumps = {{bounce}}};
+      Problem problem{.residual = residual, .y0 = {1, 0}, .yp0 = {0, -2}};
+      problem.events = {.values = height, .crossings = {Crossing::falling}, .jumps = {{bounce}}};
       const Result result = solve(problem, {20}, {.rtol = tolerance, .atol = tolerance});
       EXPECT_EQ(result.status, Status::stalled) << result.report();
       EXPECT_EQ(result.diagnosis.trouble, Trouble::chattering);

@@ -69,6 +69,7 @@ struct Point {
 };
 
 // Each unknown is coupled to the next, around a ring: two colours.
+// NOLINTNEXTLINE(misc-multiple-inheritance): a fixture needs GoogleTest's base too.
 class DenseByColours : public testing::Test, public Point {
  protected:
   static constexpr std::size_t size = 32;
@@ -246,7 +247,7 @@ Pattern detect_all(Point& point) {
 }
 
 TEST(Detection, FindsExactlyTheEntriesOfGeneratedSystems) {
-  std::mt19937 random(2);  // NOLINT(cert-msc*): the same systems every time.
+  std::mt19937 random(2);  // NOLINT(cert-msc*,*-generator-seed): the same systems every time.
   for (std::size_t size = 1; size < 70; ++size) {
     Point point(size);
     std::vector<Position> positions(3 * size);

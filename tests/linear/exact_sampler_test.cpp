@@ -21,6 +21,7 @@ struct Term {
 };
 
 // F = K y + M y', where K is tridiagonal and M bidiagonal. All sums of their entries are exact.
+// NOLINTNEXTLINE(misc-multiple-inheritance): a fixture needs GoogleTest's base too.
 class Exact : public testing::Test, public UnweightedModel {
  public:
   static constexpr double cj = 8;

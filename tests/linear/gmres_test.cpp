@@ -61,8 +61,8 @@ TEST_F(GmresTest, IsExactAfterAsManyIterationsAsUnknowns) {
 }
 
 TEST_F(GmresTest, MeetsItsToleranceWithRestartsAndIncompleteOrthogonalisation) {
-  for (const std::size_t orthogonalised : {1U, 2U, 4U}) {
-    EXPECT_EQ(solve({4, orthogonalised, 100, 1e-9}), Status::ok) << orthogonalised;
+  for (const std::size_t orthogonalized : {1U, 2U, 4U}) {
+    EXPECT_EQ(solve({4, orthogonalized, 100, 1e-9}), Status::ok) << orthogonalized;
     EXPECT_LT(true_residual(), 1e-9);
     EXPECT_GT(true_residual(), 1e-11) << "it went on after the tolerance was met";
   }

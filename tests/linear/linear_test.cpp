@@ -213,12 +213,12 @@ TEST_P(EveryDirectSolver, FollowsCjWithADiagonalMassMatrix) {
 }
 
 TEST_P(EveryDirectSolver, FollowsCjWithATridiagonalMassMatrix) {
-  model.mass = [](std::size_t i, std::size_t j) { return i == j ? 4 : i + 1 == j ? 1 : 0; };
+  model.mass = [](std::size_t i, std::size_t j) { return (i == j ? 4 : 0) + (i + 1 == j ? 1 : 0); };
   expect_to_follow_cj(MassForm::tridiagonal);
 }
 
 TEST_P(EveryDirectSolver, FollowsCjWithAFullMassMatrixIfThereIsRoom) {
-  model.mass = [](std::size_t i, std::size_t j) { return i == j ? 4 : i == j + 2 ? 1 : 0; };
+  model.mass = [](std::size_t i, std::size_t j) { return (i == j ? 4 : 0) + (i == j + 2 ? 1 : 0); };
   expect_to_follow_cj(MassForm::full);
 
   state = {};

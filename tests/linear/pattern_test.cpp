@@ -76,7 +76,7 @@ std::size_t colours_of(const Pattern& pattern) {
 }
 
 TEST(Colouring, NeverLetsTwoColumnsOfOneColourShareARow) {
-  std::mt19937 random(1);  // NOLINT(cert-msc*): the same patterns every time.
+  std::mt19937 random(1);  // NOLINT(cert-msc*,*-generator-seed): the same patterns every time.
   for (std::size_t trial = 0; trial < 200; ++trial) {
     const std::size_t size = 1 + random() % 60;
     Positions positions(random() % (6 * size));

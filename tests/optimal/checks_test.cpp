@@ -14,10 +14,10 @@ class BadInput : public testing::Test {
  protected:
   // Then puts the sound problem back.
   void expect(const std::string& words) {
-    Discretisation discretisation(problem, options);
+    Discretization discretisation(problem, options);
     const Result result = discretisation.result({});
     EXPECT_FALSE(discretisation.ok()) << words;
-    EXPECT_EQ(result.outcome, Outcome::invalid_input) << words;
+    EXPECT_EQ(result.status, Status::invalid_input) << words;
     EXPECT_THAT(result.message, HasSubstr(words));
     problem = sound();
     options = {};
@@ -35,7 +35,7 @@ class BadInput : public testing::Test {
 };
 
 TEST_F(BadInput, OfTheModel) {
-  ASSERT_TRUE(Discretisation(problem, options).ok());
+  ASSERT_TRUE(Discretization(problem, options).ok());
   problem.model.y0[1] = not_a_number;
   expect("in the model, y0[1] is nan");
   problem.model.indices = {1, 3};
@@ -153,7 +153,7 @@ TEST_F(BadInput, OfTheOptions) {
 }
 
 TEST_F(BadInput, ToTheFunctionsOfAProgram) {
-  Discretisation discretisation(problem, options);
+  Discretization discretisation(problem, options);
   const Program& program = discretisation.program();
   std::vector<double> short_one(1);
   double objective = 0;

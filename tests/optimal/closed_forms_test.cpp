@@ -33,7 +33,7 @@ TEST_P(Optimum, OfACartComesWithMultipliersHistoryAndTrajectory) {
   EXPECT_NEAR(result.history.front().objective, 0, 1e-12);
   EXPECT_NEAR(result.history.back().objective, result.objective, 1e-9);
   EXPECT_LE(result.history.back().optimality, options.termination.optimality);
-  EXPECT_GE(result.work.shots, result.history.back().shots);
+  EXPECT_GE(result.statistics.shots, result.history.back().shots);
 
   ASSERT_EQ(result.trajectory.size(), 3 * 21);
   for (const auto& [t, y, u] : result.trajectory) {
@@ -127,7 +127,7 @@ TEST_P(Optimum, JumpsAndSwitchesBetweenStages) {
     after[0] = y[0] + p[0];
   }};
   const Problem problem{
-      .model = {.y0 = {1}, .parameters = {1, 1}, .explicit_form = ExplicitForm{decay}},
+      .model = {.explicit_form = ExplicitForm{decay}, .y0 = {1}, .parameters = {1, 1}},
       .stages = {{.duration = 1, .intervals = 2, .jump = dose},
                  {.duration = 0.5, .settings = {{1, 2}}}},
       .parameters = {{.index = 0}},
@@ -227,14 +227,14 @@ TEST_P(Optimum, OfAProblemOfIndexTwo) {
 TEST_P(Optimum, RunsAlongAParetoFront) {
   const auto drift = [](double /*t*/, ConstVector /*y*/, ConstVector p, Vector f) { f[0] = p[0]; };
   const Problem problem{
-      .model = {.y0 = {0}, .parameters = {0.1}, .explicit_form = ExplicitForm{drift}},
+      .model = {.explicit_form = ExplicitForm{drift}, .y0 = {0}, .parameters = {0.1}},
       .stages = {{.duration = 1, .intervals = 2}},
       .controls = {{.index = 0}},
       .objectives = {{.integrand = half_square_of_u()}, {.measurements = {{1, 0, 1}}}}};
   const std::vector<Result> front =
       pareto_front(problem, {{1, 0.5}, {1}, {1, 2}}, optimiser(), options);
   EXPECT_THAT(front[0].objectives, Pointwise(DoubleNear(1e-5), Numbers{0.125, 0.25}));
-  EXPECT_EQ(front[1].outcome, Outcome::invalid_input);
+  EXPECT_EQ(front[1].status, Status::invalid_input);
   EXPECT_THAT(front[2].objectives, Pointwise(DoubleNear(1e-5), Numbers{0.32, 0.04}));
   EXPECT_NEAR(front[2].history.front().objective, 0.125 + 2 * 0.25, 1e-5);
 }
@@ -246,7 +246,7 @@ TEST_P(Optimum, IsTheSameUnderReplayAndByDifferences) {
   const Result result = run(cart());
   EXPECT_TRUE(result.ok()) << result.report();
   EXPECT_NEAR(result.objective, 6, 1e-5);
-  EXPECT_EQ(result.work.tangents, 0);
+  EXPECT_EQ(result.statistics.tangents, 0);
 }
 
 // Bock's test: the modes grow like e^(+-60 t), and the solution for p = pi is sin(pi t). From a
@@ -257,7 +257,7 @@ TEST(UnstableModel, IsFittedByMultipleShooting) {
     f[1] = 3600 * y[0] - (3600 + p[0] * p[0]) * std::sin(p[0] * t);
   };
   Problem problem{
-      .model = {.y0 = {0, 0}, .parameters = {2.5, 2.5}, .explicit_form = ExplicitForm{motion}},
+      .model = {.explicit_form = ExplicitForm{motion}, .y0 = {0, 0}, .parameters = {2.5, 2.5}},
       .stages = {{.duration = 1, .intervals = 20}},
       .parameters = {{.index = 0}, {.index = 1, .initial_value_of = 1}},
       .objectives = {{}},

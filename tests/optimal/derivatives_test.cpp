@@ -7,6 +7,7 @@
 #include <numeric>
 #include <string>
 #include <tuple>
+#include <utility>
 
 #include "smoothdae/autodiff.hpp"
 #include "smoothdae/optimal.hpp"
@@ -165,7 +166,7 @@ Numbers values_at(const Program& program, const Numbers& x) {
 // Along one direction in which every variable moves, each at a rate of its own.
 void expect_true_derivatives(const Problem& problem, Options options, double tolerance) {
   options.integration = {.rtol = 1e-9, .atol = 1e-9};
-  const Discretisation discretisation(problem, options);
+  const Discretization discretisation(problem, options);
   ASSERT_TRUE(discretisation.ok());
   const Program& program = discretisation.program();
   const auto rate = [](std::size_t j) { return std::sin(1 + 3 * static_cast<double>(j)); };
@@ -235,21 +236,21 @@ TEST(DerivativesAcrossEvents, FollowTheirTimes) {
   expect_true_derivatives(problem, {.gradients = Gradients::adjoint}, 3e-5);
 }
 
-TEST(Discretisation, HasASparseJacobianForMultipleShooting) {
+TEST(Discretization, HasASparseJacobianForMultipleShooting) {
   Problem problem = everything("explicit");
   problem.constraints.clear();
   const auto entries_with = [&](std::size_t intervals) {
     problem.stages = {{.duration = 1, .intervals = intervals}};
-    return Discretisation(problem, {.shooting = Shooting::multiple}).program().pattern.size();
+    return Discretization(problem, {.shooting = Shooting::multiple}).program().pattern.size();
   };
   // A further interval has 2 defects in 2 parameters, 4 control values, 2 states and the next node.
   EXPECT_EQ(entries_with(30) - entries_with(20), 10 * 2 * (2 + 4 + 2 + 1));
 }
 
-TEST(Discretisation, TakesTheAdjointForManyUnknownsAndFewFunctions) {
+TEST(Discretization, TakesTheAdjointForManyUnknownsAndFewFunctions) {
   Problem problem = everything("explicit");
   const auto choice = [&](const Options& options = {}) {
-    Discretisation discretisation(problem, options);
+    Discretization discretisation(problem, options);
     return discretisation.result({.x = discretisation.program().guess}).gradients;
   };
   EXPECT_EQ(choice(), Gradients::forward);
@@ -261,7 +262,7 @@ TEST(Discretisation, TakesTheAdjointForManyUnknownsAndFewFunctions) {
   EXPECT_EQ(choice({.shooting = Shooting::multiple}), Gradients::forward);
 }
 
-TEST(Discretisation, GoesForwardIfTheAdjointOfItsChoiceFails) {
+TEST(Discretization, GoesForwardIfTheAdjointOfItsChoiceFails) {
   Problem problem = everything("pulled");
   problem.stages = {{.duration = 1, .intervals = 20}};
   problem.constraints.clear();
@@ -274,9 +275,34 @@ TEST(Discretisation, GoesForwardIfTheAdjointOfItsChoiceFails) {
   EXPECT_GT(refusals, 0);
 }
 
-TEST(Discretisation, GivesTheSameBitsOnAnyNumberOfThreads) {
+// y' = p from 0 is measured as 2 at t = 1/4, so the objective is (p / 4 - 2)^2.
+Problem measured_early() {
+  const auto drift = [](double /*t*/, ConstVector /*y*/, ConstVector p, Vector f) { f[0] = p[0]; };
+  return {.model = {.explicit_form = ExplicitForm{drift}, .y0 = {0}, .parameters = {4}},
+          .stages = {{.duration = 1, .intervals = 2}},
+          .parameters = {{.index = 0, .scale = 1}},
+          .objectives = {{.measurements = {{0.25, 0, 2}}}},
+          .objective_scale = 1};
+}
+
+TEST(Discretization, GoesBackThroughAnIntervalThatNothingDependsOn) {
+  const Discretization discretisation(measured_early(), {.gradients = Gradients::adjoint});
+  const Program& program = discretisation.program();
+  Numbers gradient(1);
+  ASSERT_EQ(program.derivatives(program.guess, gradient, {}), Evaluation::ok);
+  EXPECT_NEAR(gradient[0], -0.5, 1e-6);
+}
+
+TEST(Discretization, KeepsItsProgramWhenItIsMoved) {
+  Discretization first(measured_early());
+  Discretization second(std::move(first));
+  first = std::move(second);
+  EXPECT_NEAR(values_at(first.program(), {first.program().guess[0] - 4})[0], 4, 1e-6);
+}
+
+TEST(Discretization, GivesTheSameBitsOnAnyNumberOfThreads) {
   const auto jacobian_on = [](std::size_t threads) {
-    const Discretisation discretisation(everything("automatic"),
+    const Discretization discretisation(everything("automatic"),
                                         {.shooting = Shooting::multiple, .threads = threads});
     const Program& program = discretisation.program();
     Numbers gradient(program.guess.size());
@@ -288,9 +314,9 @@ TEST(Discretisation, GivesTheSameBitsOnAnyNumberOfThreads) {
 }
 
 // Sixth differences leave only noise.
-TEST(Discretisation, IsSmoothToRoundOffUnderReplay) {
+TEST(Discretization, IsSmoothToRoundOffUnderReplay) {
   const auto noise_with = [](bool replay) {
-    const Discretisation discretisation(
+    const Discretization discretisation(
         everything("explicit"),
         {.integration = {.rtol = 1e-5, .atol = 1e-5, .controller = Controller::classic()},
          .replay = replay});

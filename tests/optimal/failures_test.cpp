@@ -2,6 +2,7 @@
 #include <cmath>
 #include <sstream>
 #include <stdexcept>
+#include <utility>
 
 #include "optimal/fixtures.hpp"
 
@@ -18,7 +19,7 @@ Problem near_a_blow_up() {
   const auto growth = [](double /*t*/, ConstVector y, ConstVector p, Vector f) {
     f[0] = p[0] * y[0] * y[0];
   };
-  return {.model = {.y0 = {1}, .parameters = {0.1}, .explicit_form = ExplicitForm{growth}},
+  return {.model = {.explicit_form = ExplicitForm{growth}, .y0 = {1}, .parameters = {0.1}},
           .stages = {{.duration = 1, .intervals = 2}},
           .parameters = {{.index = 0, .scale = 1}},
           .objectives = {{.measurements = {{1, 0, 10}}}},
@@ -40,14 +41,14 @@ TEST_P(Trouble, AFailedIntegrationMakesTheOptimiserStepBack) {
   const Result result = run(near_a_blow_up());
   ASSERT_TRUE(result.ok()) << result.report();
   EXPECT_NEAR(result.design.parameters[0], 0.9, 1e-5);
-  EXPECT_GT(result.work.failed_shots, 0);
+  EXPECT_GT(result.statistics.failed_shots, 0);
 }
 
 TEST_P(Trouble, AGuessThatCannotBeIntegratedIsNamedWithItsInterval) {
   Problem problem = near_a_blow_up();
   problem.model.parameters = {1.5};
   const Result result = run(problem);
-  EXPECT_EQ(result.outcome, Outcome::evaluation_failed);
+  EXPECT_EQ(result.status, Status::evaluation_failed);
   EXPECT_THAT(result.report(),
               HasSubstr("at the guess, in the interval from 0.5 to 1, at t = 0.66"));
   EXPECT_THAT(result.message, HasSubstr("blow up"));
@@ -76,7 +77,7 @@ TEST_P(Trouble, AnOptimumOutsideTheModelsDomainIsNoSuccess) {
   options.integration.rtol = options.integration.atol = 1e-5;
   const Result result = run(cart_that([] { return Evaluation::refuse; }));
   EXPECT_FALSE(result.ok());
-  EXPECT_GT(result.work.failed_shots, 0);
+  EXPECT_GT(result.statistics.failed_shots, 0);
   EXPECT_THAT(result.message, HasSubstr("in the interval from"));
   EXPECT_THAT(result.design.controls[0], testing::Each(testing::Ge(-3.01)));
 }
@@ -88,13 +89,13 @@ TEST_P(Trouble, DerivativesThatFailAtTheGuessAreNamed) {
   };
   options.gradients = Gradients::forward;
   const Result result = run(problem);
-  EXPECT_EQ(result.outcome, Outcome::evaluation_failed);
+  EXPECT_EQ(result.status, Status::evaluation_failed);
   EXPECT_THAT(result.message, HasSubstr("in the interval from 0 to 0.333"));
 }
 
 TEST_P(Trouble, ACallbackCanStopIt) {
   const Result result = run(cart_that([] { return Evaluation::stop; }));
-  EXPECT_EQ(result.outcome, Outcome::stopped);
+  EXPECT_EQ(result.status, Status::stopped);
   EXPECT_EQ(result.design.controls[0].size(), 4);
   EXPECT_FALSE(result.history.empty());
 }
@@ -103,25 +104,25 @@ TEST_P(Trouble, CancellingKeepsTheDesignAndEndsAFront) {
   bool cancelled = false;
   double objective = 0;
   options.integration.cancel = [&] { return cancelled; };
-  options.progress = [&](const Iteration& now) {
+  options.trace = [&](const Iteration& now) {
     cancelled = now.number >= 1;
     objective = now.objective;
   };
   const std::vector<Result> front = pareto_front(cart(), {{1}, {2}}, optimiser(), options);
-  EXPECT_EQ(front[0].outcome, Outcome::stopped);
+  EXPECT_EQ(front[0].status, Status::cancelled);
   EXPECT_GT(front[0].design.controls[0][0], 0);
   EXPECT_NEAR(front[0].objective, objective, 1e-9);
   EXPECT_EQ(front[0].trajectory.size(), 3 * 21);
-  EXPECT_EQ(front[1].outcome, Outcome::stopped);
+  EXPECT_EQ(front[1].status, Status::cancelled);
 }
 
 TEST_P(Trouble, AnExceptionReachesTheCaller) {
   const Problem problem = cart_that([]() -> Evaluation { throw std::domain_error("model"); });
   options.threads = 2;
   EXPECT_THROW(static_cast<void>(run(problem)), std::domain_error);
-  options.progress = [](const Iteration& /*now*/) { throw std::range_error("progress"); };
+  options.trace = [](const Iteration& /*now*/) { throw std::range_error("progress"); };
   EXPECT_THROW(static_cast<void>(run(cart())), std::range_error);
-  options.progress = {};
+  options.trace = {};
   EXPECT_TRUE(run(cart()).ok());
 }
 
@@ -129,7 +130,7 @@ TEST_P(Trouble, ConstraintsOutOfReachAreInfeasible) {
   Problem problem = cart();
   problem.controls[0].bounds = {-1, 1};
   const Result result = run(problem);
-  EXPECT_EQ(result.outcome, Outcome::infeasible) << result.report();
+  EXPECT_EQ(result.status, Status::infeasible) << result.report();
   EXPECT_GT(result.violation, 0.01);
   EXPECT_LT(result.iterations(), 200);
 }
@@ -144,7 +145,7 @@ TEST_P(Trouble, AWrongDerivativeIsNoSuccess) {
   };
   options.gradients = Gradients::forward;
   const Result result = run(problem);
-  EXPECT_EQ(result.outcome, Outcome::stalled) << result.report();
+  EXPECT_EQ(result.status, Status::stalled) << result.report();
   EXPECT_THAT(result.message, HasSubstr("derivative is wrong"));
 }
 
@@ -166,7 +167,7 @@ TEST_P(Trouble, NodesKeepToTheSignThatTheIntegrationAsksFor) {
   };
   options.integration.non_negative = {0};
   const Result result =
-      run({.model = {.y0 = {1}, .parameters = {1}, .explicit_form = ExplicitForm{decay}},
+      run({.model = {.explicit_form = ExplicitForm{decay}, .y0 = {1}, .parameters = {1}},
            .stages = {{.duration = 2, .intervals = 4}},
            .parameters = {{.index = 0}},
            .objectives = {{.measurements = {{0.2, 0, std::exp(-1.2)}}}}});
@@ -177,10 +178,10 @@ TEST_P(Trouble, NodesKeepToTheSignThatTheIntegrationAsksFor) {
 TEST_P(Trouble, ARunAtItsLimitCanGoOn) {
   Problem problem = cart();
   std::ostringstream log;
-  options.progress = progress_to(log);
+  options.trace = trace_to(log);
   options.termination.max_iterations = 1;
   const Result first = run(problem);
-  EXPECT_EQ(first.outcome, Outcome::iteration_limit);
+  EXPECT_EQ(first.status, Status::too_many_iterations);
   EXPECT_EQ(first.iterations(), 1);
   EXPECT_THAT(log.str(), testing::MatchesRegex("iteration +objective.*\n +0 .*\n +1 [^\n]*\n"));
 
@@ -213,7 +214,153 @@ TEST_P(Trouble, WithNothingToChooseTheGuessIsJudged) {
   EXPECT_TRUE(result.ok()) << result.report();
   EXPECT_NEAR(result.objective, 64, 1e-4);
   problem.constraints = {{.states = {0}, .bounds = Bounds::at_most(1)}};
-  EXPECT_EQ(run(problem).outcome, Outcome::infeasible);
+  EXPECT_EQ(run(problem).status, Status::infeasible);
+}
+
+// y' = p from 0, which is to end at 2. The model answers so wherever p is not its guess, 1.
+Problem drift_that(Evaluation answer) {
+  const auto drift = [=](double /*t*/, ConstVector /*y*/, ConstVector p, Vector f) {
+    f[0] = p[0];
+    return p[0] == 1 ? Evaluation::ok : answer;
+  };
+  return {.model = {.explicit_form = ExplicitForm{drift}, .y0 = {0}, .parameters = {1}},
+          .stages = {{.duration = 1, .intervals = 2}},
+          .parameters = {{.index = 0, .scale = 1}},
+          .objectives = {{.measurements = {{1, 0, 2}}}},
+          .objective_scale = 1};
+}
+
+TEST_P(Trouble, DifferencesThatFailOnBothSidesEndTheRun) {
+  options.gradients = Gradients::differences;
+  const Result refused = run(drift_that(Evaluation::refuse));
+  EXPECT_EQ(refused.status, Status::evaluation_failed);
+  EXPECT_THAT(refused.message, HasSubstr("in the interval from 0 to 0.5"));
+  EXPECT_THAT(refused.report(), HasSubstr("\nobjective 1, violation 0; 0 iterations"));
+  EXPECT_EQ(run(drift_that(Evaluation::stop)).status, Status::stopped);
+}
+
+// Each is finite until it is divided by its scale.
+TEST_P(Trouble, AnObjectiveOrAConstraintThatOverflowsIsNoSuccess) {
+  Problem problem = drift_that(Evaluation::ok);
+  problem.objective_scale = 1e-310;
+  const Result of_objective = run(problem);
+  problem.objective_scale = 1;
+  problem.constraints = {{.states = {0}, .bounds = Bounds::at_least(0), .scale = 1e-310}};
+  for (const Result& result : {of_objective, run(problem)}) {
+    EXPECT_EQ(result.status, Status::evaluation_failed) << result.report();
+    EXPECT_THAT(result.message, HasSubstr("overflows when it is weighted and scaled"));
+  }
+}
+
+// The objective is 1e308, and its slope twice that.
+TEST_P(Trouble, ADerivativeThatOverflowsIsNoSuccess) {
+  Problem problem = drift_that(Evaluation::ok);
+  problem.stages[0].intervals = 1;
+  problem.weights = {1e308};
+  const Result result = run(problem);
+  EXPECT_EQ(result.status, Status::evaluation_failed) << result.report();
+  EXPECT_THAT(result.message, HasSubstr("overflows when it is weighted and scaled"));
+}
+
+// y[0]' = exp(y[1]) with y[1] = p, in a form that has no value at a slope of zero.
+TEST_P(Trouble, AlgebraicVariablesAreFoundInAModelThatNeedsItsSlopes) {
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = std::log(yp[0]) - y[1];
+    r[1] = y[1] - p[0];
+  };
+  const Result result =
+      run({.model = {.residual = residual, .y0 = {0, 0}, .yp0 = {1, 0}, .parameters = {0}},
+           .stages = {{.duration = 1, .intervals = 2}},
+           .parameters = {{.index = 0}},
+           .objectives = {{.measurements = {{1, 0, 2}}}}});
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.design.parameters[0], std::log(2), 1e-5);
+}
+
+// The search for algebraic variables moves y[0] up, out of the domain.
+TEST_P(Trouble, AlgebraicVariablesAreFoundInAModelAtTheEdgeOfItsDomain) {
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = yp[0] + y[1];
+    r[1] = y[1] - p[0];
+    return y[0] < 1e-4 ? Evaluation::ok : Evaluation::refuse;
+  };
+  const Result result = run({.model = {.residual = residual, .y0 = {0, 0}, .parameters = {1}},
+                             .stages = {{.duration = 1}},
+                             .parameters = {{.index = 0}},
+                             .objectives = {{.measurements = {{1, 0, -2}}}}});
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.design.parameters[0], 2, 1e-5);
+}
+
+// The search for a scale steps up from the guess, to where the model has no value.
+TEST_P(Trouble, AScaleThatCannotBeProbedKeepsItsDefault) {
+  Problem problem = drift_that(Evaluation::ok);
+  problem.model.explicit_form->f = [](double /*t*/, ConstVector /*y*/, ConstVector p, Vector f) {
+    f[0] = p[0];
+    return p[0] < 1.9 ? Evaluation::ok : Evaluation::refuse;
+  };
+  problem.parameters[0].scale.reset();
+  problem.objectives = {{.measurements = {{1, 0, 0.75}}}};
+  const Result result = run(problem);
+  ASSERT_TRUE(result.ok()) << result.report();
+  EXPECT_NEAR(result.design.parameters[0], 0.75, 1e-5);
+  EXPECT_GT(result.statistics.failed_shots, 0);
+}
+
+TEST_P(Trouble, CancellingAtOnceTakesOneShot) {
+  options.integration.cancel = [] { return true; };
+  const Result result = run(cart());
+  EXPECT_EQ(result.status, Status::cancelled);
+  EXPECT_THAT(result.message, HasSubstr("at the guess, in the interval from 0 to 0.333"));
+  EXPECT_EQ(result.statistics.shots, 1);
+}
+
+// The slope of p^2 / 2 is right at the guess only, so the curvature along the first step overflows.
+TEST(ModifiedShooting, LearnsNothingFromACurvatureThatOverflows) {
+  Problem problem = drift_that(Evaluation::ok);
+  problem.model.parameters = {4};
+  problem.parameters[0].bounds = {-10, 10};
+  problem.objectives = {{.at_the_end = half_square_of_u()}};
+  problem.objectives[0].at_the_end.derivative = [](double, ConstVector, ConstVector, ConstVector p,
+                                                   Tangents all) {
+    for (const Tangent& d : all) {
+      d.result[0] = (p[0] == 4 ? p[0] : 1e308) * d.p[0];
+    }
+  };
+  for (const Choice& choice : optimisers()) {
+    const Result result = solve(problem, *choice.optimiser, {.shooting = Shooting::modified});
+    EXPECT_EQ(result.status, Status::stalled) << result.report();
+    EXPECT_THAT(result.message, HasSubstr("derivative is wrong"));
+    EXPECT_NEAR(result.design.parameters[0], 0, 1e-6);
+  }
+}
+
+// The guess is integrated twice: to find the scales, and then with them.
+TEST(Setup, CanBeCancelledUpToItsLastStep) {
+  int polls = 0;
+  int last = -1;
+  Options options;
+  options.integration.cancel = [&] { return ++polls == last; };
+  ASSERT_TRUE(Discretization(cart(), options).ok());
+  last = std::exchange(polls, 0);
+  const Result result = Discretization(cart(), options).result({});
+  EXPECT_EQ(result.status, Status::cancelled);
+  EXPECT_THAT(result.message, HasSubstr("at the guess, in the interval from 0.666667 to 1"));
+}
+
+TEST(ForeignMinimum, ThatCannotBeIntegratedIsNoSuccess) {
+  for (const auto& [answer, outcome] : {std::pair(Evaluation::refuse, Status::evaluation_failed),
+                                        std::pair(Evaluation::stop, Status::stopped)}) {
+    Discretization discretisation(drift_that(answer));
+    const std::vector<double> x = {discretisation.program().guess[0] + 1};
+    std::vector<double> gradient(1);
+    EXPECT_EQ(discretisation.program().derivatives(x, gradient, {}), answer);
+    const Result result = discretisation.result({.x = x});
+    EXPECT_EQ(result.status, outcome);
+    EXPECT_THAT(result.message, HasSubstr("in the interval from 0 to 0.5"));
+    EXPECT_EQ(result.design.parameters[0], 2);
+    EXPECT_TRUE(std::isnan(result.objective));
+  }
 }
 
 }  // namespace

@@ -9,12 +9,14 @@
 #include <vector>
 
 #include "smoothdae/optimal.hpp"
+#include "smoothdae/optimal/ipopt.hpp"
+#include "smoothdae/optimal/slsqp.hpp"
 
 namespace smoothdae::optimal::test {
 
 struct Choice {
   std::string name;
-  std::shared_ptr<const Optimiser> optimiser;
+  std::shared_ptr<const Optimizer> optimiser;
 };
 
 inline std::vector<Choice> optimisers() {
@@ -44,7 +46,7 @@ class EveryWay : public testing::TestWithParam<std::tuple<Choice, Shooting>> {
   }
 
  protected:
-  static const Optimiser& optimiser() { return *std::get<0>(GetParam()).optimiser; }
+  static const Optimizer& optimiser() { return *std::get<0>(GetParam()).optimiser; }
   [[nodiscard]] Result run(const Problem& problem) const {
     return solve(problem, optimiser(), options);
   }
@@ -65,7 +67,7 @@ inline Problem cart() {
     f[0] = y[1];
     f[1] = p[0];
   };
-  return {.model = {.y0 = {0, 0}, .parameters = {0}, .explicit_form = ExplicitForm{motion}},
+  return {.model = {.explicit_form = ExplicitForm{motion}, .y0 = {0, 0}, .parameters = {0}},
           .stages = {{.duration = 1, .intervals = 3}},
           .controls = {{.index = 0, .degree = 1, .continuous = true}},
           .objectives = {{.integrand = half_square_of_u()}},

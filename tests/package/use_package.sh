@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Uses the project as others would.
 #
-#   use_package.sh installed|subproject SOURCE_FOLDER BUILD_FOLDER
+#   use_package.sh installed|packaged|subproject SOURCE_FOLDER BUILD_FOLDER
 #
 # CC and CXX name the compilers, and FC the Fortran one if there is any.
 set -euo pipefail
@@ -47,18 +47,13 @@ both_print() {
   [[ $output == $' printed\n printed' ]]
 }
 
-support_names=(d1mach_ dbanja_ dbanps_ ddanrm_ ddawts_ dgbfa_ dgbsl_ dgefa_ dgesl_ dgset2_ djacilu_
-  dmset2_ dpsolilu_ drbdja_ drbdps_ drbgja_ drbgps_ drpre1_ dspsetup_ ixsav_ rpre2_
-  smoothdae_set_controller_ xermsg_ xerrwd_ xerrwv_ xeruni_ xgetua_ xsetf_ xsetua_ xsetun_)
-
-# check_legacy_library NAME SOLVER...: it exports these solvers, the support routines and nothing
-# else. No two of the latter share an object file, or a program's own copy of one would clash.
-check_legacy_library() {
-  diff <(nm -D --defined-only --format=just-symbols "$libdir/lib$1.so" | sort) \
-    <(printf '%s\n' "${@:2}" "${support_names[@]}" | sort)
+# No two support routines of a legacy library share an object file, or a program's own copy of one
+# would clash.
+keeps_its_routines_apart() {
   local shared_files
   shared_files=$(nm --print-file-name --defined-only --extern-only "$libdir/lib$1.a" |
-    grep -wFf <(printf '%s\n' "${support_names[@]}") | cut -d: -f2 | sort | uniq --repeated)
+    grep -wFf <(cat "$source"/tests/promises/symbols/{support,"$1"}.txt) |
+    cut -d: -f2 | sort | uniq --repeated)
   [[ -z $shared_files ]]
 }
 
@@ -83,13 +78,31 @@ use_the_optimisers_if_found() {
   [[ $needed != *ipopt* && $needed != *nlopt* ]]
   if [[ -e $libdir/libsmoothdae_slsqp.so ]]; then
     build_project fit "$source/tests/package/consumer" \
-      -DLANGUAGE=CXX -DLIBRARY=smoothdae -DALSO=smoothdae::smoothdae_slsqp -DSOURCE="$examples/fit.cpp"
+      -DLANGUAGE=CXX -DLIBRARY=smoothdae_slsqp -DSOURCE="$examples/fit.cpp"
     [[ $(fit/shared) == *converged* && $(fit/static) == *converged* ]]
   fi
   if [[ -e $libdir/libsmoothdae_ipopt.so ]]; then
-    read -ra flags <<<"$(pkg-config --cflags --libs smoothdae_ipopt smoothdae)"
+    read -ra flags <<<"$(pkg-config --cflags --libs smoothdae_ipopt)"
     "$CXX" -std=c++20 "$examples/control.cpp" "${flags[@]}" -o control
     ./control
+  fi
+}
+
+# Each program runs as a single rank.
+use_mpi_if_found() {
+  local needed
+  needed=$(objdump --private-headers "$libdir"/lib{smoothdae,daspk31}.so prefix/bin/smoothdae-testset)
+  [[ $needed != *libmpi* && $needed != *petsc* ]]
+  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_btl=self
+  if [[ -e $libdir/libsmoothdae_mpi.so ]]; then
+    build_project ranks "$source/tests/package/consumer" \
+      -DLANGUAGE=C -DLIBRARY=smoothdae_mpi -DSOURCE="$examples/rates.c"
+    [[ $(ranks/shared) == -0.3679* && $(ranks/static) == -0.3679* ]]
+  fi
+  if [[ -e $libdir/libsmoothdae_petsc.so ]]; then
+    build_project petsc "$source/tests/package/consumer" \
+      -DLANGUAGE=CXX -DLIBRARY=smoothdae_petsc -DSOURCE="$examples/petsc.cpp"
+    [[ $(petsc/shared) == *0.3727* && $(petsc/static) == *0.3727* ]]
   fi
 }
 
@@ -102,9 +115,9 @@ use_installed() {
   prefix/bin/smoothdae-testset run hires
   export LD_LIBRARY_PATH=$libdir
 
-  check_legacy_library daspk2 ddaspk_
-  check_legacy_library daspk31 ddaspk_ dsensd_ ddaspkadjoint_ ddresad_ ad_djacilu_
-  check_legacy_library daskr ddaskr_
+  for library in daspk2 daspk31 daskr; do
+    keeps_its_routines_apart $library
+  done
   pkg-config --exists dasrt
   [[ -e $libdir/libdaspk_preload.so ]]
 
@@ -114,6 +127,7 @@ use_installed() {
   solves_rober cpp/rober
   use_reverse_mode_if_found
   use_the_optimisers_if_found
+  use_mpi_if_found
   build_project c "$source/tests/package/consumer" \
     -DLANGUAGE=C -DLIBRARY=smoothdae -DSOURCE="$examples/rober.c"
   both_solve_rober c
@@ -138,7 +152,7 @@ use_installed() {
   ./shared
   ./static
   # With the module's source, as for a compiler other than the library's.
-  link daskr "$FC" prefix/include/smoothdae/smoothdae.f90 "$examples/roots.f90"
+  link daskr "$FC" prefix/include/smoothdae/fortran/smoothdae.f90 "$examples/roots.f90"
   [[ $(./static) == *0.69314* ]]
   link daspk31 "$FC" "$drivers/heat31.f"
   ./shared
@@ -165,8 +179,38 @@ use_as_subproject() {
   [[ -d $ours/src && ! -e $ours/tests && ! -e $ours/testset ]]
 }
 
-if [[ $way == installed ]]; then
-  use_installed
-else
-  use_as_subproject
-fi
+# do_the_main_jobs PREFIX: the tool, a relinked driver with the compiled module, and C.
+do_the_main_jobs() (
+  libdir=$(dirname "$(find "$1" -name libsmoothdae.a)")
+  export PKG_CONFIG_PATH=$libdir/pkgconfig LD_LIBRARY_PATH=$libdir
+  examples=$1/share/doc/smoothdae/docs/examples
+  "$1/bin/smoothdae-testset" run hires
+  link smoothdae "$CC" "$examples/rober.c"
+  both_solve_rober .
+  [[ -n ${FC:-} ]] || return 0
+  "$FC" "$examples/rober.f" -L"$libdir" -ldaspk2 -o relinked
+  solves_rober ./relinked
+  [[ -e $1/include/smoothdae/fortran/smoothdae.mod ]] || return 0
+  link daskr "$FC" "$examples/roots.f90"
+  [[ $(./shared) == *0.69314* ]]
+)
+
+# Each package is unpacked far from the source and the build.
+use_packaged() {
+  cpack --config "$build/CPackConfig.cmake" -B "$work"
+  elsewhere=$(mktemp -d)
+  trap 'rm -rf "$elsewhere"' EXIT
+  cd "$elsewhere"
+  tar -xf "$work"/smoothdae-*.tar.gz
+  do_the_main_jobs "$PWD"/smoothdae-*
+  command -v dpkg-shlibdeps >/dev/null || return 0
+  [[ $(dpkg-deb --field "$work"/smoothdae_*.deb Depends) == *liblapack*libstdc++* ]]
+  dpkg-deb --extract "$work"/smoothdae_*.deb deb
+  do_the_main_jobs "$PWD/deb/usr"
+}
+
+case $way in
+  installed) use_installed ;;
+  packaged) use_packaged ;;
+  *) use_as_subproject ;;
+esac

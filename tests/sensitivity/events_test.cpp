@@ -207,8 +207,8 @@ TEST(Events, AnOutputThatFallsOnOneHoldsItsTimeStill) {
       .y0 = {1},
       .yp0 = {-1},
       .parameters = {1},
-      .events = {.functions = [](double t, ConstVector, ConstVector, ConstVector p,
-                                 Vector g) { g[0] = t - p[0]; },
+      .events = {.values = [](double t, ConstVector, ConstVector, ConstVector p,
+                              Vector g) { g[0] = t - p[0]; },
                  .crossings = {Crossing::rising},
                  .jumps = {{[](double, ConstVector y, ConstVector, Vector after) {
                    after[0] = y[0] + 1;
@@ -233,21 +233,21 @@ TEST(Events, InAStepOfOrderOneStillKnowTheAcceleration) {
 
 // x' = -p z and z = x, and both double at x = 1/2.
 TEST(Events, AConsistentJumpOfADaeNeedsNoInitialization) {
-  const Problem problem{.residual =
-                            [](double, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
-                              r[0] = yp[0] + p[0] * y[1];
-                              r[1] = y[1] - y[0];
-                            },
-                        .y0 = {1, 1},
-                        .yp0 = {-1, -1},
-                        .parameters = {1},
-                        .events = {.functions = [](double, ConstVector y, ConstVector,
-                                                   Vector g) { g[0] = y[0] - 0.5; },
-                                   .crossings = {Crossing::falling},
-                                   .jumps = {{[](double, ConstVector y, ConstVector, Vector after) {
-                                     after[0] = after[1] = 2 * y[0];
-                                   }}}},
-                        .sensitivities = each_parameter(1)};
+  const Problem problem{
+      .residual =
+          [](double, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+            r[0] = yp[0] + p[0] * y[1];
+            r[1] = y[1] - y[0];
+          },
+      .y0 = {1, 1},
+      .yp0 = {-1, -1},
+      .parameters = {1},
+      .events = {.values = [](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0] - 0.5; },
+                 .crossings = {Crossing::falling},
+                 .jumps = {{[](double, ConstVector y, ConstVector, Vector after) {
+                   after[0] = after[1] = 2 * y[0];
+                 }}}},
+      .sensitivities = each_parameter(1)};
   const Result result = solve(problem, {1}, tolerance(1e-8));
   ASSERT_TRUE(result.ok()) << result.report();
   EXPECT_NEAR(result.last.sensitivities[0].y[0], -2 * std::exp(-1), 1e-5);

@@ -131,6 +131,34 @@ TEST(Reduction, SaysWhyItCannot) {
   EXPECT_THAT(reduce({.y0 = {0.7}}, imaginary).message, HasSubstr("no consistent initial values"));
 }
 
+// The root has a value only after the start, which is enough for the analysis.
+TEST(Reduction, FindsNoValuesWhereTheResidualIsNotFinite) {
+  const auto late = [](auto t, auto y, auto /*yp*/, auto r) {
+    using std::sqrt;
+    r[0] = y[0] - sqrt(t - 1e-6);
+  };
+  const Reduction reduced = reduce({.y0 = {1}}, late);
+  EXPECT_FALSE(reduced.ok());
+  EXPECT_THAT(reduced.message, HasSubstr("no consistent initial values"));
+}
+
+TEST(Reduction, FailsWhereTheDerivativeRefuses) {
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector r) {
+    r[0] = y[0] - 2;
+  };
+  const auto in_series = [](const Series& /*t*/, auto y, auto /*yp*/, auto /*p*/, auto r) {
+    r[0] = y[0] - 2;
+    return Evaluation::ok;
+  };
+  const auto refusing = [](double, ConstVector, ConstVector, Tangents) {
+    return Evaluation::refuse;
+  };
+  const Reduction reduced = reduce_series({.residual = residual, .y0 = {1}, .derivative = refusing},
+                                          in_series, TargetIndex::two);
+  EXPECT_EQ(reduced.analysis.status, Status::failed);
+  EXPECT_THAT(reduced.message, HasSubstr("no derivatives"));
+}
+
 // The wish s[0] = 0 takes w = -s[1], and leaves s[1]' = (p - 1) s[1].
 constexpr auto steered = [](auto t, auto s, auto w, auto p, auto f, auto g) {
   f[0] = -s[0] + s[1] + w[0];
@@ -154,7 +182,7 @@ TEST(Partition, AdmitsAWishOnlyIfTheDynamicsStayStable) {
               HasSubstr("g[1]: to the optimiser; no algebraic variable is left"));
 
   PathModel wild = steering(5);
-  EXPECT_EQ(partition(wild, steered).decisions[0].placement, Placement::optimiser);
+  EXPECT_EQ(partition(wild, steered).decisions[0].placement, Placement::optimizer);
   EXPECT_NEAR(partition(wild, steered).decisions[0].growth_with, 4, 1e-8);
   wild.interval = 0.2;
   EXPECT_EQ(partition(wild, steered).decisions[0].placement, Placement::index_2);
@@ -184,7 +212,7 @@ TEST(Partition, IsFormulatedAsADaeWithWhatItLeaves) {
   EXPECT_THAT(result.last.y, Pointwise(DoubleNear(1e-6), {0.0, std::exp(-1), -std::exp(-1)}));
   EXPECT_THAT(result.last.derived, Pointwise(DoubleNear(1e-6), {std::exp(-1) - 2}));
 
-  chosen.decisions[0].placement = Placement::optimiser;
+  chosen.decisions[0].placement = Placement::optimizer;
   EXPECT_EQ(formulate(model, chosen, steered).dae.parameters.size(), 2);
   chosen.decisions[1].placement = Placement::index_1;
   EXPECT_THROW(static_cast<void>(formulate(model, chosen, steered)), std::invalid_argument);
@@ -204,6 +232,100 @@ TEST(Partition, SaysWhatItCannotDo) {
   EXPECT_THAT(partition(steering(std::nan("")), steered).message,
               HasSubstr("parameters[0] is nan"));
   EXPECT_THAT(partition(steering(1), {}).message, HasSubstr("not set"));
+}
+
+// A cart that is to stay where it is, and is pushed by w.
+TEST(Partition, LeavesAWishOfIndexThreeToTheOptimiser) {
+  const auto cart = [](auto /*t*/, auto s, auto w, auto /*p*/, auto f, auto g) {
+    f[0] = s[1];
+    f[1] = w[0] - 2;
+    g[0] = s[0];
+  };
+  PathModel model{.states = {0, 0}, .algebraic = {0}, .roles = {Role::path}};
+  EXPECT_THAT(partition(model, cart).report(model),
+              HasSubstr("to the optimiser; its index is 3 or more, and it is not physical"));
+  model.roles = {Role::physical};
+  const Partition held = partition(model, cart);
+  EXPECT_EQ(held.decisions[0].placement, Placement::differentiated);
+  EXPECT_NEAR(held.algebraic[0], 2, 1e-9);
+}
+
+// The first step of Newton's method lands where the constraint is flat.
+TEST(Partition, GivesUpAConstraintThatLosesItsSlope) {
+  const auto clipped = [](auto /*t*/, auto s, auto w, auto /*p*/, auto f, auto g) {
+    f[0] = -s[0];
+    g[0] = 1 + max(1 - w[0] * w[0], 0 * w[0]);
+  };
+  const PathModel model{.states = {1}, .algebraic = {0.5}, .roles = {Role::path}};
+  const Partition found = partition(model, clipped);
+  EXPECT_THAT(found.report(model), HasSubstr("to the optimiser; no value of variable[1]"));
+  EXPECT_EQ(found.algebraic, model.algebraic);
+}
+
+// The first constraint pins the only state, so no error is left to grow.
+TEST(Partition, AdmitsAWishWhereNoStateIsFree) {
+  const auto pinned = [](auto t, auto s, auto w, auto /*p*/, auto f, auto g) {
+    f[0] = w[0];
+    g[0] = s[0] - t;
+    g[1] = w[1] - 3;
+  };
+  const PathModel model{.states = {0}, .algebraic = {0, 0}, .roles = {Role::physical, Role::path}};
+  const Partition found = partition(model, pinned);
+  EXPECT_EQ(found.decisions[1].placement, Placement::index_1) << found.report(model);
+  EXPECT_THAT(found.algebraic, Pointwise(DoubleNear(1e-9), {1.0, 3.0}));
+}
+
+// The root has a value at the guess, but none where the first constraint holds.
+TEST(Partition, FailsAtSlopesThatHaveNoSingularValues) {
+  const auto rooted = [](auto /*t*/, auto s, auto w, auto /*p*/, auto f, auto g) {
+    f[0] = -s[0];
+    g[0] = w[0] + 1;
+    g[1] = w[1] * sqrt(w[0]) - 1;
+  };
+  const PathModel model{
+      .states = {1}, .algebraic = {1, 1}, .roles = {Role::physical, Role::physical}};
+  const Partition found = partition(model, rooted);
+  EXPECT_FALSE(found.ok()) << found.report(model);
+  EXPECT_THAT(found.message, HasSubstr("g[1] cannot be placed: its slopes are not finite"));
+}
+
+// Once w[1] is 1, the root has no value above w[0] = 0.
+TEST(Partition, PassesOverAVariableWithoutASlope) {
+  const auto rooted = [](auto /*t*/, auto s, auto w, auto /*p*/, auto f, auto g) {
+    f[0] = -s[0];
+    g[0] = w[1] - 1;
+    g[1] = w[2] - 3 + (w[1] > 0.5 && w[0] > 0 ? sqrt(-w[0]) : 0 * w[0]);
+  };
+  const PathModel model{
+      .states = {1}, .algebraic = {0, 0, 0}, .roles = {Role::physical, Role::physical}};
+  const Partition found = partition(model, rooted);
+  ASSERT_TRUE(found.ok()) << found.message;
+  EXPECT_THAT(found.algebraic, Pointwise(DoubleNear(1e-9), {0.0, 1.0, 3.0}));
+}
+
+// Each slope is finite, but A + A^T is not.
+TEST(Partition, FailsAtDynamicsThatHaveNoEigenvalues) {
+  const auto violent = [](auto /*t*/, auto s, auto w, auto /*p*/, auto f, auto g) {
+    f[0] = 1e308 * s[1];
+    f[1] = 1e308 * s[0];
+    g[0] = w[0] - 1;
+  };
+  const PathModel model{.states = {0, 0}, .algebraic = {0}, .roles = {Role::physical}};
+  const Partition found = partition(model, violent);
+  EXPECT_FALSE(found.ok()) << found.report(model);
+  EXPECT_THAT(found.message, HasSubstr("g[0] cannot be placed: the logarithmic norm"));
+}
+
+TEST(Partition, LeavesAWishAtWhichTheDynamicsHaveNoValue) {
+  const auto rooted = [](auto /*t*/, auto s, auto w, auto /*p*/, auto f, auto g) {
+    f[0] = -s[0] * sqrt(w[0]);
+    g[0] = w[0] + 1;
+  };
+  const PathModel model{.states = {1}, .algebraic = {1}, .roles = {Role::path}};
+  const Partition found = partition(model, rooted);
+  ASSERT_TRUE(found.ok()) << found.message;
+  EXPECT_EQ(found.decisions[0].placement, Placement::optimizer);
+  EXPECT_EQ(found.decisions[0].growth_with, HUGE_VAL);
 }
 
 }  // namespace

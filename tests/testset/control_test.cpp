@@ -43,7 +43,7 @@ TEST(ControlProblems, HeatShockHasItsKnownGradientForwardAndBackward) {
     statement.objective_scale = 1;
     optimal::Options options = problem.options_at(1e-8);
     options.gradients = gradients;
-    const optimal::Discretisation discretisation(statement, options);
+    const optimal::Discretization discretisation(statement, options);
     Numbers g(29);
     discretisation.program().derivatives(discretisation.program().guess, g, {});
     EXPECT_THAT((Numbers{g[7], g[8], g[12], g[18], g[25]}),  // K8, K9, cD, kS and Rt
@@ -60,6 +60,7 @@ class Optimised : public testing::Test {
   }
 };
 
+// NOLINTNEXTLINE(misc-multiple-inheritance): a fixture needs GoogleTest's base too.
 class ControlStudy : public Optimised,
                      public testing::WithParamInterface<std::tuple<const char*, double>> {};
 INSTANTIATE_TEST_SUITE_P(

@@ -15,20 +15,19 @@ namespace {
 
 using nlohmann::json;
 using structure::Placement;
-using structure::Verdict;
 
 // nand is an ODE with a regular matrix before its slopes, which the test set counts as index 1.
 // transamp's matrix is singular without a column of zeros: the known case of structural failure.
 TEST(Structure, OfTheTestSetIsAsPublishedOrFlagged) {
   for (const TestProblem& problem : all_problems()) {
-    const structure::Analysis found = structure::analyse(statement_of(problem));
+    const structure::Analysis found = structure::analyze(statement_of(problem));
     if (problem.name == "transamp") {
-      EXPECT_EQ(found.verdict, Verdict::singular);
+      EXPECT_EQ(found.status, structure::Status::singular);
       continue;
     }
     std::vector<int> indices = problem.variable_indices();
     indices.resize(problem.y0.size(), 1);
-    EXPECT_EQ(found.verdict, Verdict::confirmed) << problem.name;
+    EXPECT_EQ(found.status, structure::Status::ok) << problem.name;
     EXPECT_EQ(found.index, problem.name == "nand" ? 0 : problem.index()) << problem.name;
     EXPECT_EQ(found.indices, indices) << problem.name;
   }
@@ -43,7 +42,7 @@ TEST(Structure, OfAChainTakesCallsThatGrowWithTheLogarithmOfItsLength) {
       ++calls;
       return plain(t, y, yp, {}, r);
     };
-    const structure::Analysis found = structure::analyse(chain);
+    const structure::Analysis found = structure::analyze(chain);
     EXPECT_TRUE(found.ok()) << found.message;
     EXPECT_EQ(found.index, 3);
     EXPECT_EQ(found.degrees_of_freedom, 2 * links);
@@ -73,8 +72,8 @@ TEST(Crane, IsPartitionedAsInThePaper) {
     ASSERT_EQ(found.decisions.size(), 4);
     EXPECT_EQ(found.decisions[0].placement, Placement::index_1);
     EXPECT_EQ(found.decisions[1].placement, Placement::differentiated);
-    EXPECT_EQ(found.decisions[2].placement, Placement::optimiser);
-    EXPECT_EQ(found.decisions[3].placement, Placement::optimiser);
+    EXPECT_EQ(found.decisions[2].placement, Placement::optimizer);
+    EXPECT_EQ(found.decisions[3].placement, Placement::optimizer);
     EXPECT_NEAR(found.algebraic[0], tension, 1e-5);
     EXPECT_NEAR(found.decisions[1].growth_without, without, 1e-6);
     EXPECT_NEAR(found.decisions[1].growth_with, with, 1e-6);

@@ -39,6 +39,7 @@ TEST_F(Peer, ReturnsFromFailuresAndCanBeUsedAgain) {
   EXPECT_TRUE(solve_through_peer(sound, 1e-4).ok());
 }
 
+// NOLINTNEXTLINE(misc-multiple-inheritance): a fixture needs GoogleTest's base too.
 class AgainstDaspk : public Peer, public testing::WithParamInterface<const char*> {
  protected:
   // Means over a sweep of tolerances. Single runs scatter by tens of per cent.

@@ -27,7 +27,7 @@ class PlotFiles : public testing::Test {
 class Plots : public PlotFiles {
  protected:
   void SetUp() override {
-    // NOLINTNEXTLINE(cert-env33-c,concurrency-mt-unsafe)
+    // NOLINTNEXTLINE(cert-env33-c,bugprone-command-processor,concurrency-mt-unsafe)
     if (std::system("command -v gnuplot >/dev/null") != 0) {
       GTEST_SKIP() << "gnuplot is not installed";
     }

@@ -18,7 +18,7 @@ class Screen : public std::stringbuf {
 
  private:
   int sync() override {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     shown_ = str();
     flushed_.notify_one();
     return 0;

@@ -117,5 +117,16 @@ TEST(Studies, RefuseWhatDoesNotApply) {
   expect_bad_usage("study filters meeker", "meeker");
 }
 
+TEST(Studies, AnAdaptiveMeshSavesUnknownsAndRemeshingSavesSteps) {
+  const json study = json_from("study amr");
+  EXPECT_EQ(study["status"], "ok");
+  EXPECT_LT(study["error"], 2e-4);
+  EXPECT_LT(study["sensitivity_error"], 4e-4);
+  EXPECT_LE(2 * study["steps"].get<int>(), study["steps_with_cold_restarts"]);
+  EXPECT_LE(study["error"], study["uniform_error"]);
+  EXPECT_LE(5 * study["unknowns"].get<int>(), study["uniform_unknowns"]);
+  EXPECT_LT(study["fit_error"], 1e-3);
+}
+
 }  // namespace
 }  // namespace smoothdae::testset

@@ -23,6 +23,7 @@ Sweep made_up(const std::vector<double>& digits, double reference_digits = 12,
 
 std::vector<bool> falling(const Sweep& sweep) {
   std::vector<bool> verdicts;
+  verdicts.reserve(sweep.runs.size());
   for (std::size_t place = 0; place < sweep.runs.size(); ++place) {
     verdicts.push_back(error_falls(sweep, place));
   }

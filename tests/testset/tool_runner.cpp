@@ -15,7 +15,7 @@ Outcome tool(const std::string& arguments, const std::string& environment) {
   const ScratchFolder folder;
   const std::string command = environment + " '" SMOOTHDAE_TOOL "' >" + folder.word("output") +
                               " 2>" + folder.word("errors") + " " + arguments;
-  // NOLINTNEXTLINE(cert-env33-c,concurrency-mt-unsafe): running it is the test.
+  // NOLINTNEXTLINE(cert-env33-c,bugprone-command-processor,concurrency-mt-unsafe)
   const int status = std::system(command.c_str());
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, folder.read("output"),
           folder.read("errors")};

@@ -39,6 +39,20 @@ TEST(Tool, RunsAllProblemsIfNoneIsNamed) {
   EXPECT_EQ(rows_of("run --tol 1e-30").size(), all_problems().size());
 }
 
+// This is the first command of the README.
+TEST(Tool, SolvesEveryProblemWithoutAnyOption) {
+  const json rows = rows_of("run");
+  ASSERT_EQ(rows.size(), all_problems().size());
+  for (const json& row : rows) {
+    EXPECT_EQ(row["status"], "ok") << row["problem"];
+    EXPECT_EQ(row["tol"], row["problem"] == "tba" ? 1e-4 : 1e-6) << row["problem"];
+  }
+}
+
+TEST(Tool, KeepsAToleranceThatIsGiven) {
+  EXPECT_EQ(rows_of("run tba --tol 1e-5 --interface sparse")[0]["tol"], 1e-5);
+}
+
 TEST(Tool, RunsThroughBothInterfaces) {
   for (const std::string way_in : {"native", "daspk2"}) {
     const json rows = rows_of("run chemakzo hires medakzo pollu --tol 1e-7 --interface " + way_in);

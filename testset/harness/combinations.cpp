@@ -16,6 +16,7 @@ constexpr std::int64_t most_steps = 50'000;
 
 std::vector<Position> full_pattern(std::size_t size) {
   std::vector<Position> pattern;
+  pattern.reserve(size * size);
   for (std::size_t k = 0; k < size * size; ++k) {
     pattern.push_back({k % size, k / size});
   }

@@ -26,6 +26,7 @@ double digits(const TestProblem& problem, ConstVector y, const std::vector<std::
 std::vector<double> mixed_sizes(const TestProblem& problem, double tol) {
   const Tolerances tolerances = problem.tolerances(tol);
   std::vector<double> sizes;
+  sizes.reserve(problem.reference.size());
   for (std::size_t i = 0; i < problem.reference.size(); ++i) {
     sizes.push_back(tolerances.atol_of(i) / tolerances.rtol_of(i) + std::abs(problem.reference[i]));
   }

@@ -22,8 +22,8 @@ Solution solve_through_ida(const TestProblem& problem, double tol,
 
 /// With sensitivities along the problem's directions, from those at the start: staggered, in the
 /// error test, and by the problem's derivative and Jacobian. Entries must be in rising order.
-/// It heeds the directions' scales, and of
-/// the options the tolerances, the bound on the steps and what is left out of the error test.
+/// It heeds the directions' scales, and of the options the tolerances, the bound on the steps and
+/// what is left out of the error test.
 Solution solve_through_idas(const Problem& problem, const std::vector<Sensitivity>& start,
                             double end, const Options& options);
 

@@ -69,6 +69,7 @@ Status advance(Solver& solver, double end, const StepObserver& observe) {
 
 std::vector<std::vector<double>> sensitivities_of(const State& state) {
   std::vector<std::vector<double>> all;
+  all.reserve(state.sensitivities.size());
   for (const Sensitivity& sensitivity : state.sensitivities) {
     all.push_back(sensitivity.y);
   }

@@ -9,6 +9,8 @@
 #include "optimal/grid.hpp"
 #include "optimal/quantities.hpp"
 #include "smoothdae/optimal.hpp"
+#include "smoothdae/optimal/ipopt.hpp"
+#include "smoothdae/optimal/slsqp.hpp"
 
 namespace smoothdae::testset {
 
@@ -62,7 +64,7 @@ optimal::Design random_design(const optimal::Problem& statement, std::uint32_t s
 }
 
 optimal::Result at_the_guess(const optimal::Problem& statement, const optimal::Options& options) {
-  optimal::Discretisation discretisation(statement, options);
+  optimal::Discretization discretisation(statement, options);
   return discretisation.result({.x = discretisation.program().guess});
 }
 
@@ -73,10 +75,10 @@ IterationCost cost_of_an_iteration(const ControlProblem& problem, const optimal:
     const optimal::Result result =
         optimal::solve(problem.statement, *usual_optimiser(options.shooting)->optimiser, options);
     const double iterates = result.iterations() + 1;
-    return {result.ok(), unknowns * static_cast<double>(result.work.tangents) / iterates,
+    return {result.ok(), unknowns * static_cast<double>(result.statistics.tangents) / iterates,
             watch.seconds() / iterates};
   }
-  optimal::Discretisation discretisation(problem.statement, options);
+  optimal::Discretization discretisation(problem.statement, options);
   const optimal::Program& program = discretisation.program();
   std::vector<double> gradient(program.guess.size());
   std::vector<double> jacobian(program.pattern.size());
@@ -84,7 +86,7 @@ IterationCost cost_of_an_iteration(const ControlProblem& problem, const optimal:
   const bool ok = discretisation.ok() &&
                   program.derivatives(program.guess, gradient, jacobian) == Evaluation::ok;
   const double seconds = watch.seconds();
-  const optimal::Work work = discretisation.result({.x = program.guess}).work;
+  const optimal::Statistics work = discretisation.result({.x = program.guess}).statistics;
   return {ok, unknowns * static_cast<double>(work.tangents), seconds};
 }
 

@@ -14,7 +14,7 @@ namespace smoothdae::testset {
 
 struct NamedOptimiser {
   std::string name{};
-  const optimal::Optimiser* optimiser = nullptr;
+  const optimal::Optimizer* optimiser = nullptr;
 };
 
 /// Of "ipopt" and "slsqp".

@@ -22,7 +22,8 @@ class Aborted : public std::runtime_error {
 
 // DDASPK returns from its own failures. Fatal errors below it, such as LAPACK's, go to a handler
 // that must not return, and that by default exits. Octave's interpreter throws there too.
-[[noreturn]] void abort_run(const char* /*format*/, ...) {  // NOLINT(cert-dcl50-cpp)
+// NOLINTNEXTLINE(cert-dcl50-cpp,modernize-avoid-variadic-functions)
+[[noreturn]] void abort_run(const char* /*format*/, ...) {
   throw Aborted();
 }
 

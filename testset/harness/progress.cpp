@@ -20,7 +20,7 @@ Progress::Progress(std::size_t total, std::ostream* terminal, milliseconds delay
 
 Progress::~Progress() {
   {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     over_ = true;
   }
   ended_.notify_one();
@@ -30,7 +30,7 @@ Progress::~Progress() {
 }
 
 void Progress::begin(std::string label) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   ++begun_;
   label_ = std::move(label);
 }

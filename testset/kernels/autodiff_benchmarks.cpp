@@ -19,7 +19,7 @@
 namespace smoothdae::kernels {
 namespace {
 
-using autodiff::Duals;
+using detail::Duals;
 
 constexpr std::size_t directions = 24;
 
@@ -89,12 +89,12 @@ void derivative(benchmark::State& state) {
 // With the argument 1, in the widest instructions of the processor.
 template <class Model, class Numbers>
 void sweep(benchmark::State& state) {
-  autodiff::Sweep<Numbers, autodiff::Takes::y_alone> sweep;
+  detail::Sweep<Numbers, detail::Takes::y_alone> sweep;
   const Model model;
-  const bool dispatch = state.range(0) == 1 && autodiff::has_avx2();
+  const bool dispatch = state.range(0) == 1 && detail::has_avx2();
   time_directions<Model>(state, [&](auto& task) {
     const auto work = [&] { return sweep(model, {.y = task.y, .p = task.p}, task.tangents); };
-    dispatch ? autodiff::run_with_avx2(work) : autodiff::run_inlined(work);
+    dispatch ? detail::run_with_avx2(work) : detail::run_inlined(work);
   });
 }
 
@@ -126,7 +126,7 @@ struct Foreign {
 
   static void seed(Number& x, double value, auto rates) {
     Parts::value(x) = value;
-    autodiff::unrolled<width>([&](std::size_t k) { set_rate(x, k, rates(k)); });
+    detail::unrolled<width>([&](std::size_t k) { set_rate(x, k, rates(k)); });
   }
   static double rate(const Number& x, std::size_t k) { return Parts::rate(x, static_cast<int>(k)); }
   static void set_rate(Number& x, std::size_t k, double rate) {

@@ -99,6 +99,7 @@ class Lapack {
 template <class Factors, std::uint32_t patterns = 1>
 void factor(benchmark::State& state) {
   std::vector<std::vector<double>> matrices;
+  matrices.reserve(patterns);
   for (std::uint32_t seed = 0; seed < patterns; ++seed) {
     matrices.push_back(random_matrix(state, seed));
   }

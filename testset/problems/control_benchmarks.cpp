@@ -25,9 +25,9 @@ ControlProblem catalyst() {
   };
   const auto loss = [](double /*t*/, auto x, auto /*xp*/, auto f) { f[0] = x[0] + x[1] - 1; };
   return {.name = "catalyst",
-          .statement = {.model = {.y0 = {1, 0},
-                                  .parameters = {0},
-                                  .explicit_form = explicit_form_of(kinetics)},
+          .statement = {.model = {.explicit_form = explicit_form_of(kinetics),
+                                  .y0 = {1, 0},
+                                  .parameters = {0}},
                         .stages = {{.duration = 1, .intervals = 20}},
                         .controls = {{.index = 0, .bounds = {0, 1}}},
                         .objectives = {{.at_the_end = functions_of(1, loss)}},
@@ -54,9 +54,9 @@ ControlProblem pinene() {
                                                           {15030, 25.9, 49.1, 5.9, 2.2, 17.0},
                                                           {22620, 14.0, 57.4, 5.1, 2.6, 21.0},
                                                           {36420, 4.5, 63.1, 3.8, 2.9, 25.7}}};
-  optimal::Problem statement{.model = {.y0 = {100, 0, 0, 0, 0},
-                                       .parameters = std::vector(5, 1e-5),
-                                       .explicit_form = explicit_form_of(kinetics)},
+  optimal::Problem statement{.model = {.explicit_form = explicit_form_of(kinetics),
+                                       .y0 = {100, 0, 0, 0, 0},
+                                       .parameters = std::vector(5, 1e-5)},
                              .stages = {{.duration = data.back()[0], .intervals = 4}},
                              .objectives = {{}}};
   for (std::size_t i = 0; i < 5; ++i) {
@@ -78,9 +78,9 @@ ControlProblem vanderpol() {
     f[0] = y[0] * y[0] + y[1] * y[1] + u[0] * u[0];
   };
   return {.name = "vanderpol",
-          .statement = {.model = {.y0 = {1, 0},
-                                  .parameters = {0},
-                                  .explicit_form = explicit_form_of(oscillator)},
+          .statement = {.model = {.explicit_form = explicit_form_of(oscillator),
+                                  .y0 = {1, 0},
+                                  .parameters = {0}},
                         .stages = {{.duration = 5, .intervals = 20}},
                         .controls = {{.index = 0, .degree = 1, .continuous = true}},
                         .objectives = {{.integrand = functions_of(1, cost)}},
@@ -101,9 +101,9 @@ ControlProblem batch() {
   };
   const auto yield = [](double /*t*/, auto x, auto /*xp*/, auto f) { f[0] = x[1]; };
   return {.name = "batch",
-          .statement = {.model = {.y0 = {1, 0},
-                                  .parameters = {348},
-                                  .explicit_form = explicit_form_of(kinetics)},
+          .statement = {.model = {.explicit_form = explicit_form_of(kinetics),
+                                  .y0 = {1, 0},
+                                  .parameters = {348}},
                         .stages = {{.duration = 1, .intervals = 10}},
                         .controls = {{.index = 0, .bounds = {298, 398}}},
                         .objectives = {{.at_the_end = functions_of(1, yield)}},

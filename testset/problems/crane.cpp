@@ -103,7 +103,7 @@ ControlProblem crane(CraneStart start, const structure::Partition& partition) {
       .objectives = {{.integrand = functions_of(1, distance)}}};
   statement.model.parameters[0] = 0;
   statement.model.parameters[1] = 98;
-  if (partition.decisions[1].placement == structure::Placement::optimiser) {
+  if (partition.decisions[1].placement == structure::Placement::optimizer) {
     const auto cable = [](double /*t*/, auto y, auto /*yp*/, auto g) { g[0] = slack(y); };
     statement.model.parameters[2] = 980;
     statement.controls.push_back(control(2, 1000));

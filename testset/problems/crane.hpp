@@ -2,7 +2,7 @@
 #pragma once
 
 #include "problems/control_problem.hpp"
-#include "smoothdae/structure/partition.hpp"
+#include "smoothdae/structure/formulation.hpp"
 
 namespace smoothdae::testset {
 

@@ -73,7 +73,7 @@ PerMode stiffness_times(const PerMode& z) {
 // B z, where B^T = -B
 PerMode gyroscopic_times(const PerMode& z) {
   constexpr double b13 = -16 * volume / p_cubed;
-  constexpr double b14 = volume * (8 / p_cubed - 1 / p);
+  constexpr double b14 = volume * (8 / p_cubed - 1 / p);  // NOLINT(modernize-use-std-numbers)
   constexpr double b24 = volume / (2 * p);
   return {b13 * z[2] + b14 * z[3], b24 * z[3], -b13 * z[0], -b14 * z[0] - b24 * z[1]};
 }

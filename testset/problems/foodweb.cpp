@@ -63,6 +63,7 @@ Node node_at(std::size_t i, std::size_t j) {
 const std::vector<Node>& nodes() {
   static const std::vector<Node> all = [] {
     std::vector<Node> list;
+    list.reserve(side * side);
     for (std::size_t k = 0; k < side * side; ++k) {
       list.push_back(node_at(k % side, k / side));
     }

@@ -52,8 +52,9 @@ class Orbit {
     for (std::size_t i = 0; i <= pieces; ++i) {
       times.push_back(static_cast<double>(i) * piece);
     }
-    const Problem flight{.y0 = {0.992270941345 - 1 + mu, 0, -0.002456251344, 0, -0.011911388320, 0},
-                         .explicit_form = ExplicitForm{gravity}};
+    const Problem flight{
+        .explicit_form = ExplicitForm{gravity},
+        .y0 = {0.992270941345 - 1 + mu, 0, -0.002456251344, 0, -0.011911388320, 0}};
     const Result result = solve(flight, times, {.rtol = 1e-12, .atol = 1e-15});
     if (!result.ok()) {
       throw std::runtime_error("the halo orbit could not be integrated: " + result.message);
@@ -134,9 +135,9 @@ constexpr auto miss = [](double t, auto s, auto /*sp*/, auto f) {
 
 ControlProblem halo_warm_up() {
   optimal::Problem statement{
-      .model = {.y0 = launch(),
+      .model = {.explicit_form = explicit_form_of(gravity),
+                .y0 = launch(),
                 .parameters = std::vector(6, 0.0),
-                .explicit_form = explicit_form_of(gravity),
                 .names = {{"x", "y", "z", "vx", "vy", "vz"}}},
       .stages = {{.duration = 0.2, .jump = impulse(0)},
                  {.duration = 0.8, .jump = impulse(3)},

@@ -30,7 +30,7 @@ void differentiate(const Heat2d& heat, ConstVector u, ConstVector p, const Tange
 // Of F = u' - p[i] u_xx - p[j] u_yy inside, where {i, j} = coefficients(node), and F = u on the
 // edge.
 template <class Coefficients>
-Pullback pullback_by_hand(const Heat2d& heat, Coefficients coefficients) {
+Pullback pullback_by_hand(const Heat2d& heat, const Coefficients& coefficients) {
   return [=](double /*t*/, ConstVector u, ConstVector /*up*/, ConstVector p, Cotangent c) {
     const auto diffuse = [&](std::size_t k, std::size_t stride, std::size_t parameter) {
       const double weight = c.weights[k] * heat.coupling();

@@ -35,6 +35,7 @@ enum Constant : std::size_t {
 
 constexpr std::array<double, is_hot + 1> wild_type = {
   2.54, 0.254, 0.00254, 0.000254, 0.000254, 2.54, 2.54, 0.0254, 0.0254, 0.0254, 0.000254, 0.000254,
+  // NOLINTNEXTLINE(modernize-use-std-numbers): 0.43333 is not the logarithm of e.
   6.62, 1.67, 1, 0.43333, 0.00625, 20, 7, 0.5, 0.03, 3, 0.7, 0.5, 4645670, 2000, 700, 4000, 30,
   0};
 
@@ -115,11 +116,11 @@ Problem model() {
     mass.push_back({i, i, 1});
     wish.unknowns[i] = Unknown::derivative;
   }
-  return {.t0 = -100,
+  return {.explicit_form = explicit_form_of(cell, mass),
+          .t0 = -100,
           .y0 = {cool_steady_state.begin(), cool_steady_state.end()},
           .parameters = {wild_type.begin(), wild_type.end()},
-          .initialization = wish,
-          .explicit_form = explicit_form_of(cell, mass)};
+          .initialization = wish};
 }
 
 }  // namespace

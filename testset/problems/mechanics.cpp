@@ -42,7 +42,7 @@ Problem Mechanics::as_an_ode() const {
       std::ranges::transform(f.last(size), drag, f.last(size).begin(), std::minus());
     }
   };
-  Problem ode{.y0 = statement.start.q, .explicit_form = ExplicitForm{slopes}};
+  Problem ode{.explicit_form = ExplicitForm{slopes}, .y0 = statement.start.q};
   ode.y0.insert(ode.y0.end(), statement.start.p.begin(), statement.start.p.end());
   return ode;
 }
@@ -54,7 +54,7 @@ Mechanics kepler(double alpha) {
   return {.statement = {.force = gravity,
                         .start = {.q = {1 - eccentricity, 0},
                                   .p = {0, std::sqrt((1 + eccentricity) / (1 - eccentricity))}},
-                        .control = alpha != 0 ? geometric::inverse_distance(alpha) : nullptr},
+                        .step_control = alpha != 0 ? geometric::inverse_distance(alpha) : nullptr},
           .potential = [](ConstVector q) { return -1 / length(q); }};
 }
 
@@ -94,7 +94,7 @@ Mechanics contact_spring() {
     const double gap = std::max(q[0], 0.0);
     return -gap * v[0] / (gap * gap + 1 / stiff);
   };
-  return {.statement = {.force = force, .start = {.q = {1}, .p = {0}}, .control = control},
+  return {.statement = {.force = force, .start = {.q = {1}, .p = {0}}, .step_control = control},
           .potential = [](ConstVector q) { return (q[0] < 0 ? stiff : 1) * q[0] * q[0] / 2; }};
 }
 

@@ -62,7 +62,7 @@ struct Equations {
   double reference_digits = 12;
   /// Whether a tighter Tol brings the result closer to the reference, whatever the solver.
   bool error_follows_tol = true;
-  /// Where the benchmark stops unless told otherwise: tighter runs are long, or past the reference.
+  /// Where `bench` and `run` stop by default: tighter runs are long, or past the reference.
   double tightest_timed_tol = 0;
 };
 

@@ -1,6 +1,8 @@
 #include "tool/commands.hpp"
 
+#include <algorithm>
 #include <cstdint>
+#include <iterator>
 
 #include "harness/digits.hpp"
 #include "tool/arguments.hpp"
@@ -36,6 +38,27 @@ std::vector<Cell> row_of(const Series& series, const Run& run) {
           Fixed{run.seconds, 4}};
 }
 
+// The default Tol stops where the problem's runs get long.
+Request with_default_tol(const TestProblem& problem, Request request) {
+  if (!request.tol_given) {
+    request.tol = std::max(request.tol, problem.tightest_timed_tol);
+  }
+  return request;
+}
+
+// A Tol that is given may take long, and one call shows the progress of the whole.
+std::vector<Series> solve_as_requested(const Request& request) {
+  if (request.tol_given) {
+    return solve_all(request.problems, request.methods(), {request.tol});
+  }
+  std::vector<Series> all;
+  for (const TestProblem* problem : request.problems) {
+    const double tol = with_default_tol(*problem, request).tol;
+    std::ranges::move(solve_all({problem}, request.methods(), {tol}), std::back_inserter(all));
+  }
+  return all;
+}
+
 }  // namespace
 
 std::vector<Method> Request::methods() const {
@@ -46,6 +69,7 @@ std::vector<Method> Request::methods() const {
     return {Method::ida()};
   }
   std::vector<Method> list;
+  list.reserve(controllers.size());
   for (const std::string& controller : controllers) {
     list.push_back({controller, way_in});
   }
@@ -82,9 +106,10 @@ Report run_problems(const Request& request) {
   if (request.plot && (request.problems.size() != 1 || request.way_in != Interface::native)) {
     throw UsageError("run --plot follows the steps of one problem through the native interface");
   }
-  const std::vector<Series> all = solve_all(request.problems, request.methods(), {request.tol});
+  const std::vector<Series> all = solve_as_requested(request);
   return {.study = {.ok = all_finished(all), .table = table_of_runs(all)},
-          .picture = request.plot ? plot_run(request) : Picture()};
+          .picture =
+              request.plot ? plot_run(with_default_tol(*request.problems[0], request)) : Picture()};
 }
 
 }  // namespace smoothdae::testset

@@ -1,7 +1,6 @@
 // smoothdae-testset: the command line.
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <array>
 #include <exception>
 #include <iostream>
 #include <map>
@@ -11,123 +10,15 @@
 
 #include "control/names.hpp"
 #include "harness/optimisers.hpp"
+#include "smoothdae/version.h"
 #include "tool/arguments.hpp"
-#include "tool/commands.hpp"
+#include "tool/command_table.hpp"
 #include "tool/plot_file.hpp"
 
 namespace smoothdae::testset {
 namespace {
 
 enum ExitStatus { all_ran = 0, some_run_failed = 1, bad_usage = 2 };
-
-// What a command accepts.
-namespace takes {
-constexpr unsigned problems = 1U << 0U;  // All, if none is named.
-constexpr unsigned ten = 1U << 1U;       // The same, but the ten if none is named.
-constexpr unsigned tol = 1U << 2U;
-constexpr unsigned range = 1U << 3U;
-constexpr unsigned controller = 1U << 4U;
-constexpr unsigned way_in = 1U << 5U;
-constexpr unsigned plot = 1U << 6U;
-constexpr unsigned repeats = 1U << 7U;
-constexpr unsigned threads = 1U << 8U;
-constexpr unsigned size = 1U << 9U;
-constexpr unsigned tba = 1U << 10U;          // Problems, but tba if none is named.
-constexpr unsigned cases = 1U << 11U;        // The study's own problems, and their own Tol.
-constexpr unsigned controllers = 1U << 12U;  // All, if none is named.
-constexpr unsigned file = 1U << 13U;
-constexpr unsigned shooting = 1U << 14U;  // Every kind, if none is named.
-constexpr unsigned optimiser = 1U << 15U;
-constexpr unsigned starts = 1U << 16U;
-constexpr unsigned own_tol = 1U << 17U;  // With tol: the study chooses, if none is given.
-constexpr unsigned control = tol | own_tol | controller | shooting | optimiser | plot;
-}  // namespace takes
-
-enum class Kind { table, sweep, study };
-
-struct Command {
-  const char* name;
-  const char* purpose;
-  Kind kind;
-  Report (*compute)(const Request&);
-  unsigned options;
-
-  [[nodiscard]] bool accepts(unsigned option) const { return (options & option) != 0; }
-};
-
-constexpr std::array<Command, 38> commands = {{
-    {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
-    {"run", "Solve problems and compare with their references", Kind::table, run_problems,
-     takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
-    {"sweep", "Solve at many tolerances, and measure band and slope", Kind::sweep, sweep_problems,
-     takes::problems | takes::range | takes::controller | takes::way_in | takes::plot},
-    {"bench", "Time and residual calls against DASPK's and IDA's, at equal accuracy", Kind::sweep,
-     bench_problems,
-     takes::problems | takes::range | takes::controller | takes::repeats | takes::plot},
-    {"trace", "Sum up and draw the trace of a run", Kind::table, read_trace,
-     takes::file | takes::plot},
-    {"smoothness", "Band, slope and work through both interfaces, beside DASPK's", Kind::study,
-     study_smoothness, takes::ten | takes::range | takes::controller | takes::plot},
-    {"noise", "The noise in the result as a parameter moves, beside DASPK's", Kind::study,
-     study_noise, takes::ten | takes::controller | takes::plot},
-    {"grid", "Every problem at Tol = 1e-4, 1e-5 ... 1e-10", Kind::study, study_grid,
-     takes::problems | takes::controller | takes::way_in},
-    {"filters", "Frequency responses and poles of the step-size filters", Kind::study,
-     study_filters, takes::plot},
-    {"meeker", "Table 3.1 of Meeker's thesis", Kind::study, study_meeker, 0},
-    {"sparse", "The sparse solver against our dense one and DASPK's", Kind::study, study_sparse,
-     takes::tba | takes::tol | takes::controller | takes::repeats},
-    {"ensemble", "Many solves on several threads, against one thread", Kind::study, study_ensemble,
-     takes::ten | takes::tol | takes::threads | takes::repeats},
-    {"scaling", "Time and memory from a thousand unknowns to a million", Kind::study, study_scaling,
-     takes::size | takes::repeats},
-    {"heat2d", "Sensitivities of the heat equation, as in Meeker's thesis", Kind::study,
-     study_heat2d, takes::controllers | takes::repeats | takes::plot},
-    {"foodweb", "Sensitivities of the food web, as in Meeker's thesis", Kind::study, study_foodweb,
-     takes::controllers | takes::repeats | takes::plot},
-    {"references", "Every way to compute sensitivities, against reference values", Kind::study,
-     study_references, takes::cases | takes::tol},
-    {"sensitivity-noise", "The noise in a sensitivity as its parameter moves", Kind::study,
-     study_sensitivity_noise, takes::ten | takes::controller},
-    {"idas", "Evaluations against IDAS's, at equal accuracy of the sensitivities", Kind::study,
-     study_idas, takes::cases | takes::range},
-    {"parameters", "The time that each further sensitivity takes, on pollu", Kind::study,
-     study_parameters, takes::tol | takes::repeats | takes::plot},
-    {"adjoint", "The time of a gradient, by the adjoint and by forward sensitivities", Kind::study,
-     study_adjoint, takes::tol | takes::repeats | takes::plot},
-    {"adjoint-idas", "Calls against those of IDAS's adjoint, at equal accuracy of the gradient",
-     Kind::study, study_adjoint_idas, takes::cases | takes::range},
-    {"adjoint-memory", "The memory of a gradient against its budget, as the run grows", Kind::study,
-     study_adjoint_memory, 0},
-    {"catalyst", "Optimal mixing of two catalysts", Kind::study, study_catalyst, takes::control},
-    {"pinene", "Five rate constants from measurements", Kind::study, study_pinene, takes::control},
-    {"vanderpol", "Control of van der Pol's oscillator, with a path constraint", Kind::study,
-     study_vanderpol, takes::control},
-    {"batch", "The best temperature for a batch reactor", Kind::study, study_batch, takes::control},
-    {"pendulum", "Bringing a pendulum to rest", Kind::study, study_pendulum, takes::control},
-    {"heat-control", "Boundary control of a heated square", Kind::study, study_heat_control,
-     takes::control},
-    {"halo", "Three impulses on the way to a halo orbit", Kind::study, study_halo, takes::control},
-    {"heat-shock", "The Pareto front of the heat-shock response of E. coli", Kind::study,
-     study_heat_shock, takes::control},
-    {"shooting", "The work of plain and modified multiple shooting, as a grid is refined",
-     Kind::study, study_shooting, takes::tol | takes::threads | takes::plot},
-    {"optimiser", "What the controller does to an optimiser around the solver", Kind::study,
-     study_optimiser,
-     takes::cases | takes::tol | takes::optimiser | takes::starts | takes::threads | takes::plot},
-    {"optimiser-noise", "An optimiser's iterations, against those at Tol = 1e-11", Kind::study,
-     study_optimiser_noise, takes::cases | takes::controller | takes::shooting | takes::optimiser},
-    {"structure", "The indices of the test set, the time of an analysis, and a reduced pendulum",
-     Kind::study, study_structure, takes::tol},
-    {"crane", "The index, the partition and the optimal control of a crane", Kind::study,
-     study_crane, takes::control},
-    {"kepler", "Adaptive Verlet on an eccentric orbit", Kind::study, study_kepler,
-     takes::tol | takes::plot},
-    {"damped-pendulum", "The energy that dissipative Verlet loses, as the damping vanishes",
-     Kind::study, study_damped_pendulum, takes::tol | takes::plot},
-    {"contact-spring", "Adaptive Verlet on a spring that is stiff on one side", Kind::study,
-     study_contact_spring, takes::tol | takes::plot},
-}};
 
 constexpr const char* default_tightest = "1e-10";
 
@@ -184,7 +75,7 @@ void declare_optimisation_options(const Command& command, CLI::App& app, Words& 
         ->allow_extra_args(false);
   }
   if (command.accepts(takes::optimiser)) {
-    app.add_option("--optimiser", words.optimiser, "Ipopt, or NLopt's SLSQP")
+    app.add_option("--optimiser,--optimizer", words.optimiser, "Ipopt, or NLopt's SLSQP")
         ->transform(CLI::IsMember({"ipopt", "slsqp"}, CLI::ignore_case));
   }
   if (command.accepts(takes::starts)) {
@@ -277,18 +168,19 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
 void declare_commands(CLI::App& app, Words& words) {
   app.require_subcommand(0, 1);
   app.fallthrough();
+  app.set_version_flag("--version", std::string("smoothdae ") + smoothdae_version());
   app.footer("Exit status: 0 if all ran, 1 if some run failed, 2 for bad usage.");
   app.add_option("--format", words.format, "How to write the results")
       ->transform(CLI::IsMember({"table", "csv", "json"}, CLI::ignore_case))
       ->capture_default_str();
-  for (const Command& command : commands) {
+  for (const Command& command : commands()) {
     if (command.kind != Kind::study) {
       declare_options(command, *app.add_subcommand(command.name, command.purpose), words);
     }
   }
   CLI::App& study = *app.add_subcommand("study", "Run an experiment")->ignore_case();
   study.require_subcommand(0, 1);
-  for (const Command& command : commands) {
+  for (const Command& command : commands()) {
     if (command.kind == Kind::study) {
       declare_options(command, *study.add_subcommand(command.name, command.purpose), words);
     }
@@ -301,8 +193,8 @@ const Command* chosen_command(const CLI::App& app) {
   while (!last->get_subcommands().empty()) {
     last = last->get_subcommands().front();
   }
-  const auto* found = std::ranges::find(commands, last->get_name(), &Command::name);
-  return found == commands.end() ? nullptr : found;
+  const auto found = std::ranges::find(commands(), last->get_name(), &Command::name);
+  return found == commands().end() ? nullptr : &*found;
 }
 
 // What would have done instead of a command line that makes no sense.
@@ -315,7 +207,7 @@ std::string advice(const CLI::App& app) {
     return "The commands are list, run, sweep, bench, trace and study; see --help.";
   }
   std::string studies;
-  for (const Command& command : commands) {
+  for (const Command& command : commands()) {
     if (command.kind == Kind::study) {
       append_item(studies, command.name);
     }

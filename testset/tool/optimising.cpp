@@ -37,7 +37,7 @@ Optimisation optimise(const optimal::Problem& statement, const NamedOptimiser& o
                       optimal::Options options) {
   const std::string method = std::string(name_of(options.shooting)) + ", " + optimiser.name;
   Progress progress(static_cast<std::size_t>(options.termination.max_iterations) + 1);
-  options.progress = [&](const optimal::Iteration& now) {
+  options.trace = [&](const optimal::Iteration& now) {
     progress.begin(method + ": objective " + text_of(Rounded{now.objective}) + ", optimality " +
                    text_of(Rounded{now.optimality}));
   };

@@ -36,18 +36,24 @@ bool put(const std::string& bytes, const File& file) {
          std::fflush(file.get()) == 0;
 }
 
+void go_to_the_start(const File& file) {
+  if (std::fseek(file.get(), 0, SEEK_SET) != 0) {
+    fail("cannot read a temporary file");
+  }
+}
+
 // A file without a name, open at its start.
 File scratch_file(const std::string& bytes = "") {
   File file(std::tmpfile());
   if (!file || !put(bytes, file)) {
     fail("cannot write a temporary file");
   }
-  std::rewind(file.get());
+  go_to_the_start(file);
   return file;
 }
 
 std::string contents(const File& file) {
-  std::rewind(file.get());
+  go_to_the_start(file);
   std::string bytes;
   for (int byte = std::fgetc(file.get()); byte != EOF; byte = std::fgetc(file.get())) {
     bytes += static_cast<char>(byte);

@@ -25,6 +25,7 @@ std::vector<std::size_t> shown_components(const TestProblem& problem) {
   const std::vector<std::size_t> counted = counted_components(problem);
   const std::size_t number = std::min(most_components, counted.size());
   std::vector<std::size_t> shown;
+  shown.reserve(number);
   for (std::size_t i = 0; i < number; ++i) {
     shown.push_back(counted[i * counted.size() / number]);
   }

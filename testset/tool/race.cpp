@@ -52,6 +52,7 @@ std::vector<Series> race(const TestProblem& problem, const std::vector<Method>& 
     }
   }
   std::vector<Series> all;
+  all.reserve(methods.size());
   for (std::size_t i = 0; i < methods.size(); ++i) {
     all.push_back({&problem, methods[i], fit_sweep(by_method[i], problem.reference_digits)});
   }

@@ -43,11 +43,11 @@ Report study_of(const ControlProblem& problem, const Request& request) {
     const Optimisation& run = runs.emplace_back(optimise(problem.statement, optimiser, options));
     study.ok = study.ok && passes(problem, request, run.result);
     std::vector<Cell> row = {std::string(name_of(shooting)), optimiser.name,
-                             std::string(to_string(run.result.outcome))};
+                             std::string(to_string(run.result.status))};
     for (const auto& [name, figure] : figures_of(run)) {
       row.push_back(figure);
     }
-    row.insert(row.end(), {Rounded{excess_of(problem, run.result)}, run.result.work.shots});
+    row.insert(row.end(), {Rounded{excess_of(problem, run.result)}, run.result.statistics.shots});
     study.table.rows.push_back(row);
   }
   study.figures = figures_of(runs.front());

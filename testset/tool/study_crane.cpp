@@ -27,7 +27,7 @@ double slack_along(const optimal::Result& result) {
 // The optimum is so flat that the slope may never meet the termination, and the run then stalls on
 // it.
 bool has_reached(const optimal::Result& result, double objective) {
-  return (result.ok() || result.outcome == optimal::Outcome::stalled) &&
+  return (result.ok() || result.status == optimal::Status::stalled) &&
          result.objective <= objective;
 }
 
@@ -49,11 +49,11 @@ Report study_crane(const Request& request) {
   const optimal::Shooting shooting = request.shootings.front();
   // SLSQP if there is a choice. Ipopt's limited memory is slow on so ill-conditioned a problem.
   const NamedOptimiser& optimiser = optimiser_for(request, optimal::Shooting::modified);
-  const structure::Analysis whole = structure::analyse(whole_crane());
+  const structure::Analysis whole = structure::analyze(whole_crane());
   const structure::PathModel model = crane_model(CraneStart::published);
   const structure::Partition chosen = partition_of_the_crane(model);
   structure::Partition overruled = chosen;
-  overruled.decisions.at(1).placement = structure::Placement::optimiser;
+  overruled.decisions.at(1).placement = structure::Placement::optimizer;
 
   Study study{.name = "crane",
               .table = {{"case", "cable", "status", "objective", "iterations", "violation",
@@ -64,7 +64,7 @@ Report study_crane(const Request& request) {
     options.gradients = optimal::Gradients::forward;
     Optimisation done = optimise(problem.statement, optimiser, options);
     done.method = std::string("cable in the ") + cable;
-    std::vector<Cell> row = {name, cable, std::string(to_string(done.result.outcome))};
+    std::vector<Cell> row = {name, cable, std::string(to_string(done.result.status))};
     for (const auto& [column, figure] : figures_of(done)) {
       row.push_back(figure);
     }

@@ -70,9 +70,9 @@ Track by_verlet(const std::string& name, const Mechanics& problem, double step, 
   track.add(problem, problem.statement.start);
   const auto observe = [&](const geometric::State& state) { track.add(problem, state); };
   const geometric::Result result =
-      geometric::solve(problem.statement, {end}, {.step = step, .observe = observe});
+      geometric::solve(problem.statement, {end}, {.step = step, .trace = observe});
   track.ok = result.ok();
-  track.forces = result.forces;
+  track.forces = result.statistics.forces;
   return track;
 }
 
@@ -245,7 +245,7 @@ Report study_contact_spring(const Request& request) {
   constexpr double end = 30;
   const Mechanics adaptive = contact_spring();
   Mechanics constant = adaptive;
-  constant.statement.control = nullptr;
+  constant.statement.step_control = nullptr;
   std::vector tracks = {by_verlet("adaptive", adaptive, 0.02, end)};
   const auto steps = static_cast<double>(tracks[0].states.size() - 1);
   tracks.push_back(by_verlet("constant steps", constant, end / steps, end));

@@ -62,7 +62,7 @@ std::vector<optimal::Result> add_front(Study& study, const Request& request,
     weights.push_back({1, alpha});
   }
   Progress progress(alphas.size());
-  options.progress = [&](const optimal::Iteration& now) {
+  options.trace = [&](const optimal::Iteration& now) {
     if (now.number == 0) {
       progress.begin("the front");
     }
@@ -74,7 +74,7 @@ std::vector<optimal::Result> add_front(Study& study, const Request& request,
     const optimal::Result& result = front[i];
     study.ok = study.ok && (problem.optimum ? passes(problem, request, result) : result.ok());
     study.table.rows.push_back(
-        {Fixed{alphas[i], 0}, std::string(to_string(result.outcome)), Fixed{result.objective, 6},
+        {Fixed{alphas[i], 0}, std::string(to_string(result.status)), Fixed{result.objective, 6},
          Fixed{place_of(result).y, 5}, Fixed{place_of(result).x, 6},
          std::int64_t{result.iterations()},
          problem.optimum ? Cell(Rounded{excess_of(problem, result)}) : Cell()});

@@ -58,7 +58,7 @@ std::vector<Setting> settings_of(const std::vector<ControlProblem>& problems,
   return all;
 }
 
-Trial try_from(std::uint32_t start, const Setting& setting, const optimal::Optimiser& optimiser) {
+Trial try_from(std::uint32_t start, const Setting& setting, const optimal::Optimizer& optimiser) {
   optimal::Problem statement = setting.problem->statement;
   if (start > 0) {
     statement.guess = random_design(statement, start);
@@ -77,7 +77,7 @@ Trial try_from(std::uint32_t start, const Setting& setting, const optimal::Optim
   }
   const double excess = std::abs(excess_of(*setting.problem, result));
   return {result.ok(), static_cast<double>(result.iterations()),
-          static_cast<double>(result.work.shots) / intervals, seconds,
+          static_cast<double>(result.statistics.shots) / intervals, seconds,
           std::isnan(excess) ? HUGE_VAL : excess};
 }
 

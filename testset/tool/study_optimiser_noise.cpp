@@ -39,10 +39,10 @@ Report study_optimiser_noise(const Request& request) {
       const double ratio = static_cast<double>(noisy.iterations()) / quiet.iterations();
       worst = std::max(worst, ratio);
       study.ok = study.ok && noisy.ok() && quiet.ok();
-      study.table.rows.push_back(
-          {problem.name, std::string(name_of(shooting)), optimiser.name,
-           std::string(to_string(noisy.ok() ? quiet.outcome : noisy.outcome)),
-           std::int64_t{noisy.iterations()}, std::int64_t{quiet.iterations()}, Fixed{ratio, 2}});
+      study.table.rows.push_back({problem.name, std::string(name_of(shooting)), optimiser.name,
+                                  std::string(to_string(noisy.ok() ? quiet.status : noisy.status)),
+                                  std::int64_t{noisy.iterations()},
+                                  std::int64_t{quiet.iterations()}, Fixed{ratio, 2}});
     }
   }
   study.figures = {{"worst_ratio", Fixed{worst, 2}}};

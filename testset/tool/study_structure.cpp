@@ -18,13 +18,12 @@ constexpr const char* note =
     "index 3 is reduced and swings 1000 times: length_error is the largest at any step.";
 
 std::string verdict_of(const structure::Analysis& analysis) {
-  constexpr std::array names = {"confirmed", "unchecked", "singular", "ill_posed", "failed"};
-  return names.at(static_cast<std::size_t>(analysis.verdict));
+  return std::string(to_string(analysis.status));
 }
 
 void add_the_test_set(Study& study) {
   for (const TestProblem& problem : all_problems()) {
-    const structure::Analysis analysis = structure::analyse(statement_of(problem));
+    const structure::Analysis analysis = structure::analyze(statement_of(problem));
     std::vector<int> published = problem.variable_indices();
     published.resize(problem.y0.size(), 1);
     study.ok = study.ok && !analysis.indices.empty();
@@ -40,7 +39,7 @@ void add_the_chains(Study& study) {
   for (const std::size_t equations : {1'000U, 10'000U, 100'000U}) {
     const Problem chain = chain_of_pendulums(equations / 5);
     structure::Analysis analysis;
-    const double seconds = seconds_per_call([&] { analysis = structure::analyse(chain); });
+    const double seconds = seconds_per_call([&] { analysis = structure::analyze(chain); });
     study.ok = study.ok && analysis.index == 3;
     times.push_back({std::log(static_cast<double>(equations)), std::log(seconds)});
     study.figures.emplace_back("seconds_" + std::to_string(equations), Rounded{seconds});

@@ -49,6 +49,7 @@ struct Experiment {
 
 std::vector<std::size_t> progression(std::size_t first, std::size_t stride, std::size_t number) {
   std::vector<std::size_t> indices;
+  indices.reserve(number);
   for (std::size_t i = 0; i < number; ++i) {
     indices.push_back(first + i * stride);
   }

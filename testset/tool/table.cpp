@@ -86,6 +86,7 @@ void write_aligned(const Table& table, std::ostream& out) {
   const auto lines = with_header(table);
   std::vector<std::size_t> widths(table.columns.size());
   std::vector<bool> numbers;
+  numbers.reserve(table.columns.size());
   for (std::size_t i = 0; i < table.columns.size(); ++i) {
     numbers.push_back(holds_numbers(table, i));
   }

@@ -21,7 +21,7 @@ struct Row {
   double t = 0;
   double step = 0;
   double order = 0;
-  std::string outcome{};
+  std::string status{};
   std::string matrix{};
   std::string component{};
 };
@@ -99,8 +99,8 @@ Picture picture_of(const std::vector<Row>& rows) {
   Curve components = orders;
   for (std::size_t i = 0; i < rows.size(); i += rows.size() / most_points + 1) {
     const Row& row = rows[i];
-    Curve& dropped = row.outcome == "error_test_failed" ? rejected : failed;
-    (row.outcome == "ok" ? accepted : dropped).points.push_back({row.t, row.step});
+    Curve& dropped = row.status == "error_test_failed" ? rejected : failed;
+    (row.status == "ok" ? accepted : dropped).points.push_back({row.t, row.step});
     orders.points.push_back({row.t, row.order});
     components.points.push_back({row.t, number_in(row.component).value_or(NAN)});
   }
@@ -123,7 +123,7 @@ Picture picture_of(const std::vector<Row>& rows) {
 Report read_trace(const Request& request) {
   const std::vector<Row> rows = read(request.file);
   Table table{{"column", "value", "attempts", "share"}};
-  tally(rows, "outcome", &Row::outcome, table);
+  tally(rows, "status", &Row::status, table);
   tally(rows, "matrix", &Row::matrix, table);
   tally(rows, "component", &Row::component, table);
   return {.study = {.table = table}, .picture = picture_of(rows)};

@@ -1,7 +1,7 @@
 // The stock preconditioners' routines that call the user's code, as DASPK 2.0 and DASKR have them.
 #pragma once
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 extern "C" {
 

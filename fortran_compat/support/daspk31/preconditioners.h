@@ -1,7 +1,7 @@
 // The stock preconditioners' routines that call the user's code, as DASPK 3.0 and 3.1 have them.
 #pragma once
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 extern "C" {
 

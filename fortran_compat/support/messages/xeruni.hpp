@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae::support {
 

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 
 namespace smoothdae::support {
 

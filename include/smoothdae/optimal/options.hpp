@@ -6,9 +6,10 @@
 #include <functional>
 #include <iosfwd>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/optimal/program.hpp"
 #include "smoothdae/options.hpp"
+#include "smoothdae/ranks.hpp"
 
 namespace smoothdae::optimal {
 
@@ -44,10 +45,10 @@ struct Iteration {
   std::int64_t shots = 0;
 };
 
-using Progress = std::function<void(const Iteration&)>;
+using Trace = std::function<void(const Iteration&)>;
 
 /// Writes a line for each iteration, under a header. The stream must outlive the runs.
-SMOOTHDAE_EXPORT Progress progress_to(std::ostream& out);
+SMOOTHDAE_EXPORT Trace trace_to(std::ostream& out);
 
 struct Options {
   Shooting shooting = Shooting::single;
@@ -60,14 +61,19 @@ struct Options {
   /// noise out of the objective. The model must have no breakpoints and no jumps at events.
   bool replay = false;
   /// Of Gradients::differences, as a share of each scale.
-  double difference_step = 1e-3;
+  double difference_factor = 1e-3;
 
   /// For the intervals of multiple shooting; 0 means one for each processor. Each has its own copy
   /// of the callbacks, as in an ensemble. The result does not depend on their number.
   std::size_t threads = 1;
+  /// If set, the intervals are dealt out to these ranks first. Every rank states the whole problem
+  /// and runs the optimiser, and gets the result of one process. An exception in an interval ends
+  /// the optimisation as a callback's Evaluation::stop does.
+  Ranks ranks{};
   /// Result::trajectory has both ends of each interval, and so many equal steps between them.
   std::size_t samples = 20;
-  Progress progress{};
+  /// It is shown every line of the history. See trace_to().
+  Trace trace{};
 };
 
 }  // namespace smoothdae::optimal

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "smoothdae/callback.hpp"
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/matrix.hpp"
 
 namespace smoothdae::optimal {
@@ -76,24 +76,25 @@ struct Termination {
   }
 };
 
-enum class Outcome {
+enum class Status {
   converged,
-  iteration_limit,
+  too_many_iterations,
   stalled,     ///< No step helps, as when noise in the integration hides what is left to gain.
   infeasible,  ///< No step lessens the violation of the constraints.
   evaluation_failed,  ///< At the guess, or however far the optimiser stepped back.
-  stopped,            ///< By a callback, or by the integration's `cancel`.
+  stopped,            ///< A callback answered Evaluation::stop.
+  cancelled,          ///< The integration's `cancel` said so. An optimiser sees that as `stopped`.
   invalid_input,
-  optimiser_failed,
+  optimizer_failed,
 };
 
 /// The enumerator's name, such as "stalled".
-SMOOTHDAE_EXPORT std::string_view to_string(Outcome outcome);
+SMOOTHDAE_EXPORT std::string_view to_string(Status status);
 
-/// Where an optimiser ended: at its last iterate, whatever the outcome.
+/// Where an optimiser ended: at its last iterate, whatever the status.
 struct Minimum {
-  Outcome outcome = Outcome::converged;
-  /// What the optimiser has to add to the outcome, if anything.
+  Status status = Status::converged;
+  /// What the optimiser has to add to the status, if anything.
   std::string message{};
   std::vector<double> x{};
   /// These two may be left empty.
@@ -104,12 +105,12 @@ struct Minimum {
 /// It is shown the start, and then the end of each iteration.
 using Observer = std::function<void(const Quality&)>;
 
-class SMOOTHDAE_EXPORT Optimiser {
+class SMOOTHDAE_EXPORT Optimizer {
  public:
-  virtual ~Optimiser() = default;
+  virtual ~Optimizer() = default;
 
   /// An exception of the program or the observer reaches the caller.
-  [[nodiscard]] virtual Minimum minimise(const Program& program, const Termination& termination,
+  [[nodiscard]] virtual Minimum minimize(const Program& program, const Termination& termination,
                                          const Observer& observer) const = 0;
 };
 

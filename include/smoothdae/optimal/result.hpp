@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/optimal/options.hpp"
 #include "smoothdae/optimal/problem.hpp"
 #include "smoothdae/status.hpp"
@@ -27,16 +27,16 @@ struct Sample {
   std::vector<double> controls{};
 };
 
-struct Work {
+struct Statistics {
   /// Integrations of an interval: plain, with sensitivities, or there and back.
   std::int64_t shots = 0;
   std::int64_t failed_shots = 0;
   /// Evaluations of the equations of the sensitivities, each direction counting as one.
   std::int64_t tangents = 0;
   /// Of all shots, forward and backward.
-  Statistics integration{};
+  smoothdae::Statistics integration{};
 
-  Work& operator+=(const Work& other) {
+  Statistics& operator+=(const Statistics& other) {
     shots += other.shots;
     failed_shots += other.failed_shots;
     tangents += other.tangents;
@@ -45,9 +45,9 @@ struct Work {
   }
 };
 
-/// Unless the input or the guess is to blame, it describes the last iterate, whatever the outcome.
+/// Unless the input or the guess is to blame, it describes the last iterate, whatever the status.
 struct SMOOTHDAE_EXPORT Result {
-  Outcome outcome = Outcome::converged;
+  Status status = Status::converged;
   /// What went wrong, and what to try. Empty on success.
   std::string message{};
 
@@ -66,11 +66,11 @@ struct SMOOTHDAE_EXPORT Result {
   std::vector<Iteration> history{};
   /// How the derivatives were taken.
   Gradients gradients = Gradients::automatic;
-  Work work{};
+  Statistics statistics{};
 
-  [[nodiscard]] bool ok() const { return outcome == Outcome::converged; }
+  [[nodiscard]] bool ok() const { return status == Status::converged; }
   [[nodiscard]] int iterations() const { return history.empty() ? 0 : history.back().number; }
-  /// The outcome and the counts, for people to read.
+  /// The status and the counts, for people to read.
   [[nodiscard]] std::string report() const;
 };
 

@@ -1,16 +1,16 @@
 // Kraft's sequential quadratic programming, from NLopt. Link smoothdae::smoothdae_slsqp.
 #pragma once
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/optimal/program.hpp"
 
 namespace smoothdae::optimal {
 
 /// Its matrices are dense, so it suits up to a few hundred unknowns. NLopt keeps the multipliers to
 /// itself: they are found by least squares.
-class SMOOTHDAE_EXPORT Slsqp final : public Optimiser {
+class SMOOTHDAE_EXPORT Slsqp final : public Optimizer {
  public:
-  [[nodiscard]] Minimum minimise(const Program& program, const Termination& termination,
+  [[nodiscard]] Minimum minimize(const Program& program, const Termination& termination,
                                  const Observer& observer) const override;
 };
 

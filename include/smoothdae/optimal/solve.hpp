@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/optimal/options.hpp"
 #include "smoothdae/optimal/problem.hpp"
 #include "smoothdae/optimal/program.hpp"
@@ -13,26 +13,26 @@
 namespace smoothdae::optimal {
 
 /// Finds a local minimum. An exception of a callback reaches the caller.
-[[nodiscard]] SMOOTHDAE_EXPORT Result solve(const Problem& problem, const Optimiser& optimiser,
+[[nodiscard]] SMOOTHDAE_EXPORT Result solve(const Problem& problem, const Optimizer& optimiser,
                                             const Options& options = {});
 
 /// Solves with each list of weights in turn, starting from the last design that was found. Weighted
 /// sums reach only the convex parts of a front.
 [[nodiscard]] SMOOTHDAE_EXPORT std::vector<Result> pareto_front(
     const Problem& problem, const std::vector<std::vector<double>>& weights,
-    const Optimiser& optimiser, const Options& options = {});
+    const Optimizer& optimiser, const Options& options = {});
 
 class Transcription;
 
 /// A problem as a nonlinear program. One that has been moved from may only be assigned to or
 /// destroyed.
-class SMOOTHDAE_EXPORT Discretisation {
+class SMOOTHDAE_EXPORT Discretization {
  public:
   /// Checks its arguments, and evaluates the guess.
-  explicit Discretisation(Problem problem, const Options& options = {});
-  Discretisation(Discretisation&& other) noexcept;
-  Discretisation& operator=(Discretisation&& other) noexcept;
-  ~Discretisation();
+  explicit Discretization(Problem problem, const Options& options = {});
+  Discretization(Discretization&& other) noexcept;
+  Discretization& operator=(Discretization&& other) noexcept;
+  ~Discretization();
 
   /// If not, the program is empty, and result() says why.
   [[nodiscard]] bool ok() const;

@@ -3,25 +3,31 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
 #include "smoothdae/problem.hpp"
 
 namespace smoothdae::structure {
 
-enum class Verdict {
+enum class Status {
   /// The system Jacobian is regular at the initial values, which confirms the structure there.
-  confirmed,
-  /// That matrix is too large to factor without KLU.
+  ok,
+  /// That matrix is too large to factor without KLU, or is not finite.
   unchecked,
   /// It is singular, so terms cancel in a way that no pattern shows. The figures may be wrong.
   singular,
   /// Some equations have too few variables between them. There are no figures.
   ill_posed,
-  /// Bad input, or a model without a value at or near its initial values.
+  /// Nothing was done. The message says what is wrong with the arguments.
+  invalid_input,
+  /// The model has no value at or near its initial values, or the task cannot be done for it.
   failed,
 };
+
+/// The enumerator's name, such as "ill_posed".
+SMOOTHDAE_EXPORT std::string_view to_string(Status status);
 
 struct Part {
   std::vector<std::size_t> equations{};
@@ -29,8 +35,8 @@ struct Part {
 };
 
 struct SMOOTHDAE_EXPORT Analysis {
-  Verdict verdict = Verdict::confirmed;
-  /// What is wrong, by the problem's names. Empty if it is confirmed.
+  Status status = Status::ok;
+  /// What is wrong, by the problem's names. Empty if the status is `ok`.
   std::string message{};
 
   /// 0 for an ODE. It is never below the differentiation index, and seldom above.
@@ -51,9 +57,7 @@ struct SMOOTHDAE_EXPORT Analysis {
   /// Of a singular one: the equations that depend on each other, and the variables left open.
   Part singular{};
 
-  [[nodiscard]] bool ok() const {
-    return verdict == Verdict::confirmed || verdict == Verdict::unchecked;
-  }
+  [[nodiscard]] bool ok() const { return status == Status::ok || status == Status::unchecked; }
   /// For people to read.
   [[nodiscard]] std::string report(const Names& names = {}) const;
 };
@@ -61,10 +65,18 @@ struct SMOOTHDAE_EXPORT Analysis {
 /// It takes the residual or the explicit form as a black box, and moves y and y' around their
 /// initial values. Those need not be consistent, and yp0 may be empty. It sees only the branches
 /// taken there.
-[[nodiscard]] SMOOTHDAE_EXPORT Analysis analyse(const Problem& problem);
+[[nodiscard]] SMOOTHDAE_EXPORT Analysis analyze(const Problem& problem);
+
+struct Configuration {
+  Status status = Status::ok;
+  /// Why the solver cannot take the problem. Empty on success.
+  std::string message{};
+
+  [[nodiscard]] bool ok() const { return status == Status::ok; }
+};
 
 /// Sets the problem's indices. Up to index 2 it also gives it an initialization, unless it has one.
-/// Returns why the solver cannot take the problem, which then stays as it is, or else nothing.
-[[nodiscard]] SMOOTHDAE_EXPORT std::string configure(Problem& problem, const Analysis& analysis);
+/// After a failure the problem is as it was.
+[[nodiscard]] SMOOTHDAE_EXPORT Configuration configure(Problem& problem, const Analysis& analysis);
 
 }  // namespace smoothdae::structure

@@ -7,35 +7,36 @@
 #include <utility>
 
 #include "smoothdae/autodiff.hpp"
-#include "smoothdae/export.h"
+#include "smoothdae/detail/export.h"
+#include "smoothdae/detail/taylor.hpp"
 #include "smoothdae/structure/analysis.hpp"
-#include "smoothdae/taylor.hpp"
 
 namespace smoothdae::structure {
 
 /// It is long enough for five differentiations, and so for index 6.
-using Series = autodiff::Taylor<6>;
+using Series = detail::Taylor<6>;
 using ConstSeries = std::span<const Series>;
 
 enum class TargetIndex { one = 1, two = 2 };
 
 struct Reduction {
-  /// Of the original equations.
-  Analysis analysis{};
+  Status status = Status::ok;
   /// What went wrong. Empty on success.
   std::string message{};
+  /// Of the original equations.
+  Analysis analysis{};
   /// With consistent initial values. Its first unknowns are the original ones. The derivatives that
   /// it needs of them follow, and then a multiplier for each constraint.
   Problem problem{};
 
-  [[nodiscard]] bool ok() const { return message.empty(); }
+  [[nodiscard]] bool ok() const { return status == Status::ok; }
 };
 
-/// (t, y, yp, p, r)
+/// The residual for Series: (t, y, yp, p, r).
 using SeriesResidual = std::function<Evaluation(const Series&, ConstSeries, ConstSeries,
                                                 ConstSeries, std::span<Series>)>;
 
-/// What reduce() comes down to. The problem has the residual and its derivative.
+/// reduce() for a residual that is no template. The problem has it for doubles, and its derivative.
 [[nodiscard]] SMOOTHDAE_EXPORT Reduction reduce_series(const Problem& problem,
                                                        SeriesResidual residual, TargetIndex target);
 
@@ -48,9 +49,9 @@ template <class Function>
   const auto in_series = [residual](const Series& t, ConstSeries y, ConstSeries yp, ConstSeries p,
                                     std::span<Series> r) mutable {
     if constexpr (std::invocable<Function&, Series, ConstSeries, ConstSeries, std::span<Series>>) {
-      return autodiff::outcome_of(residual, t, y, yp, r);
+      return detail::outcome_of(residual, t, y, yp, r);
     } else {
-      return autodiff::outcome_of(residual, t, y, yp, p, r);
+      return detail::outcome_of(residual, t, y, yp, p, r);
     }
   };
   return reduce_series(problem, in_series, target);

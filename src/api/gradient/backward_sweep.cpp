@@ -77,7 +77,7 @@ BackwardSweep::BackwardSweep(Problem problem, std::vector<Objective> objectives,
              mean_step(forward.solver(), problem_.t0)),
       backward_(settings_for(problem_, layout_, options, forward.solver())),
       events_(
-          {problem_.events.crossings.size(), problem_.events.functions, problem_.events.derivative},
+          {problem_.events.crossings.size(), problem_.events.values, problem_.events.derivative},
           point_),
       of_index_two_(of_index_two(problem_, options)),
       values_(forward.solver().state().quadratures),

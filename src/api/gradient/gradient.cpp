@@ -30,6 +30,13 @@ double Gradient::along(const Direction& direction) const {
          product(direction.yp0, yp0) + direction.t0 * t0;
 }
 
+std::string GradientResult::report() const {
+  using std::to_string;
+  return api::headline(status, message, last.t) + "\n" + to_string(statistics.forward.steps) +
+         " steps forward, " + to_string(statistics.backward.steps) + " backward; " +
+         to_string(statistics.checkpoints) + " checkpoints";
+}
+
 GradientResult gradient(const Problem& problem, double t_end,
                         const std::vector<Objective>& objectives, const Options& options,
                         const AdjointOptions& adjoint) {

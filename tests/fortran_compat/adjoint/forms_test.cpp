@@ -31,6 +31,15 @@ class EachExample : public testing::TestWithParam<Example (*)()> {};
 INSTANTIATE_TEST_SUITE_P(Adjoint, EachExample,
                          testing::Values(decay, varying_mass, circle, linear_index_two));
 
+TEST_P(EachExample, EveryRankGetsTheWholeGradient) {
+  for (const int rank : {0, 1}) {
+    Program c(GetParam()());
+    c.info(26) = rank;
+    c.info(27) = 2;
+    expect_gradients(c);
+  }
+}
+
 // Under the classic controller, the circle's z itself can be 100 tolerances off.
 TEST_P(EachExample, ErrorFallsWithTheTolerance) {
   for (const auto& [controller, factor, most_steps] :

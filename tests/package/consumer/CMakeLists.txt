@@ -3,7 +3,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES ${LANGUAGE})
 
-find_package(smoothdae 0.1 REQUIRED)
+find_package(smoothdae 1.0 REQUIRED)
 
 add_executable(shared "${SOURCE}")
 target_link_libraries(shared PRIVATE smoothdae::${LIBRARY} ${ALSO})

@@ -1,0 +1,207 @@
+#include "smoothdae/petsc.hpp"
+
+#include <exception>
+#include <new>
+#include <stdexcept>
+#include <utility>
+
+#include "api/c/handle.hpp"
+#include "smoothdae/petsc.h"
+
+namespace smoothdae {
+namespace {
+
+// Newton's iteration measures its own rate, and a matrix at an old cj limits that to about 0.1. So
+// further digits would be wasted.
+constexpr double usual_tolerance = 1e-3;
+// A solve that needs more is better answered by a shorter step.
+constexpr PetscInt most_iterations = 500;
+
+void check(PetscErrorCode code) {
+  if (code != 0) {
+    const char* words = nullptr;
+    PetscErrorMessage(code, &words, nullptr);
+    throw std::runtime_error("PETSc failed: " +
+                             std::string(words != nullptr ? words : "unknown error"));
+  }
+}
+
+bool is_running() {
+  PetscBool started = PETSC_FALSE;
+  PetscBool ended = PETSC_FALSE;
+  PetscInitialized(&started);
+  PetscFinalized(&ended);
+  return started == PETSC_TRUE && ended == PETSC_FALSE;
+}
+
+// A solver may well outlive the call of PetscFinalize at the end of main().
+template <class Object, PetscErrorCode (*destroy)(Object*)>
+struct Owned {
+  Owned() = default;
+  Owned(const Owned&) = delete;
+  Owned& operator=(const Owned&) = delete;
+
+  ~Owned() {
+    if (is_running()) {
+      destroy(&object);
+    }
+  }
+
+  Object object = nullptr;
+};
+
+}  // namespace
+
+class PetscSolver::Shared {
+ public:
+  Shared(Mat matrix, PetscJacobian jacobian, const std::string& prefix)
+      : jacobian_(std::move(jacobian)) {
+    check(PetscObjectGetComm(reinterpret_cast<PetscObject>(matrix), &communicator_));
+    check(PetscObjectReference(reinterpret_cast<PetscObject>(matrix)));
+    matrix_.object = matrix;
+    check(MatSetUp(matrix));
+    check(MatCreateVecs(matrix, &solution_.object, &right_side_.object));
+    check(KSPCreate(communicator_, &ksp_.object));
+    check(KSPSetOptionsPrefix(ksp(), prefix.empty() ? nullptr : prefix.c_str()));
+    check(KSPSetOperators(ksp(), matrix, matrix));
+    check(KSPSetTolerances(ksp(), usual_tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most_iterations));
+    check(KSPSetFromOptions(ksp()));
+    renew_hierarchies(prefix);
+  }
+
+  [[nodiscard]] KSP ksp() const { return ksp_.object; }
+
+  // Whatever befalls one rank, all assemble the matrix, and all or none go on to the KSP.
+  Evaluation set_up(double t, ConstVector y, ConstVector yp, ConstVector p, double cj) {
+    check(MatZeroEntries(matrix_.object));
+    Evaluation own = Evaluation::stop;
+    std::exception_ptr exception;
+    try {
+      check_size(y.size());
+      own = jacobian_(t, y, yp, p, cj, matrix_.object);
+    } catch (...) {
+      exception = std::current_exception();
+    }
+    const Evaluation answer = gravest(own);
+    // An assembly that is final would give up the room for the entries that have not been set.
+    const MatAssemblyType kind = answer == Evaluation::ok ? MAT_FINAL_ASSEMBLY : MAT_FLUSH_ASSEMBLY;
+    check(MatAssemblyBegin(matrix_.object, kind));
+    check(MatAssemblyEnd(matrix_.object, kind));
+    if (exception) {
+      std::rethrow_exception(exception);
+    }
+    if (answer == Evaluation::ok) {
+      check(KSPSetUp(ksp()));
+    }
+    return answer;
+  }
+
+  [[nodiscard]] Evaluation solve(Vector b) const {
+    check(VecPlaceArray(right_side_.object, b.data()));
+    const PetscErrorCode code = KSPSolve(ksp(), right_side_.object, solution_.object);
+    const PetscErrorCode copied = code == 0 ? VecCopy(solution_.object, right_side_.object) : code;
+    check(VecResetArray(right_side_.object));
+    check(copied);
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    check(KSPGetConvergedReason(ksp(), &reason));
+    return reason > 0 ? Evaluation::ok : Evaluation::refuse;
+  }
+
+ private:
+  // By default GAMG keeps the coarse spaces of its first matrix. That is nearly diagonal, as the
+  // first step is so short, and they fail altogether once the step has grown.
+  void renew_hierarchies(const std::string& prefix) const {
+    PetscBool is_set = PETSC_FALSE;
+    const std::string option = "-" + prefix + "pc_gamg_reuse_interpolation";
+    check(PetscOptionsHasName(nullptr, nullptr, option.c_str(), &is_set));
+    PC preconditioner = nullptr;
+    check(KSPGetPC(ksp(), &preconditioner));
+    if (is_set == PETSC_FALSE) {
+      check(PCGAMGSetReuseInterpolation(preconditioner, PETSC_FALSE));
+    }
+  }
+
+  void check_size(std::size_t unknowns) const {
+    PetscInt rows = 0;
+    PetscInt columns = 0;
+    check(MatGetLocalSize(matrix_.object, &rows, &columns));
+    if (std::cmp_not_equal(rows, unknowns) || columns != rows) {
+      throw std::invalid_argument("PETSc's matrix has " + std::to_string(rows) + " rows and " +
+                                  std::to_string(columns) + " columns on this rank, but y has " +
+                                  std::to_string(unknowns) + " entries");
+    }
+  }
+
+  [[nodiscard]] Evaluation gravest(Evaluation own) const {
+    int code = static_cast<int>(own);
+    MPI_Allreduce(MPI_IN_PLACE, &code, 1, MPI_INT, MPI_MAX, communicator_);
+    return static_cast<Evaluation>(code);
+  }
+
+  PetscJacobian jacobian_;
+  MPI_Comm communicator_ = MPI_COMM_NULL;
+  Owned<Mat, MatDestroy> matrix_;
+  Owned<Vec, VecDestroy> right_side_;
+  Owned<Vec, VecDestroy> solution_;
+  Owned<KSP, KSPDestroy> ksp_;
+};
+
+PetscSolver::PetscSolver(Mat matrix, PetscJacobian jacobian, const std::string& prefix) {
+  if (!is_running()) {
+    throw std::invalid_argument("PETSc is not running: call PetscInitialize() first");
+  }
+  if (matrix == nullptr || !jacobian) {
+    throw std::invalid_argument(matrix == nullptr ? "matrix is NULL" : "jacobian is not set");
+  }
+  shared_ = std::make_shared<Shared>(matrix, std::move(jacobian), prefix);
+}
+
+Krylov PetscSolver::krylov() const {
+  const auto set_up = [shared = shared_](double t, ConstVector y, ConstVector yp, ConstVector p,
+                                         double cj) { return shared->set_up(t, y, yp, p, cj); };
+  const auto solve = [shared = shared_](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/,
+                                        double /*cj*/, Vector b) { return shared->solve(b); };
+  return {.set_up = set_up, .precondition = solve, .dimension = 0};
+}
+
+KSP PetscSolver::ksp() const {
+  return shared_->ksp();
+}
+
+namespace {
+
+void use_petsc(smoothdae_solver& handle, Mat matrix, smoothdae_petsc_jacobian_fn* jacobian,
+               const char* prefix, KSP* ksp) {
+  const auto fill = [function = api::not_null(jacobian, "jacobian"), data = handle.data](
+                        double t, ConstVector y, ConstVector yp, ConstVector p, double cj, Mat a) {
+    return api::evaluation_of(function(t, y.data(), yp.data(), p.data(), cj, a, data));
+  };
+  const PetscSolver petsc(matrix, fill, prefix != nullptr ? prefix : "");
+  handle.problem.krylov = petsc.krylov();
+  handle.problem_changed = true;
+  handle.can_restart = false;
+  if (ksp != nullptr) {
+    *ksp = petsc.ksp();
+  }
+}
+
+}  // namespace
+}  // namespace smoothdae
+
+// The guard of the other C functions is hidden in libsmoothdae.
+smoothdae_status smoothdae_set_petsc(smoothdae_solver* solver, Mat matrix,
+                                     smoothdae_petsc_jacobian_fn* jacobian, const char* prefix,
+                                     KSP* ksp) {
+  if (solver == nullptr) {
+    return SMOOTHDAE_INVALID_INPUT;
+  }
+  try {
+    solver->message.clear();
+    smoothdae::use_petsc(*solver, matrix, jacobian, prefix, ksp);
+    return SMOOTHDAE_OK;
+  } catch (const std::bad_alloc&) {
+    return smoothdae::api::record(*solver, SMOOTHDAE_OUT_OF_MEMORY, "out of memory");
+  } catch (const std::exception& error) {
+    return smoothdae::api::record(*solver, SMOOTHDAE_INVALID_INPUT, error.what());
+  }
+}

@@ -1,0 +1,228 @@
+// Values as bytes that mean the same on every machine. Every number takes eight, the lowest first.
+//
+// A Writer and a Reader are called alike, so one list of fields serves both: a member function
+// fields(archive), or a function fields(archive, value) in this namespace.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "smoothdae/controller.hpp"
+#include "smoothdae/ranks.hpp"
+
+namespace smoothdae::storage {
+
+inline constexpr std::size_t word_size = 8;
+
+/// The bytes are not what a Writer made.
+class Unreadable : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// They are, but of something else than they are read into.
+class Misfit : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+template <class Value>
+concept Number = std::is_arithmetic_v<Value> || std::is_enum_v<Value>;
+
+template <class Archive, class Value>
+requires requires(Archive& archive, Value& value) {
+  value.fields(archive);
+}
+void fields(Archive& archive, Value& value) {
+  value.fields(archive);
+}
+
+class Writer {
+ public:
+  static constexpr bool reads = false;
+
+  template <class... Values>
+  void operator()(const Values&... values) {
+    (put(values), ...);
+  }
+
+  /// For vectors whose lengths the reader knows.
+  template <class... Values>
+  void of_known_length(const std::vector<Values>&... vectors) {
+    (put(vectors), ...);
+  }
+
+  Bytes bytes;
+
+ private:
+  void put_word(std::uint64_t word);
+
+  template <Number Value>
+  void put(const Value& value) {
+    if constexpr (std::is_floating_point_v<Value>) {
+      put_word(std::bit_cast<std::uint64_t>(value));
+    } else {
+      put_word(static_cast<std::uint64_t>(value));
+    }
+  }
+
+  void put(const std::string& text);
+  void put(const std::vector<double>& values);
+
+  template <class Value, std::size_t count>
+  void put(const std::array<Value, count>& values) {
+    for (const Value& value : values) {
+      put(value);
+    }
+  }
+
+  template <class Value>
+  void put(const std::vector<Value>& values) {
+    put(values.size());
+    for (const Value& value : values) {
+      put(value);
+    }
+  }
+
+  template <class Value>
+  void put(const std::optional<Value>& value) {
+    put(value.has_value());
+    if (value) {
+      put(*value);
+    }
+  }
+
+  template <class Key, class Value>
+  void put(const std::map<Key, Value>& map) {
+    put(map.size());
+    for (const auto& [key, value] : map) {
+      (*this)(key, value);
+    }
+  }
+
+  // The lists of fields are the Reader's too, and so do not take constants.
+  template <class Value>
+  void put(const Value& value) {
+    fields(*this, const_cast<Value&>(value));
+  }
+};
+
+/// It throws Unreadable or Misfit.
+class Reader {
+ public:
+  static constexpr bool reads = true;
+
+  /// A StepRule cannot be stored. This one stands for any.
+  explicit Reader(std::span<const std::byte> bytes, std::shared_ptr<const StepRule> rule = {})
+      : rest_(bytes), rule_(std::move(rule)) {}
+
+  template <class... Values>
+  void operator()(Values&... values) {
+    (take(values), ...);
+  }
+
+  template <class... Values>
+  void of_known_length(std::vector<Values>&... vectors) {
+    (fill(vectors), ...);
+  }
+
+  /// Throws Misfit unless what was read fits.
+  static void require(bool fits, const char* otherwise);
+
+  [[nodiscard]] std::shared_ptr<const StepRule> step_rule() const;
+  [[nodiscard]] bool is_at_the_end() const { return rest_.empty(); }
+
+ private:
+  std::uint64_t take_word();
+  void take_bytes(std::span<std::byte> bytes);
+  /// Of things that take at least that many bytes each.
+  std::size_t take_count(std::size_t bytes_each = word_size);
+
+  template <Number Value>
+  void take(Value& value) {
+    if constexpr (std::is_floating_point_v<Value>) {
+      value = std::bit_cast<double>(take_word());
+    } else {
+      value = static_cast<Value>(take_word());
+    }
+  }
+
+  void take(std::string& text);
+
+  template <class Value, std::size_t count>
+  void take(std::array<Value, count>& values) {
+    take_each(values);
+  }
+
+  template <class Value>
+  void take(std::vector<Value>& values) {
+    values.resize(take_count());
+    take_each(values);
+  }
+
+  template <class Value>
+  void fill(std::vector<Value>& values) {
+    require(take_count() == values.size(),
+            "it was made for a problem with other callbacks or settings");
+    take_each(values);
+  }
+
+  void take_each(std::vector<double>& values);
+
+  template <class Range>
+  void take_each(Range& values) {
+    for (auto& value : values) {
+      take(value);
+    }
+  }
+
+  template <class Value>
+  void take(std::optional<Value>& value) {
+    value.reset();
+    if (take_word() == 0) {
+      return;
+    }
+    if constexpr (std::is_default_constructible_v<Value>) {
+      take(value.emplace());
+    } else {
+      take(value.emplace(0.0));  // A Tolerance.
+    }
+  }
+
+  template <class Key, class Value>
+  void take(std::map<Key, Value>& map) {
+    map.clear();
+    for (std::size_t left = take_count(); left > 0; --left) {
+      Key key{};
+      take(key);
+      take(map[key]);
+    }
+  }
+
+  template <class Value>
+  void take(Value& value) {
+    fields(*this, value);
+  }
+
+  std::span<const std::byte> rest_;
+  std::shared_ptr<const StepRule> rule_;
+};
+
+template <class... Values>
+Bytes bytes_of(const Values&... values) {
+  Writer writer;
+  writer(values...);
+  return std::move(writer.bytes);
+}
+
+}  // namespace smoothdae::storage

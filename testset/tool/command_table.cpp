@@ -1,0 +1,91 @@
+#include "tool/command_table.hpp"
+
+#include <array>
+
+namespace smoothdae::testset {
+namespace {
+
+constexpr std::array<Command, 39> table = {{
+    {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
+    {"run", "Solve problems and compare with their references; tba at Tol = 1e-4 by default",
+     Kind::table, run_problems,
+     takes::problems | takes::tol | takes::controller | takes::way_in | takes::plot},
+    {"sweep", "Solve at many tolerances, and measure band and slope", Kind::sweep, sweep_problems,
+     takes::problems | takes::range | takes::controller | takes::way_in | takes::plot},
+    {"bench", "Time and residual calls against DASPK's and IDA's, at equal accuracy", Kind::sweep,
+     bench_problems,
+     takes::problems | takes::range | takes::controller | takes::repeats | takes::plot},
+    {"trace", "Sum up and draw the trace of a run", Kind::table, read_trace,
+     takes::file | takes::plot},
+    {"smoothness", "Band, slope and work through both interfaces, beside DASPK's", Kind::study,
+     study_smoothness, takes::ten | takes::range | takes::controller | takes::plot},
+    {"noise", "The noise in the result as a parameter moves, beside DASPK's", Kind::study,
+     study_noise, takes::ten | takes::controller | takes::plot},
+    {"grid", "Every problem at Tol = 1e-4, 1e-5 ... 1e-10", Kind::study, study_grid,
+     takes::problems | takes::controller | takes::way_in},
+    {"filters", "Frequency responses and poles of the step-size filters", Kind::study,
+     study_filters, takes::plot},
+    {"meeker", "Table 3.1 of Meeker's thesis", Kind::study, study_meeker, 0},
+    {"sparse", "The sparse solver against our dense one and DASPK's", Kind::study, study_sparse,
+     takes::tba | takes::tol | takes::controller | takes::repeats},
+    {"ensemble", "Many solves on several threads, against one thread", Kind::study, study_ensemble,
+     takes::ten | takes::tol | takes::threads | takes::repeats},
+    {"scaling", "Time and memory from a thousand unknowns to a million", Kind::study, study_scaling,
+     takes::size | takes::repeats},
+    {"amr", "A steep front on a mesh that follows it, and a fit through that", Kind::study,
+     study_amr, takes::tol | takes::controller},
+    {"heat2d", "Sensitivities of the heat equation, as in Meeker's thesis", Kind::study,
+     study_heat2d, takes::controllers | takes::repeats | takes::plot},
+    {"foodweb", "Sensitivities of the food web, as in Meeker's thesis", Kind::study, study_foodweb,
+     takes::controllers | takes::repeats | takes::plot},
+    {"references", "Every way to compute sensitivities, against reference values", Kind::study,
+     study_references, takes::cases | takes::tol},
+    {"sensitivity-noise", "The noise in a sensitivity as its parameter moves", Kind::study,
+     study_sensitivity_noise, takes::ten | takes::controller},
+    {"idas", "Evaluations against IDAS's, at equal accuracy of the sensitivities", Kind::study,
+     study_idas, takes::cases | takes::range},
+    {"parameters", "The time that each further sensitivity takes, on pollu", Kind::study,
+     study_parameters, takes::tol | takes::repeats | takes::plot},
+    {"adjoint", "The time of a gradient, by the adjoint and by forward sensitivities", Kind::study,
+     study_adjoint, takes::tol | takes::repeats | takes::plot},
+    {"adjoint-idas", "Calls against those of IDAS's adjoint, at equal accuracy of the gradient",
+     Kind::study, study_adjoint_idas, takes::cases | takes::range},
+    {"adjoint-memory", "The memory of a gradient against its budget, as the run grows", Kind::study,
+     study_adjoint_memory, 0},
+    {"catalyst", "Optimal mixing of two catalysts", Kind::study, study_catalyst, takes::control},
+    {"pinene", "Five rate constants from measurements", Kind::study, study_pinene, takes::control},
+    {"vanderpol", "Control of van der Pol's oscillator, with a path constraint", Kind::study,
+     study_vanderpol, takes::control},
+    {"batch", "The best temperature for a batch reactor", Kind::study, study_batch, takes::control},
+    {"pendulum", "Bringing a pendulum to rest", Kind::study, study_pendulum, takes::control},
+    {"heat-control", "Boundary control of a heated square", Kind::study, study_heat_control,
+     takes::control},
+    {"halo", "Three impulses on the way to a halo orbit", Kind::study, study_halo, takes::control},
+    {"heat-shock", "The Pareto front of the heat-shock response of E. coli", Kind::study,
+     study_heat_shock, takes::control},
+    {"shooting", "The work of plain and modified multiple shooting, as a grid is refined",
+     Kind::study, study_shooting, takes::tol | takes::threads | takes::plot},
+    {"optimiser", "What the controller does to an optimiser around the solver", Kind::study,
+     study_optimiser,
+     takes::cases | takes::tol | takes::optimiser | takes::starts | takes::threads | takes::plot},
+    {"optimiser-noise", "An optimiser's iterations, against those at Tol = 1e-11", Kind::study,
+     study_optimiser_noise, takes::cases | takes::controller | takes::shooting | takes::optimiser},
+    {"structure", "The indices of the test set, the time of an analysis, and a reduced pendulum",
+     Kind::study, study_structure, takes::tol},
+    {"crane", "The index, the partition and the optimal control of a crane", Kind::study,
+     study_crane, takes::control},
+    {"kepler", "Adaptive Verlet on an eccentric orbit", Kind::study, study_kepler,
+     takes::tol | takes::plot},
+    {"damped-pendulum", "The energy that dissipative Verlet loses, as the damping vanishes",
+     Kind::study, study_damped_pendulum, takes::tol | takes::plot},
+    {"contact-spring", "Adaptive Verlet on a spring that is stiff on one side", Kind::study,
+     study_contact_spring, takes::tol | takes::plot},
+}};
+
+}  // namespace
+
+std::span<const Command> commands() {
+  return table;
+}
+
+}  // namespace smoothdae::testset
