@@ -54,7 +54,8 @@ configure() {
   fi
   if command -v ccache >/dev/null; then
     options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
-    export CCACHE_BASEDIR=$root  # So that another checkout finds the same objects.
+    # So that another checkout finds the same objects, whatever its folder and its language.
+    export CCACHE_BASEDIR=$root CCACHE_SLOPPINESS=locale
   fi
   cmake -S "$root" -B "$build" "${options[@]}" >&2
 }
