@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <iterator>
 
 #include "harness/digits.hpp"
 #include "tool/arguments.hpp"
@@ -44,19 +43,6 @@ Request with_default_tol(const TestProblem& problem, Request request) {
     request.tol = std::max(request.tol, problem.tightest_timed_tol);
   }
   return request;
-}
-
-// A Tol that is given may take long, and one call shows the progress of the whole.
-std::vector<Series> solve_as_requested(const Request& request) {
-  if (request.tol_given) {
-    return solve_all(request.problems, request.methods(), {request.tol});
-  }
-  std::vector<Series> all;
-  for (const TestProblem* problem : request.problems) {
-    const double tol = with_default_tol(*problem, request).tol;
-    std::ranges::move(solve_all({problem}, request.methods(), {tol}), std::back_inserter(all));
-  }
-  return all;
 }
 
 }  // namespace
@@ -106,7 +92,10 @@ Report run_problems(const Request& request) {
   if (request.plot && (request.problems.size() != 1 || request.way_in != Interface::native)) {
     throw UsageError("run --plot follows the steps of one problem through the native interface");
   }
-  const std::vector<Series> all = solve_as_requested(request);
+  const auto own_tol = [&](const TestProblem& problem) {
+    return std::vector{with_default_tol(problem, request).tol};
+  };
+  const std::vector<Series> all = solve_all(request.problems, request.methods(), own_tol);
   return {.study = {.ok = all_finished(all), .table = table_of_runs(all)},
           .picture =
               request.plot ? plot_run(with_default_tol(*request.problems[0], request)) : Picture()};

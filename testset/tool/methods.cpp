@@ -103,15 +103,26 @@ std::vector<Method> through_both_interfaces(const std::vector<std::string>& cont
 
 std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
                               const std::vector<Method>& methods,
-                              const std::vector<double>& tolerances) {
-  Progress progress(problems.size() * methods.size() * tolerances.size());
+                              const TolerancesOf& tolerances_of) {
+  std::size_t runs = 0;
+  for (const TestProblem* problem : problems) {
+    runs += methods.size() * tolerances_of(*problem).size();
+  }
+  Progress progress(runs);
   std::vector<Series> all;
   for (const TestProblem* problem : problems) {
+    const std::vector<double> tolerances = tolerances_of(*problem);
     for (const Method& method : methods) {
       all.push_back({problem, method, sweep_of(*problem, method, tolerances, progress)});
     }
   }
   return all;
+}
+
+std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
+                              const std::vector<Method>& methods,
+                              const std::vector<double>& tolerances) {
+  return solve_all(problems, methods, [&](const TestProblem& /*problem*/) { return tolerances; });
 }
 
 const Series* find_series(const std::vector<Series>& all, const TestProblem* problem,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -55,7 +56,13 @@ struct Series {
   Sweep sweep{};
 };
 
+using TolerancesOf = std::function<std::vector<double>(const TestProblem&)>;
+
 /// For each problem in turn, a series for each method. It shows its progress.
+std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
+                              const std::vector<Method>& methods,
+                              const TolerancesOf& tolerances_of);
+/// At the same tolerances for every problem.
 std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
                               const std::vector<Method>& methods,
                               const std::vector<double>& tolerances);
