@@ -38,7 +38,8 @@ endfunction()
 add_suite(core
   SOURCES adjoint/sampled_jacobian_test.cpp
           bdf/bdf_test.cpp control/order_rules_test.cpp control/planner_test.cpp
-          control/step_rules_test.cpp linear/coloured_test.cpp linear/exact_sampler_test.cpp
+          control/step_rules_test.cpp linear/coloured_test.cpp linear/equilibration_test.cpp
+          linear/exact_sampler_test.cpp
           linear/gmres_test.cpp linear/linear_test.cpp linear/lu_test.cpp linear/pattern_test.cpp
           newton/linear_step_test.cpp newton/rules_test.cpp diagnosis/null_vectors_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
