@@ -4,13 +4,9 @@
 #include <cmath>
 
 #include "fortran_compat/decay_program.hpp"
+#include "fortran_compat/dsensd.hpp"
 
 namespace smoothdae::test {
-
-extern "C" void dsensd_(External* qres, const int* neq, double* t, double* y, double* yprime,
-                        double* qsen, int* info, double* rwork, int* iwork, int* ires, void* rpar,
-                        int* ipar, double* senpar);
-
 namespace {
 
 using testing::DoubleNear;

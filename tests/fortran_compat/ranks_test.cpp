@@ -8,15 +8,11 @@
 #include <tuple>
 #include <utility>
 
+#include "fortran_compat/dsensd.hpp"
 #include "fortran_compat/input_errors.hpp"
 #include "fortran_compat/rank_program.hpp"
 
 namespace smoothdae::test {
-
-extern "C" void dsensd_(External* qres, const int* neq, double* t, double* y, double* yprime,
-                        double* qsen, int* info, double* rwork, int* iwork, int* ires, void* rpar,
-                        int* ipar, double* senpar);
-
 namespace {
 
 using testing::DoubleNear;
