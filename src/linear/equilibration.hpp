@@ -25,8 +25,9 @@ void equilibrate_rows(const MatrixView& a, std::span<const int> indices, double 
 bool has_uneven_rows(const MatrixView& a, double usual, std::span<double> scratch);
 
 /// Like equilibrate_rows(), but with sizes of the variables that the matrix itself suggests: those
-/// which bring the logarithms of all entries nearest to zero, in the sense of least squares.
-/// The result hardly depends on the units of variables and equations.
+/// which bring the logarithms of all entries nearest to zero, in the sense of least squares
+/// (Curtis and Reid, J. Inst. Maths Applics 10 (1972) 118). The result hardly depends on the units
+/// of variables and equations.
 void balance_rows(const MatrixView& a, std::span<double> scales, std::span<double> scratch);
 
 }  // namespace smoothdae::linear

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 namespace smoothdae::linear {
@@ -29,7 +30,7 @@ std::vector<double> in_units(const Exponents& of_rows, const Exponents& of_colum
 
 std::vector<double> scales_that_balance(std::vector<double>& storage) {
   std::vector<double> scales(size);
-  std::vector<double> scratch(2 * size, NAN);
+  std::vector<double> scratch(2 * size, std::numeric_limits<double>::quiet_NaN());
   balance_rows(MatrixView(storage, size), scales, scratch);
   return scales;
 }
