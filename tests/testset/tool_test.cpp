@@ -50,7 +50,7 @@ TEST(Tool, SolvesEveryProblemWithoutAnyOption) {
 }
 
 TEST(Tool, KeepsAToleranceThatIsGiven) {
-  EXPECT_EQ(rows_of("run tba --tol 1e-5 --interface sparse")[0]["tol"], 1e-5);
+  EXPECT_EQ(rows_of("run tba --tol 1e-5")[0]["tol"], 1e-5);
 }
 
 TEST(Tool, RunsThroughBothInterfaces) {
