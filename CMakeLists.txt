@@ -21,6 +21,7 @@ option(SMOOTHDAE_MPI "Build libsmoothdae_mpi, if MPI is found" ON)
 option(SMOOTHDAE_PETSC "Build libsmoothdae_petsc, if MPI and PETSc are found" ON)
 option(SMOOTHDAE_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SMOOTHDAE_INLINE_STEP "Compile the files of a step as one, which is much faster" ON)
+option(SMOOTHDAE_UNITY_BUILD "Compile the files of each folder as one, which is quicker" ON)
 option(SMOOTHDAE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -32,8 +33,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(GNUInstallDirs)
-find_package(BLAS REQUIRED)
-find_package(LAPACK REQUIRED)
+include(src/cmake/Lapack.cmake)
 
 set(SMOOTHDAE_HAS_FORTRAN OFF)
 set(fortran_summary "no (SMOOTHDAE_FORTRAN is off), so XSETUN has no effect")

@@ -45,6 +45,10 @@ smoothdae_add_objects(smoothdae_daspk31
   dsensd.cpp
   sparse_vectors.cpp)
 target_include_directories(smoothdae_daspk31 PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+smoothdae_compile_by_folder(smoothdae_legacy EXCEPT controller_choice.cpp)
+# In a static link a program may bring its own copy of a routine, which then needs a file to itself.
+smoothdae_compile_by_folder(smoothdae_daspk31 EXCEPT
+  adjoint/ad_djacilu.cpp adjoint/ddaspkadjoint.cpp adjoint/ddresad.cpp daspk31.cpp dsensd.cpp)
 foreach(solver daspk2 daskr dassl dasrt)
   smoothdae_add_objects(smoothdae_${solver} ${solver}.cpp)
 endforeach()
@@ -52,7 +56,8 @@ endforeach()
 function(add_legacy_library name original)
   smoothdae_add_library(${name} LEGACY
     DESCRIPTION "smoothdae behind the interface of ${original}"
-    OBJECTS smoothdae_${name} ${ARGN} smoothdae_legacy smoothdae_support smoothdae_core
+    OBJECTS smoothdae_${name} ${ARGN} smoothdae_legacy smoothdae_support
+            smoothdae_support_of_solvers smoothdae_core
     EXPORTS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
   if(SMOOTHDAE_HAS_FORTRAN)
     foreach(target ${name} ${name}_static)
@@ -84,7 +89,8 @@ if(SMOOTHDAE_HAS_VERSION_SCRIPTS)
   add_library(daspk_preload SHARED)
   target_link_libraries(daspk_preload PRIVATE
     smoothdae_daspk2 smoothdae_daskr smoothdae_dassl smoothdae_dasrt smoothdae_daspk2_family
-    smoothdae_dassl_family smoothdae_legacy smoothdae_support_plain smoothdae_core LAPACK::LAPACK)
+    smoothdae_dassl_family smoothdae_legacy smoothdae_support_of_solvers smoothdae_support_plain
+    smoothdae_core LAPACK::LAPACK)
   set(preload_exports "${CMAKE_CURRENT_SOURCE_DIR}/preload.map")
   target_link_options(daspk_preload PRIVATE "LINKER:--version-script=${preload_exports}")
   set_target_properties(daspk_preload PROPERTIES LINKER_LANGUAGE CXX LINK_DEPENDS "${preload_exports}")

@@ -1,3 +1,6 @@
+# It comes first, since all other objects share its precompiled headers.
+smoothdae_add_objects(smoothdae_geometric geometric/run.cpp geometric/verlet.cpp)
+
 # Each folder uses only those above it.
 smoothdae_add_objects(smoothdae_core
   control/names.cpp
@@ -87,20 +90,20 @@ smoothdae_add_objects(smoothdae_core
   adjoint/trajectory.cpp)
 
 # A step is many small functions in many files. Compiled as one, Run::advance can inline them all.
-set_source_files_properties(
-  control/noise_floor.cpp control/order_rules.cpp control/planner.cpp control/step_rules.cpp
-  linear/model.cpp linear/vectors.cpp
-  newton/convergence.cpp newton/corrector.cpp newton/linear_step.cpp newton/renewal.cpp
-  newton/stagnation.cpp
-  bdf/error_estimates.cpp bdf/formula.cpp bdf/history.cpp bdf/step_scratch.cpp bdf/stepper.cpp
-  bdf/stepper_attempts.cpp bdf/stepper_bounds.cpp bdf/stepper_records.cpp bdf/stepper_retries.cpp
-  bdf/weights.cpp solver/run.cpp
-  PROPERTIES UNITY_GROUP step)
-set_target_properties(smoothdae_core PROPERTIES
-  UNITY_BUILD ${SMOOTHDAE_INLINE_STEP} UNITY_BUILD_MODE GROUP)
-if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  # The first makes a square root one instruction. For the second see linear/lanes.hpp.
-  target_compile_options(smoothdae_core PRIVATE -fno-math-errno -Wno-psabi)
+if(SMOOTHDAE_INLINE_STEP)
+  set_source_files_properties(
+    control/noise_floor.cpp control/order_rules.cpp control/planner.cpp control/step_rules.cpp
+    linear/model.cpp linear/vectors.cpp
+    newton/convergence.cpp newton/corrector.cpp newton/linear_step.cpp newton/renewal.cpp
+    newton/stagnation.cpp
+    bdf/error_estimates.cpp bdf/formula.cpp bdf/history.cpp bdf/step_scratch.cpp bdf/stepper.cpp
+    bdf/stepper_attempts.cpp bdf/stepper_bounds.cpp bdf/stepper_records.cpp bdf/stepper_retries.cpp
+    bdf/weights.cpp solver/run.cpp
+    PROPERTIES UNITY_GROUP step)
+endif()
+if(SMOOTHDAE_CORE_FLAGS)  # For builds that optimise nothing else, as those of the sanitizers.
+  target_compile_options(smoothdae_core PRIVATE ${SMOOTHDAE_CORE_FLAGS})
+  set_target_properties(smoothdae_core PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
 endif()
 
 smoothdae_add_objects(smoothdae_api
@@ -139,6 +142,7 @@ smoothdae_add_objects(smoothdae_api
   api/initialization.cpp
   api/jacobian_check.cpp
   api/matrices.cpp
+  api/memory.cpp
   api/option_checks.cpp
   api/problem_checks.cpp
   api/problem_model.cpp
@@ -161,8 +165,7 @@ smoothdae_add_objects(smoothdae_api
   api/state_functions.cpp
   api/threads.cpp
   api/version.cpp)
-set_property(SOURCE api/version.cpp
-             PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_VERSION_TEXT="${PROJECT_VERSION}")
+target_compile_definitions(smoothdae_api PRIVATE SMOOTHDAE_VERSION_TEXT="${PROJECT_VERSION}")
 find_package(Threads REQUIRED)
 target_link_libraries(smoothdae_api PRIVATE Threads::Threads)
 # As flags, so that a project in any language can use the package without looking for threads.
@@ -173,6 +176,7 @@ smoothdae_add_objects(smoothdae_optimal
   optimal/checks.cpp
   optimal/conditions.cpp
   optimal/derivatives.cpp
+  optimal/footprint.cpp
   optimal/frame.cpp
   optimal/framed_model.cpp
   optimal/functions.cpp
@@ -207,7 +211,9 @@ smoothdae_add_objects(smoothdae_structure
   structure/reduction.cpp
   structure/signature.cpp)
 
-smoothdae_add_objects(smoothdae_geometric geometric/run.cpp geometric/verlet.cpp)
+foreach(part core api optimal structure geometric)
+  smoothdae_compile_by_folder(smoothdae_${part})
+endforeach()
 
 # Apart from the core, so that the legacy libraries do without KLU.
 smoothdae_add_objects(smoothdae_klu linear/klu.cpp)

@@ -19,7 +19,15 @@ function(use_googletest target)
   target_compile_options(${target} PRIVATE -O0)
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
   target_link_libraries(${target} PRIVATE GTest::gmock_main Threads::Threads)
+  # Each file of tests has a namespace of its own, so that all of a program can be compiled as one.
+  set_target_properties(${target} PROPERTIES
+    UNITY_BUILD ${SMOOTHDAE_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 0)
+  smoothdae_precompile_headers(${target} allocator
+    <gmock/gmock.h> <cmath> <filesystem> <fstream> <numeric> <random> <span> <thread>)
 endfunction()
+
+add_library(allocator OBJECT allocator.cpp)
+use_googletest(allocator)
 
 # add_suite(name SOURCES files... LIBRARIES targets... [ENVIRONMENT setting])
 function(add_suite name)
@@ -94,8 +102,6 @@ add_suite(without_klu
 target_include_directories(without_klu_tests PRIVATE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src")
 
-add_library(allocator OBJECT allocator.cpp)
-use_googletest(allocator)
 add_library(legacy_caller OBJECT fortran_compat/caller.cpp)
 use_googletest(legacy_caller)
 add_library(legacy_contract OBJECT
@@ -155,6 +161,12 @@ add_suite(memory
   SOURCES api/allocation_test.cpp api/injection_test.cpp
   LIBRARIES allocator legacy_caller smoothdae::smoothdae smoothdae::daspk2)
 
+add_library(tool_runner OBJECT testset/tool_runner.cpp)
+use_googletest(tool_runner)
+target_link_libraries(tool_runner PUBLIC smoothdae_testset nlohmann_json::nlohmann_json)
+target_compile_definitions(tool_runner PRIVATE SMOOTHDAE_TOOL="$<TARGET_FILE:smoothdae-testset>")
+add_dependencies(tool_runner smoothdae-testset)
+
 add_suite(testset
   SOURCES testset/bench_test.cpp testset/drivers_test.cpp testset/equal_accuracy_test.cpp
           testset/heat2d_test.cpp testset/measures_test.cpp testset/oracle_test.cpp
@@ -162,34 +174,32 @@ add_suite(testset
           testset/references_test.cpp testset/regression_test.cpp testset/response_test.cpp
           testset/sensitivity_problems_test.cpp testset/sensitivity_studies_test.cpp
           testset/smoothness_test.cpp testset/studies_test.cpp testset/sweep_test.cpp
-          testset/tool_runner.cpp testset/tool_test.cpp
-  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
-set_property(SOURCE testset/regression_test.cpp PROPERTY COMPILE_DEFINITIONS
+          testset/tool_test.cpp
+  LIBRARIES tool_runner)
+target_compile_definitions(testset_tests PRIVATE
   SMOOTHDAE_BASELINE="${CMAKE_CURRENT_SOURCE_DIR}/testset/baseline.csv")
-set_property(SOURCE testset/tool_runner.cpp PROPERTY COMPILE_DEFINITIONS
-  SMOOTHDAE_TOOL="$<TARGET_FILE:smoothdae-testset>")
-add_dependencies(testset_tests smoothdae-testset)
 set(libraries "/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}")
 set(reference_lapack "")
 if(EXISTS "${libraries}/lapack/liblapack.so.3" AND EXISTS "${libraries}/blas/libblas.so.3")
   set(reference_lapack "${libraries}/lapack:${libraries}/blas")
 endif()
-set_property(SOURCE testset/bench_test.cpp PROPERTY COMPILE_DEFINITIONS
-  SMOOTHDAE_REFERENCE_LAPACK="${reference_lapack}")
+target_compile_definitions(testset_tests PRIVATE SMOOTHDAE_REFERENCE_LAPACK="${reference_lapack}")
 
 add_suite(gradients
-  SOURCES testset/gradient_studies_test.cpp testset/gradients_test.cpp testset/tool_runner.cpp
-  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
-add_dependencies(gradients_tests smoothdae-testset)
+  SOURCES testset/gradient_studies_test.cpp testset/gradients_test.cpp
+  LIBRARIES tool_runner)
 
 add_suite(control
-  SOURCES testset/control_test.cpp testset/mechanics_test.cpp testset/tool_runner.cpp
-  LIBRARIES smoothdae_testset nlohmann_json::nlohmann_json)
-add_dependencies(control_tests smoothdae-testset)
+  SOURCES testset/control_test.cpp testset/mechanics_test.cpp
+  LIBRARIES tool_runner)
 
 add_suite(mechanics
   SOURCES geometric/verlet_test.cpp structure/analysis_test.cpp structure/reduction_test.cpp
   LIBRARIES smoothdae::smoothdae)
+
+add_suite(lapack_failures
+  SOURCES structure/lapack_failures_test.cpp
+  LIBRARIES smoothdae::smoothdae ${CMAKE_DL_LIBS})
 
 function(use_the_optimisers target)
   foreach(optimiser ipopt slsqp)
@@ -220,6 +230,12 @@ if(TARGET smoothdae_slsqp)
   target_include_directories(slsqp_memory_tests SYSTEM PRIVATE "${SMOOTHDAE_NLOPT_INCLUDE_DIR}")
 endif()
 
+add_suite(limits SOURCES api/memory_limit_test.cpp LIBRARIES smoothdae::smoothdae)
+use_the_optimisers(limits_tests)
+if(SMOOTHDAE_HAS_KLU)
+  target_compile_definitions(limits_tests PRIVATE SMOOTHDAE_HAS_KLU)
+endif()
+
 if(TARGET smoothdae::reverse)
   add_suite(reverse
     SOURCES adjoint/reverse_test.cpp
@@ -233,6 +249,9 @@ function(add_program name source library)
   target_link_libraries(${name} PRIVATE smoothdae::${library})
   if(source MATCHES "\\.cpp$")
     smoothdae_compile_options(${name})
+    target_compile_options(${name} PRIVATE -O0)
+    smoothdae_precompile_headers(${name} example_rober_cpp
+      <algorithm> <cmath> <iostream> <smoothdae/smoothdae.hpp>)
   elseif(source MATCHES "\\.c$")
     set_target_properties(${name} PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
     target_compile_options(${name} PRIVATE -Wall -pedantic-errors
@@ -256,11 +275,11 @@ function(add_parallel_test name program ranks)
   add_test(NAME ${name}
            COMMAND "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
                    $<TARGET_FILE:${program}> ${MPIEXEC_POSTFLAGS} ${ARGN})
+  file(STRINGS "${PROJECT_SOURCE_DIR}/testset/ranks/launcher.env" environment REGEX "^[A-Z]")
   # There may be more ranks than processors, so one that waits must give way.
-  set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-                  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_btl=self,vader
-                  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
-                  OPENBLAS_NUM_THREADS=1)
+  list(APPEND environment
+    OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+    PRTE_MCA_hwloc_default_binding_policy=none OPENBLAS_NUM_THREADS=1)
   set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 300)
 endfunction()
@@ -398,8 +417,7 @@ add_test(NAME docs.quoted_code
          COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}"
                  -P "${CMAKE_CURRENT_SOURCE_DIR}/docs/quoted_code.cmake")
 
-set(compilers "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}" "FC=${fortran_compiler}"
-              "CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}")
+set(compilers "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}" "FC=${fortran_compiler}")
 set(ways subproject)
 if(SMOOTHDAE_INSTALL)
   list(APPEND ways installed packaged)
@@ -409,6 +427,17 @@ foreach(way ${ways})
            COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/use_package.sh" ${way}
                    "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}")
   set_tests_properties(package.${way} PROPERTIES ENVIRONMENT "${compilers}" COST 100)
+endforeach()
+
+set(foreign_libraries lapack64)
+if(TARGET smoothdae_petsc)
+  list(APPEND foreign_libraries petsc)
+endif()
+foreach(library ${foreign_libraries})
+  add_test(NAME package.refuses.${library}
+           COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/foreign_libraries.sh" ${library}
+                   "${PROJECT_SOURCE_DIR}")
+  set_tests_properties(package.refuses.${library} PROPERTIES ENVIRONMENT "${compilers}")
 endforeach()
 
 set(tests_summary "yes")

@@ -60,6 +60,12 @@ add_library(smoothdae_testset STATIC
   harness/sweep.cpp
   harness/timing.cpp)
 smoothdae_compile_options(smoothdae_testset)
+# Each problem has the letters of its paper for names, so those files stay apart.
+get_property(apart TARGET smoothdae_testset PROPERTY SOURCES)
+list(FILTER apart INCLUDE REGEX "^problems/")
+smoothdae_compile_by_folder(smoothdae_testset EXCEPT ${apart})
+smoothdae_precompile_headers(smoothdae_testset smoothdae_testset
+  <algorithm> <cmath> <numbers> <numeric> <smoothdae/autodiff.hpp> <smoothdae/smoothdae.hpp>)
 target_include_directories(smoothdae_testset PUBLIC
   "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
 find_package(Threads REQUIRED)
@@ -68,16 +74,14 @@ target_link_libraries(smoothdae_testset
   PRIVATE nlohmann_json::nlohmann_json Threads::Threads ${CMAKE_DL_LIBS})
 
 if(TARGET smoothdae::reverse)
-  set_property(SOURCE problems/foodweb.cpp problems/heat2d_sensitivities.cpp
-                      problems/heat_control.cpp problems/sensitivity_problem.cpp
-               PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_ADOLC)
+  target_compile_definitions(smoothdae_testset PRIVATE SMOOTHDAE_HAS_ADOLC)
   target_link_libraries(smoothdae_testset PRIVATE smoothdae::reverse)
 endif()
 
 foreach(optimiser ipopt slsqp)
   if(TARGET smoothdae_${optimiser}_static)
     string(TOUPPER "SMOOTHDAE_HAS_${optimiser}" definition)
-    set_property(SOURCE harness/optimisers.cpp APPEND PROPERTY COMPILE_DEFINITIONS ${definition})
+    target_compile_definitions(smoothdae_testset PRIVATE ${definition})
     target_link_libraries(smoothdae_testset PRIVATE smoothdae_${optimiser}_static)
   endif()
 endforeach()
@@ -93,8 +97,7 @@ if(NOT SMOOTHDAE_OCTAVE)
   set(found_octave "")
 endif()
 set(found_octave "${found_octave}" PARENT_SCOPE)
-set_property(SOURCE harness/peer.cpp PROPERTY COMPILE_DEFINITIONS
-  SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
+target_compile_definitions(smoothdae_testset PRIVATE SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}")
 
 # IDA, the second peer. The library of IDAS holds all of it under the same names, so only that one is
 # linked. It has the serial vectors and the direct solvers too.
@@ -111,8 +114,7 @@ if(SMOOTHDAE_IDA)
 endif()
 if(has_ida)
   set(ida_summary "yes")
-  set_property(SOURCE harness/ida.cpp harness/ida_adjoint.cpp
-               PROPERTY COMPILE_DEFINITIONS SMOOTHDAE_HAS_IDA)
+  target_compile_definitions(smoothdae_testset PRIVATE SMOOTHDAE_HAS_IDA)
   target_include_directories(smoothdae_testset SYSTEM PRIVATE "${SMOOTHDAE_IDAS_INCLUDE_DIR}")
   target_link_libraries(smoothdae_testset PRIVATE "${SMOOTHDAE_IDAS_LIBRARY}")
 endif()
@@ -162,6 +164,7 @@ set(tool_sources
   tool/trace.cpp)
 add_executable(smoothdae-testset ${tool_sources})
 smoothdae_compile_options(smoothdae-testset)
+smoothdae_compile_by_folder(smoothdae-testset)
 target_link_libraries(smoothdae-testset
   PRIVATE smoothdae_testset CLI11::CLI11 nlohmann_json::nlohmann_json)
 if(SMOOTHDAE_INSTALL)
@@ -176,12 +179,22 @@ if(TARGET smoothdae_petsc)
     PUBLIC smoothdae_mpi_static smoothdae_petsc_static smoothdae_testset)
   add_executable(smoothdae-ranks ranks/main.cpp tool/table.cpp)
   smoothdae_compile_options(smoothdae-ranks)
+  set_target_properties(smoothdae-ranks PROPERTIES UNITY_BUILD ${SMOOTHDAE_UNITY_BUILD})
   target_link_libraries(smoothdae-ranks
     PRIVATE smoothdae_slabs CLI11::CLI11 nlohmann_json::nlohmann_json)
 endif()
 
 # These instantiate large templates and run once, so optimising them would only slow the build.
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  set_source_files_properties(problems/catalogue.cpp ranks/main.cpp ${tool_sources}
-                              PROPERTIES COMPILE_OPTIONS -O0)
+  set_source_files_properties(problems/catalogue.cpp PROPERTIES COMPILE_OPTIONS -O0
+                                                                SKIP_PRECOMPILE_HEADERS ON)
+  # These are long on dual numbers, and are not raced against any peer.
+  set_source_files_properties(
+    problems/control_benchmarks.cpp problems/exact_gradients.cpp problems/halo.cpp
+    PROPERTIES COMPILE_OPTIONS -O1)
+  foreach(program smoothdae-testset smoothdae-ranks)
+    if(TARGET ${program})
+      target_compile_options(${program} PRIVATE -O0)
+    endif()
+  endforeach()
 endif()

@@ -52,15 +52,27 @@ configure() {
   if [[ ! -e $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then
     options+=(-G Ninja)
   fi
-  if command -v ccache >/dev/null; then
-    options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
-    # So that another checkout finds the same objects, whatever its folder and its language.
-    export CCACHE_BASEDIR=$root CCACHE_SLOPPINESS=locale
-  fi
   cmake -S "$root" -B "$build" "${options[@]}" >&2
 }
 
 # build_targets TARGET...
 build_targets() {
   cmake --build "$build" --parallel "$processors" --target "$@" >&2
+}
+
+# run_tests CTEST_OPTION...
+#
+# The tests fill the processors by themselves, and starting OpenBLAS's threads for each takes longer
+# than most of them do.
+run_tests() {
+  unset SMOOTHDAE_CONTROLLER SMOOTHDAE_TRACE
+  OPENBLAS_NUM_THREADS=1 ctest --test-dir "$build" --parallel "$processors" --output-on-failure \
+    --no-tests=error "$@"
+}
+
+# project_files PATTERN...: tracked files and new ones, but not those deleted since the last commit.
+project_files() {
+  git ls-files --cached --others --exclude-standard -- "$@" | while read -r file; do
+    [[ ! -e $file ]] || echo "$file"
+  done
 }

@@ -1,7 +1,7 @@
 # A program may bring its own copy of any routine or COMMON block. For that to work in a static
 # link, each is alone in its file.
 
-set(needed_by_solvers
+smoothdae_add_objects(smoothdae_support_of_solvers
   ddanrm.cpp
   ddawts.cpp
   messages/formats.cpp
@@ -13,10 +13,9 @@ set(needed_by_solvers
   messages/xgetua.cpp)
 
 # For a library that is preloaded into a program, which need not have a Fortran run-time.
-smoothdae_add_objects(smoothdae_support_plain ${needed_by_solvers} messages/output_plain.cpp)
+smoothdae_add_objects(smoothdae_support_plain messages/output_plain.cpp)
 
 smoothdae_add_objects(smoothdae_support
-  ${needed_by_solvers}
   d1mach.cpp
   messages/xsetf.cpp
   messages/xsetua.cpp
@@ -61,6 +60,6 @@ smoothdae_add_objects(smoothdae_support_20
 smoothdae_add_objects(smoothdae_support_31
   daspk31/dbanja.cpp daspk31/djacilu.cpp daspk31/drbdja.cpp daspk31/drbgja.cpp)
 
-foreach(target smoothdae_support smoothdae_support_plain smoothdae_support_20 smoothdae_support_31)
-  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/fortran_compat")
+foreach(part "" _of_solvers _plain _20 _31)
+  target_include_directories(smoothdae_support${part} PRIVATE "${PROJECT_SOURCE_DIR}/fortran_compat")
 endforeach()

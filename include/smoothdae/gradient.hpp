@@ -59,7 +59,7 @@ struct AdjointOptions {
   /// The bytes for the forward solution and its checkpoints. A run that needs over half of them is
   /// computed twice, and checkpoints beyond the other half go to a temporary file.
   std::size_t memory = std::size_t{1} << 30U;
-  /// For that file. Empty means the directory in TMPDIR, or else the system's.
+  /// For that file. Empty means the directory in TMPDIR, or else /var/tmp.
   std::string directory{};
   /// The backward run works to the forward tolerances times this.
   double tolerance_factor = 1;

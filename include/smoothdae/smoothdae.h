@@ -506,7 +506,7 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_precondition_transposed(
     smoothdae_solver* solver, smoothdae_precondition_fn* precondition);
 
 /* The bytes for the forward solution and its checkpoints, by default 2^30, and the directory for
- * those that do not fit. NULL means that of TMPDIR, or else the system's. */
+ * those that do not fit. NULL means that of TMPDIR, or else /var/tmp. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_adjoint_memory(smoothdae_solver* solver,
                                                                size_t bytes, const char* directory);
 /* The backward run works to the forward tolerances times this. */

@@ -43,6 +43,7 @@ enum class Status {
   stalled,    ///< Thousands of steps, or the jumps of events, hardly move t. Calling again goes on.
   storage_failed,  ///< Checkpoints could not be written or read, or are damaged.
   not_repeatable,  ///< The run came out differently for a gradient, or on another rank.
+  out_of_memory,   ///< It ran out in mid-run. What is known not to fit is invalid_input at once.
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.

@@ -26,6 +26,16 @@ bool transfer(Call call, int file, std::span<Byte> bytes, std::size_t offset) {
   return true;
 }
 
+// /tmp is often held in memory, which the file is there to spare, and /var/tmp is on a disk. But a
+// container may let a program write to the first alone.
+const char* folder_for_large_files() {
+  const char* const wanted = std::getenv("TMPDIR");  // NOLINT(concurrency-mt-unsafe): only read.
+  if (wanted != nullptr && *wanted != '\0') {
+    return wanted;
+  }
+  return access("/var/tmp", W_OK | X_OK) == 0 ? "/var/tmp" : P_tmpdir;
+}
+
 }  // namespace
 
 CheckpointStack::~CheckpointStack() {
@@ -63,8 +73,7 @@ bool CheckpointStack::pop(Bytes& checkpoint) {
 
 bool CheckpointStack::open() {
   if (directory_.empty()) {
-    const char* const wanted = std::getenv("TMPDIR");  // NOLINT(concurrency-mt-unsafe): only read.
-    directory_ = wanted != nullptr && *wanted != '\0' ? wanted : P_tmpdir;
+    directory_ = folder_for_large_files();
   }
   std::string path = directory_ + "/smoothdae-XXXXXX";
   file_ = mkostemp(path.data(), O_CLOEXEC);

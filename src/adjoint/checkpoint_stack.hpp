@@ -41,7 +41,7 @@ struct Reader {
 /// All its checkpoints have one size. The file has no name, so nothing is left behind.
 class CheckpointStack {
  public:
-  /// An empty directory means that of TMPDIR, or else the system's.
+  /// An empty directory means that of TMPDIR, or else /var/tmp.
   CheckpointStack(std::size_t budget, std::string directory)
       : budget_(budget), directory_(std::move(directory)) {}
   CheckpointStack(const CheckpointStack&) = delete;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "api/dealing.hpp"
+#include "api/memory.hpp"
 #include "api/solve.hpp"
 #include "api/spread.hpp"
 #include "api/threads.hpp"
@@ -47,7 +48,12 @@ class Worker {
     if (auto complaint = check_member(member, problem_)) {
       return {.status = Status::invalid_input, .message = std::move(*complaint)};
     }
-    return api::solve_with(start(member), problem_, times);
+    return api::unless_memory_runs_out(
+        [&] { return api::solve_with(start(member), problem_, times); },
+        [&] {
+          solver_.reset();
+          return api::refusal_for_memory(problem_);
+        });
   }
 
  private:

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "api/matrices.hpp"
+#include "api/memory.hpp"
 #include "api/problem_model.hpp"
 #include "api/validation.hpp"
 #include "diagnosis/comparison.hpp"
@@ -128,13 +129,7 @@ api::Complaint check_input(const Problem& problem, const State& state) {
   return api::check_restart(state, problem, problem.parameters);
 }
 
-}  // namespace
-
-JacobianCheck check_jacobian(const Problem& problem) {
-  return check_jacobian(problem, {problem.t0, problem.y0, problem.yp0});
-}
-
-JacobianCheck check_jacobian(const Problem& problem, const State& state) {
+JacobianCheck compare_with_differences(const Problem& problem, const State& state) {
   if (api::Complaint complaint = check_input(problem, state)) {
     return {Status::invalid_input, std::move(*complaint)};
   }
@@ -156,6 +151,25 @@ JacobianCheck check_jacobian(const Problem& problem, const State& state) {
                      result.wrong.end());
   result.message = in_words(result.wrong, problem.names);
   return result;
+}
+
+JacobianCheck lack_of_memory(const Problem& problem) {
+  return {Status::out_of_memory, api::no_memory_for(problem)};
+}
+
+}  // namespace
+
+JacobianCheck check_jacobian(const Problem& problem) {
+  return api::unless_memory_runs_out(
+      [&] {
+        return compare_with_differences(problem, {problem.t0, problem.y0, problem.yp0});
+      },
+      [&] { return lack_of_memory(problem); });
+}
+
+JacobianCheck check_jacobian(const Problem& problem, const State& state) {
+  return api::unless_memory_runs_out([&] { return compare_with_differences(problem, state); },
+                                     [&] { return lack_of_memory(problem); });
 }
 
 }  // namespace smoothdae

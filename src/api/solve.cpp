@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "api/memory.hpp"
 #include "api/spread.hpp"
 #include "api/validation.hpp"
 #include "smoothdae/result.hpp"
@@ -37,10 +38,14 @@ bool collect(Solver& solver, const std::vector<double>& times, bool terminal, Re
   return true;
 }
 
+// A terminal event may end the run long before the last output, so their number is not known then.
 api::Complaint check_common_times(const std::vector<double>& times, const Problem& problem,
-                                  std::optional<double> stop_time) {
+                                  const Solver& solver) {
   const api::Spread spread(problem);
-  const api::Complaint complaint = spread.agree(api::check_times(times, problem.t0, stop_time));
+  const std::size_t certain_outputs = problem.events.terminal ? 0 : times.size();
+  const api::Complaint complaint = spread.agree(api::first_of(
+      {api::check_times(times, problem.t0, solver.options().stop_time),
+       api::check_room_for_outputs(certain_outputs, api::bytes_for(solver.state()))}));
   return complaint ? complaint
                    : spread.compare({{"the number of times", static_cast<double>(times.size())}});
 }
@@ -54,18 +59,12 @@ Status final_status(Solver& solver) {
   return next == Status::ok ? Status::event : next;
 }
 
-}  // namespace
-
-Result api::solve_with(Solver& solver, const Problem& problem, const std::vector<double>& times) {
+void solve_into(Result& result, Solver& solver, const Problem& problem,
+                const std::vector<double>& times) {
+  result.last = solver.state();  // So that it has its room, however much the outputs take.
   if (solver.status() != Status::invalid_input) {
-    if (auto complaint = check_common_times(times, problem, solver.options().stop_time)) {
-      return {.status = Status::invalid_input,
-              .message = std::move(*complaint),
-              .last = solver.state()};
-    }
+    result.outputs.reserve(times.size());
   }
-  Result result;
-  result.outputs.reserve(times.size());
   const bool within_the_steps = collect(solver, times, problem.events.terminal, result);
   result.last = solver.state();
   if (within_the_steps) {
@@ -74,20 +73,62 @@ Result api::solve_with(Solver& solver, const Problem& problem, const std::vector
     result.diagnosis = solver.diagnosis();
   } else {
     result.status = Status::too_many_steps;
-    result.message = "at t = " + text(solver.state().t) + ", after " +
+    result.message = "at t = " + api::text(solver.state().t) + ", after " +
                      std::to_string(result.events.size()) + " events, max_steps was used up";
   }
   result.profile = solver.profile();
   result.profile_report = result.profile.report(problem.names);
   result.record = solver.record();
+}
+
+// The outputs so far are kept.
+void note_the_lack_of_memory(Result& result, const Solver& solver) {
+  if (solver.status() == Status::invalid_input) {
+    result.status = solver.status();
+    result.message = solver.message();
+    return;
+  }
+  result.last = solver.state();
+  const std::size_t count = result.outputs.size() + result.events.size();
+  result.status = Status::out_of_memory;
+  result.message = "at t = " + api::text(result.last.t) + " " +
+                   api::no_memory_for("more than " + std::to_string(count) + " outputs and events",
+                                      static_cast<double>(count + 1) * api::bytes_for(result.last));
+}
+
+}  // namespace
+
+Result api::solve_with(Solver& solver, const Problem& problem, const std::vector<double>& times) {
+  if (solver.status() != Status::invalid_input) {
+    if (auto complaint = check_common_times(times, problem, solver)) {
+      return {.status = Status::invalid_input,
+              .message = std::move(*complaint),
+              .last = solver.state()};
+    }
+  }
+  Result result;
+  unless_memory_runs_out(
+      [&] {
+        const Reserve for_the_message;
+        solve_into(result, solver, problem, times);
+      },
+      [&] { note_the_lack_of_memory(result, solver); }, problem.ranks != nullptr);
   result.replay_error = solver.replay_error();
   result.statistics = solver.statistics();
   return result;
 }
 
 Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
-  Solver solver(problem, options);
-  return api::solve_with(solver, problem, times);
+  return api::unless_memory_runs_out(
+      [&] {
+        Solver solver(problem, options);
+        return api::solve_with(solver, problem, times);
+      },
+      [&] { return api::refusal_for_memory(problem); }, problem.ranks != nullptr);
+}
+
+Result api::refusal_for_memory(const Problem& problem) {
+  return {.status = Status::out_of_memory, .message = no_memory_for(problem)};
 }
 
 std::string Result::report() const {

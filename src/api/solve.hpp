@@ -13,4 +13,7 @@ Result solve_with(Solver& solver, const Problem& problem, const std::vector<doub
 /// From the result of each rank for its share of the directions, the same whole one on all.
 Result gathered(Result own, const Communicator& ranks);
 
+/// For a run that could not be made.
+Result refusal_for_memory(const Problem& problem);
+
 }  // namespace smoothdae::api

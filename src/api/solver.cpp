@@ -26,11 +26,11 @@ Solver& Solver::operator=(Solver&& other) noexcept = default;
 Solver::~Solver() = default;
 
 Status Solver::advance_to(double t) {
-  return implementation_->advance(t, false);
+  return implementation_->within_the_memory([&] { return implementation_->advance(t, false); });
 }
 
 Status Solver::step_towards(double t) {
-  return implementation_->advance(t, true);
+  return implementation_->within_the_memory([&] { return implementation_->advance(t, true); });
 }
 
 std::optional<State> Solver::interpolate(double t) const {
@@ -43,7 +43,8 @@ Status Solver::restart(const State& state) {
 
 Status Solver::restart(const State& state, const std::vector<double>& parameters,
                        std::optional<double> stop_time) {
-  return implementation_->restart(state, parameters, stop_time);
+  return implementation_->within_the_memory(
+      [&] { return implementation_->restart(state, parameters, stop_time); });
 }
 
 const std::vector<double>& Solver::parameters() const {
@@ -55,7 +56,8 @@ Status Solver::remesh(Problem problem, const Transfer& transfer) {
 }
 
 Status Solver::remesh(Problem problem, const Transfer& transfer, Options options) {
-  return implementation_->remesh(std::move(problem), transfer, std::move(options));
+  return implementation_->within_the_memory(
+      [&] { return implementation_->remesh(std::move(problem), transfer, std::move(options)); });
 }
 
 Bytes Solver::checkpoint() const {
@@ -63,23 +65,25 @@ Bytes Solver::checkpoint() const {
 }
 
 Status Solver::restore(std::span<const std::byte> checkpoint) {
-  return implementation_->restore(checkpoint, "the checkpoint");
+  return implementation_->within_the_memory(
+      [&] { return implementation_->restore(checkpoint, "the checkpoint"); });
 }
 
 Status Solver::save(const std::string& path) {
-  return implementation_->save(path);
+  return implementation_->within_the_memory([&] { return implementation_->save(path); });
 }
 
 Status Solver::load(const std::string& path) {
-  return implementation_->load(path);
+  return implementation_->within_the_memory([&] { return implementation_->load(path); });
 }
 
 Status Solver::set_stop_time(std::optional<double> t) {
-  return implementation_->set_stop_time(t);
+  return implementation_->within_the_memory([&] { return implementation_->set_stop_time(t); });
 }
 
 Status Solver::set_options(Options options) {
-  return implementation_->set_options(std::move(options));
+  return implementation_->within_the_memory(
+      [&] { return implementation_->set_options(std::move(options)); });
 }
 
 const Options& Solver::options() const {

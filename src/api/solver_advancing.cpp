@@ -64,7 +64,7 @@ Status Solver::Implementation::advance(double t_out, bool single_step) {
 
 // Does what is due before the next step.
 Status Solver::Implementation::get_ready(double t_out) {
-  if (lasting_status_ == Status::cancelled) {
+  if (lasting_status_ == Status::cancelled || lasting_status_ == Status::out_of_memory) {
     initialise(progress_.direction);
   }
   if (lasting_status_ != Status::ok) {

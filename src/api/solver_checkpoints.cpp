@@ -59,6 +59,13 @@ bool is_an_order(int order) {
   return order >= 0 && order <= control::highest_order;
 }
 
+Complaint check_path(const std::string& path) {
+  if (path.empty()) {
+    return "the path is empty";
+  }
+  return path.find('\0') == std::string::npos ? Complaint() : "the path holds a null character";
+}
+
 }  // namespace
 
 template <class Archive>
@@ -179,13 +186,17 @@ std::string Solver::Implementation::own_file(const std::string& path) const {
   return problem.ranks ? path + "." + std::to_string(problem.ranks->rank()) : path;
 }
 
-// No rank replaces its file before all have a complete draft.
 Status Solver::Implementation::save(const std::string& path) {
-  if (Complaint complaint =
-          unusable_ ? unusable_ : spread_.agree(path.empty() ? "the path is empty" : Complaint())) {
+  if (Complaint complaint = unusable_ ? unusable_ : spread_.agree(check_path(path))) {
     return report(Status::invalid_input, std::move(*complaint));
   }
-  const std::string file = own_file(path);
+  Complaint failure = spread_ ? save_with_the_others(own_file(path))
+                              : storage::replace_file(own_file(path), checkpoint());
+  return failure ? report(Status::storage_failed, std::move(*failure)) : report(Status::ok);
+}
+
+// No rank replaces its file before all have a complete draft.
+Complaint Solver::Implementation::save_with_the_others(const std::string& file) {
   Complaint failure = spread_.agree(adopt_the_draft());
   if (!failure) {
     failure = spread_.agree(storage::write_draft(file, checkpoint()));
@@ -196,7 +207,7 @@ Status Solver::Implementation::save(const std::string& path) {
       failure = spread_.agree(adopt_the_draft());
     }
   }
-  return failure ? report(Status::storage_failed, std::move(*failure)) : report(Status::ok);
+  return failure;
 }
 
 // Other ranks may have replaced their files already. Then the draft belongs to the only complete
@@ -204,7 +215,7 @@ Status Solver::Implementation::save(const std::string& path) {
 Complaint Solver::Implementation::adopt_the_draft() {
   const bool waits = !awaits_its_draft_.empty() && storage::has_draft(awaits_its_draft_);
   Complaint failure = waits ? storage::adopt_draft(awaits_its_draft_) : std::nullopt;
-  if (!failure || !spread_) {
+  if (!failure) {
     awaits_its_draft_.clear();
   }
   return failure;

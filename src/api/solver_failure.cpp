@@ -1,6 +1,4 @@
 // What a Solver says of a failure, and of each attempt.
-#include <unistd.h>
-
 #include <cmath>
 #include <string>
 
@@ -12,17 +10,6 @@ namespace smoothdae {
 namespace {
 
 using api::text;
-
-// In doubles, where no product overflows.
-double bytes_for(const Problem& problem) {
-  const linear::Shape shape = api::shape_of(problem);
-  const linear::Blocks blocks = api::blocks_of(problem);
-  const std::size_t width =
-      problem.krylov ? std::min(problem.krylov->dimension, shape.size) : 2 * shape.padded_width();
-  const double vectors =
-      14 * static_cast<double>(blocks.stride()) * static_cast<double>(blocks.directions + 1);
-  return sizeof(double) * (vectors + static_cast<double>(width) * static_cast<double>(shape.size));
-}
 
 std::string failure_at(double t, std::string_view what, std::string_view why) {
   return "at t = " + text(t) + " " + std::string(what) + ": " + std::string(why);
@@ -40,33 +27,14 @@ std::string Solver::Implementation::with_explanation(std::string words, Status c
   return more.empty() ? words : words.append(". ").append(more);
 }
 
-// The system may grant more than it has, and end the program when that is used.
-bool Solver::Implementation::exceeds_the_memory() const {
-  constexpr double surely_there = 1e8;
-  const double bytes = bytes_for(problem);
-  if (bytes < surely_there) {
-    return false;
+// If that has broken off the search for consistent values, the next call takes it up again.
+Status Solver::Implementation::fail_for_lack_of_memory() {
+  report(Status::out_of_memory, "at t = " + text(state.t) + " " + api::no_memory_for(problem));
+  if (failed_to_start()) {
+    lasting_status_ = status;
+    lasting_message_ = message;
   }
-  const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
-  return pages > 0 && bytes > pages * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
-
-std::string Solver::Implementation::lack_of_memory() const {
-  const linear::Shape system = shape();
-  const std::string amount = " (" + text(std::ceil(bytes_for(problem) / 1e6)) + " MB or more)";
-  if (const std::size_t size = api::blocks_of(problem).size();
-      size > system.size && size > system.padded_storage() / 20) {
-    return "there is no memory for vectors of " + std::to_string(size) +
-           " entries, with the quadratures and sensitivities" + amount;
-  }
-  if (problem.sparse) {
-    return "there is no memory for a sparse matrix of " +
-           std::to_string(problem.sparse->pattern.size()) + " entries" + amount;
-  }
-  const std::size_t width = problem.krylov ? problem.krylov->dimension : system.padded_width();
-  return "there is no memory for matrices of " + std::to_string(width) + " by " +
-         std::to_string(system.size) + " entries" + amount +
-         "; a band or a small Krylov space needs less";
+  return status;
 }
 
 Status Solver::Implementation::fail_to_start(Status cause, std::string_view what) {

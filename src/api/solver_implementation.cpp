@@ -19,26 +19,34 @@ using api::text;
 
 Solver::Implementation::Implementation(Problem given_problem, Options given_options)
     : Implementation(std::move(given_problem), std::move(given_options), Unstarted()) {
-  prepare();
+  within_the_memory([this] { return prepare(); });
 }
 
 Solver::Implementation::Implementation(Problem given_problem, Options given_options,
                                        Unstarted /*tag*/)
     : problem(std::move(given_problem)),
       options(std::move(given_options)),
-      state{problem.t0, problem.y0, problem.yp0},
+      state{problem.t0},
       spread_(problem),
-      bad_problem_(spread_.agree(api::check_problem(problem, team()))),
       progress_{.slope_is_given = !problem.yp0.empty(), .jumps = {.t = problem.t0}} {
+  bad_problem_ = spread_.agree(api::unless_memory_runs_out(
+      [this] { return take_the_problem(); }, [this] { return api::no_memory_for(problem); }));
   bad_problem_ = bad_problem_ ? bad_problem_ : spread_.compare(problem);
   spread_.adapt(problem);
-  problem.yp0 = std::vector<double>();  // The state has it, and a large problem needs the memory.
   for (Direction& direction : problem.sensitivities) {
     std::ranges::sort(direction.parameters, {}, &Entry::index);
   }
   if (!bad_problem_) {
     std::ranges::sort(problem.breakpoints);
   }
+}
+
+// The slopes move into the state, since a large problem needs the memory.
+Complaint Solver::Implementation::take_the_problem() {
+  Complaint complaint = api::check_problem(problem, team());
+  state.yp = std::exchange(problem.yp0, {});
+  state.y = problem.y0;
+  return complaint;
 }
 
 Status Solver::Implementation::prepare() {
@@ -81,8 +89,8 @@ Complaint Solver::Implementation::check(std::optional<double> stop_time) const {
 }
 
 Complaint Solver::Implementation::allocate() {
-  if (exceeds_the_memory()) {
-    return lack_of_memory();
+  if (!api::memory_holds(api::bytes_for(problem))) {
+    return api::no_memory_for(problem);
   }
   const linear::Shape system = shape();
   try {
@@ -111,8 +119,20 @@ Complaint Solver::Implementation::allocate() {
     api::complete(problem, state);
     return std::nullopt;
   } catch (const std::exception&) {  // No callback has run, so it is bad_alloc or length_error.
-    return lack_of_memory();
+    release();
+    return api::no_memory_for(problem);
   }
+}
+
+// A solver that was refused must not sit on the memory that its caller needs to go on.
+void Solver::Implementation::release() {
+  matrices = {};
+  history_ = std::vector<double>();
+  last_set_up_ = {};
+  workspace_ = {};
+  extension_ = {};
+  function_scratch_ = {};
+  initialization_scratch_ = {};
 }
 
 Status Solver::Implementation::restart(const State& from, const std::vector<double>& parameters,

@@ -10,6 +10,7 @@
 #include "api/extension.hpp"
 #include "api/initialization.hpp"
 #include "api/matrices.hpp"
+#include "api/memory.hpp"
 #include "api/problem_model.hpp"
 #include "api/recording.hpp"
 #include "api/spread.hpp"
@@ -52,6 +53,13 @@ struct Progress {
 class __attribute__((visibility("hidden"))) Solver::Implementation final : bdf::AttemptObserver {
  public:
   Implementation(Problem given_problem, Options given_options);
+
+  /// Returns call(), or Status::out_of_memory.
+  template <class Call>
+  Status within_the_memory(Call call) {
+    return api::unless_memory_runs_out(
+        call, [this] { return fail_for_lack_of_memory(); }, static_cast<bool>(spread_));
+  }
 
   Status advance(double t_out, bool single_step);
   Status restart(const State& from, const std::vector<double>& parameters,
@@ -117,7 +125,9 @@ class __attribute__((visibility("hidden"))) Solver::Implementation final : bdf::
   Status make_usable();
   void note_options() { anywhere_ = {options, team()}; }
   [[nodiscard]] linear::Team team() const { return spread_.team(); }
+  api::Complaint take_the_problem();
   api::Complaint allocate();
+  void release();
   void forget_the_controller();
   void choose_strictness();
   [[nodiscard]] api::Complaint check(const Options& wanted) const;
@@ -156,14 +166,14 @@ class __attribute__((visibility("hidden"))) Solver::Implementation final : bdf::
   [[nodiscard]] api::Complaint compare_runs() const;
   Status repeat_the_set_up();
   [[nodiscard]] std::string own_file(const std::string& path) const;
+  api::Complaint save_with_the_others(const std::string& file);
   api::Complaint adopt_the_draft();
   Status load_file(const std::string& file);
 
   // See solver_failure.cpp.
   [[nodiscard]] Status as_cancelled(Status cause) const;
   [[nodiscard]] std::string with_explanation(std::string words, Status cause) const;
-  [[nodiscard]] bool exceeds_the_memory() const;
-  [[nodiscard]] std::string lack_of_memory() const;
+  Status fail_for_lack_of_memory();
   Status fail_to_start(Status cause, std::string_view what);
   void fail_to_start_by_an_exception(std::string_view what);
   Status fail(Status cause, double excess_accuracy);
@@ -187,6 +197,7 @@ class __attribute__((visibility("hidden"))) Solver::Implementation final : bdf::
   Status present_again(bool at_event);
   api::StateFunctions state_functions();
   Status conclude(const solver::Outcome& outcome, double t_out);
+  void derive_with_own_scratch(State& output) const;
   void clip(State& output) const;
   Status arrive();
 

@@ -1,6 +1,7 @@
 // How a Solver makes the State that it returns, at the end of a call or within the last step.
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "api/solver_implementation.hpp"
 
@@ -90,12 +91,32 @@ std::optional<State> Solver::Implementation::interpolate(double t) {
   if (extension_.blocks.is_plain()) {
     history().interpolate(t, result.y, result.yp);
   } else {
-    history().interpolate(t, extension_.y, extension_.yp);
-    extension_.unpack(extension_.y, extension_.yp, result);
+    std::vector<double> whole_y(extension_.y.size());
+    std::vector<double> whole_yp(whole_y.size());
+    history().interpolate(t, whole_y, whole_yp);
+    extension_.unpack(whole_y, whole_yp, result);
   }
   clip(result);
-  state_functions().derive(result);
+  if (!result.derived.empty()) {
+    derive_with_own_scratch(result);
+  }
   return result;
+}
+
+// Several threads may interpolate at once. Differences move the parameters in place, and a
+// derivative by dual numbers has scratch inside it, so those are copied along with ours.
+void Solver::Implementation::derive_with_own_scratch(State& output) const {
+  Problem own{.parameters = problem.parameters,
+              .derived = {problem.derived.count, std::cref(problem.derived.values)}};
+  api::Extension extension;
+  api::StateFunctionScratch scratch;
+  if (!output.sensitivities.empty()) {
+    own.sensitivities = problem.sensitivities;
+    own.derived.derivative = problem.derived.derivative;
+    extension = extension_;
+    scratch = function_scratch_;
+  }
+  api::StateFunctions(own, extension, scratch, run_state.step.last_step, team()).derive(output);
 }
 
 // Between two steps at or above zero, the polynomial can dip below it within the tolerance.

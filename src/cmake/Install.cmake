@@ -24,7 +24,8 @@ function(smoothdae_link_flags result)
   set(${result} "${flags}" PARENT_SCOPE)
 endfunction()
 
-function(smoothdae_install_pkg_config name description is_legacy is_adapter runtime)
+function(smoothdae_install_pkg_config name description is_legacy is_adapter runtime
+                                      compile_flags public_libraries)
   # A static LAPACK needs the Fortran run-time, and FindLAPACK does not say so.
   foreach(library gfortran quadmath)
     find_library(SMOOTHDAE_${library} ${library} HINTS ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES})
@@ -32,12 +33,13 @@ function(smoothdae_install_pkg_config name description is_legacy is_adapter runt
   endforeach()
   smoothdae_link_flags(private_flags ${LAPACK_LIBRARIES} ${runtime}
     ${SMOOTHDAE_gfortran} ${SMOOTHDAE_quadmath} ${SMOOTHDAE_CXX_RUNTIME})
-  set(public_flags "")
   set(includes "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
   if(is_legacy)
-    smoothdae_link_flags(public_flags ${BLAS_LIBRARIES})
+    list(APPEND public_libraries ${BLAS_LIBRARIES})
     string(APPEND includes "/${SMOOTHDAE_MODULE_FOLDER}")
   endif()
+  smoothdae_link_flags(public_flags ${public_libraries})
+  list(JOIN compile_flags " " compile_flags)
   set(requires "")
   if(is_adapter)
     set(requires "smoothdae = ${PROJECT_VERSION}")

@@ -39,9 +39,48 @@ function(smoothdae_compile_options target)
     set(flags -std=f2008 -Wall -Wextra $<$<BOOL:${SMOOTHDAE_WERROR}>:-Werror>)
     target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:Fortran>:${flags}>")
   endif()
-  # GCC 12 sees overlapping copies in every "text" + std::string (its bug 105329).
+  # GCC collects its garbage from 128 MB on, which costs a tenth of the time of a large unit.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND SMOOTHDAE_UNITY_BUILD)
+    target_compile_options(${target} PRIVATE
+      $<$<COMPILE_LANGUAGE:CXX>:--param=ggc-min-heapsize=800000>)
+  endif()
+  # GCC 12 sees overlapping or endless copies in every "text" + std::string (its bug 105329).
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
-    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict>)
+    target_compile_options(${target} PRIVATE
+      "$<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict;-Wno-stringop-overflow;-Wno-array-bounds>")
+  endif()
+endfunction()
+
+# smoothdae_compile_by_folder(target [EXCEPT files...])
+#
+# Compiles the target's C++ files of each folder as one, unless they have a UNITY_GROUP already. Most
+# of a file's time goes into the standard headers and their templates, which then serve many. So
+# the names in the anonymous namespaces of one folder must differ.
+function(smoothdae_compile_by_folder target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "EXCEPT")
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_property(sources TARGET ${target} PROPERTY SOURCES)
+  list(FILTER sources INCLUDE REGEX "\\.cpp$")
+  list(REMOVE_ITEM sources "" ${arg_EXCEPT})
+  foreach(source ${sources})
+    get_property(group SOURCE ${source} PROPERTY UNITY_GROUP)
+    if(SMOOTHDAE_UNITY_BUILD AND NOT group AND NOT IS_ABSOLUTE ${source})
+      cmake_path(GET source PARENT_PATH folder)
+      string(MAKE_C_IDENTIFIER "of_${folder}" group)
+      set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
+# smoothdae_precompile_headers(target owner headers...)
+#
+# They are compiled once, for the owner, so all that share them must have its options.
+function(smoothdae_precompile_headers target owner)
+  if(SMOOTHDAE_UNITY_BUILD AND target STREQUAL owner)
+    list(TRANSFORM ARGN REPLACE "<(.+)>" "$<$<COMPILE_LANGUAGE:CXX>:<\\1$<ANGLE-R>>")
+    target_precompile_headers(${target} PRIVATE ${ARGN})
+  elseif(SMOOTHDAE_UNITY_BUILD)
+    target_precompile_headers(${target} REUSE_FROM ${owner})
   endif()
 endfunction()
 
@@ -53,19 +92,29 @@ function(smoothdae_add_objects target)
     POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   target_include_directories(${target} PRIVATE
     "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src" "${CMAKE_CURRENT_SOURCE_DIR}")
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    # The first makes a square root one instruction. For the second see linear/lanes.hpp.
+    target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-fno-math-errno;-Wno-psabi>")
+  endif()
+  smoothdae_precompile_headers(${target} smoothdae_geometric
+    <algorithm> <array> <cmath> <functional> <memory> <numeric> <optional> <span> <stdexcept>
+    <string> <variant> <vector>)
 endfunction()
 
 # smoothdae_add_library(name DESCRIPTION text OBJECTS targets... EXPORTS map
-#                       [LEGACY | ADAPTER] [HEADERS files...])
+#                       [LEGACY | ADAPTER] [HEADERS files...]
+#                       [COMPILE_FLAGS flags...] [LINK_LIBRARIES files...])
 #
 # Makes libname.so as smoothdae::name and libname.a as smoothdae::name_static. Each holds its own
 # copy of the core, so that it alone is the whole link line. Objects that need a further run-time
 # name it in their property SMOOTHDAE_RUNTIME.
 #
 # The users of a LEGACY library are given BLAS too. An ADAPTER has no core, and brings libsmoothdae
-# along. HEADERS are those that are of no use without it.
+# along. HEADERS are those that are of no use without it. The flags and libraries are those that its
+# users need too, for its pkg-config file.
 function(smoothdae_add_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "LEGACY;ADAPTER" "DESCRIPTION;EXPORTS" "OBJECTS;HEADERS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "LEGACY;ADAPTER" "DESCRIPTION;EXPORTS"
+                        "OBJECTS;HEADERS;COMPILE_FLAGS;LINK_LIBRARIES")
   set(runtime "")
   foreach(objects ${arg_OBJECTS})
     get_property(libraries TARGET ${objects} PROPERTY SMOOTHDAE_RUNTIME)
@@ -96,6 +145,7 @@ function(smoothdae_add_library name)
   if(SMOOTHDAE_INSTALL)
     install(TARGETS ${name} ${name}_static EXPORT smoothdaeTargets)
     smoothdae_install_headers(${arg_HEADERS})
-    smoothdae_install_pkg_config(${name} "${arg_DESCRIPTION}" ${arg_LEGACY} ${arg_ADAPTER} "${runtime}")
+    smoothdae_install_pkg_config(${name} "${arg_DESCRIPTION}" ${arg_LEGACY} ${arg_ADAPTER}
+                                 "${runtime}" "${arg_COMPILE_FLAGS}" "${arg_LINK_LIBRARIES}")
   endif()
 endfunction()

@@ -3,6 +3,7 @@
 #include <string>
 #include <utility>
 
+#include "api/memory.hpp"
 #include "api/validation.hpp"
 #include "geometric/verlet.hpp"
 #include "linear/vectors.hpp"
@@ -139,6 +140,20 @@ Result refusal(const Problem& problem, std::string complaint) {
   return {.status = Status::invalid_input, .message = std::move(complaint), .last = problem.start};
 }
 
+double bytes_for(const State& state) {
+  return static_cast<double>(sizeof(State) + 2 * state.q.size() * sizeof(double));
+}
+
+template <class Work>
+Result within_the_memory(const Problem& problem, std::size_t outputs, Work work) {
+  return api::unless_memory_runs_out(work, [&] {
+    const std::string what = "a run of " + std::to_string(problem.start.q.size()) +
+                             " coordinates with " + std::to_string(outputs) + " outputs";
+    const double bytes = static_cast<double>(outputs + 2) * bytes_for(problem.start);
+    return Result{.status = Status::out_of_memory, .message = api::no_memory_for(what, bytes)};
+  });
+}
+
 }  // namespace
 
 std::string Result::report() const {
@@ -153,29 +168,34 @@ StepControl inverse_distance(double alpha) {
 }
 
 Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
-  if (Complaint complaint = api::first_of(
-          {check(problem, options), api::check_times(times, problem.start.t, std::nullopt)})) {
-    return refusal(problem, *complaint);
-  }
-  Run run(problem, options, times.empty() || times.back() >= problem.start.t ? 1 : -1);
-  for (const double t : times) {
-    if (!run.advance_to(t)) {
-      break;
+  return within_the_memory(problem, times.size(), [&] {
+    if (Complaint complaint = api::first_of(
+            {check(problem, options), api::check_times(times, problem.start.t, std::nullopt),
+             api::check_room_for_outputs(times.size(), bytes_for(problem.start))})) {
+      return refusal(problem, *complaint);
     }
-  }
-  return run.finish();
+    Run run(problem, options, times.empty() || times.back() >= problem.start.t ? 1 : -1);
+    for (const double t : times) {
+      if (!run.advance_to(t)) {
+        break;
+      }
+    }
+    return run.finish();
+  });
 }
 
 Result take_steps(const Problem& problem, std::int64_t count, const Options& options) {
-  if (Complaint complaint = check(problem, options)) {
-    return refusal(problem, *complaint);
-  }
-  const int direction = count < 0 ? -1 : 1;
-  Run run(problem, options, direction);
-  for (std::int64_t left = count; left != 0 && run.step();) {
-    left -= direction;
-  }
-  return run.finish();
+  return within_the_memory(problem, 0, [&] {
+    if (Complaint complaint = check(problem, options)) {
+      return refusal(problem, *complaint);
+    }
+    const int direction = count < 0 ? -1 : 1;
+    Run run(problem, options, direction);
+    for (std::int64_t left = count; left != 0 && run.step();) {
+      left -= direction;
+    }
+    return run.finish();
+  });
 }
 
 }  // namespace smoothdae::geometric

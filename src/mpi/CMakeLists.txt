@@ -23,10 +23,15 @@ function(smoothdae_add_adapter name)
   target_include_directories(${objects} SYSTEM PRIVATE ${arg_INCLUDES})
   target_compile_definitions(${objects} PRIVATE ${MPI_CXX_COMPILE_DEFINITIONS})
   set_property(TARGET ${objects} PROPERTY SMOOTHDAE_RUNTIME ${arg_LIBRARIES})
+  list(TRANSFORM arg_INCLUDES PREPEND -I OUTPUT_VARIABLE flags)
+  list(TRANSFORM MPI_CXX_COMPILE_DEFINITIONS PREPEND -D OUTPUT_VARIABLE definitions)
+  list(APPEND flags ${definitions})
   smoothdae_add_library(smoothdae_${name} ADAPTER
     DESCRIPTION "${arg_DESCRIPTION}"
     OBJECTS ${objects}
     HEADERS ${name}.h ${name}.hpp
+    COMPILE_FLAGS ${flags}
+    LINK_LIBRARIES ${arg_LIBRARIES}
     EXPORTS "${PROJECT_SOURCE_DIR}/src/exports.map")
   foreach(suffix "" _static)
     set(target smoothdae_${name}${suffix})
@@ -62,8 +67,27 @@ if(NOT scalars MATCHES "DOUBLE" OR scalars MATCHES "COMPLEX")
   return()
 endif()
 
+# PETSc's header refuses any mpi.h but that of the MPI which it was built with. Ours is looked for
+# first, since PETSc's folders may lead to its own.
+set(includes ${MPI_CXX_INCLUDE_DIRS} ${SMOOTHDAE_PETSC_PACKAGE_INCLUDE_DIRS})
+if(NOT "${includes}" STREQUAL "${SMOOTHDAE_CHECKED_PETSC}")
+  unset(SMOOTHDAE_PETSC_SUITS_MPI CACHE)
+  set(SMOOTHDAE_CHECKED_PETSC "${includes}" CACHE INTERNAL "")
+endif()
+include(CheckIncludeFileCXX)
+set(CMAKE_REQUIRED_INCLUDES ${includes})
+list(TRANSFORM MPI_CXX_COMPILE_DEFINITIONS PREPEND -D OUTPUT_VARIABLE CMAKE_REQUIRED_DEFINITIONS)
+set(CMAKE_REQUIRED_LIBRARIES ${SMOOTHDAE_PETSC_PACKAGE_LINK_LIBRARIES} ${MPI_CXX_LIBRARIES})
+set(CMAKE_REQUIRED_QUIET ON)
+check_include_file_cxx(petscsys.h SMOOTHDAE_PETSC_SUITS_MPI)
+if(NOT SMOOTHDAE_PETSC_SUITS_MPI)
+  set(petsc_summary "no (it does not compile with this MPI, so it may be built for another)"
+      PARENT_SCOPE)
+  return()
+endif()
+
 smoothdae_add_adapter(petsc DESCRIPTION "PETSc's KSP as a linear solver for smoothdae"
-  INCLUDES ${SMOOTHDAE_PETSC_PACKAGE_INCLUDE_DIRS} ${MPI_CXX_INCLUDE_DIRS}
+  INCLUDES ${includes}
   LIBRARIES ${SMOOTHDAE_PETSC_PACKAGE_LINK_LIBRARIES} ${MPI_CXX_LIBRARIES}
   SOURCES petsc.cpp)
 set(petsc_summary "yes, version ${SMOOTHDAE_PETSC_PACKAGE_VERSION}" PARENT_SCOPE)

@@ -1,8 +1,12 @@
 #include "smoothdae/petsc.hpp"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <exception>
 #include <new>
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 
 #include "api/c/handle.hpp"
@@ -50,6 +54,70 @@ struct Owned {
   Object object = nullptr;
 };
 
+bool is_of_type(PC preconditioner, PCType type) {
+  PetscBool matches = PETSC_FALSE;
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(preconditioner), type, &matches));
+  return matches == PETSC_TRUE;
+}
+
+PC preconditioner_of(KSP ksp) {
+  PC preconditioner = nullptr;
+  check(KSPGetPC(ksp, &preconditioner));
+  return preconditioner;
+}
+
+// The solver of this rank's first block, if the preconditioner has blocks.
+KSP block_solver_of(KSP ksp) {
+  PC preconditioner = preconditioner_of(ksp);
+  PetscInt count = 0;
+  KSP* blocks = nullptr;
+  if (is_of_type(preconditioner, PCBJACOBI)) {
+    check(KSPSetUp(ksp));
+    check(PCBJacobiGetSubKSP(preconditioner, &count, nullptr, &blocks));
+  } else if (is_of_type(preconditioner, PCASM)) {
+    check(KSPSetUp(ksp));
+    check(PCASMGetSubKSP(preconditioner, &count, nullptr, &blocks));
+  }
+  return count > 0 ? blocks[0] : nullptr;
+}
+
+// Multigrid makes its smoothers and applies them in one set-up, so only the option can be asked.
+bool smooths_by_sor(PC preconditioner) {
+  if (!is_of_type(preconditioner, PCMG) && !is_of_type(preconditioner, PCGAMG)) {
+    return false;
+  }
+  const char* prefix = nullptr;
+  std::array<char, 32> smoother{};
+  PetscBool is_set = PETSC_FALSE;
+  check(PCGetOptionsPrefix(preconditioner, &prefix));
+  check(PetscOptionsGetString(nullptr, prefix, "-mg_levels_pc_type", smoother.data(),
+                              smoother.size(), &is_set));
+  return is_set == PETSC_TRUE && std::string_view(smoother.data()) == PCSOR;
+}
+
+bool uses_sor(KSP ksp) {
+  for (; ksp != nullptr; ksp = block_solver_of(ksp)) {
+    PC preconditioner = preconditioner_of(ksp);
+    if (is_of_type(preconditioner, PCSOR) || is_of_type(preconditioner, PCEISENSTAT) ||
+        smooths_by_sor(preconditioner)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Of the entries on this rank.
+template <class Predicate>
+bool any_entry(Vec vector, Predicate holds) {
+  PetscInt size = 0;
+  const double* entries = nullptr;
+  check(VecGetLocalSize(vector, &size));
+  check(VecGetArrayRead(vector, &entries));
+  const bool found = std::any_of(entries, entries + size, holds);
+  check(VecRestoreArrayRead(vector, &entries));
+  return found;
+}
+
 }  // namespace
 
 class PetscSolver::Shared {
@@ -90,13 +158,10 @@ class PetscSolver::Shared {
     if (exception) {
       std::rethrow_exception(exception);
     }
-    if (answer == Evaluation::ok) {
-      check(KSPSetUp(ksp()));
-    }
-    return answer;
+    return answer == Evaluation::ok ? set_up_the_ksp() : answer;
   }
 
-  [[nodiscard]] Evaluation solve(Vector b) const {
+  [[nodiscard]] Evaluation solve(Vector b) {
     check(VecPlaceArray(right_side_.object, b.data()));
     const PetscErrorCode code = KSPSolve(ksp(), right_side_.object, solution_.object);
     const PetscErrorCode copied = code == 0 ? VecCopy(solution_.object, right_side_.object) : code;
@@ -104,20 +169,54 @@ class PetscSolver::Shared {
     check(copied);
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     check(KSPGetConvergedReason(ksp(), &reason));
+    has_failed_ = has_failed_ || reason == KSP_DIVERGED_PC_FAILED;
     return reason > 0 ? Evaluation::ok : Evaluation::refuse;
   }
 
  private:
+  // PETSc takes a NaN under multigrid, or a zero on the diagonal under SOR, for an error. It raises
+  // that on one rank alone, so it cannot be caught. A shorter step may well cure either.
+  Evaluation set_up_the_ksp() {
+    if (anywhere(has_a_non_finite_entry())) {
+      return Evaluation::refuse;
+    }
+    if (std::exchange(has_failed_, false)) {
+      forget_the_failure();
+    }
+    if (anywhere(uses_sor(ksp()) && has_a_zero_on_the_diagonal())) {
+      return Evaluation::refuse;
+    }
+    check(KSPSetUp(ksp()));
+    return Evaluation::ok;
+  }
+
+  // The sums of the rows show it, for any type of matrix.
+  [[nodiscard]] bool has_a_non_finite_entry() const {
+    check(VecSet(right_side_.object, 1));
+    check(MatMult(matrix_.object, right_side_.object, solution_.object));
+    return any_entry(solution_.object, [](double sum) { return !std::isfinite(sum); });
+  }
+
+  [[nodiscard]] bool has_a_zero_on_the_diagonal() const {
+    check(MatGetDiagonal(matrix_.object, solution_.object));
+    return any_entry(solution_.object, [](double entry) { return entry == 0; });
+  }
+
+  // After a zero pivot, an incomplete factorisation keeps its error and never factors again.
+  void forget_the_failure() const {
+    check(KSPReset(ksp()));
+    check(PCSetFailedReason(preconditioner_of(ksp()), PC_NOERROR));
+    check(KSPSetOperators(ksp(), matrix_.object, matrix_.object));
+  }
+
   // By default GAMG keeps the coarse spaces of its first matrix. That is nearly diagonal, as the
   // first step is so short, and they fail altogether once the step has grown.
   void renew_hierarchies(const std::string& prefix) const {
     PetscBool is_set = PETSC_FALSE;
     const std::string option = "-" + prefix + "pc_gamg_reuse_interpolation";
     check(PetscOptionsHasName(nullptr, nullptr, option.c_str(), &is_set));
-    PC preconditioner = nullptr;
-    check(KSPGetPC(ksp(), &preconditioner));
     if (is_set == PETSC_FALSE) {
-      check(PCGAMGSetReuseInterpolation(preconditioner, PETSC_FALSE));
+      check(PCGAMGSetReuseInterpolation(preconditioner_of(ksp()), PETSC_FALSE));
     }
   }
 
@@ -138,7 +237,12 @@ class PetscSolver::Shared {
     return static_cast<Evaluation>(code);
   }
 
+  [[nodiscard]] bool anywhere(bool own) const {
+    return gravest(own ? Evaluation::refuse : Evaluation::ok) != Evaluation::ok;
+  }
+
   PetscJacobian jacobian_;
+  bool has_failed_ = false;  // The preconditioner has, since it was last reset.
   MPI_Comm communicator_ = MPI_COMM_NULL;
   Owned<Mat, MatDestroy> matrix_;
   Owned<Vec, VecDestroy> right_side_;

@@ -8,6 +8,7 @@
 #include "api/extension_checks.hpp"
 #include "api/gradient/objectives.hpp"
 #include "api/validation.hpp"
+#include "optimal/footprint.hpp"
 #include "optimal/grid.hpp"
 
 namespace smoothdae::optimal {
@@ -330,7 +331,11 @@ Complaint check(const Problem& problem, const Options& options) {
           first_of({within("the model", check_model(problem.model)), check_stages(problem)})) {
     return complaint;
   }
-  return first_of({Checker(problem).check_all(), check_options(options, problem.model)});
+  const Complaint of_options = check_options(options, problem.model);
+  if (Complaint complaint = of_options ? std::nullopt : check_footprint(problem, options)) {
+    return complaint;
+  }
+  return first_of({Checker(problem).check_all(), of_options});
 }
 
 }  // namespace smoothdae::optimal

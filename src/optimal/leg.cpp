@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <new>
 
 #include "linear/vectors.hpp"
 #include "optimal/framed_model.hpp"
@@ -293,7 +294,13 @@ std::vector<Sample> Leg::samples() {
   }
   times.erase(std::unique(times.begin(), times.end()), times.end());
   std::vector<Sample> all;
-  for (const State& state : smoothdae::solve(problem(), times, options()).outputs) {
+  const smoothdae::Result result = smoothdae::solve(problem(), times, options());
+  // The input has passed its checks, so only its size can have been refused.
+  if (result.status == smoothdae::Status::out_of_memory ||
+      result.status == smoothdae::Status::invalid_input) {
+    throw std::bad_alloc();
+  }
+  for (const State& state : result.outputs) {
     const Frame::Point at = frame_.at(state.t);
     all.push_back({frame_.time_of(state.t), state.y});
     for (const Control& control : layout_.problem.controls) {

@@ -42,8 +42,10 @@ struct Shot {
   std::vector<Sample> samples{};
 
   [[nodiscard]] bool ok() const { return status == smoothdae::Status::ok; }
+  /// It failed in a way that stepping back would not help.
   [[nodiscard]] bool was_stopped() const {
-    return status == smoothdae::Status::stopped || status == smoothdae::Status::cancelled;
+    return status == smoothdae::Status::stopped || status == smoothdae::Status::cancelled ||
+           status == smoothdae::Status::out_of_memory;
   }
 };
 

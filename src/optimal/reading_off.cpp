@@ -14,10 +14,13 @@ double entry_or_zero(const std::vector<double>& values, std::size_t i) {
   return i < values.size() ? values[i] : 0;
 }
 
-// An optimiser cannot tell the two apart.
-Status stopped_or_cancelled(Status status, const Shot& failure) {
-  const bool was_cancelled = failure.status == smoothdae::Status::cancelled;
-  return status == Status::stopped && was_cancelled ? Status::cancelled : status;
+// To an optimiser every reason for stopping looks the same.
+Status with_the_reason_for_stopping(Status status, const Shot& failure) {
+  if (status == Status::stopped && failure.status == smoothdae::Status::cancelled) {
+    return Status::cancelled;
+  }
+  const bool lacks_memory = failure.status == smoothdae::Status::out_of_memory;
+  return status == Status::stopped && lacks_memory ? Status::out_of_memory : status;
 }
 
 std::string explanation(Status status, const Shot& failure) {
@@ -115,7 +118,7 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
                                                          conditions.bounds.size(), "variables")) {
     return {.status = Status::optimizer_failed, .message = *complaint + ". " + minimum.message};
   }
-  Result result{.status = stopped_or_cancelled(minimum.status, transcription.failure()),
+  Result result{.status = with_the_reason_for_stopping(minimum.status, transcription.failure()),
                 .message = message_of(minimum, transcription.failure()),
                 .design = layout.quantities.design_of(layout.quantities.values_at(minimum.x)),
                 .gradients = choose_gradients(layout)};
@@ -156,7 +159,7 @@ Result failure_at_the_guess(const Transcription& transcription) {
   const Shot& failure = transcription.failure();
   Status status = failure.was_stopped() ? Status::stopped : Status::evaluation_failed;
   status = failure.status == smoothdae::Status::invalid_input ? Status::invalid_input : status;
-  return {.status = stopped_or_cancelled(status, failure),
+  return {.status = with_the_reason_for_stopping(status, failure),
           .message = "at the guess, " + failure.message,
           .objective = std::nan(""),
           .violation = std::nan(""),

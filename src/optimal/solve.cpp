@@ -7,8 +7,10 @@
 #include <utility>
 
 #include "api/dealing.hpp"
+#include "api/memory.hpp"
 #include "api/spread.hpp"
 #include "optimal/assembly.hpp"
+#include "optimal/footprint.hpp"
 #include "optimal/quality.hpp"
 #include "optimal/reading_off.hpp"
 #include "optimal/sqp.hpp"
@@ -18,7 +20,8 @@ namespace smoothdae::optimal {
 namespace {
 
 bool was_interrupted(const Result& result) {
-  return result.status == Status::stopped || result.status == Status::cancelled;
+  return result.status == Status::stopped || result.status == Status::cancelled ||
+         result.status == Status::out_of_memory;
 }
 
 // Where nothing is free, the guess is all there is.
@@ -179,7 +182,9 @@ class Rounds {
 }  // namespace
 
 Result solve(const Problem& problem, const Optimizer& optimiser, const Options& options) {
-  return Rounds(problem, optimiser, options).run();
+  return api::unless_memory_runs_out([&] { return Rounds(problem, optimiser, options).run(); },
+                                     [&] { return lack_of_memory(problem, options); },
+                                     options.ranks != nullptr);
 }
 
 std::vector<Result> pareto_front(const Problem& problem,
@@ -200,10 +205,19 @@ std::vector<Result> pareto_front(const Problem& problem,
 }
 
 Discretization::Discretization(Problem problem, const Options& options) {
-  transcription_ = start(std::move(problem), options, failure_);
-  if (transcription_) {
-    program_ = program_of(*transcription_);
-  }
+  Result without_memory = lack_of_memory(problem, options);
+  api::unless_memory_runs_out(
+      [&] {
+        transcription_ = start(std::move(problem), options, failure_);
+        if (transcription_) {
+          program_ = program_of(*transcription_);
+        }
+      },
+      [&] {
+        transcription_.reset();
+        failure_ = std::move(without_memory);
+      },
+      options.ranks != nullptr);
 }
 
 Discretization::Discretization(Discretization&& other) noexcept = default;
@@ -219,7 +233,13 @@ const Program& Discretization::program() const {
 }
 
 Result Discretization::result(const Minimum& minimum) {
-  return ok() ? result_of(*transcription_, minimum) : failure_;
+  if (!ok()) {
+    return failure_;
+  }
+  const Layout& layout = transcription_->layout();
+  return api::unless_memory_runs_out([&] { return result_of(*transcription_, minimum); },
+                                     [&] { return lack_of_memory(layout.problem, layout.options); },
+                                     layout.options.ranks != nullptr);
 }
 
 }  // namespace smoothdae::optimal

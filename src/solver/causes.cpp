@@ -56,6 +56,8 @@ Words words_for(Status status) {
       return {"storage_failed", "the checkpoints could not be stored"};
     case Status::not_repeatable:
       return {"not_repeatable", "the run came out differently the second time"};
+    case Status::out_of_memory:
+      return {"out_of_memory", "the memory ran out"};
   }
   return {"unknown", "the status is unknown"};
 }

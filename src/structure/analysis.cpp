@@ -12,6 +12,7 @@
 #include "linear/listed_lu.hpp"
 #include "linear/vectors.hpp"
 #include "structure/examined.hpp"
+#include "structure/memory.hpp"
 #include "structure/naming.hpp"
 
 namespace smoothdae::structure {
@@ -156,11 +157,13 @@ std::string_view to_string(Status status) {
 }
 
 Analysis analyze(const Problem& problem) {
-  Examined examined = examine(problem);
-  if (examined.analysis.ok()) {
-    confirm(problem, examined.start, examined);
-  }
-  return examined.analysis;
+  return within_the_memory(problem.y0.size(), [&] {
+    Examined examined = examine(problem);
+    if (examined.analysis.ok()) {
+      confirm(problem, examined.start, examined);
+    }
+    return examined.analysis;
+  });
 }
 
 // A variable that is algebraic but for the hidden constraints has order 1, and is projected too.

@@ -19,6 +19,7 @@
 #include "api/complaints.hpp"
 #include "linear/vectors.hpp"
 #include "structure/dense.hpp"
+#include "structure/memory.hpp"
 #include "structure/naming.hpp"
 
 namespace smoothdae::structure {
@@ -333,7 +334,7 @@ Partition partition(const PathModel& model, const SeriesEquations& equations) {
   if (const api::Complaint complaint = check(model, equations)) {
     return {Status::invalid_input, *complaint};
   }
-  return Partitioner(model, equations).run();
+  return within_the_memory(model.roles.size(), [&] { return Partitioner(model, equations).run(); });
 }
 
 std::string Partition::report(const PathModel& model) const {
@@ -341,7 +342,8 @@ std::string Partition::report(const PathModel& model) const {
                                  "in the DAE, differentiated once to index 2", "to the optimiser"};
   std::string words = message;
   for (std::size_t i = 0; i < decisions.size(); ++i) {
-    words += (words.empty() ? "" : "\n") + name_of(i, model.names.equations, "g") + ": " +
+    words += words.empty() ? "" : "\n";
+    words += name_of(i, model.names.equations, "g") + ": " +
              places.at(static_cast<std::size_t>(decisions[i].placement)) + "; " +
              decisions[i].reason;
   }

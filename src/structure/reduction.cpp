@@ -13,6 +13,7 @@
 #include "api/complaints.hpp"
 #include "linear/klu.hpp"
 #include "structure/derivative_array.hpp"
+#include "structure/memory.hpp"
 #include "structure/naming.hpp"
 
 namespace smoothdae::structure {
@@ -136,10 +137,7 @@ Reduction refusal(const std::string& complaint) {
   return {Status::invalid_input, complaint, {Status::invalid_input, complaint}};
 }
 
-}  // namespace
-
-// The system Jacobian is judged at the consistent values, where Pryce's theorem needs it.
-Reduction reduce_series(const Problem& problem, SeriesResidual residual, TargetIndex target) {
+Reduction reduce_index(const Problem& problem, SeriesResidual residual, TargetIndex target) {
   if (!residual || !problem.derivative) {
     return refusal("the residual is needed in series, and with its derivative");
   }
@@ -172,6 +170,14 @@ Reduction reduce_series(const Problem& problem, SeriesResidual residual, TargetI
           {},
           analysis,
           problem_of(problem, std::move(array), examined, derivatives, target)};
+}
+
+}  // namespace
+
+// The system Jacobian is judged at the consistent values, where Pryce's theorem needs it.
+Reduction reduce_series(const Problem& problem, SeriesResidual residual, TargetIndex target) {
+  return within_the_memory(problem.y0.size(),
+                           [&] { return reduce_index(problem, std::move(residual), target); });
 }
 
 }  // namespace smoothdae::structure

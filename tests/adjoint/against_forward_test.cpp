@@ -7,7 +7,7 @@
 #include "adjoint/closed_forms.hpp"
 #include "adjoint/forward_peer.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::against_forward_test {
 namespace {
 
 const Options tight{.rtol = 1e-9, .atol = 1e-9};
@@ -157,4 +157,4 @@ TEST(AgainstForward, AcrossABreakpointAndJumpsThatComeTogetherAndDependOnAll) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::against_forward_test

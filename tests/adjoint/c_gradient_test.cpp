@@ -7,7 +7,7 @@
 
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::c_gradient_test {
 namespace {
 
 using testing::DoubleNear;
@@ -183,4 +183,4 @@ TEST(CGradient, GoesOnThroughAnEventUnlessThatIsTerminalAndWantsAWeight) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::c_gradient_test

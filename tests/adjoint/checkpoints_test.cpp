@@ -7,9 +7,10 @@
 #include <csignal>
 #include <filesystem>
 
+#include "fortran_compat/adjoint/setting.hpp"
 #include "smoothdae/smoothdae.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::checkpoints_test {
 namespace {
 
 using testing::HasSubstr;
@@ -125,11 +126,15 @@ TEST(Checkpoints, AFullDiskIsAClearFailure) {
   const rlimit small{5000, usual.rlim_max};
   const auto handler = std::signal(SIGXFSZ, SIG_IGN);
   setrlimit(RLIMIT_FSIZE, &small);
+  const Setting no_wish("TMPDIR", "");
   const GradientResult result = gradient(spring(), 100, objectives, options, {.memory = little});
   setrlimit(RLIMIT_FSIZE, &usual);
   std::signal(SIGXFSZ, handler);
   EXPECT_EQ(result.status, Status::storage_failed);
   EXPECT_THAT(result.message, HasSubstr("the file for the checkpoints could not be written"));
+  if (access("/var/tmp", W_OK) == 0) {
+    EXPECT_THAT(result.message, HasSubstr("in /var/tmp,"));
+  }
   EXPECT_TRUE(result.gradients.empty());
 }
 
@@ -153,4 +158,4 @@ TEST(Checkpoints, AFileThatCannotBeReadIsAClearFailure) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::checkpoints_test

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace smoothdae::test {
+namespace smoothdae::test::closed_forms_test {
 namespace {
 
 Options tolerance(double value) {
@@ -345,4 +345,4 @@ TEST(Pulses, OneThatTheForwardRunResolvedIsNotSteppedOver) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::closed_forms_test

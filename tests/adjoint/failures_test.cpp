@@ -7,7 +7,7 @@
 
 #include "smoothdae/smoothdae.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::failures_test {
 namespace {
 
 using testing::HasSubstr;
@@ -216,4 +216,4 @@ TEST(GradientFailures, SoAreThoseThatOverflowOnlyOnceTheFinalValuesAreFound) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::failures_test

@@ -15,7 +15,7 @@
 
 #include "smoothdae/smoothdae.hpp"
 
-namespace smoothdae {
+namespace smoothdae::reverse_test {
 namespace {
 
 using testing::DoubleNear;
@@ -216,4 +216,4 @@ TEST(Reverse, NoFileAppearsWhenAFunctionGrowsLarge) {
 }
 
 }  // namespace
-}  // namespace smoothdae
+}  // namespace smoothdae::reverse_test

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <vector>
 
-namespace smoothdae::adjoint {
+namespace smoothdae::adjoint::sampled_jacobian_test {
 namespace {
 
 // All entries of the point and all scales are 1.
@@ -72,4 +72,4 @@ TEST(SampledJacobian, BearsAFunctionThatDrifts) {
 }
 
 }  // namespace
-}  // namespace smoothdae::adjoint
+}  // namespace smoothdae::adjoint::sampled_jacobian_test

@@ -16,7 +16,7 @@
 #include "smoothdae/autodiff.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::allocation_test {
 namespace {
 
 TEST(Allocation, ASolverTakesAllItsMemoryWhenItIsMade) {
@@ -200,4 +200,4 @@ TEST(Allocation, AMatrixTooLargeForMemoryIsRefusedWithItsSize) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::allocation_test

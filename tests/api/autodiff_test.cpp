@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-namespace smoothdae {
+namespace smoothdae::autodiff_test {
 namespace {
 
 using testing::ElementsAre;
@@ -170,4 +170,4 @@ TEST(Autodiff, FillsAnExplicitForm) {
 }
 
 }  // namespace
-}  // namespace smoothdae
+}  // namespace smoothdae::autodiff_test

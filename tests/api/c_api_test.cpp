@@ -10,7 +10,7 @@
 #include "api/problems.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::c_api_test {
 namespace {
 
 using testing::HasSubstr;
@@ -308,4 +308,4 @@ TEST(CApiWithoutASolver, AnswersEveryCall) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::c_api_test

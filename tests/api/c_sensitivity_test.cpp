@@ -12,7 +12,7 @@
 #include "smoothdae/smoothdae.h"
 #include "smoothdae/solver.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::c_sensitivity_test {
 namespace {
 
 using testing::DoubleNear;
@@ -543,4 +543,4 @@ TEST_F(CBall, BadJumpsAreRefusedAndTheOldOnesStay) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::c_sensitivity_test

@@ -10,7 +10,7 @@
 #include "api/problems.hpp"
 #include "smoothdae/autodiff.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::derivative_test {
 namespace {
 
 using testing::HasSubstr;
@@ -190,4 +190,4 @@ TEST(Derivative, FindsEntriesThatSwitchOnLate) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::derivative_test

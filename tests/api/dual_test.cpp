@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <limits>
 
-namespace smoothdae {
+namespace smoothdae::dual_test {
 namespace {
 
 using Number = detail::Dual<4>;
@@ -131,4 +131,4 @@ TEST(Dual, KeepsTheTailOfTanh) {
 }
 
 }  // namespace
-}  // namespace smoothdae
+}  // namespace smoothdae::dual_test

@@ -14,7 +14,7 @@
 #include "smoothdae/smoothdae.h"
 #include "smoothdae/smoothdae.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::ensemble_test {
 namespace {
 
 using testing::HasSubstr;
@@ -243,4 +243,4 @@ TEST_F(CEnsemble, NamesBadInput) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::ensemble_test

@@ -12,7 +12,7 @@
 #include "no_threads.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::error_paths_test {
 namespace {
 
 using testing::HasSubstr;
@@ -254,4 +254,4 @@ TEST(ErrorPaths, AnOutputThatOverflowsBetweenTwoStepsIsNoSuccess) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::error_paths_test

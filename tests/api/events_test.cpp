@@ -6,7 +6,7 @@
 
 #include "api/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::events_test {
 namespace {
 
 using std::numbers::pi;
@@ -142,4 +142,4 @@ TEST(Events, AFunctionThatCannotBeEvaluatedEndsTheRun) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::events_test

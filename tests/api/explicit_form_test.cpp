@@ -9,7 +9,7 @@
 #include "api/problems.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::explicit_form_test {
 namespace {
 
 using testing::DoubleNear;
@@ -217,4 +217,4 @@ TEST(ExplicitForm, CRefusesAMassMatrixForAResidual) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::explicit_form_test

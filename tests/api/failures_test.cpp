@@ -9,7 +9,7 @@
 
 #include "api/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::failures_test {
 namespace {
 
 using testing::HasSubstr;
@@ -316,4 +316,4 @@ TEST(Failure, ABadStepRuleNeitherHangsNorSpoilsTheAnswer) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::failures_test

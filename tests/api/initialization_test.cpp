@@ -5,7 +5,7 @@
 
 #include "api/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::initialization_test {
 namespace {
 
 using enum Unknown;
@@ -190,4 +190,4 @@ TEST(Initialization, BadWishesAreNamed) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::initialization_test

@@ -12,7 +12,7 @@
 #include "smoothdae/smoothdae.h"
 #include "smoothdae/smoothdae.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::injection_test {
 namespace {
 
 enum class Fault { refuse, stop, exception, not_a_number };
@@ -143,23 +143,21 @@ std::size_t with_each_allocation_failing(Work work) {
   }
 }
 
-TEST(OutOfMemory, IsAnExceptionOrARefusalInCpp) {
+TEST(OutOfMemory, IsAStatusInCpp) {
   Injector never;
   Problem failing = everything(never, false);
   failing.initialization.reset();
+  const std::vector<double> times = {1};
+  const Options options{.rtol = 1e-3, .atol = 1e-3, .profile = true};
   for (const Problem& problem : {everything(never, false), everything(never, true), failing}) {
-    const Status expected = solve(problem, {1}, loose).status;
+    const Status expected = solve(problem, times, loose).status;
     const std::size_t count = with_each_allocation_failing([&](std::size_t number) {
       failing_allocation = number;
-      try {
-        const Result result = solve(problem, {1}, {.rtol = 1e-3, .atol = 1e-3, .profile = true});
-        failing_allocation = 0;
-        EXPECT_TRUE(result.status == expected ||
-                    result.message.find("memory") != std::string::npos);
-        if (result.ok()) {
-          expect_the_solution(result.last);
-        }
-      } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): the test has injected it.
+      const Result result = solve(problem, times, options);
+      failing_allocation = 0;
+      EXPECT_TRUE(result.status == expected || result.message.find("memory") != std::string::npos);
+      if (result.ok()) {
+        expect_the_solution(result.last);
       }
     });
     EXPECT_GT(count, 50U);
@@ -171,17 +169,15 @@ TEST(OutOfMemory, NeverGivesAWrongGradient) {
   Problem problem = everything(never, false);
   problem.breakpoints.clear();
   const std::vector<Objective> objectives = {{.at_the_end = problem.derived}};
+  const Options options{.rtol = 1e-2, .atol = 1e-2};
   const std::size_t count = with_each_allocation_failing([&](std::size_t number) {
     failing_allocation = number;
-    try {
-      const GradientResult result = gradient(problem, 1, objectives, {.rtol = 1e-2, .atol = 1e-2});
-      failing_allocation = 0;
-      if (result.ok()) {
-        EXPECT_NEAR(result.gradients[0].parameters[0], -2 * std::exp(-1), 0.05);
-      } else {
-        EXPECT_THAT(result.message, testing::HasSubstr("memory"));
-      }
-    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): the test has injected it.
+    const GradientResult result = gradient(problem, 1, objectives, options);
+    failing_allocation = 0;
+    if (result.ok()) {
+      EXPECT_NEAR(result.gradients[0].parameters[0], -2 * std::exp(-1), 0.05);
+    } else {
+      EXPECT_THAT(result.message, testing::HasSubstr("memory"));
     }
   });
   EXPECT_GT(count, 100U);
@@ -263,4 +259,4 @@ TEST(OutOfMemory, IsAStatusInCAndTheCallCanBeRepeated) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::injection_test

@@ -6,7 +6,7 @@
 
 #include "api/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::krylov_test {
 namespace {
 
 // Solves with the chain's matrix, which is lower bidiagonal.
@@ -125,4 +125,4 @@ TEST(NonNegative, KeepsRobertsonFromBlowingUp) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::krylov_test

@@ -9,7 +9,7 @@
 #include "ranks/problems.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::remesh_test {
 namespace {
 
 using testing::HasSubstr;
@@ -280,4 +280,4 @@ TEST(Remesh, WorksFromC) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::remesh_test

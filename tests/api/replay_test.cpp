@@ -14,7 +14,7 @@
 #include "api/problems.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::replay_test {
 namespace {
 
 using std::numbers::pi;
@@ -488,4 +488,4 @@ TEST_F(CReplay, RefusesASolverWithoutARecord) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::replay_test

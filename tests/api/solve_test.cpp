@@ -9,7 +9,7 @@
 
 #include "api/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::solve_test {
 namespace {
 
 class UnderEveryController : public testing::TestWithParam<std::string_view> {
@@ -299,4 +299,4 @@ TEST(Controllers, AnOwnRuleSetsEveryStepAndKeepsItsMemory) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::solve_test

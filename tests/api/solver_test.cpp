@@ -7,8 +7,9 @@
 #include <vector>
 
 #include "api/problems.hpp"
+#include "smoothdae/autodiff.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::solver_test {
 namespace {
 
 TEST(Solver, StepsOneAtATimeToTheSameAnswerAsSolve) {
@@ -143,6 +144,35 @@ TEST(Solver, CopiesContinueBitForBitOnThreads) {
   }
 }
 
+// y' = -p y, with the derived quantity p y.
+TEST(Solver, InterpolatesOnManyThreadsAtOnce) {
+  const auto f = [](double /*t*/, auto y, auto p, auto slope) { slope[0] = -p[0] * y[0]; };
+  const auto rate = [](double /*t*/, auto y, auto /*yp*/, auto p, auto r) { r[0] = p[0] * y[0]; };
+  for (const Functions& derived : {Functions{1, rate}, functions_of(1, rate)}) {
+    Solver solver({.explicit_form = ExplicitForm{f},
+                   .y0 = {1},
+                   .parameters = {1},
+                   .sensitivities = each_parameter(1),
+                   .quadratures = derived,
+                   .derived = derived});
+    solver.advance_to(0.5);
+    solver.step_towards(1);
+    const Bytes before = solver.checkpoint();
+    const auto interpolate_often = [&solver](double share) {
+      const double t = solver.state().t - share * solver.last_step();
+      const State first = *solver.interpolate(t);
+      EXPECT_NEAR(first.sensitivities[0].derived[0], (1 - t) * std::exp(-t), 1e-4);
+      for (int i = 0; i < 2000; ++i) {
+        ASSERT_EQ(solver.interpolate(t), first);
+      }
+    };
+    std::thread other(interpolate_often, 0.25);
+    interpolate_often(0.75);
+    other.join();
+    EXPECT_EQ(solver.checkpoint(), before);
+  }
+}
+
 TEST(Result, ReportsTheOutcomeAndTheCounts) {
   const Result result = solve(decay(), {1});
   EXPECT_THAT(
@@ -153,4 +183,4 @@ TEST(Result, ReportsTheOutcomeAndTheCounts) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::solver_test

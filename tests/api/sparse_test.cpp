@@ -10,7 +10,7 @@
 #include "api/problems.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::sparse_test {
 namespace {
 
 using testing::Contains;
@@ -322,4 +322,4 @@ TEST_F(SparseInC, RefusesEntriesOutsideTheMatrixOrThePattern) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::sparse_test

@@ -3,7 +3,7 @@
 
 #include "api/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::without_klu_test {
 namespace {
 
 TEST(WithoutKlu, ASparseProblemIsRefusedWithTheReason) {
@@ -15,4 +15,4 @@ TEST(WithoutKlu, ASparseProblemIsRefusedWithTheReason) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::without_klu_test

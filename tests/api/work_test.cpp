@@ -7,7 +7,7 @@
 
 #include "api/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::work_test {
 namespace {
 
 double iterations_per_step(const Result& result) {
@@ -109,4 +109,4 @@ TEST(Work, ColoursDoNotFreezeAComponentWhoseSourceStartsLate) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::work_test

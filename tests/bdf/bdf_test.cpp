@@ -11,7 +11,7 @@
 #include "bdf/history.hpp"
 #include "solver/run.hpp"
 
-namespace smoothdae::bdf {
+namespace smoothdae::bdf::bdf_test {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -164,4 +164,4 @@ TEST_P(Convergence, HalvingAFixedStepShowsTheOrderInBothDirections) {
 INSTANTIATE_TEST_SUITE_P(Order, Convergence, testing::Range(1, 6));
 
 }  // namespace
-}  // namespace smoothdae::bdf
+}  // namespace smoothdae::bdf::bdf_test

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstddef>
 
-namespace smoothdae::control {
+namespace smoothdae::control::order_rules_test {
 namespace {
 
 // A steady step at this order, each of whose Taylor terms is `fall` times the one before.
@@ -119,4 +119,4 @@ TEST(FilteredOrder, LeavesAnUnstableOrderOnlyIfTheStepStandsStill) {
 }
 
 }  // namespace
-}  // namespace smoothdae::control
+}  // namespace smoothdae::control::order_rules_test

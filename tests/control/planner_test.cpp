@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstddef>
 
-namespace smoothdae::control {
+namespace smoothdae::control::planner_test {
 namespace {
 
 // At order 5, each Taylor term being `fall` times the one before.
@@ -92,4 +92,4 @@ TEST(Planner, DoesNotChaseAnErrorThatIsNoise) {
 }
 
 }  // namespace
-}  // namespace smoothdae::control
+}  // namespace smoothdae::control::planner_test

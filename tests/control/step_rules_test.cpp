@@ -12,7 +12,7 @@
 
 #include "control/planner.hpp"
 
-namespace smoothdae::control {
+namespace smoothdae::control::step_rules_test {
 namespace {
 
 constexpr double no_limiter = std::numeric_limits<double>::infinity();
@@ -243,4 +243,4 @@ TEST(Names, IgnoreCaseAndSpaces) {
 }
 
 }  // namespace
-}  // namespace smoothdae::control
+}  // namespace smoothdae::control::step_rules_test

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-namespace smoothdae::diagnosis {
+namespace smoothdae::diagnosis::null_vectors_test {
 namespace {
 
 TEST(NullVectors, BlameNothingInAMatrixThatCannotBeFactored) {
@@ -16,4 +16,4 @@ TEST(NullVectors, BlameNothingInAMatrixThatCannotBeFactored) {
 }
 
 }  // namespace
-}  // namespace smoothdae::diagnosis
+}  // namespace smoothdae::diagnosis::null_vectors_test

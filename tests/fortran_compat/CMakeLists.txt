@@ -8,6 +8,9 @@ add_suite(sensitivities31
           sensitivities_test.cpp
   LIBRARIES allocator legacy_caller sparse_run_time smoothdae::daspk31)
 
+# Its routines have the names that those of decay_program.cpp have.
+set_property(SOURCE rank_program.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+
 add_suite(adjoint31
   SOURCES adjoint/defects_test.cpp adjoint/errors_test.cpp adjoint/examples.cpp
           adjoint/forms_test.cpp adjoint/program.cpp

@@ -9,7 +9,7 @@
 
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::clients_test {
 namespace {
 
 using testing::DoubleNear;
@@ -167,4 +167,4 @@ TEST(Clients, HqpGetsFixedStepsFromHugeTolerances) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::clients_test

@@ -6,7 +6,7 @@
 
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::daspk31_routines_test {
 namespace {
 
 constexpr int size = 6;
@@ -225,4 +225,4 @@ TEST(Daspk31, ASingularSearchIsAnnouncedBeforeItsUsualMessage) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::daspk31_routines_test

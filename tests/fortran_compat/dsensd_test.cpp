@@ -6,7 +6,7 @@
 #include "fortran_compat/decay_program.hpp"
 #include "fortran_compat/dsensd.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::dsensd_test {
 namespace {
 
 using testing::DoubleNear;
@@ -137,4 +137,4 @@ TEST(Dsensd, GivesNoNumberForADifferenceThatOverflowsOrHasNoWeights) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::dsensd_test

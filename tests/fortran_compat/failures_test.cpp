@@ -5,7 +5,7 @@
 
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::failures_test {
 namespace {
 
 using testing::ElementsAre;
@@ -187,4 +187,4 @@ TEST(Idid, ADistantToutDoesNotRaiseTheLeastStep) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::failures_test

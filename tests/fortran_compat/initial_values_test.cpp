@@ -6,7 +6,7 @@
 
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::initial_values_test {
 namespace {
 
 // x' = -x and 0 = g(z) - x, from x = 1 and guesses of x' and z. It returns once they are found.
@@ -209,4 +209,4 @@ TEST(NonNegativity, DropsSmallNegativePartsAndFailsOnLargeOnes) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::initial_values_test

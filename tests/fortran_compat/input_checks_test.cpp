@@ -6,7 +6,7 @@
 
 #include "fortran_compat/input_errors.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::input_checks_test {
 namespace {
 
 using testing::ElementsAre;
@@ -193,4 +193,4 @@ TEST(InputErrors, ArraysThatHoldNoProblemCannotBeContinued) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::input_checks_test

@@ -8,7 +8,7 @@
 
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::krylov_test {
 namespace {
 
 constexpr int size = 10;
@@ -154,4 +154,4 @@ TEST(LegacyKrylov, WarnsOfManyFailuresToo) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::krylov_test

@@ -11,7 +11,7 @@
 
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::promises_test {
 namespace {
 
 constexpr int size = 7;
@@ -304,4 +304,4 @@ TEST(Promises, ProblemsRunOnThreads) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::promises_test

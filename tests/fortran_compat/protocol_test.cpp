@@ -11,7 +11,7 @@
 
 extern "C" void smoothdae_set_controller_(const char* name, int* ierr, std::size_t length);
 
-namespace smoothdae::test {
+namespace smoothdae::test::protocol_test {
 namespace {
 
 TEST(Protocol, ReachesToutByInterpolationInEitherDirection) {
@@ -348,4 +348,4 @@ TEST_F(ControllerChoice, TheSetterBeatsTheVariableUntilItIsGivenABlank) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::protocol_test

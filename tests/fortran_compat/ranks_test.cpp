@@ -12,7 +12,7 @@
 #include "fortran_compat/input_errors.hpp"
 #include "fortran_compat/rank_program.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::ranks_test {
 namespace {
 
 using testing::DoubleNear;
@@ -389,4 +389,4 @@ TEST(Ranks, FindTheHiddenConstraintsOfTheirOwnParameters) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::ranks_test

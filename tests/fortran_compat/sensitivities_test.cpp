@@ -12,7 +12,7 @@
 #include "fortran_compat/input_errors.hpp"
 #include "fortran_compat/sparse_run_time/vectors.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::sensitivities_test {
 namespace {
 
 using Routine = DecayProgram::Routine;
@@ -426,4 +426,4 @@ TEST(Sensitivities, ANegativeIresFromATimeDerivativeIsHonoured) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::sensitivities_test

@@ -5,7 +5,7 @@
 
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::step_watch_test {
 namespace {
 
 TEST(StepWatch, WarnsFromTheTenthStepOfNineKrylovFailuresInTenIterations) {
@@ -42,4 +42,4 @@ TEST(StepWatch, WarnsFromTheTenthStepOfNineKrylovFailuresInTenIterations) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::step_watch_test

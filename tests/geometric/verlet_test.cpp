@@ -6,7 +6,7 @@
 
 #include "smoothdae/geometric.hpp"
 
-namespace smoothdae::geometric {
+namespace smoothdae::geometric::verlet_test {
 namespace {
 
 using testing::DoubleNear;
@@ -182,4 +182,4 @@ TEST(VerletFailures, BadInputIsNamed) {
 }
 
 }  // namespace
-}  // namespace smoothdae::geometric
+}  // namespace smoothdae::geometric::verlet_test

@@ -10,7 +10,7 @@
 #include "hard_inputs/problems.hpp"
 #include "hard_inputs/runner.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::every_interface_test {
 namespace {
 
 using testing::AllOf;
@@ -322,4 +322,4 @@ TEST_P(HardInput, StatesCanBeKeptNonNegative) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::every_interface_test

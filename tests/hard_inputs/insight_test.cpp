@@ -12,7 +12,7 @@
 #include "hard_inputs/runner.hpp"
 #include "smoothdae/smoothdae.h"
 
-namespace smoothdae::test {
+namespace smoothdae::test::insight_test {
 namespace {
 
 using testing::AllOf;
@@ -365,4 +365,4 @@ TEST_F(FromC, BadInputGivesAStatus) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::insight_test

@@ -8,7 +8,7 @@
 
 #include "hard_inputs/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::new_interfaces_test {
 namespace {
 
 using testing::HasSubstr;
@@ -281,4 +281,4 @@ TEST(Breakpoints, BadOnesAreNamed) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::new_interfaces_test

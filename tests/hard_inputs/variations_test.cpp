@@ -7,7 +7,7 @@
 #include "hard_inputs/problems.hpp"
 #include "hard_inputs/runner.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::variations_test {
 namespace {
 
 using testing::HasSubstr;
@@ -214,4 +214,4 @@ TEST(Variations, ChatteringEndsTheCallAndIsNamed) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::variations_test

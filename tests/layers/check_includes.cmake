@@ -9,6 +9,7 @@ macro(layer folder)
 endmacro()
 
 layer(include)
+layer(src/cmake)
 set(below "")
 foreach(name control linear newton bdf solver sensitivity diagnosis adjoint)
   layer(src/${name} USES ${below})

@@ -13,7 +13,7 @@
 #include "linear/direct_solver.hpp"
 #include "linear/unweighted_model.hpp"
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::coloured_test {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -273,4 +273,4 @@ TEST(Detection, TakesCallsThatGrowAsTheLogarithmOfTheSize) {
 }
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::coloured_test

@@ -9,7 +9,7 @@
 #include <limits>
 #include <vector>
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::equilibration_test {
 namespace {
 
 constexpr std::size_t size = 6;
@@ -67,4 +67,4 @@ TEST(Balancing, MultipliesEachRowByItsScaleAndBearsAnEmptyRowAndColumn) {
 }
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::equilibration_test

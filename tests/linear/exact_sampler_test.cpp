@@ -11,7 +11,7 @@
 #include "linear/detection.hpp"
 #include "linear/unweighted_model.hpp"
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::exact_sampler_test {
 namespace {
 
 struct Term {
@@ -157,4 +157,4 @@ TEST_F(Exact, AWeakEntryOutsideThePatternIsNoticedAndFound) {
 }
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::exact_sampler_test

@@ -8,7 +8,7 @@
 
 #include "linear/vectors.hpp"
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::gmres_test {
 namespace {
 
 constexpr std::size_t size = 12;
@@ -96,4 +96,4 @@ TEST_F(GmresTest, FailsAtOnceOnASingularOrNonFiniteOperator) {
 }
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::gmres_test

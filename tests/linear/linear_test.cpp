@@ -12,7 +12,7 @@
 #include "linear/unweighted_model.hpp"
 #include "linear/vectors.hpp"
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::linear_test {
 namespace {
 
 using testing::DoubleNear;
@@ -276,4 +276,4 @@ INSTANTIATE_TEST_SUITE_P(BandAndAnalytic, EveryDirectSolver,
                          testing::Combine(testing::Bool(), testing::Bool()));
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::linear_test

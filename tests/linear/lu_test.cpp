@@ -13,7 +13,7 @@
 
 #include "linear/vectors.hpp"
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::lu_test {
 namespace {
 
 struct Case {
@@ -323,4 +323,4 @@ TEST(SparseStage, EliminatesAnArrowFromItsTip) {
 }
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::lu_test

@@ -14,7 +14,7 @@
 #include "linear/direct_solver.hpp"
 #include "linear/stamp.hpp"
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::pattern_test {
 namespace {
 
 using testing::ElementsAre;
@@ -144,4 +144,4 @@ TEST(Pattern, RefusesMoreEntriesThanAnIntCounts) {
 }
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::pattern_test

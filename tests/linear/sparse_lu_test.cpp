@@ -10,7 +10,7 @@
 
 #include "linear/klu.hpp"
 
-namespace smoothdae::linear {
+namespace smoothdae::linear::sparse_lu_test {
 namespace {
 
 using testing::DoubleNear;
@@ -115,4 +115,4 @@ TEST_F(SparseFactors, ThrowsWhenKluIsOutOfMemoryAndRecovers) {
 }
 
 }  // namespace
-}  // namespace smoothdae::linear
+}  // namespace smoothdae::linear::sparse_lu_test

@@ -9,7 +9,7 @@
 #include "linear/linear_solver.hpp"
 #include "newton/convergence.hpp"
 
-namespace smoothdae::newton {
+namespace smoothdae::newton::linear_step_test {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -107,4 +107,4 @@ TEST(LinearStep, EndsTheIterationOnlyForAFewStepsAfterTheRateWasMeasured) {
 }
 
 }  // namespace
-}  // namespace smoothdae::newton
+}  // namespace smoothdae::newton::linear_step_test

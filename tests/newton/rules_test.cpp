@@ -8,7 +8,7 @@
 #include "newton/renewal.hpp"
 #include "newton/stagnation.hpp"
 
-namespace smoothdae::newton {
+namespace smoothdae::newton::rules_test {
 namespace {
 
 class Convergence : public testing::Test {
@@ -146,4 +146,4 @@ TEST(Renewal, TightNeverRefactorsAMatrixThatCannotFollow) {
 }
 
 }  // namespace
-}  // namespace smoothdae::newton
+}  // namespace smoothdae::newton::rules_test

@@ -4,7 +4,7 @@
 
 #include "optimal/fixtures.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::checks_test {
 namespace {
 
 using testing::HasSubstr;
@@ -167,4 +167,4 @@ TEST_F(BadInput, ToTheFunctionsOfAProgram) {
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::checks_test

@@ -4,7 +4,7 @@
 
 #include "optimal/fixtures.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::closed_forms_test {
 namespace {
 
 using testing::DoubleNear;
@@ -278,4 +278,4 @@ TEST(UnstableModel, IsFittedByMultipleShooting) {
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::closed_forms_test

@@ -12,7 +12,7 @@
 #include "smoothdae/autodiff.hpp"
 #include "smoothdae/optimal.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::derivatives_test {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -337,4 +337,4 @@ TEST(Discretization, IsSmoothToRoundOffUnderReplay) {
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::derivatives_test

@@ -6,7 +6,7 @@
 
 #include "optimal/fixtures.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::failures_test {
 namespace {
 
 using testing::HasSubstr;
@@ -364,4 +364,4 @@ TEST(ForeignMinimum, ThatCannotBeIntegratedIsNoSuccess) {
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::failures_test

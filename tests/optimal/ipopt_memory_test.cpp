@@ -6,7 +6,7 @@
 #include "allocator.hpp"
 #include "smoothdae/optimal/ipopt.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::ipopt_memory_test {
 namespace {
 
 Program parabola() {
@@ -31,4 +31,4 @@ TEST(IpoptFailures, ALackOfMemoryIsThrownAndLeavesIpoptUsable) {
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::ipopt_memory_test

@@ -4,7 +4,7 @@
 
 #include "optimal/fixtures.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::optimisers_test {
 namespace {
 
 using testing::DoubleNear;
@@ -213,4 +213,4 @@ TEST(IpoptSettings, AreHeededOrRefused) {
 #endif
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::optimisers_test

@@ -3,7 +3,7 @@
 
 #include "optimal/fixtures.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::scaling_test {
 namespace {
 
 class Unscaled : public EveryWay {
@@ -114,4 +114,4 @@ TEST_P(Unscaled, AnObjectiveWithoutAMinimumIsNoSuccess) {
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::scaling_test

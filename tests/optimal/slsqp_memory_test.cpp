@@ -10,12 +10,15 @@ nlopt_opt nlopt_create(nlopt_algorithm /*algorithm*/, unsigned /*n*/) {
   return nullptr;
 }
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::slsqp_memory_test {
 namespace {
 
-TEST(SlsqpFailures, ALackOfMemoryIsThrown) {
-  EXPECT_THROW(static_cast<void>(solve(cart(), Slsqp())), std::bad_alloc);
+TEST(SlsqpFailures, ALackOfMemoryIsThrownByTheOptimiserAndIsAStatusOfTheSolve) {
+  const Discretization discretization(cart(), {});
+  EXPECT_THROW(static_cast<void>(Slsqp().minimize(discretization.program(), {}, [](auto) {})),
+               std::bad_alloc);
+  EXPECT_EQ(solve(cart(), Slsqp()).status, Status::out_of_memory);
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::slsqp_memory_test

@@ -12,6 +12,8 @@ work=$build/tests/package-$way
 rm -rf "$work"
 mkdir -p "$work"
 cd "$work"
+# It starts the many small builds sooner than Make.
+! command -v ninja >/dev/null || export CMAKE_GENERATOR=Ninja
 set -x
 
 # The Bari test set's y1 at the end of Robertson's reaction is 2.08334e-8.
@@ -90,7 +92,7 @@ use_the_optimisers_if_found() {
 
 # Each program runs as a single rank.
 use_mpi_if_found() {
-  local needed
+  local flags needed
   needed=$(objdump --private-headers "$libdir"/lib{smoothdae,daspk31}.so prefix/bin/smoothdae-testset)
   [[ $needed != *libmpi* && $needed != *petsc* ]]
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_btl=self
@@ -98,11 +100,17 @@ use_mpi_if_found() {
     build_project ranks "$source/tests/package/consumer" \
       -DLANGUAGE=C -DLIBRARY=smoothdae_mpi -DSOURCE="$examples/rates.c"
     [[ $(ranks/shared) == -0.3679* && $(ranks/static) == -0.3679* ]]
+    read -ra flags <<<"$(pkg-config --cflags --libs smoothdae_mpi)"
+    "$CC" "$examples/rates.c" "${flags[@]}" -o rates
+    [[ $(./rates) == -0.3679* ]]
   fi
   if [[ -e $libdir/libsmoothdae_petsc.so ]]; then
     build_project petsc "$source/tests/package/consumer" \
       -DLANGUAGE=CXX -DLIBRARY=smoothdae_petsc -DSOURCE="$examples/petsc.cpp"
     [[ $(petsc/shared) == *0.3727* && $(petsc/static) == *0.3727* ]]
+    read -ra flags <<<"$(pkg-config --cflags --libs smoothdae_petsc)"
+    "$CXX" -std=c++20 "$examples/petsc.cpp" "${flags[@]}" -o with_petsc
+    [[ $(./with_petsc) == *0.3727* ]]
   fi
 }
 

@@ -39,7 +39,7 @@ target_link_libraries(differential_tests PRIVATE ${CMAKE_DL_LIBS})
 # The libraries that it loads must find its message routines.
 set_target_properties(differential_tests PROPERTIES ENABLE_EXPORTS ON)
 add_dependencies(differential_tests daspk2 dassl dasrt)
-set_property(SOURCE differential/differential_test.cpp PROPERTY COMPILE_DEFINITIONS
+target_compile_definitions(differential_tests PRIVATE
   SMOOTHDAE_OCTAVE_LIBRARY="${found_octave}"
   SMOOTHDAE_DASPK2_LIBRARY="$<TARGET_FILE:daspk2>"
   SMOOTHDAE_DASSL_LIBRARY="$<TARGET_FILE:dassl>"

@@ -7,7 +7,7 @@
 #include "adjoint/forward_peer.hpp"
 #include "properties/generators.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::gradients_test {
 namespace {
 
 // The mean square of the variables, each in its own unit. That of index 2 is left out.
@@ -61,4 +61,4 @@ RC_GTEST_PROP(Generated, HaveTheSameGradientsForwardsAndBackwards, ()) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::gradients_test

@@ -8,7 +8,7 @@
 #include "fortran_compat/caller.hpp"
 #include "properties/generators.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::legacy_calls_test {
 namespace {
 
 double any_real() {
@@ -130,4 +130,4 @@ RC_GTEST_PROP(LegacyCalls, NeverCrashHangOrEndInAWrongSuccess, ()) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::legacy_calls_test

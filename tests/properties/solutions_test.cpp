@@ -6,7 +6,7 @@
 #include "hard_inputs/runner.hpp"
 #include "properties/generators.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::solutions_test {
 namespace {
 
 Interface any_interface() {
@@ -127,4 +127,4 @@ RC_GTEST_PROP(Generated, WithAFaultyResidualNeverEndInAWrongSuccess, ()) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::solutions_test

@@ -10,7 +10,7 @@
 #include "ranks/threads.hpp"
 #include "storage/folder.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::failures_test {
 namespace {
 
 using testing::Each;
@@ -345,11 +345,31 @@ TEST_F(RankCheckpoints, NoFileIsReplacedIfOneRankCannotWrite) {
   EXPECT_EQ(resume(), ends);
 }
 
-TEST_F(RankCheckpoints, ADraftThatOtherRanksDependOnIsNotOverwritten) {
+TEST_F(RankCheckpoints, AFileThatCannotBeReplacedLeavesNothingBehind) {
   std::filesystem::create_directory(folder / "run.1");
   run_on_threads(2, [&](const Ranks& ranks) {
     Solver solver = start(ranks);
-    for (const double t : {1.0, 2.0}) {
+    EXPECT_EQ(solver.save(folder / "run"), Status::storage_failed);
+    EXPECT_THAT(solver.message(), HasSubstr("on rank 1, could not replace"));
+  });
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder / ""), {}), 1);
+}
+
+TEST_F(RankCheckpoints, ALinkInThePlaceOfADraftIsNotFollowed) {
+  std::filesystem::create_symlink("elsewhere", folder / "run.1.new");
+  const std::vector<State> ends = save_twice();
+  EXPECT_FALSE(std::filesystem::exists(folder / "elsewhere"));
+  EXPECT_EQ(resume(), ends);
+}
+
+TEST_F(RankCheckpoints, ADraftThatOtherRanksDependOnIsNotOverwritten) {
+  save_twice();
+  std::filesystem::rename(folder / "run.1", folder / "run.1.new");
+  std::filesystem::create_directory(folder / "run.1");
+  run_on_threads(2, [&](const Ranks& ranks) {
+    Solver solver = start(ranks);
+    EXPECT_EQ(solver.load(folder / "run"), Status::ok) << solver.message();
+    for (const double t : {1.5, 2.0}) {
       solver.advance_to(t);
       EXPECT_EQ(solver.save(folder / "run"), Status::storage_failed);
       EXPECT_THAT(solver.message(), HasSubstr("on rank 1, could not replace"));
@@ -416,4 +436,4 @@ TEST(ARestartOnRanks, IsRefusedIfTheSensitivitiesOfTheQuadraturesDiffer) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::failures_test

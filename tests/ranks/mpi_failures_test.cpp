@@ -17,7 +17,7 @@ int MPI_Allreduce(const void* /*from*/, void* /*to*/, int /*count*/, MPI_Datatyp
   return MPI_ERR_OTHER;
 }
 
-namespace smoothdae::test {
+namespace smoothdae::test::mpi_failures_test {
 namespace {
 
 TEST(PetscFailures, ItMustBeRunningAndALackOfMemoryIsAStatus) {
@@ -44,4 +44,4 @@ TEST(MpiFailures, ItMustBeRunningAndAnErrorThatItReturnsIsThrown) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::mpi_failures_test

@@ -4,7 +4,7 @@
 #include "optimal/fixtures.hpp"
 #include "smoothdae/mpi.hpp"
 
-namespace smoothdae::optimal::test {
+namespace smoothdae::optimal::test::mpi_shooting_test {
 namespace {
 
 TEST(Mpi, SharesShootingIntervalsUnderEveryOptimiser) {
@@ -19,7 +19,7 @@ TEST(Mpi, SharesShootingIntervalsUnderEveryOptimiser) {
 }
 
 }  // namespace
-}  // namespace smoothdae::optimal::test
+}  // namespace smoothdae::optimal::test::mpi_shooting_test
 
 int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);

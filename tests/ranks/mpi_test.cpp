@@ -16,7 +16,7 @@
 #include "smoothdae/petsc.h"
 #include "smoothdae/petsc.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::mpi_test {
 namespace {
 
 using testing::HasSubstr;
@@ -216,6 +216,41 @@ TEST(Petsc, AJacobianThatFailsOnOneRankFailsOnAll) {
               HasSubstr("exception: no"));
 }
 
+// y' = -y on a chain of 200 unknowns for each rank. The last rank spoils its first matrices.
+TEST(Petsc, AMatrixThatFailsThePreconditionerOnlyShortensTheStep) {
+  constexpr PetscInt size = 200;
+  const bool is_last = world()->rank() + 1 == world()->size();
+  for (const char* prefix :
+       {"", "blocks_", "overlap_", "multigrid_", "sor_", "inner_sor_", "smoother_sor_"}) {
+    for (const double spoilt : {0.0, std::nan(""), HUGE_VAL}) {
+      int calls = 0;
+      const auto jacobian = [&](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/, double cj,
+                                Mat a) {
+        PetscInt first = 0;
+        MatGetOwnershipRange(a, &first, nullptr);
+        const bool spoils = is_last && ++calls <= 2;
+        for (PetscInt i = first; i < first + size; ++i) {
+          MatSetValue(a, i, i, spoils && i == first ? spoilt : cj + 1, INSERT_VALUES);
+          if (i > first) {
+            MatSetValue(a, i, i - 1, -1e-3, INSERT_VALUES);
+            MatSetValue(a, i - 1, i, -1e-3, INSERT_VALUES);
+          }
+        }
+      };
+      const auto f = [](double /*t*/, ConstVector y, Vector slope) {
+        std::ranges::transform(y, slope.begin(), std::negate());
+      };
+      const PetscSolver petsc(matrix_of(size, 3).get(), jacobian, prefix);
+      const Result result = solve({.explicit_form = ExplicitForm{f},
+                                   .y0 = std::vector(size, 1.0),
+                                   .krylov = petsc.krylov(),
+                                   .ranks = world()},
+                                  {1}, {.rtol = 1e-4});
+      EXPECT_NEAR(result.last.y[0], std::exp(-1), 1e-3) << prefix << spoilt << result.message;
+    }
+  }
+}
+
 TEST(Petsc, BadInputAndAFailingKspAreReported) {
   const auto zero = [](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/, double /*cj*/, Mat a) {
     set_diagonal(a, 0);
@@ -328,7 +363,7 @@ TEST_F(FromC, MembersAreShared) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::mpi_test
 
 int main(int argc, char** argv) {
   testing::InitGoogleMock(&argc, argv);
@@ -337,6 +372,9 @@ int main(int argc, char** argv) {
   PetscOptionsInsertString(nullptr,
                            "-schwarz_pc_type asm -schwarz_sub_pc_type lu -preonly_ksp_type preonly "
                            "-preonly_pc_type asm -preonly_sub_pc_type lu -multigrid_pc_type gamg "
+                           "-blocks_pc_type bjacobi -overlap_pc_type asm -sor_pc_type sor "
+                           "-inner_sor_pc_type bjacobi -inner_sor_sub_pc_type sor "
+                           "-smoother_sor_pc_type gamg -smoother_sor_mg_levels_pc_type sor "
                            "-unknown_pc_type no_such_thing");
   const int failures = RUN_ALL_TESTS();
   PetscFinalize();

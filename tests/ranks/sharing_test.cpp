@@ -8,7 +8,7 @@
 #include "ranks/problems.hpp"
 #include "ranks/threads.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::sharing_test {
 namespace {
 
 using testing::HasSubstr;
@@ -257,4 +257,4 @@ TEST(EmptyRanks, StandForThisProcessAlone) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::sharing_test

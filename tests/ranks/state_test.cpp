@@ -10,7 +10,7 @@
 #include "ranks/slices.hpp"
 #include "ranks/threads.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::state_test {
 namespace {
 
 using testing::DoubleNear;
@@ -241,4 +241,4 @@ TEST(SharedState, AnInconsistentStartAndAZeroWeightAreNamedOnAllRanks) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::state_test

@@ -7,7 +7,7 @@
 
 #include "sensitivity/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::events_test {
 namespace {
 
 constexpr double gravity = 9.81;
@@ -277,4 +277,4 @@ TEST(Events, AndDerivedQuantitiesResolveASmallComponent) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::events_test

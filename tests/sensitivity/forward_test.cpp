@@ -10,7 +10,7 @@
 
 #include "sensitivity/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::forward_test {
 namespace {
 
 using testing::HasSubstr;
@@ -360,4 +360,4 @@ TEST(Forward, BadInputIsNamed) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::forward_test

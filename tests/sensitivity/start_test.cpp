@@ -8,7 +8,7 @@
 
 #include "sensitivity/problems.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::start_test {
 namespace {
 
 using testing::DoubleNear;
@@ -236,4 +236,4 @@ TEST(Start, OfForwardDifferencesIsOnTheirOwnConstraint) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::start_test

@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <filesystem>
@@ -13,7 +15,7 @@
 #include "smoothdae/smoothdae.h"
 #include "storage/folder.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::checkpoint_test {
 namespace {
 
 using testing::HasSubstr;
@@ -296,6 +298,10 @@ class CheckpointFiles : public testing::Test {
     return reader.state().t;
   }
 
+  [[nodiscard]] std::ptrdiff_t files() const {
+    return std::distance(std::filesystem::directory_iterator(folder / ""), {});
+  }
+
   Folder folder;
   std::string path = folder / "run";
   Solver solver = half_way();
@@ -305,7 +311,7 @@ TEST_F(CheckpointFiles, AreReplacedAndLeaveNothingElse) {
   solver.advance_to(2);
   EXPECT_EQ(solver.save(path), Status::ok);
   EXPECT_EQ(time_in_the_file(), 2);
-  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder / ""), {}), 1);
+  EXPECT_EQ(files(), 1);
 }
 
 TEST_F(CheckpointFiles, AFullDiskLeavesThePreviousOne) {
@@ -321,7 +327,70 @@ TEST_F(CheckpointFiles, AFullDiskLeavesThePreviousOne) {
   EXPECT_EQ(status, Status::storage_failed);
   EXPECT_THAT(solver.message(), HasSubstr("could not write"));
   EXPECT_EQ(time_in_the_file(), 1);
-  EXPECT_FALSE(std::filesystem::exists(path + ".new"));
+  EXPECT_EQ(files(), 1);
+}
+
+TEST_F(CheckpointFiles, KeepTheirPermissions) {
+  using std::filesystem::perms;
+  for (const perms allowed : {perms{0600}, perms{0640}, perms{0666}}) {
+    std::filesystem::permissions(path, allowed);
+    EXPECT_EQ(solver.save(path), Status::ok);
+    EXPECT_EQ(std::filesystem::status(path).permissions(), allowed);
+  }
+  std::ofstream(folder / "usual") << "text";
+  EXPECT_EQ(solver.save(folder / "fresh"), Status::ok);
+  EXPECT_EQ(std::filesystem::status(folder / "fresh").permissions(),
+            std::filesystem::status(folder / "usual").permissions());
+}
+
+TEST_F(CheckpointFiles, KeepTheirOwner) {
+  if (chown(path.c_str(), 1234, 5678) != 0) {
+    GTEST_SKIP() << "Only root can give a file away.";
+  }
+  EXPECT_EQ(solver.save(path), Status::ok);
+  struct stat now {};
+  ASSERT_EQ(stat(path.c_str(), &now), 0);
+  EXPECT_EQ(std::pair(now.st_uid, now.st_gid), std::pair(1234U, 5678U));
+}
+
+TEST_F(CheckpointFiles, AreWrittenThroughLinksEvenIfTheyDoNotExistYet) {
+  std::filesystem::create_directory(folder / "links");
+  std::filesystem::create_symlink("../run", folder / "links/near");
+  std::filesystem::create_symlink(folder / "links/near", folder / "far");
+  for (const double t : {2.0, 3.0}) {
+    solver.advance_to(t);
+    EXPECT_EQ(solver.save(folder / "far"), Status::ok) << solver.message();
+    EXPECT_TRUE(std::filesystem::is_symlink(folder / "far"));
+    EXPECT_TRUE(std::filesystem::is_symlink(folder / "links/near"));
+    EXPECT_EQ(time_in_the_file(), t);
+    std::filesystem::remove(path);
+  }
+}
+
+TEST_F(CheckpointFiles, NeverReplaceWhatIsNoPlainFile) {
+  ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
+  std::filesystem::create_directory(folder / "directory");
+  std::filesystem::create_symlink("loop", folder / "loop");
+  for (const char* name : {"pipe", "directory", "loop"}) {
+    const auto type = std::filesystem::symlink_status(folder / name).type();
+    EXPECT_EQ(solver.save(folder / name), Status::storage_failed) << name;
+    EXPECT_EQ(std::filesystem::symlink_status(folder / name).type(), type) << name;
+  }
+  EXPECT_EQ(solver.save(path + std::string(1, '\0') + "other"), Status::invalid_input);
+  EXPECT_EQ(files(), 4);
+}
+
+TEST_F(CheckpointFiles, LeaveTheirNeighboursAlone) {
+  std::ofstream(folder / "precious") << "old";
+  std::filesystem::create_symlink("precious", path + ".new");
+  std::filesystem::create_symlink("precious",
+                                  folder / (".smoothdae-" + std::to_string(getpid()) + "-0"));
+  std::ofstream(folder / "other.new") << "old";
+  EXPECT_EQ(solver.save(path), Status::ok);
+  EXPECT_EQ(solver.save(folder / "other"), Status::ok);
+  EXPECT_EQ(std::filesystem::file_size(folder / "precious"), 3U);
+  EXPECT_EQ(std::filesystem::file_size(folder / "other.new"), 3U);
+  EXPECT_EQ(files(), 6);
 }
 
 TEST_F(CheckpointFiles, FailuresNameTheFile) {
@@ -386,4 +455,4 @@ TEST(CCheckpoints, GoThroughBytesAndFiles) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::checkpoint_test

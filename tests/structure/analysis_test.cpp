@@ -6,7 +6,7 @@
 #include "smoothdae/solver.hpp"
 #include "smoothdae/structure/analysis.hpp"
 
-namespace smoothdae::structure {
+namespace smoothdae::structure::analysis_test {
 namespace {
 
 using testing::ElementsAre;
@@ -199,4 +199,4 @@ TEST(Analysis, SeesTermsCancelInARingThatIsTooLargeForTheSolversDiagnosis) {
 }
 
 }  // namespace
-}  // namespace smoothdae::structure
+}  // namespace smoothdae::structure::analysis_test

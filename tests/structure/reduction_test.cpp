@@ -7,7 +7,7 @@
 #include "smoothdae/solver.hpp"
 #include "smoothdae/structure.hpp"
 
-namespace smoothdae::structure {
+namespace smoothdae::structure::reduction_test {
 namespace {
 
 using testing::DoubleNear;
@@ -329,4 +329,4 @@ TEST(Partition, LeavesAWishAtWhichTheDynamicsHaveNoValue) {
 }
 
 }  // namespace
-}  // namespace smoothdae::structure
+}  // namespace smoothdae::structure::reduction_test

@@ -10,6 +10,7 @@
 extern "C" void dgetrf_(const int* m, const int* n, double* a, const int* lda, int* ipiv,
                         int* info);
 
+namespace linpack_test {
 namespace {
 
 using testing::DoubleNear;
@@ -171,3 +172,4 @@ TEST(Ddanrm, PassesOnWhatIsNotFinite) {
 }
 
 }  // namespace
+}  // namespace linpack_test

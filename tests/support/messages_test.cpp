@@ -11,6 +11,7 @@
 #include "no_threads.hpp"
 #include "support/support.h"
 
+namespace messages_test {
 namespace {
 
 using testing::ElementsAre;
@@ -127,3 +128,4 @@ TEST(MessagesDeathTest, FatalOnesEndTheProcessAsStopDoes) {
 }
 
 }  // namespace
+}  // namespace messages_test

@@ -10,6 +10,7 @@
 
 #include "support/daspk2/preconditioners.h"
 
+namespace preconditioners_test {
 namespace {
 
 using testing::DoubleNear;
@@ -387,3 +388,4 @@ TEST(ReactionBlocks, ReportTheFirstSingularBlock) {
 }
 
 }  // namespace
+}  // namespace preconditioners_test

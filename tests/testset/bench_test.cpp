@@ -7,7 +7,7 @@
 #include "harness/peer.hpp"
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::bench_test {
 namespace {
 
 using nlohmann::json;
@@ -178,4 +178,4 @@ TEST(ReferenceLapack, SolvesLargeDenseAndBandProblems) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::bench_test

@@ -7,7 +7,7 @@
 #include "harness/optimisers.hpp"
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::control_test {
 namespace {
 
 using nlohmann::json;
@@ -163,4 +163,4 @@ TEST_F(Optimised, BadUsageIsRefused) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::control_test

@@ -9,7 +9,7 @@
 #include "harness/ida.hpp"
 #include "harness/peer.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::drivers_test {
 namespace {
 
 struct Driver {
@@ -123,4 +123,4 @@ TEST(Stepwise, MakesOneCallForEachStepAndChangesNothing) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::drivers_test

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::equal_accuracy_test {
 namespace {
 
 // With x = -log10 Tol it has offset + slope x digits. Its work is 10^(digits / order) times a cost.
@@ -91,4 +91,4 @@ TEST(EqualAccuracy, EqualTolTakesOnlyTheTolerancesAtWhichBothFinished) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::equal_accuracy_test

@@ -5,7 +5,7 @@
 #include "harness/ida.hpp"
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::gradient_studies_test {
 namespace {
 
 using nlohmann::json;
@@ -46,4 +46,4 @@ TEST(GradientStudies, TheHeapKeepsToTheBudget) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::gradient_studies_test

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::gradients_test {
 namespace {
 
 struct Way {
@@ -133,4 +133,4 @@ TEST(DenseGradients, FoodwebInItsTransient) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::gradients_test

@@ -7,7 +7,7 @@
 #include "harness/heat_run.hpp"
 #include "harness/multigrid.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::heat2d_test {
 namespace {
 
 // The closed form solves the equations: its central difference in time leaves no residual.
@@ -74,4 +74,4 @@ TEST(Heat2d, TheKrylovMethodMeetsTheToleranceInMemoryLinearInTheUnknowns) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::heat2d_test

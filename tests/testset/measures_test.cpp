@@ -7,7 +7,7 @@
 
 #include "harness/noise.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::measures_test {
 namespace {
 
 using Values = std::vector<double>;
@@ -99,4 +99,4 @@ TEST(Measures, NoiseScalesTheComponentsThatCount) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::measures_test

@@ -10,7 +10,7 @@
 #include "smoothdae/solver.hpp"
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::mechanics_test {
 namespace {
 
 using nlohmann::json;
@@ -127,4 +127,4 @@ TEST(GeometricStudies, AdaptiveStepsFollowTheContactSpringFarBetterThanConstantO
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::mechanics_test

@@ -10,7 +10,7 @@
 #include "harness/peer.hpp"
 #include "harness/sweep.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::oracle_test {
 namespace {
 
 class Peer : public testing::Test {
@@ -84,4 +84,4 @@ INSTANTIATE_TEST_SUITE_P(Sweep, AgainstDaspk,
                          [](const auto& test) { return std::string(test.param); });
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::oracle_test

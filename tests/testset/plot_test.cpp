@@ -7,7 +7,7 @@
 
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::plot_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -81,6 +81,13 @@ TEST_F(Plots, ATraceIsSummedUpAndDrawn) {
   expect_bad_usage("trace " + folder.word("missing.csv"), "cannot be read");
 }
 
+TEST_F(Plots, TheLastRowOfATraceNeedsNoLineEnd) {
+  std::ofstream(folder.path() / "steps.csv")
+      << "t,step,order,status,error,iterations,matrix,component,direction\n"
+         "0,1,1,ok,0.1,1,first,0,\n1,1,1,ok,0.1,1,kept,0,";
+  EXPECT_EQ(json_from("trace " + folder.word("steps.csv")).at(0).at("attempts"), 2);
+}
+
 TEST_F(Plots, FailedRunsAndSinglePointsAreDrawnToo) {
   EXPECT_THAT(draw("run hires --tol 1e-20", "x.svg", 1), HasSubstr("accuracy"));
   EXPECT_THAT(draw("sweep hires --from 1e-20 --to 1e-21", "x.svg", 1), HasSubstr("11 failed"));
@@ -137,4 +144,4 @@ if [ -e "$0.tried" ]; then echo 'out of ink' >&2; exit 1; fi
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::plot_test

@@ -10,7 +10,7 @@
 #include "harness/solving.hpp"
 #include "tool/commands.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::problems_test {
 namespace {
 
 TEST(Problems, MeetTheirChecks) {
@@ -102,4 +102,4 @@ TEST(Interfaces, GiveTheSameBitsUnderEveryController) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::problems_test

@@ -5,7 +5,7 @@
 
 #include <sstream>
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::progress_test {
 namespace {
 
 // Lets the test wait until a text has been shown, however long that takes.
@@ -49,4 +49,4 @@ TEST(Progress, OverwritesItsLineAndWipesItAtTheEnd) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::progress_test

@@ -7,7 +7,7 @@
 #include "harness/combinations.hpp"
 #include "harness/noise.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::references_test {
 namespace {
 
 using Choices = std::tuple<SensitivityCorrector, ResidualMethod, LinearMethod>;
@@ -80,4 +80,4 @@ TEST(SensitivityNoise, IsAtMostATenthOfThatUnderClassic) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::references_test

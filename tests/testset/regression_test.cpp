@@ -20,7 +20,7 @@
 #include "harness/solving.hpp"
 #include "harness/sweep.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::regression_test {
 namespace {
 
 // Means over a few tolerances, which scatter less than single runs.
@@ -128,4 +128,4 @@ INSTANTIATE_TEST_SUITE_P(Bari, Regression,
                          });
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::regression_test

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::response_test {
 namespace {
 
 using std::numbers::pi;
@@ -48,4 +48,4 @@ TEST(Response, Poles) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::response_test

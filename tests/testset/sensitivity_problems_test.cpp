@@ -10,7 +10,7 @@
 #include "harness/digits.hpp"
 #include "harness/preconditioners.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::sensitivity_problems_test {
 namespace {
 
 // Numbers of about that size with no pattern to them.
@@ -164,4 +164,4 @@ TEST(SensitivityProblems, ErrorsAreMixedAndThoseOfSensitivitiesScaled) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::sensitivity_problems_test

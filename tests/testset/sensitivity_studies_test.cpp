@@ -8,7 +8,7 @@
 #include "harness/ida.hpp"
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::sensitivity_studies_test {
 namespace {
 
 using nlohmann::json;
@@ -114,4 +114,4 @@ TEST(SensitivityStudies, RefuseBadUsage) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::sensitivity_studies_test

@@ -9,7 +9,7 @@
 #include "harness/solving.hpp"
 #include "harness/sweep.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::smoothness_test {
 namespace {
 
 using Solve = std::function<Solution(const TestProblem&, double tol)>;
@@ -94,4 +94,4 @@ TEST(Grid, TheHardProblemsFinishWithFallingErrors) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::smoothness_test

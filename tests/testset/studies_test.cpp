@@ -7,7 +7,7 @@
 #include "harness/peer.hpp"
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::studies_test {
 namespace {
 
 using nlohmann::json;
@@ -129,4 +129,4 @@ TEST(Studies, AnAdaptiveMeshSavesUnknownsAndRemeshingSavesSteps) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::studies_test

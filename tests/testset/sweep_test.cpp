@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::sweep_test {
 namespace {
 
 constexpr double failed = -1;
@@ -95,4 +95,4 @@ TEST(StepObserver, SeesEveryStepAndChangesNone) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::sweep_test

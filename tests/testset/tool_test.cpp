@@ -9,7 +9,7 @@
 #include "harness/peer.hpp"
 #include "testset/tool_runner.hpp"
 
-namespace smoothdae::testset {
+namespace smoothdae::testset::tool_test {
 namespace {
 
 using nlohmann::json;
@@ -220,4 +220,4 @@ TEST(Tool, SaysWhyThereIsNoPeer) {
 }
 
 }  // namespace
-}  // namespace smoothdae::testset
+}  // namespace smoothdae::testset::tool_test

@@ -12,7 +12,7 @@ namespace smoothdae::testset {
 namespace {
 
 // Some hundred times what any of the problems needs, so that a run which crawls ends soon.
-constexpr std::int64_t most_steps = 50'000;
+constexpr std::int64_t most_steps_of_a_combination = 50'000;
 
 std::vector<Position> full_pattern(std::size_t size) {
   std::vector<Position> pattern;
@@ -100,7 +100,7 @@ Result solve_by(const Combination& combination, const SensitivityProblem& proble
                 {.rtol = tol,
                  .atol = tol,
                  .controller = controller,
-                 .max_steps = most_steps,
+                 .max_steps = most_steps_of_a_combination,
                  .excluded_from_error_test = problem.excluded_from_error_test,
                  .sensitivities = {.corrector = combination.corrector,
                                    .formula = forward ? DifferenceFormula::forward

@@ -59,7 +59,7 @@ Functions sum_of_powers(const std::vector<double>& weights, int power) {
 
 // It refers to the counter.
 template <class... Rest>
-Callback<Rest...> counting(const Callback<Rest...>& callback, std::int64_t& calls) {
+Callback<Rest...> counting_products(const Callback<Rest...>& callback, std::int64_t& calls) {
   return [callback, &calls](double t, ConstVector y, ConstVector yp, ConstVector p, Rest... rest) {
     ++calls;
     return callback(t, y, yp, p, rest...);
@@ -67,11 +67,11 @@ Callback<Rest...> counting(const Callback<Rest...>& callback, std::int64_t& call
 }
 
 // Ours, or IDAS with that interpolation.
-using Side = std::optional<Interpolation>;
+using GradientSide = std::optional<Interpolation>;
 
-class Contest {
+class GradientContest {
  public:
-  Contest(const SensitivityProblem& problem, Goal goal)
+  GradientContest(const SensitivityProblem& problem, Goal goal)
       : goal_(goal), end_(problem.times.back()), statement_(problem.statement) {
     const std::size_t n = statement_.y0.size();
     const Derivative derivative = exact_derivative_of(problem);
@@ -97,7 +97,7 @@ class Contest {
   }
 
   // IDAS allocates all its room at once, so it gets more only if it needs it.
-  [[nodiscard]] Solution solve(Side side, double tol) const {
+  [[nodiscard]] Solution solve(GradientSide side, double tol) const {
     Solution solution;
     for (const std::int64_t steps_kept : {2'000, 50'000}) {
       solution = solve(side, tol, steps_kept);
@@ -120,7 +120,7 @@ class Contest {
     return -std::log10(worst);
   }
 
-  [[nodiscard]] std::vector<Run> runs(Side side, const std::vector<double>& tolerances,
+  [[nodiscard]] std::vector<Run> runs(GradientSide side, const std::vector<double>& tolerances,
                                       const Solution& reference) const {
     return runs_at(
         tolerances, [&](double tol) { return solve(side, tol); },
@@ -128,17 +128,17 @@ class Contest {
   }
 
  private:
-  [[nodiscard]] Solution solve(Side side, double tol, std::int64_t steps_kept) const {
+  [[nodiscard]] Solution solve(GradientSide side, double tol, std::int64_t steps_kept) const {
     Statistics calls;
     Problem problem = statement_;
-    problem.residual = counting(problem.residual, calls.residuals);
-    problem.pullback = counting(problem.pullback, calls.sensitivity_evaluations);
-    problem.jacobian = counting(problem.jacobian, calls.jacobians);
+    problem.residual = counting_products(problem.residual, calls.residuals);
+    problem.pullback = counting_products(problem.pullback, calls.sensitivity_evaluations);
+    problem.jacobian = counting_products(problem.jacobian, calls.jacobians);
     Objective objective;
     (goal_ == Goal::end ? objective.at_the_end : objective.integrand) = {
         .count = 1,
-        .values = counting(term_.values, calls.residuals),
-        .pullback = counting(term_.pullback, calls.residuals)};
+        .values = counting_products(term_.values, calls.residuals),
+        .pullback = counting_products(term_.pullback, calls.residuals)};
     Solution solution;
     if (side) {
       solution = gradient_through_idas(problem, end_, objective, tol, {mass_, *side, steps_kept});
@@ -168,7 +168,7 @@ class Contest {
 
 std::optional<GradientSweeps> sweep_gradients(const SensitivityProblem& problem, Goal goal,
                                               const std::vector<double>& tolerances) {
-  const Contest contest(problem, goal);
+  const GradientContest contest(problem, goal);
   const Solution reference = contest.solve(std::nullopt, reference_tol);
   if (!reference.ok()) {
     return std::nullopt;
@@ -182,7 +182,7 @@ std::optional<GradientSweeps> sweep_gradients(const SensitivityProblem& problem,
       }
     }
   }
-  const auto sweep = [&](Side side) {
+  const auto sweep = [&](GradientSide side) {
     return fit_sweep(contest.runs(side, tolerances, reference), agreed);
   };
   return GradientSweeps{sweep(std::nullopt), sweep(Interpolation::hermite),

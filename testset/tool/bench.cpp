@@ -14,7 +14,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* bench_note =
     "Each row compares at the same digits, by lines fitted against log Tol. Where digits show no\n"
     "trend its basis is \"tol\": the same tolerances, and digits that differ by digits_gained. "
     "The\n"
@@ -198,7 +198,7 @@ Report bench_problems(const Request& request) {
   Study study{.ok = std::ranges::none_of(standings, runs_lost),
               .table = table_of_standings(standings),
               .figures = {{"blas", blas_in_use()}, {"repeats", std::int64_t{request.repeats}}},
-              .note = note};
+              .note = bench_note};
   for (const Method& method : ours) {
     study.by_solver.push_back({method.name(), figures_of(standings, method)});
   }

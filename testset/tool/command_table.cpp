@@ -5,7 +5,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr std::array<Command, 39> table = {{
+constexpr std::array<Command, 39> all_commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references; tba at Tol = 1e-4 by default",
      Kind::table, run_problems,
@@ -85,7 +85,7 @@ constexpr std::array<Command, 39> table = {{
 }  // namespace
 
 std::span<const Command> commands() {
-  return table;
+  return all_commands;
 }
 
 }  // namespace smoothdae::testset

@@ -91,16 +91,16 @@ std::vector<Point> drawable_points(const Curve& curve, const Panel& panel) {
 }
 
 // One of the two directions of a panel.
-struct Direction {
+struct Coordinate {
   char name;
   Axis Panel::*axis;
   double Point::*coordinate;
 };
 
-constexpr Direction across{'x', &Panel::x, &Point::x};
-constexpr Direction upward{'y', &Panel::y, &Point::y};
+constexpr Coordinate across{'x', &Panel::x, &Point::x};
+constexpr Coordinate upward{'y', &Panel::y, &Point::y};
 
-void extend(Range& range, const Panel& panel, const Direction& direction) {
+void extend(Range& range, const Panel& panel, const Coordinate& direction) {
   for (const Curve& curve : panel.curves) {
     for (const Point& point : drawable_points(curve, panel)) {
       if (panel.x.range && (point.x < panel.x.range->low || point.x > panel.x.range->high)) {
@@ -125,7 +125,7 @@ Range padded(Range range, bool logarithmic) {
   return {range.low - room, range.high + room};
 }
 
-Range range_of(const Panel& panel, const Direction& direction, const Picture& picture) {
+Range range_of(const Panel& panel, const Coordinate& direction, const Picture& picture) {
   const Axis& axis = panel.*direction.axis;
   if (axis.range) {
     return axis.range->low < axis.range->high ? *axis.range : padded(*axis.range, axis.logarithmic);
@@ -274,7 +274,7 @@ std::string gnuplot_script(const Picture& picture, ImageFormat format) {
       write_place(layout, row, column, out);
       out << "set title " << quoted(in_bold(panel.title)) << '\n';
       out << "set key " << words_for(panel.legend) << '\n';
-      for (const Direction& direction : {across, upward}) {
+      for (const Coordinate& direction : {across, upward}) {
         write_axis(direction.name, panel.*direction.axis, range_of(panel, direction, picture), out);
       }
       write_curves(panel, out);

@@ -68,6 +68,14 @@ struct Words {
   int starts = 10;
 };
 
+// CLI11's own handling of std::optional takes an empty value for none, in its later releases. An
+// empty value is usually a shell variable that was never set, and has to be refused.
+CLI::Option* add_optional(CLI::App& app, const std::string& name, std::optional<std::string>& word,
+                          const std::string& purpose) {
+  return app.add_option_function<std::string>(
+      name, [&word](const std::string& given) { word = given; }, purpose);
+}
+
 void declare_optimisation_options(const Command& command, CLI::App& app, Words& words) {
   if (command.accepts(takes::shooting)) {
     app.add_option("--shooting", words.shootings, "The kind of shooting; each if none is named")
@@ -135,13 +143,13 @@ void declare_problems(const Command& command, CLI::App& app, Words& words) {
 void declare_options(const Command& command, CLI::App& app, Words& words) {
   declare_problems(command, app, words);
   if (command.accepts(takes::tol)) {
-    app.add_option("--tol", words.tol, "The tolerance, as 1e-6 or 1d-6")
+    add_optional(app, "--tol", words.tol, "The tolerance, as 1e-6 or 1d-6")
         ->default_str(command.accepts(takes::cases | takes::own_tol) ? "each problem's own"
                                                                      : default_tol(command));
   }
   if (command.accepts(takes::range)) {
     app.add_option("--from", words.from, "The loosest tolerance")->capture_default_str();
-    app.add_option("--to", words.to, "The tightest tolerance")->default_str(default_tightest);
+    add_optional(app, "--to", words.to, "The tightest tolerance")->default_str(default_tightest);
     app.add_option("--per-decade", words.per_decade, "Tolerances in each decade")
         ->check(CLI::Range(1, 1000))
         ->default_str(std::to_string(default_per_decade(command)));
@@ -159,7 +167,7 @@ void declare_options(const Command& command, CLI::App& app, Words& words) {
         ->capture_default_str();
   }
   if (command.accepts(takes::plot)) {
-    app.add_option("--plot", words.plot, "Draw the results in FILE.svg or FILE.png, by gnuplot");
+    add_optional(app, "--plot", words.plot, "Draw the results in FILE.svg or FILE.png, by gnuplot");
   }
   declare_timing_options(command, app, words);
   declare_optimisation_options(command, app, words);

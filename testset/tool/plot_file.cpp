@@ -9,18 +9,19 @@
 #include <cctype>
 #include <cerrno>
 #include <cstdio>
+#include <filesystem>
 #include <memory>
+#include <span>
 #include <system_error>
 
 #include "control/names.hpp"
+#include "storage/files.hpp"
 #include "tool/arguments.hpp"
 
 extern char** environ;  // NOLINT(readability-redundant-declaration): not every unistd.h has it.
 
 namespace smoothdae::testset {
 namespace {
-
-namespace fs = std::filesystem;
 
 struct Close {
   void operator()(std::FILE* file) const { std::fclose(file); }
@@ -91,48 +92,14 @@ std::string run_gnuplot(const std::string& script) {
   return image;
 }
 
-// A new file in the target's folder, which goes away again unless it takes the target's place.
-class Draft {
- public:
-  explicit Draft(const fs::path& target)
-      : target_(target),
-        path_(target.parent_path() / (".smoothdae-plot-" + std::to_string(getpid()))),
-        file_(std::fopen(path_.c_str(), "wbx")) {
-    if (!file_) {
-      fail("cannot write " + target_.string());
-    }
+void throw_if(const storage::FileFailure& failure) {
+  if (failure) {
+    throw std::runtime_error("cannot write the plot: " + *failure);
   }
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-  ~Draft() { std::remove(path_.c_str()); }
-
-  void publish(const std::string& bytes) const {
-    if (fs::exists(target_)) {
-      fs::permissions(path_, fs::status(target_).permissions());
-    }
-    if (!put(bytes, file_) || std::rename(path_.c_str(), target_.c_str()) != 0) {
-      fail("cannot write " + target_.string());
-    }
-  }
-
- private:
-  fs::path target_;
-  fs::path path_;
-  File file_;
-};
-
-void check_writable(const fs::path& path) {
-  if (fs::exists(path) && !fs::is_regular_file(path)) {
-    throw std::runtime_error("cannot write " + path.string() + ": it is not a plain file");
-  }
-  if (fs::exists(path) && access(path.c_str(), W_OK) != 0) {
-    fail("cannot write " + path.string());
-  }
-  const Draft trial(path);
 }
 
-ImageFormat format_of(const std::string& name) {
-  std::string extension = fs::path(name).extension().string();
+ImageFormat image_format_of(const std::string& name) {
+  std::string extension = std::filesystem::path(name).extension().string();
   std::ranges::transform(extension, extension.begin(),
                          [](unsigned char letter) { return std::tolower(letter); });
   if (extension != ".svg" && extension != ".png") {
@@ -143,10 +110,9 @@ ImageFormat format_of(const std::string& name) {
 
 }  // namespace
 
-PlotFile::PlotFile(const std::string& name) : format_(format_of(name)) {
+PlotFile::PlotFile(const std::string& name) : format_(image_format_of(name)), path_(name) {
   try {
-    path_ = fs::weakly_canonical(name);  // So that a link stays a link.
-    check_writable(path_);
+    throw_if(storage::check_replaceable(path_));
     run_gnuplot(gnuplot_script({{Panel()}}, format_));
   } catch (const std::runtime_error& error) {
     throw UsageError(std::string("--plot: ") + error.what());
@@ -155,7 +121,7 @@ PlotFile::PlotFile(const std::string& name) : format_(format_of(name)) {
 
 void PlotFile::draw(const Picture& picture) const {
   const std::string image = run_gnuplot(gnuplot_script(picture, format_));
-  Draft(path_).publish(image);
+  throw_if(storage::replace_file(path_, std::as_bytes(std::span(image))));
 }
 
 }  // namespace smoothdae::testset

@@ -1,7 +1,6 @@
 // Has gnuplot draw a picture, and puts it into a file.
 #pragma once
 
-#include <filesystem>
 #include <string>
 
 #include "tool/gnuplot_script.hpp"
@@ -20,7 +19,7 @@ class PlotFile {
 
  private:
   ImageFormat format_;
-  std::filesystem::path path_;
+  std::string path_;
 };
 
 }  // namespace smoothdae::testset

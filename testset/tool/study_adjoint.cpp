@@ -15,7 +15,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* adjoint_note =
     "cost is the time in plain solves, which have no objective, and the faster of a difference\n"
     "and an exact Jacobian. All runs end at t = 0.16. S is the sum of u^2 at the end, and Q the\n"
     "integral of the sum of u. Without a pullback Q has one value for each node, except in\n"
@@ -24,20 +24,20 @@ constexpr const char* note =
     "gradient in the parameters, against the closed form, or for patches against forward\n"
     "sensitivities. Times are processor times, set-up included.";
 
-constexpr double end = 0.16;
-constexpr std::array<std::size_t, 7> counts = {1, 2, 5, 10, 25, 100, 400};
+constexpr double heat_end = 0.16;
+constexpr std::array<std::size_t, 7> parameter_counts = {1, 2, 5, 10, 25, 100, 400};
 
-struct Outcome {
+struct TimedGradient {
   Status status = Status::ok;
   std::int64_t forward_steps = 0;
   std::int64_t backward_steps = 0;
   std::vector<double> gradient{};
 };
 
-struct Trial {
+struct GradientTrial {
   std::string method;
-  std::function<Outcome()> work;
-  Outcome outcome{};
+  std::function<TimedGradient()> work;
+  TimedGradient outcome{};
   double seconds = std::numeric_limits<double>::infinity();
 };
 
@@ -45,14 +45,15 @@ struct Trial {
 struct Group {
   std::string name;
   std::size_t parameters = 0;
-  std::vector<Trial> trials{};
+  std::vector<GradientTrial> trials{};
   std::vector<double> reference{};  // Without one, the last trial's gradient.
 };
 
-Trial forward_trial(const std::string& method, const Problem& problem, const Options& options) {
+GradientTrial forward_trial(const std::string& method, const Problem& problem,
+                            const Options& options) {
   const auto work = [=] {
-    const Result result = solve(problem, {end}, options);
-    Outcome outcome{result.status, result.statistics.steps};
+    const Result result = solve(problem, {heat_end}, options);
+    TimedGradient outcome{result.status, result.statistics.steps};
     for (const Sensitivity& sensitivity : result.last.sensitivities) {
       outcome.gradient.push_back(sensitivity.quadratures[0]);
     }
@@ -61,13 +62,14 @@ Trial forward_trial(const std::string& method, const Problem& problem, const Opt
   return {method, work};
 }
 
-Trial adjoint_trial(const std::string& method, const Problem& problem, Quantity quantity,
-                    const Options& options) {
-  const std::vector objectives = {objective_for({end, quantity}, problem, end)};
+GradientTrial adjoint_trial(const std::string& method, const Problem& problem, Quantity quantity,
+                            const Options& options) {
+  const std::vector objectives = {objective_for({heat_end, quantity}, problem, heat_end)};
   const auto work = [=] {
-    const GradientResult result = gradient(problem, end, objectives, options);
-    return Outcome{result.status, result.statistics.forward.steps, result.statistics.backward.steps,
-                   result.ok() ? result.gradients[0].parameters : std::vector<double>()};
+    const GradientResult result = gradient(problem, heat_end, objectives, options);
+    return TimedGradient{result.status, result.statistics.forward.steps,
+                         result.statistics.backward.steps,
+                         result.ok() ? result.gradients[0].parameters : std::vector<double>()};
   };
   return {method, work};
 }
@@ -89,7 +91,7 @@ Group group_of(const std::string& name, const SensitivityProblem& problem, Linea
     group.trials.push_back(adjoint_trial(name_of(source), statement, quantity, options));
   }
   for (const Reference& known : problem.references) {
-    if (known.t == end && known.quantity == quantity) {
+    if (known.t == heat_end && known.quantity == quantity) {
       group.reference = known.derivatives;
     }
   }
@@ -98,7 +100,7 @@ Group group_of(const std::string& name, const SensitivityProblem& problem, Linea
 
 std::vector<Group> all_groups(double tol) {
   std::vector<Group> groups;
-  for (const std::size_t number : counts) {
+  for (const std::size_t number : parameter_counts) {
     const SensitivityProblem heat = heat_in_patches(number);
     groups.push_back(group_of("patches", heat, LinearMethod::band, Quantity::quadrature, tol));
     Problem problem = statement_for(Source::derivative, LinearMethod::band, heat);
@@ -106,7 +108,7 @@ std::vector<Group> all_groups(double tol) {
     problem.sensitivities = heat.statement.sensitivities;
     groups.back().trials.push_back(forward_trial("forward", problem, options_for(heat, tol)));
   }
-  const SensitivityProblem heat = heat2d().until(end);
+  const SensitivityProblem heat = heat2d().until(heat_end);
   for (const LinearMethod linear : {LinearMethod::band, LinearMethod::sparse}) {
     if (linear == LinearMethod::band || !why_no_sparse_solver()) {
       groups.push_back(group_of("S_" + name_of(linear), heat, linear, Quantity::derived, tol));
@@ -126,7 +128,7 @@ void time_all(std::vector<Group>& groups, int repeats) {
   for (Group& group : groups) {
     progress.begin(group.name);
     for (int repeat = 0; repeat < repeats; ++repeat) {
-      for (Trial& trial : group.trials) {
+      for (GradientTrial& trial : group.trials) {
         const double seconds = seconds_per_call([&] { trial.outcome = trial.work(); });
         trial.seconds = std::min(trial.seconds, seconds);
       }
@@ -134,7 +136,7 @@ void time_all(std::vector<Group>& groups, int repeats) {
   }
 }
 
-std::optional<double> error_of(const Trial& trial, const Group& group) {
+std::optional<double> error_of(const GradientTrial& trial, const Group& group) {
   const std::vector<double>& found = trial.outcome.gradient;
   const std::vector<double>& known =
       group.reference.empty() ? group.trials.back().outcome.gradient : group.reference;
@@ -162,8 +164,8 @@ void sum_up(const Group& group, Report& report) {
   const bool is_drawn = group.name == "patches";
   const std::string name =
       is_drawn ? group.name + "_" + std::to_string(group.parameters) : group.name;
-  for (const Trial& trial : group.trials) {
-    const Outcome& outcome = trial.outcome;
+  for (const GradientTrial& trial : group.trials) {
+    const TimedGradient& outcome = trial.outcome;
     const double cost = trial.seconds / plain;
     report.study.ok = report.study.ok && outcome.status == Status::ok;
     report.study.table.rows.push_back({name, trial.method, std::string(to_string(outcome.status)),
@@ -177,7 +179,7 @@ void sum_up(const Group& group, Report& report) {
       add_point(trial.method, {static_cast<double>(group.parameters), cost},
                 report.picture[0][0].curves);
     }
-    if (!is_drawn || group.parameters == counts.back()) {
+    if (!is_drawn || group.parameters == parameter_counts.back()) {
       report.study.figures.emplace_back("cost_" + name + "_" + trial.method, Fixed{cost, 2});
     }
   }
@@ -192,7 +194,7 @@ Report study_adjoint(const Request& request) {
   Report report{.study = {.name = "adjoint",
                           .table = {{"problem", "method", "status", "forward_steps",
                                      "backward_steps", "error", "ms", "cost"}},
-                          .note = note},
+                          .note = adjoint_note},
                 .picture = {{{.title = "One gradient of the heat equation on 484 nodes",
                               .x = {"parameters", true},
                               .y = {"time in plain solves", true},

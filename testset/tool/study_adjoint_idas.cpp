@@ -10,7 +10,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* adjoint_idas_note =
     "The objective is the integral of the sum of y, or the sum of the differential y^2 at the\n"
     "end. calls counts the residual, its pullback, the Jacobian and the objective's functions,\n"
     "both ways. digits is the mescd of p dG/dp and dG/dy0 against our tightest run, with which\n"
@@ -18,7 +18,7 @@ constexpr const char* note =
     "interpolation that serves IDAS better, and its ratios are ours over IDAS's. A row is empty\n"
     "where the two agree too poorly to be compared.";
 
-std::vector<SensitivityProblem> offered_problems() {
+std::vector<SensitivityProblem> gradient_problems() {
   std::vector<SensitivityProblem> all = {heat2d(10).until(0.16), foodweb().until(0.1),
                                          pollu_with_rates()};
   for (const char* name : {"hires", "plei", "vdpol", "orego", "chemakzo"}) {
@@ -72,7 +72,7 @@ std::optional<double> score(const std::string& name, const GradientSweeps& sweep
 }  // namespace
 
 Report study_adjoint_idas(const Request& request) {
-  const std::vector<SensitivityProblem> problems = parse_cases(request.cases, offered_problems());
+  const std::vector<SensitivityProblem> problems = parse_cases(request.cases, gradient_problems());
   if (const auto reason = why_no_ida()) {
     throw UsageError(*reason);
   }
@@ -82,7 +82,7 @@ Report study_adjoint_idas(const Request& request) {
                  "pullbacks", "jacobians"}},
       .summary = {{"problem", "reference_digits", "peer", "peer_failures", "digits", "calls",
                    "idas_calls", "call_ratio", "pullback_ratio", "jacobian_ratio"}},
-      .note = note};
+      .note = adjoint_idas_note};
   OverProblems ratios("call_ratio", Average::geometric_mean, Worst::largest);
   Progress progress(2 * problems.size());
   for (const SensitivityProblem& problem : problems) {

@@ -11,7 +11,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* adjoint_memory_note =
     "The gradient of Q on heat2d, in steps of at most 0.001. heap is the most that the C library\n"
     "had handed out at any call of the residual or its pullback, less that before the run.\n"
     "solvers is the heap of a run that is too short to store much, and no budget covers it.\n"
@@ -19,12 +19,12 @@ constexpr const char* note =
 
 constexpr std::size_t mebibyte = std::size_t{1} << 20U;
 
-struct Measured {
+struct HeapUse {
   GradientResult result;
   double heap = 0;
 };
 
-Measured measure(const SensitivityProblem& heat, double end, std::size_t budget) {
+HeapUse measure(const SensitivityProblem& heat, double end, std::size_t budget) {
   double most = 0;
   const auto watched = [&most]<class Last>(const Callback<Last>& callback) -> Callback<Last> {
     return [&most, callback](double t, ConstVector y, ConstVector yp, ConstVector p, Last last) {
@@ -57,13 +57,13 @@ Report study_adjoint_memory(const Request& /*request*/) {
   constexpr std::size_t tight = 4 * mebibyte;
   const std::size_t ample = AdjointOptions().memory;
   const SensitivityProblem heat = heat2d().until(0);
-  const Measured least = measure(heat, 1e-6, tight);
+  const HeapUse least = measure(heat, 1e-6, tight);
   Study study{.name = "adjoint-memory",
               .ok = least.result.ok(),
               .table = {{"run", "end", "budget", "status", "forward_steps", "checkpoints",
                          "spilled", "counted", "heap", "growth"}},
               .figures = {{"budget", in_mebibytes(tight)}, {"solvers", in_mebibytes(least.heap)}},
-              .note = note};
+              .note = adjoint_memory_note};
   const auto add = [&](const std::string& name, double end, std::size_t budget) {
     const auto [result, heap] = measure(heat, end, budget);
     const AdjointStatistics& work = result.statistics;

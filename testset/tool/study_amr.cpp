@@ -14,7 +14,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* amr_note =
     "Viscous Burgers with nu = 0.001, from t = 0 to 1. error is the largest at any node and at "
     "any\n"
     "of 20 times, against the travelling front; sensitivity_error is the same for nu du/dnu, "
@@ -23,7 +23,7 @@ constexpr const char* note =
     "each new mesh, and cold starts again on it. The fit finds nu from 40 values of the front.";
 
 constexpr double viscosity = 1e-3;
-constexpr int outputs = 20;
+constexpr int output_count = 20;
 // The front moves by about its width, 4 nu, from one mesh to the next.
 constexpr int usual_meshes = 200;
 constexpr std::size_t finest_cells = 8192;
@@ -37,7 +37,7 @@ struct Plan {
   double viscosity = testset::viscosity;
 };
 
-struct Outcome {
+struct MeshRun {
   Status status = Status::ok;
   std::size_t unknowns = 0;
   Statistics statistics{};
@@ -67,20 +67,20 @@ Statistics change_mesh(Solver& solver, const Nodes& from, const Nodes& to, const
   return ended;
 }
 
-Outcome follow_the_front(const Plan& plan, const Options& options, const Observer& observe) {
+MeshRun follow_the_front(const Plan& plan, const Options& options, const Observer& observe) {
   const Refinement refinement{plan.cells, options.atol.values()[0], burgers::speed / plan.meshes};
   Nodes mesh = uniform_mesh(plan.cells);
   if (plan.way != Way::uniform) {
     mesh = mesh_for(mesh, burgers::exact(mesh, 0, plan.viscosity), refinement);
   }
   Solver solver(burgers::statement(mesh, plan.viscosity), options);
-  Outcome run;
+  MeshRun run;
   for (int k = 1; k <= plan.meshes && solver.status() == Status::ok; ++k) {
     run.unknowns = std::max(run.unknowns, mesh.size());
     if (solver.advance_to(static_cast<double>(k) / plan.meshes) != Status::ok) {
       break;
     }
-    if (k % (plan.meshes / outputs) == 0) {
+    if (k % (plan.meshes / output_count) == 0) {
       observe(mesh, solver.state());
     }
     if (plan.way != Way::uniform && k < plan.meshes) {
@@ -94,10 +94,10 @@ Outcome follow_the_front(const Plan& plan, const Options& options, const Observe
   return run;
 }
 
-Outcome measure(const Plan& plan, const Options& options) {
+MeshRun measure(const Plan& plan, const Options& options) {
   double error = 0;
   double sensitivity_error = 0;
-  Outcome run = follow_the_front(plan, options, [&](const Nodes& mesh, const State& at) {
+  MeshRun run = follow_the_front(plan, options, [&](const Nodes& mesh, const State& at) {
     const std::vector<double> rates = burgers::exact_sensitivity(mesh, at.t, viscosity);
     error = std::max(error, largest_difference(at.y, burgers::exact(mesh, at.t, viscosity)));
     sensitivity_error =
@@ -158,9 +158,9 @@ Report study_amr(const Request& request) {
   Study study{.name = "amr",
               .table = {.columns = {"mesh", "meshes", "status", "unknowns", "error",
                                     "sensitivity_error", "steps", "rejected", "residuals"}},
-              .note = note};
+              .note = amr_note};
   const auto add_row = [&](const char* name, const Plan& plan) {
-    const Outcome run = measure(plan, options);
+    const MeshRun run = measure(plan, options);
     study.ok = study.ok && run.status == Status::ok;
     study.table.rows.push_back({name, std::int64_t{plan.way == Way::uniform ? 1 : plan.meshes},
                                 std::string(to_string(run.status)), count(run.unknowns),
@@ -169,17 +169,17 @@ Report study_amr(const Request& request) {
                                 run.statistics.residuals});
     return run;
   };
-  const Outcome warm = add_row("warm", {});
-  const Outcome cold = add_row("cold", {Way::cold});
+  const MeshRun warm = add_row("warm", {});
+  const MeshRun cold = add_row("cold", {Way::cold});
   for (const int meshes : {usual_meshes / 5, 5 * usual_meshes}) {
     add_row("warm", {Way::warm, meshes});
     add_row("cold", {Way::cold, meshes});
   }
   // The finest uniform mesh that is no more accurate than the adaptive one.
-  Outcome uniform;
+  MeshRun uniform;
   for (std::size_t cells = finest_cells; cells >= finest_cells / 8 && uniform.error < warm.error;
        cells /= 2) {
-    uniform = add_row("uniform", {Way::uniform, outputs, cells});
+    uniform = add_row("uniform", {Way::uniform, output_count, cells});
   }
   const Fit fit = fit_viscosity(options);
   study.ok = study.ok && fit.converged;

@@ -4,7 +4,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* control_note =
     "excess is how far the objective is from the optimum that another method found, as a share of\n"
     "that, and negative if it is better. A shot is an integration of one interval. The violation\n"
     "includes that of continuity. The figures below the table are those of its first row.";
@@ -33,7 +33,7 @@ Report study_of(const ControlProblem& problem, const Request& request) {
   Study study{.name = problem.name,
               .table = {{"shooting", "optimiser", "status", "objective", "iterations", "violation",
                          "seconds", "excess", "shots"}},
-              .note = note};
+              .note = control_note};
   std::vector<Optimisation> runs;
   for (const optimal::Shooting shooting : request.shootings) {
     const NamedOptimiser& optimiser = optimiser_for(request, shooting);

@@ -9,7 +9,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* crane_note =
     "\n\nCase A starts on the path, and its optimum is 0. Case B has the published start. slack is "
     "the\n"
     "largest |r^2 - (x - d)^2 - z^2| along the run, which the optimiser sees at 16 times only. "
@@ -58,7 +58,7 @@ Report study_crane(const Request& request) {
   Study study{.name = "crane",
               .table = {{"case", "cable", "status", "objective", "iterations", "violation",
                          "seconds", "slack"}},
-              .note = chosen.report(model) + note};
+              .note = chosen.report(model) + crane_note};
   const auto run = [&](const char* name, const char* cable, const ControlProblem& problem) {
     optimal::Options options = options_for(problem, request, shooting);
     options.gradients = optimal::Gradients::forward;

@@ -14,7 +14,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* ensemble_note =
     "Each problem is solved as far as its first restart point, for values of its parameter up to\n"
     "5 % above the published one. Times are by the wall clock, and speed_up is that of one thread\n"
     "over that of all. identical says whether the states and counts of both are those of a loop\n"
@@ -65,16 +65,16 @@ bool same_result(const Result& a, const Result& b) {
          a.statistics == b.statistics;
 }
 
-struct Measured {
+struct EnsembleTimes {
   std::size_t finished = 0;
   bool identical = true;
   double serial_seconds = std::numeric_limits<double>::infinity();
   double threaded_seconds = std::numeric_limits<double>::infinity();
 };
 
-Measured measure(const Ensemble& ensemble, const Request& request) {
+EnsembleTimes measure(const Ensemble& ensemble, const Request& request) {
   const std::vector<Result> expected = ensemble.solve_one_by_one();
-  Measured measured{static_cast<std::size_t>(std::ranges::count_if(expected, &Result::ok))};
+  EnsembleTimes measured{static_cast<std::size_t>(std::ranges::count_if(expected, &Result::ok))};
   const auto time_on = [&](std::size_t threads, double& best) {
     const Stopwatch watch;
     const std::vector<Result> results = ensemble.solve_on(threads);
@@ -98,7 +98,7 @@ Report study_ensemble(const Request& request) {
               .figures = {{"threads", count(request.threads)},
                           {"processors", count(std::thread::hardware_concurrency())},
                           {"blas", blas_in_use()}},
-              .note = note};
+              .note = ensemble_note};
   OverProblems speed_ups("speed_up", Average::geometric_mean, Worst::smallest);
   Progress progress(request.problems.size());
   for (const TestProblem* problem : request.problems) {

@@ -11,7 +11,7 @@ namespace {
 
 using std::numbers::pi;
 
-constexpr const char* note =
+constexpr const char* filters_note =
     "With an error estimate r = phi h^k, step is the closed loop's gain from log phi to k log h,\n"
     "and error that to log r. Frequencies are in radians per step, so pi is a disturbance that\n"
     "alternates in sign. A gain of zero has no value in dB.";
@@ -75,7 +75,7 @@ Panel empty_panel(const std::string& title, Legend legend) {
 Report study_filters(const Request& /*request*/) {
   Study study{.name = "filters",
               .table = {{"controller", "frequency", "step_db", "error_db"}},
-              .note = note};
+              .note = filters_note};
   Panel steps = empty_panel("Response of the step size", Legend::bottom_left);
   Panel errors = empty_panel("Response of the error", Legend::bottom_right);
   for (const std::string_view known : Controller::names()) {

@@ -7,7 +7,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* grid_note =
     "The table holds mescd, or the cause of a failure. A finished run has a falling error if it\n"
     "has more digits than the nearest finished run at 100 times its Tol or more, or if there is\n"
     "none. Exempt are pump and tba, whose errors against their references show no trend, and the\n"
@@ -64,7 +64,7 @@ Report study_grid(const Request& request) {
                        {"runs", count(runs)},
                        {"finished", count(finished)},
                        {"finished_with_falling_error", count(falling)}},
-           .note = note}};
+           .note = grid_note}};
 }
 
 }  // namespace smoothdae::testset

@@ -8,7 +8,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* heat_shock_note =
     "J = unfolded + alpha * chaperones. The figures are those of alpha = 100, in two stages: the\n"
     "first starts from the wild type, and the second from the first's constants and their own\n"
     "steady state. The rows are the front, each point starting from the one before. excess is how\n"
@@ -101,7 +101,7 @@ Report study_heat_shock(const Request& request) {
       .ok = passes(problem, request, first.result) && passes(problem, request, second.result),
       .table = {{"alpha", "status", "objective", "unfolded", "chaperones", "iterations", "excess"}},
       .figures = figures_of(both),
-      .note = note};
+      .note = heat_shock_note};
   const std::int64_t at_first = first.result.iterations();
   const std::int64_t then = second.result.iterations();
   std::ranges::find(study.figures, "iterations", &Figures::value_type::first)->second =

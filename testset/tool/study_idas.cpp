@@ -12,7 +12,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* idas_note =
     "Both solvers are staggered, have the sensitivities in the error test, and get the same\n"
     "derivative, exact Jacobian and scales. digits is the mescd of the scaled sensitivities at "
     "the\n"
@@ -96,7 +96,7 @@ class Scores {
                .summary = {{"problem", "directions", "reference_digits", "digits", "residuals",
                             "idas_residuals", "sensitivities", "idas_sensitivities",
                             "residual_ratio", "sensitivity_ratio", "sum_ratio", "jacobian_ratio"}},
-               .note = note};
+               .note = idas_note};
   OverProblems residuals_{"residual_ratio", Average::geometric_mean, Worst::largest};
   OverProblems sensitivities_{"sensitivity_ratio", Average::geometric_mean, Worst::largest};
   OverProblems sum_{"sum_ratio", Average::geometric_mean, Worst::largest};

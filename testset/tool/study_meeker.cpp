@@ -11,7 +11,7 @@
 namespace smoothdae::testset {
 namespace {
 
-class Comparison {
+class ThesisComparison {
  public:
   void add_published(const meeker::Row& row, const std::string& solver,
                      const meeker::Figures& figures) {
@@ -62,7 +62,7 @@ class Comparison {
 Report study_meeker(const Request& /*request*/) {
   // The table is about DDASPK, whose tolerances are not tightened.
   const Controller as_in_ddaspk{.proportionality = 0};
-  Comparison comparison;
+  ThesisComparison comparison;
   for (const meeker::Row& row : meeker::table) {
     comparison.add_published(row, "published_original", row.original);
     comparison.add_run(row, "classic", Controller::classic());

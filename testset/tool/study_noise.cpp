@@ -12,7 +12,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* noise_note =
     "Noise is the root mean square of the sixth differences of the end state, scaled as in mescd,\n"
     "over 81 values of the parameter within 1 % of its own, at Tol = 1e-6. daspk is the original\n"
     "DASPK 2.0. A solver that fails at any of the values has no figure. A replay repeats the\n"
@@ -84,7 +84,7 @@ struct Measurement {
 };
 
 // One problem under every solver.
-struct Comparison {
+struct NoiseComparison {
   const TestProblem& problem;
   std::vector<Measurement> measurements{};
 
@@ -98,12 +98,12 @@ struct Comparison {
   }
 };
 
-std::vector<Comparison> measure_all(const Request& request,
-                                    const std::vector<NoiseSolver>& solvers) {
+std::vector<NoiseComparison> measure_all(const Request& request,
+                                         const std::vector<NoiseSolver>& solvers) {
   Progress progress(request.problems.size() * solvers.size());
-  std::vector<Comparison> all;
+  std::vector<NoiseComparison> all;
   for (const TestProblem* problem : request.problems) {
-    Comparison comparison{*problem};
+    NoiseComparison comparison{*problem};
     for (const NoiseSolver& solver : solvers) {
       progress.begin(std::string(problem->name) + ", " + solver.name);
       const std::vector<Solution> ends = passes_its_checks(*problem)
@@ -116,7 +116,7 @@ std::vector<Comparison> measure_all(const Request& request,
   return all;
 }
 
-void add_rows(const Comparison& comparison, std::size_t baseline, Study& study) {
+void add_rows(const NoiseComparison& comparison, std::size_t baseline, Study& study) {
   const TestProblem& problem = comparison.problem;
   for (std::size_t i = 0; i < comparison.measurements.size(); ++i) {
     const Measurement& measured = comparison.measurements[i];
@@ -149,7 +149,7 @@ Panel panel_of(const TestProblem& problem, const Measurement& measured, std::siz
 }
 
 // All panels show the component that is noisiest under the baseline, on one scale.
-std::vector<Panel> panels_of(const Comparison& comparison, std::size_t baseline) {
+std::vector<Panel> panels_of(const NoiseComparison& comparison, std::size_t baseline) {
   const Noise noise = comparison.measurements[baseline].noise.value_or(Noise());
   std::vector<Panel> panels;
   for (const Measurement& measured : comparison.measurements) {
@@ -165,22 +165,22 @@ std::vector<Panel> panels_of(const Comparison& comparison, std::size_t baseline)
 
 Report study_noise(const Request& request) {
   const std::vector<NoiseSolver> solvers = solvers_of(request);
-  const std::vector<Comparison> all = measure_all(request, solvers);
+  const std::vector<NoiseComparison> all = measure_all(request, solvers);
   const std::size_t baseline = why_no_peer() ? 1 : 0;
   const std::string ratio_name = "ratio_to_" + solvers[baseline].name;
 
   Study study{.name = "noise",
               .table = {{"problem", "parameter", "solver", "status", "noise", ratio_name}},
               .figures = {{"baseline", solvers[baseline].name}},
-              .note = note};
+              .note = noise_note};
   Picture picture;
-  for (const Comparison& comparison : all) {
+  for (const NoiseComparison& comparison : all) {
     add_rows(comparison, baseline, study);
     picture.push_back(panels_of(comparison, baseline));
   }
   for (std::size_t i = 0; i < solvers.size(); ++i) {
     OverProblems ratios("ratio", Average::geometric_mean, Worst::largest);
-    for (const Comparison& comparison : all) {
+    for (const NoiseComparison& comparison : all) {
       ratios.add(comparison.problem.name, comparison.ratio(i, baseline));
     }
     study.by_solver.push_back({solvers[i].name, {{"problems_compared", ratios.problems()}}});

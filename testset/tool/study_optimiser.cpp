@@ -12,7 +12,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* optimiser_note =
     "Single shooting, from the statement's guess and from random designs, which are the same in\n"
     "every row. Only the controller differs between the sides; replay is h211b with its steps\n"
     "repeated. A run has converged if it meets the default termination within 200 iterations.\n"
@@ -33,7 +33,7 @@ struct Setting {
   }
 };
 
-struct Trial {
+struct OptimiserTrial {
   bool converged = false;
   double iterations = 0;
   double solves = 0;
@@ -58,7 +58,8 @@ std::vector<Setting> settings_of(const std::vector<ControlProblem>& problems,
   return all;
 }
 
-Trial try_from(std::uint32_t start, const Setting& setting, const optimal::Optimizer& optimiser) {
+OptimiserTrial try_from(std::uint32_t start, const Setting& setting,
+                        const optimal::Optimizer& optimiser) {
   optimal::Problem statement = setting.problem->statement;
   if (start > 0) {
     statement.guess = random_design(statement, start);
@@ -81,16 +82,16 @@ Trial try_from(std::uint32_t start, const Setting& setting, const optimal::Optim
           std::isnan(excess) ? HUGE_VAL : excess};
 }
 
-double median_of(std::span<const Trial> trials, double Trial::*figure) {
+double median_of(std::span<const OptimiserTrial> trials, double OptimiserTrial::*figure) {
   std::vector<double> values;
-  for (const Trial& trial : trials) {
+  for (const OptimiserTrial& trial : trials) {
     values.push_back(trial.*figure);
   }
   return median(values).value_or(0);
 }
 
-std::size_t converged_in(std::span<const Trial> trials) {
-  return static_cast<std::size_t>(std::ranges::count(trials, true, &Trial::converged));
+std::size_t converged_in(std::span<const OptimiserTrial> trials) {
+  return static_cast<std::size_t>(std::ranges::count(trials, true, &OptimiserTrial::converged));
 }
 
 // A row of panels for each source of gradients, and a column for each problem.
@@ -109,12 +110,13 @@ void plot(Picture& picture, std::size_t column, const Setting& setting, double s
 }
 
 SolverFigures totals_of(const char* side, const std::vector<Setting>& settings,
-                        const std::vector<std::vector<Trial>>& trials) {
-  Trial sum;
+                        const std::vector<std::vector<OptimiserTrial>>& trials) {
+  OptimiserTrial sum;
   std::size_t runs = 0;
   std::size_t converged = 0;
   for (std::size_t i = 0; i < settings.size(); ++i) {
-    for (const Trial& trial : settings[i].side == side ? trials[i] : std::vector<Trial>()) {
+    for (const OptimiserTrial& trial :
+         settings[i].side == side ? trials[i] : std::vector<OptimiserTrial>()) {
       ++runs;
       converged += trial.converged ? 1 : 0;
       sum.iterations += trial.iterations;
@@ -138,7 +140,7 @@ Report study_optimiser(const Request& request) {
       parse_cases(request.cases, std::vector{heat_shock(), pinene(), vanderpol()});
   const std::vector<Setting> settings = settings_of(problems, request);
   const std::size_t starts = request.starts;
-  std::vector trials(settings.size(), std::vector<Trial>(starts));
+  std::vector trials(settings.size(), std::vector<OptimiserTrial>(starts));
   Progress progress(settings.size() * starts);
   api::share_out(settings.size() * starts, request.threads, [&](std::size_t job) {
     const Setting& setting = settings[job / starts];
@@ -151,16 +153,17 @@ Report study_optimiser(const Request& request) {
                           .table = {{"problem", "gradients", "tol", "controller", "starts",
                                      "converged", "iterations", "solves", "seconds", "excess"}},
                           .figures = {{"optimiser", optimiser.name}},
-                          .note = note},
+                          .note = optimiser_note},
                 .picture = Picture(2)};
   for (std::size_t i = 0; i < settings.size(); ++i) {
     const Setting& setting = settings[i];
-    const double solves = median_of(trials[i], &Trial::solves);
-    report.study.table.rows.push_back(
-        {setting.problem->name, setting.source(), setting.tol, setting.side, count(starts),
-         count(converged_in(trials[i])), Fixed{median_of(trials[i], &Trial::iterations), 1},
-         Fixed{solves, 0}, Fixed{median_of(trials[i], &Trial::seconds), 2},
-         Rounded{median_of(trials[i], &Trial::excess)}});
+    const double solves = median_of(trials[i], &OptimiserTrial::solves);
+    report.study.table.rows.push_back({setting.problem->name, setting.source(), setting.tol,
+                                       setting.side, count(starts), count(converged_in(trials[i])),
+                                       Fixed{median_of(trials[i], &OptimiserTrial::iterations), 1},
+                                       Fixed{solves, 0},
+                                       Fixed{median_of(trials[i], &OptimiserTrial::seconds), 2},
+                                       Rounded{median_of(trials[i], &OptimiserTrial::excess)}});
     plot(report.picture, static_cast<std::size_t>(setting.problem - problems.data()), setting,
          solves);
   }

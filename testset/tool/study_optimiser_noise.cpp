@@ -8,7 +8,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* optimiser_noise_note =
     "The iterations at Tol = 1e-6 and at 1e-11, with the same termination. The target for their\n"
     "ratio is 1.2 at most.";
 
@@ -23,7 +23,7 @@ Report study_optimiser_noise(const Request& request) {
   Study study{.name = "optimiser-noise",
               .table = {{"problem", "shooting", "optimiser", "status", "iterations",
                          "iterations_without_noise", "ratio"}},
-              .note = note};
+              .note = optimiser_noise_note};
   double worst = 0;
   for (const ControlProblem& problem : problems) {
     for (const optimal::Shooting shooting : request.shootings) {

@@ -14,7 +14,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* parameters_note =
     "cost is (time - plain time) / (directions x plain time). The plain solve is the fastest of "
     "those\n"
     "without sensitivities: dense or sparse, with difference or exact Jacobians. The first 25\n"
@@ -24,7 +24,7 @@ constexpr const char* note =
     "Times are processor times, set-up included.";
 
 constexpr std::size_t rate_constants = 25;
-constexpr std::array<std::size_t, 10> counts = {1, 2, 5, 10, 25, 50, 100, 200, 500, 1000};
+constexpr std::array<std::size_t, 10> direction_counts = {1, 2, 5, 10, 25, 50, 100, 200, 500, 1000};
 
 // The changes are relative. No two directions are alike, and each weighs as a rate constant does.
 std::vector<Direction> directions_for(const Problem& pollu, std::size_t number) {
@@ -44,7 +44,7 @@ std::vector<Direction> directions_for(const Problem& pollu, std::size_t number) 
   return directions;
 }
 
-struct Trial {
+struct DirectionsTrial {
   std::string name;
   Problem problem;
   Options options;
@@ -64,8 +64,8 @@ struct Trial {
   }
 };
 
-std::vector<Trial> plain_trials(const SensitivityProblem& pollu, double tol) {
-  std::vector<Trial> trials;
+std::vector<DirectionsTrial> plain_trials(const SensitivityProblem& pollu, double tol) {
+  std::vector<DirectionsTrial> trials;
   for (const bool exact : {false, true}) {
     const std::string name = exact ? "plain_exact" : "plain_differences";
     Problem problem = pollu.statement;
@@ -81,10 +81,10 @@ std::vector<Trial> plain_trials(const SensitivityProblem& pollu, double tol) {
 }
 
 // One trial for each of the counts.
-std::vector<Trial> trials_with(const SensitivityOptions& how, const SensitivityProblem& pollu,
-                               double tol) {
-  std::vector<Trial> trials;
-  for (const std::size_t number : counts) {
+std::vector<DirectionsTrial> trials_with(const SensitivityOptions& how,
+                                         const SensitivityProblem& pollu, double tol) {
+  std::vector<DirectionsTrial> trials;
+  for (const std::size_t number : direction_counts) {
     Problem problem = pollu.statement;
     problem.derivative = pollu.automatic.residual;
     problem.sensitivities = directions_for(pollu.statement, number);
@@ -96,9 +96,9 @@ std::vector<Trial> trials_with(const SensitivityOptions& how, const SensitivityP
 }
 
 // The plain ones come first. All take turns, so that a busy spell does not fall on one alone.
-std::vector<std::vector<Trial>> timed_trials(const Request& request) {
+std::vector<std::vector<DirectionsTrial>> timed_trials(const Request& request) {
   const SensitivityProblem pollu = pollu_with_rates();
-  std::vector<std::vector<Trial>> groups = {plain_trials(pollu, request.tol)};
+  std::vector<std::vector<DirectionsTrial>> groups = {plain_trials(pollu, request.tol)};
   for (const SensitivityCorrector corrector : correctors) {
     for (const bool tested : {true, false}) {
       groups.push_back(trials_with({corrector, tested}, pollu, request.tol));
@@ -106,9 +106,9 @@ std::vector<std::vector<Trial>> timed_trials(const Request& request) {
   }
   Progress progress(groups.size() * static_cast<std::size_t>(request.repeats));
   for (int repeat = 0; repeat < request.repeats; ++repeat) {
-    for (std::vector<Trial>& group : groups) {
+    for (std::vector<DirectionsTrial>& group : groups) {
       progress.begin(group.front().name);
-      for (Trial& trial : group) {
+      for (DirectionsTrial& trial : group) {
         trial.time(pollu.times.back());
       }
     }
@@ -116,20 +116,20 @@ std::vector<std::vector<Trial>> timed_trials(const Request& request) {
   return groups;
 }
 
-std::optional<double> cost_of(const Trial& trial, double plain) {
+std::optional<double> cost_of(const DirectionsTrial& trial, double plain) {
   if (trial.directions() == 0 || trial.status != Status::ok) {
     return std::nullopt;
   }
   return (trial.seconds - plain) / (static_cast<double>(trial.directions()) * plain);
 }
 
-void sum_up(const std::vector<Trial>& group, double plain, Report& report) {
+void sum_up(const std::vector<DirectionsTrial>& group, double plain, Report& report) {
   const std::string& name = group.front().name;
   Curve times{name, Style::line_with_dots, report.study.summary.rows.size()};
   Curve costs = times;
   std::vector<Point> logarithms;
   std::optional<double> cost_of_rates;
-  for (const Trial& trial : group) {
+  for (const DirectionsTrial& trial : group) {
     const std::optional<double> cost = cost_of(trial, plain);
     if (!cost) {
       continue;
@@ -157,8 +157,9 @@ void sum_up(const std::vector<Trial>& group, double plain, Report& report) {
 
 Report study_parameters(const Request& request) {
   use_one_blas_thread();
-  const std::vector<std::vector<Trial>> groups = timed_trials(request);
-  const Trial& plain = *std::ranges::min_element(groups.front(), {}, &Trial::seconds);
+  const std::vector<std::vector<DirectionsTrial>> groups = timed_trials(request);
+  const DirectionsTrial& plain =
+      *std::ranges::min_element(groups.front(), {}, &DirectionsTrial::seconds);
   const Axis directions{.label = "directions", .logarithmic = true};
   Report report{
       .study = {.name = "parameters",
@@ -166,11 +167,11 @@ Report study_parameters(const Request& request) {
                            "sensitivity_evaluations", "factorizations", "ms", "cost"}},
                 .summary = {{"method", "cost", "exponent"}},
                 .figures = {{"plain", plain.name}, {"plain_ms", Rounded{1e3 * plain.seconds}}},
-                .note = note},
+                .note = parameters_note},
       .picture = {{{.title = "pollu", .x = directions, .y = {"time in plain solves", true}},
                    {.title = "pollu", .x = directions, .y = {"cost of a direction", true}}}}};
-  for (const std::vector<Trial>& group : groups) {
-    for (const Trial& trial : group) {
+  for (const std::vector<DirectionsTrial>& group : groups) {
+    for (const DirectionsTrial& trial : group) {
       const Statistics& work = trial.statistics;
       report.study.ok = report.study.ok && trial.status == Status::ok;
       report.study.table.rows.push_back(

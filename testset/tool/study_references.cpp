@@ -12,7 +12,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* references_note =
     "An error is the largest |x - reference| / (1 + |reference|) over the solution, the "
     "quadratures\n"
     "and the derived quantities. Sensitivities are first multiplied by their parameter. The bound "
@@ -22,17 +22,17 @@ constexpr const char* note =
     "1e-2 more with forward ones. A run beyond it has missed. The summary has the worst over the\n"
     "correctors and linear solvers. foodweb_1000 has no references for its sensitivities.";
 
-struct Outcome {
+struct ReferenceOutcome {
   Combination combination;
   std::string status;
   std::optional<Errors> errors;
 };
 
-Outcome try_out(const Combination& combination, const SensitivityProblem& problem, double tol,
-                Table& table) {
+ReferenceOutcome try_out(const Combination& combination, const SensitivityProblem& problem,
+                         double tol, Table& table) {
   const Stopwatch watch;
   const Result result = solve_by(combination, problem, tol);
-  Outcome outcome{combination, std::string(to_string(result.status)), std::nullopt};
+  ReferenceOutcome outcome{combination, std::string(to_string(result.status)), std::nullopt};
   std::vector<Cell> errors(2);
   if (result.ok()) {
     const Errors found = errors_of(problem, result.outputs);
@@ -47,12 +47,12 @@ Outcome try_out(const Combination& combination, const SensitivityProblem& proble
   return outcome;
 }
 
-std::vector<Cell> summary_of(ResidualMethod method, const std::vector<Outcome>& outcomes,
+std::vector<Cell> summary_of(ResidualMethod method, const std::vector<ReferenceOutcome>& outcomes,
                              const SensitivityProblem& problem, double tol) {
   std::size_t runs = 0;
   std::size_t met = 0;
   Errors worst;
-  for (const Outcome& outcome : outcomes) {
+  for (const ReferenceOutcome& outcome : outcomes) {
     if (outcome.combination.residuals == method) {
       ++runs;
       met += outcome.status == "ok" ? 1U : 0U;
@@ -84,12 +84,12 @@ Report study_references(const Request& request) {
                          "sensitivity_error", "steps", "seconds"}},
               .summary = {{"problem", "residuals", "tol", "runs", "met", "value_error",
                            "sensitivity_error", "bound"}},
-              .note = note};
+              .note = references_note};
   Progress progress(problems.size() * combinations.size());
   std::size_t met = 0;
   for (const SensitivityProblem& problem : problems) {
     const double tol = request.tol_given ? request.tol : problem.tol;
-    std::vector<Outcome> outcomes;
+    std::vector<ReferenceOutcome> outcomes;
     for (const Combination& combination : combinations) {
       progress.begin(problem.name + ", " + combination.name());
       outcomes.push_back(try_out(combination, problem, tol, study.table));

@@ -11,7 +11,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* scaling_note =
     "The heat equation to t = 0.01 at rtol = atol = 1e-5. error is the largest at any node, "
     "against\n"
     "the closed form. ns_per_step and ns_per_iteration are for one unknown, the latter per "
@@ -90,7 +90,7 @@ Report study_scaling(const Request& request) {
               .table = {.columns = {"solver", "unknowns", "status", "error", "steps", "residuals",
                                     "iterations", "factorizations", "seconds", "ms_per_step",
                                     "ns_per_step", "ns_per_iteration", "solver_share", "vectors"}},
-              .note = note};
+              .note = scaling_note};
   std::vector<Case> cases = cases_of(HeatSolver::krylov, request.most_unknowns);
   if (const auto reason = why_no_sparse_solver()) {
     study.figures.emplace_back("warning", *reason);

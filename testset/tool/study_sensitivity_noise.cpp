@@ -9,7 +9,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* sensitivity_noise_note =
     "Noise is the root mean square of the sixth differences of p dy/dp at the end, each component\n"
     "over its own atol/rtol + |p dy/dp|, for 81 values of the parameter within 1 % of its own, at\n"
     "Tol = 1e-6. The corrector is staggered, and the sensitivity is in the error test.";
@@ -35,7 +35,7 @@ Report study_sensitivity_noise(const Request& request) {
   Study study{.name = "sensitivity-noise",
               .table = {{"problem", "parameter", "derivative", "controller", "status", "noise",
                          "ratio_to_classic"}},
-              .note = note};
+              .note = sensitivity_noise_note};
   std::vector<OverProblems> ratios(names.size(),
                                    {"ratio", Average::geometric_mean, Worst::largest});
   Progress progress(request.problems.size());

@@ -7,7 +7,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* shooting_note =
     "Heat control on finer and finer grids. work is what one iteration spends on sensitivities: "
     "the\n"
     "evaluations of their equations, for each direction and each unknown. For modified shooting "
@@ -32,7 +32,7 @@ Report study_shooting(const Request& request) {
   const std::vector<std::size_t> sides = {8, 16, 32};
   Study study{.name = "shooting",
               .table = {{"shooting", "unknowns", "status", "work", "seconds"}},
-              .note = note};
+              .note = shooting_note};
   Panel panel{.title = "sensitivity work in one iteration",
               .x = {.label = "unknowns", .logarithmic = true},
               .y = {.logarithmic = true}};

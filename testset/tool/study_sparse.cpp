@@ -9,7 +9,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* sparse_note =
     "speed_up is DASPK's time over the solver's at the same Tol, so read it beside the digits.\n"
     "The sparse solver finds the pattern itself, and the time for that counts.";
 
@@ -70,7 +70,7 @@ Report study_sparse(const Request& request) {
               .ok = all_finished(all),
               .table = table_with_speed_ups(all),
               .figures = {{"blas", blas_in_use()}},
-              .note = note};
+              .note = sparse_note};
   for (const Method& method : ours) {
     study.by_solver.push_back({method.name(), figures_of(all, method)});
   }

@@ -11,7 +11,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* structure_note =
     "published is the test set's index, and variables says whether that of each variable agrees.\n"
     "The times are those of analysing a chain of pendulums with so many equations. The pendulum "
     "of\n"
@@ -67,7 +67,7 @@ Report study_structure(const Request& request) {
   Study study{
       .name = "structure",
       .table = {{"problem", "published", "index", "verdict", "variables", "degrees_of_freedom"}},
-      .note = note};
+      .note = structure_note};
   add_the_test_set(study);
   add_the_chains(study);
   add_the_pendulum(study, structure::TargetIndex::two, request.tol);

@@ -15,7 +15,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr const char* note =
+constexpr const char* thesis_note =
     "rtol = atol = 1e-5, with a band matrix, derivatives by hand, and the staggered corrector with "
     "the\n"
     "sensitivities in the error test. The errors are against the references, as in study "
@@ -177,7 +177,7 @@ Report repeat(const Experiment& experiment, const Request& request) {
       .name = problem.name,
       .table = {{"solver", "status", "steps", "iterations", "sensitivity_evaluations", "seconds",
                  "value_error", "sensitivity_error", "value_difference", "sensitivity_difference"}},
-      .note = note};
+      .note = thesis_note};
   add_published(experiment, study.table);
   Progress progress(request.controllers.size());
   const Result classic = solve_by({}, problem, problem.tol, Controller::classic());

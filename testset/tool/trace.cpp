@@ -14,8 +14,8 @@ namespace smoothdae::testset {
 namespace {
 
 // More than these would not be legible.
-constexpr std::size_t most_points = 4000;
-constexpr std::size_t most_components = 10;
+constexpr std::size_t most_attempts_drawn = 4000;
+constexpr std::size_t most_values_listed = 10;
 
 struct Row {
   double t = 0;
@@ -51,7 +51,12 @@ std::optional<Row> row_in(const std::string& line) {
   return Row{*t, std::abs(*step), *order, cells[3], cells[6], cells[7]};
 }
 
-// A last line without its end is that of a program which is still running, or has crashed.
+// A program that is still running, or has crashed, may leave a last line that breaks off. It is
+// whole as far as we read it if it has all its commas, whether or not it has a line end.
+bool breaks_off(const std::string& line) {
+  return std::ranges::count(line, ',') < std::ranges::count(diagnosis::trace_header, ',');
+}
+
 std::vector<Row> read(const std::string& path) {
   std::ifstream in(path);
   if (!in) {
@@ -59,7 +64,8 @@ std::vector<Row> read(const std::string& path) {
   }
   std::vector<Row> rows;
   std::string line;
-  for (std::size_t number = 1; std::getline(in, line) && !in.eof(); ++number) {
+  for (std::size_t number = 1; std::getline(in, line) && !(in.eof() && breaks_off(line));
+       ++number) {
     line.erase(line.find_last_not_of('\r') + 1);
     const std::optional<Row> row = number > 1 ? row_in(line) : std::nullopt;
     if (row) {
@@ -84,7 +90,7 @@ void tally(const std::vector<Row>& rows, const char* name, std::string Row::*col
   counts.erase("");
   std::vector<std::pair<std::string, std::size_t>> ranked(counts.begin(), counts.end());
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& each) { return each.second; });
-  ranked.resize(std::min(ranked.size(), most_components));
+  ranked.resize(std::min(ranked.size(), most_values_listed));
   for (const auto& [value, number] : ranked) {
     const double share = static_cast<double>(number) / static_cast<double>(rows.size());
     table.rows.push_back({name, value, count(number), Fixed{share, 3}});
@@ -97,7 +103,7 @@ Picture picture_of(const std::vector<Row>& rows) {
   Curve failed{"failed", Style::rings, 3};
   Curve orders{.style = Style::dots, .colour = 1};
   Curve components = orders;
-  for (std::size_t i = 0; i < rows.size(); i += rows.size() / most_points + 1) {
+  for (std::size_t i = 0; i < rows.size(); i += rows.size() / most_attempts_drawn + 1) {
     const Row& row = rows[i];
     Curve& dropped = row.status == "error_test_failed" ? rejected : failed;
     (row.status == "ok" ? accepted : dropped).points.push_back({row.t, row.step});

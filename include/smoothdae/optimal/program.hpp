@@ -86,6 +86,7 @@ enum class Status {
   cancelled,          ///< The integration's `cancel` said so. An optimiser sees that as `stopped`.
   invalid_input,
   optimizer_failed,
+  out_of_memory,  ///< It ran out in mid-run. What is known not to fit is invalid_input at once.
 };
 
 /// The enumerator's name, such as "stalled".

@@ -64,8 +64,8 @@ Evaluation for_each_tangent(Tangents tangents, std::span<double> dp, Call call) 
   return Evaluation::ok;
 }
 
-ExplicitCallback<Tangents> wrap(smoothdae_explicit_derivative_fn* derivative,
-                                const smoothdae_solver& handle) {
+ExplicitCallback<Tangents> wrap_explicit(smoothdae_explicit_derivative_fn* derivative,
+                                         const smoothdae_solver& handle) {
   if (derivative == nullptr) {
     return {};
   }
@@ -169,7 +169,7 @@ Problem whole_problem(const smoothdae_solver& handle) {
   Problem problem = handle.problem;
   problem.derivative = wrap(derivatives.residual, handle, handle.data);
   if (problem.explicit_form) {
-    problem.explicit_form->derivative = wrap(derivatives.explicit_form, handle);
+    problem.explicit_form->derivative = wrap_explicit(derivatives.explicit_form, handle);
   }
   problem.quadratures.derivative = wrap(derivatives.quadratures, handle, handle.data);
   problem.derived.derivative = wrap(derivatives.derived, handle, handle.data);

@@ -12,7 +12,7 @@
 namespace smoothdae::api {
 namespace {
 
-constexpr std::array<std::pair<Status, smoothdae_status>, 23> statuses = {{
+constexpr std::array<std::pair<Status, smoothdae_status>, 24> statuses = {{
     {Status::ok, SMOOTHDAE_OK},
     {Status::stop_time, SMOOTHDAE_STOP_TIME},
     {Status::invalid_input, SMOOTHDAE_INVALID_INPUT},
@@ -36,6 +36,7 @@ constexpr std::array<std::pair<Status, smoothdae_status>, 23> statuses = {{
     {Status::stalled, SMOOTHDAE_STALLED},
     {Status::storage_failed, SMOOTHDAE_STORAGE_FAILED},
     {Status::not_repeatable, SMOOTHDAE_NOT_REPEATABLE},
+    {Status::out_of_memory, SMOOTHDAE_OUT_OF_MEMORY},
 }};
 
 }  // namespace
@@ -146,5 +147,5 @@ const char* smoothdae_status_name(smoothdae_status status) {
       return to_string(ours).data();
     }
   }
-  return status == SMOOTHDAE_OUT_OF_MEMORY ? "out_of_memory" : "unknown";
+  return "unknown";
 }

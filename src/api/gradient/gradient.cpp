@@ -1,9 +1,11 @@
 #include "smoothdae/gradient.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "api/gradient/backward_sweep.hpp"
 #include "api/gradient/objectives.hpp"
+#include "api/memory.hpp"
 #include "solver/causes.hpp"
 
 namespace smoothdae {
@@ -16,30 +18,9 @@ void explain_failure(const Solver& solver, const adjoint::Segments& segments,
   result.diagnosis = solver.diagnosis();
 }
 
-}  // namespace
-
-double Gradient::along(const Direction& direction) const {
-  const auto product = [](const std::vector<Entry>& rates, const std::vector<double>& gradient) {
-    double sum = 0;
-    for (const auto& [index, rate] : rates) {
-      sum += rate * gradient.at(index);
-    }
-    return sum;
-  };
-  return product(direction.parameters, parameters) + product(direction.y0, y0) +
-         product(direction.yp0, yp0) + direction.t0 * t0;
-}
-
-std::string GradientResult::report() const {
-  using std::to_string;
-  return api::headline(status, message, last.t) + "\n" + to_string(statistics.forward.steps) +
-         " steps forward, " + to_string(statistics.backward.steps) + " backward; " +
-         to_string(statistics.checkpoints) + " checkpoints";
-}
-
-GradientResult gradient(const Problem& problem, double t_end,
-                        const std::vector<Objective>& objectives, const Options& options,
-                        const AdjointOptions& adjoint) {
+GradientResult find_gradient(const Problem& problem, double t_end,
+                             const std::vector<Objective>& objectives, const Options& options,
+                             const AdjointOptions& adjoint) {
   if (api::Complaint complaint =
           api::check_gradient_input(problem, t_end, objectives, options, adjoint)) {
     return {.status = Status::invalid_input, .message = std::move(*complaint)};
@@ -71,6 +52,42 @@ GradientResult gradient(const Problem& problem, double t_end,
   result.statistics.checkpoints = segments.checkpoints();
   result.statistics.memory = segments.most_bytes();
   result.statistics.spilled = segments.bytes_spilled();
+  return result;
+}
+
+}  // namespace
+
+double Gradient::along(const Direction& direction) const {
+  const auto product = [](const std::vector<Entry>& rates, const std::vector<double>& gradient) {
+    double sum = 0;
+    for (const auto& [index, rate] : rates) {
+      sum += rate * gradient.at(index);
+    }
+    return sum;
+  };
+  return product(direction.parameters, parameters) + product(direction.y0, y0) +
+         product(direction.yp0, yp0) + direction.t0 * t0;
+}
+
+std::string GradientResult::report() const {
+  using std::to_string;
+  return api::headline(status, message, last.t) + "\n" + to_string(statistics.forward.steps) +
+         " steps forward, " + to_string(statistics.backward.steps) + " backward; " +
+         to_string(statistics.checkpoints) + " checkpoints";
+}
+
+GradientResult gradient(const Problem& problem, double t_end,
+                        const std::vector<Objective>& objectives, const Options& options,
+                        const AdjointOptions& adjoint) {
+  GradientResult result = api::unless_memory_runs_out(
+      [&] { return find_gradient(problem, t_end, objectives, options, adjoint); },
+      [] { return GradientResult{.status = Status::out_of_memory}; });
+  if (result.status == Status::out_of_memory) {
+    result.message =
+        api::no_memory_for("the forward and the backward run", 2 * api::bytes_for(problem)) +
+        " beside the stored solution, for which adjoint.memory allows " +
+        api::text(std::ceil(static_cast<double>(adjoint.memory) / 1e6)) + " MB";
+  }
   return result;
 }
 

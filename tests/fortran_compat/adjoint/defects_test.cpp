@@ -9,7 +9,7 @@
 #include "fortran_compat/adjoint/setting.hpp"
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::defects_test {
 namespace {
 
 // z lambda = dg/dy + 2 b y dg/dz at the end, where y = 0.6 and z = 1.18.
@@ -195,4 +195,4 @@ TEST(Defect, A11ProductsGetACjOfOne) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::defects_test

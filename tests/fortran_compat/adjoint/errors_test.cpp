@@ -11,7 +11,7 @@
 #include "fortran_compat/adjoint/setting.hpp"
 #include "fortran_compat/caller.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::errors_test {
 namespace {
 
 using testing::HasSubstr;
@@ -235,4 +235,4 @@ TEST(AdjointFailure, ExceptionPassesAndEndsTheProblem) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::errors_test

@@ -8,7 +8,7 @@
 #include "fortran_compat/adjoint/program.hpp"
 #include "fortran_compat/adjoint/setting.hpp"
 
-namespace smoothdae::test {
+namespace smoothdae::test::forms_test {
 namespace {
 
 int tapes_opened = 0;
@@ -408,4 +408,4 @@ TEST(Adjoint, TapeIsOpenFromTheFirstCallToTheLast) {
 }
 
 }  // namespace
-}  // namespace smoothdae::test
+}  // namespace smoothdae::test::forms_test

@@ -13,7 +13,7 @@
 #include "driver.hpp"
 #include "scenario.hpp"
 
-namespace smoothdae::peers {
+namespace smoothdae::peers::differential_test {
 namespace {
 
 constexpr std::uint32_t scenario_count = 1500;
@@ -129,4 +129,4 @@ TEST_F(AgainstOctave, Ddasrt) {
 }
 
 }  // namespace
-}  // namespace smoothdae::peers
+}  // namespace smoothdae::peers::differential_test

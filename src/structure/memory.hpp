@@ -1,0 +1,21 @@
+// What the tools of this folder answer when the memory runs out.
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "api/memory.hpp"
+#include "smoothdae/structure/analysis.hpp"
+
+namespace smoothdae::structure {
+
+/// Returns work(), whose result starts with a status and a message.
+template <class Work>
+auto within_the_memory(std::size_t equations, Work work) {
+  return api::unless_memory_runs_out(work, [=] {
+    return decltype(work()){Status::failed, "there is no memory for the structure of " +
+                                                std::to_string(equations) + " equations"};
+  });
+}
+
+}  // namespace smoothdae::structure
