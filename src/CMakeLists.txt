@@ -101,11 +101,6 @@ if(SMOOTHDAE_INLINE_STEP)
     bdf/weights.cpp solver/run.cpp
     PROPERTIES UNITY_GROUP step)
 endif()
-if(SMOOTHDAE_CORE_FLAGS)  # For builds that optimise nothing else, as those of the sanitizers.
-  target_compile_options(smoothdae_core PRIVATE ${SMOOTHDAE_CORE_FLAGS})
-  set_target_properties(smoothdae_core PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
-endif()
-
 smoothdae_add_objects(smoothdae_api
   storage/archive.cpp
   storage/envelope.cpp

@@ -13,17 +13,24 @@ set(same_output "${CMAKE_CURRENT_SOURCE_DIR}/scripts/same_output.sh")
 
 # ---- GoogleTest ----
 
+# It links these large programs in half the time. The tests of link lines keep the usual linker.
+check_linker_flag(CXX -fuse-ld=gold SMOOTHDAE_HAS_GOLD)
+
 # The tests spend their time in the libraries, and compile three times as fast unoptimised.
 function(use_googletest target)
   smoothdae_compile_options(${target})
   target_compile_options(${target} PRIVATE -O0)
-  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
+  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/tests" "${PROJECT_SOURCE_DIR}/include")
   target_link_libraries(${target} PRIVATE GTest::gmock_main Threads::Threads)
   # Each file of tests has a namespace of its own, so that all of a program can be compiled as one.
   set_target_properties(${target} PROPERTIES
     UNITY_BUILD ${SMOOTHDAE_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 0)
   smoothdae_precompile_headers(${target} allocator
-    <gmock/gmock.h> <cmath> <filesystem> <fstream> <numeric> <random> <span> <thread>)
+    <gmock/gmock.h> <cmath> <filesystem> <fstream> <numeric> <random> <span> <thread>
+    <smoothdae/autodiff.hpp> <smoothdae/smoothdae.hpp>)
+  if(SMOOTHDAE_HAS_GOLD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_link_options(${target} PRIVATE -fuse-ld=gold)
+  endif()
 endfunction()
 
 add_library(allocator OBJECT allocator.cpp)
@@ -78,7 +85,6 @@ add_suite(sensitivity
   LIBRARIES smoothdae::smoothdae)
 add_library(slices OBJECT ranks/slices.cpp)
 use_googletest(slices)
-target_include_directories(slices PRIVATE "${PROJECT_SOURCE_DIR}/include")
 add_suite(carrying
   SOURCES api/remesh_test.cpp storage/checkpoint_test.cpp
   LIBRARIES slices smoothdae::smoothdae)
@@ -152,6 +158,7 @@ add_executable(threads_tests EXCLUDE_FROM_ALL
 use_googletest(threads_tests)
 target_link_libraries(threads_tests PRIVATE legacy_caller smoothdae::smoothdae smoothdae::daspk2)
 set_target_properties(threads_tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+smoothdae_compile_by_folder(threads_tests)  # The folders have different models of the same name.
 
 add_suite(shim SOURCES fortran_compat/step_watch_test.cpp LIBRARIES legacy_caller smoothdae::daspk2_static)
 target_include_directories(shim_tests PRIVATE
@@ -278,8 +285,8 @@ function(add_parallel_test name program ranks)
   file(STRINGS "${PROJECT_SOURCE_DIR}/testset/ranks/launcher.env" environment REGEX "^[A-Z]")
   # There may be more ranks than processors, so one that waits must give way.
   list(APPEND environment
-    OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
-    PRTE_MCA_hwloc_default_binding_policy=none OPENBLAS_NUM_THREADS=1)
+    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none OPENBLAS_NUM_THREADS=1)
   set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 300)
 endfunction()
@@ -426,7 +433,7 @@ foreach(way ${ways})
   add_test(NAME package.${way}
            COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/use_package.sh" ${way}
                    "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}")
-  set_tests_properties(package.${way} PROPERTIES ENVIRONMENT "${compilers}" COST 100)
+  set_tests_properties(package.${way} PROPERTIES ENVIRONMENT "${compilers}" LABELS package)
 endforeach()
 
 set(foreign_libraries lapack64)
@@ -437,7 +444,8 @@ foreach(library ${foreign_libraries})
   add_test(NAME package.refuses.${library}
            COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/foreign_libraries.sh" ${library}
                    "${PROJECT_SOURCE_DIR}")
-  set_tests_properties(package.refuses.${library} PROPERTIES ENVIRONMENT "${compilers}")
+  set_tests_properties(package.refuses.${library} PROPERTIES
+    ENVIRONMENT "${compilers}" LABELS package)
 endforeach()
 
 set(tests_summary "yes")

@@ -9,7 +9,7 @@ namespace smoothdae::linear {
 namespace {
 
 // Two rounds of halving take as many calls as one of quartering, and need more colours.
-constexpr std::size_t parts = 4;
+constexpr std::size_t parts_of_a_block = 4;
 
 // Column b of `blocks_` holds the rows that depend on the components from b * width_ on.
 class Detection {
@@ -32,7 +32,7 @@ class Detection {
   // depend on every one, and is left out.
   Status begin(std::span<const std::size_t> rows) {
     for (width_ = 1; width_ < size_;) {
-      width_ *= parts;
+      width_ *= parts_of_a_block;
     }
     const Status status = prober_.probe({0, 0});
     responses_.clear();
@@ -47,10 +47,10 @@ class Detection {
 
   Status split_blocks() {
     colouring_.colour(blocks_);
-    width_ /= parts;
+    width_ /= parts_of_a_block;
     responses_.clear();
     for (std::size_t colour = 0; colour < colouring_.colours(); ++colour) {
-      for (std::size_t part = 0; part < parts; ++part) {
+      for (std::size_t part = 0; part < parts_of_a_block; ++part) {
         if (const Status status = probe(colouring_.columns_of(colour), part);
             status != Status::ok) {
           return status;
@@ -65,7 +65,7 @@ class Detection {
   Status probe(const Columns& blocks, std::size_t part) {
     moved_.clear();
     blocks.for_each([&](std::size_t block) {
-      const std::size_t first = (block * parts + part) * width_;
+      const std::size_t first = (block * parts_of_a_block + part) * width_;
       const std::size_t end = blocks_.column(block).empty() ? 0 : std::min(first + width_, size_);
       for (std::size_t j = first; j < end; ++j) {
         moved_.push_back(static_cast<int>(j));
@@ -75,7 +75,8 @@ class Detection {
       return Status::ok;
     }
     const Status status = prober_.probe(std::span<const int>(moved_));
-    blocks.for_each([&](std::size_t block) { note_responses(block, block * parts + part); });
+    blocks.for_each(
+        [&](std::size_t block) { note_responses(block, block * parts_of_a_block + part); });
     return status;
   }
 

@@ -10,8 +10,6 @@
 namespace smoothdae::linear {
 namespace {
 
-constexpr double root_round_off = 0x1p-26;
-
 // A change in a row counts as more than round-off if it exceeds this share of the row's terms.
 constexpr double clearance = 1000 * round_off;
 

@@ -28,8 +28,8 @@ bool all_entries_finite(const MatrixView& a, const Shape& shape) {
 // The ranges of the fields of a packed Experience. Their product is below 2^53.
 constexpr std::int64_t forms = 5;
 constexpr std::int64_t updates = 1 << 4;
-constexpr std::int64_t columns = 50'000;
-constexpr std::int64_t debts = 2 * columns;
+constexpr std::int64_t most_columns = 50'000;
+constexpr std::int64_t debts = 2 * most_columns;
 constexpr std::int64_t evaluations = 1 << 8;
 constexpr std::int64_t halvings = 1 << 5;
 
@@ -39,7 +39,7 @@ std::int64_t Experience::packed() const {
   std::int64_t number = looks.halvings + LookSchedule::longest_rise;
   number = number * evaluations + looks.evaluations;
   number = number * debts + colouring.debt;
-  number = number * columns + colouring.colours;
+  number = number * most_columns + colouring.colours;
   number = number * updates + mass.constant_for;
   number = number * forms + static_cast<int>(mass.form);
   number = number * 2 + (balances ? 1 : 0);
@@ -54,7 +54,7 @@ Experience Experience::unpacked(std::int64_t number) {
   };
   const bool odd = take(2) == 1;
   return {.mass = {MassForm{take(forms)}, take(updates)},
-          .colouring = {take(columns), take(debts)},
+          .colouring = {take(most_columns), take(debts)},
           .looks = {take(evaluations), take(halvings) - LookSchedule::longest_rise},
           .prefers_fine = negative,
           .balances = odd};

@@ -95,7 +95,6 @@ Status Gmres::cycle(Operator& a, const GmresSettings& settings, double& residual
 // their squared lengths that new vectors have kept. The basis is orthogonal to about u over that,
 // so from the root of u on each vector gets a second pass, which is enough.
 Status Gmres::extend_basis(std::size_t k, std::size_t orthogonalized, double& kept) {
-  constexpr double root_round_off = 0x1p-26;
   const std::size_t first = k + 1 - std::min(orthogonalized, k + 1);
   std::fill_n(&hessenberg(0, k), k + 1, 0.0);
   auto [given, left] = project(first, k);

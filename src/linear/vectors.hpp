@@ -17,6 +17,7 @@ namespace smoothdae::linear {
 
 /// The spacing of doubles at 1, u = 2^-52.
 inline constexpr double round_off = std::numeric_limits<double>::epsilon();
+inline constexpr double root_round_off = 0x1p-26;
 
 // These take this rank's entries only.
 

@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <memory>
 #include <system_error>
+#include <utility>
 
 namespace smoothdae::storage {
 namespace {
@@ -68,7 +69,7 @@ bool rename_durably(const fs::path& from, const fs::path& to) {
 // A new file beside the one at a path, which goes away again unless it is given a proper name.
 class TemporaryFile {
  public:
-  explicit TemporaryFile(const std::string& path) : path_(path) {}
+  explicit TemporaryFile(std::string path) : path_(std::move(path)) {}
   TemporaryFile(const TemporaryFile&) = delete;
   TemporaryFile& operator=(const TemporaryFile&) = delete;
 

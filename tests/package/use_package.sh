@@ -95,7 +95,7 @@ use_mpi_if_found() {
   local flags needed
   needed=$(objdump --private-headers "$libdir"/lib{smoothdae,daspk31}.so prefix/bin/smoothdae-testset)
   [[ $needed != *libmpi* && $needed != *petsc* ]]
-  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_btl=self
+  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self
   if [[ -e $libdir/libsmoothdae_mpi.so ]]; then
     build_project ranks "$source/tests/package/consumer" \
       -DLANGUAGE=C -DLIBRARY=smoothdae_mpi -DSOURCE="$examples/rates.c"

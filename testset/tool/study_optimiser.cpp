@@ -20,7 +20,7 @@ constexpr const char* optimiser_note =
     "seconds are those of the processor, and excess is how far the objective is from the known\n"
     "optimum, as a share of that.";
 
-constexpr std::array<const char*, 3> sides = {"classic", "h211b", "replay"};
+constexpr std::array<const char*, 3> compared_controllers = {"classic", "h211b", "replay"};
 
 struct Setting {
   const ControlProblem* problem;
@@ -49,7 +49,7 @@ std::vector<Setting> settings_of(const std::vector<ControlProblem>& problems,
   for (const ControlProblem& problem : problems) {
     for (const auto gradients : {optimal::Gradients::forward, optimal::Gradients::differences}) {
       for (const double tol : tolerances) {
-        for (const char* side : sides) {
+        for (const char* side : compared_controllers) {
           all.push_back({&problem, gradients, tol, side});
         }
       }
@@ -101,7 +101,7 @@ void plot(Picture& picture, std::size_t column, const Setting& setting, double s
     row.push_back({.title = setting.problem->name + ", by " + setting.source(),
                    .x = {.label = "Tol", .logarithmic = true, .reversed = true},
                    .y = {.label = "solves", .logarithmic = true}});
-    for (const char* side : sides) {
+    for (const char* side : compared_controllers) {
       row.back().curves.push_back({side, Style::line_with_dots, row.back().curves.size()});
     }
   }
@@ -167,7 +167,7 @@ Report study_optimiser(const Request& request) {
     plot(report.picture, static_cast<std::size_t>(setting.problem - problems.data()), setting,
          solves);
   }
-  for (const char* side : sides) {
+  for (const char* side : compared_controllers) {
     report.study.by_solver.push_back(totals_of(side, settings, trials));
   }
   return report;
