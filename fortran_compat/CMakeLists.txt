@@ -12,6 +12,7 @@ smoothdae_add_objects(smoothdae_legacy
   lengths.cpp
   messages.cpp
   ranks.cpp
+  start_repair.cpp
   step_watch.cpp
   trace_file.cpp
   work_arrays.cpp
@@ -86,11 +87,12 @@ add_legacy_library(dasrt "DASRT" smoothdae_dassl_family)
 
 # Without a version script it would export support routines that its hosts have their own of.
 if(SMOOTHDAE_HAS_VERSION_SCRIPTS)
+  smoothdae_add_objects(smoothdae_preloaded_daspk2 preloaded_daspk2.cpp)
   add_library(daspk_preload SHARED)
   target_link_libraries(daspk_preload PRIVATE
-    smoothdae_daspk2 smoothdae_daskr smoothdae_dassl smoothdae_dasrt smoothdae_daspk2_family
+    smoothdae_preloaded_daspk2 smoothdae_daskr smoothdae_dassl smoothdae_dasrt smoothdae_daspk2_family
     smoothdae_dassl_family smoothdae_legacy smoothdae_support_of_solvers smoothdae_support_plain
-    smoothdae_core LAPACK::LAPACK)
+    smoothdae_core LAPACK::LAPACK ${CMAKE_DL_LIBS})
   set(preload_exports "${CMAKE_CURRENT_SOURCE_DIR}/preload.map")
   target_link_options(daspk_preload PRIVATE "LINKER:--version-script=${preload_exports}")
   set_target_properties(daspk_preload PROPERTIES LINKER_LANGUAGE CXX LINK_DEPENDS "${preload_exports}")

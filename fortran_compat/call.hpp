@@ -42,6 +42,13 @@ struct Call {
   int* jroot = nullptr;
   int max_steps = 500;
   RunObserver* observer = nullptr;
+  /// How many variables have index 1, 2 and 3, in that order in Y, if the caller says so.
+  std::span<const int> index_counts{};
+  bool reports_the_step_limit = true;
+
+  [[nodiscard]] bool has_high_index() const {
+    return !index_counts.empty() && (index_counts[1] > 0 || index_counts[2] > 0);
+  }
 
   [[nodiscard]] bool has(Info option) const { return info[option] != 0; }
 

@@ -5,8 +5,10 @@
 #include <cstddef>
 #include <cstdlib>
 #include <exception>
+#include <limits>
 #include <optional>
 #include <variant>
+#include <vector>
 
 #include "control/names.hpp"
 #include "controller_choice.hpp"
@@ -16,6 +18,7 @@
 #include "legacy_model.hpp"
 #include "ranks.hpp"
 #include "solver/run.hpp"
+#include "start_repair.hpp"
 #include "step_watch.hpp"
 #include "trace_file.hpp"
 #include "work_arrays.hpp"
@@ -49,6 +52,17 @@ void raise_tolerances(const Call& call, double excess_accuracy) {
   }
 }
 
+// DASPK aims at 0.5, but lengthens a step only when it can double it. So its errors lie anywhere
+// down to 0.5 / 64, and mostly near that while the step grows. A filter sits on its set point,
+// which has to be this low for a relinked program to lose no accuracy.
+Controller relinked_controller(std::size_t place) {
+  Controller controller = control::controller_at(place);
+  if (std::holds_alternative<Filter>(controller.steps)) {
+    controller.set_point = 0.048;
+  }
+  return controller;
+}
+
 // One call's work on a problem whose input has passed its checks.
 class Integration {
  public:
@@ -60,7 +74,7 @@ class Integration {
         state_(problem.state),
         model_(call, problem.setup, callbacks),
         watch_(call, problem.state),
-        controller_(control::controller_at(problem.setup.controller)),
+        controller_(relinked_controller(problem.setup.controller)),
         run_(model_, settings(),
              {.state = state_,
               .history = history_storage(call, problem.setup),
@@ -84,6 +98,9 @@ class Integration {
   InputError advance_unless_a_root_function_stays_zero();
   void advance();
   solver::Outcome set_out(const solver::Request& request);
+  solver::Outcome take_the_first_step(const solver::Request& request);
+  [[nodiscard]] bool has_failed_at_the_start(const solver::Outcome& outcome) const;
+  Status mend_the_sensitivities();
   void save();
   Diagnosis examine(Status cause, double t, double step);
   void fail(int idid, Status cause, const Diagnosis& findings);
@@ -225,28 +242,60 @@ void Integration::advance() {
   }
 }
 
-// The start is mended only if the first step fails. But a variable of index 2, which a program
-// shows by masking it, would turn the flaw into a kick that a step may survive.
+// A few failed attempts at the first step are reason enough to look at the initial values. If the
+// repaired ones do no better, the run has its full share of attempts with those that were given.
 solver::Outcome Integration::set_out(const solver::Request& request) {
-  const auto mend = [&] {
-    const Status status = callbacks_.mend_initial_values(run_);
-    return status == Status::ok ? run_.start(call_.t, call_.tout, given_first_step()) : status;
-  };
+  constexpr int attempts_before_a_repair = 3;
   const solver::Outcome stopped{.t = call_.t, .last_step = {Status::stopped}};
-  if (problem_.setup.masks_algebraic) {
-    return mend() == Status::stopped ? stopped : run_.advance(request);
+  // A variable of index 2, which a program shows by masking it, would turn a flaw of the
+  // sensitivities into a kick that a step may survive.
+  if (problem_.setup.masks_algebraic && mend_the_sensitivities() == Status::stopped) {
+    return stopped;
   }
-  const solver::Outcome outcome = run_.advance(request);
-  const Status failure = outcome.status();
-  if (state_.grid.order > 0 ||
-      (failure != Status::error_test_failed && failure != Status::newton_failed)) {
+  watch_.limit_first_attempts(attempts_before_a_repair);
+  solver::Outcome outcome = run_.advance(request);
+  watch_.limit_first_attempts(std::numeric_limits<int>::max());
+  if (!has_failed_at_the_start(outcome)) {
     return outcome;
   }
-  const Status status = mend();
+  const double step = state_.step.next_step;
+  const std::vector<double> given(call_.y, call_.y + call_.size());
+  const Status repair = repair_the_start(call_, run_, step);
+  if (repair == Status::stopped) {
+    return stopped;
+  }
+  if (repair == Status::ok) {
+    if (run_.start(call_.t, call_.tout, given_first_step()) == Status::ok) {
+      outcome = take_the_first_step(request);
+    }
+    if (!has_failed_at_the_start(outcome)) {
+      return outcome;
+    }
+    std::ranges::copy(given, call_.y);
+    run_.start(call_.t, call_.tout, std::abs(step));
+  }
+  return take_the_first_step(request);
+}
+
+solver::Outcome Integration::take_the_first_step(const solver::Request& request) {
+  const solver::Outcome outcome = run_.advance(request);
+  if (problem_.setup.masks_algebraic || !has_failed_at_the_start(outcome)) {
+    return outcome;
+  }
+  const Status status = mend_the_sensitivities();
   if (status == Status::ok) {
     return run_.advance(request);
   }
-  return status == Status::stopped ? stopped : outcome;
+  return status == Status::stopped ? solver::Outcome{.t = call_.t, .last_step = {status}} : outcome;
+}
+
+bool Integration::has_failed_at_the_start(const solver::Outcome& outcome) const {
+  return state_.grid.order == 0 && bdf::may_be_the_start(outcome.status());
+}
+
+Status Integration::mend_the_sensitivities() {
+  const Status status = callbacks_.mend_initial_values(run_);
+  return status == Status::ok ? run_.start(call_.t, call_.tout, given_first_step()) : status;
 }
 
 void Integration::save() {

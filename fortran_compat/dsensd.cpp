@@ -58,7 +58,12 @@ legacy::InputError DerivedQuantities::compute() {
                    "Warning: DSENSD has no method for INFO(20) = 2 or 5. It has left QSEN as it "
                    "was, and returns IRES = -1."};
   }
-  if (call_.info[Info::derived_quantities] < 1) {
+  // Only the sensitivities need to know how many quantities there are.
+  if (problem.setup.blocks.directions == 0 && form <= Form::forward) {
+    evaluate({.t = call_.t}, {qsen_, 1});
+    return std::nullopt;
+  }
+  if (call_.info[Info::derived_quantities] < 1 && problem.setup.blocks.directions > 0) {
     return Message{legacy::no_derived_quantities,
                    "DSENSD needs the number of derived quantities in INFO(24)."};
   }
@@ -80,7 +85,7 @@ Evaluation DerivedQuantities::evaluate(const linear::Iterate& at, std::span<doub
 legacy::InputError DerivedQuantities::by_differences(const legacy::Setup& setup) {
   const linear::Blocks& blocks = setup.blocks;
   const std::span<const double> weights = legacy::kept_weights(call_, setup);
-  if (blocks.directions > 0 && !linear::are_usable_weights(weights)) {
+  if (!linear::are_usable_weights(weights)) {
     return Message{legacy::no_derived_quantities,
                    "DSENSD needs the error weights of the last step, and one is not positive."};
   }

@@ -88,6 +88,9 @@ int idid_of(const Dialect& dialect, const solver::Outcome& outcome) {
 }
 
 void print_failure(const Call& call, Status cause, double step, const Diagnosis& findings) {
+  if (cause == Status::too_many_steps && !call.reports_the_step_limit) {
+    return;
+  }
   const Failure& failure = *std::ranges::find(failures, call.idid, &Failure::idid);
   Message where{
       failure.message_number, "IDID = " + std::to_string(call.idid) + " at T (= R1)", {}, {call.t}};

@@ -14,6 +14,17 @@ void weigh_by_ddawts(const Call& call, std::span<const double> y, std::span<doub
           weights.data(), call.rpar, call.ipar);
 }
 
+LegacyModel::LegacyModel(const Call& call, const Setup& setup, Callbacks& callbacks)
+    : call_(call), setup_(setup), callbacks_(callbacks) {
+  if (call.has_high_index()) {
+    for (int index = 1; const int count : call.index_counts) {
+      indices_.insert(indices_.end(), static_cast<std::size_t>(std::clamp(count, 0, call.neq)),
+                      index++);
+    }
+    indices_.resize(setup.blocks.state, 1);
+  }
+}
+
 Evaluation LegacyModel::residual(const linear::Iterate& at, std::span<double> r) {
   int ires = 0;
   callbacks_.res(at.t, at.cj, r.data(), &ires);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "call.hpp"
 #include "callbacks.hpp"
@@ -19,8 +20,7 @@ class LegacyModel final : public linear::Model,
                           public linear::CustomNorm,
                           public solver::RootModel {
  public:
-  LegacyModel(const Call& call, const Setup& setup, Callbacks& callbacks)
-      : call_(call), setup_(setup), callbacks_(callbacks) {}
+  LegacyModel(const Call& call, const Setup& setup, Callbacks& callbacks);
 
   Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
   Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
@@ -31,6 +31,7 @@ class LegacyModel final : public linear::Model,
     return setup_.masks_algebraic || setup_.blocks.quadratures > 0;
   }
   void mask(std::span<double> inverse_weights) override;
+  [[nodiscard]] std::span<const int> indices() const override { return indices_; }
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
   [[nodiscard]] bool has_set_up() const override;
@@ -58,6 +59,7 @@ class LegacyModel final : public linear::Model,
   const Call& call_;
   const Setup& setup_;
   Callbacks& callbacks_;
+  std::vector<int> indices_;
   bool psol_stopped_ = false;
   bool has_weighed_ = false;
 };

@@ -37,6 +37,8 @@ enum class Info {
   rank = 26,
   ranks = 27,
   quadratures = 28,
+  // In the copy of R's deSolve only.
+  desolve_index_counts = 21,
 };
 
 enum class Real {
@@ -58,6 +60,10 @@ enum class Real {
   noise_evidence = 9,
   stored_rank = 11,  // In a parallel run.
   stored_ranks = 12,
+  recent_span = 13,
+  dassl_recent_span = 10,
+  time_scale = 18,  // With variables of index 2 or 3.
+  index_scale = 19,
 };
 
 enum class Integer {

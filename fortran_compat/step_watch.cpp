@@ -8,6 +8,7 @@ void StepWatch::before_step(std::int64_t steps, bdf::StepBounds& bounds) {
   if (call_.has(Info::max_step)) {
     bounds.max_step = call_.rwork[Real::max_step];
   }
+  bounds.max_first_attempts = max_first_attempts_;
   if (call_.observer != nullptr) {
     call_.observer->before_step(steps, bounds);
   }

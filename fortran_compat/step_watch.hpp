@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 
 #include "call.hpp"
 #include "solver/run.hpp"
@@ -16,12 +17,15 @@ class StepWatch final : public solver::StepObserver {
   void before_step(std::int64_t steps, bdf::StepBounds& bounds) override;
   bool after_step() override { return call_.observer != nullptr && call_.observer->after_step(); }
 
+  void limit_first_attempts(int count) { max_first_attempts_ = count; }
+
  private:
   void judge_the_krylov_method(std::int64_t steps);
 
   const Call& call_;
   const solver::RunState& state_;
   Statistics at_first_step_;
+  int max_first_attempts_ = std::numeric_limits<int>::max();
   int warnings_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "work_arrays.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -82,14 +83,22 @@ void store_setup(const Setup& setup, const Call& call) {
   }
 }
 
-// Every solver has 30 private slots in a row.
+// Every solver has 30 private slots in a row. The originals keep PSI from the 19th on, and so do
+// we, since programs hand it to DDATRP. Format 1 had the same fields, turned by so many places.
+constexpr std::size_t row_length = 30;
+constexpr std::ptrdiff_t turn_since_format_1 = 16;
+
 std::span<double> private_row(const Call& call) {
-  return call.rwork.range(Real{call.dialect.of_the_dassl_family ? 11 : 21}, 0, 30);
+  return call.rwork.range(Real{call.dialect.of_the_dassl_family ? 11 : 21}, 0, row_length);
+}
+
+double& recent_span(const Call& call) {
+  return call.rwork[call.dialect.of_the_dassl_family ? Real::dassl_recent_span : Real::recent_span];
 }
 
 // Over all that the next step depends on and that the caller has no business to change. That leaves
 // out RWORK(3) and the counters.
-Checksum checksum_of(const Call& call) {
+Checksum checksum_of(const Call& call, int format = format_version) {
   Checksum sum;
   for (const Integer slot : {Integer::stored_choices, Integer::next_order, Integer::last_order,
                              Integer::stored_lower_band, Integer::stored_upper_band}) {
@@ -102,6 +111,9 @@ Checksum checksum_of(const Call& call) {
   for (const double value : private_row(call)) {
     sum.add(value);
   }
+  if (format > 1) {
+    sum.add(recent_span(call));
+  }
   return sum;
 }
 
@@ -111,7 +123,7 @@ int& stored_checksum(const Call& call) {
 
 // Calls pair(field, slot) for every field of a RunState. This one list serves both directions.
 template <class State, class Pair>
-void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
+void pair_fields_with_slots(State& state, const Call& call, std::span<double> row, Pair pair) {
   pair(state.step.next_step, call.rwork[Real::next_step]);
   pair(state.grid.t, call.rwork[Real::t_reached]);
   pair(state.step.last_step, call.rwork[Real::last_step]);
@@ -142,8 +154,14 @@ void pair_fields_with_slots(State& state, const Call& call, Pair pair) {
     pair(state.statistics.event_evaluations, call.iwork[dialect.roots->counter]);
   }
 
-  double* slot = private_row(call).data();
-  const auto next = [&](auto&... fields) { (pair(fields, *slot++), ...); };
+  pair(state.step.recent_span, recent_span(call));
+  if (call.has_high_index()) {
+    pair(state.step.time_scale, call.rwork[Real::time_scale]);
+    pair(state.step.index_scale, call.rwork[Real::index_scale]);
+  }
+
+  std::size_t place = turn_since_format_1;
+  const auto next = [&](auto&... fields) { (pair(fields, row[place++ % row_length]), ...); };
   next(state.grid.origin, state.grid.remainder);
   std::apply(next, state.grid.psi);
   std::apply(next, state.control.step);
@@ -209,7 +227,8 @@ bool is_sound(const bdf::Grid& grid) {
 
 // Whether everything that sizes or indexes an array is in range.
 bool is_sound(const StoredProblem& problem) {
-  const auto& [setup, state] = problem;
+  const Setup& setup = problem.setup;
+  const auto& state = problem.state;
   const Band band = setup.shape.band.value_or(Band{});
   const bool orders = 1 <= state.step.next_order && 0 <= state.grid.order &&
                       std::max(state.step.next_order, state.grid.order) <= setup.max_order &&
@@ -221,6 +240,42 @@ bool is_sound(const StoredProblem& problem) {
 
 std::size_t history_length(const Setup& setup) {
   return (static_cast<std::size_t>(setup.max_order) + 1) * setup.blocks.size();
+}
+
+// DASPK 2.0 and DDASKR have a further vector before PHI for the Krylov method, and one for
+// INFO(16).
+std::size_t unused_length(const Call& call, const Setup& setup) {
+  if (call.dialect.blocks != nullptr) {
+    return 0;
+  }
+  const std::size_t vectors =
+      (setup.method == Method::krylov ? 1U : 0U) + (setup.masks_algebraic ? 1U : 0U);
+  return vectors * setup.blocks.size();
+}
+
+// DDASSL's count of RES leaves out those, one for each column or group of columns of a matrix, and
+// no others. Loading starts the count of differences at zero, so these are the present call's.
+std::int64_t calls_for_columns(const StoredProblem& problem) {
+  const Statistics& counts = problem.state.statistics;
+  const std::size_t each = problem.setup.jacobian == 0 ? problem.setup.shape.column_groups() : 0;
+  return std::min(counts.difference_residuals,
+                  (counts.jacobians - problem.earlier_jacobians) * static_cast<std::int64_t>(each));
+}
+
+// Format 1 had the history first, then the spare vectors, and then the matrix.
+void migrate_from_format_1(const Call& call, StoredProblem& problem) {
+  const Setup& setup = problem.setup;
+  const std::size_t history = history_length(setup);
+  const std::size_t vectors = history + spare_vectors(call, setup).size();
+  const std::size_t matrix = setup.stores_a_matrix() ? setup.shape.padded_storage() : 0;
+  const std::span<double> old = call.vectors(0, vectors + matrix);
+  std::ranges::rotate(old.first(vectors), old.begin() + static_cast<std::ptrdiff_t>(history));
+  if (const std::size_t shift = unused_length(call, setup); shift > 0) {
+    std::ranges::copy_backward(old, call.vectors(shift, old.size()).end());
+  }
+  problem.state.step.time_scale = 0;
+  bdf::complete_format_1(problem.state.grid, problem.state.step);
+  store(problem, call);
 }
 
 }  // namespace
@@ -255,10 +310,11 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
                    "INFO(1) is 1, but the work arrays hold no problem to continue: they were never "
                    "started, or a callback left the last call. Start with INFO(1) = 0."};
   }
-  if (mark != format_mark + format_version) {
+  const int format = mark - format_mark;
+  if (format > format_version) {
     return Message{cannot_continue,
                    "The work arrays have format I1, but this library reads up to I2.",
-                   {mark - format_mark, format_version}};
+                   {format, format_version}};
   }
   if (const int started = call.iwork[Integer::stored_size]; started != call.neq) {
     return Message{
@@ -270,23 +326,34 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
         "INFO(19), INFO(26), INFO(27) or INFO(28) has changed since the problem was started."};
   }
   problem.setup = stored_setup(call);
-  pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
+  std::span<double> row = private_row(call);
+  std::array<double, row_length> turned;  // NOLINT(*-member-init): only format 1 pays for it.
+  if (format == 1) {
+    std::ranges::rotate_copy(row, row.end() - turn_since_format_1, turned.begin());
+    row = turned;
+  }
+  pair_fields_with_slots(problem.state, call, row,
+                         [](auto& field, auto slot) { assign(field, slot); });
+  problem.earlier_jacobians = problem.state.statistics.jacobians;
   if ((problem.setup.method == Method::krylov) != call.is_krylov()) {
     return Message{cannot_continue, "INFO(12) has changed since the problem was started."};
   }
-  if (!checksum_of(call).matches(stored_checksum(call)) || !is_sound(problem)) {
+  if (!checksum_of(call, format).matches(stored_checksum(call)) || !is_sound(problem)) {
     return Message{cannot_continue, "The work arrays have been overwritten since the last call."};
+  }
+  if (format == 1) {
+    migrate_from_format_1(call, problem);
   }
   return std::nullopt;
 }
 
 void store(const StoredProblem& problem, const Call& call) {
   store_setup(problem.setup, call);
-  pair_fields_with_slots(problem.state, call, [](auto field, auto& slot) { assign(slot, field); });
+  pair_fields_with_slots(problem.state, call, private_row(call),
+                         [](auto field, auto& slot) { assign(slot, field); });
   if (call.dialect.of_the_dassl_family) {
-    // Loading starts the differences' count at zero, so this takes off those of this call.
     const Statistics& counts = problem.state.statistics;
-    assign(call.iwork[Integer::residuals], counts.residuals - counts.difference_residuals);
+    assign(call.iwork[Integer::residuals], counts.residuals - calls_for_columns(problem));
   }
   stored_checksum(call) = checksum_of(call).value();
   call.iwork[Integer::format] = format_mark + format_version;
@@ -309,14 +376,16 @@ void initialise_slots(const Call& call, const Setup& setup) {
   }
 }
 
-// After the header come MAXORD + 1 vectors of history, 3 for dF/dy' and the matrix. That is within
-// the minimum LRW of every legacy solver, whose 3 scratch vectors we keep elsewhere.
+// After the header come 3 vectors for dF/dy', MAXORD + 1 of history, and the matrix. That is within
+// the minimum LRW of every legacy solver, whose 3 scratch vectors we keep elsewhere. The history
+// lies where the originals have PHI.
 std::span<double> history_storage(const Call& call, const Setup& setup) {
-  return call.vectors(0, history_length(setup));
+  return call.vectors(unused_length(call, setup) + spare_vectors(call, setup).size(),
+                      history_length(setup));
 }
 
 std::span<double> spare_vectors(const Call& call, const Setup& setup) {
-  return call.vectors(history_length(setup),
+  return call.vectors(unused_length(call, setup),
                       linear::MassMatrix::narrow_width * setup.blocks.size());
 }
 
@@ -330,11 +399,11 @@ linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup) {
     return {setup.shape};
   }
   const std::span<double> spare = spare_vectors(call, setup);
-  return {
-      .shape = setup.shape,
-      .matrix = call.vectors(history_length(setup) + spare.size(), setup.shape.padded_storage()),
-      .mass = spare.first(linear::MassMatrix::narrow_width * setup.shape.size),
-      .increments = call.dialect.increments};
+  return {.shape = setup.shape,
+          .matrix = call.vectors(unused_length(call, setup) + spare.size() + history_length(setup),
+                                 setup.shape.padded_storage()),
+          .mass = spare.first(linear::MassMatrix::narrow_width * setup.shape.size),
+          .increments = call.dialect.increments};
 }
 
 std::span<const int> type_flags(const Call& call, const Setup& setup) {

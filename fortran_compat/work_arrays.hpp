@@ -16,7 +16,7 @@
 
 namespace smoothdae::legacy {
 
-inline constexpr int format_version = 1;
+inline constexpr int format_version = 2;
 
 /// Work arrays store these values.
 enum class Method { dense, band, user_solver, krylov };
@@ -43,12 +43,14 @@ struct Setup {
 struct StoredProblem {
   Setup setup{};
   solver::RunState state{};
+  std::int64_t earlier_jacobians = 0;  ///< Those of the calls before this one.
 };
 
 /// For a first call that has passed its checks.
 Setup setup_of(const Call& call, std::size_t controller);
 
 /// Reads the problem that the arrays hold into a new `problem`, or says why they hold none.
+/// Arrays of an earlier format are brought up to the present one.
 std::optional<Message> load(const Call& call, StoredProblem& problem);
 void store(const StoredProblem& problem, const Call& call);
 

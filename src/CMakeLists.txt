@@ -56,6 +56,7 @@ smoothdae_add_objects(smoothdae_core
   bdf/stepper.cpp
   bdf/stepper_attempts.cpp
   bdf/stepper_bounds.cpp
+  bdf/stepper_inspection.cpp
   bdf/stepper_records.cpp
   bdf/stepper_reports.cpp
   bdf/stepper_retries.cpp
@@ -98,7 +99,7 @@ if(SMOOTHDAE_INLINE_STEP)
     newton/stagnation.cpp
     bdf/error_estimates.cpp bdf/formula.cpp bdf/history.cpp bdf/step_scratch.cpp bdf/stepper.cpp
     bdf/stepper_attempts.cpp bdf/stepper_bounds.cpp bdf/stepper_records.cpp bdf/stepper_retries.cpp
-    bdf/weights.cpp solver/run.cpp
+    bdf/stepper_inspection.cpp bdf/weights.cpp solver/run.cpp
     PROPERTIES UNITY_GROUP step)
 endif()
 smoothdae_add_objects(smoothdae_api

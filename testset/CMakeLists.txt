@@ -57,8 +57,14 @@ add_library(smoothdae_testset STATIC
   harness/preconditioners.cpp
   harness/progress.cpp
   harness/response.cpp
+  harness/path.cpp
   harness/sweep.cpp
-  harness/timing.cpp)
+  harness/timing.cpp
+  untidy/flows.cpp
+  untidy/forced.cpp
+  untidy/models.cpp
+  untidy/plants.cpp
+  untidy/trial.cpp)
 smoothdae_compile_options(smoothdae_testset)
 # Each problem has the letters of its paper for names, so those files stay apart.
 get_property(apart TARGET smoothdae_testset PROPERTY SOURCES)
@@ -70,7 +76,7 @@ target_include_directories(smoothdae_testset PUBLIC
   "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
 find_package(Threads REQUIRED)
 target_link_libraries(smoothdae_testset
-  PUBLIC smoothdae::smoothdae_static smoothdae::daspk2_static
+  PUBLIC smoothdae::smoothdae_static smoothdae::daspk2_static smoothdae::dassl_static
   PRIVATE nlohmann_json::nlohmann_json Threads::Threads ${CMAKE_DL_LIBS})
 
 if(TARGET smoothdae::reverse)
@@ -159,6 +165,7 @@ set(tool_sources
   tool/study_sparse.cpp
   tool/study_structure.cpp
   tool/study_thesis.cpp
+  tool/study_untidy.cpp
   tool/sweep.cpp
   tool/table.cpp
   tool/trace.cpp)

@@ -66,14 +66,16 @@ legacy::Setup ForwardSweep::setup() {
   return problem.setup;
 }
 
-// With that many vectors after the header of RWORK.
+// With that many vectors of the history, which lies behind the room for dF/dy'.
 template <class Visit>
 void ForwardSweep::for_each_changing(Visit& visit, std::size_t vectors) {
   visit(std::span(&t_, 1));
   visit(std::span(info_).first(1));
   visit(call_.values());
   visit(call_.slopes());
-  visit(std::span(call_.rwork, dialect.real_header + vectors * options_.shape.neq));
+  const std::size_t neq = options_.shape.neq;
+  visit(std::span(call_.rwork, dialect.real_header));
+  visit(ddaspk().vectors(linear::MassMatrix::narrow_width * neq, vectors * neq));
   visit(std::span(call_.iwork, integers_));
 }
 

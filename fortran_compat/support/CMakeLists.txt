@@ -17,6 +17,8 @@ smoothdae_add_objects(smoothdae_support_plain messages/output_plain.cpp)
 
 smoothdae_add_objects(smoothdae_support
   d1mach.cpp
+  ddatrp.cpp
+  ddwnrm.cpp
   messages/xsetf.cpp
   messages/xsetua.cpp
   messages/xsetun.cpp

@@ -49,6 +49,15 @@ SMOOTHDAE_EXPORT void ddawts_(const int* neq, const int* iwt, const double* rtol
 SMOOTHDAE_EXPORT double ddanrm_(const int* neq, const double* v, const double* wt, double* rpar,
                                 int* ipar);
 
+/* The same with the reciprocals of the weights, as DDASPK and DDASKR keep them. */
+SMOOTHDAE_EXPORT double ddwnrm_(const int* neq, const double* v, const double* rwt, double* rpar,
+                                int* ipar);
+
+/* Y and Y' at XOUT, on the polynomial of degree KOLD that PHI and PSI describe at X. Work arrays
+ * hold those two where the originals do. */
+SMOOTHDAE_EXPORT void ddatrp_(const double* x, const double* xout, double* yout, double* ypout,
+                              const int* neq, const int* kold, double* phi, const double* psi);
+
 /* For I = 1 to 5: the least normal and the largest double, 2^-53, 2^-52 and log10(2). */
 SMOOTHDAE_EXPORT double d1mach_(const int* i);
 

@@ -107,6 +107,9 @@ struct SMOOTHDAE_EXPORT Controller {
   /// Makes the final error proportional to the tolerances: where the least positive rtol is below
   /// 0.01, both are multiplied by (rtol / 0.01) to this power. Zero turns this off.
   double proportionality = 0.2;
+  /// The equations are sampled inside any step that is longer than this share of the time that the
+  /// last few dozen covered, so that it cannot pass over a pulse. Infinity turns this off.
+  double resolution = 0.1;
 
   static Controller h211b();
   static Controller pi42();

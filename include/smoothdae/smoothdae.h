@@ -307,7 +307,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_set_point(smoothdae_solver* solv
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_newton_tolerance(smoothdae_solver* solver,
                                                                  double error);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver, double kappa);
-/* controller.hpp explains these three. */
+/* controller.hpp explains these four. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_resolution(smoothdae_solver* solver, double share);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_caution(smoothdae_solver* solver, double error);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_anticipation(smoothdae_solver* solver,
                                                              double steps);

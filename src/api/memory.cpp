@@ -65,7 +65,9 @@ bool memory_holds(double bytes) {
       (pages > 0 && bytes > pages * static_cast<double>(sysconf(_SC_PAGESIZE)))) {
     return false;
   }
-  auto* const trial = ::operator new(static_cast<std::size_t>(bytes), std::nothrow);
+  // OpenBLAS takes a buffer of 128 MB when it first factors, and waits for ever if it gets none.
+  constexpr double room_for_blas = 1.4e8;
+  auto* const trial = ::operator new(static_cast<std::size_t>(bytes + room_for_blas), std::nothrow);
   const bool is_granted = trial != nullptr;
   ::operator delete(trial);
   return is_granted;

@@ -52,6 +52,8 @@ Complaint check_controller(const Controller& controller) {
               controller.caution, "above 0 and at most 1"),
       require(controller.proportionality >= 0 && controller.proportionality <= 1,
               "controller.proportionality", controller.proportionality, "from 0 to 1"),
+      require(controller.resolution >= 1e-4, "controller.resolution", controller.resolution,
+              "at least 0.0001"),
   });
 }
 

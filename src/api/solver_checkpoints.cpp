@@ -104,7 +104,8 @@ Bytes Solver::Implementation::checkpoint() const {
 // After a failure this object is of no further use.
 Status Solver::Implementation::read(std::span<const std::byte> checkpoint, std::string& why) {
   try {
-    storage::Reader reader(storage::unseal(checkpoint), storage::step_rule_of(options.controller));
+    const auto [contents, format] = storage::unseal(checkpoint);
+    storage::Reader reader(contents, storage::step_rule_of(options.controller), format);
     workspace_.factors.source = {};
     workspace_.factors.colours.stamp.reset();
     reader(*this);

@@ -16,7 +16,7 @@ struct RecordedAttempt {
   double step = 0;     ///< Its magnitude.
   double to_stop = 0;  ///< From its start to the stop time; 0 if there was none.
   double stop_time = 0;
-  double time_scale = 0;
+  double index_scale = 0;
   int order = 1;
   bool accepted = false;
   bool gave_slope = false;     ///< See control::Plan::takes_its_slope.

@@ -14,6 +14,9 @@ StepOutcome Stepper::step(const StepBounds& bounds, std::span<double> y, std::sp
   if (!shortest_retry) {
     return {Status::step_too_small};
   }
+  if (const Status status = inspect(bounds, y, yp); status != Status::ok) {
+    return {status};
+  }
   for (bool second_round = false;; second_round = true) {
     const StepOutcome outcome = attempt_until_accepted(bounds, *shortest_retry, y, yp);
     if (second_round || !prepare_second_round(bounds, outcome)) {
@@ -100,6 +103,8 @@ void Stepper::take(const Formula& formula) {
   }
   history_.advance(formula, scratch_.correction);
   state_.last_step = state_.next_step;
+  constexpr double steps_remembered = 32;
+  state_.recent_span = state_.recent_span * (1 - 1 / steps_remembered) + std::abs(state_.last_step);
   ++statistics_.steps;
 }
 

@@ -1,6 +1,8 @@
 // One step: predict, correct, test the error, and try again with a shorter step until it passes.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <span>
@@ -21,9 +23,24 @@ struct StepState {
   double next_step = 0;  ///< Signed.
   int next_order = 1;
   double last_step = 0;  ///< The last one accepted; 0 before the first.
-  /// What steps are measured against, for the weights of variables of index 2 and 3.
+  /// The longer of the way to the first output time and the time since the start.
   double time_scale = 0;
+  /// What steps are measured against, for the weights of variables of index 2 and 3. It is the time
+  /// scale, or more for a while after repeated failures.
+  double index_scale = 0;
+  /// The time that the recent steps have covered, each counting less the older it is.
+  double recent_span = 0;
 };
+
+/// Fills in what the stored states of format 1 lack. Their time scale also held what is now the
+/// index scale, which could grow without bound.
+inline void complete_format_1(const Grid& grid, StepState& state) {
+  const double covered = std::abs(grid.t - grid.origin);
+  state.index_scale = state.time_scale;
+  state.time_scale =
+      std::min(state.time_scale, std::max(covered, 1000 * std::abs(state.next_step)));
+  state.recent_span = std::min(covered, std::abs(grid.psi.back()));
+}
 
 struct StepBounds {
   std::optional<double> stop_time{};
@@ -31,6 +48,9 @@ struct StepBounds {
   int max_order = control::highest_order;
   /// Singular matrices in a row that end the run sooner than other failures do.
   int max_singular = std::numeric_limits<int>::max();
+  /// After so many attempts at the first step, a failure that wrong initial values can cause ends
+  /// it.
+  int max_first_attempts = std::numeric_limits<int>::max();
 };
 
 struct StepOutcome {
@@ -53,6 +73,11 @@ class AttemptObserver {
  protected:
   ~AttemptObserver() = default;
 };
+
+/// Whether initial values that do not satisfy the equations could make the first step fail so.
+inline bool may_be_the_start(Status failure) {
+  return failure == Status::error_test_failed || failure == Status::newton_failed;
+}
 
 /// How near a stop time t counts as being there: the round-off that steps of size h gather.
 double stop_tolerance(double t, double h);
@@ -108,6 +133,13 @@ class Stepper {
   void approach_stop(const StepBounds& bounds);
   StepEnd end_of_step(const StepBounds& bounds);
   bool adopt(const control::Plan& plan);
+
+  // See stepper_inspection.cpp.
+  Status inspect(const StepBounds& bounds, std::span<double> y, std::span<double> yp);
+  [[nodiscard]] int gaps_needed(double h) const;
+  [[gnu::noinline]] Status sample_inside(double h, int gaps, std::span<double> y,
+                                         std::span<double> yp);
+  newton::Update miss_at(double t, std::span<double> y, std::span<double> yp);
 
   // See stepper_attempts.cpp.
   [[nodiscard]] Leading leading() const;

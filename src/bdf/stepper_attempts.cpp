@@ -27,7 +27,7 @@ void Stepper::weigh_by_indices() {
     const linear::Patience they_have_passed_before(scratch_.team);
     weigh(model_, history_.difference(0), scratch_);
   }
-  allow_for_indices(indices_, std::abs(state_.next_step) / state_.time_scale, scratch_);
+  allow_for_indices(indices_, std::abs(state_.next_step) / state_.index_scale, scratch_);
 }
 
 void Stepper::adjust_the_weights() {

@@ -33,6 +33,8 @@ std::optional<double> Stepper::fit_into(const StepBounds& bounds) {
   state_.next_step = grid.direction() * wanted;
   state_.next_order = std::min(state_.next_order, bounds.max_order);
   state_.time_scale = std::max(state_.time_scale, std::abs(grid.t - grid.origin));
+  // What failures have added is gone again within about ten steps for each.
+  state_.index_scale = std::max(state_.time_scale, 0.875 * state_.index_scale);
   approach_stop(bounds);
   // Near the origin round-off sets no useful floor, so the retries also end 31 decades down.
   return std::max(least, round_off * round_off * wanted);

@@ -23,7 +23,7 @@ void Stepper::append_to_record(const StepBounds& bounds, bool accepted, bool gav
   record_->push_back({.step = std::abs(state_.next_step),
                       .to_stop = std::abs(bounds.stop_time.value_or(t) - t),
                       .stop_time = bounds.stop_time.value_or(t),
-                      .time_scale = state_.time_scale,
+                      .index_scale = state_.index_scale,
                       .order = state_.next_order,
                       .accepted = accepted,
                       .gave_slope = gave_slope,
@@ -38,7 +38,7 @@ Repetition Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bo
   const double stretch = both_stop ? std::abs(*bounds.stop_time - grid.t) / recorded.to_stop : 1;
   state_.next_step = grid.direction() * recorded.step * stretch;
   state_.next_order = recorded.order;
-  state_.time_scale = recorded.time_scale;
+  state_.index_scale = recorded.index_scale;
 
   const Formula formula(grid, end_of_step(bounds), state_.next_order, leading());
   control::Attempt attempt = describe_attempt(bounds, 0);

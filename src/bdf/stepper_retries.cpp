@@ -39,7 +39,12 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt, 
     return false;
   }
   // If variables of high index are the trouble, a shorter step alone does not help.
-  state_.time_scale *= outcome.rejections + outcome.failures > 1 ? 4 : 1;
+  const int attempts = outcome.rejections + outcome.failures;
+  state_.index_scale *= attempts > 1 && !indices_.empty() ? 4 : 1;
+  if (history_.grid().order == 0 && attempts >= bounds.max_first_attempts &&
+      may_be_the_start(outcome.status)) {
+    return false;
+  }
   return outcome.failures != max_failures && outcome.singular_in_a_row != bounds.max_singular;
 }
 

@@ -21,6 +21,11 @@ function(smoothdae_check_lapack_integers)
       "${LAPACK_LIBRARIES}\nChoose another, with BLA_VENDOR or with BLAS_LIBRARIES and "
       "LAPACK_LIBRARIES, and leave BLA_SIZEOF_INTEGER unset.")
   endif()
+  if(NOT answer MATCHES "32-bit")
+    message(WARNING "A program with this LAPACK does not run, so the width of its integers is "
+                    "unknown. smoothdae needs 32 bits: ${LAPACK_LIBRARIES}\n${answer}")
+    return()
+  endif()
   set(SMOOTHDAE_CHECKED_LAPACK "${LAPACK_LIBRARIES}" CACHE INTERNAL "")
 endfunction()
 smoothdae_check_lapack_integers()

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 namespace smoothdae {
 namespace {
@@ -51,7 +52,8 @@ Controller Controller::classic() {
           .newton_tolerance = control::daspk_newton_tolerance,
           .anticipation = 0,
           .caution = 1,
-          .proportionality = 0};
+          .proportionality = 0,
+          .resolution = std::numeric_limits<double>::infinity()};
 }
 
 std::optional<Controller> Controller::named(std::string_view name) {

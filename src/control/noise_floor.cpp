@@ -16,7 +16,7 @@ double rise_of_terms(const Attempt& attempt) {
 
 }  // namespace
 
-void NoiseFloor::observe(const Attempt& attempt, double target) {
+void NoiseFloor::observe(const Attempt& attempt, double target, double wobble) {
   const double rise = rise_of_terms(attempt);
   // A cut after a failed attempt was not the controller's doing, so it counts only in part.
   const double cut = std::min(-attempt.ratio.logarithm, std::numbers::ln2);
@@ -26,6 +26,10 @@ void NoiseFloor::observe(const Attempt& attempt, double target) {
   // Noise may also hold the step without cutting it. Fifty such steps count as a tenfold cut.
   if (attempt.error(attempt.order) > target / 4) {
     evidence += rise * (1.0 / 6);
+    // A filter's ratios change by less than 0.05 from step to step. Where the residual depends on
+    // the step, each change of step excites the next error, and they swing far more for ever.
+    // That also holds the order at 1. At higher orders a wobble has other causes, and passes.
+    evidence += attempt.order == 1 ? std::clamp(wobble - 0.05, 0.0, 0.2) : 0;
   }
   evidence = std::max(evidence, 0.0);
 

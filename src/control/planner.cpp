@@ -27,6 +27,7 @@ Planner::Planner(const Controller& controller, Memory& memory, double strictness
       filters_order_(controller.order == OrderChoice::filtered),
       anticipation_(controller.anticipation),
       caution_(controller.caution),
+      resolution_(controller.resolution),
       strictness_(strictness),
       memory_(memory) {}
 
@@ -51,6 +52,10 @@ bool Planner::accepts(const Attempt& attempt) const {
          (stays || attempt.last_chance ? 1 : limit(memory_.suspect_stretch > 0 ? caution_ : 1));
 }
 
+bool Planner::is_far_off(double error) const {
+  return error > 4 * limit(1);
+}
+
 // That share of the error allowed, but well clear of the noise.
 double Planner::limit(double share) const {
   return std::clamp(10 * memory_.noise.level, share * strictness_, 1.0);
@@ -65,7 +70,9 @@ template <class Rule>
 Plan Planner::accepted(const Attempt& attempt, const Rule& rule) {
   memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
   const Aim aim = rule.aim(attempt, attempt.order);
-  memory_.noise.observe(attempt, target(aim));
+  const bool filters = &step_rule_ == &filter_rule_;
+  memory_.noise.observe(attempt, target(aim),
+                        filters ? FilterRule::wobble(attempt.ratio.logarithm, memory_.step) : 0);
   // An error that does not answer to the step looks like a trend, which every cut then confirms.
   const bool on_the_floor = memory_.noise.level >= target(aim);
   filter_rule_.set_anticipation(on_the_floor ? 0 : anticipation_ * (1 - memory_.noise.suspicion()));
@@ -75,7 +82,7 @@ Plan Planner::accepted(const Attempt& attempt, const Rule& rule) {
   }
   const StepReport outcome = report(
       attempt, next.order, next.order == attempt.order ? aim : rule.aim(attempt, next.order));
-  if (&step_rule_ == &filter_rule_) {
+  if (filters) {
     return {next.order, filter_rule_.accepted(outcome, attempt.ratio.logarithm, memory_.step)};
   }
   return {next.order, step_rule_.accepted(outcome, memory_.step)};
@@ -83,10 +90,9 @@ Plan Planner::accepted(const Attempt& attempt, const Rule& rule) {
 
 Plan Planner::rejected(const Attempt& attempt) {
   rejected_error_ = attempt.step_error;
-  constexpr double far = 4;
   const bool first = attempt.last_order == 0;
-  if (!first && attempt.step_error > far * limit(1)) {
-    memory_.suspect_stretch = attempt.step;
+  if (!first && is_far_off(attempt.step_error)) {
+    suspect(attempt.step);
   }
   const int order = order_rule_.rejected(attempt, memory_.order);
   const double ratio = shorter(step_rule_.rejected(report(attempt, order), memory_.step));

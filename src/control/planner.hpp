@@ -39,6 +39,14 @@ class Planner {
   Plan rejected(const Attempt& attempt);
   Plan failed(const Attempt& attempt);
 
+  /// Whether an error misses the tolerance by so much that it probably comes from a jump.
+  [[nodiscard]] bool is_far_off(double error) const;
+  /// Notes that the equations hold a surprise within that distance.
+  void suspect(double stretch) { memory_.suspect_stretch = stretch; }
+  [[nodiscard]] double suspect_stretch() const { return memory_.suspect_stretch; }
+  /// See Controller::resolution.
+  [[nodiscard]] double resolution() const { return resolution_; }
+
   /// As a last resort, works to the plain tolerance for a while. Returns whether it was stricter.
   bool gives_up_strictness();
 
@@ -59,6 +67,7 @@ class Planner {
   bool filters_order_;
   double anticipation_;
   double caution_;
+  double resolution_;
   double strictness_;
   Memory& memory_;
   double rejected_error_ = 0;  // Of the last rejection. It matters only within that step.

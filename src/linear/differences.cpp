@@ -254,8 +254,9 @@ void Differences::scatter_increments() {
 }
 
 // A component near zero has a tiny increment, which vanishes in a sum such as y1 + y2 + y3 - 1.
-// Where no row of a column stands clear of its round-off, the increment becomes a whole error
-// weight. `direction` gets those increments too, and zeros for the columns that are done.
+// Where no row of a column stands clear of its round-off, the increment grows until the best would
+// do so a hundred times over, but to no more than an error weight. `direction` gets those
+// increments too, and zeros for the columns that are done.
 bool Differences::enlarge_lost_increments(const MatrixView& a) {
   std::vector<double>& row_sizes = scratch_.row_sizes;
   std::vector<double>& unknowns = scratch_.moved_residual;  // In the units of the columns.
@@ -270,12 +271,25 @@ bool Differences::enlarge_lost_increments(const MatrixView& a) {
     double& increment = scratch_.increments[j];
     const bool lost = std::abs(increment) < floor(j) && is_lost(a, j, clearance);
     if (lost) {
-      increment = representable(scratch_.y[j], std::copysign(floor(j), increment));
+      const double enough = std::min(floor(j), visible_increment(a, j, 100 * clearance));
+      increment = representable(scratch_.y[j], std::copysign(enough, increment));
     }
     scratch_.direction[j] = lost ? increment : 0;
     any = any || lost;
   }
   return any;
+}
+
+// The least that would change some row by that share of its terms. A change near the round-off says
+// nothing of the slope, so without a larger one this is infinite.
+double Differences::visible_increment(const MatrixView& a, std::size_t j, double share) const {
+  double least = HUGE_VAL;
+  a.for_each_in_column(j, [&](std::size_t i, double entry) {
+    if (std::abs(entry * scratch_.increments[j]) > 10 * round_off * scratch_.row_sizes[i]) {
+      least = std::min(least, share * scratch_.row_sizes[i] / std::abs(entry));
+    }
+  });
+  return least;
 }
 
 // Whether the column's increment has changed no row by more than that share of its terms.

@@ -74,6 +74,7 @@ class Differences final : public Sampler {
   Status seek_lost_columns(const MatrixView& a, const Colouring* colouring);
   bool reach_further(const MatrixView& a);
   [[nodiscard]] bool is_lost(const MatrixView& a, std::size_t j, double share) const;
+  [[nodiscard]] double visible_increment(const MatrixView& a, std::size_t j, double share) const;
   Status fill_columns(const MatrixView& a, const Colouring* colouring, Move move);
   Status fill_group(const MatrixView& a, const Move& move);
   Finding predicts(const MatrixView& a, const Move& move);

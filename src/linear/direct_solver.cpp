@@ -124,19 +124,39 @@ Status DirectSolver::evaluate(const Linearisation& point, Wishes wishes) {
   // that is kept. While initial values are sought the residual is large, and so is its round-off.
   bool& prefers_fine = state_.experience.prefers_fine;
   const bool are_coarse = storage_.increments != Increments::fine;
-  prefers_fine = are_coarse && follow_cj && prefers_fine != other_increments;
+  prefers_fine = follow_cj && prefers_fine != (are_coarse && other_increments);
   const bool fine = point.unknowns.empty() && (are_coarse ? prefers_fine : !other_increments);
-  const Increments fine_kind = follow_cj ? Increments::beside_the_largest : Increments::fine;
+  const Increments fine_kind =
+      follow_cj && !prefers_fine ? Increments::beside_the_largest : Increments::fine;
   const Care scheduled = state_.experience.looks.next(point.at.cj, state_.cj_evaluated);
   const Status status =
       evaluate_by_differences(point, {follow_cj, fine ? fine_kind : Increments::coarse,
                                       other_increments ? Care::thorough : scheduled});
+  // Borrowed increments carry less round-off than fine ones, but a square-root flow bends within
+  // them. A failure changes the one kind for the other, unless round-off rules fine ones out.
+  if (other_increments && !are_coarse && follow_cj) {
+    prefers_fine = !prefers_fine && status == Status::ok && !is_troubled_by_round_off(point);
+  }
   const bool may_have_lost_an_entry = status == Status::singular_matrix &&
                                       (fine || storage_.sparse != nullptr) &&
                                       !equations_.model().has_jacobian();
   return may_have_lost_an_entry
              ? evaluate_by_differences(point, {follow_cj, Increments::coarse, Care::thorough})
              : status;
+}
+
+// Whether errors of u |A| |y| in the residual move the solution by a thousandth of its tolerance.
+bool DirectSolver::is_troubled_by_round_off(const Linearisation& point) {
+  const std::span<double> moves =
+      std::span(cache_.differences.row_sizes).first(storage_.shape.size);
+  std::ranges::fill(moves, 0.0);
+  add_row_sizes(moves, matrix(), point.at.y);
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    moves[i] *= round_off * irregular_factor(i);
+  }
+  const auto is_small = [](double move, double weight) { return std::abs(move) < 1e-3 * weight; };
+  return solve(point, moves) != Status::ok ||
+         !std::ranges::equal(moves, point.weights.first(moves.size()), is_small);
 }
 
 // Its check misses no entry, so it needs no schedule of close looks. But a slope may be infinite

@@ -27,7 +27,7 @@ struct Experience {
   MassState mass{};
   ColourState colouring{};
   LookSchedule looks{};
-  bool prefers_fine = false;  ///< Increments, where they would be coarse.
+  bool prefers_fine = false;  ///< Increments, where they would be larger.
   bool balances = false;      ///< Its rows, which are uneven.
 
   /// As one whole number below 2^53 in size, since legacy work arrays have a single slot for it.
@@ -109,6 +109,7 @@ class DirectSolver final : public LinearSolver {
 
   [[nodiscard]] std::size_t cost() const;
   [[nodiscard]] std::size_t factor_cost() const;
+  bool is_troubled_by_round_off(const Linearisation& point);
   Status evaluate_exactly(const Linearisation& point, Wishes wishes);
   Status evaluate_by_differences(const Linearisation& point, const Method& method);
   Status evaluate_by(Sampler& sampler, const Linearisation& point, const Method& method);

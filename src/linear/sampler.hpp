@@ -20,7 +20,7 @@ struct Finding {
 /// The least increment of a component near zero. No choice suits all models: a fine one can be lost
 /// in round-off, and a coarse one is inexact where a component far below its tolerance matters.
 enum class Increments {
-  fine,                ///< sqrt(u) times its error weight, as in DASPK.
+  fine,                ///< sqrt(u) times its error weight, as in DASSL and DASPK.
   beside_the_largest,  ///< Like fine, but less noisy for a small component among large ones.
   coarse,              ///< Its whole error weight, as in DDASKR.
 };

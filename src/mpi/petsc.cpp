@@ -95,11 +95,12 @@ bool smooths_by_sor(PC preconditioner) {
   return is_set == PETSC_TRUE && std::string_view(smoother.data()) == PCSOR;
 }
 
-bool uses_sor(KSP ksp) {
+// Given a zero there, SOR raises an error, and incomplete Cholesky can shift for ever.
+bool needs_a_full_diagonal(KSP ksp) {
   for (; ksp != nullptr; ksp = block_solver_of(ksp)) {
     PC preconditioner = preconditioner_of(ksp);
     if (is_of_type(preconditioner, PCSOR) || is_of_type(preconditioner, PCEISENSTAT) ||
-        smooths_by_sor(preconditioner)) {
+        is_of_type(preconditioner, PCICC) || smooths_by_sor(preconditioner)) {
       return true;
     }
   }
@@ -183,7 +184,7 @@ class PetscSolver::Shared {
     if (std::exchange(has_failed_, false)) {
       forget_the_failure();
     }
-    if (anywhere(uses_sor(ksp()) && has_a_zero_on_the_diagonal())) {
+    if (anywhere(needs_a_full_diagonal(ksp()) && has_a_zero_on_the_diagonal())) {
       return Evaluation::refuse;
     }
     check(KSPSetUp(ksp()));

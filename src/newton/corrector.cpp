@@ -33,6 +33,7 @@ Status Corrector::solve(const Task& task) {
   const double cj = task.iterate.cj;
   const double drift = gap(cj, memory_.last_cj);
   note_cj(cj);
+  is_steady_ = drift < 1e-9;
   const linear::MatrixAge age = solver_.age();
   Renewal renewal = rules_.renewal.decide(cj, age, memory_.wasted_iterations, drift);
   Status status = Status::ok;
@@ -77,6 +78,21 @@ Status Corrector::repeat(const Task& task, const Decisions& decisions) {
   error_left_ = test.error();
   measured_rate_ = test.iterations() > 1;
   return status;
+}
+
+bool Corrector::can_estimate() const {
+  const linear::MatrixAge age = solver_.age();
+  return memory_.last_cj != 0 && (age.exists || !age.can_age);
+}
+
+Status Corrector::estimate_correction(const Task& task) {
+  const Status status = equations_.residual(task.iterate, task.residual);
+  if (status != Status::ok) {
+    return status;
+  }
+  ++statistics_.newton_iterations;
+  linear::copy(task.residual, task.update);
+  return solver_.solve({task.iterate, task.residual, task.weights}, task.update);
 }
 
 MatrixWork Corrector::matrix_work_at(double cj) const {
@@ -277,7 +293,10 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
     if (outcome != Status::ok) {
       return outcome;
     }
-    const Verdict verdict = test.judge(correction, linear_error);
+    Verdict verdict = test.judge(correction, linear_error);
+    if (verdict == Verdict::go_on && is_steady_ && ends_a_steady_step(task, correction)) {
+      verdict = Verdict::converged;
+    }
     roughness_ = roughness_of(verdict, correction, linear_tolerance_);
     const Stagnation stagnation = watch.outcome(team().any_signalled(stagnates));
     if (!is_tolerable(verdict, stagnation, trust)) {
@@ -291,6 +310,28 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) 
       return status;
     }
   }
+}
+
+// Where a bound on the step holds cj still, the last rate still applies, and the first update is
+// often far below the tolerance. It is enough then, unless it is small only because a stiff term of
+// the old matrix has been switched off. As in a LinearStep, r / (cj M) shows that. Each such step
+// quadruples the rate, so the fourth at the latest measures it again.
+bool Corrector::ends_a_steady_step(const Task& task, double update) {
+  const std::span<const double> mass = solver_.diagonal_mass();
+  const double tolerance = rules_.convergence.tolerance;
+  const double rate_factor = std::max(memory_.rate_factor, linear_rate_factor);
+  if (!rules_.takes_linear_steps || decisions_.iterations > 1 || decisions_.accompanied ||
+      mass.empty() || rate_factor > 0.25 || rate_factor * update > tolerance) {
+    return false;
+  }
+  for (std::size_t i = 0; i < mass.size(); ++i) {
+    task.residual[i] = mass[i] != 0 ? task.residual[i] / (task.iterate.cj * mass[i]) : 0;
+  }
+  if (!(task.norm(task.residual) <= control::daspk_newton_tolerance)) {
+    return false;
+  }
+  memory_.rate_factor = 4 * rate_factor;
+  return true;
 }
 
 // Whether the iteration may go on or end. If it stalls and may, the matrix is noted as rough.

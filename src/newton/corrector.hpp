@@ -107,6 +107,12 @@ class Corrector {
   /// The same, by the decisions of an earlier run instead of by the rules.
   Status repeat(const Task& task, const Decisions& decisions);
 
+  /// Puts the first Newton update at the task's iterate into task.update, by the matrix as it is.
+  /// The iterate must have the last cj. It takes one residual call, and changes no later step.
+  Status estimate_correction(const Task& task);
+  [[nodiscard]] bool can_estimate() const;
+  [[nodiscard]] double last_cj() const { return memory_.last_cj; }
+
   /// Whether the rules expect a new cj at every step.
   [[nodiscard]] bool follows_cj() const { return rules_.renewal.follows_cj; }
 
@@ -143,6 +149,7 @@ class Corrector {
   [[nodiscard]] Trust trust(double cj, Renewal renewal, const linear::MatrixAge& age) const;
   Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
   void count_waste(int iterations, double cj, double cj_factored);
+  [[gnu::noinline]] bool ends_a_steady_step(const Task& task, double update);
   bool is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust);
   [[nodiscard]] bool may_lack_entries() const;
   Status find_update(const Task& task);
@@ -170,6 +177,7 @@ class Corrector {
   Decisions decisions_;
   double roughness_ = 0;
   double error_left_ = 0;
+  bool is_steady_ = false;  // The attempt has the cj of the one before.
   bool measured_rate_ = false;
 };
 

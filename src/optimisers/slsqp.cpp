@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <memory>
 #include <new>
 #include <optional>
+#include <string>
 #include <utility>
 
 #include "optimal/quality.hpp"
@@ -233,12 +235,28 @@ class Run {
   std::optional<Status> end_;
 };
 
+// With n variables and m one-sided constraints, the workspace has up to 8.5 n^2 + 3 m n entries and
+// terms of lower order (D. Kraft, DFVLR-FB 88-28, 1988). NLopt counts them in an int, unchecked.
+bool fits_the_workspace(const Program& program) {
+  const auto n = static_cast<double>(program.guess.size() + 4);
+  const auto m = static_cast<double>(2 * program.constraints.size());
+  return program.guess.size() <= 15'000 && (9 * n + 3 * m) * n <= std::numeric_limits<int>::max();
+}
+
 }  // namespace
 
 Minimum Slsqp::minimize(const Program& program, const Termination& termination,
                         const Observer& observer) const {
   if (std::optional<Minimum> refusal = refuse(program)) {
     return *refusal;
+  }
+  if (!fits_the_workspace(program)) {
+    return {.status = Status::invalid_input,
+            .message = "SLSQP cannot index its dense matrices for " +
+                       std::to_string(program.guess.size()) + " variables and " +
+                       std::to_string(program.constraints.size()) +
+                       " constraints. It takes 15000 variables at most; Ipopt takes more.",
+            .x = program.guess};
   }
   return Run(program, termination, observer).minimize();
 }

@@ -111,6 +111,8 @@ Status Run::start(double t, double t_out, std::optional<double> first_step) {
   const double step = first_step ? *first_step : automatic_first_step(t, t_out);
   state_.step.time_scale = std::max(state_.step.time_scale, first_step ? 0 : step / first_share);
   state_.step.next_step = direction * std::min(step, bounds_.max_step);
+  // So the samples inside steps are at first as far apart as the first step may be long.
+  state_.step.recent_span = first_share * state_.step.time_scale / planner_.resolution();
   return Status::ok;
 }
 

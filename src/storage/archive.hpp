@@ -47,9 +47,13 @@ void fields(Archive& archive, Value& value) {
   value.fields(archive);
 }
 
+/// Whoever changes what a checkpoint holds raises it, and keeps reading the earlier ones.
+inline constexpr std::uint64_t format_version = 2;
+
 class Writer {
  public:
   static constexpr bool reads = false;
+  static constexpr std::uint64_t format = format_version;
 
   template <class... Values>
   void operator()(const Values&... values) {
@@ -123,8 +127,9 @@ class Reader {
   static constexpr bool reads = true;
 
   /// A StepRule cannot be stored. This one stands for any.
-  explicit Reader(std::span<const std::byte> bytes, std::shared_ptr<const StepRule> rule = {})
-      : rest_(bytes), rule_(std::move(rule)) {}
+  explicit Reader(std::span<const std::byte> bytes, std::shared_ptr<const StepRule> rule = {},
+                  std::uint64_t format_of_the_bytes = format_version)
+      : format(format_of_the_bytes), rest_(bytes), rule_(std::move(rule)) {}
 
   template <class... Values>
   void operator()(Values&... values) {
@@ -141,6 +146,8 @@ class Reader {
 
   [[nodiscard]] std::shared_ptr<const StepRule> step_rule() const;
   [[nodiscard]] bool is_at_the_end() const { return rest_.empty(); }
+
+  std::uint64_t format;
 
  private:
   std::uint64_t take_word();

@@ -54,7 +54,7 @@ Bytes seal(std::span<const std::byte> contents) {
 }
 
 // The version is believed only after the checksum, so that damage is not taken for a later format.
-std::span<const std::byte> unseal(std::span<const std::byte> checkpoint) {
+Contents unseal(std::span<const std::byte> checkpoint) {
   using std::to_string;
   if (!begins_like_a_checkpoint(checkpoint)) {
     throw Unreadable("it is not a checkpoint of smoothdae, or its beginning is damaged");
@@ -80,7 +80,7 @@ std::span<const std::byte> unseal(std::span<const std::byte> checkpoint) {
     throw Unreadable("it has format " + to_string(version) + ", but this library reads up to " +
                      to_string(format_version) + ": use a newer smoothdae");
   }
-  return checkpoint.subspan(header_size, present);
+  return {checkpoint.subspan(header_size, present), version};
 }
 
 }  // namespace smoothdae::storage

@@ -13,15 +13,17 @@
 
 namespace smoothdae::storage {
 
-/// Whoever changes the contents raises it, and keeps reading the earlier ones.
-inline constexpr std::uint64_t format_version = 1;
-
 /// That of ISO 3309, Ethernet and gzip.
 std::uint32_t crc32(std::span<const std::byte> bytes);
 
 Bytes seal(std::span<const std::byte> contents);
 
+struct Contents {
+  std::span<const std::byte> bytes;
+  std::uint64_t format;
+};
+
 /// Throws Unreadable, which says what is wrong.
-std::span<const std::byte> unseal(std::span<const std::byte> checkpoint);
+Contents unseal(std::span<const std::byte> checkpoint);
 
 }  // namespace smoothdae::storage

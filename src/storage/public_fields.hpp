@@ -90,6 +90,11 @@ void fields(Archive& archive, Controller& controller) {
   archive(controller.order, controller.newton, controller.set_point, controller.newton_tolerance,
           controller.limiter, controller.anticipation, controller.caution,
           controller.proportionality);
+  if (archive.format > 1) {
+    archive(controller.resolution);
+  } else {
+    controller.resolution = (is_classic ? Controller::classic() : Controller()).resolution;
+  }
 }
 
 /// Those that do not speak of single components, and so are the same on all ranks.

@@ -27,11 +27,16 @@ void fields(auto& archive, solver::RunState& run) {
   archive(run.newton.rate_factor, run.newton.last_cj, run.newton.wasted_iterations,
           run.newton.standing);
   archive(run.control, run.matrix, run.roots.t_searched, run.roots.at_root, run.statistics);
+  if (archive.format > 1) {
+    archive(run.step.index_scale, run.step.recent_span);
+  } else {
+    bdf::complete_format_1(run.grid, run.step);
+  }
 }
 
 void fields(auto& archive, bdf::RecordedAttempt& attempt) {
   newton::Decisions& newton = attempt.newton;
-  archive(attempt.step, attempt.to_stop, attempt.stop_time, attempt.time_scale, attempt.order,
+  archive(attempt.step, attempt.to_stop, attempt.stop_time, attempt.index_scale, attempt.order,
           attempt.accepted, attempt.gave_slope, attempt.further_iterations);
   archive(newton.renewal, newton.other_increments, newton.damped, newton.iterations, newton.probed,
           newton.linear_step, newton.accompanied);

@@ -54,6 +54,7 @@ TEST(BadInput, NoOptionMayBeNaN) {
   expect_refused(with({.controller = {.newton_tolerance = x}}), "newton_tolerance is nan");
   expect_refused(with({.controller = {.anticipation = x}}), "anticipation is nan");
   expect_refused(with({.controller = {.caution = x}}), "caution is nan");
+  expect_refused(with({.controller = {.resolution = x}}), "resolution is nan");
   expect_refused(with({.controller = {.proportionality = x}}), "proportionality is nan");
   expect_refused(with({.stop_time = x}), "stop_time is nan");
   expect_refused(with({.first_step = x}), "first_step is nan");

@@ -58,7 +58,9 @@ TEST(Work, SingleIterationsDoNotMissAStiffTermThatIsSwitchedOff) {
       r[1] = yp[1] - y[0];
       r[2] = yp[2] + (t < off ? 1e10 * y[2] : off - t);
     };
-    const Result result = solve(problem, {off + 0.1, off + 1}, {.rtol = 1e-7, .atol = 1e-7});
+    const Result result =
+        solve(problem, {off + 0.1, off + 1},
+              {.rtol = 1e-7, .atol = 1e-7, .controller = {.resolution = HUGE_VAL}});
     ASSERT_TRUE(result.ok());
     EXPECT_LT(iterations_per_step(result), 1.9);
     EXPECT_NEAR(result.outputs[0].y[2], 0.005, 1e-6) << off;

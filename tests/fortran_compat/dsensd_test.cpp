@@ -105,6 +105,17 @@ TEST(Dsensd, WithoutParametersItGivesTheValuesAlone) {
   }
 }
 
+TEST(Dsensd, WithoutParametersItNeedsNoCountOfTheQuantities) {
+  DecayProgram program(0);
+  program.neq = DecayProgram::ny;
+  program.info(19) = 0;
+  ASSERT_EQ(program.call(0.5), 3);
+  const Derived derived = derive(program);
+  EXPECT_EQ(derived.ires, junk);
+  EXPECT_NEAR(derived.qsen[0], exact_at(0.5)[0], 2e-5);
+  EXPECT_NEAR(derived.qsen[1], exact_at(0.5)[1], 2e-5);
+}
+
 std::vector<Line> refusal_of(DecayProgram& program) {
   take_messages();
   const Derived derived = derive(program);

@@ -98,8 +98,11 @@ TEST(Idid, Minus2And3OnAContinuationReturnTheSolutionAtT) {
   EXPECT_EQ(zero.call(2), 3);
 }
 
-TEST(Idid, Minus6ComesFromAnInconsistentStart) {
-  Caller caller = constrained_by([](double z) { return z - 1; });
+TEST(Idid, Minus6ComesFromAJumpAtTheStart) {
+  Caller caller = constrained([](const Point& at, double& delta) {
+    delta = at.y[1] - (at.t > 0 ? 1 : 0.5);
+    return 0;
+  });
   expect_failure(caller, 1, -6, 640);
   EXPECT_THAT(caller.y, ElementsAre(1, 0.5));
   EXPECT_THAT(caller.yp, ElementsAre(-1, 0));
@@ -110,7 +113,8 @@ TEST(Idid, Minus6ComesFromAnInconsistentStart) {
 TEST(Idid, Minus7And8ComeAfterTenCuts) {
   Caller unsolvable = constrained_by([](double z) { return z * z + 1; });
   expect_failure(unsolvable, 1, -7, 650);
-  EXPECT_EQ(unsolvable.iwork(15), 10);
+  // Three attempts and six tries at a repair of the start come before the ten.
+  EXPECT_EQ(unsolvable.iwork(15), 3 + 6 + 10);
   Caller singular = constrained_by([](double /*z*/) { return 0.0; });
   expect_failure(singular, 1, -8, 660);
   EXPECT_EQ(singular.iwork(15), 10);
@@ -128,16 +132,17 @@ TEST(Idid, ANonFiniteResidualIsAFailureWithFiniteResults) {
 
 TEST(Idid, Minus9NeedsThreeErrorTestFailuresBeforeTheCorrectorsFail) {
   for (const int rejections : {2, 3}) {
-    // Each attempt is inconsistent by far, until it is refused instead.
+    // Each attempt is inconsistent by far, until it is refused instead. The first three lead to a
+    // look at the start, which is sound, and the step then begins anew.
     Caller caller =
         constrained([=, attempts = 0, last_t = 0.0](const Point& at, double& delta) mutable {
-          attempts += at.t != last_t ? 1 : 0;
+          attempts += at.t != last_t && at.t > 0 ? 1 : 0;
           last_t = at.t;
-          delta = at.y[1] - 1;
-          return attempts > rejections ? -1 : 0;
+          delta = at.y[1] - (at.t > 0 ? 1 : 0.5);
+          return attempts > 3 + rejections ? -1 : 0;
         });
     expect_failure(caller, 1, rejections == 3 ? -9 : -10, rejections == 3 ? 670 : 675);
-    EXPECT_EQ(caller.iwork(14), rejections);
+    EXPECT_EQ(caller.iwork(14), 3 + rejections);
   }
 }
 

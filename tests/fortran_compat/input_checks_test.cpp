@@ -169,7 +169,7 @@ TEST(InputErrors, DamageToThePrivateRealsIsRefused) {
   }
   for (const double step_back : {0.0, -1.0, 1e300}) {
     Caller caller = started;
-    caller.rwork(24) = step_back;
+    caller.rwork(40) = step_back;
     EXPECT_EQ(caller.call(2), -33) << step_back;
   }
 }
@@ -183,7 +183,7 @@ TEST(InputErrors, ArraysThatHoldNoProblemCannotBeContinued) {
   started.call(1);
   Caller newer = started;
   ++newer.iwork(4);
-  EXPECT_THAT(refusal(newer, 2).back().integers, ElementsAre(2, 1));
+  EXPECT_THAT(refusal(newer, 2).back().integers, ElementsAre(3, 2));
   Caller damaged = started;
   damaged.iwork(7) = 9;
   EXPECT_THAT(text_of(refusal(damaged, 2)), HasSubstr("overwritten"));

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <string>
 
@@ -10,6 +11,10 @@
 namespace smoothdae::test {
 
 extern "C" External ddassl_, ddasrt_, ddaskr_;
+extern "C" void ddatrp_(const double* x, const double* xout, double* yout, double* ypout,
+                        const int* neq, const int* kold, double* phi, const double* psi);
+extern "C" double ddwnrm_(const int* neq, const double* v, const double* rwt, double* rpar,
+                          int* ipar);
 
 namespace {
 
@@ -73,6 +78,60 @@ void half_and_third(const Point& at, double* g) {
   g[1] = 1 - 3 * at.y[0];
 }
 
+// y' = -z and z = y, from y = 1. The program only guesses z and y'.
+TEST(Relatives, RepairAStartThatIsOnlyGuessed) {
+  for (const Entry entry : {dassl, dasrt, daskr, call_ddaspk}) {
+    Caller caller = through(entry, Caller::chain(2));
+    caller.y = {1, 7};
+    caller.yp = {0, 0};
+    caller.res = [](const Point& at, double* delta) {
+      delta[0] = at.yp[0] + at.y[1];
+      delta[1] = at.y[1] - at.y[0];
+      return 0;
+    };
+    ASSERT_EQ(caller.call_until(1), 3);
+    EXPECT_NEAR(caller.y[0], std::exp(-1), 1e-5);
+    EXPECT_NEAR(caller.y[1], std::exp(-1), 1e-5);
+  }
+}
+
+TEST(Relatives, DdasslCountsEveryCallOfResButThoseForColumns) {
+  Caller caller = through(dassl, Caller::robertson());
+  int calls = 0;
+  caller.res = [&calls, res = caller.res](const Point& at, double* delta) {
+    ++calls;
+    return res(at, delta);
+  };
+  for (const double t_out : {0.4, 40.0, 4e5}) {
+    ASSERT_EQ(caller.call_until(t_out), 3);
+    EXPECT_EQ(caller.iwork(12) + caller.neq * caller.iwork(13), calls);
+  }
+}
+
+// Drivers find PHI and PSI by the originals' offsets.
+TEST(Relatives, DdatrpInterpolatesFromTheWorkArrays) {
+  for (const auto& [entry, phi, psi] :
+       {std::tuple<Entry, std::size_t, std::size_t>{dassl, 41 + 3 * 2, 29},
+        {call_ddaspk, 51 + 3 * 2, 39}}) {
+    Caller caller = through(entry, Caller::chain(2));
+    ASSERT_EQ(caller.call_until(1), 3);
+    const double t = caller.rwork(4) - caller.rwork(7) / 3;
+    std::array<double, 2> y{};
+    std::array<double, 2> yp{};
+    ddatrp_(&caller.rwork(4), &t, y.data(), yp.data(), &caller.neq, &caller.iwork(8),
+            &caller.rwork(phi), &caller.rwork(psi));
+    EXPECT_NEAR(y[1], t * std::exp(-t), 1e-5);
+    EXPECT_NEAR(yp[0], -std::exp(-t), 1e-4);
+  }
+}
+
+TEST(Relatives, DdwnrmMultipliesByItsWeights) {
+  const int size = 2;
+  const std::array<double, 2> v = {1, -14};
+  const std::array<double, 2> weights = {1, 0.5};
+  EXPECT_DOUBLE_EQ(ddwnrm_(&size, v.data(), weights.data(), nullptr, nullptr), 5);
+}
+
 TEST(Relatives, RunInTheirMinimalArraysAndLeaveUnusedSlotsAlone) {
   for (const auto& [entry, lrw, liw] : {std::tuple<Entry, int, int>{dassl, 40 + 15 + 9, 23},
                                         {dasrt, 50 + 15 + 9, 23},
@@ -88,7 +147,7 @@ TEST(Relatives, RunInTheirMinimalArraysAndLeaveUnusedSlotsAlone) {
     EXPECT_NEAR(caller.y[0], std::exp(-0.5), 1e-2);
     EXPECT_TRUE(std::isnan(caller.reals[static_cast<std::size_t>(lrw)]));
     EXPECT_EQ(caller.integers[static_cast<std::size_t>(liw)], -777);
-    EXPECT_TRUE(std::isnan(caller.rwork(10)));
+    EXPECT_TRUE(std::isnan(caller.rwork(entry == daskr ? 10 : 2)));
     EXPECT_EQ(caller.iwork(18), entry == daskr ? lrw : -777);
   }
 }

@@ -240,9 +240,16 @@ TEST_P(HardInput, AStartThatMissesAHiddenConstraintIsRepairedOrNamed) {
   }
 }
 
-TEST_P(HardInput, AnInconsistentStartIsNamed) {
-  const auto run =
-      failing(pair_of(1, 0.5, decaying, [](double, double x, double z) { return z - x; }), 1);
+TEST_P(HardInput, AnInconsistentStartIsNamedOrForALegacyProgramRepaired) {
+  const Problem problem =
+      pair_of(1, 0.5, decaying, [](double, double x, double z) { return z - x; });
+  if (is_legacy()) {
+    const auto repaired = start(problem);
+    EXPECT_EQ(repaired->advance(1), Ending::arrived);
+    EXPECT_NEAR(repaired->y[1], std::exp(-1), 1e-4);
+    return;
+  }
+  const auto run = failing(problem, 1);
   EXPECT_THAT(run->message, AllOf(HasSubstr("do not satisfy " + run->equation(1) + "."),
                                   HasSubstr("It is " + run->variable(1) + " that")));
 }

@@ -20,5 +20,15 @@ TEST(SlsqpFailures, ALackOfMemoryIsThrownByTheOptimiserAndIsAStatusOfTheSolve) {
   EXPECT_EQ(solve(cart(), Slsqp()).status, Status::out_of_memory);
 }
 
+TEST(SlsqpFailures, AProgramWhoseWorkspaceNloptCannotIndexIsRefused) {
+  const Discretization discretization(cart(), {});
+  Program program = discretization.program();
+  program.guess.resize(22'500);
+  program.bounds.resize(22'500);
+  const Minimum minimum = Slsqp().minimize(program, {}, [](auto) {});
+  EXPECT_EQ(minimum.status, Status::invalid_input);
+  EXPECT_THAT(minimum.message, testing::HasSubstr("22500 variables"));
+}
+
 }  // namespace
 }  // namespace smoothdae::optimal::test::slsqp_memory_test

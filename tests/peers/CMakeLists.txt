@@ -35,6 +35,7 @@ add_executable(differential_tests
   differential/request.cpp
   differential/scenario.cpp)
 use_googletest(differential_tests)
+target_include_directories(differential_tests PRIVATE "${PROJECT_SOURCE_DIR}/testset")
 target_link_libraries(differential_tests PRIVATE ${CMAKE_DL_LIBS})
 # The libraries that it loads must find its message routines.
 set_target_properties(differential_tests PROPERTIES ENABLE_EXPORTS ON)

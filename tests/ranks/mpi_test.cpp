@@ -221,7 +221,7 @@ TEST(Petsc, AMatrixThatFailsThePreconditionerOnlyShortensTheStep) {
   constexpr PetscInt size = 200;
   const bool is_last = world()->rank() + 1 == world()->size();
   for (const char* prefix :
-       {"", "blocks_", "overlap_", "multigrid_", "sor_", "inner_sor_", "smoother_sor_"}) {
+       {"", "blocks_", "overlap_", "multigrid_", "sor_", "inner_sor_", "smoother_sor_", "icc_"}) {
     for (const double spoilt : {0.0, std::nan(""), HUGE_VAL}) {
       int calls = 0;
       const auto jacobian = [&](double /*t*/, ConstVector /*y*/, ConstVector /*yp*/, double cj,
@@ -375,6 +375,7 @@ int main(int argc, char** argv) {
                            "-blocks_pc_type bjacobi -overlap_pc_type asm -sor_pc_type sor "
                            "-inner_sor_pc_type bjacobi -inner_sor_sub_pc_type sor "
                            "-smoother_sor_pc_type gamg -smoother_sor_mg_levels_pc_type sor "
+                           "-icc_pc_type bjacobi -icc_sub_pc_type icc "
                            "-unknown_pc_type no_such_thing");
   const int failures = RUN_ALL_TESTS();
   PetscFinalize();

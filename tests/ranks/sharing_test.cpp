@@ -175,7 +175,10 @@ TEST(SharedMembers, AnExceptionCostsOnlyItsMember) {
 class SharedIntervals : public testing::TestWithParam<optimal::Options> {};
 
 TEST_P(SharedIntervals, GiveTheOptimumOfOneProcessBitForBit) {
-  const optimal::Result alone = solve(optimal::test::cart(), optimal::Slsqp(), GetParam());
+  int calls_alone = 0;
+  optimal::Options counting = GetParam();
+  counting.integration.trace = [&](const StepAttempt& /*attempt*/) { ++calls_alone; };
+  const optimal::Result alone = solve(optimal::test::cart(), optimal::Slsqp(), counting);
   EXPECT_NEAR(alone.objective, 6, 1e-4) << alone.message;
   const std::vector<int> calls = on_threads(2, [&](const Ranks& ranks) {
     int count = 0;
@@ -190,7 +193,8 @@ TEST_P(SharedIntervals, GiveTheOptimumOfOneProcessBitForBit) {
     return count;
   });
   EXPECT_GT(calls[1], 0);
-  EXPECT_LT(calls[1], calls[0]);  // It has one interval of the three.
+  EXPECT_GT(calls[0], 0);
+  EXPECT_EQ(calls[0] + calls[1], calls_alone);  // No interval is integrated twice.
 }
 
 INSTANTIATE_TEST_SUITE_P(

@@ -182,6 +182,7 @@ TEST(Forward, EachCorrectorDoesItsOwnKindOfWork) {
     problem.sensitivities.resize(1);
     Options options = tolerance(1e-7);
     options.sensitivities.corrector = corrector;
+    options.controller.resolution = HUGE_VAL;  // A sample inside a step counts as an iteration.
     Solver solver(problem, options);
     const Statistics start = solver.statistics();
     solver.advance_to(1);

@@ -212,10 +212,10 @@ Bytes with_word(Bytes bytes, std::size_t word, std::uint64_t value) {
 TEST(Checkpoints, HaveTheDocumentedEnvelopeAndRefuseALaterFormat) {
   ASSERT_EQ(crc32(std::as_bytes(std::span(std::string_view("123456789")))), 0xcbf43926);
   const Bytes good = half_way().checkpoint();
-  EXPECT_EQ(with_word(good, 1, 1), good);
+  EXPECT_EQ(with_word(good, 1, 2), good);
   EXPECT_EQ(with_word(good, 2, good.size() - 32), good);
-  EXPECT_THAT(refusal(with_word(good, 1, 2)),
-              HasSubstr("it has format 2, but this library reads up to 1"));
+  EXPECT_THAT(refusal(with_word(good, 1, 3)),
+              HasSubstr("it has format 3, but this library reads up to 2"));
 }
 
 TEST(Checkpoints, ContentsThatEndTooSoonInASoundEnvelopeAreRefused) {

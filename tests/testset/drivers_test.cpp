@@ -96,6 +96,10 @@ TEST_P(Drivers, DoNotReportSuccessWithNaN) {
   EXPECT_FALSE(solve(broken, 1e-4).ok());
 }
 
+Solution through_ida(const TestProblem& problem, double tol, std::int64_t max_steps) {
+  return solve_through_ida(problem, tol, {.max_steps = max_steps});
+}
+
 INSTANTIATE_TEST_SUITE_P(
     Bench, Drivers,
     testing::Values(Driver{"native", never_missing, natively},
@@ -104,7 +108,7 @@ INSTANTIATE_TEST_SUITE_P(
                     Driver{"daspk2_stepwise", never_missing, through_ours<Calling::stepwise>},
                     Driver{"daspk", why_no_peer, through_peer<Calling::to_the_end>},
                     Driver{"daspk_stepwise", why_no_peer, through_peer<Calling::stepwise>},
-                    Driver{"ida", why_no_ida, solve_through_ida}),
+                    Driver{"ida", why_no_ida, through_ida}),
     [](const auto& test) { return std::string(test.param.name); });
 
 TEST(Stepwise, MakesOneCallForEachStepAndChangesNothing) {

@@ -91,6 +91,9 @@ TEST(Interfaces, GiveTheSameBitsUnderEveryController) {
     for (const std::string_view name : Controller::names()) {
       Controller controller = Controller::named(name).value();
       controller.proportionality = 0;
+      if (std::holds_alternative<Filter>(controller.steps)) {
+        controller.set_point = 0.048;  // That of a relinked program.
+      }
       const Solution native = solve_natively(problem, 1e-6, controller);
       const Solution legacy = solve_through_daspk2(problem, 1e-6, name);
       ASSERT_TRUE(native.ok()) << problem.name << ' ' << name;

@@ -154,6 +154,8 @@ TEST(Tool, ASweepSumsUpItsOwnRows) {
   EXPECT_NEAR(hires["slope"], (c - a) / 2, 1e-12);
   EXPECT_NEAR(hires["band"], std::abs(b - (a + c) / 2), 1e-12);
 
+  EXPECT_GT(hires["path_band"], 0);
+  EXPECT_LT(hires["path_band"], 0.5);
   const double first = hires["band"];
   const double second = sweep["summary"][2]["band"];
   EXPECT_DOUBLE_EQ(sweep["median_band_classic"], (first + second) / 2);

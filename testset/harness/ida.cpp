@@ -12,16 +12,16 @@ std::optional<std::string> why_no_ida() {
   return std::nullopt;
 }
 
-Solution solve_through_ida(const TestProblem& problem, double tol, std::int64_t max_steps) {
+Solution solve_through_ida(const TestProblem& problem, double tol, const Driving& driving) {
   auto [rtol, atol] = problem.tolerances(tol);
-  Options options{.rtol = std::move(rtol), .atol = std::move(atol), .max_steps = max_steps};
+  Options options{.rtol = std::move(rtol), .atol = std::move(atol), .max_steps = driving.max_steps};
   const Problem statement = statement_of(problem);
   for (std::size_t i = 0; i < statement.indices.size(); ++i) {
     if (statement.indices[i] > 1) {
       options.excluded_from_error_test.push_back(i);
     }
   }
-  return ida::Driver(statement, options).solve(problem);
+  return ida::Driver(statement, options).solve(problem, driving.outputs);
 }
 
 Solution solve_through_idas(const Problem& problem, const std::vector<Sensitivity>& start,
@@ -40,7 +40,7 @@ std::optional<std::string> why_no_ida() {
 }
 
 Solution solve_through_ida(const TestProblem& /*problem*/, double /*tol*/,
-                           std::int64_t /*max_steps*/) {
+                           const Driving& /*driving*/) {
   return {"no_peer"};
 }
 

@@ -15,10 +15,10 @@ namespace smoothdae::testset {
 /// Why there is no IDA and what to do about it, or nothing if there is one.
 std::optional<std::string> why_no_ida();
 
-/// With dense or band difference Jacobians, and variables of index 2 and 3 left out of the error
-/// test. It prints nothing. The status is "no_peer" without IDA.
-Solution solve_through_ida(const TestProblem& problem, double tol,
-                           std::int64_t max_steps = default_max_steps);
+/// It has one way of calling, to the end. With dense or band difference Jacobians, and variables of
+/// index 2 and 3 left out of the error test. It prints nothing. The status is "no_peer" without
+/// IDA.
+Solution solve_through_ida(const TestProblem& problem, double tol, const Driving& driving = {});
 
 /// With sensitivities along the problem's directions, from those at the start: staggered, in the
 /// error test, and by the problem's derivative and Jacobian. Entries must be in rising order.

@@ -102,11 +102,17 @@ class Driver {
     leave_out(options.excluded_from_error_test);
   }
 
-  Solution solve(const TestProblem& problem) {
+  Solution solve(const TestProblem& problem, const std::vector<double>& outputs) {
     Solution solution;
     for (std::size_t stretch = 1; stretch < problem.times.size(); ++stretch) {
       const double end = problem.times[stretch];
-      const int flag = solve_stretch(problem.times[stretch - 1], end, end == problem.times.back());
+      begin_stretch(problem.times[stretch - 1], end, end == problem.times.back());
+      int flag = 0;
+      cross_stretch(end, outputs, solution.path, [&](double t_out) {
+        double reached = 0;
+        flag = IDASolve(ida_.get(), t_out, &reached, y_.get(), yp_.get(), IDA_NORMAL);
+        return flag >= 0 ? ConstVector(entries(y_.get())) : ConstVector();
+      });
       solution.statistics += statistics();
       if (flag < 0) {
         solution.status = cause_of(flag);
@@ -238,12 +244,10 @@ class Driver {
   }
 
   // As for the other solvers, the last stretch has no stop time. IDA 6 cannot clear one.
-  int solve_stretch(double start, double end, bool last) {
+  void begin_stretch(double start, double end, bool last) {
     residuals_ = 0;
     require(IDAReInit(ida_.get(), start, y_.get(), yp_.get()));
     require(IDASetStopTime(ida_.get(), last ? std::numeric_limits<double>::max() : end));
-    double reached = start;
-    return IDASolve(ida_.get(), end, &reached, y_.get(), yp_.get(), IDA_NORMAL);
   }
 
   [[nodiscard]] Statistics statistics() const {

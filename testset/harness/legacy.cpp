@@ -9,6 +9,11 @@
 #include "slots.hpp"
 #include "support/support.h"
 
+// XSETF does not silence DDASSL, but a program may bring its own XERMSG.
+void xermsg_(const char* /*library*/, const char* /*routine*/, const char* /*msg*/,
+             const int* /*nerr*/, const int* /*level*/, size_t /*library_length*/,
+             size_t /*routine_length*/, size_t /*msg_length*/) {}
+
 namespace smoothdae::testset {
 namespace {
 
@@ -46,7 +51,7 @@ class Driver {
   Driver(Ddaspk& ddaspk, const TestProblem& problem, double tol, const Driving& driving)
       : ddaspk_(ddaspk),
         problem_(problem),
-        max_steps_(driving.max_steps),
+        driving_(driving),
         tolerances_(problem.tolerances(tol)),
         t_(problem.times.front()),
         y_(problem.y0),
@@ -66,7 +71,7 @@ class Driver {
   Solution solve() {
     Solution solution;
     for (std::size_t stretch = 1; stretch < problem_.times.size(); ++stretch) {
-      const int idid = solve_stretch(problem_.times[stretch]);
+      const int idid = solve_stretch(problem_.times[stretch], solution.path);
       solution.statistics += statistics();
       if (idid < 0) {
         solution.status = cause_of(idid);
@@ -121,20 +126,29 @@ class Driver {
   // After one step under INFO(3) = 1, or after the 500 that one call may take.
   static bool unfinished(int idid) { return idid == 1 || idid == -1; }
 
-  int solve_stretch(double end) {
+  int solve_stretch(double end, Path& path) {
     info()[Info::continuation] = 0;
     info()[Info::stop_time] = end != problem_.times.back() ? 1 : 0;
     rwork()[Real::stop_time] = end;
+    int idid = 0;
+    cross_stretch(end, driving_.outputs, path, [&](double t_out) {
+      idid = call_until(t_out);
+      return idid > 0 ? ConstVector(y_) : ConstVector();
+    });
+    return idid;
+  }
+
+  int call_until(double t_out) {
     const auto neq = static_cast<int>(y_.size());
     const auto lrw = static_cast<int>(rwork_.size());
     const auto liw = static_cast<int>(iwork_.size());
     int idid = 0;
     do {
-      ddaspk_(res, &neq, &t_, y_.data(), yp_.data(), &end, info_.data(), tolerances_.rtol.data(),
+      ddaspk_(res, &neq, &t_, y_.data(), yp_.data(), &t_out, info_.data(), tolerances_.rtol.data(),
               tolerances_.atol.data(), &idid, rwork_.data(), &lrw, iwork_.data(), &liw,
               reinterpret_cast<double*>(this), nullptr, nullptr, nullptr);
       info()[Info::continuation] = 1;
-    } while (unfinished(idid) && iwork()[Integer::steps] < max_steps_);
+    } while (unfinished(idid) && iwork()[Integer::steps] < driving_.max_steps);
     return unfinished(idid) ? -1 : idid;
   }
 
@@ -155,7 +169,7 @@ class Driver {
 
   Ddaspk& ddaspk_;
   const TestProblem& problem_;
-  std::int64_t max_steps_;
+  Driving driving_;
   Tolerances tolerances_;
   double t_;
   std::vector<double> y_;
@@ -179,8 +193,7 @@ Solution solve_through(Ddaspk& ddaspk, const TestProblem& problem, double tol,
   return Driver(ddaspk, problem, tol, driving).solve();
 }
 
-Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller,
-                              const Driving& driving) {
+void prepare_our_legacy_solvers(std::string_view controller) {
   const int silent = 0;
   xsetf_(&silent);
   int error = 0;
@@ -188,6 +201,11 @@ Solution solve_through_daspk2(const TestProblem& problem, double tol, std::strin
   if (error != 0) {
     throw std::invalid_argument("no controller is called " + std::string(controller));
   }
+}
+
+Solution solve_through_daspk2(const TestProblem& problem, double tol, std::string_view controller,
+                              const Driving& driving) {
+  prepare_our_legacy_solvers(controller);
   return solve_through(daspk2::ddaspk_, problem, tol, driving);
 }
 

@@ -101,7 +101,10 @@ Solution solve_natively(const TestProblem& problem, double tol, const Controller
     Status status =
         stretch == 0 ? Status::ok : begin_stretch(solver, problem, stretch, extras.replay);
     if (status == Status::ok) {
-      status = advance(solver, problem.times[stretch + 1], extras.observe);
+      cross_stretch(problem.times[stretch + 1], extras.outputs, solution.path, [&](double t) {
+        status = advance(solver, t, extras.observe);
+        return arrived(status) ? ConstVector(solver.state().y) : ConstVector();
+      });
       solution.statistics += solver.statistics();
     }
     if (!arrived(status)) {

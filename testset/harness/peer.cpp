@@ -3,7 +3,6 @@
 #include <dlfcn.h>
 
 #include <cstdlib>
-#include <stdexcept>
 
 namespace smoothdae::testset {
 namespace {
@@ -15,20 +14,16 @@ constexpr int load_flags = RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND;
 constexpr int load_flags = RTLD_NOW | RTLD_LOCAL;
 #endif
 
-class Aborted : public std::runtime_error {
- public:
-  Aborted() : std::runtime_error("DASPK gave up with a fatal error") {}
-};
-
 // DDASPK returns from its own failures. Fatal errors below it, such as LAPACK's, go to a handler
 // that must not return, and that by default exits. Octave's interpreter throws there too.
 // NOLINTNEXTLINE(cert-dcl50-cpp,modernize-avoid-variadic-functions)
 [[noreturn]] void abort_run(const char* /*format*/, ...) {
-  throw Aborted();
+  throw PeerAborted();
 }
 
 struct Peer {
   Ddaspk* ddaspk = nullptr;
+  Ddassl* ddassl = nullptr;
   std::string trouble{};
 };
 
@@ -44,8 +39,9 @@ Peer load() {
     return {.trouble = dlerror()};
   }
   auto* ddaspk = reinterpret_cast<Ddaspk*>(dlsym(library, "ddaspk_"));
-  if (ddaspk == nullptr) {
-    return {.trouble = path + " holds no DDASPK"};
+  auto* ddassl = reinterpret_cast<Ddassl*>(dlsym(library, "ddassl_"));
+  if (ddaspk == nullptr || ddassl == nullptr) {
+    return {.trouble = path + " does not hold DDASPK and DDASSL"};
   }
   // XERRWD keeps its settings in IXSAV. The second says whether to print.
   using Ixsav = int(const int* setting, const int* value, const int* set);
@@ -55,11 +51,16 @@ Peer load() {
     const int set = 1;
     ixsav(&printing, &off, &set);
   }
+  // DDASSL has SLATEC's XERMSG, which by default ends the process after any failure.
+  if (auto* xsetf = reinterpret_cast<void (*)(const int*)>(dlsym(library, "xsetf_"))) {
+    const int silent = 0;
+    xsetf(&silent);
+  }
   using SetHandler = void(decltype(&abort_run));
   if (auto* set = reinterpret_cast<SetHandler*>(dlsym(library, "set_liboctave_error_handler"))) {
     set(abort_run);
   }
-  return {.ddaspk = ddaspk};
+  return {.ddaspk = ddaspk, .ddassl = ddassl};
 }
 // NOLINTEND(concurrency-mt-unsafe)
 
@@ -78,13 +79,21 @@ std::optional<std::string> why_no_peer() {
          "); install Octave and set SMOOTHDAE_OCTAVE_LIBRARY to the path of liboctave.so";
 }
 
+Ddaspk& original_ddaspk() {
+  return *peer().ddaspk;
+}
+
+Ddassl& original_ddassl() {
+  return *peer().ddassl;
+}
+
 Solution solve_through_peer(const TestProblem& problem, double tol, const Driving& driving) {
   if (peer().ddaspk == nullptr) {
     return {"no_peer"};
   }
   try {
     return refusing_non_finite(solve_through(*peer().ddaspk, problem, tol, driving));
-  } catch (const Aborted&) {
+  } catch (const PeerAborted&) {
     return {"aborted"};
   }
 }

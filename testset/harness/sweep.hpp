@@ -35,6 +35,8 @@ struct Sweep {
   /// Of mescd against -log10 Tol, over the judged runs that finished, as is the mean.
   std::optional<Trend> trend{};
   std::optional<double> mean_digits{};
+  /// The same for the digits along the path, if they were measured.
+  std::optional<Trend> path_trend{};
 
   [[nodiscard]] std::size_t finished() const;
 };

@@ -5,7 +5,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr std::array<Command, 39> all_commands = {{
+constexpr std::array<Command, 40> all_commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references; tba at Tol = 1e-4 by default",
      Kind::table, run_problems,
@@ -21,6 +21,8 @@ constexpr std::array<Command, 39> all_commands = {{
      study_smoothness, takes::ten | takes::range | takes::controller | takes::plot},
     {"noise", "The noise in the result as a parameter moves, beside DASPK's", Kind::study,
      study_noise, takes::ten | takes::controller | takes::plot},
+    {"untidy", "Seeded models with the flaws of real programs, beside DASSL and DASPK", Kind::study,
+     study_untidy, takes::cases | takes::seeds | takes::controller},
     {"grid", "Every problem at Tol = 1e-4, 1e-5 ... 1e-10", Kind::study, study_grid,
      takes::problems | takes::controller | takes::way_in},
     {"filters", "Frequency responses and poles of the step-size filters", Kind::study,

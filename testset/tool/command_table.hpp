@@ -27,6 +27,7 @@ constexpr unsigned shooting = 1U << 14U;  // Every kind, if none is named.
 constexpr unsigned optimiser = 1U << 15U;
 constexpr unsigned starts = 1U << 16U;
 constexpr unsigned own_tol = 1U << 17U;  // With tol: the study chooses, if none is given.
+constexpr unsigned seeds = 1U << 18U;
 constexpr unsigned control = tol | own_tol | controller | shooting | optimiser | plot;
 }  // namespace takes
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,7 @@ struct Request {
   std::vector<optimal::Shooting> shootings{};
   std::string optimiser{};  ///< Empty for the usual one.
   std::size_t starts = 1;
+  std::uint32_t seeds = 1;
 
   /// Each controller through the interface, or a peer alone.
   [[nodiscard]] std::vector<Method> methods() const;
@@ -80,6 +82,7 @@ Report study_shooting(const Request& request);
 Report study_smoothness(const Request& request);
 Report study_sparse(const Request& request);
 Report study_structure(const Request& request);
+Report study_untidy(const Request& request);
 Report study_vanderpol(const Request& request);
 
 /// A row for each run.

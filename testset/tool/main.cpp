@@ -66,6 +66,7 @@ struct Words {
   std::vector<std::string> shootings;
   std::string optimiser;
   int starts = 10;
+  int seeds = 300;
 };
 
 // CLI11's own handling of std::optional takes an empty value for none, in its later releases. An
@@ -134,6 +135,11 @@ void declare_problems(const Command& command, CLI::App& app, Words& words) {
   }
   if (command.accepts(takes::file)) {
     app.add_option("file", words.file, "The CSV that a run has written")->required();
+  }
+  if (command.accepts(takes::seeds)) {
+    app.add_option("--seeds", words.seeds, "How many models of each family")
+        ->check(CLI::Range(1, 100'000))
+        ->capture_default_str();
   }
   if (command.accepts(takes::cases)) {
     app.add_option("problems", words.cases, "The problems to solve; all if none is named");
@@ -278,7 +284,8 @@ Request request_of(const Command& command, Words words) {
           .file = words.file,
           .shootings = shootings_of(words),
           .optimiser = words.optimiser,
-          .starts = static_cast<std::size_t>(words.starts)};
+          .starts = static_cast<std::size_t>(words.starts),
+          .seeds = static_cast<std::uint32_t>(words.seeds)};
 }
 
 void write_results(const Command& command, const Study& study, Format format) {

@@ -1,10 +1,13 @@
 #include "tool/methods.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 #include <utility>
 
 #include "harness/digits.hpp"
 #include "harness/ida.hpp"
+#include "harness/path.hpp"
 #include "harness/peer.hpp"
 #include "harness/progress.hpp"
 #include "harness/timing.hpp"
@@ -28,6 +31,23 @@ Sweep sweep_of(const TestProblem& problem, const Method& method,
   return fit_sweep(std::move(runs), problem.reference_digits);
 }
 
+std::optional<Trend> path_trend_of(const Series& series, const ReferencePath& reference) {
+  const TestProblem& problem = *series.problem;
+  const std::vector<double> times = path_times(problem);
+  std::vector<Point> points;
+  for (const Run& run : series.sweep.runs) {
+    if (!run.ok() || !reference.can_judge(run.tol)) {
+      continue;
+    }
+    const Solution solution = series.method.solve(problem, run.tol, default_max_steps, times);
+    if (solution.ok()) {
+      points.push_back(
+          {-std::log10(run.tol), path_digits(problem, run.tol, solution.path, reference.path)});
+    }
+  }
+  return fit_trend(points);
+}
+
 }  // namespace
 
 std::string Method::name() const {
@@ -48,17 +68,20 @@ std::optional<std::string> Method::why_missing() const {
   return way_in == Interface::ida ? why_no_ida() : std::nullopt;
 }
 
-Solution Method::solve(const TestProblem& problem, double tol, std::int64_t max_steps) const {
+Solution Method::solve(const TestProblem& problem, double tol, std::int64_t max_steps,
+                       const std::vector<double>& outputs) const {
+  const Driving driving{calling, max_steps, outputs};
   switch (way_in) {
     case Interface::peer:
-      return solve_through_peer(problem, tol, {calling, max_steps});
+      return solve_through_peer(problem, tol, driving);
     case Interface::ida:
-      return solve_through_ida(problem, tol, max_steps);
+      return solve_through_ida(problem, tol, driving);
     case Interface::daspk2:
-      return solve_through_daspk2(problem, tol, controller, {calling, max_steps});
+      return solve_through_daspk2(problem, tol, controller, driving);
     default:
-      return solve_natively(problem, tol, Controller::named(controller).value(),
-                            {.max_steps = max_steps, .sparse = way_in == Interface::sparse});
+      return solve_natively(
+          problem, tol, Controller::named(controller).value(),
+          {.max_steps = max_steps, .sparse = way_in == Interface::sparse, .outputs = outputs});
   }
 }
 
@@ -123,6 +146,26 @@ std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
                               const std::vector<Method>& methods,
                               const std::vector<double>& tolerances) {
   return solve_all(problems, methods, [&](const TestProblem& /*problem*/) { return tolerances; });
+}
+
+void measure_paths(std::vector<Series>& all) {
+  std::map<const TestProblem*, std::optional<ReferencePath>> references;
+  Progress progress(all.size());
+  for (Series& series : all) {
+    progress.begin(std::string(series.problem->name) + ", " + series.method.name() + ", paths");
+    if (series.sweep.finished() < 3) {
+      continue;
+    }
+    const auto [place, is_new] = references.try_emplace(series.problem);
+    std::optional<ReferencePath>& reference = place->second;
+    if (is_new) {
+      const std::vector<Run>& runs = series.sweep.runs;
+      reference = reference_path(*series.problem, runs.front().tol, runs.back().tol);
+    }
+    if (reference) {
+      series.sweep.path_trend = path_trend_of(series, *reference);
+    }
+  }
 }
 
 const Series* find_series(const std::vector<Series>& all, const TestProblem* problem,

@@ -30,7 +30,8 @@ struct Method {
   [[nodiscard]] std::optional<std::string> why_missing() const;
   [[nodiscard]] Run run(const TestProblem& problem, double tol) const;
   [[nodiscard]] Solution solve(const TestProblem& problem, double tol,
-                               std::int64_t max_steps = default_max_steps) const;
+                               std::int64_t max_steps = default_max_steps,
+                               const std::vector<double>& outputs = {}) const;
 
   bool operator==(const Method&) const = default;
 };
@@ -66,6 +67,9 @@ std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
 std::vector<Series> solve_all(const std::vector<const TestProblem*>& problems,
                               const std::vector<Method>& methods,
                               const std::vector<double>& tolerances);
+
+/// Solves again at each tolerance that finished, now with outputs, and fills in Sweep::path_trend.
+void measure_paths(std::vector<Series>& all);
 
 /// Null if there is none.
 const Series* find_series(const std::vector<Series>& all, const TestProblem* problem,

@@ -58,7 +58,8 @@ Figures figures_with_gains(const std::vector<Series>& all, const Method& method)
 Report study_smoothness(const Request& request) {
   std::vector<Method> methods = through_both_interfaces(request.controllers);
   methods.insert(methods.begin(), Method::peer());
-  const std::vector<Series> all = solve_all(request.problems, methods, request.tolerances);
+  std::vector<Series> all = solve_all(request.problems, methods, request.tolerances);
+  measure_paths(all);
   Study study{.name = "smoothness",
               .ok = all_finished(all),
               .table = table_with_gains(all),

@@ -34,13 +34,14 @@ Cell failures(const Sweep& sweep) {
 }  // namespace
 
 Table table_of_fits(const std::vector<Series>& all) {
-  Table table{.columns = {"problem", "solver", "runs", "finished", "band", "slope", "digits",
-                          "dropped", "dropped_from", "failures"}};
+  Table table{.columns = {"problem", "solver", "runs", "finished", "band", "path_band", "slope",
+                          "digits", "dropped", "dropped_from", "failures"}};
   for (const auto& [problem, method, sweep] : all) {
     std::vector<Cell> row = {std::string(problem->name), method.name()};
     if (!sweep.runs.empty()) {
       row.insert(row.end(), {count(sweep.runs.size()), count(sweep.finished()),
                              sweep.trend ? Fixed{sweep.trend->band(), 2} : Cell(),
+                             sweep.path_trend ? Fixed{sweep.path_trend->band(), 2} : Cell(),
                              sweep.trend ? Fixed{sweep.trend->line.slope, 2} : Cell(),
                              fixed(sweep.mean_digits, 2), count(sweep.runs.size() - sweep.judged),
                              dropped_from(sweep), failures(sweep)});
@@ -53,6 +54,7 @@ Table table_of_fits(const std::vector<Series>& all) {
 
 Figures figures_of_fits(const std::vector<Series>& all, const Method& method) {
   OverProblems bands("band", Average::median, Worst::largest);
+  OverProblems path_bands("path_band", Average::median, Worst::largest);
   OverProblems slopes("slope", Average::median, Worst::furthest_from_one);
   OverProblems digits("digits", Average::median, Worst::smallest);
   std::size_t failed = 0;
@@ -61,6 +63,9 @@ Figures figures_of_fits(const std::vector<Series>& all, const Method& method) {
       continue;
     }
     failed += sweep.runs.size() - sweep.finished();
+    if (sweep.path_trend) {
+      path_bands.add(problem->name, sweep.path_trend->band());
+    }
     if (sweep.trend) {
       bands.add(problem->name, sweep.trend->band());
       slopes.add(problem->name, sweep.trend->line.slope);
@@ -69,6 +74,7 @@ Figures figures_of_fits(const std::vector<Series>& all, const Method& method) {
   }
   Figures figures = {{"runs_failed", count(failed)}, {"problems_fitted", bands.problems()}};
   bands.append_to(figures);
+  path_bands.append_to(figures);
   slopes.append_to(figures);
   digits.append_to(figures);
   return figures;
@@ -78,12 +84,14 @@ std::string note_on_fits() {
   return "A line is fitted to mescd against -log10 Tol. The band is the largest minus the\n"
          "smallest distance from it, and digits is the mean. Failed runs are left out, as are\n"
          "all from dropped_from on, where the line comes within a digit of the reference's\n"
-         "own accuracy.";
+         "own accuracy. The path band is that of the root mean square error at 200 times,\n"
+         "against a run at least 100 times tighter.";
 }
 
 Report sweep_problems(const Request& request) {
   const std::vector<Method> methods = request.methods();
-  const std::vector<Series> all = solve_all(request.problems, methods, request.tolerances);
+  std::vector<Series> all = solve_all(request.problems, methods, request.tolerances);
+  measure_paths(all);
   Study study{.ok = all_finished(all),
               .table = table_of_runs(all),
               .summary = table_of_fits(all),

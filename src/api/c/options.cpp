@@ -227,6 +227,10 @@ smoothdae_status smoothdae_set_limiter(smoothdae_solver* solver, double kappa) {
   return change_options(solver, [=](Options& options) { options.controller.limiter = kappa; });
 }
 
+smoothdae_status smoothdae_set_resolution(smoothdae_solver* solver, double share) {
+  return change_options(solver, [=](Options& options) { options.controller.resolution = share; });
+}
+
 smoothdae_status smoothdae_set_caution(smoothdae_solver* solver, double error) {
   return change_options(solver, [=](Options& options) { options.controller.caution = error; });
 }

@@ -1,10 +1,12 @@
 // Ways to make a legal request illegal.
 #pragma once
 
-#include "dice.hpp"
+#include "problems/dice.hpp"
 #include "request.hpp"
 
 namespace smoothdae::peers {
+
+using testset::Dice;
 
 /// At least one mistake. With several, the error's number shows the order of the checks.
 Request with_first_mistakes(Dice& dice, Request request);

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
-#include "dice.hpp"
 #include "mistakes.hpp"
+#include "problems/dice.hpp"
 
 namespace smoothdae::peers {
+
+using testset::Dice;
 namespace {
 
 // Output times, stop times and roots of time lie on a grid, so that they often coincide exactly.

@@ -18,9 +18,17 @@ expect_circle(0:5)
 expect_circle(0:5, jactype = "bandint", bandup = 1, banddown = 1)
 expect_circle(0:5, jactype = "fullusr", jacres = function(t, y, dy, p, cj) rbind(c(cj, 1), c(-1, cj)))
 
-# deSolve resumes after each IDID = -1, and reads the count of steps from IWORK.
+# deSolve resumes after each IDID = -1 in silence, and reads the count of steps from IWORK.
 long_run <- expect_circle(c(0, 60), maxsteps = 20000)
 stopifnot(attr(long_run, "istate")[2] > 500)
+
+# With nind, the errors of index 2 and 3 are scaled. The angle's equation gives x(1) = -0.986292.
+pendulum <- function(t, y, dy, p) {
+  list(c(dy[1:2] - y[3:4], dy[3:4] + y[5] * y[1:2] + c(0, 9.81), sum(y[1:2]^2) - 1))
+}
+swing <- daspk(c(1, 0, 0, 0, 0), c(0, 1), dy = c(0, 0, 0, -9.81, 0), res = pendulum, parms = NULL,
+               nind = c(2, 2, 1), maxsteps = 1e5)
+stopifnot(swing[2, 1] == 1, abs(swing[2, 2] + 0.986292) < 1e-4)
 
 # An R error leaves the solver by longjmp, which must leave it fit for the next problem.
 fails_halfway <- function(t, y, dy, p) if (t > 0.5) stop("the model gave up") else circle(t, y, dy, p)

@@ -12,6 +12,8 @@ case $2 in
   behaviour)
     traced Rscript "$(script desolve.R)"
     expect_bound deSolve.so ddaspk_
+    printed=$(LD_PRELOAD=$1 Rscript "$(script desolve.R)" 2>&1)
+    [[ -z $printed ]] || fail "deSolve's own solver is silent, but ours prints: $printed"
     ;;
   controller)
     expect_controller_matters Rscript -e 'decay <- function(t, y, dy, p) list(dy + y)' \

@@ -1,0 +1,87 @@
+// How a Stepper looks inside a step that is long beside those before it.
+//
+// The error estimate knows the equations only at the ends of a step. Where nothing happens, the
+// steps grow as fast as they may, and soon one passes over a whole pulse of forcing. So the
+// residual of the prediction is sampled at inner points, for one call each. That comes before the
+// attempt, so that times rise from call to call and the last call is at the step's end, as programs
+// that keep state inside their residual expect.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "bdf/stepper.hpp"
+
+namespace smoothdae::bdf {
+
+// With the resolution r and the recent span S, samples at a distance x into the step lie at most
+// r (S + x) apart. So they are spaced geometrically, and n of them cover h once (1 + r)^n reaches
+// 1 + h / S. A step that more than doubles gets one in any case, which makes the gaps no wider than
+// DASPK's, whose steps double at most.
+int Stepper::gaps_needed(double h) const {
+  const double resolution = planner_.resolution();
+  const int least = h > 2 * std::abs(state_.last_step) ? 2 : 1;
+  if (h <= resolution * state_.recent_span) {
+    return least;
+  }
+  const double gaps = std::log1p(h / state_.recent_span) / std::log1p(resolution);
+  return std::max(least, static_cast<int>(std::ceil(gaps)));
+}
+
+// Ends the step at the first point where the equations have left the prediction. The attempt then
+// meets whatever is there, and is treated like any other.
+Status Stepper::inspect(const StepBounds& bounds, std::span<double> y, std::span<double> yp) {
+  const Grid& grid = history_.grid();
+  if (grid.order == 0 || std::isinf(planner_.resolution())) {
+    return Status::ok;
+  }
+  double h = std::abs(state_.next_step);
+  h = bounds.stop_time ? std::min(h, std::abs(*bounds.stop_time - grid.t)) : h;
+  const int gaps = gaps_needed(h);
+  return gaps > 1 || (planner_.suspect_stretch() > 0 && planner_.suspect_stretch() < h)
+             ? sample_inside(h, gaps, y, yp)
+             : Status::ok;
+}
+
+Status Stepper::sample_inside(double h, int gaps, std::span<double> y, std::span<double> yp) {
+  const Grid& grid = history_.grid();
+  if (!corrector_.can_estimate() || model_.only_feeds_quadratures() || scratch_.blocks.state == 0 ||
+      h <= stop_tolerance(grid.t, h)) {
+    return Status::ok;
+  }
+  adjust_the_weights();
+  const double growth = std::log1p(h / state_.recent_span) / gaps;
+  // Something was seen there by an attempt that failed. The run must not lose it again.
+  double suspect = planner_.suspect_stretch();
+  for (int gap = 1; gap <= gaps;) {
+    const double regular = gap < gaps ? state_.recent_span * std::expm1(gap * growth) : h;
+    const bool is_suspect = suspect > 1e-3 * h && suspect < regular;
+    const double distance = is_suspect ? std::exchange(suspect, 0) : regular;
+    gap += is_suspect ? 0 : 1;
+    if (distance == h) {
+      break;
+    }
+    const newton::Update miss = miss_at(grid.t + grid.direction() * distance, y, yp);
+    if (miss.status == Status::stopped) {
+      return miss.status;
+    }
+    // A prediction may leave the model's domain, which says nothing about the solution.
+    if (miss.status == Status::ok && planner_.is_far_off(miss.norm)) {
+      planner_.suspect(distance);
+      state_.next_step = grid.direction() * distance;
+      break;
+    }
+  }
+  return Status::ok;
+}
+
+// The correction that the equations at t ask of the prediction, in the norm of the error test.
+newton::Update Stepper::miss_at(double t, std::span<double> y, std::span<double> yp) {
+  history_.interpolate(t, y, yp);
+  const linear::Iterate at{t, scratch_.state_of(y), scratch_.state_of(yp), state_.last_step,
+                           corrector_.last_cj()};
+  const newton::Task task = task_of(at, nullptr);
+  const Status status = corrector_.estimate_correction(task);
+  return {status, status == Status::ok ? scratch_.error_norm()(task.update) : 0};
+}
+
+}  // namespace smoothdae::bdf
