@@ -120,7 +120,11 @@ Status KrylovSolver::evaluate(const Linearisation& point, Wishes /*wishes*/) {
 }
 
 Status KrylovSolver::solve(const Linearisation& point, std::span<double> b) {
-  return solve(point, point.weights, b);
+  return solve(point, point.weights, tolerance(), b);
+}
+
+Status KrylovSolver::estimate(const Linearisation& point, std::span<double> b) {
+  return solve(point, point.weights, std::max(tolerance(), 2 * factor_), b);
 }
 
 // A side that misses its tolerance does not keep the others from their best.
@@ -130,7 +134,7 @@ Status KrylovSolver::solve_block(const Linearisation& point, const RightSides& b
   for (std::size_t k = 0; k < b.count; ++k) {
     Linearisation own = point;
     own.weights = weights.subspan(k * b.stride, b.size);
-    const Status status = solve(own, point.weights, b[k]);
+    const Status status = solve(own, point.weights, tolerance(), b[k]);
     if (status != Status::ok && status != Status::linear_solver_failed) {
       return status;
     }
@@ -140,11 +144,11 @@ Status KrylovSolver::solve_block(const Linearisation& point, const RightSides& b
 }
 
 Status KrylovSolver::solve(const Linearisation& point, std::span<const double> state_weights,
-                           std::span<double> b) {
+                           double aim, std::span<double> b) {
   const Patience until_gmres_takes_a_sum(team(), !is_direct());
   Status status = precondition(point, b);
   if (status == Status::ok && !is_direct()) {
-    status = iterate(point, state_weights, b);
+    status = iterate(point, state_weights, aim, b);
   }
   statistics_.linear_failures += status == Status::linear_solver_failed ? 1 : 0;
   if (model_.has_set_up() && (is_direct() || model_.product() == Product::stored)) {
@@ -159,10 +163,10 @@ Status KrylovSolver::precondition(const Linearisation& point, std::span<double> 
 }
 
 Status KrylovSolver::iterate(const Linearisation& point, std::span<const double> state_weights,
-                             std::span<double> b) {
+                             double aim, std::span<double> b) {
   ScaledSystem system(*this, point, state_weights);
   GmresSettings settings = settings_;
-  settings.tolerance = tolerance();
+  settings.tolerance = aim;
   if (const std::pair place(point.at.t, point.at.cj); place != place_of_gain_) {
     place_of_gain_ = {};
     gain_.reset();

@@ -66,6 +66,7 @@ class KrylovSolver final : public LinearSolver {
   Status evaluate(const Linearisation& point, Wishes wishes) override;
   Status refactor(double /*cj*/) override { return Status::ok; }
   Status solve(const Linearisation& point, std::span<double> b) override;
+  Status estimate(const Linearisation& point, std::span<double> b) override;
   Status solve_block(const Linearisation& point, const RightSides& b,
                      std::span<const double> weights) override;
   Status precondition(const Linearisation& point, std::span<double> b) override;
@@ -83,9 +84,9 @@ class KrylovSolver final : public LinearSolver {
 
   [[nodiscard]] Team team() const { return equations_.team(); }
   [[nodiscard]] bool is_direct() const { return settings_.dimension == 0; }
-  Status solve(const Linearisation& point, std::span<const double> state_weights,
+  Status solve(const Linearisation& point, std::span<const double> state_weights, double aim,
                std::span<double> b);
-  Status iterate(const Linearisation& point, std::span<const double> state_weights,
+  Status iterate(const Linearisation& point, std::span<const double> state_weights, double aim,
                  std::span<double> b);
 
   Equations& equations_;

@@ -68,6 +68,11 @@ class LinearSolver {
   /// misses its tolerance fails, but leaves the best that it found.
   virtual Status solve(const Linearisation& point, std::span<double> b) = 0;
 
+  /// The same, where it only matters whether the solution is beyond the error weights.
+  virtual Status estimate(const Linearisation& point, std::span<double> b) {
+    return solve(point, b);
+  }
+
   /// The same for several right sides at once. The error weights of their solutions are laid out
   /// like them.
   virtual Status solve_block(const Linearisation& point, const RightSides& b,

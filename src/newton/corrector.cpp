@@ -92,7 +92,7 @@ Status Corrector::estimate_correction(const Task& task) {
   }
   ++statistics_.newton_iterations;
   linear::copy(task.residual, task.update);
-  return solver_.solve({task.iterate, task.residual, task.weights}, task.update);
+  return solver_.estimate({task.iterate, task.residual, task.weights}, task.update);
 }
 
 MatrixWork Corrector::matrix_work_at(double cj) const {
