@@ -260,7 +260,9 @@ solver::Outcome Integration::set_out(const solver::Request& request) {
   }
   const double step = state_.step.next_step;
   const std::vector<double> given(call_.y, call_.y + call_.size());
-  const Status repair = repair_the_start(call_, run_, step);
+  const std::span<const int> types =
+      problem_.setup.masks_algebraic ? type_flags(call_, problem_.setup) : std::span<const int>();
+  const Status repair = repair_the_start(call_, run_, step, types);
   if (repair == Status::stopped) {
     return stopped;
   }

@@ -2,14 +2,18 @@
 // to get through. The usual DDASSL does, by a side effect of retrying its first step.
 #pragma once
 
+#include <span>
+
 #include "call.hpp"
 #include "solver/run.hpp"
 
 namespace smoothdae::legacy {
 
-/// Moves Y onto the equations at T, and leaves YPRIME and the differential variables as they are.
-/// `step` is the last that was tried. Unless it succeeds and some variable has moved by a tenth of
-/// its tolerance, Y stays too, and the answer is `refused` or `stopped`.
-Status repair_the_start(const Call& call, solver::Run& run, double step);
+/// Moves Y onto the equations at T, and leaves YPRIME as it is. `step` is the last that was tried,
+/// and `types` are the program's flags, if it has any. Y stays too, and the answer is `refused` or
+/// `stopped`, unless Y moves by a tenth of the tolerance while what is flagged as differential
+/// stays within it.
+Status repair_the_start(const Call& call, solver::Run& run, double step,
+                        std::span<const int> types);
 
 }  // namespace smoothdae::legacy

@@ -94,6 +94,7 @@ Status Stepper::estimate(const Formula& formula, control::Attempt& attempt) {
   estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(),
                   scratch_.state_of(scratch_.spare), attempt);
   attempt.roughness = corrector_.roughness();
+  attempt.has_stalled = corrector_.has_stalled();
   return check_estimates(attempt);
 }
 

@@ -12,6 +12,14 @@
 #include "bdf/stepper.hpp"
 
 namespace smoothdae::bdf {
+namespace {
+
+// h / S, kept finite where the span has underflowed or overflowed.
+double share_of_the_span(double h, double span) {
+  return std::clamp(h / span, 1e-9, 1e9);
+}
+
+}  // namespace
 
 // With the resolution r and the recent span S, samples at a distance x into the step lie at most
 // r (S + x) apart. So they are spaced geometrically, and n of them cover h once (1 + r)^n reaches
@@ -23,8 +31,9 @@ int Stepper::gaps_needed(double h) const {
   if (h <= resolution * state_.recent_span) {
     return least;
   }
-  const double gaps = std::log1p(h / state_.recent_span) / std::log1p(resolution);
-  return std::max(least, static_cast<int>(std::ceil(gaps)));
+  const double gaps = std::log1p(share_of_the_span(h, state_.recent_span)) / std::log1p(resolution);
+  constexpr double most = 1e9;
+  return std::max(least, static_cast<int>(std::ceil(std::min(gaps, most))));
 }
 
 // Ends the step at the first point where the equations have left the prediction. The attempt then
@@ -49,11 +58,12 @@ Status Stepper::sample_inside(double h, int gaps, std::span<double> y, std::span
     return Status::ok;
   }
   adjust_the_weights();
-  const double growth = std::log1p(h / state_.recent_span) / gaps;
+  const double share = share_of_the_span(h, state_.recent_span);
+  const double growth = std::log1p(share) / gaps;
   // Something was seen there by an attempt that failed. The run must not lose it again.
   double suspect = planner_.suspect_stretch();
   for (int gap = 1; gap <= gaps;) {
-    const double regular = gap < gaps ? state_.recent_span * std::expm1(gap * growth) : h;
+    const double regular = gap < gaps ? h * (std::expm1(gap * growth) / share) : h;
     const bool is_suspect = suspect > 1e-3 * h && suspect < regular;
     const double distance = is_suspect ? std::exchange(suspect, 0) : regular;
     gap += is_suspect ? 0 : 1;

@@ -36,6 +36,7 @@ struct Attempt {
   double step_error = 0;     ///< What this very step made at most, on its uneven grid.
   bool last_chance = false;  ///< The step cannot be made much shorter.
   double roughness = 0;      ///< The level that Newton's iteration could not get below, if any.
+  bool has_stalled = false;  ///< Its iterations were used up.
 
   [[nodiscard]] bool may_raise() const { return order < max_order; }
   [[nodiscard]] double error(int k) const { return errors[static_cast<std::size_t>(k)]; }

@@ -76,9 +76,14 @@ Plan Planner::accepted(const Attempt& attempt, const Rule& rule) {
   // An error that does not answer to the step looks like a trend, which every cut then confirms.
   const bool on_the_floor = memory_.noise.level >= target(aim);
   filter_rule_.set_anticipation(on_the_floor ? 0 : anticipation_ * (1 - memory_.noise.suspicion()));
-  const OrderDecision next = rule.accepted(attempt, memory_.order);
+  OrderDecision next = rule.accepted(attempt, memory_.order);
   if (next.starting_up) {
     return {next.order, 2};
+  }
+  // The higher the order, the more it amplifies what the iteration has left. Where F is not linear
+  // in y', that makes the next iteration worse, and the steps would shrink to nothing.
+  if (attempt.has_stalled && attempt.roughness > 0.01) {
+    next.order = std::min(next.order, std::max(attempt.order - 1, 2));
   }
   const StepReport outcome = report(
       attempt, next.order, next.order == attempt.order ? aim : rule.aim(attempt, next.order));

@@ -123,6 +123,12 @@ class Corrector {
   [[nodiscard]] const Decisions& decisions() const { return decisions_; }
   /// What solve() could not get below: a correction that it settled for, or the linear tolerance.
   [[nodiscard]] double roughness() const { return roughness_; }
+  /// Whether it has used up its iterations short of the tolerance, which a smooth but strongly
+  /// nonlinear residual causes. A rough one stops the iteration sooner.
+  [[nodiscard]] bool has_stalled() const {
+    return decisions_.iterations >= rules_.convergence.max_iterations &&
+           roughness_ > linear_tolerance_;
+  }
   /// The estimate of the error that repeat() left.
   [[nodiscard]] double error_left() const { return error_left_; }
 

@@ -95,6 +95,37 @@ TEST(Relatives, RepairAStartThatIsOnlyGuessed) {
   }
 }
 
+// x' = z and x = 2 + t, from x = 1.
+TEST(Relatives, RepairNoStartByMovingWhatIsFlaggedAsDifferential) {
+  Caller caller = Caller::chain(2);
+  caller.y = {1, 0};
+  caller.yp = {0, 0};
+  caller.mask({1, -1});
+  caller.res = [](const Point& at, double* delta) {
+    delta[0] = at.yp[0] - at.y[1];
+    delta[1] = at.y[0] - 2 - at.t;
+    return 0;
+  };
+  EXPECT_EQ(caller.call(1), -6);
+  EXPECT_THAT(caller.y, ElementsAre(1, 0));
+}
+
+// y'^3 = (5 - y) / 1000 from y = 4 arrives at 5 when t = 15, and stays there.
+TEST(Relatives, PassAPointWhereTheSlopeDropsOutOfTheEquation) {
+  for (const double tol : {1e-3, 1e-4, 1e-5, 1e-6}) {
+    Caller caller = through(dassl, Caller::decay());
+    caller.y = {4};
+    caller.yp = {0.1};
+    caller.rtol = caller.atol = {tol};
+    caller.res = [](const Point& at, double* delta) {
+      delta[0] = std::pow(at.yp[0], 3) + 1e-3 * (at.y[0] - 5);
+      return 0;
+    };
+    ASSERT_EQ(caller.call_until(100), 3) << tol;
+    EXPECT_NEAR(caller.y[0], 5, 20 * tol);
+  }
+}
+
 TEST(Relatives, DdasslCountsEveryCallOfResButThoseForColumns) {
   Caller caller = through(dassl, Caller::robertson());
   int calls = 0;
