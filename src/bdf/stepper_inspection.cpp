@@ -32,8 +32,7 @@ int Stepper::gaps_needed(double h) const {
     return least;
   }
   const double gaps = std::log1p(share_of_the_span(h, state_.recent_span)) / std::log1p(resolution);
-  constexpr double most = 1e9;
-  return std::max(least, static_cast<int>(std::ceil(std::min(gaps, most))));
+  return std::max(least, static_cast<int>(std::ceil(gaps)));
 }
 
 // Ends the step at the first point where the equations have left the prediction. The attempt then

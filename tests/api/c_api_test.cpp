@@ -101,12 +101,14 @@ TEST_F(CApi, EveryOptionMeansWhatItDoesInCpp) {
   smoothdae_set_set_point(s, 0.1);
   smoothdae_set_newton_tolerance(s, 1e-4);
   smoothdae_set_limiter(s, 0.7);
+  smoothdae_set_resolution(s, 0.01);
   expect_same_run_as({.rtol = rtol,
                       .atol = atol,
                       .controller = {.steps = pi42_filter,
                                      .set_point = 0.1,
                                      .newton_tolerance = 1e-4,
-                                     .limiter = 0.7},
+                                     .limiter = 0.7,
+                                     .resolution = 0.01},
                       .stop_time = 3,
                       .first_step = 1e-7,
                       .max_step = 0.05,

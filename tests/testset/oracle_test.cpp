@@ -9,18 +9,12 @@
 #include "harness/digits.hpp"
 #include "harness/peer.hpp"
 #include "harness/sweep.hpp"
+#include "testset/with_peer.hpp"
 
 namespace smoothdae::testset::oracle_test {
 namespace {
 
-class Peer : public testing::Test {
- protected:
-  void SetUp() override {
-    if (const auto reason = why_no_peer()) {
-      GTEST_SKIP() << *reason;
-    }
-  }
-};
+using Peer = WithPeer;
 
 TEST_F(Peer, ReturnsFromFailuresAndCanBeUsedAgain) {
   const TestProblem& sound = *find_problem("chemakzo");
@@ -77,6 +71,16 @@ TEST_P(AgainstDaspk, TheDefaultTakesFewerStepsForMuchTheSameDigits) {
   const Gains h211b = gains_of("h211b");
   EXPECT_LT(h211b.step_ratio.value(), 1);
   EXPECT_GT(h211b.digits.value(), -0.3);
+}
+
+TEST_F(Peer, ARelinkedOregoLosesAtMostATenthOfADigit) {
+  const TestProblem& problem = *find_problem("orego");
+  std::vector<double> gains;
+  for (const double tol : tolerance_range(1e-4, 1e-10, 10)) {
+    gains.push_back(mescd(problem, tol, solve_through_daspk2(problem, tol, "h211b").y) -
+                    mescd(problem, tol, solve_through_peer(problem, tol).y));
+  }
+  EXPECT_GT(mean(gains).value(), -0.1);
 }
 
 INSTANTIATE_TEST_SUITE_P(Sweep, AgainstDaspk,

@@ -7,8 +7,8 @@
 #include <cstdint>
 
 #include "harness/measures.hpp"
-#include "harness/peer.hpp"
 #include "testset/tool_runner.hpp"
+#include "testset/with_peer.hpp"
 #include "untidy/trial.hpp"
 
 namespace smoothdae::testset::untidy::untidy_test {
@@ -16,14 +16,7 @@ namespace {
 
 constexpr std::array<Entry, 3> entries = {Entry::dassl, Entry::daspk, Entry::native};
 
-class Untidy : public testing::Test {
- protected:
-  void SetUp() override {
-    if (const auto reason = why_no_peer()) {
-      GTEST_SKIP() << *reason;
-    }
-  }
-};
+using Untidy = WithPeer;
 
 TEST_F(Untidy, WeAreRightWhereverTheOriginalIsAndMakeNoMoreCalls) {
   constexpr std::uint32_t seeds = 30;
@@ -42,6 +35,13 @@ TEST_F(Untidy, WeAreRightWhereverTheOriginalIsAndMakeNoMoreCalls) {
     all.insert(all.end(), ratios.begin(), ratios.end());
   }
   EXPECT_LE(geometric_mean(all).value(), 1.1);
+}
+
+TEST_F(Untidy, ClassicCostsWhatTheOriginalDoesOnSquareRootFlows) {
+  for (const Family family : {Family{"tanks", tanks}, Family{"rooms", rooms}}) {
+    const Tally tally = try_family(family, 1, 30, std::span(entries).first(1), "classic").front();
+    EXPECT_LT(geometric_mean(tally.call_ratios).value(), 1.15) << family.name;
+  }
 }
 
 // The references are our own, so they are held against the original's tight runs.
