@@ -4,8 +4,8 @@
 
 #include "api/complaints.hpp"
 #include "linear/vectors.hpp"
+#include "optimal/convergence.hpp"
 #include "optimal/derivatives.hpp"
-#include "optimal/quality.hpp"
 
 namespace smoothdae::optimal {
 namespace {

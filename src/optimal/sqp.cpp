@@ -6,8 +6,7 @@
 #include <optional>
 
 #include "linear/vectors.hpp"
-#include "optimal/quality.hpp"
-#include "optimal/referee.hpp"
+#include "optimal/convergence.hpp"
 #include "optimal/subproblem.hpp"
 
 namespace smoothdae::optimal {
@@ -40,7 +39,7 @@ class Sqp {
 
  private:
   Status iterate(const Observer& observer) {
-    Referee referee(transcription_.layout().options.termination);
+    ConvergenceTest convergence(transcription_.layout().options.termination);
     if (const Evaluation first = linearise(transcription_, model_); first != Evaluation::ok) {
       return status_of(first);
     }
@@ -50,10 +49,10 @@ class Sqp {
       }
       const Quality quality = judge();
       observer(quality);
-      std::optional<Status> end = referee.see(quality);
+      std::optional<Status> end = convergence.check(quality);
       end = end ? end : advance();
       if (end) {
-        return end == Status::stalled ? referee.stall() : *end;
+        return end == Status::stalled ? convergence.stall_status() : *end;
       }
     }
   }
@@ -76,9 +75,9 @@ class Sqp {
     linear::add_multiple(gradient, 1, step_.bound_multipliers);
     return {.objective = at.objective,
             .violation = largest_violation(at.constraints, conditions_.constraints),
-            .slope = linear::largest_magnitude(gradient) * remoteness(at.x),
-            .gap = gap_of(step_.multipliers, at.constraints, conditions_.constraints) +
-                   gap_of(step_.bound_multipliers, at.x, conditions_.bounds) +
+            .slope = slope_at(at.x, linear::largest_magnitude(gradient)),
+            .gap = complementarity(step_.multipliers, at.constraints, conditions_.constraints) +
+                   complementarity(step_.bound_multipliers, at.x, conditions_.bounds) +
                    std::abs(model_.objective.closing)};
   }
 

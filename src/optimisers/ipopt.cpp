@@ -11,19 +11,16 @@
 #include <sstream>
 #include <utility>
 
-#include "optimal/quality.hpp"
-#include "optimal/referee.hpp"
-#include "optimisers/finite.hpp"
-#include "optimisers/guard.hpp"
-#include "optimisers/refusal.hpp"
+#include "optimal/convergence.hpp"
+#include "optimisers/guarded_program.hpp"
 
 namespace smoothdae::optimal {
 namespace {
 
 using ::Ipopt::Index;
 
-// Ipopt before 3.14 and MUMPS keep their state in globals.
-std::mutex turns;
+// Ipopt before 3.14 and MUMPS keep their state in globals, so only one thread may be in them.
+std::mutex ipopt_mutex;
 
 // Whether the equalities are as many as the variables that can move.
 bool is_square(const Program& program) {
@@ -35,26 +32,16 @@ bool is_square(const Program& program) {
 class Adapter final : public ::Ipopt::TNLP {
  public:
   Adapter(const Program& program, const Termination& termination, const Observer& observer,
-          std::unique_lock<std::mutex>& turn)
-      : program_(program),
-        observer_(observer),
-        turn_(turn),
-        constraints_(program.constraints.size()),
-        gradient_(program.guess.size()),
-        jacobian_(program.pattern.size()),
-        referee_(termination),
-        found_{.x = program.guess} {}
+          std::unique_lock<std::mutex>& lock)
+      : program_(program), observer_(observer), lock_(lock), convergence_(termination) {}
 
   Minimum conclude(::Ipopt::ApplicationReturnStatus status) {
-    guard_.rethrow();
+    functions_.conclude(found_, verdict_, status_for(status));
     if (status == ::Ipopt::Insufficient_Memory) {
       throw std::bad_alloc();
     }
-    found_.status = end_ ? *end_ : status_for(status);
     if (found_.status == Status::optimizer_failed) {
       found_.message = "Ipopt's status is " + std::to_string(status) + ".";
-    } else if (found_.status == Status::evaluation_failed) {
-      found_.message = functions_.complaint();
     }
     return found_;
   }
@@ -116,7 +103,7 @@ class Adapter final : public ::Ipopt::TNLP {
     return ok;
   }
 
-  // Only a least-distance program is asked for it.
+  // Ipopt asks for the Hessian only of a least-distance program, where it is the identity.
   bool eval_h(Index n, const double* /*x*/, bool /*is_new*/, double factor, Index /*m*/,
               const double* /*lambda*/, bool /*is_new_lambda*/, Index /*count*/, Index* rows,
               Index* columns, double* entries) override {
@@ -130,7 +117,7 @@ class Adapter final : public ::Ipopt::TNLP {
     return program_.is_least_distance;
   }
 
-  // The test for the end is ours, so that it means the same for every optimiser.
+  // Our convergence test replaces Ipopt's, so that it means the same for every optimiser.
   bool intermediate_callback(::Ipopt::AlgorithmMode mode, Index /*iteration*/, double objective,
                              double violation, double slope, double /*mu*/, double /*step*/,
                              double /*regularisation*/, double /*dual_length*/, double /*length*/,
@@ -138,19 +125,19 @@ class Adapter final : public ::Ipopt::TNLP {
                              ::Ipopt::IpoptCalculatedQuantities* known) override {
     const bool restores = mode == ::Ipopt::RestorationPhaseMode;
     last_ = {objective, restores ? last_.violation : violation,
-             restores ? HUGE_VAL : slope * remoteness(derivatives_.x),
+             restores ? HUGE_VAL : slope_at(derivatives_.x, slope),
              known->curr_complementarity(0, ::Ipopt::NORM_1)};
     if (is_square_ && !restores) {
       last_.slope = last_.gap = 0;
     }
-    const bool had_its_chance = end_.has_value();
-    end_ = referee_.see(last_);
+    const bool had_verdict = verdict_.has_value();
+    verdict_ = convergence_.check(last_);
     const auto observe = [&] {
       observer_(last_);
-      return guard_.last();
+      return functions_.last_outcome();
     };
-    const bool ends_by_itself = is_square_ && end_ == Status::converged && !had_its_chance;
-    return out_of_turn(observe) != Evaluation::stop && (!end_ || ends_by_itself);
+    const bool ends_by_itself = is_square_ && verdict_ == Status::converged && !had_verdict;
+    return call_unlocked(observe) != Evaluation::stop && (!verdict_ || ends_by_itself);
   }
 
   void finalize_solution(::Ipopt::SolverReturn /*status*/, Index n, const double* x,
@@ -158,7 +145,7 @@ class Adapter final : public ::Ipopt::TNLP {
                          const double* lambda, double /*objective*/,
                          const ::Ipopt::IpoptData* /*data*/,
                          ::Ipopt::IpoptCalculatedQuantities* /*known*/) override {
-    if (referee_.iterates() == 0) {
+    if (convergence_.iterates() == 0) {
       return;
     }
     found_.x.assign(x, x + n);
@@ -168,43 +155,43 @@ class Adapter final : public ::Ipopt::TNLP {
   }
 
  private:
-  // What was asked for last, and how that went.
-  struct Request {
+  // Ipopt asks for the objective and the constraints apart, but one evaluation gives both.
+  struct LastEvaluation {
     std::vector<double> x{};
     bool ok = false;
   };
 
+  // Other threads may use Ipopt while this one is in the user's code.
   template <class Call>
-  Evaluation out_of_turn(Call call) {
-    turn_.unlock();
-    const Evaluation outcome = guard_(call);
-    turn_.lock();
+  Evaluation call_unlocked(Call call) {
+    lock_.unlock();
+    const Evaluation outcome = functions_.guard(call);
+    lock_.lock();
     return outcome;
   }
 
   template <class Call>
-  bool answer(Request& last, const double* x, Call call) {
+  bool evaluate_once(LastEvaluation& last, const double* x, Call call) {
     if (!std::ranges::equal(last.x, ConstVector(x, gradient_.size()))) {
       last.x.assign(x, x + gradient_.size());
-      last.ok = out_of_turn([&] { return call(last.x); }) == Evaluation::ok;
+      last.ok = call_unlocked([&] { return call(last.x); }) == Evaluation::ok;
     }
     return last.ok;
   }
 
   bool has_values(const double* x) {
-    return answer(values_, x,
-                  [&](ConstVector at) { return functions_.values(at, objective_, constraints_); });
+    return evaluate_once(values_, x, [&](ConstVector at) {
+      return functions_.values(at, objective_, constraints_);
+    });
   }
 
   bool has_derivatives(const double* x) {
-    return answer(derivatives_, x,
-                  [&](ConstVector at) { return functions_.derivatives(at, gradient_, jacobian_); });
+    return evaluate_once(derivatives_, x, [&](ConstVector at) {
+      return functions_.derivatives(at, gradient_, jacobian_);
+    });
   }
 
   [[nodiscard]] Status status_for(::Ipopt::ApplicationReturnStatus status) const {
-    if (guard_.last() != Evaluation::ok) {
-      return status_of(guard_.last());
-    }
     switch (status) {
       case ::Ipopt::Infeasible_Problem_Detected:
         return Status::infeasible;
@@ -216,7 +203,7 @@ class Adapter final : public ::Ipopt::TNLP {
       case ::Ipopt::Search_Direction_Becomes_Too_Small:
       case ::Ipopt::Restoration_Failed:
       case ::Ipopt::Error_In_Step_Computation:
-        return referee_.stall();
+        return convergence_.stall_status();
       default:
         return Status::optimizer_failed;
     }
@@ -224,28 +211,25 @@ class Adapter final : public ::Ipopt::TNLP {
 
   const Program& program_;
   const Observer& observer_;
-  std::unique_lock<std::mutex>& turn_;
-  // Ipopt only seeks a feasible point then, and finds the multipliers once it has one.
+  std::unique_lock<std::mutex>& lock_;
+  // Of a square program Ipopt only seeks a feasible point, and finds the multipliers afterwards.
   bool is_square_ = is_square(program_);
-  FiniteFunctions functions_{program_};
-  Guard guard_;
+  GuardedProgram functions_{program_};
 
-  Request values_;
-  Request derivatives_;
+  LastEvaluation values_;
+  LastEvaluation derivatives_;
   double objective_ = 0;
-  std::vector<double> constraints_;
-  std::vector<double> gradient_;
-  std::vector<double> jacobian_;
+  std::vector<double> constraints_ = std::vector<double>(program_.constraints.size());
+  std::vector<double> gradient_ = std::vector<double>(program_.guess.size());
+  std::vector<double> jacobian_ = std::vector<double>(program_.pattern.size());
 
   Quality last_;
-  Referee referee_;
-  std::optional<Status> end_;
-  Minimum found_;
+  ConvergenceTest convergence_;
+  std::optional<Status> verdict_;
+  Minimum found_{.x = program_.guess};
 };
 
-// The program is scaled already, and its bounds may be the edge of a model's domain. Integrations
-// cost more than Ipopt's algebra, so it may remember far more steps than its usual six.
-// Variables and constraints are scaled to about 1.
+// Variables and constraints are scaled to about 1, so a bound beyond 30 is far.
 bool has_a_far_bound(const Program& program) {
   const auto is_far = [](double bound) { return std::isfinite(bound) && std::abs(bound) > 30; };
   const auto either = [&](const Bounds& bounds) {
@@ -255,6 +239,8 @@ bool has_a_far_bound(const Program& program) {
          std::ranges::any_of(program.constraints, either);
 }
 
+// The program is scaled already, and its bounds may be the edge of a model's domain. Integrations
+// cost more than Ipopt's algebra, so it may remember far more steps than its usual six.
 void choose_defaults(::Ipopt::OptionsList& options, const Program& program,
                      const Termination& termination) {
   options.SetStringValue("nlp_scaling_method", "none");
@@ -280,20 +266,18 @@ void choose_defaults(::Ipopt::OptionsList& options, const Program& program,
 
 Minimum Ipopt::minimize(const Program& program, const Termination& termination,
                         const Observer& observer) const {
-  if (std::optional<Minimum> refusal = refuse(program)) {
-    return *refusal;
+  if (const auto complaint = check_program(program)) {
+    return invalid_input(program, *complaint);
   }
-  std::unique_lock turn(turns);
+  std::unique_lock lock(ipopt_mutex);
   const ::Ipopt::SmartPtr<::Ipopt::IpoptApplication> application =
       new ::Ipopt::IpoptApplication(/*create_console_out=*/false);
   choose_defaults(*application->Options(), program, termination);
   std::istringstream settings(settings_);
   if (application->Initialize(settings) != ::Ipopt::Solve_Succeeded) {
-    return {.status = Status::invalid_input,
-            .message = "Ipopt refuses the settings \"" + settings_ + "\".",
-            .x = program.guess};
+    return invalid_input(program, "Ipopt refuses the settings \"" + settings_ + "\".");
   }
-  auto* const adapter = new Adapter(program, termination, observer, turn);
+  auto* const adapter = new Adapter(program, termination, observer, lock);
   const ::Ipopt::SmartPtr<::Ipopt::TNLP> owner = adapter;
   return adapter->conclude(application->OptimizeTNLP(owner));
 }

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <cstddef>
 
-#include "optimal/quality.hpp"
-#include "optimisers/finite.hpp"
+#include "optimal/convergence.hpp"
+#include "optimisers/guarded_program.hpp"
 
 extern "C" void dgelsy_(const int* m, const int* n, const int* sides, double* a, const int* lda,
                         double* b, const int* ldb, int* pivots, const double* rcond, int* rank,
@@ -14,17 +14,17 @@ extern "C" void dgelsy_(const int* m, const int* n, const int* sides, double* a,
 namespace smoothdae::optimal {
 namespace {
 
-struct Active {
+struct ActiveConstraint {
   std::vector<double> normal;
-  double sign;  // That its multiplier must have, or 0.
+  double sign;  // The sign that its multiplier must have, or 0 if either will do.
   double* multiplier;
 };
 
 // The shortest x that minimises |A x - b|, where A has the normals as its columns.
-std::optional<std::vector<double>> least_squares(const std::vector<Active>& active,
+std::optional<std::vector<double>> least_squares(const std::vector<ActiveConstraint>& active,
                                                  std::vector<double> b) {
   std::vector<double> a;
-  for (const Active& one : active) {
+  for (const ActiveConstraint& one : active) {
     a.insert(a.end(), one.normal.begin(), one.normal.end());
   }
   const int m = static_cast<int>(b.size());
@@ -44,13 +44,13 @@ std::optional<std::vector<double>> least_squares(const std::vector<Active>& acti
   return info == 0 && is_finite(b) ? std::optional(b) : std::nullopt;
 }
 
-std::vector<Active> active_at(const Program& program, const Linearised& at, double reach,
-                              Minimum& point) {
-  std::vector<Active> all;
+std::vector<ActiveConstraint> active_set(const Program& program, const EvaluatedPoint& at,
+                                         double tolerance, Minimum& point) {
+  std::vector<ActiveConstraint> all;
   const auto consider = [&](double value, const Bounds& bounds, ConstVector normal,
                             double& multiplier) {
-    const bool at_lower = value <= bounds.lower + reach;
-    const bool at_upper = value >= bounds.upper - reach;
+    const bool at_lower = value <= bounds.lower + tolerance;
+    const bool at_upper = value >= bounds.upper - tolerance;
     if (at_lower || at_upper) {
       const double sign = bounds.is_equality() ? 0 : (at_upper ? 1 : 0) - (at_lower ? 1 : 0);
       all.push_back({{normal.begin(), normal.end()}, sign, &multiplier});
@@ -68,10 +68,13 @@ std::vector<Active> active_at(const Program& program, const Linearised& at, doub
   return all;
 }
 
-// One that pulls the wrong way is let go, the worst first. False if the least squares fail.
-bool fit(std::vector<Active>& active, std::vector<double> gradient) {
+// Constraints whose multiplier has the wrong sign leave the active set one by one, the worst first.
+// Returns false if the least squares fail.
+bool fit(std::vector<ActiveConstraint>& active, std::vector<double> gradient) {
   std::ranges::transform(gradient, gradient.begin(), std::negate());
-  const auto pull = [](const Active& one) { return one.sign * *one.multiplier; };
+  const auto signed_multiplier = [](const ActiveConstraint& one) {
+    return one.sign * *one.multiplier;
+  };
   while (!active.empty()) {
     const std::optional<std::vector<double>> found = least_squares(active, gradient);
     if (!found) {
@@ -80,8 +83,8 @@ bool fit(std::vector<Active>& active, std::vector<double> gradient) {
     for (std::size_t i = 0; i < active.size(); ++i) {
       *active[i].multiplier = (*found)[i];
     }
-    const auto worst = std::ranges::min_element(active, {}, pull);
-    if (!(pull(*worst) < 0)) {
+    const auto worst = std::ranges::min_element(active, {}, signed_multiplier);
+    if (!(signed_multiplier(*worst) < 0)) {
       break;
     }
     *worst->multiplier = 0;
@@ -92,27 +95,28 @@ bool fit(std::vector<Active>& active, std::vector<double> gradient) {
 
 }  // namespace
 
-std::optional<Judged> judge(const Program& program, const Linearised& at, double reach) {
+std::optional<Iterate> estimate_multipliers(const Program& program, const EvaluatedPoint& at,
+                                            double tolerance) {
   Minimum point{.x = at.x,
                 .multipliers = std::vector(at.constraints.size(), 0.0),
                 .bound_multipliers = std::vector(at.x.size(), 0.0)};
-  std::vector<Active> active = active_at(program, at, reach, point);
+  std::vector<ActiveConstraint> active = active_set(program, at, tolerance, point);
   if (!fit(active, at.gradient)) {
     return std::nullopt;
   }
   Quality quality{.objective = at.objective,
                   .violation = largest_violation(at.constraints, program.constraints),
-                  .gap = gap_of(point.multipliers, at.constraints, program.constraints) +
-                         gap_of(point.bound_multipliers, at.x, program.bounds)};
+                  .gap = complementarity(point.multipliers, at.constraints, program.constraints) +
+                         complementarity(point.bound_multipliers, at.x, program.bounds)};
   for (std::size_t j = 0; j < at.x.size(); ++j) {
     double slope = at.gradient[j];
-    for (const Active& one : active) {
+    for (const ActiveConstraint& one : active) {
       slope += *one.multiplier * one.normal[j];
     }
     quality.slope = std::max(quality.slope, std::abs(slope));
   }
-  quality.slope *= remoteness(at.x);
-  return Judged{quality, point};
+  quality.slope = slope_at(at.x, quality.slope);
+  return Iterate{quality, point};
 }
 
 }  // namespace smoothdae::optimal

@@ -1,4 +1,4 @@
-// The multipliers that suit a point best, for an optimiser that does not tell its own.
+// Least-squares estimates of the Lagrange multipliers, for an optimiser that hides its own.
 #pragma once
 
 #include <optional>
@@ -8,26 +8,27 @@
 
 namespace smoothdae::optimal {
 
-struct Linearised {
+struct EvaluatedPoint {
   std::vector<double> x{};
   double objective = 0;
   std::vector<double> constraints{};
   std::vector<double> gradient{};
-  /// Dense, row after row.
-  std::vector<double> jacobian{};
+  std::vector<double> jacobian{};  ///< Dense, row after row.
 
   [[nodiscard]] ConstVector row(std::size_t i) const {
     return ConstVector(jacobian).subspan(i * x.size(), x.size());
   }
 };
 
-struct Judged {
+struct Iterate {
   Quality quality{};
   Minimum point{};
 };
 
-/// By least squares over the bounds and constraints that lie within `reach`, or are violated.
-/// All of `at` must be finite. Nothing if LAPACK fails, or a multiplier overflows.
-std::optional<Judged> judge(const Program& program, const Linearised& at, double reach);
+/// Minimises the gradient of the Lagrangian over the multipliers of the active bounds and
+/// constraints, which are those within `tolerance` of their bound or beyond it. All of `at` must be
+/// finite. Returns nothing if LAPACK fails, or a multiplier overflows.
+std::optional<Iterate> estimate_multipliers(const Program& program, const EvaluatedPoint& at,
+                                            double tolerance);
 
 }  // namespace smoothdae::optimal

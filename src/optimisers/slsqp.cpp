@@ -11,18 +11,15 @@
 #include <string>
 #include <utility>
 
-#include "optimal/quality.hpp"
-#include "optimal/referee.hpp"
-#include "optimisers/finite.hpp"
-#include "optimisers/guard.hpp"
+#include "optimal/convergence.hpp"
+#include "optimisers/guarded_program.hpp"
 #include "optimisers/multipliers.hpp"
-#include "optimisers/refusal.hpp"
 
 namespace smoothdae::optimal {
 namespace {
 
 // NLopt's constraints are sign (c[row] - bound) <= 0, or = 0.
-struct Side {
+struct OneSidedConstraint {
   std::size_t row;
   double sign;
   double bound;
@@ -31,9 +28,9 @@ struct Side {
 // NLopt does not announce its iterates, but they show in what it asks for. It wants derivatives at
 // the first trial point of each iteration, none while it steps back, and again where it settles.
 // So a point with derivatives is an iterate unless a request without them comes next.
-class Run {
+class SlsqpRun {
  public:
-  Run(const Program& program, const Termination& termination, const Observer& observer)
+  SlsqpRun(const Program& program, const Termination& termination, const Observer& observer)
       : program_(program),
         termination_(termination),
         observer_(observer),
@@ -54,28 +51,22 @@ class Run {
     // A fresh start forgets a quasi-Newton matrix that has gone wrong.
     bool goes_on = true;
     for (int round = 0; round < 5 && goes_on; ++round) {
-      const int before = referee_.iterates();
+      const int before = convergence_.iterates();
       call_nlopt();
-      goes_on = !end_ && referee_.iterates() > before + 1;
+      goes_on = !verdict_ && convergence_.iterates() > before + 1;
     }
-    guard_.rethrow();
-    const Status stuck =
-        guard_.last() == Evaluation::ok ? referee_.stall() : status_of(guard_.last());
-    last_.point.status = end_.value_or(stuck);
-    if (last_.point.status == Status::evaluation_failed) {
-      last_.point.message = functions_.complaint();
-    }
+    functions_.conclude(last_.point, verdict_, convergence_.stall_status());
     return last_.point;
   }
 
  private:
-  struct Group {
-    Run* run;
-    std::vector<Side> sides{};
+  struct ConstraintGroup {
+    SlsqpRun* run;
+    std::vector<OneSidedConstraint> sides{};
   };
 
   void fail(const char* cause) {
-    end_ = Status::optimizer_failed;
+    verdict_ = Status::optimizer_failed;
     last_.point.message = cause;
   }
 
@@ -98,7 +89,7 @@ class Run {
     nlopt_ = handle.get();
     std::vector<double> x = last_.point.x;
     double objective = 0;
-    idle_ = requests_ = 0;
+    vanished_steps_ = requests_ = 0;
     const nlopt_result code =
         set_up() ? nlopt_optimize(nlopt_, x.data(), &objective) : NLOPT_OUT_OF_MEMORY;
     if (code == NLOPT_OUT_OF_MEMORY) {
@@ -107,9 +98,9 @@ class Run {
     if (code == NLOPT_INVALID_ARGS) {
       fail("SLSQP refuses the program.");
     }
-    guard_([&] {
-      take_the_candidate();
-      return guard_.last();
+    functions_.guard([&] {
+      accept_candidate();
+      return functions_.last_outcome();
     });
   }
 
@@ -120,23 +111,25 @@ class Run {
       lower.push_back(bounds.lower);
       upper.push_back(bounds.upper);
     }
-    const auto count = [](const Group& group) { return static_cast<unsigned>(group.sides.size()); };
+    const auto count = [](const ConstraintGroup& group) {
+      return static_cast<unsigned>(group.sides.size());
+    };
     return nlopt_ != nullptr && nlopt_set_lower_bounds(nlopt_, lower.data()) > 0 &&
            nlopt_set_upper_bounds(nlopt_, upper.data()) > 0 &&
-           nlopt_set_min_objective(nlopt_, give_objective, this) > 0 &&
-           nlopt_add_equality_mconstraint(nlopt_, count(equalities_), give_constraints,
+           nlopt_set_min_objective(nlopt_, objective_callback, this) > 0 &&
+           nlopt_add_equality_mconstraint(nlopt_, count(equalities_), constraint_callback,
                                           &equalities_, nullptr) > 0 &&
-           nlopt_add_inequality_mconstraint(nlopt_, count(inequalities_), give_constraints,
+           nlopt_add_inequality_mconstraint(nlopt_, count(inequalities_), constraint_callback,
                                             &inequalities_, nullptr) > 0;
   }
 
   // An infinite value makes SLSQP step back.
-  static double give_objective(unsigned size, const double* x, double* gradient, void* data) {
-    Run& run = *static_cast<Run*>(data);
-    const Evaluation outcome = run.guard_([&] {
-      return run.visit({x, size}, gradient != nullptr);
+  static double objective_callback(unsigned size, const double* x, double* gradient, void* data) {
+    SlsqpRun& run = *static_cast<SlsqpRun*>(data);
+    const Evaluation outcome = run.functions_.guard([&] {
+      return run.evaluate({x, size}, gradient != nullptr);
     });
-    if (outcome == Evaluation::stop || run.end_ || run.is_idle()) {
+    if (outcome == Evaluation::stop || run.verdict_ || run.has_stalled()) {
       nlopt_force_stop(run.nlopt_);
     }
     if (gradient != nullptr) {
@@ -145,11 +138,11 @@ class Run {
     return outcome == Evaluation::ok ? run.at_.objective : HUGE_VAL;
   }
 
-  // NLopt asks for the objective first.
-  static void give_constraints(unsigned count, double* values, unsigned size, const double* /*x*/,
-                               double* gradients, void* data) {
-    const Group& group = *static_cast<const Group*>(data);
-    const Linearised& at = group.run->at_;
+  // NLopt asks for the objective first, so the point has been evaluated already.
+  static void constraint_callback(unsigned count, double* values, unsigned size,
+                                  const double* /*x*/, double* gradients, void* data) {
+    const ConstraintGroup& group = *static_cast<const ConstraintGroup*>(data);
+    const EvaluatedPoint& at = group.run->at_;
     for (std::size_t i = 0; i < count; ++i) {
       const auto [row, sign, bound] = group.sides[i];
       values[i] = sign * (at.constraints[row] - bound);
@@ -159,24 +152,24 @@ class Run {
     }
   }
 
-  [[nodiscard]] bool is_idle() const { return idle_ >= 3 || requests_ > 50; }
+  [[nodiscard]] bool has_stalled() const { return vanished_steps_ >= 3 || requests_ > 50; }
 
-  Evaluation visit(ConstVector x, bool with_derivatives) {
+  Evaluation evaluate(ConstVector x, bool with_derivatives) {
     ++requests_;
     const bool has_settled = with_derivatives && std::ranges::equal(x, at_.x);
     if (with_derivatives && !has_settled) {
-      take_the_candidate();
+      accept_candidate();
     }
     candidate_.reset();
-    if (end_ || !is_finite(x)) {
-      idle_ += 3;
+    if (verdict_ || !is_finite(x)) {
+      vanished_steps_ += 3;
       return Evaluation::ok;
     }
     at_.x.assign(x.begin(), x.end());
     Evaluation outcome = functions_.values(x, at_.objective, at_.constraints);
     outcome = outcome == Evaluation::ok && with_derivatives ? differentiate() : outcome;
-    if (outcome != Evaluation::ok && (has_settled || referee_.iterates() == 0)) {
-      end_ = status_of(outcome);
+    if (outcome != Evaluation::ok && (has_settled || convergence_.iterates() == 0)) {
+      verdict_ = status_of(outcome);
     }
     return outcome;
   }
@@ -190,49 +183,45 @@ class Run {
       at_.jacobian[program_.pattern[e].row * at_.x.size() + program_.pattern[e].column] =
           entries_[e];
     }
-    candidate_ = judge(program_, at_, 10 * termination_.feasibility);
+    candidate_ = estimate_multipliers(program_, at_, 10 * termination_.feasibility);
     if (!candidate_) {
       fail("LAPACK finds no finite multipliers: the program is badly scaled.");
-    } else if (referee_.iterates() == 0 || termination_.is_met_by(candidate_->quality)) {
-      take_the_candidate();
+    } else if (convergence_.iterates() == 0 || termination_.is_met_by(candidate_->quality)) {
+      accept_candidate();
     }
     return outcome;
   }
 
-  void take_the_candidate() {
+  void accept_candidate() {
     if (!candidate_) {
       return;
     }
-    double step = 0;
-    for (std::size_t j = 0; j < at_.x.size(); ++j) {
-      step = std::max(step, std::abs(candidate_->point.x[j] - last_.point.x[j]));
-    }
+    const double step = max_distance(candidate_->point.x, last_.point.x);
     requests_ = 0;
-    idle_ = step > least_step ? 0 : idle_ + 1;
+    vanished_steps_ = step > least_step ? 0 : vanished_steps_ + 1;
     last_ = *std::exchange(candidate_, std::nullopt);
-    if (step > 0 || referee_.iterates() == 0 || termination_.is_met_by(last_.quality)) {
+    if (step > 0 || convergence_.iterates() == 0 || termination_.is_met_by(last_.quality)) {
       observer_(last_.quality);
-      end_ = referee_.see(last_.quality);
+      verdict_ = convergence_.check(last_.quality);
     }
   }
 
   const Program& program_;
   const Termination& termination_;
   const Observer& observer_;
-  Group equalities_{this};
-  Group inequalities_{this};
+  ConstraintGroup equalities_{this};
+  ConstraintGroup inequalities_{this};
   nlopt_opt nlopt_ = nullptr;
-  FiniteFunctions functions_{program_};
-  Guard guard_;
+  GuardedProgram functions_{program_};
 
-  Linearised at_;
+  EvaluatedPoint at_;
   std::vector<double> entries_;
-  std::optional<Judged> candidate_;
-  Judged last_;
-  Referee referee_{termination_};
-  int idle_ = 0;      // Iterations in a row that got nowhere.
-  int requests_ = 0;  // Since the last iterate. A line search takes a dozen at most.
-  std::optional<Status> end_;
+  std::optional<Iterate> candidate_;
+  Iterate last_;
+  ConvergenceTest convergence_{termination_};
+  int vanished_steps_ = 0;  // The iterations in a row whose step has vanished.
+  int requests_ = 0;        // Those since the last iterate. A line search takes a dozen at most.
+  std::optional<Status> verdict_;
 };
 
 // With n variables and m one-sided constraints, the workspace has up to 8.5 n^2 + 3 m n entries and
@@ -247,18 +236,17 @@ bool fits_the_workspace(const Program& program) {
 
 Minimum Slsqp::minimize(const Program& program, const Termination& termination,
                         const Observer& observer) const {
-  if (std::optional<Minimum> refusal = refuse(program)) {
-    return *refusal;
+  if (const auto complaint = check_program(program)) {
+    return invalid_input(program, *complaint);
   }
   if (!fits_the_workspace(program)) {
-    return {.status = Status::invalid_input,
-            .message = "SLSQP cannot index its dense matrices for " +
-                       std::to_string(program.guess.size()) + " variables and " +
-                       std::to_string(program.constraints.size()) +
-                       " constraints. It takes 15000 variables at most; Ipopt takes more.",
-            .x = program.guess};
+    return invalid_input(program,
+                         "SLSQP cannot index its dense matrices for " +
+                             std::to_string(program.guess.size()) + " variables and " +
+                             std::to_string(program.constraints.size()) +
+                             " constraints. It takes 15000 variables at most; Ipopt takes more.");
   }
-  return Run(program, termination, observer).minimize();
+  return SlsqpRun(program, termination, observer).minimize();
 }
 
 }  // namespace smoothdae::optimal
