@@ -180,9 +180,9 @@ smoothdae_add_objects(smoothdae_optimal
   optimal/layout.cpp
   optimal/leg.cpp
   optimal/leg_adjoint.cpp
-  optimal/metric.cpp
+  optimal/bfgs.cpp
   optimal/nodes.cpp
-  optimal/projection.cpp
+  optimal/least_distance.cpp
   optimal/quantities.cpp
   optimal/reading_off.cpp
   optimal/reports.cpp

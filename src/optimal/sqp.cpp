@@ -26,7 +26,7 @@ class Sqp {
       : transcription_(transcription),
         conditions_(transcription.conditions()),
         optimiser_(optimiser),
-        metric_(transcription.layout().quantities.variables()),
+        bfgs_(transcription.layout().quantities.variables()),
         x_(transcription.guess()) {}
 
   Minimum run(const Observer& observer) {
@@ -40,36 +40,37 @@ class Sqp {
  private:
   Status iterate(const Observer& observer) {
     ConvergenceTest convergence(transcription_.layout().options.termination);
-    if (const Evaluation first = linearise(transcription_, model_); first != Evaluation::ok) {
+    if (const Evaluation first = condense(transcription_, model_); first != Evaluation::ok) {
       return status_of(first);
     }
     while (true) {
       if (!find_step()) {
         return Status::optimizer_failed;
       }
-      const Quality quality = judge();
-      observer(quality);
-      std::optional<Status> end = convergence.check(quality);
-      end = end ? end : advance();
+      const Quality now = quality();
+      observer(now);
+      std::optional<Status> end = convergence.check(now);
+      end = end ? end : line_search();
       if (end) {
         return end == Status::stalled ? convergence.stall_status() : *end;
       }
     }
   }
 
-  // A metric that has gone wrong is given up.
+  // If the subproblem fails, the quasi-Newton matrix may be to blame, and is reset.
   bool find_step() {
-    std::optional<Step> step = solve_subproblem(transcription_, model_, metric_, optimiser_);
-    if (!step && metric_.has_learnt()) {
-      metric_ = Metric(model_.objective.by_design.size());
-      step = solve_subproblem(transcription_, model_, metric_, optimiser_);
+    std::optional<SqpStep> step = solve_subproblem(transcription_, model_, bfgs_, optimiser_);
+    if (!step && bfgs_.was_updated()) {
+      bfgs_ = BfgsFactor(model_.objective.gradient.size());
+      step = solve_subproblem(transcription_, model_, bfgs_, optimiser_);
     }
-    step_ = step.value_or(Step());
+    step_ = step.value_or(SqpStep());
     return step.has_value();
   }
 
-  // What closing the defects does to the objective stands in for their multipliers.
-  [[nodiscard]] Quality judge() const {
+  // The defects have no multipliers, so their part of the gap is the change of the objective that
+  // closing them would bring.
+  [[nodiscard]] Quality quality() const {
     const Transcription::Point& at = transcription_.point();
     std::vector<double> gradient = model_.lagrangian_gradient(step_.multipliers);
     linear::add_multiple(gradient, 1, step_.bound_multipliers);
@@ -78,7 +79,7 @@ class Sqp {
             .slope = slope_at(at.x, linear::largest_magnitude(gradient)),
             .gap = complementarity(step_.multipliers, at.constraints, conditions_.constraints) +
                    complementarity(step_.bound_multipliers, at.x, conditions_.bounds) +
-                   std::abs(model_.objective.closing)};
+                   std::abs(model_.objective.offset)};
   }
 
   [[nodiscard]] Merit merit() const {
@@ -90,14 +91,15 @@ class Sqp {
     return sum;
   }
 
-  // The step must descend: Nocedal and Wright, Numerical Optimization, formula 18.36. What is more
-  // than enough fades by Powell's rule.
+  // The penalty must make the step a descent direction: see Nocedal and Wright, Numerical
+  // Optimization, formula 18.36. By Powell's rule, any excess over that is halved in each
+  // iteration.
   void choose_penalty(const Merit& now) {
     double needed = 1.5 * linear::largest_magnitude(step_.multipliers);
     if (const double removed = step_.share * now.violations; removed > 0) {
       const double curvature = linear::dot(step_.z, step_.z) / 2;
       const double rise = std::max(step_.objective_change + curvature, 0.0);
-      needed = std::max(needed, 2 * std::max(rise, std::abs(model_.objective.closing)) / removed);
+      needed = std::max(needed, 2 * std::max(rise, std::abs(model_.objective.offset)) / removed);
     }
     penalty_ = std::max(needed, (penalty_ + needed) / 2);
   }
@@ -117,9 +119,10 @@ class Sqp {
     return transcription_.evaluate_with(defects, x);
   }
 
-  // A step need only beat the worst of the last few iterates. Otherwise the curvature of the
-  // constraints would cut the very steps that converge fast, which is Maratos's effect.
-  std::optional<Status> advance() {
+  // The search is non-monotone: a step need only beat the worst of the last three iterates.
+  // Otherwise the constraints' curvature would cut the very steps that converge fast (the Maratos
+  // effect).
+  std::optional<Status> line_search() {
     const Merit now = merit();
     choose_penalty(now);
     recent_.push_front(now);
@@ -136,7 +139,7 @@ class Sqp {
       const double allowed = to_beat + 1e-4 * length * slope;
       outcome = try_length(length, allowed, defects);
       if (outcome == Evaluation::ok && merit_of(merit()) > allowed) {
-        // To the lowest point of the parabola through both ends.
+        // Backtrack to the minimum of the interpolating parabola.
         const double bend = merit_of(merit()) - merit_of(now) - length * slope;
         length *= std::clamp(-length * slope / (2 * bend), 0.1, 0.5);
         continue;
@@ -152,25 +155,25 @@ class Sqp {
 
   // Closing the defects changes the gradient too. Where they outweigh the design's step, the change
   // says nothing about the curvature along that.
-  void learn(const Linearisation& next, double length) {
+  void update_bfgs(const CondensedModel& next, double length) {
     const ConstVector dp = ConstVector(step_.dx).first(step_.z.size());
     double closing = 0;
     for (std::size_t i = conditions_.first_defect; i < model_.constraints.size(); ++i) {
-      closing = std::max(closing, std::abs(model_.constraints[i].closing));
+      closing = std::max(closing, std::abs(model_.constraints[i].offset));
     }
     if (closing <= 10 * linear::largest_magnitude(dp)) {
       std::vector<double> change = next.lagrangian_gradient(step_.multipliers);
       linear::add_multiple(change, -1, model_.lagrangian_gradient(step_.multipliers));
       linear::scale(step_.z, length);
-      metric_.learn(step_.z, change);
+      bfgs_.update(step_.z, change);
     }
   }
 
   Evaluation accept(double length) {
-    Linearisation next;
-    const Evaluation outcome = linearise(transcription_, next);
+    CondensedModel next;
+    const Evaluation outcome = condense(transcription_, next);
     if (outcome == Evaluation::ok) {
-      learn(next, length);
+      update_bfgs(next, length);
       model_ = std::move(next);
       x_ = transcription_.point().x;
     }
@@ -180,10 +183,10 @@ class Sqp {
   Transcription& transcription_;
   const Conditions& conditions_;
   const Optimizer& optimiser_;
-  Metric metric_;
+  BfgsFactor bfgs_;
   std::vector<double> x_;
-  Linearisation model_;
-  Step step_;
+  CondensedModel model_;
+  SqpStep step_;
   double penalty_ = 0;
   std::deque<Merit> recent_;
 };

@@ -5,68 +5,69 @@
 
 #include "linear/vectors.hpp"
 #include "optimal/derivatives.hpp"
-#include "optimal/projection.hpp"
+#include "optimal/least_distance.hpp"
 
 namespace smoothdae::optimal {
 namespace {
 
-bool is_finite(const Linear& row) {
-  return linear::all_finite(row.by_design) && std::isfinite(row.closing);
+bool is_finite(const CondensedRow& row) {
+  return linear::all_finite(row.gradient) && std::isfinite(row.offset);
 }
 
 Bounds shifted(const Bounds& bounds, double by) {
   return {bounds.lower - by, bounds.upper - by};
 }
 
-// The user's constraints, and then the bounds of the design.
-std::vector<Slab> slabs_of(const Transcription& transcription, const Linearisation& model,
-                           const Metric& metric) {
+// The user's constraints and then the design's bounds, in the coordinates of the BFGS factor.
+std::vector<LinearConstraint> linear_constraints(const Transcription& transcription,
+                                                 const CondensedModel& model,
+                                                 const BfgsFactor& bfgs) {
   const Conditions& conditions = transcription.conditions();
   const Transcription::Point& at = transcription.point();
-  std::vector<Slab> slabs;
+  std::vector<LinearConstraint> constraints;
   for (std::size_t i = 0; i < conditions.first_defect; ++i) {
-    const Linear& row = model.constraints[i];
-    slabs.push_back({metric.gradient_of(row.by_design),
-                     shifted(conditions.constraints[i], at.constraints[i] + row.closing)});
+    const CondensedRow& row = model.constraints[i];
+    constraints.push_back({bfgs.transposed_times(row.gradient),
+                           shifted(conditions.constraints[i], at.constraints[i] + row.offset)});
   }
-  std::vector<double> unit(model.objective.by_design.size());
+  std::vector<double> unit(model.objective.gradient.size());
   for (std::size_t j = 0; j < unit.size(); ++j) {
     unit[j] = 1;
-    slabs.push_back({metric.gradient_of(unit), shifted(conditions.bounds[j], at.x[j])});
+    constraints.push_back({bfgs.transposed_times(unit), shifted(conditions.bounds[j], at.x[j])});
     unit[j] = 0;
   }
-  return slabs;
+  return constraints;
 }
 
 // Powell's remedy for constraints that contradict each other: a further coordinate, price * delta,
 // leaves the share delta of every violation and defect in place. At delta = 1 no step is needed.
-void add_relaxation(std::vector<Slab>& slabs, const Transcription& transcription,
-                    const Linearisation& model, double price) {
+void add_relaxation(std::vector<LinearConstraint>& constraints, const Transcription& transcription,
+                    const CondensedModel& model, double price) {
   const Conditions& conditions = transcription.conditions();
-  for (std::size_t i = 0; i < slabs.size(); ++i) {
+  for (std::size_t i = 0; i < constraints.size(); ++i) {
     double left = 0;
     if (i < conditions.first_defect) {
       const double value = transcription.point().constraints[i];
-      left = model.constraints[i].closing + value - conditions.constraints[i].nearest(value);
+      left = model.constraints[i].offset + value - conditions.constraints[i].nearest(value);
     }
-    slabs[i].normal.push_back(-left / price);
+    constraints[i].normal.push_back(-left / price);
   }
-  std::vector<double> along_delta(model.objective.by_design.size());
+  std::vector<double> along_delta(model.objective.gradient.size());
   along_delta.push_back(1 / price);
-  slabs.push_back({along_delta, Bounds::at_most(1)});
+  constraints.push_back({along_delta, Bounds::at_most(1)});
 }
 
 }  // namespace
 
-std::vector<double> Linearisation::lagrangian_gradient(ConstVector multipliers) const {
-  std::vector<double> gradient = objective.by_design;
+std::vector<double> CondensedModel::lagrangian_gradient(ConstVector multipliers) const {
+  std::vector<double> gradient = objective.gradient;
   for (std::size_t i = 0; i < multipliers.size(); ++i) {
-    linear::add_multiple(gradient, multipliers[i], constraints[i].by_design);
+    linear::add_multiple(gradient, multipliers[i], constraints[i].gradient);
   }
   return gradient;
 }
 
-Evaluation linearise(Transcription& transcription, Linearisation& result) {
+Evaluation condense(Transcription& transcription, CondensedModel& result) {
   std::vector<Shot> shots;
   if (const Evaluation outcome = differentiate_in_turn(transcription, shots);
       outcome != Evaluation::ok) {
@@ -76,12 +77,12 @@ Evaluation linearise(Transcription& transcription, Linearisation& result) {
   const Layout& layout = transcription.layout();
   const Conditions& conditions = transcription.conditions();
   const Columns columns = chained_columns(layout);
-  const Linear zero{std::vector<double>(layout.quantities.variables())};
+  const CondensedRow zero{std::vector<double>(layout.quantities.variables())};
   result = {zero, std::vector(conditions.constraints.size(), zero)};
   for (std::size_t k = 0; k < shots.size(); ++k) {
     for (std::size_t j = 0; j < shots[k].rates.size(); ++j) {
-      const auto entry_of = [&](Linear& row) -> double& {
-        return j < columns[k].size() ? row.by_design[columns[k][j]] : row.closing;
+      const auto entry_of = [&](CondensedRow& row) -> double& {
+        return j < columns[k].size() ? row.gradient[columns[k][j]] : row.offset;
       };
       const std::vector<double>& rates = shots[k].rates[j];
       entry_of(result.objective) += layout.weighted_sum(rates) / transcription.objective_scale();
@@ -91,39 +92,41 @@ Evaluation linearise(Transcription& transcription, Linearisation& result) {
     }
   }
   for (std::size_t i = conditions.first_defect; i < conditions.constraints.size(); ++i) {
-    result.constraints[i].closing += transcription.point().constraints[i];
+    result.constraints[i].offset += transcription.point().constraints[i];
   }
   const bool ok = is_finite(result.objective) && std::ranges::all_of(result.constraints, is_finite);
   return ok ? Evaluation::ok : transcription.refuse_overflow("a derivative");
 }
 
-// g . dp + dp . B dp / 2 is |z - target|^2 / 2 but for a constant, where target = -S^T g.
-std::optional<Step> solve_subproblem(const Transcription& transcription, const Linearisation& model,
-                                     const Metric& metric, const Optimizer& optimiser) {
-  const std::size_t size = model.objective.by_design.size();
+// With dp = S z and target = -S^T g, the model g . dp + dp . B dp / 2 is |z - target|^2 / 2 plus a
+// constant.
+std::optional<SqpStep> solve_subproblem(const Transcription& transcription,
+                                        const CondensedModel& model, const BfgsFactor& bfgs,
+                                        const Optimizer& optimiser) {
+  const std::size_t size = model.objective.gradient.size();
   const std::size_t rows = transcription.conditions().first_defect;
   const double slack = 1e-3 * transcription.layout().options.termination.feasibility;
-  std::vector<double> target = metric.gradient_of(model.objective.by_design);
+  std::vector<double> target = bfgs.transposed_times(model.objective.gradient);
   linear::scale(target, -1);
-  std::vector<Slab> slabs = slabs_of(transcription, model, metric);
-  std::optional<Projection> found = project(target, slabs, slack, optimiser);
+  std::vector<LinearConstraint> constraints = linear_constraints(transcription, model, bfgs);
+  std::optional<Projection> found = project(target, constraints, slack, optimiser);
   const double price = 100 * std::max(1.0, linear::largest_magnitude(target));
   if (!found) {
-    add_relaxation(slabs, transcription, model, price);
+    add_relaxation(constraints, transcription, model, price);
     target.push_back(0);
-    found = project(target, slabs, slack, optimiser);
+    found = project(target, constraints, slack, optimiser);
   }
   if (!found) {
     return std::nullopt;
   }
   const double* const multipliers = found->multipliers.data();
-  Step step{.z = {found->z.data(), found->z.data() + size},
-            .dx = metric.step_of(found->z),
-            .share = found->z.size() > size ? 1 - found->z.back() / price : 1,
-            .multipliers = {multipliers, multipliers + rows},
-            .bound_multipliers = {multipliers + rows, multipliers + rows + size}};
-  const auto change_of = [&, dp = step.dx](const Linear& row) {
-    return step.share * row.closing + linear::dot(row.by_design, dp);
+  SqpStep step{.z = {found->z.data(), found->z.data() + size},
+               .dx = bfgs.times(found->z),
+               .share = found->z.size() > size ? 1 - found->z.back() / price : 1,
+               .multipliers = {multipliers, multipliers + rows},
+               .bound_multipliers = {multipliers + rows, multipliers + rows + size}};
+  const auto change_of = [&, dp = step.dx](const CondensedRow& row) {
+    return step.share * row.offset + linear::dot(row.gradient, dp);
   };
   step.objective_change = change_of(model.objective);
   for (std::size_t i = rows; i < model.constraints.size(); ++i) {

@@ -1,4 +1,4 @@
-#include "optimal/metric.hpp"
+#include "optimal/bfgs.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,13 +7,13 @@
 
 namespace smoothdae::optimal {
 
-Metric::Metric(std::size_t size) : columns_(size, std::vector<double>(size)) {
+BfgsFactor::BfgsFactor(std::size_t size) : columns_(size, std::vector<double>(size)) {
   for (std::size_t j = 0; j < size; ++j) {
     columns_[j][j] = 1;
   }
 }
 
-std::vector<double> Metric::step_of(ConstVector z) const {
+std::vector<double> BfgsFactor::times(ConstVector z) const {
   std::vector<double> step(columns_.size());
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     linear::add_multiple(step, z[j], columns_[j]);
@@ -21,7 +21,7 @@ std::vector<double> Metric::step_of(ConstVector z) const {
   return step;
 }
 
-std::vector<double> Metric::gradient_of(ConstVector g) const {
+std::vector<double> BfgsFactor::transposed_times(ConstVector g) const {
   std::vector<double> gradient;
   gradient.reserve(columns_.size());
   for (const std::vector<double>& column : columns_) {
@@ -32,25 +32,26 @@ std::vector<double> Metric::gradient_of(ConstVector g) const {
 
 // The first step sets the size of B. Later ones may only lower it, by half at most, since BFGS is
 // slow to unlearn a curvature that is too high. See M. Al-Baali, J. Optim. Theory Appl. 96 (1998).
-void Metric::learn(std::vector<double> z, ConstVector y) {
-  const double curvature = linear::dot(z, gradient_of(y)) / linear::dot(z, z);
+void BfgsFactor::update(std::vector<double> z, ConstVector y) {
+  const double curvature = linear::dot(z, transposed_times(y)) / linear::dot(z, z);
   if (!std::isfinite(curvature)) {
     return;
   }
   if (curvature > 0) {
-    const double factor = has_learnt_ ? std::clamp(curvature, 0.5, 1.0) : std::max(curvature, 1e-3);
+    const double factor =
+        was_updated_ ? std::clamp(curvature, 0.5, 1.0) : std::max(curvature, 1e-3);
     for (std::vector<double>& column : columns_) {
       linear::scale(column, 1 / std::sqrt(factor));
     }
     linear::scale(z, std::sqrt(factor));
   }
-  update(z, gradient_of(y));
-  has_learnt_ = true;
+  damped_update(z, transposed_times(y));
+  was_updated_ = true;
 }
 
 // With v = S^T y, the new factor is S + (S z) (z / sqrt(z.z z.v) - v / z.v)^T. Powell's damping
 // first moves v towards z until z.v is at least a fifth of z.z, which keeps B positive definite.
-void Metric::update(ConstVector z, std::vector<double> v) {
+void BfgsFactor::damped_update(ConstVector z, std::vector<double> v) {
   const double zz = linear::dot(z, z);
   double zv = linear::dot(z, v);
   if (zv < 0.2 * zz) {
@@ -59,7 +60,7 @@ void Metric::update(ConstVector z, std::vector<double> v) {
     linear::add_multiple(v, 1 - share, z);
     zv = 0.2 * zz;
   }
-  const std::vector<double> step = step_of(z);
+  const std::vector<double> step = times(z);
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     linear::add_multiple(columns_[j], z[j] / (std::sqrt(zz) * std::sqrt(zv)) - v[j] / zv, step);
   }

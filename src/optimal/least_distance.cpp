@@ -1,0 +1,103 @@
+#include "optimal/least_distance.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "linear/vectors.hpp"
+
+namespace smoothdae::optimal {
+namespace {
+
+double length_of(ConstVector v) {
+  return std::sqrt(linear::dot(v, v));
+}
+
+// The program that minimises |u|^2 / 2 over the working set, where z = target + radius u. Its
+// normals are scaled to the length 1.
+Program scaled_program(ConstVector target, const std::vector<LinearConstraint>& constraints,
+                       const std::vector<std::size_t>& working_set, double radius) {
+  const std::size_t size = target.size();
+  Program program{.guess = std::vector(size, 0.0),
+                  .bounds = std::vector(size, Bounds()),
+                  .is_least_distance = true};
+  std::vector<double> matrix;
+  for (const std::size_t i : working_set) {
+    const auto& [normal, bounds] = constraints[i];
+    const double length = length_of(normal);
+    const double offset = linear::dot(normal, target);
+    for (std::size_t j = 0; j < size; ++j) {
+      program.pattern.push_back({program.constraints.size(), j});
+      matrix.push_back(normal[j] / length);
+    }
+    program.constraints.push_back(
+        {(bounds.lower - offset) / (length * radius), (bounds.upper - offset) / (length * radius)});
+  }
+  program.values = [matrix](ConstVector u, double& objective, Vector c) {
+    objective = linear::dot(u, u) / 2;
+    for (std::size_t i = 0; i < c.size(); ++i) {
+      c[i] = linear::dot(ConstVector(matrix).subspan(i * u.size(), u.size()), u);
+    }
+    return Evaluation::ok;
+  };
+  program.derivatives = [matrix](ConstVector u, Vector gradient, Vector jacobian) {
+    std::ranges::copy(u, gradient.begin());
+    std::ranges::copy(matrix, jacobian.begin());
+    return Evaluation::ok;
+  };
+  return program;
+}
+
+// Adds to the working set the constraints that z violates most, and raises the radius to the
+// largest distance from one of them. Returns whether there were any.
+bool add_violated(const std::vector<LinearConstraint>& constraints, ConstVector z, double slack,
+                  std::vector<std::size_t>& working_set, double& radius) {
+  std::vector<std::pair<double, std::size_t>> violated;
+  for (std::size_t i = 0; i < constraints.size(); ++i) {
+    const double violation = constraints[i].bounds.violation(linear::dot(constraints[i].normal, z));
+    if (violation > slack && std::ranges::find(working_set, i) == working_set.end()) {
+      violated.emplace_back(violation / length_of(constraints[i].normal), i);
+    }
+  }
+  std::ranges::sort(violated, std::greater());
+  violated.resize(std::min(violated.size(), z.size() + 1));
+  for (const auto& [distance, i] : violated) {
+    radius = std::max(radius, distance);
+    working_set.push_back(i);
+  }
+  return !violated.empty();
+}
+
+}  // namespace
+
+// Path constraints are many, and few of them matter. So the optimiser sees only a working set of
+// those that an earlier answer has violated.
+std::optional<Projection> project(ConstVector target,
+                                  const std::vector<LinearConstraint>& constraints, double slack,
+                                  const Optimizer& optimiser) {
+  constexpr Termination tight{.optimality = 1e-11, .feasibility = 1e-12, .max_iterations = 100};
+  Projection answer{{target.begin(), target.end()}, std::vector(constraints.size(), 0.0)};
+  std::vector<std::size_t> working_set;
+  double radius = 0;
+  while (add_violated(constraints, answer.z, slack, working_set, radius)) {
+    if (!std::isfinite(radius)) {
+      return std::nullopt;  // A violated constraint has a zero normal.
+    }
+    Quality last{.violation = HUGE_VAL};
+    const Minimum found =
+        optimiser.minimize(scaled_program(target, constraints, working_set, radius), tight,
+                           [&](const Quality& point) { last = point; });
+    if (!(last.violation <= 1e-8) || found.multipliers.size() != working_set.size()) {
+      return std::nullopt;
+    }
+    linear::copy(target, answer.z);
+    linear::add_multiple(answer.z, radius, found.x);
+    for (std::size_t w = 0; w < working_set.size(); ++w) {
+      const std::size_t i = working_set[w];
+      answer.multipliers[i] = found.multipliers[w] * radius / length_of(constraints[i].normal);
+    }
+  }
+  return answer;
+}
+
+}  // namespace smoothdae::optimal
