@@ -168,32 +168,28 @@ target_link_libraries(smoothdae_api PRIVATE Threads::Threads)
 set_property(TARGET smoothdae_api PROPERTY SMOOTHDAE_RUNTIME ${CMAKE_THREAD_LIBS_INIT})
 
 smoothdae_add_objects(smoothdae_optimal
-  optimal/assembly.cpp
-  optimal/checks.cpp
-  optimal/conditions.cpp
-  optimal/derivatives.cpp
-  optimal/footprint.cpp
-  optimal/frame.cpp
-  optimal/framed_model.cpp
-  optimal/functions.cpp
-  optimal/grid.cpp
-  optimal/layout.cpp
-  optimal/leg.cpp
-  optimal/leg_adjoint.cpp
   optimal/bfgs.cpp
-  optimal/nodes.cpp
+  optimal/checks.cpp
+  optimal/derivatives.cpp
+  optimal/grid.cpp
+  optimal/initialization.cpp
+  optimal/integrator.cpp
+  optimal/integrator_adjoint.cpp
+  optimal/layout.cpp
   optimal/least_distance.cpp
+  optimal/outputs.cpp
+  optimal/parallel.cpp
+  optimal/program_layout.cpp
   optimal/quantities.cpp
-  optimal/reading_off.cpp
   optimal/reports.cpp
-  optimal/restart.cpp
-  optimal/scaling.cpp
-  optimal/sharing.cpp
+  optimal/results.cpp
+  optimal/setup.cpp
   optimal/solve.cpp
   optimal/sqp.cpp
-  optimal/start.cpp
   optimal/subproblem.cpp
-  optimal/transcription.cpp)
+  optimal/transcription.cpp
+  optimal/transform.cpp
+  optimal/transformed_model.cpp)
 
 smoothdae_add_objects(smoothdae_structure
   structure/analysis.cpp

@@ -7,9 +7,9 @@
 
 #include "api/extension_checks.hpp"
 #include "api/gradient/objectives.hpp"
+#include "api/memory.hpp"
 #include "api/validation.hpp"
-#include "optimal/footprint.hpp"
-#include "optimal/grid.hpp"
+#include "optimal/integrator.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -52,6 +52,11 @@ Complaint check_index(const std::string& field, std::size_t index, std::size_t c
                  "below the number of " + things + ", " + std::to_string(count));
 }
 
+Complaint check_size(const std::string& field, std::size_t size) {
+  return require(size >= 1 && size <= most_intervals, field, static_cast<double>(size),
+                 "from 1 to " + std::to_string(most_intervals));
+}
+
 Complaint check_bounds(const std::string& field, const Bounds& bounds) {
   return first_of({require(bounds.lower < HUGE_VAL, field + ".lower", bounds.lower, "a number"),
                    require(bounds.upper > -HUGE_VAL && bounds.upper >= bounds.lower,
@@ -90,8 +95,7 @@ Complaint check_stage(const std::string& field, const Stage& stage,
   const Bounds free = stage.free_duration.value_or(Bounds{1, 1});
   return first_of({
       check_positive(field + ".duration", stage.duration),
-      require(stage.intervals >= 1 && stage.intervals <= most_intervals, field + ".intervals",
-              static_cast<double>(stage.intervals), "from 1 to " + std::to_string(most_intervals)),
+      check_size(field + ".intervals", stage.intervals),
       check_bounds(field + ".free_duration", free),
       check_positive(field + ".free_duration.lower", free.lower),
       check_each(field + ".settings", stage.settings, check_setting),
@@ -114,7 +118,7 @@ Complaint check_stages(const Problem& problem) {
   });
 }
 
-// Of what is left when the model and the stages are known to be sound.
+// The checks that rely on the model and the stages being sound.
 class Checker {
  public:
   explicit Checker(const Problem& problem)
@@ -140,7 +144,13 @@ class Checker {
         })) {
       return complaint;
     }
-    return first_of({check_scales(), check_guess(problem_.guess)});
+    return first_of({
+        check_if_given("weights", problem_.weights, problem_.objectives.size(), "objectives"),
+        check_positive("objective_scale", problem_.objective_scale),
+        check_if_given("state_scales", problem_.state_scales, model_.y0.size(), "unknowns"),
+        check_each("state_scales", problem_.state_scales, check_positive),
+        check_guess(problem_.guess),
+    });
   }
 
  private:
@@ -149,22 +159,20 @@ class Checker {
       return !(span.end - span.start > 1e-12 * std::abs(span.end));
     };
     const auto is_moved = [&](double t) { return t > grid_.fixed_until() && t < HUGE_VAL; };
-    const bool all_fixed = grid_.fixed_until() == grid_.end();
     return first_of({
         forbid(std::ranges::any_of(grid_.spans(), is_lost),
                "stages has an interval that is lost in the round-off of t, or ends at infinity"),
-        forbid(!all_fixed && std::ranges::any_of(model_.breakpoints, is_moved),
+        forbid(!all_fixed_ && std::ranges::any_of(model_.breakpoints, is_moved),
                "model.breakpoints has a time after " + text(grid_.fixed_until()) +
                    ", where the stages move: end a stage there instead"),
     });
   }
 
   [[nodiscard]] Complaint check_time(const std::string& field, double t) const {
-    const bool all_fixed = grid_.fixed_until() == grid_.end();
     const double snapped = grid_.snapped(t);
     return require(model_.t0 <= snapped && snapped <= grid_.fixed_until(), field + ".t", t,
                    "from " + text(model_.t0) + " to " + text(grid_.fixed_until()) +
-                       (all_fixed ? "" : ", where the first free stage starts"));
+                       (all_fixed_ ? "" : ", where the first free stage starts"));
   }
 
   [[nodiscard]] Complaint check_state(const std::string& field, std::size_t index) const {
@@ -253,15 +261,6 @@ class Checker {
                      check_each(field + ".shares", where.shares, check_share)});
   }
 
-  [[nodiscard]] Complaint check_scales() const {
-    return first_of({
-        check_if_given("weights", problem_.weights, problem_.objectives.size(), "objectives"),
-        check_positive("objective_scale", problem_.objective_scale),
-        check_if_given("state_scales", problem_.state_scales, model_.y0.size(), "unknowns"),
-        check_each("state_scales", problem_.state_scales, check_positive),
-    });
-  }
-
   [[nodiscard]] Complaint check_guess(const Design& guess) const {
     const std::size_t intervals = grid_.spans().size();
     const auto check_count = [](const std::string& field, std::size_t given, std::size_t count,
@@ -296,8 +295,9 @@ class Checker {
   const Problem& problem_;
   const smoothdae::Problem& model_;
   Grid grid_;
-  std::set<std::size_t> taken_;    // Entries of p.
-  std::set<std::size_t> started_;  // Entries of y.
+  bool all_fixed_ = grid_.fixed_until() == grid_.end();
+  std::set<std::size_t> taken_;    // The entries of p that something sets.
+  std::set<std::size_t> started_;  // The entries of y that start at a parameter.
 };
 
 Complaint check_options(const Options& options, const smoothdae::Problem& model) {
@@ -319,9 +319,31 @@ Complaint check_options(const Options& options, const smoothdae::Problem& model)
       forbid(options.replay && restarts,
              "replay is set, but the model has breakpoints or jumps at events: use stages"),
       check_positive("difference_factor", options.difference_factor),
-      require(options.samples >= 1 && options.samples <= most_intervals, "samples",
-              static_cast<double>(options.samples), "from 1 to " + std::to_string(most_intervals)),
+      check_size("samples", options.samples),
   });
+}
+
+// A lower bound on the memory for the intervals, and the complaint that there is none for them.
+struct MemoryNeed {
+  double bytes = 0;
+  std::string complaint{};
+};
+
+// Each interval keeps y and y' at its start and at its end, and its samples.
+MemoryNeed memory_need(const Problem& problem, const Options& options) {
+  std::size_t intervals = 0;
+  for (const Stage& stage : problem.stages) {
+    intervals += stage.intervals;
+  }
+  const auto y = static_cast<double>(problem.model.y0.size() * sizeof(double));
+  const double samples = static_cast<double>(options.samples) * (sizeof(Sample) + y);
+  constexpr double bookkeeping =
+      sizeof(Interval) + sizeof(IntervalHistory) + sizeof(Node) + sizeof(Shot);
+  const double bytes = static_cast<double>(intervals) * (bookkeeping + 4 * y + samples);
+  const std::string what = std::to_string(intervals) + " intervals, each with " +
+                           std::to_string(problem.model.y0.size()) + " unknowns and " +
+                           std::to_string(options.samples) + " samples";
+  return {bytes, api::no_memory_for(what, bytes)};
 }
 
 }  // namespace
@@ -332,10 +354,29 @@ Complaint check(const Problem& problem, const Options& options) {
     return complaint;
   }
   const Complaint of_options = check_options(options, problem.model);
-  if (Complaint complaint = of_options ? std::nullopt : check_footprint(problem, options)) {
-    return complaint;
+  const MemoryNeed need = memory_need(problem, options);
+  if (!of_options && !api::memory_holds(need.bytes)) {
+    return need.complaint;
   }
   return first_of({Checker(problem).check_all(), of_options});
+}
+
+Complaint check_initial_values(const Layout& layout) {
+  const std::optional<Initialization>& start = layout.initialization_of(0);
+  const auto check_one = [&](const std::string& field, const Parameter& parameter) {
+    const std::optional<std::size_t> state = parameter.initial_value_of;
+    return forbid(
+        state && start && !start->unknowns.empty() && start->unknowns[*state] == Unknown::value,
+        field + ".initial_value_of is " + std::to_string(state.value_or(0)) +
+            ", but the equations determine that variable at the start");
+  };
+  return check_each("parameters", layout.problem.parameters, check_one);
+}
+
+Result lack_of_memory(const Problem& problem, const Options& options) {
+  return {.status = Status::out_of_memory,
+          .message = memory_need(problem, options).complaint +
+                     ", with their derivatives and the optimiser's matrices"};
 }
 
 }  // namespace smoothdae::optimal

@@ -2,15 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "linear/vectors.hpp"
 
 namespace smoothdae::optimal {
-
-double Span::at(double share) const {
-  return std::lerp(start, end, share);
-}
 
 Grid::Grid(double t0, const std::vector<Stage>& stages) : fixed_until_(t0) {
   bool is_fixed = true;
@@ -45,26 +40,14 @@ std::size_t Grid::last_interval_of(std::size_t stage) const {
   return static_cast<std::size_t>(beyond - spans_.begin()) - 1;
 }
 
-std::size_t first_value(const Control& control, std::size_t interval) {
-  return interval * static_cast<std::size_t>(control.degree + (control.continuous ? 0 : 1));
-}
-
-std::size_t value_count(const Control& control, std::size_t intervals) {
-  return first_value(control, intervals) + (control.continuous ? 1 : 0);
-}
-
-Basis::Basis(int degree) : points_{0} {
-  for (int j = 1; j <= degree; ++j) {
-    points_.push_back((1 - std::cos(std::numbers::pi * j / degree)) / 2);
+std::vector<double> parameters_in_stage(const Problem& problem, std::size_t stage) {
+  std::vector<double> p = problem.model.parameters;
+  for (std::size_t s = 0; s <= stage; ++s) {
+    for (const auto& [index, value] : problem.stages[s].settings) {
+      p[index] = value;
+    }
   }
-}
-
-double Basis::operator()(std::size_t j, double share) const {
-  double product = 1;
-  for (std::size_t i = 0; i < points_.size(); ++i) {
-    product *= i == j ? 1 : (share - points_[i]) / (points_[j] - points_[i]);
-  }
-  return product;
+  return p;
 }
 
 }  // namespace smoothdae::optimal

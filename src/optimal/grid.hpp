@@ -1,9 +1,10 @@
-// The intervals, and the polynomials that a control is on them.
+// The shooting intervals in time.
 //
-// Times here are nominal: those that the stages have at the durations of the statement. Where a
+// Times here are nominal: they are those that the stages have at their stated durations. Where a
 // duration is free, the integration still runs over nominal time, and the model is stretched.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -18,8 +19,8 @@ struct Span {
   double stage_start = 0;
   bool ends_its_stage = false;
 
-  /// It hits both ends exactly.
-  [[nodiscard]] double at(double share) const;
+  /// The time at that share of the length. It hits both ends exactly.
+  [[nodiscard]] double at(double share) const { return std::lerp(start, end, share); }
 };
 
 class Grid {
@@ -42,20 +43,7 @@ class Grid {
   double fixed_until_;
 };
 
-/// The place of an interval's first value among those of the control.
-std::size_t first_value(const Control& control, std::size_t interval);
-std::size_t value_count(const Control& control, std::size_t intervals);
-
-/// The Lagrange polynomials on [0, 1] for the points (1 - cos(pi j / degree)) / 2.
-class Basis {
- public:
-  explicit Basis(int degree);
-
-  [[nodiscard]] std::size_t size() const { return points_.size(); }
-  [[nodiscard]] double operator()(std::size_t j, double share) const;
-
- private:
-  std::vector<double> points_;
-};
+/// The model's p after the settings of all stages up to that one.
+std::vector<double> parameters_in_stage(const Problem& problem, std::size_t stage);
 
 }  // namespace smoothdae::optimal

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "optimal/grid.hpp"
-
 namespace smoothdae::optimal {
 
 // Round-off must not carry a value across its bound, beyond which a model may be undefined.
@@ -84,9 +82,9 @@ std::vector<double> Quantities::x_of(const Design& guess) const {
   return x;
 }
 
-Design Quantities::design_of(const std::vector<double>& numbers) const {
+Design Quantities::design_of(const std::vector<double>& values) const {
   const auto part = [&](std::size_t first, std::size_t end) {
-    return std::vector<double>(numbers.data() + first, numbers.data() + end);
+    return std::vector<double>(values.data() + first, values.data() + end);
   };
   Design design{.parameters = part(0, control_starts_.front()),
                 .durations = part(of_duration(0), size())};

@@ -6,36 +6,75 @@
 #include <stdexcept>
 #include <utility>
 
-#include "api/dealing.hpp"
 #include "api/memory.hpp"
 #include "api/spread.hpp"
-#include "optimal/assembly.hpp"
+#include "linear/vectors.hpp"
+#include "optimal/checks.hpp"
 #include "optimal/convergence.hpp"
-#include "optimal/footprint.hpp"
-#include "optimal/reading_off.hpp"
+#include "optimal/derivatives.hpp"
+#include "optimal/results.hpp"
+#include "optimal/setup.hpp"
 #include "optimal/sqp.hpp"
-#include "optimal/start.hpp"
 
 namespace smoothdae::optimal {
 namespace {
+
+void require_length(const char* name, ConstVector given, std::size_t size, const char* things) {
+  if (const api::Complaint complaint = api::check_length(name, given.size(), size, things)) {
+    throw std::invalid_argument(*complaint);
+  }
+}
+
+// The program's functions refer to the transcription, which must have started.
+Program program_of(Transcription& transcription) {
+  Program program{.guess = transcription.guess(),
+                  .bounds = transcription.program().bounds,
+                  .constraints = transcription.program().constraints,
+                  .pattern = jacobian_pattern(transcription)};
+  program.values = [&transcription](ConstVector x, double& objective, Vector constraints) {
+    require_length("x", x, transcription.guess().size(), "variables");
+    require_length("c", constraints, transcription.program().constraints.size(), "constraints");
+    const Evaluation outcome = transcription.evaluate(x);
+    if (outcome == Evaluation::ok) {
+      objective = transcription.point().objective;
+      std::ranges::copy(transcription.point().constraints, constraints.begin());
+    }
+    return outcome;
+  };
+  const std::size_t entries = program.pattern.size();
+  program.derivatives = [&transcription, entries](ConstVector x, Vector gradient, Vector jacobian) {
+    require_length("x", x, transcription.guess().size(), "variables");
+    require_length("the gradient", gradient, x.size(), "variables");
+    require_length("the Jacobian", jacobian, entries, "in its pattern");
+    if (const Evaluation outcome = transcription.evaluate(x); outcome != Evaluation::ok) {
+      return outcome;
+    }
+    transcription.renew_guesses();
+    const Evaluation outcome = differentiate(transcription, gradient, jacobian);
+    const bool overflows = outcome == Evaluation::ok &&
+                           !(linear::all_finite(gradient) && linear::all_finite(jacobian));
+    return overflows ? transcription.refuse_overflow("a derivative") : outcome;
+  };
+  return program;
+}
 
 bool was_interrupted(const Result& result) {
   return result.status == Status::stopped || result.status == Status::cancelled ||
          result.status == Status::out_of_memory;
 }
 
-// Where nothing is free, the guess is all there is.
-Minimum take_the_guess(const Transcription& transcription, const Observer& observer) {
+// A problem without free variables is solved if its guess is feasible.
+Minimum test_the_guess(const Transcription& transcription, const Observer& observer) {
   const Transcription::Point& at = transcription.point();
   const Quality quality{at.objective,
-                        largest_violation(at.constraints, transcription.conditions().constraints)};
+                        largest_violation(at.constraints, transcription.program().constraints)};
   observer(quality);
   const bool is_feasible = transcription.layout().options.termination.is_met_by(quality);
   return {.status = is_feasible ? Status::converged : Status::infeasible};
 }
 
-// If it throws on one rank, all must leave the optimiser.
-void show_to_the_trace(const Options& options, const Iteration& iteration) {
+// If the trace throws on one rank, all ranks must leave the optimiser.
+void call_trace(const Options& options, const Iteration& iteration) {
   api::Complaint thrown;
   try {
     if (options.trace) {
@@ -47,7 +86,7 @@ void show_to_the_trace(const Options& options, const Iteration& iteration) {
     }
     thrown = api::words_of_the_exception();
   }
-  if (const auto first = options.ranks ? api::first_complaint(thrown, *options.ranks) : thrown) {
+  if (const auto first = on_all_ranks(thrown, options)) {
     throw std::runtime_error(*first);
   }
 }
@@ -56,7 +95,7 @@ Minimum minimize(Transcription& transcription, const Optimizer& optimiser,
                  const Observer& observer) {
   const Options& options = transcription.layout().options;
   if (transcription.guess().empty()) {
-    return take_the_guess(transcription, observer);
+    return test_the_guess(transcription, observer);
   }
   if (options.shooting == Shooting::modified) {
     return minimise_by_sqp(transcription, optimiser, observer);
@@ -66,23 +105,23 @@ Minimum minimize(Transcription& transcription, const Optimizer& optimiser,
 
 // An objective that ends far below its scale may have vanished, as that of a perfect fit does. Or
 // the scale came from a poor guess, and has made the termination too easy. So the optimiser starts
-// again with a scale that suits the point, and the verdict stands if the design then stays where it
-// is.
-class Rounds {
+// again with a scale that suits the point, and the verdict stands if the design does not move.
+class RescalingLoop {
  public:
-  Rounds(Problem problem, const Optimizer& optimiser, Options options)
+  RescalingLoop(Problem problem, const Optimizer& optimiser, Options options)
       : problem_(std::move(problem)), optimiser_(optimiser), options_(std::move(options)) {}
 
   Result run() {
     constexpr int most_rounds = 6;
     const bool may_rescale = !problem_.objective_scale;
-    Result result = run_one();
+    Result result = run_round();
     for (int round = 1; round < most_rounds && may_rescale && is_in_doubt(result); ++round) {
-      const bool has_passed = passes_for_now(result);
+      // Noise can keep the slope from following a small objective down.
+      const bool has_passed = result.ok() || is_met_at_size(small);
       const std::size_t iterates = history_.size();
       problem_.guess = result.design;
       problem_.objective_scale = scale_ * std::max(std::abs(last_.objective), last_.slope);
-      Result again = run_one();
+      Result again = run_round();
       if (!has_moved_) {
         history_.resize(iterates);
         conclude(result, again, has_passed);
@@ -98,6 +137,7 @@ class Rounds {
  private:
   static constexpr double small = 0.1;
 
+  // Whether the last iterate would pass the test if its objective had that size.
   [[nodiscard]] bool is_met_at_size(double size) const {
     const Quality at_that_size{1, last_.violation, last_.slope / size, last_.gap / size};
     return options_.termination.is_met_by(at_that_size);
@@ -111,11 +151,6 @@ class Rounds {
     return result.ok() ? !is_met_at_size(size) : result.status == Status::stalled;
   }
 
-  // Noise can keep the slope from following a small objective down.
-  [[nodiscard]] bool passes_for_now(const Result& result) const {
-    return result.ok() || is_met_at_size(small);
-  }
-
   static void conclude(Result& result, const Result& again, bool has_passed) {
     if (was_interrupted(again) || again.ok()) {
       result.status = again.status;
@@ -126,46 +161,42 @@ class Rounds {
     }
   }
 
-  Result run_one() {
+  Result run_round() {
     Options own = options_;
     own.termination.max_iterations -= history_.empty() ? 0 : history_.back().number;
     Result result;
-    const std::unique_ptr<Transcription> transcription = start(problem_, own, result);
+    const std::unique_ptr<Transcription> transcription = transcribe(problem_, own, result);
     has_moved_ = false;
     if (transcription) {
       scale_ = transcription->objective_scale();
+      const double at_the_guess = transcription->point().objective * scale_;
       bool repeats_the_last = !history_.empty();
       const Minimum found = minimize(*transcription, optimiser_, [&](const Quality& point) {
         last_ = point;
         if (!std::exchange(repeats_the_last, false)) {
-          note(point, transcription->statistics());
+          add_to_history(point, transcription->statistics());
         }
       });
       result = result_of(*transcription, found);
-      has_moved_ = has_moved(*transcription, found, result);
+      // A round that ends no better than it started does not count.
+      const bool has_gained = !result.objectives.empty() && result.objective < at_the_guess;
+      has_moved_ = has_gained && (result.ok() || design_step(*transcription, found) >
+                                                     10 * options_.termination.optimality);
     }
     statistics_ += result.statistics;
     return result;
   }
 
-  // A round that ends no better than it started does not count.
-  [[nodiscard]] bool has_moved(const Transcription& transcription, const Minimum& found,
-                               const Result& result) const {
-    if (result.objectives.empty() || result.objective >= transcription.objective_at_the_guess()) {
-      return false;
-    }
-    double distance = 0;
-    for (std::size_t j = 0; j < transcription.layout().quantities.variables(); ++j) {
-      distance = std::max(distance, std::abs(found.x[j] - transcription.guess()[j]));
-    }
-    return result.ok() || distance > 10 * options_.termination.optimality;
+  static double design_step(const Transcription& transcription, const Minimum& found) {
+    const std::size_t variables = transcription.layout().quantities.variables();
+    return max_distance(ConstVector(found.x).first(variables), transcription.guess());
   }
 
-  void note(const Quality& point, const Statistics& of_this_round) {
+  void add_to_history(const Quality& point, const Statistics& of_this_round) {
     history_.push_back({static_cast<int>(history_.size()), point.objective * scale_,
                         point.violation, point.optimality(),
                         statistics_.shots + of_this_round.shots});
-    show_to_the_trace(options_, history_.back());
+    call_trace(options_, history_.back());
   }
 
   Problem problem_;
@@ -173,7 +204,7 @@ class Rounds {
   Options options_;
   std::vector<Iteration> history_;
   Statistics statistics_;
-  // Of the last round.
+  // These describe the last round.
   Quality last_;
   double scale_ = 1;
   bool has_moved_ = false;
@@ -182,9 +213,9 @@ class Rounds {
 }  // namespace
 
 Result solve(const Problem& problem, const Optimizer& optimiser, const Options& options) {
-  return api::unless_memory_runs_out([&] { return Rounds(problem, optimiser, options).run(); },
-                                     [&] { return lack_of_memory(problem, options); },
-                                     options.ranks != nullptr);
+  return api::unless_memory_runs_out(
+      [&] { return RescalingLoop(problem, optimiser, options).run(); },
+      [&] { return lack_of_memory(problem, options); }, options.ranks != nullptr);
 }
 
 std::vector<Result> pareto_front(const Problem& problem,
@@ -208,7 +239,7 @@ Discretization::Discretization(Problem problem, const Options& options) {
   Result without_memory = lack_of_memory(problem, options);
   api::unless_memory_runs_out(
       [&] {
-        transcription_ = start(std::move(problem), options, failure_);
+        transcription_ = transcribe(std::move(problem), options, failure_);
         if (transcription_) {
           program_ = program_of(*transcription_);
         }

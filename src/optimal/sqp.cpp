@@ -24,7 +24,7 @@ class Sqp {
  public:
   Sqp(Transcription& transcription, const Optimizer& optimiser)
       : transcription_(transcription),
-        conditions_(transcription.conditions()),
+        program_(transcription.program()),
         optimiser_(optimiser),
         bfgs_(transcription.layout().quantities.variables()),
         x_(transcription.guess()) {}
@@ -75,10 +75,10 @@ class Sqp {
     std::vector<double> gradient = model_.lagrangian_gradient(step_.multipliers);
     linear::add_multiple(gradient, 1, step_.bound_multipliers);
     return {.objective = at.objective,
-            .violation = largest_violation(at.constraints, conditions_.constraints),
+            .violation = largest_violation(at.constraints, program_.constraints),
             .slope = slope_at(at.x, linear::largest_magnitude(gradient)),
-            .gap = complementarity(step_.multipliers, at.constraints, conditions_.constraints) +
-                   complementarity(step_.bound_multipliers, at.x, conditions_.bounds) +
+            .gap = complementarity(step_.multipliers, at.constraints, program_.constraints) +
+                   complementarity(step_.bound_multipliers, at.x, program_.bounds) +
                    std::abs(model_.objective.offset)};
   }
 
@@ -86,14 +86,13 @@ class Sqp {
     const Transcription::Point& at = transcription_.point();
     Merit sum{at.objective};
     for (std::size_t i = 0; i < at.constraints.size(); ++i) {
-      sum.violations += conditions_.constraints[i].violation(at.constraints[i]);
+      sum.violations += program_.constraints[i].violation(at.constraints[i]);
     }
     return sum;
   }
 
   // The penalty must make the step a descent direction: see Nocedal and Wright, Numerical
-  // Optimization, formula 18.36. By Powell's rule, any excess over that is halved in each
-  // iteration.
+  // Optimization, formula 18.36. By Powell's rule, each iteration halves any excess over that.
   void choose_penalty(const Merit& now) {
     double needed = 1.5 * linear::largest_magnitude(step_.multipliers);
     if (const double removed = step_.share * now.violations; removed > 0) {
@@ -109,19 +108,18 @@ class Sqp {
   Evaluation try_length(double length, double allowed, std::vector<double> defects) {
     std::vector<double> x = x_;
     for (std::size_t j = 0; j < x.size(); ++j) {
-      x[j] = conditions_.bounds[j].nearest(x[j] + length * step_.dx[j]);
+      x[j] = program_.bounds[j].nearest(x[j] + length * step_.dx[j]);
     }
     const Evaluation outcome = transcription_.evaluate(x);
     if (outcome != Evaluation::ok || merit().at(penalty_) <= allowed || defects.empty()) {
       return outcome;
     }
     linear::scale(defects, 1 - length * step_.share);
-    return transcription_.evaluate_with(defects, x);
+    return transcription_.evaluate_in_sequence(x, defects);
   }
 
-  // The search is non-monotone: a step need only beat the worst of the last three iterates.
-  // Otherwise the constraints' curvature would cut the very steps that converge fast (the Maratos
-  // effect).
+  // The search is non-monotone: a step need only beat the worst of the last three iterates. This
+  // avoids the Maratos effect, where curved constraints cut the very steps that converge fast.
   std::optional<Status> line_search() {
     const Merit now = merit();
     choose_penalty(now);
@@ -131,7 +129,7 @@ class Sqp {
     const double to_beat = merit_of(std::ranges::max(recent_, {}, merit_of));
     const double slope = step_.objective_change - penalty_ * step_.share * now.violations;
     const ConstVector last =
-        ConstVector(transcription_.point().constraints).last(conditions_.defects());
+        ConstVector(transcription_.point().constraints).last(program_.defects());
     const std::vector<double> defects(last.begin(), last.end());
     Evaluation outcome = Evaluation::ok;
     double length = 1;
@@ -154,11 +152,11 @@ class Sqp {
   }
 
   // Closing the defects changes the gradient too. Where they outweigh the design's step, the change
-  // says nothing about the curvature along that.
+  // says nothing about the curvature along that step, and the update is skipped.
   void update_bfgs(const CondensedModel& next, double length) {
     const ConstVector dp = ConstVector(step_.dx).first(step_.z.size());
     double closing = 0;
-    for (std::size_t i = conditions_.first_defect; i < model_.constraints.size(); ++i) {
+    for (std::size_t i = program_.first_defect; i < model_.constraints.size(); ++i) {
       closing = std::max(closing, std::abs(model_.constraints[i].offset));
     }
     if (closing <= 10 * linear::largest_magnitude(dp)) {
@@ -181,7 +179,7 @@ class Sqp {
   }
 
   Transcription& transcription_;
-  const Conditions& conditions_;
+  const ProgramLayout& program_;
   const Optimizer& optimiser_;
   BfgsFactor bfgs_;
   std::vector<double> x_;

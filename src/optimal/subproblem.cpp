@@ -22,18 +22,18 @@ Bounds shifted(const Bounds& bounds, double by) {
 std::vector<LinearConstraint> linear_constraints(const Transcription& transcription,
                                                  const CondensedModel& model,
                                                  const BfgsFactor& bfgs) {
-  const Conditions& conditions = transcription.conditions();
+  const ProgramLayout& program = transcription.program();
   const Transcription::Point& at = transcription.point();
   std::vector<LinearConstraint> constraints;
-  for (std::size_t i = 0; i < conditions.first_defect; ++i) {
+  for (std::size_t i = 0; i < program.first_defect; ++i) {
     const CondensedRow& row = model.constraints[i];
     constraints.push_back({bfgs.transposed_times(row.gradient),
-                           shifted(conditions.constraints[i], at.constraints[i] + row.offset)});
+                           shifted(program.constraints[i], at.constraints[i] + row.offset)});
   }
   std::vector<double> unit(model.objective.gradient.size());
   for (std::size_t j = 0; j < unit.size(); ++j) {
     unit[j] = 1;
-    constraints.push_back({bfgs.transposed_times(unit), shifted(conditions.bounds[j], at.x[j])});
+    constraints.push_back({bfgs.transposed_times(unit), shifted(program.bounds[j], at.x[j])});
     unit[j] = 0;
   }
   return constraints;
@@ -43,12 +43,12 @@ std::vector<LinearConstraint> linear_constraints(const Transcription& transcript
 // leaves the share delta of every violation and defect in place. At delta = 1 no step is needed.
 void add_relaxation(std::vector<LinearConstraint>& constraints, const Transcription& transcription,
                     const CondensedModel& model, double price) {
-  const Conditions& conditions = transcription.conditions();
+  const ProgramLayout& program = transcription.program();
   for (std::size_t i = 0; i < constraints.size(); ++i) {
     double left = 0;
-    if (i < conditions.first_defect) {
+    if (i < program.first_defect) {
       const double value = transcription.point().constraints[i];
-      left = model.constraints[i].offset + value - conditions.constraints[i].nearest(value);
+      left = model.constraints[i].offset + value - program.constraints[i].nearest(value);
     }
     constraints[i].normal.push_back(-left / price);
   }
@@ -69,42 +69,41 @@ std::vector<double> CondensedModel::lagrangian_gradient(ConstVector multipliers)
 
 Evaluation condense(Transcription& transcription, CondensedModel& result) {
   std::vector<Shot> shots;
-  if (const Evaluation outcome = differentiate_in_turn(transcription, shots);
+  if (const Evaluation outcome = differentiate_in_sequence(transcription, shots);
       outcome != Evaluation::ok) {
     return outcome;
   }
   transcription.renew_guesses();
   const Layout& layout = transcription.layout();
-  const Conditions& conditions = transcription.conditions();
+  const ProgramLayout& program = transcription.program();
   const Columns columns = chained_columns(layout);
   const CondensedRow zero{std::vector<double>(layout.quantities.variables())};
-  result = {zero, std::vector(conditions.constraints.size(), zero)};
+  result = {zero, std::vector(program.constraints.size(), zero)};
   for (std::size_t k = 0; k < shots.size(); ++k) {
-    for (std::size_t j = 0; j < shots[k].rates.size(); ++j) {
+    for (std::size_t j = 0; j < shots[k].derivatives.size(); ++j) {
       const auto entry_of = [&](CondensedRow& row) -> double& {
         return j < columns[k].size() ? row.gradient[columns[k][j]] : row.offset;
       };
-      const std::vector<double>& rates = shots[k].rates[j];
-      entry_of(result.objective) += layout.weighted_sum(rates) / transcription.objective_scale();
-      for (const Reading& reading : conditions.readings[k]) {
-        entry_of(result.constraints[reading.index]) = rates[reading.entry] / reading.scale;
+      const std::vector<double>& derivative = shots[k].derivatives[j];
+      entry_of(result.objective) += transcription.objective_of(derivative);
+      for (const ScaledEntry& output : program.rows[k]) {
+        entry_of(result.constraints[output.index]) = output.of(derivative);
       }
     }
   }
-  for (std::size_t i = conditions.first_defect; i < conditions.constraints.size(); ++i) {
+  for (std::size_t i = program.first_defect; i < program.constraints.size(); ++i) {
     result.constraints[i].offset += transcription.point().constraints[i];
   }
   const bool ok = is_finite(result.objective) && std::ranges::all_of(result.constraints, is_finite);
   return ok ? Evaluation::ok : transcription.refuse_overflow("a derivative");
 }
 
-// With dp = S z and target = -S^T g, the model g . dp + dp . B dp / 2 is |z - target|^2 / 2 plus a
-// constant.
+// With dp = S z and target = -S^T g, g . dp + dp . B dp / 2 is |z - target|^2 / 2 plus a constant.
 std::optional<SqpStep> solve_subproblem(const Transcription& transcription,
                                         const CondensedModel& model, const BfgsFactor& bfgs,
                                         const Optimizer& optimiser) {
   const std::size_t size = model.objective.gradient.size();
-  const std::size_t rows = transcription.conditions().first_defect;
+  const std::size_t rows = transcription.program().first_defect;
   const double slack = 1e-3 * transcription.layout().options.termination.feasibility;
   std::vector<double> target = bfgs.transposed_times(model.objective.gradient);
   linear::scale(target, -1);

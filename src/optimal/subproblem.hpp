@@ -26,7 +26,7 @@ struct CondensedModel {
   /// They are in the program's order, but the row of a defect gives the change of its node.
   std::vector<CondensedRow> constraints{};
 
-  /// The gradient in the design of the objective plus the user's constraints times the multipliers.
+  /// The Lagrangian here is the objective plus the user's constraints times the multipliers.
   [[nodiscard]] std::vector<double> lagrangian_gradient(ConstVector multipliers) const;
 };
 
@@ -39,7 +39,7 @@ struct SqpStep {
   /// The share of all violations and defects that it removes. That is 1 if any step can remove all.
   double share = 1;
   double objective_change = 0;
-  std::vector<double> multipliers{};  ///< Of the user's constraints.
+  std::vector<double> multipliers{};  ///< One for each of the user's constraints.
   std::vector<double> bound_multipliers{};
 };
 

@@ -2,26 +2,25 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "optimal/conditions.hpp"
+#include "optimal/integrator.hpp"
 #include "optimal/layout.hpp"
-#include "optimal/leg.hpp"
-#include "optimal/nodes.hpp"
-#include "optimal/sharing.hpp"
+#include "optimal/parallel.hpp"
+#include "optimal/program_layout.hpp"
 
 namespace smoothdae::optimal {
 
 class Transcription {
  public:
+  /// A point at which all intervals have been integrated. Its objective and constraints are scaled.
   struct Point {
     std::vector<double> x{};
-    std::vector<double> values{};  ///< Of the quantities.
+    std::vector<double> values{};  ///< One for each quantity.
     std::vector<Node> starts{};
     std::vector<Shot> shots{};
-    /// These two are scaled.
     double objective = 0;
     std::vector<double> constraints{};
   };
@@ -29,56 +28,54 @@ class Transcription {
   /// The arguments must have passed their checks.
   Transcription(Problem problem, Options options, const Statistics& so_far = {});
 
-  /// Completes the guess, and evaluates it. The rest needs this to succeed.
+  /// Completes the guess, and evaluates it. Most other functions need this to have succeeded.
   Evaluation start();
   /// Moves point() to x, unless the integration fails there or its results overflow.
   Evaluation evaluate(ConstVector x);
+  /// Does the same by integrating the intervals in order. Any node in x is first moved to where it
+  /// leaves the given defects.
+  Evaluation evaluate_in_sequence(ConstVector x, ConstVector defects);
 
-  /// The same, but the nodes are first moved, one after the other, to where they leave those
-  /// defects.
-  Evaluation evaluate_with(ConstVector defects, ConstVector x);
-
-  /// So that the last iterate can be described after `cancel` has ended the optimisation.
+  /// Runs a task at point(), in one interval for each shot from `first` on.
+  Evaluation run(const Task& task, std::size_t first, std::span<Shot> shots) {
+    return run_at(point_, task, first, shots);
+  }
+  /// Makes the algebraic variables and the slopes at point() the guesses for later points.
+  void renew_guesses();
+  /// Makes an overflow the failure(), and returns Evaluation::refuse.
+  Evaluation refuse_overflow(const std::string& what);
+  /// This lets the last iterate be described after `cancel` has ended the optimisation.
   void ignore_cancel() { layout_.options.integration.cancel = {}; }
 
   [[nodiscard]] const Point& point() const { return point_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
-  [[nodiscard]] const std::optional<Nodes>& nodes() const { return nodes_; }
-  [[nodiscard]] const Conditions& conditions() const { return conditions_; }
+  [[nodiscard]] const ProgramLayout& program() const { return program_; }
   [[nodiscard]] const std::vector<double>& guess() const { return guess_; }
-  [[nodiscard]] double objective_scale() const { return objective_scale_; }
-  /// Not scaled.
-  [[nodiscard]] double objective_at_the_guess() const { return objective_at_the_guess_; }
+  [[nodiscard]] bool has_nodes() const { return layout_.options.shooting != Shooting::single; }
+  [[nodiscard]] double objective_scale() const {
+    return layout_.problem.objective_scale.value_or(1);
+  }
+  /// What an interval's outputs, or a derivative of them, add to the scaled objective.
+  [[nodiscard]] double objective_of(ConstVector outputs) const {
+    return layout_.weighted_sum(outputs) / objective_scale();
+  }
   [[nodiscard]] Statistics statistics() const;
   /// The last shot that failed, with the interval in its message, or the last overflow.
   [[nodiscard]] const Shot& failure() const { return failure_; }
 
-  // These serve the derivatives at point().
-
-  Evaluation run(std::size_t interval, const Task& task, Shot& shot);
-  /// For all intervals, on the ranks and threads that the options allow.
-  Evaluation run_all(const Task& task, std::vector<Shot>& shots);
-  /// The algebraic variables and the slopes at point() become the guesses for later points.
-  void renew_guesses();
-  /// Makes that the failure().
-  Evaluation refuse_overflow(const std::string& what);
-
  private:
-  [[nodiscard]] Node first_node() const;
+  [[nodiscard]] Point point_at(ConstVector x) const;
   [[nodiscard]] Node node_after(const Shot& shot) const;
-  std::optional<std::vector<Node>> guess_nodes(ConstVector values);
-  Shot run_one(std::size_t interval, ConstVector values, Node& start, const Task& task);
-  Evaluation run_all(Point& at, const Task& task, std::vector<Shot>& shots);
+  [[nodiscard]] Node node_in(ConstVector x, std::size_t k) const;
+  Evaluation guess_nodes();
+  Evaluation run_at(Point& at, const Task& task, std::size_t first, std::span<Shot> shots);
   Evaluation move_to(Point at);
-  Evaluation judge(const Shot& shot, std::size_t interval);
 
   Layout layout_;
-  std::vector<Ledger> ledgers_;
-  std::optional<Nodes> nodes_;
-  Conditions conditions_;
+  std::vector<IntervalHistory> histories_;
+  std::vector<Node> node_guesses_;
+  ProgramLayout program_;
   std::vector<double> guess_;
-  double objective_scale_;
-  double objective_at_the_guess_ = 0;
   Point point_;
   Shot failure_;
 };

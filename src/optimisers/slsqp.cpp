@@ -199,7 +199,8 @@ class SlsqpRun {
     const double step = max_distance(candidate_->point.x, last_.point.x);
     requests_ = 0;
     vanished_steps_ = step > least_step ? 0 : vanished_steps_ + 1;
-    last_ = *std::exchange(candidate_, std::nullopt);
+    last_ = std::move(*candidate_);
+    candidate_.reset();
     if (step > 0 || convergence_.iterates() == 0 || termination_.is_met_by(last_.quality)) {
       observer_(last_.quality);
       verdict_ = convergence_.check(last_.quality);

@@ -1,4 +1,4 @@
-#include "optimal/reading_off.hpp"
+#include "optimal/results.hpp"
 
 #include <algorithm>
 
@@ -10,11 +10,14 @@
 namespace smoothdae::optimal {
 namespace {
 
-double entry_or_zero(const std::vector<double>& values, std::size_t i) {
-  return i < values.size() ? values[i] : 0;
+// A multiplier in the user's units, for a constraint or a variable with that scale. An optimiser
+// may leave the multipliers out, and then they are zero.
+double unscaled_multiplier(const Transcription& transcription, ConstVector multipliers,
+                           std::size_t i, double scale) {
+  return (i < multipliers.size() ? multipliers[i] : 0) * transcription.objective_scale() / scale;
 }
 
-// To an optimiser every reason for stopping looks the same.
+// An optimiser reports every interruption as `stopped`, but the failed shot knows the reason.
 Status with_the_reason_for_stopping(Status status, const Shot& failure) {
   if (status == Status::stopped && failure.status == smoothdae::Status::cancelled) {
     return Status::cancelled;
@@ -55,33 +58,25 @@ std::string message_of(const Minimum& minimum, const Shot& failure) {
   return own + (own.empty() || minimum.message.empty() ? "" : " ") + minimum.message;
 }
 
-// For each entry of the interval's yield, in the user's units.
-std::vector<double> multipliers_in(const Transcription& transcription, std::size_t k,
-                                   const Minimum& minimum) {
-  std::vector<double> all(transcription.layout().yield_size(k));
-  const auto take = [&](const std::vector<Reading>& readings, const std::vector<double>& found) {
-    for (const auto& [entry, index, scale] : readings) {
-      all[entry] = entry_or_zero(found, index) * transcription.objective_scale() / scale;
-    }
-  };
-  take(transcription.conditions().readings[k], minimum.multipliers);
-  take(transcription.conditions().node_bounds[k], minimum.bound_multipliers);
-  return all;
-}
-
 void add_constraints(Result& result, const Transcription& transcription, std::size_t k,
                      const Minimum& minimum) {
   const Layout& layout = transcription.layout();
-  const Frame frame(layout, k, transcription.point().values);
-  const std::vector<double> multipliers = multipliers_in(transcription, k, minimum);
-  std::size_t entry = layout.objectives();
-  for (const Row& row : layout.intervals[k].rows) {
+  std::vector<double> multipliers(layout.output_count(k));
+  for (const auto& [output, i, scale] : transcription.program().rows[k]) {
+    multipliers[output] = unscaled_multiplier(transcription, minimum.multipliers, i, scale);
+  }
+  for (const auto& [output, j, scale] : transcription.program().node_bounds[k]) {
+    multipliers[output] = unscaled_multiplier(transcription, minimum.bound_multipliers, j, scale);
+  }
+  const Transform transform(layout, k, transcription.point().values);
+  std::size_t output = layout.objectives();
+  for (const ConstraintRow& row : layout.intervals[k].rows) {
     std::vector<Imposed>& imposed = result.constraints[row.constraint];
     if (row.value == 0) {
-      imposed.push_back({frame.time_of(row.time)});
+      imposed.push_back({transform.time_of(row.time)});
     }
-    imposed.back().values.push_back(transcription.point().shots[k].yield[entry]);
-    imposed.back().multipliers.push_back(multipliers[entry++]);
+    imposed.back().values.push_back(transcription.point().shots[k].outputs[output]);
+    imposed.back().multipliers.push_back(multipliers[output++]);
   }
 }
 
@@ -90,32 +85,30 @@ Design bound_multipliers_of(const Transcription& transcription, const Minimum& m
   std::vector<double> all(quantities.size());
   for (std::size_t j = 0; j < quantities.variables(); ++j) {
     const std::size_t i = quantities.of_variable(j);
-    all[i] = entry_or_zero(minimum.bound_multipliers, j) * transcription.objective_scale() /
-             quantities[i].rate_at(transcription.point().values[i]);
+    all[i] = unscaled_multiplier(transcription, minimum.bound_multipliers, j,
+                                 quantities.rate_at(transcription.point().values, i));
   }
   return quantities.design_of(all);
 }
 
-// The start of a trajectory's interval is consistent, which a node need not be.
+// The design's states come from the first samples, which are consistent while a node need not be.
 void add_trajectory(Result& result, Transcription& transcription, std::size_t k) {
   Shot shot;
-  transcription.run(
-      k, [](Leg& leg, std::size_t /*interval*/) { return Shot{.samples = leg.samples()}; }, shot);
-  const std::vector<Sample>& samples = shot.samples;
+  transcription.run(&IntervalIntegrator::sample, k, {&shot, 1});
   if (k > 0) {
-    result.design.states.push_back(samples.empty() ? transcription.point().starts[k].y
-                                                   : samples.front().y);
+    result.design.states.push_back(shot.samples.empty() ? transcription.point().starts[k].y
+                                                        : shot.samples.front().y);
   }
-  result.trajectory.insert(result.trajectory.end(), samples.begin(), samples.end());
+  result.trajectory.insert(result.trajectory.end(), shot.samples.begin(), shot.samples.end());
 }
 
 }  // namespace
 
 Result result_of(Transcription& transcription, const Minimum& minimum) {
   const Layout& layout = transcription.layout();
-  const Conditions& conditions = transcription.conditions();
-  if (const api::Complaint complaint = api::check_vector("the optimiser's x", minimum.x,
-                                                         conditions.bounds.size(), "variables")) {
+  const ProgramLayout& program = transcription.program();
+  if (const api::Complaint complaint =
+          api::check_vector("the optimiser's x", minimum.x, program.bounds.size(), "variables")) {
     return {.status = Status::optimizer_failed, .message = *complaint + ". " + minimum.message};
   }
   Result result{.status = with_the_reason_for_stopping(minimum.status, transcription.failure()),
@@ -141,15 +134,14 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
   result.objectives.resize(layout.objectives());
   result.constraints.resize(layout.problem.constraints.size());
   for (std::size_t k = 0; k < at.shots.size(); ++k) {
-    for (std::size_t i = 0; i < layout.objectives(); ++i) {
-      result.objectives[i] += at.shots[k].yield[i];
-    }
+    linear::add_multiple(result.objectives, 1,
+                         ConstVector(at.shots[k].outputs).first(layout.objectives()));
     add_constraints(result, transcription, k, minimum);
     add_trajectory(result, transcription, k);
   }
   result.objective = layout.weighted_sum(result.objectives);
-  result.violation = std::max(largest_violation(at.constraints, conditions.constraints),
-                              largest_violation(at.x, conditions.bounds));
+  result.violation = std::max(largest_violation(at.constraints, program.constraints),
+                              largest_violation(at.x, program.bounds));
   result.multipliers = bound_multipliers_of(transcription, minimum);
   result.statistics = transcription.statistics();
   return result;

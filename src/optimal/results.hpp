@@ -1,4 +1,4 @@
-// From where an optimiser ended to what that means for the user's problem.
+// Translates the point where an optimiser has ended into a Result in the user's terms.
 #pragma once
 
 #include "optimal/transcription.hpp"
@@ -9,7 +9,7 @@ namespace smoothdae::optimal {
 /// The transcription must have started.
 Result result_of(Transcription& transcription, const Minimum& minimum);
 
-/// After its start() has failed.
+/// The result when the transcription's start() has failed.
 Result failure_at_the_guess(const Transcription& transcription);
 
 }  // namespace smoothdae::optimal

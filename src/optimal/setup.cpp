@@ -1,0 +1,169 @@
+#include "optimal/setup.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linear/sampler.hpp"
+#include "optimal/checks.hpp"
+#include "optimal/convergence.hpp"
+#include "optimal/results.hpp"
+
+namespace smoothdae::optimal {
+namespace {
+
+// Finds the scales that the user has left open, from how the functions respond around the guess.
+class ScaleProbe {
+ public:
+  explicit ScaleProbe(Transcription& transcription)
+      : transcription_(transcription),
+        quantities_(transcription.layout().quantities),
+        base_(transcription.point()) {}
+
+  // Returns nothing if a callback has stopped the probing.
+  std::optional<Problem> scaled_problem() {
+    Problem problem = transcription_.layout().problem;
+    for (std::size_t i = 0; i < probed_parameters(); ++i) {
+      Parameter& parameter = problem.parameters[i];
+      if (!parameter.scale && !parameter.logarithmic) {
+        parameter.scale = wider_scale(i, i + 1);
+      }
+    }
+    for (std::size_t c = 0; c < problem.controls.size(); ++c) {
+      if (Control& control = problem.controls[c]; !control.scale) {
+        control.scale =
+            wider_scale(quantities_.first_of_control(c), quantities_.first_of_control(c + 1));
+      }
+    }
+    if (!problem.objective_scale) {
+      problem.objective_scale = objective_scale();
+    }
+    return last_ == Evaluation::stop ? std::nullopt : std::optional(problem);
+  }
+
+ private:
+  // Probing a parameter takes at least one integration, so a problem with very many skips it.
+  [[nodiscard]] std::size_t probed_parameters() const {
+    const std::size_t count = transcription_.layout().problem.parameters.size();
+    return count <= 100 ? count : 0;
+  }
+
+  // A guess that is zero or tiny by chance would make a scale over which nothing happens, and the
+  // guess would pass for an optimum. So the scale of those quantities grows until it matters.
+  std::optional<double> wider_scale(std::size_t first, std::size_t end) {
+    constexpr double most_growth = 1e20;
+    const Quantity& last = quantities_[end - 1];
+    const double widest =
+        std::min(most_growth, (last.bounds.upper - last.bounds.lower) / last.scale);
+    for (int decades = 0; last.variable; ++decades) {
+      const double factor = std::min(std::pow(10.0, decades), widest);
+      if (!move(first, end, [=](std::size_t /*variable*/) { return factor; })) {
+        break;
+      }
+      const bool spans_the_bounds = factor == widest && factor < most_growth;
+      if (response() >= 1e-3 || (spans_the_bounds && response() > 0)) {
+        return factor * last.scale;
+      }
+      if (factor == widest) {
+        break;
+      }
+    }
+    return std::nullopt;
+  }
+
+  // The objective of a nearly perfect guess says nothing of its scale, so its change counts too.
+  double objective_scale() {
+    const auto step = [](std::size_t variable) { return 0.3 * linear::irregular_factor(variable); };
+    const double change = move(0, quantities_.size(), step) ? objective_change() : 0;
+    const double size = std::max({std::abs(base_.objective), change, steepest_logarithm()});
+    return size > 0 ? size * transcription_.objective_scale() : 1;
+  }
+
+  // An optimiser's first step is about the scaled gradient. A few units of a logarithm are decades,
+  // which can take a rate to where the model no longer responds and all looks converged.
+  double steepest_logarithm() {
+    constexpr double step = 0.01;
+    const std::vector<Parameter>& parameters = transcription_.layout().problem.parameters;
+    double steepest = 0;
+    for (std::size_t i = 0; i < probed_parameters(); ++i) {
+      if (parameters[i].logarithmic &&
+          move(i, i + 1, [](std::size_t /*variable*/) { return step; })) {
+        steepest = std::max(steepest, objective_change() / step);
+      }
+    }
+    return steepest;
+  }
+
+  // Evaluates with those quantities moved, each to the side where its bounds leave more room.
+  template <class Step>
+  bool move(std::size_t first, std::size_t end, Step step) {
+    std::vector<double> x = base_.x;
+    for (std::size_t i = first; i < end; ++i) {
+      if (const std::optional<std::size_t> j = quantities_[i].variable) {
+        const Bounds bounds = quantities_[i].bounds_of_x();
+        const double up = x[*j] + step(*j);
+        const double down = x[*j] - step(*j);
+        x[*j] = bounds.nearest(bounds.violation(up) <= bounds.violation(down) ? up : down);
+      }
+    }
+    last_ = last_ == Evaluation::stop ? last_ : transcription_.evaluate(x);
+    return last_ == Evaluation::ok;
+  }
+
+  [[nodiscard]] double objective_change() const {
+    return std::abs(transcription_.point().objective - base_.objective);
+  }
+
+  // The largest change of a constraint, or of the objective as a share of itself.
+  [[nodiscard]] double response() const {
+    const double change = objective_change();
+    return std::max(change == 0 ? 0 : change / std::abs(base_.objective),
+                    max_distance(transcription_.point().constraints, base_.constraints));
+  }
+
+  Transcription& transcription_;
+  const Quantities& quantities_;
+  Transcription::Point base_;
+  Evaluation last_ = Evaluation::ok;
+};
+
+}  // namespace
+
+std::unique_ptr<Transcription> transcribe(Problem problem, const Options& options,
+                                          Result& failure) {
+  const auto is_refused = [&](const api::Complaint& own) {
+    const api::Complaint complaint = on_all_ranks(own, options);
+    if (complaint) {
+      failure = {.status = Status::invalid_input, .message = *complaint};
+    }
+    return complaint.has_value();
+  };
+  smoothdae::Problem& model = problem.model;
+  model.sensitivities.clear();
+  model.quadratures = model.derived = {};
+  if (model.yp0.empty()) {
+    model.yp0.resize(model.y0.size());
+  }
+  if (is_refused(check(problem, options))) {
+    return nullptr;
+  }
+  Transcription unscaled(std::move(problem), options);
+  if (is_refused(check_initial_values(unscaled.layout()))) {
+    return nullptr;
+  }
+  std::optional<Problem> with_scales =
+      unscaled.start() == Evaluation::ok ? ScaleProbe(unscaled).scaled_problem() : std::nullopt;
+  if (!with_scales) {
+    failure = failure_at_the_guess(unscaled);
+    return nullptr;
+  }
+  auto transcription =
+      std::make_unique<Transcription>(std::move(*with_scales), options, unscaled.statistics());
+  if (transcription->start() != Evaluation::ok) {
+    failure = failure_at_the_guess(*transcription);
+    return nullptr;
+  }
+  return transcription;
+}
+
+}  // namespace smoothdae::optimal
