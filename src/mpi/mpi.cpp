@@ -14,7 +14,8 @@
 namespace smoothdae {
 namespace {
 
-// MPI counts in int. And at this length a message of its own costs no more than a second copy.
+// Longer data is broadcast in pieces of this many bytes, because MPI counts in int. At this length
+// a separate message costs no more than the extra copy that a single gather needs.
 constexpr std::size_t longest_message = std::size_t{1} << 24U;
 
 bool is_running() {

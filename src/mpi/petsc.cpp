@@ -9,24 +9,25 @@
 #include <string_view>
 #include <utility>
 
+#include "api/c/callbacks.hpp"
 #include "api/c/handle.hpp"
 #include "smoothdae/petsc.h"
 
 namespace smoothdae {
 namespace {
 
-// Newton's iteration measures its own rate, and a matrix at an old cj limits that to about 0.1. So
-// further digits would be wasted.
-constexpr double usual_tolerance = 1e-3;
-// A solve that needs more is better answered by a shorter step.
-constexpr PetscInt most_iterations = 500;
+// The relative tolerance of a linear solve. A matrix at an old cj limits the rate of Newton's
+// iteration to about 0.1, and that iteration measures its own rate, so more digits would be wasted.
+constexpr double default_tolerance = 1e-3;
+// If a solve needs more iterations than this, a shorter step is the better remedy.
+constexpr PetscInt max_iterations = 500;
 
 void check(PetscErrorCode code) {
   if (code != 0) {
-    const char* words = nullptr;
-    PetscErrorMessage(code, &words, nullptr);
+    const char* text = nullptr;
+    PetscErrorMessage(code, &text, nullptr);
     throw std::runtime_error("PETSc failed: " +
-                             std::string(words != nullptr ? words : "unknown error"));
+                             std::string(text != nullptr ? text : "unknown error"));
   }
 }
 
@@ -38,7 +39,7 @@ bool is_running() {
   return started == PETSC_TRUE && ended == PETSC_FALSE;
 }
 
-// A solver may well outlive the call of PetscFinalize at the end of main().
+// Owns a PETSc object. It may outlive PetscFinalize() in main(), and must not destroy it then.
 template <class Object, PetscErrorCode (*destroy)(Object*)>
 struct Owned {
   Owned() = default;
@@ -81,7 +82,8 @@ KSP block_solver_of(KSP ksp) {
   return count > 0 ? blocks[0] : nullptr;
 }
 
-// Multigrid makes its smoothers and applies them in one set-up, so only the option can be asked.
+// Multigrid creates its smoothers and applies them in one call, so they cannot be inspected in
+// time. This reads the option that selects them instead.
 bool smooths_by_sor(PC preconditioner) {
   if (!is_of_type(preconditioner, PCMG) && !is_of_type(preconditioner, PCGAMG)) {
     return false;
@@ -95,7 +97,7 @@ bool smooths_by_sor(PC preconditioner) {
   return is_set == PETSC_TRUE && std::string_view(smoother.data()) == PCSOR;
 }
 
-// Given a zero there, SOR raises an error, and incomplete Cholesky can shift for ever.
+// With a zero on the diagonal, SOR raises an error, and incomplete Cholesky can shift for ever.
 bool needs_a_full_diagonal(KSP ksp) {
   for (; ksp != nullptr; ksp = block_solver_of(ksp)) {
     PC preconditioner = preconditioner_of(ksp);
@@ -107,7 +109,7 @@ bool needs_a_full_diagonal(KSP ksp) {
   return false;
 }
 
-// Of the entries on this rank.
+// Whether the predicate holds for any of this rank's entries.
 template <class Predicate>
 bool any_entry(Vec vector, Predicate holds) {
   PetscInt size = 0;
@@ -133,14 +135,15 @@ class PetscSolver::Shared {
     check(KSPCreate(communicator_, &ksp_.object));
     check(KSPSetOptionsPrefix(ksp(), prefix.empty() ? nullptr : prefix.c_str()));
     check(KSPSetOperators(ksp(), matrix, matrix));
-    check(KSPSetTolerances(ksp(), usual_tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most_iterations));
+    check(KSPSetTolerances(ksp(), default_tolerance, PETSC_DEFAULT, PETSC_DEFAULT, max_iterations));
     check(KSPSetFromOptions(ksp()));
-    renew_hierarchies(prefix);
+    disable_interpolation_reuse(prefix);
   }
 
   [[nodiscard]] KSP ksp() const { return ksp_.object; }
 
-  // Whatever befalls one rank, all assemble the matrix, and all or none go on to the KSP.
+  // Assembly is collective, so all ranks assemble the matrix even if the Jacobian fails on one.
+  // Then either all of them set up the KSP, or none does.
   Evaluation set_up(double t, ConstVector y, ConstVector yp, ConstVector p, double cj) {
     check(MatZeroEntries(matrix_.object));
     Evaluation own = Evaluation::stop;
@@ -151,7 +154,7 @@ class PetscSolver::Shared {
     } catch (...) {
       exception = std::current_exception();
     }
-    const Evaluation answer = gravest(own);
+    const Evaluation answer = worst_of_all_ranks(own);
     // An assembly that is final would give up the room for the entries that have not been set.
     const MatAssemblyType kind = answer == Evaluation::ok ? MAT_FINAL_ASSEMBLY : MAT_FLUSH_ASSEMBLY;
     check(MatAssemblyBegin(matrix_.object, kind));
@@ -159,7 +162,7 @@ class PetscSolver::Shared {
     if (exception) {
       std::rethrow_exception(exception);
     }
-    return answer == Evaluation::ok ? set_up_the_ksp() : answer;
+    return answer == Evaluation::ok ? set_up_ksp() : answer;
   }
 
   [[nodiscard]] Evaluation solve(Vector b) {
@@ -170,28 +173,28 @@ class PetscSolver::Shared {
     check(copied);
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     check(KSPGetConvergedReason(ksp(), &reason));
-    has_failed_ = has_failed_ || reason == KSP_DIVERGED_PC_FAILED;
+    preconditioner_failed_ = preconditioner_failed_ || reason == KSP_DIVERGED_PC_FAILED;
     return reason > 0 ? Evaluation::ok : Evaluation::refuse;
   }
 
  private:
   // PETSc takes a NaN under multigrid, or a zero on the diagonal under SOR, for an error. It raises
   // that on one rank alone, so it cannot be caught. A shorter step may well cure either.
-  Evaluation set_up_the_ksp() {
-    if (anywhere(has_a_non_finite_entry())) {
+  Evaluation set_up_ksp() {
+    if (on_any_rank(has_a_non_finite_entry())) {
       return Evaluation::refuse;
     }
-    if (std::exchange(has_failed_, false)) {
-      forget_the_failure();
+    if (std::exchange(preconditioner_failed_, false)) {
+      reset_ksp();
     }
-    if (anywhere(needs_a_full_diagonal(ksp()) && has_a_zero_on_the_diagonal())) {
+    if (on_any_rank(needs_a_full_diagonal(ksp()) && has_a_zero_on_the_diagonal())) {
       return Evaluation::refuse;
     }
     check(KSPSetUp(ksp()));
     return Evaluation::ok;
   }
 
-  // The sums of the rows show it, for any type of matrix.
+  // Such an entry makes the sum of its row non-finite, and any type of matrix can give those sums.
   [[nodiscard]] bool has_a_non_finite_entry() const {
     check(VecSet(right_side_.object, 1));
     check(MatMult(matrix_.object, right_side_.object, solution_.object));
@@ -204,15 +207,15 @@ class PetscSolver::Shared {
   }
 
   // After a zero pivot, an incomplete factorisation keeps its error and never factors again.
-  void forget_the_failure() const {
+  void reset_ksp() const {
     check(KSPReset(ksp()));
     check(PCSetFailedReason(preconditioner_of(ksp()), PC_NOERROR));
     check(KSPSetOperators(ksp(), matrix_.object, matrix_.object));
   }
 
-  // By default GAMG keeps the coarse spaces of its first matrix. That is nearly diagonal, as the
-  // first step is so short, and they fail altogether once the step has grown.
-  void renew_hierarchies(const std::string& prefix) const {
+  // By default GAMG keeps the coarse spaces of its first matrix. That matrix is nearly diagonal,
+  // because the first step is very short, so its coarse spaces fail once the step has grown.
+  void disable_interpolation_reuse(const std::string& prefix) const {
     PetscBool is_set = PETSC_FALSE;
     const std::string option = "-" + prefix + "pc_gamg_reuse_interpolation";
     check(PetscOptionsHasName(nullptr, nullptr, option.c_str(), &is_set));
@@ -232,18 +235,19 @@ class PetscSolver::Shared {
     }
   }
 
-  [[nodiscard]] Evaluation gravest(Evaluation own) const {
+  // The enumerators of Evaluation are ordered by severity.
+  [[nodiscard]] Evaluation worst_of_all_ranks(Evaluation own) const {
     int code = static_cast<int>(own);
     MPI_Allreduce(MPI_IN_PLACE, &code, 1, MPI_INT, MPI_MAX, communicator_);
     return static_cast<Evaluation>(code);
   }
 
-  [[nodiscard]] bool anywhere(bool own) const {
-    return gravest(own ? Evaluation::refuse : Evaluation::ok) != Evaluation::ok;
+  [[nodiscard]] bool on_any_rank(bool own) const {
+    return worst_of_all_ranks(own ? Evaluation::refuse : Evaluation::ok) != Evaluation::ok;
   }
 
   PetscJacobian jacobian_;
-  bool has_failed_ = false;  // The preconditioner has, since it was last reset.
+  bool preconditioner_failed_ = false;  // Since the last reset of the KSP.
   MPI_Comm communicator_ = MPI_COMM_NULL;
   Owned<Mat, MatDestroy> matrix_;
   Owned<Vec, VecDestroy> right_side_;
@@ -273,27 +277,11 @@ KSP PetscSolver::ksp() const {
   return shared_->ksp();
 }
 
-namespace {
-
-void use_petsc(smoothdae_solver& handle, Mat matrix, smoothdae_petsc_jacobian_fn* jacobian,
-               const char* prefix, KSP* ksp) {
-  const auto fill = [function = api::not_null(jacobian, "jacobian"), data = handle.data](
-                        double t, ConstVector y, ConstVector yp, ConstVector p, double cj, Mat a) {
-    return api::evaluation_of(function(t, y.data(), yp.data(), p.data(), cj, a, data));
-  };
-  const PetscSolver petsc(matrix, fill, prefix != nullptr ? prefix : "");
-  handle.problem.krylov = petsc.krylov();
-  handle.problem_changed = true;
-  handle.can_restart = false;
-  if (ksp != nullptr) {
-    *ksp = petsc.ksp();
-  }
-}
-
-}  // namespace
 }  // namespace smoothdae
 
-// The guard of the other C functions is hidden in libsmoothdae.
+namespace api = smoothdae::api;
+
+// This has a guard of its own, because libsmoothdae does not export that of the other C functions.
 smoothdae_status smoothdae_set_petsc(smoothdae_solver* solver, Mat matrix,
                                      smoothdae_petsc_jacobian_fn* jacobian, const char* prefix,
                                      KSP* ksp) {
@@ -302,11 +290,19 @@ smoothdae_status smoothdae_set_petsc(smoothdae_solver* solver, Mat matrix,
   }
   try {
     solver->message.clear();
-    smoothdae::use_petsc(*solver, matrix, jacobian, prefix, ksp);
+    const auto fill =
+        api::wrap<smoothdae::PetscJacobian>(api::not_null(jacobian, "jacobian"), solver->data);
+    const smoothdae::PetscSolver petsc(matrix, fill, prefix != nullptr ? prefix : "");
+    solver->problem.krylov = petsc.krylov();
+    solver->problem_changed = true;
+    solver->can_restart = false;
+    if (ksp != nullptr) {
+      *ksp = petsc.ksp();
+    }
     return SMOOTHDAE_OK;
   } catch (const std::bad_alloc&) {
-    return smoothdae::api::record(*solver, SMOOTHDAE_OUT_OF_MEMORY, "out of memory");
+    return api::record(*solver, SMOOTHDAE_OUT_OF_MEMORY, "out of memory");
   } catch (const std::exception& error) {
-    return smoothdae::api::record(*solver, SMOOTHDAE_INVALID_INPUT, error.what());
+    return api::record(*solver, SMOOTHDAE_INVALID_INPUT, error.what());
   }
 }

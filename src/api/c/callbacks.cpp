@@ -19,17 +19,17 @@ namespace {
 using api::evaluation_of;
 
 // A misplaced entry cannot throw through the user's C frames, so it waits until they have returned.
-Evaluation evaluation_of(int answer, const smoothdae_matrix& matrix) {
+Evaluation evaluation_of(int code, const smoothdae_matrix& matrix) {
   if (matrix.misplaced) {
     throw InvalidInput("the Jacobian set entry (" + std::to_string(matrix.misplaced->row) + ", " +
                        std::to_string(matrix.misplaced->column) + "), which lies outside " +
                        (matrix.view.is_sparse() ? "its pattern" : "the matrix or its band"));
   }
-  return evaluation_of(answer);
+  return evaluation_of(code);
 }
 
-// Puts entries into a vector of zeros for as long as it lives. Clearing the whole vector for each
-// direction would take time in the square of the number of parameters.
+// Scatters sparse entries into a vector of zeros, and clears them when it is destroyed. Clearing
+// the whole vector for each direction would take time quadratic in the number of parameters.
 class Scattered {
  public:
   Scattered(std::span<const Entry> entries, std::span<double> zeros)
@@ -52,13 +52,13 @@ class Scattered {
   std::span<double> vector_;
 };
 
-// Calls call(tangent) with its rates of the parameters in dp, until an answer is not 0.
+// Calls call(tangent) with the tangent's parameter part scattered into dp, until a call fails.
 template <class Call>
 Evaluation for_each_tangent(Tangents tangents, std::span<double> dp, Call call) {
   for (const Tangent& tangent : tangents) {
     const Scattered rates(tangent.p.entries, dp);
-    if (const int answer = call(tangent); answer != 0) {
-      return evaluation_of(answer);
+    if (const int code = call(tangent); code != 0) {
+      return evaluation_of(code);
     }
   }
   return Evaluation::ok;
@@ -80,13 +80,7 @@ ExplicitCallback<Tangents> wrap_explicit(smoothdae_explicit_derivative_fn* deriv
 
 }  // namespace
 
-Callback<Vector> wrap(smoothdae_values_fn* function, void* data) {
-  return [=](double t, ConstVector y, ConstVector yp, ConstVector p, Vector f) {
-    return evaluation_of(function(t, y.data(), yp.data(), p.data(), f.data(), data));
-  };
-}
-
-// Every copy of a callback has its own dp, so those of an ensemble's threads do not meet.
+// Every copy of the callback has its own dp, so the threads of an ensemble do not share one.
 Derivative wrap(smoothdae_derivative_fn* derivative, const smoothdae_solver& handle, void* data) {
   if (derivative == nullptr) {
     return {};
@@ -121,47 +115,23 @@ ExplicitCallback<Cotangent> wrap(smoothdae_explicit_pullback_fn* pullback, void*
 }
 
 Jacobian wrap(smoothdae_jacobian_fn* jacobian, void* data) {
+  if (jacobian == nullptr) {
+    return {};
+  }
   return [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj, MatrixView a) {
     smoothdae_matrix matrix{a};
     return evaluation_of(jacobian(t, y.data(), yp.data(), p.data(), cj, &matrix, data), matrix);
   };
 }
 
-ExplicitCallback<Vector> wrap(smoothdae_explicit_fn* function, void* data) {
-  return [=](double t, ConstVector y, ConstVector p, Vector f) {
-    return evaluation_of(function(t, y.data(), p.data(), f.data(), data));
-  };
-}
-
 ExplicitCallback<MatrixView> wrap(smoothdae_explicit_jacobian_fn* jacobian, void* data) {
+  if (jacobian == nullptr) {
+    return {};
+  }
   return [=](double t, ConstVector y, ConstVector p, MatrixView a) {
     smoothdae_matrix matrix{a};
     return evaluation_of(jacobian(t, y.data(), p.data(), &matrix, data), matrix);
   };
-}
-
-Krylov wrap(smoothdae_set_up_fn* set_up, smoothdae_precondition_fn* precondition,
-            smoothdae_multiply_fn* multiply, void* data) {
-  Krylov krylov;
-  if (set_up != nullptr) {
-    krylov.set_up = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj) {
-      return evaluation_of(set_up(t, y.data(), yp.data(), p.data(), cj, data));
-    };
-  }
-  if (precondition != nullptr) {
-    krylov.precondition = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj,
-                              Vector b) {
-      return evaluation_of(precondition(t, y.data(), yp.data(), p.data(), cj, b.data(), data));
-    };
-  }
-  if (multiply != nullptr) {
-    krylov.multiply = [=](double t, ConstVector y, ConstVector yp, ConstVector p, double cj,
-                          ConstVector v, Vector av) {
-      return evaluation_of(
-          multiply(t, y.data(), yp.data(), p.data(), cj, v.data(), av.data(), data));
-    };
-  }
-  return krylov;
 }
 
 Problem whole_problem(const smoothdae_solver& handle) {
@@ -180,7 +150,7 @@ Problem whole_problem(const smoothdae_solver& handle) {
   return problem;
 }
 
-Problem own_problem(const smoothdae_solver& handle) {
+Problem local_problem(const smoothdae_solver& handle) {
   return own_share(whole_problem(handle), handle.ranks_for_directions);
 }
 

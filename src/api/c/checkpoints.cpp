@@ -12,8 +12,8 @@ using smoothdae::Solver;
 using smoothdae::Status;
 namespace api = smoothdae::api;
 
-// The handle has its own copies of what a checkpoint brings back.
-Status follow_the_run(smoothdae_solver& handle) {
+// A checkpoint restores the options and parameters too, so the handle's copies must be updated.
+Status sync_with_run(smoothdae_solver& handle) {
   const Solver& run = api::run_of(handle);
   handle.options = run.options();
   handle.problem.parameters = run.parameters();
@@ -21,13 +21,13 @@ Status follow_the_run(smoothdae_solver& handle) {
   return run.status();
 }
 
-Status take_over(smoothdae_solver& next, const smoothdae_solver& old,
-                 const smoothdae::Transfer& transfer) {
-  if (!old.run || old.problem_changed) {
+Status remesh_into(smoothdae_solver& next, const smoothdae_solver& old,
+                   const smoothdae::Transfer& transfer) {
+  if (!api::has_current_run(old)) {
     throw api::InvalidInput("solver has no run to hand over: call smoothdae_start() for it");
   }
-  smoothdae::Problem problem = api::own_problem(next);
-  problem.y0.resize(api::possible_count(next.size, "unknowns"));
+  smoothdae::Problem problem = api::local_problem(next);
+  problem.y0.resize(api::checked_count(next.size, "unknowns"));
   Solver run = *old.run;
   if (run.remesh(std::move(problem), transfer, next.options) != Status::ok) {
     next.message = run.message();
@@ -35,7 +35,7 @@ Status take_over(smoothdae_solver& next, const smoothdae_solver& old,
   }
   next.start = {.t = run.state().t, .y = run.state().y, .yp = run.state().yp};
   api::adopt_run(next, std::move(run));
-  return api::note_the_start(next, next.options.stop_time);
+  return api::finish_start(next, next.options.stop_time);
 }
 
 }  // namespace
@@ -63,21 +63,21 @@ smoothdae_status smoothdae_restore(smoothdae_solver* solver, size_t size,
   return api::guarded(solver, [=](smoothdae_solver& handle) {
     const std::span checkpoint(api::not_null(bytes, "bytes"), size);
     api::run_of(handle).restore(std::as_bytes(checkpoint));
-    return follow_the_run(handle);
+    return sync_with_run(handle);
   });
 }
 
 smoothdae_status smoothdae_save(smoothdae_solver* solver, const char* path) {
   return api::guarded(solver, [=](smoothdae_solver& handle) {
     api::run_of(handle).save(api::not_null(path, "path"));
-    return follow_the_run(handle);
+    return sync_with_run(handle);
   });
 }
 
 smoothdae_status smoothdae_load(smoothdae_solver* solver, const char* path) {
   return api::guarded(solver, [=](smoothdae_solver& handle) {
     api::run_of(handle).load(api::not_null(path, "path"));
-    return follow_the_run(handle);
+    return sync_with_run(handle);
   });
 }
 
@@ -86,8 +86,8 @@ smoothdae_status smoothdae_remesh(smoothdae_solver* next, const smoothdae_solver
                                   smoothdae_derivative_fn* derivative) {
   return api::guarded(next, [=](smoothdae_solver& handle) {
     const smoothdae_solver& old = *api::not_null(solver, "solver");
-    return take_over(handle, old,
-                     {api::wrap(api::not_null(transfer, "transfer"), handle.data),
-                      api::wrap(derivative, handle, handle.data)});
+    return remesh_into(handle, old,
+                       {api::wrap(api::not_null(transfer, "transfer"), handle.data),
+                        api::wrap(derivative, handle, handle.data)});
   });
 }

@@ -50,7 +50,7 @@ smoothdae_status smoothdae_set_breakpoints(smoothdae_solver* solver, size_t coun
 
 smoothdae_status smoothdae_get_diagnosis(const smoothdae_solver* solver,
                                          smoothdae_diagnosis* diagnosis) {
-  if (solver == nullptr || !solver->run || diagnosis == nullptr) {
+  if (!api::is_started(solver) || diagnosis == nullptr) {
     return SMOOTHDAE_INVALID_INPUT;
   }
   const smoothdae::Diagnosis& found = solver->run->diagnosis();
@@ -63,9 +63,9 @@ smoothdae_status smoothdae_get_diagnosis(const smoothdae_solver* solver,
   return SMOOTHDAE_OK;
 }
 
-// Not behind the guard, which would clear the message.
+// This does not use the guard, which would clear the message of the last call.
 const char* smoothdae_profile_report(smoothdae_solver* solver) {
-  if (solver == nullptr || !solver->run) {
+  if (!api::is_started(solver)) {
     return "";
   }
   try {

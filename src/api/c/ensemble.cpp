@@ -25,7 +25,7 @@ std::vector<Member> members_of(const smoothdae_ensemble& ensemble, const Problem
         "the ensemble has parameters, but the problem has none: call "
         "smoothdae_set_parameters() first");
   }
-  std::vector<Member> members(possible_count(ensemble.members, "members"));
+  std::vector<Member> members(checked_count(ensemble.members, "members"));
   for (std::size_t i = 0; i < members.size(); ++i) {
     members[i] = {.parameters = row(ensemble.parameters, i, problem.parameters.size()),
                   .y0 = row(ensemble.y0, i, problem.y0.size()),
@@ -57,28 +57,30 @@ smoothdae_member_result c_result(const Result& result) {
   return summary;
 }
 
-Status first_failure(const std::vector<Result>& results, std::string& message) {
-  const auto failure = std::ranges::find_if_not(results, &Result::ok);
-  if (failure == results.end()) {
-    return Status::ok;
-  }
-  message = "member " + std::to_string(failure - results.begin()) + ": " + failure->message;
-  return failure->status;
-}
-
-Status solve_into(smoothdae_solver& handle, const smoothdae_ensemble* ensemble,
-                  const std::vector<double>& times, const smoothdae_state& arrays,
-                  smoothdae_member_result* c_results) {
-  const auto results = solve_members(handle, *not_null(ensemble, "ensemble"), times);
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    for (std::size_t k = 0; k < results[i].outputs.size(); ++k) {
-      store(results[i].outputs[k], arrays, i * times.size() + k);
+// Returns the status of the first member that failed.
+smoothdae_status solve_into(smoothdae_solver* solver, const smoothdae_ensemble* ensemble,
+                            std::size_t count, const double* c_times, const smoothdae_state* states,
+                            const char* name_of_states, smoothdae_member_result* c_results) {
+  return guarded(solver, [=](smoothdae_solver& handle) {
+    const smoothdae_state& arrays = *not_null(states, name_of_states);
+    const std::vector<double> times = copy_of(c_times, count, "times");
+    const auto results = solve_members(handle, *not_null(ensemble, "ensemble"), times);
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      for (std::size_t k = 0; k < results[i].outputs.size(); ++k) {
+        store(results[i].outputs[k], arrays, i * count + k);
+      }
+      if (c_results != nullptr) {
+        c_results[i] = c_result(results[i]);
+      }
     }
-    if (c_results != nullptr) {
-      c_results[i] = c_result(results[i]);
+    const auto failure = std::ranges::find_if_not(results, &Result::ok);
+    if (failure == results.end()) {
+      return Status::ok;
     }
-  }
-  return first_failure(results, handle.message);
+    handle.message =
+        "member " + std::to_string(failure - results.begin()) + ": " + failure->message;
+    return failure->status;
+  });
 }
 
 }  // namespace
@@ -90,18 +92,14 @@ smoothdae_status smoothdae_solve_ensemble(smoothdae_solver* solver,
                                           const smoothdae_ensemble* ensemble, size_t count,
                                           const double* times, double* y,
                                           smoothdae_member_result* results) {
-  return api::guarded(solver, [=](smoothdae_solver& handle) {
-    const smoothdae_state arrays = api::plain_arrays(nullptr, api::not_null(y, "y"), nullptr);
-    return api::solve_into(handle, ensemble, api::copy_of(times, count, "times"), arrays, results);
-  });
+  const smoothdae_state arrays = api::plain_arrays(nullptr, y, nullptr);
+  return api::solve_into(solver, ensemble, count, times, y != nullptr ? &arrays : nullptr, "y",
+                         results);
 }
 
 smoothdae_status smoothdae_solve_ensemble_all(smoothdae_solver* solver,
                                               const smoothdae_ensemble* ensemble, size_t count,
                                               const double* times, const smoothdae_state* states,
                                               smoothdae_member_result* results) {
-  return api::guarded(solver, [=](smoothdae_solver& handle) {
-    const smoothdae_state& arrays = *api::not_null(states, "states");
-    return api::solve_into(handle, ensemble, api::copy_of(times, count, "times"), arrays, results);
-  });
+  return api::solve_into(solver, ensemble, count, times, states, "states", results);
 }

@@ -12,7 +12,7 @@
 namespace smoothdae::api {
 namespace {
 
-// A list of different indices into `size` things, or NULL for the first `count`.
+// Checks and copies a list of indices into `size` things. NULL stands for 0, ..., count - 1.
 std::vector<std::size_t> indices_of(const std::size_t* indices, std::size_t count, std::size_t size,
                                     const std::string& name, const char* things) {
   const std::string limit = ", but the problem has " + std::to_string(size) + " " + things;
@@ -60,7 +60,8 @@ Functions functions_of(std::size_t count, smoothdae_values_fn* values, const cha
   return count == 0 ? Functions{} : Functions{count, wrap(not_null(values, name), data)};
 }
 
-void forget_if_a_vector(std::optional<Tolerance>& tolerance) {
+// A tolerance for each quadrature no longer fits once their number has changed.
+void reset_if_vector(std::optional<Tolerance>& tolerance) {
   if (tolerance && tolerance->values().size() > 1) {
     tolerance.reset();
   }
@@ -150,8 +151,8 @@ smoothdae_status smoothdae_set_quadratures(smoothdae_solver* solver, size_t coun
     smoothdae::Functions functions =
         api::functions_of(count, integrands, "integrands", handle.data);
     if (count != handle.problem.quadratures.count) {
-      api::forget_if_a_vector(handle.options.quadratures.rtol);
-      api::forget_if_a_vector(handle.options.quadratures.atol);
+      api::reset_if_vector(handle.options.quadratures.rtol);
+      api::reset_if_vector(handle.options.quadratures.atol);
     }
     handle.problem.quadratures = std::move(functions);
     handle.derivatives.quadratures = count > 0 ? derivative : nullptr;

@@ -12,8 +12,8 @@ namespace {
 
 Functions functions_of(const smoothdae_term& term, const smoothdae_solver& handle) {
   void* const data = term.data != nullptr ? term.data : handle.data;
-  return {term.count, term.values != nullptr ? wrap(term.values, data) : Callback<Vector>(),
-          wrap(term.derivative, handle, data), wrap(term.pullback, data)};
+  return {term.count, wrap(term.values, data), wrap(term.derivative, handle, data),
+          wrap(term.pullback, data)};
 }
 
 Objective objective_of(const smoothdae_objective& given, const smoothdae_solver& handle) {
@@ -84,7 +84,7 @@ smoothdae_status smoothdae_set_precondition_transposed(smoothdae_solver* solver,
                                                        smoothdae_precondition_fn* precondition) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
     api::krylov_of(handle).precondition_transposed =
-        api::wrap(nullptr, precondition, nullptr, handle.data).precondition;
+        api::wrap<decltype(smoothdae::Krylov::precondition)>(precondition, handle.data);
   });
 }
 

@@ -61,12 +61,12 @@ Solver& run_of(smoothdae_solver& handle) {
 }
 
 void adopt_run(smoothdae_solver& handle, Solver run) {
-  handle.carried = handle.problem.sensitivities.empty() ? State{} : run.state();
+  handle.restart_state = handle.problem.sensitivities.empty() ? State{} : run.state();
   handle.start.quadratures.reserve(handle.problem.quadratures.count);
   handle.run = std::move(run);
 }
 
-Status note_the_start(smoothdae_solver& handle, std::optional<double> stop_time) {
+Status finish_start(smoothdae_solver& handle, std::optional<double> stop_time) {
   handle.problem.t0 = handle.start.t;
   handle.problem.y0 = handle.start.y;
   handle.problem.yp0 = handle.start.yp;
@@ -98,7 +98,7 @@ void refuse(const std::optional<std::string>& complaint) {
   }
 }
 
-std::size_t possible_count(std::size_t count, const char* of_what) {
+std::size_t checked_count(std::size_t count, const char* of_what) {
   if (count > std::numeric_limits<int>::max()) {
     refuse(check_count(std::string("the number of ") + of_what, count));
   }
@@ -126,11 +126,7 @@ smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept {
 namespace api = smoothdae::api;
 
 smoothdae_solver* smoothdae_copy(const smoothdae_solver* solver) {
-  try {
-    return solver != nullptr ? new smoothdae_solver(*solver) : nullptr;
-  } catch (const std::bad_alloc&) {
-    return nullptr;
-  }
+  return solver != nullptr ? api::new_handle([=] { return *solver; }) : nullptr;
 }
 
 void smoothdae_destroy(smoothdae_solver* solver) {

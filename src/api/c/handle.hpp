@@ -1,4 +1,4 @@
-// What a C handle holds, and the guard that every C function works behind.
+// The contents of a C handle, and the guard that turns exceptions into statuses and messages.
 #pragma once
 
 #include <cstddef>
@@ -15,14 +15,15 @@
 
 namespace smoothdae::api {
 
-/// They join the problem when it is started, since their scratch is as long as its parameters.
+/// The derivative callbacks are wrapped only when the problem is started. Each wrapper owns a work
+/// vector with an entry for each parameter, and until then the number of parameters may change.
 struct CDerivatives {
   smoothdae_derivative_fn* residual = nullptr;
   smoothdae_explicit_derivative_fn* explicit_form = nullptr;
   smoothdae_derivative_fn* quadratures = nullptr;
   smoothdae_derivative_fn* derived = nullptr;
   smoothdae_derivative_fn* events = nullptr;
-  std::vector<smoothdae_derivative_fn*> jumps{};  ///< One for each of the problem's.
+  std::vector<smoothdae_derivative_fn*> jumps{};  ///< One for each of the problem's jumps.
 };
 
 }  // namespace smoothdae::api
@@ -37,17 +38,17 @@ struct smoothdae_solver {
   smoothdae::Ranks ranks_for_directions{};
   smoothdae::Ranks ranks_for_members{};
   std::optional<smoothdae::Solver> run{};
-  smoothdae::State start{};      ///< What the last start was given.
-  smoothdae::State carried{};    ///< Room for a restart that carries sensitivities.
-  bool problem_changed = false;  ///< Since the run was started.
-  bool can_restart = false;      ///< Nothing has changed but the values of the parameters.
+  smoothdae::State start{};          ///< The initial values that were last given.
+  smoothdae::State restart_state{};  ///< Preallocated for a restart with sensitivities.
+  bool problem_changed = false;      ///< The problem is no longer that of the run.
+  bool can_restart = false;          ///< Nothing has changed but the values of the parameters.
   std::string message{};
   std::string profile_report{};
 };
 
 namespace smoothdae::api {
 
-/// Bad input, on its way to the guard.
+/// Thrown for bad input. The guard turns it into SMOOTHDAE_INVALID_INPUT.
 class InvalidInput : public std::invalid_argument {
  public:
   using std::invalid_argument::invalid_argument;
@@ -55,15 +56,7 @@ class InvalidInput : public std::invalid_argument {
 
 smoothdae_status c_status(Status status);
 
-// These two serve libsmoothdae_petsc too.
-
-inline Evaluation evaluation_of(int answer) {
-  if (answer == 0) {
-    return Evaluation::ok;
-  }
-  return answer > 0 ? Evaluation::refuse : Evaluation::stop;
-}
-
+/// Stores the message and returns the status. It is inline because libsmoothdae_petsc uses it too.
 inline smoothdae_status record(smoothdae_solver& solver, smoothdae_status status,
                                const char* message) noexcept {
   try {
@@ -74,19 +67,28 @@ inline smoothdae_status record(smoothdae_solver& solver, smoothdae_status status
   return status;
 }
 
-/// Throws unless the problem as it stands has been started.
+inline bool is_started(const smoothdae_solver* solver) {
+  return solver != nullptr && solver->run;
+}
+
+/// Whether there is a run, and the problem has not changed since it was started.
+inline bool has_current_run(const smoothdae_solver& handle) {
+  return handle.run && !handle.problem_changed;
+}
+
+/// Returns the current run, and throws if there is none.
 Solver& run_of(smoothdae_solver& handle);
 
-/// For a new run, from the values in handle.start.
+/// Makes it the handle's run, and allocates all that a restart will need.
 void adopt_run(smoothdae_solver& handle, Solver run);
-/// Returns the run's status.
-Status note_the_start(smoothdae_solver& handle, std::optional<double> stop_time);
+/// Notes that the run has been started from handle.start, and returns its status.
+Status finish_start(smoothdae_solver& handle, std::optional<double> stop_time);
 
-// These throw unless the problem has one.
+// These return a part of the problem, and throw if it has no such part.
 ExplicitForm& explicit_form_of(smoothdae_solver& handle);
 Krylov& krylov_of(smoothdae_solver& handle);
 
-/// The status for the exception being handled. Its text goes into the handle.
+/// Returns the status for the exception being handled, and stores its text in the handle.
 smoothdae_status c_status_of_exception(smoothdae_solver& solver) noexcept;
 
 /// Runs an action that returns a Status, and lets no exception out.
@@ -103,7 +105,7 @@ smoothdae_status guarded(smoothdae_solver* solver, Action action) {
   }
 }
 
-/// The same for a change after which the problem must be started anew.
+/// Does the same for a change after which the problem must be started anew.
 template <class Change>
 smoothdae_status change_problem(smoothdae_solver* solver, Change change) {
   return guarded(solver, [&](smoothdae_solver& handle) {
@@ -114,7 +116,17 @@ smoothdae_status change_problem(smoothdae_solver* solver, Change change) {
   });
 }
 
-/// Throws the complaint, if there is one.
+/// Returns a new handle with the contents make(), or NULL if the memory runs out.
+template <class Make>
+smoothdae_solver* new_handle(Make make) {
+  try {
+    return new smoothdae_solver(make());
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
+}
+
+/// Throws InvalidInput with that message, if there is one.
 void refuse(const std::optional<std::string>& complaint);
 
 template <class T>
@@ -125,14 +137,14 @@ T* not_null(T* pointer, const char* name) {
   return pointer;
 }
 
-/// Throws if no array can be that long, as after a negative count.
-std::size_t possible_count(std::size_t count, const char* of_what);
+/// Returns the count, or throws if it exceeds an int, as a negative number does in a size_t.
+std::size_t checked_count(std::size_t count, const char* of_what);
 
 /// A C array, which may be NULL if it is empty.
 template <class T>
 std::span<T> c_array(T* values, std::size_t count, const char* name) {
   return count == 0 ? std::span<T>()
-                    : std::span<T>(not_null(values, name), possible_count(count, name));
+                    : std::span<T>(not_null(values, name), checked_count(count, name));
 }
 
 template <class T>

@@ -58,11 +58,12 @@ class CStepRule final : public smoothdae::StepRule {
   void* data_;
 };
 
-// Has check() throw, or else has the run apply(run) the change. Ranks that share a run refuse
-// together.
+// Calls check(), which throws if the change is invalid, and then apply(run) if there is a run. If
+// ranks share the run and one of them finds the change invalid, all throw, so that none is left
+// waiting in a collective call.
 template <class Check, class Apply>
-void change_the_run(smoothdae_solver& handle, Check check, Apply apply) {
-  if (!handle.problem.ranks || !handle.run || handle.problem_changed) {
+void check_and_apply(smoothdae_solver& handle, Check check, Apply apply) {
+  if (!handle.problem.ranks || !api::has_current_run(handle)) {
     check();
     if (handle.run) {
       apply(*handle.run);
@@ -91,23 +92,24 @@ smoothdae_status change_options(smoothdae_solver* solver, Change change) {
       api::refuse(api::check_options(options, handle.size));
       api::refuse(api::check_extension(options, handle.problem));
     };
-    change_the_run(handle, check, [&](smoothdae::Solver& run) { return run.set_options(options); });
+    check_and_apply(handle, check,
+                    [&](smoothdae::Solver& run) { return run.set_options(options); });
     handle.options = std::move(options);
     return smoothdae::Status::ok;
   });
 }
 
-// Apart from the other options, since a copy of those would allocate.
+// The stop time is set between steps, so it avoids change_options(), whose copy would allocate.
 smoothdae_status change_stop_time(smoothdae_solver* solver, std::optional<double> t) {
   return api::guarded(solver, [=](smoothdae_solver& handle) {
     const auto check = [=] { api::refuse(api::check_stop_time(t)); };
-    change_the_run(handle, check, [=](smoothdae::Solver& run) { return run.set_stop_time(t); });
+    check_and_apply(handle, check, [=](smoothdae::Solver& run) { return run.set_stop_time(t); });
     handle.options.stop_time = t;
     return smoothdae::Status::ok;
   });
 }
 
-// The enumerator that a code of C stands for.
+// Returns choices[code], after checking the range of the code.
 template <class Enumeration>
 Enumeration choice(int code, std::initializer_list<Enumeration> choices, const char* name) {
   const int last = static_cast<int>(choices.size()) - 1;

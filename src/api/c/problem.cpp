@@ -1,6 +1,5 @@
 // The C interface: the statement of the problem.
 #include <cmath>
-#include <new>
 #include <optional>
 #include <utility>
 
@@ -11,11 +10,11 @@
 namespace smoothdae::api {
 namespace {
 
-// An array of codes, which may be NULL for all zeros, as values of an enumeration.
+// Checks an array of integer codes and converts them to enumerators. NULL stands for all zeros.
 template <class Code>
 std::vector<Code> codes_of(const int* codes, std::size_t count, int lowest, int highest,
                            const char* name) {
-  std::vector<Code> result(possible_count(count, name));
+  std::vector<Code> result(checked_count(count, name));
   for (std::size_t i = 0; codes != nullptr && i < count; ++i) {
     if (codes[i] < lowest || codes[i] > highest) {
       throw InvalidInput(std::string(name) + "[" + std::to_string(i) + "] is " +
@@ -31,29 +30,25 @@ std::vector<Code> codes_of(const int* codes, std::size_t count, int lowest, int 
 }  // namespace smoothdae::api
 
 namespace api = smoothdae::api;
+using smoothdae::Krylov;
 
 smoothdae_solver* smoothdae_create(size_t size, smoothdae_residual_fn* residual, void* data) {
   if (size == 0 || residual == nullptr) {
     return nullptr;
   }
-  try {
-    return new smoothdae_solver{
-        .size = size, .data = data, .problem = {.residual = api::wrap(residual, data)}};
-  } catch (const std::bad_alloc&) {
-    return nullptr;
-  }
+  return api::new_handle([=]() -> smoothdae_solver {
+    return {.size = size, .data = data, .problem = {.residual = api::wrap(residual, data)}};
+  });
 }
 
 smoothdae_solver* smoothdae_create_explicit(size_t size, smoothdae_explicit_fn* f, void* data) {
   if (size == 0 || f == nullptr) {
     return nullptr;
   }
-  try {
-    return new smoothdae_solver{
-        .size = size, .data = data, .problem = {.explicit_form = {{.f = api::wrap(f, data)}}}};
-  } catch (const std::bad_alloc&) {
-    return nullptr;
-  }
+  return api::new_handle([=]() -> smoothdae_solver {
+    const auto wrapped = api::wrap<decltype(smoothdae::ExplicitForm::f)>(f, data);
+    return {.size = size, .data = data, .problem = {.explicit_form = {{.f = wrapped}}}};
+  });
 }
 
 smoothdae_status smoothdae_set_parameters(smoothdae_solver* solver, size_t count, const double* p) {
@@ -69,8 +64,7 @@ smoothdae_status smoothdae_set_parameters(smoothdae_solver* solver, size_t count
 
 smoothdae_status smoothdae_set_jacobian(smoothdae_solver* solver, smoothdae_jacobian_fn* jacobian) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
-    handle.problem.jacobian =
-        jacobian != nullptr ? api::wrap(jacobian, handle.data) : smoothdae::Jacobian();
+    handle.problem.jacobian = api::wrap(jacobian, handle.data);
   });
 }
 
@@ -113,9 +107,7 @@ smoothdae_status smoothdae_set_mass(smoothdae_solver* solver, size_t count, cons
 smoothdae_status smoothdae_set_explicit_jacobian(smoothdae_solver* solver,
                                                  smoothdae_explicit_jacobian_fn* jacobian) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
-    api::explicit_form_of(handle).jacobian =
-        jacobian != nullptr ? api::wrap(jacobian, handle.data)
-                            : smoothdae::ExplicitCallback<smoothdae::MatrixView>();
+    api::explicit_form_of(handle).jacobian = api::wrap(jacobian, handle.data);
   });
 }
 
@@ -130,14 +122,17 @@ smoothdae_status smoothdae_set_krylov(smoothdae_solver* solver, smoothdae_set_up
                                       smoothdae_precondition_fn* precondition,
                                       smoothdae_multiply_fn* multiply) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
-    handle.problem.krylov = api::wrap(set_up, precondition, multiply, handle.data);
+    handle.problem.krylov =
+        Krylov{.set_up = api::wrap<decltype(Krylov::set_up)>(set_up, handle.data),
+               .precondition = api::wrap<decltype(Krylov::precondition)>(precondition, handle.data),
+               .multiply = api::wrap<decltype(Krylov::multiply)>(multiply, handle.data)};
   });
 }
 
 smoothdae_status smoothdae_set_gmres(smoothdae_solver* solver, size_t dimension,
                                      size_t orthogonalized, int restarts, double tolerance) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
-    smoothdae::Krylov krylov = api::krylov_of(handle);
+    Krylov krylov = api::krylov_of(handle);
     krylov.dimension = dimension;
     krylov.orthogonalized = dimension > 0 ? std::optional(orthogonalized) : std::nullopt;
     krylov.restarts = restarts;
@@ -169,16 +164,16 @@ smoothdae_status smoothdae_set_initialization(smoothdae_solver* solver, const in
       throw api::InvalidInput("time_scale is " + api::text(time_scale) +
                               ", but must be finite, and 0 or a normal number");
     }
-    smoothdae::Initialization wish{
+    smoothdae::Initialization initialization{
         .unknowns = api::codes_of<smoothdae::Unknown>(unknowns, handle.size, 0, 2, "unknowns"),
         .signs = api::codes_of<smoothdae::Sign>(signs, handle.size, -2, 2, "signs"),
         .time_scale = time_scale != 0 ? time_scale : smoothdae::Initialization().time_scale};
     const auto flags = api::codes_of<int>(differentiated, handle.size, 0, 1, "differentiated");
     for (std::size_t row = 0; row < flags.size(); ++row) {
       if (flags[row] == 1) {
-        wish.differentiated_equations.push_back(row);
+        initialization.differentiated_equations.push_back(row);
       }
     }
-    handle.problem.initialization = std::move(wish);
+    handle.problem.initialization = std::move(initialization);
   });
 }

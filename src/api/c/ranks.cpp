@@ -33,12 +33,11 @@ smoothdae_status smoothdae_gather(smoothdae_solver* solver, const smoothdae_stat
     if (!handle.ranks_for_directions) {
       throw api::InvalidInput("the directions are not shared: call smoothdae_set_ranks() first");
     }
-    const bool runs = handle.run && !handle.problem_changed;
     const smoothdae::Result all =
-        runs ? gather(*handle.run, handle.ranks_for_directions)
-             : api::gathered({.status = smoothdae::Status::invalid_input,
-                              .message = "the solver has not been started"},
-                             *handle.ranks_for_directions);
+        api::has_current_run(handle) ? gather(*handle.run, handle.ranks_for_directions)
+                                     : api::gathered({.status = smoothdae::Status::invalid_input,
+                                                      .message = "the solver has not been started"},
+                                                     *handle.ranks_for_directions);
     handle.message = all.message;
     const smoothdae_state& arrays = *api::not_null(state, "state");
     const bool complete = all.last.sensitivities.size() == handle.problem.sensitivities.size();

@@ -1,4 +1,4 @@
-// What the C interface's ranks are. libsmoothdae_mpi makes them, and libsmoothdae uses them.
+// The C handle of a communicator. libsmoothdae_mpi creates it, and libsmoothdae uses it.
 #pragma once
 
 #include "smoothdae/ranks.hpp"

@@ -16,27 +16,25 @@ namespace {
 using smoothdae::Solver;
 using smoothdae::State;
 using smoothdae::Status;
+using smoothdae::api::is_started;
 using smoothdae::api::run_of;
 namespace api = smoothdae::api;
 
-Status move_on(smoothdae_solver& handle, Status (Solver::*advance)(double), double t) {
+Status advance_by(smoothdae_solver& handle, Status (Solver::*advance)(double), double t) {
   Solver& run = run_of(handle);
   const Status status = (run.*advance)(t);
   handle.message = run.message();
   return status;
 }
 
-bool is_started(const smoothdae_solver* solver) {
-  return solver != nullptr && solver->run;
-}
-
+// It reuses the capacity of `copy`, so that a restart allocates nothing.
 void copy_in(const double* values, std::size_t size, const char* name, std::vector<double>& copy) {
   const auto array = api::c_array(values, size, name);
   copy.assign(array.begin(), array.end());
 }
 
 void make_new_run(smoothdae_solver& handle, std::optional<double> stop_time) {
-  smoothdae::Problem problem = api::own_problem(handle);
+  smoothdae::Problem problem = api::local_problem(handle);
   problem.t0 = handle.start.t;
   problem.y0 = handle.start.y;
   problem.yp0 = handle.start.yp;
@@ -60,18 +58,19 @@ void copy_start(smoothdae_solver& handle, double t, const double* y, const doubl
 Status start(smoothdae_solver& handle, double t, const double* y, const double* yp,
              std::optional<double> stop_time) {
   copy_start(handle, t, y, yp);
-  // If a restart is refused, so is a new run, and that names the fields as C's arguments do.
+  // Values that a restart refuses are refused by a new run too, and the message of a new run calls
+  // them by the names of the C arguments.
   if (!handle.can_restart || handle.run->restart(handle.start, handle.problem.parameters,
                                                  stop_time) == Status::invalid_input) {
     make_new_run(handle, stop_time);
   }
-  return api::note_the_start(handle, stop_time);
+  return api::finish_start(handle, stop_time);
 }
 
-// The start, with what the arrays add to it.
-const State& whole_start(smoothdae_solver& handle, const smoothdae_state& arrays) {
+// Returns handle.start, completed by the quadratures and sensitivities in the arrays.
+const State& extended_start(smoothdae_solver& handle, const smoothdae_state& arrays) {
   const bool carries = !handle.problem.sensitivities.empty() && api::has_sensitivities(arrays);
-  State& state = carries ? handle.carried : handle.start;
+  State& state = carries ? handle.restart_state : handle.start;
   if (carries) {
     state.t = handle.start.t;
     state.y = handle.start.y;
@@ -88,21 +87,21 @@ Status restart_from(smoothdae_solver& handle, const smoothdae_state& arrays) {
   if (!handle.can_restart) {
     make_new_run(handle, std::nullopt);
   }
-  if (handle.run->restart(whole_start(handle, arrays), handle.problem.parameters) ==
+  if (handle.run->restart(extended_start(handle, arrays), handle.problem.parameters) ==
       Status::invalid_input) {
     throw api::InvalidInput(handle.run->message());
   }
-  return api::note_the_start(handle, std::nullopt);
+  return api::finish_start(handle, std::nullopt);
 }
 
-// Counts the times reached in `rows`.
+// Stores the state at each of the times, and counts in `rows` how many have been reached.
 Status solve(smoothdae_solver& handle, std::span<const double> times, const smoothdae_state& arrays,
              std::size_t& rows) {
   const State& state = run_of(handle).state();
   api::refuse(api::check_times(times, state.t, handle.options.stop_time));
   Status outcome = Status::ok;
   for (const double t : times) {
-    outcome = move_on(handle, &Solver::advance_to, t);
+    outcome = advance_by(handle, &Solver::advance_to, t);
     if (outcome != Status::ok && outcome != Status::record_outdated) {
       break;
     }
@@ -111,7 +110,7 @@ Status solve(smoothdae_solver& handle, std::span<const double> times, const smoo
   return outcome;
 }
 
-// The user's count of rows, which may be NULL, set to zero.
+// Returns the user's counter, or the spare one if that is NULL, after setting it to zero.
 std::size_t& zeroed(std::size_t* reached, std::size_t& spare) {
   return (reached != nullptr ? *reached : spare) = 0;
 }
@@ -139,12 +138,13 @@ smoothdae_status smoothdae_restart_all(smoothdae_solver* solver, const smoothdae
 
 smoothdae_status smoothdae_advance_to(smoothdae_solver* solver, double t) {
   return api::guarded(
-      solver, [=](smoothdae_solver& handle) { return move_on(handle, &Solver::advance_to, t); });
+      solver, [=](smoothdae_solver& handle) { return advance_by(handle, &Solver::advance_to, t); });
 }
 
 smoothdae_status smoothdae_step_towards(smoothdae_solver* solver, double t) {
-  return api::guarded(
-      solver, [=](smoothdae_solver& handle) { return move_on(handle, &Solver::step_towards, t); });
+  return api::guarded(solver, [=](smoothdae_solver& handle) {
+    return advance_by(handle, &Solver::step_towards, t);
+  });
 }
 
 smoothdae_status smoothdae_solve(smoothdae_solver* solver, size_t count, const double* times,
@@ -177,7 +177,7 @@ smoothdae_status smoothdae_get_state(const smoothdae_solver* solver, double* t, 
   return SMOOTHDAE_OK;
 }
 
-// Not behind the guard, which would clear the message.
+// This does not use the guard, which would clear the message of the last call.
 smoothdae_status smoothdae_get_all(smoothdae_solver* solver, const smoothdae_state* state) {
   if (solver == nullptr) {
     return SMOOTHDAE_INVALID_INPUT;

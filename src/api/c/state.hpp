@@ -1,4 +1,4 @@
-// The C interface: between a State and the user's arrays.
+// The C interface: copying between a State and the user's arrays.
 #pragma once
 
 #include <cstddef>
@@ -9,13 +9,13 @@
 
 namespace smoothdae::api {
 
-/// Stores it behind `index` others like it, unless the table is NULL.
+/// Stores row number `index` of a row-major table, unless the table is NULL.
 void store_row(std::span<const double> row, double* table, std::size_t index);
 
-/// Arrays for y and y' alone.
+/// Returns arrays for t, y and y' alone.
 smoothdae_state plain_arrays(double* t, double* y, double* yp);
 
-/// Stores the state in the arrays, behind `index` others like it.
+/// Stores the state as number `index` in the arrays, and skips those that are NULL.
 void store(const State& state, const smoothdae_state& arrays, std::size_t index = 0);
 
 /// Whether a restart is to take its sensitivities from the arrays.
