@@ -1,7 +1,10 @@
-// Analysis of a problem: from its signature to a status, and what the solver makes of that.
+// The structural analysis of a problem, its report, and the solver's settings that follow from it.
+#include "structure/analysis.hpp"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <memory>
 #include <numeric>
 
@@ -11,14 +14,13 @@
 #include "linear/klu.hpp"
 #include "linear/listed_lu.hpp"
 #include "linear/vectors.hpp"
-#include "structure/examined.hpp"
 #include "structure/memory.hpp"
 #include "structure/naming.hpp"
 
 namespace smoothdae::structure {
 namespace {
 
-// It refers to the problem.
+// Returns F, which is M y' - f for an explicit form. The problem must outlive it.
 Residual residual_of(const Problem& problem) {
   if (!problem.explicit_form) {
     return {std::cref(problem.residual)};
@@ -32,20 +34,21 @@ Residual residual_of(const Problem& problem) {
   };
 }
 
-void fail(Analysis& analysis, Status status, std::string message) {
+void set_status(Analysis& analysis, Status status, std::string message) {
   analysis.status = status;
   analysis.message = std::move(message);
 }
 
-std::string describe(const Imbalance& imbalance, const Names& names) {
-  const auto& [over, under] = imbalance;
+std::string describe_ill_posed(const Part& over, const Part& under, const Names& names) {
   return "the problem is ill-posed. Too many equations: " + equations_named(over.equations, names) +
          ", for " + variables_named(over.variables, names) +
          ". Too few equations: " + equations_named(under.equations, names) + ", for " +
          variables_named(under.variables, names) + ".";
 }
 
-void take_figures(const Signature& signature, const Offsets& offsets, Analysis& analysis) {
+// The structural index is max c, plus 1 if some d[j] = 0. There are sum d - sum c degrees of
+// freedom. Both formulas are Pryce's.
+void summarise_offsets(const Signature& signature, const Offsets& offsets, Analysis& analysis) {
   analysis.differentiations = offsets.c;
   analysis.orders = offsets.d;
   analysis.indices = indices_of(signature, offsets);
@@ -55,65 +58,73 @@ void take_figures(const Signature& signature, const Offsets& offsets, Analysis& 
                                std::reduce(offsets.c.begin(), offsets.c.end()));
 }
 
-// Those that take a fair share of a null vector.
-std::vector<std::size_t> involved_in(const std::vector<double>& vector) {
-  std::vector<std::size_t> places;
-  for (std::size_t i = 0; i < vector.size(); ++i) {
-    if (std::abs(vector[i]) > 1e-4) {
-      places.push_back(i);
+template <class Values, class Predicate>
+std::vector<std::size_t> indices_where(const Values& values, Predicate holds) {
+  std::vector<std::size_t> indices;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (holds(values[i])) {
+      indices.push_back(i);
     }
   }
-  return places;
+  return indices;
+}
+
+// Returns the components of a null vector that are not negligible.
+std::vector<std::size_t> involved_in(const std::vector<double>& vector) {
+  return indices_where(vector, [](double entry) { return std::abs(entry) > 1e-4; });
 }
 
 }  // namespace
 
-Examined examine(const Problem& problem) {
-  Examined found{.start = {problem.t0, problem.y0, problem.yp0, problem.parameters}};
+DaeStructure find_structure(const Problem& problem) {
+  DaeStructure found{.start = {problem.t0, problem.y0, problem.yp0, problem.parameters}};
   Analysis& analysis = found.analysis;
   Problem complete = problem;
   if (problem.yp0.empty()) {
     complete.yp0 = found.start.yp = std::vector(problem.y0.size(), 0.0);
   }
   if (const api::Complaint complaint = api::check_problem(complete)) {
-    fail(analysis, Status::invalid_input, *complaint);
+    set_status(analysis, Status::invalid_input, *complaint);
     return found;
   }
   std::optional<Signature> signature = signature_of(residual_of(problem), found.start);
   if (!signature) {
-    fail(analysis, Status::failed,
-         "the model refuses its initial values and the points around them, or is not finite there");
+    set_status(
+        analysis, Status::failed,
+        "the model refuses its initial values and the points around them, or is not finite there");
     return found;
   }
   found.signature = std::move(*signature);
   analysis.differential.resize(problem.y0.size());
-  for (const std::vector<Occurrence>& row : found.signature) {
+  for (const std::vector<SignatureEntry>& row : found.signature) {
     for (const auto& [variable, order] : row) {
       analysis.differential[variable] = analysis.differential[variable] || order == 1;
     }
   }
-  const Imbalance imbalance = imbalance_of(found.signature);
-  if (!imbalance.overdetermined.equations.empty()) {
-    analysis.overdetermined = imbalance.overdetermined;
-    analysis.underdetermined = imbalance.underdetermined;
-    fail(analysis, Status::ill_posed, describe(imbalance, problem.names));
+  analysis.overdetermined = overdetermined_part(found.signature);
+  if (!analysis.overdetermined.equations.empty()) {
+    analysis.underdetermined = underdetermined_part(found.signature);
+    set_status(
+        analysis, Status::ill_posed,
+        describe_ill_posed(analysis.overdetermined, analysis.underdetermined, problem.names));
     return found;
   }
   found.offsets = offsets_of(found.signature);
-  take_figures(found.signature, found.offsets, analysis);
+  summarise_offsets(found.signature, found.offsets, analysis);
   analysis.status = Status::unchecked;
   return found;
 }
 
-// Each row goes where its own variable is, so that a band stays one. The long chains of a large
-// model make terms cancel to many digits in a regular matrix too, so only nine or more count.
-void confirm(const Problem& problem, const Point& at, Examined& examined) {
-  Analysis& analysis = examined.analysis;
-  const Offsets& offsets = examined.offsets;
+// Each equation is moved to the row of its matched variable, so that a band matrix stays banded.
+// The matrix counts as singular only if a vector cancels each row to nine digits, because the long
+// chains of a large model cancel many digits in a regular matrix too.
+void check_system_jacobian(const Problem& problem, const Point& at, DaeStructure& dae) {
+  Analysis& analysis = dae.analysis;
+  const Offsets& offsets = dae.offsets;
   const std::size_t size = at.y.size();
-  Partials jacobian(examined.signature, offsets.tight_part(examined.signature));
+  PartialDerivatives jacobian(dae.signature, offsets.tight_part(dae.signature));
   if (jacobian.evaluate(residual_of(problem), problem.derivative, at) != Evaluation::ok) {
-    fail(analysis, Status::failed, "the model has no derivatives at its initial values");
+    set_status(analysis, Status::failed, "the model has no derivatives at its initial values");
     return;
   }
   std::vector<std::size_t> place_of(size);
@@ -128,12 +139,12 @@ void confirm(const Problem& problem, const Point& at, Examined& examined) {
   const diagnosis::Scrutiny scrutiny{.cancellation = 1e-9, .sparse = linear::klu_maker()};
   const diagnosis::NullVectors null = diagnosis::null_vectors_of(matrix.view(), scrutiny);
   if (!linear::all_finite(matrix.entries) || involved_in(null.right).empty()) {
-    fail(analysis, Status::unchecked,
-         "the system Jacobian could not be factored: it is not finite, or too large");
+    set_status(analysis, Status::unchecked,
+               "the system Jacobian could not be factored: it is not finite, or too large");
     return;
   }
   if (!diagnosis::is_nearly_singular(matrix.view(), scrutiny)) {
-    fail(analysis, Status::ok, {});
+    set_status(analysis, Status::ok, {});
     return;
   }
   analysis.singular.variables = involved_in(null.right);
@@ -141,12 +152,13 @@ void confirm(const Problem& problem, const Point& at, Examined& examined) {
     analysis.singular.equations.push_back(offsets.equation_of[place]);
   }
   std::ranges::sort(analysis.singular.equations);
-  fail(analysis, Status::singular,
-       "the structural answer may be wrong. The highest derivatives cancel between " +
-           equations_named(analysis.singular.equations, problem.names) + ", which leaves " +
-           variables_named(analysis.singular.variables, problem.names) +
-           " open. Combine those equations so that the cancellation shows, or start from values "
-           "that are less special.");
+  set_status(
+      analysis, Status::singular,
+      "the structural answer may be wrong. The highest derivatives cancel between " +
+          equations_named(analysis.singular.equations, problem.names) + ", which leaves " +
+          variables_named(analysis.singular.variables, problem.names) +
+          " open. Combine those equations so that the cancellation shows, or start from values "
+          "that are less special.");
 }
 
 std::string_view to_string(Status status) {
@@ -157,16 +169,17 @@ std::string_view to_string(Status status) {
 }
 
 Analysis analyze(const Problem& problem) {
-  return within_the_memory(problem.y0.size(), [&] {
-    Examined examined = examine(problem);
-    if (examined.analysis.ok()) {
-      confirm(problem, examined.start, examined);
+  return catch_out_of_memory(problem.y0.size(), [&] {
+    DaeStructure dae = find_structure(problem);
+    if (dae.analysis.ok()) {
+      check_system_jacobian(problem, dae.start, dae);
     }
-    return examined.analysis;
+    return dae.analysis;
   });
 }
 
-// A variable that is algebraic but for the hidden constraints has order 1, and is projected too.
+// Where equations are differentiated, both the value and the slope of a variable of order 1 are
+// unknown, so that the initialization can project the value onto the constraints.
 Configuration configure(Problem& problem, const Analysis& analysis) {
   if (!analysis.ok()) {
     return {analysis.status, analysis.message};
@@ -183,16 +196,13 @@ Configuration configure(Problem& problem, const Analysis& analysis) {
   if (problem.initialization || std::ranges::max(analysis.orders) > 1) {
     return {};
   }
-  Initialization& wish = problem.initialization.emplace();
-  for (std::size_t i = 0; i < analysis.differentiations.size(); ++i) {
-    if (analysis.differentiations[i] > 0) {
-      wish.differentiated_equations.push_back(i);
-    }
-  }
+  Initialization& initialization = problem.initialization.emplace();
+  initialization.differentiated_equations =
+      indices_where(analysis.differentiations, [](int count) { return count > 0; });
   const Unknown of_order_one =
-      wish.differentiated_equations.empty() ? Unknown::derivative : Unknown::both;
+      initialization.differentiated_equations.empty() ? Unknown::derivative : Unknown::both;
   for (const int order : analysis.orders) {
-    wish.unknowns.push_back(order == 0 ? Unknown::value : of_order_one);
+    initialization.unknowns.push_back(order == 0 ? Unknown::value : of_order_one);
   }
   return {};
 }
@@ -201,30 +211,24 @@ std::string Analysis::report(const Names& names) const {
   if (indices.empty()) {
     return message;
   }
-  const auto those_with = [](const auto& figures, auto wanted) {
-    std::vector<std::size_t> places;
-    for (std::size_t i = 0; i < figures.size(); ++i) {
-      if (figures[i] == wanted) {
-        places.push_back(i);
-      }
-    }
-    return places;
+  const auto where_equal = [](const auto& values, auto wanted) {
+    return indices_where(values, std::bind_front(std::equal_to(), wanted));
   };
-  std::string words =
+  std::string text =
       "index " + std::to_string(index) + ", with " + std::to_string(degrees_of_freedom) +
-      " degrees of freedom\nalgebraic: " + variables_named(those_with(differential, false), names);
+      " degrees of freedom\nalgebraic: " + variables_named(where_equal(differential, false), names);
   for (int k = 1; k <= std::ranges::max(differentiations); ++k) {
-    if (const auto places = those_with(differentiations, k); !places.empty()) {
-      words += "\ndifferentiate " + (k == 1 ? "once" : std::to_string(k) + " times") + ": " +
-               equations_named(places, names);
+    if (const auto places = where_equal(differentiations, k); !places.empty()) {
+      text += "\ndifferentiate " + (k == 1 ? "once" : std::to_string(k) + " times") + ": " +
+              equations_named(places, names);
     }
   }
   for (int k = 2; k <= std::ranges::max(indices); ++k) {
-    if (const auto places = those_with(indices, k); !places.empty()) {
-      words += "\nof index " + std::to_string(k) + ": " + variables_named(places, names);
+    if (const auto places = where_equal(indices, k); !places.empty()) {
+      text += "\nof index " + std::to_string(k) + ": " + variables_named(places, names);
     }
   }
-  return message.empty() ? words : words + "\nbut " + message;
+  return message.empty() ? text : text + "\nbut " + message;
 }
 
 }  // namespace smoothdae::structure

@@ -1,4 +1,4 @@
-// The DAE that a partition makes of a model, all but its residual.
+// Builds the DAE that a partition selects from a model, except for its residual.
 #include <algorithm>
 #include <stdexcept>
 
@@ -14,7 +14,7 @@ using structure::Partition;
 using structure::PathModel;
 using structure::Placement;
 
-// For each algebraic variable its index, or 0 if no constraint in the DAE determines it.
+// Returns the index of each algebraic variable, or 0 if no constraint in the DAE determines it.
 std::vector<int> indices_of(const PathModel& model, const Partition& partition) {
   if (!partition.ok() || partition.decisions.size() != model.roles.size() ||
       partition.algebraic.size() != model.algebraic.size()) {
@@ -42,7 +42,7 @@ Arrangement::Arrangement(const PathModel& model, const Partition& partition)
       states(model.states.size()),
       parameters(model.parameters.size()) {
   const std::vector<int> indices = indices_of(model, partition);
-  Initialization wish{.unknowns = std::vector(states, Unknown::derivative)};
+  Initialization initialization{.unknowns = std::vector(states, Unknown::derivative)};
   dae.indices.assign(states, 1);
   for (std::size_t j = 0; j < states; ++j) {
     dae.names.variables.push_back(name_of(j, model.names.variables, "variable"));
@@ -56,20 +56,20 @@ Arrangement::Arrangement(const PathModel& model, const Partition& partition)
     if (indices[j] > 0) {
       dae.indices.push_back(indices[j]);
       dae.names.variables.push_back(name_of(states + j, model.names.variables, "variable"));
-      wish.unknowns.push_back(Unknown::value);
+      initialization.unknowns.push_back(Unknown::value);
     }
   }
   for (std::size_t i = 0; i < partition.decisions.size(); ++i) {
     const Placement placement = placements.emplace_back(partition.decisions[i].placement);
     if (placement == Placement::index_2 || placement == Placement::differentiated) {
-      wish.differentiated_equations.push_back(dae.names.equations.size());
+      initialization.differentiated_equations.push_back(dae.names.equations.size());
     }
     if (placement != Placement::optimizer) {
       dae.names.equations.push_back(name_of(i, model.names.equations, "g"));
     }
   }
   dae.yp0.resize(dae.y0.size());
-  dae.initialization = wish;
+  dae.initialization = initialization;
 }
 
 }  // namespace smoothdae::detail

@@ -2,15 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
-#include <numeric>
 
 #include "linear/lu.hpp"
 #include "linear/vectors.hpp"
 
-// The last arguments are the lengths of the characters. Neither may be given an entry that is not
-// finite: some builds of LAPACK then print, or stop the program.
+// The last arguments are the lengths of the character arguments. DGESVD and DSYEV must not be given
+// an entry that is not finite: some builds of LAPACK then print, or stop the program.
 extern "C" {
+void dgemm_(const char* transpose_a, const char* transpose_b, const int* m, const int* n,
+            const int* k, const double* alpha, const double* a, const int* lda, const double* b,
+            const int* ldb, const double* beta, double* c, const int* ldc, std::size_t,
+            std::size_t);
 void dgesvd_(const char* left, const char* right, const int* m, const int* n, double* a,
              const int* lda, double* values, double* u, const int* ldu, double* vt, const int* ldvt,
              double* work, const int* work_size, int* info, std::size_t, std::size_t);
@@ -20,120 +22,110 @@ void dsyev_(const char* job, const char* triangle, const int* n, double* a, cons
 }
 
 namespace smoothdae::structure {
+namespace {
 
-Dense Dense::part(const std::vector<std::size_t>& rows,
-                  const std::vector<std::size_t>& columns) const {
-  Dense result(rows.size(), columns.size());
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      result(i, j) = (*this)(rows[i], columns[j]);
-    }
-  }
-  return result;
-}
+// The singular value decomposition A = U S V^T, without U.
+struct Svd {
+  std::vector<double> values;
+  DenseMatrix vt;
+};
 
-Dense Dense::transposed() const {
-  Dense result(columns_, rows_);
-  for (std::size_t j = 0; j < columns_; ++j) {
-    for (std::size_t i = 0; i < rows_; ++i) {
-      result(j, i) = (*this)(i, j);
-    }
-  }
-  return result;
-}
-
-Dense Dense::operator*(const Dense& other) const {
-  Dense result(rows_, other.columns_);
-  for (std::size_t j = 0; j < other.columns_; ++j) {
-    for (std::size_t k = 0; k < columns_; ++k) {
-      for (std::size_t i = 0; i < rows_; ++i) {
-        result(i, j) += (*this)(i, k) * other(k, j);
-      }
-    }
-  }
-  return result;
-}
-
-Dense Dense::operator-(const Dense& other) const {
-  Dense result = *this;
-  std::ranges::transform(entries_, other.entries_, result.entries_.begin(), std::minus());
-  return result;
-}
-
-// A = U S V^T. Returns the diagonal of S, and stores V^T. Both are NaN if that fails.
-std::vector<double> Dense::decompose(Dense& right) const {
-  right = Dense(columns_, columns_);
-  std::vector<double> values(std::min(rows_, columns_));
-  if (values.empty()) {
-    for (std::size_t j = 0; j < columns_; ++j) {
-      right(j, j) = 1;
-    }
-    return values;
-  }
-  const int m = static_cast<int>(rows_);
-  const int n = static_cast<int>(columns_);
+Svd svd_of(DenseMatrix a) {
+  Svd svd{std::vector<double>(std::min(a.rows, a.columns)), {a.columns, a.columns}};
+  const int m = static_cast<int>(a.rows);
+  const int n = static_cast<int>(a.columns);
   const int work_size = 64 * (m + n);
-  std::vector<double> a = entries_;
   std::vector<double> work(static_cast<std::size_t>(work_size));
   int info = -1;
-  if (linear::all_finite(a)) {
-    dgesvd_("N", "A", &m, &n, a.data(), &m, values.data(), nullptr, &m, right.entries_.data(), &n,
-            work.data(), &work_size, &info, 1, 1);
+  if (linear::all_finite(a.entries)) {
+    dgesvd_("N", "A", &m, &n, a.entries.data(), &m, svd.values.data(), nullptr, &m,
+            svd.vt.entries.data(), &n, work.data(), &work_size, &info, 1, 1);
   }
   if (info != 0) {
-    std::ranges::fill(values, std::nan(""));
-    std::ranges::fill(right.entries_, std::nan(""));
+    std::ranges::fill(svd.values, std::nan(""));
+    std::ranges::fill(svd.vt.entries, std::nan(""));
   }
-  return values;
+  return svd;
 }
 
-std::vector<double> Dense::singular_values() const {
-  Dense right(0, 0);
-  return decompose(right);
+}  // namespace
+
+DenseMatrix DenseMatrix::submatrix(const std::vector<std::size_t>& row_indices,
+                                   const std::vector<std::size_t>& column_indices) const {
+  DenseMatrix result{row_indices.size(), column_indices.size()};
+  for (std::size_t j = 0; j < result.columns; ++j) {
+    for (std::size_t i = 0; i < result.rows; ++i) {
+      result(i, j) = (*this)(row_indices[i], column_indices[j]);
+    }
+  }
+  return result;
 }
 
-Dense Dense::null_space() const {
-  Dense right(0, 0);
-  const std::size_t rank = decompose(right).size();
-  std::vector<std::size_t> all(columns_);
-  std::iota(all.begin(), all.end(), 0);
-  return right.part({all.data() + rank, all.data() + all.size()}, all).transposed();
+DenseMatrix add_product(DenseMatrix c, double factor, const DenseMatrix& a, const DenseMatrix& b,
+                        Transpose of_b) {
+  const int m = static_cast<int>(c.rows);
+  const int n = static_cast<int>(c.columns);
+  const int k = static_cast<int>(a.columns);
+  const int ldb = static_cast<int>(b.rows);
+  const char transpose = static_cast<char>(of_b);
+  const double one = 1;
+  if (std::min({m, n, k}) > 0) {  // BLAS refuses a leading dimension of zero.
+    dgemm_("N", &transpose, &m, &n, &k, &factor, a.entries.data(), &m, b.entries.data(), &ldb, &one,
+           c.entries.data(), &m, 1, 1);
+  }
+  return c;
 }
 
-Dense Dense::solve(Dense b) const {
-  if (rows_ == 0) {
+DenseMatrix solve(const DenseMatrix& a, DenseMatrix b) {
+  if (a.rows == 0) {
     return b;
   }
   linear::Lu lu;
-  lu.reshape({rows_, std::nullopt});
-  for (std::size_t e = 0; e < entries_.size(); ++e) {
-    lu.matrix()(e % rows_, e / rows_) = entries_[e];
+  lu.reshape({a.rows, std::nullopt});
+  for (std::size_t e = 0; e < a.entries.size(); ++e) {
+    lu.matrix()(e % a.rows, e / a.rows) = a.entries[e];
   }
   if (!lu.factor()) {
-    std::ranges::fill(b.entries_, std::nan(""));
+    std::ranges::fill(b.entries, std::nan(""));
     return b;
   }
-  for (std::size_t j = 0; j < b.columns_; ++j) {
-    lu.solve(std::span(&b(0, j), rows_));
+  for (std::size_t j = 0; j < b.columns; ++j) {
+    lu.solve(std::span(&b(0, j), a.rows));
   }
   return b;
 }
 
-double Dense::logarithmic_norm() const {
-  if (rows_ == 0) {
+std::vector<double> singular_values(const DenseMatrix& a) {
+  return svd_of(a).values;
+}
+
+// The columns of V beyond the rank of C are the basis N, so N^T A N is a trailing block of V^T A V.
+double logarithmic_norm(DenseMatrix a, const DenseMatrix& c) {
+  const std::size_t rank = c.rows;
+  if (rank >= a.rows) {
     return -HUGE_VAL;
   }
-  std::vector<double> symmetric = transposed().entries_;
-  std::ranges::transform(entries_, symmetric, symmetric.begin(), std::plus());
-  const int n = static_cast<int>(rows_);
+  if (rank > 0) {
+    const DenseMatrix vt = svd_of(c).vt;
+    const DenseMatrix zero{a.rows, a.rows};
+    a = add_product(zero, 1, add_product(zero, 1, vt, a), vt, Transpose::yes);
+  }
+  DenseMatrix sum{a.rows - rank, a.rows - rank};  // The upper triangle of N^T (A + A^T) N.
+  for (std::size_t j = rank; j < a.rows; ++j) {
+    for (std::size_t i = rank; i <= j; ++i) {
+      sum(i - rank, j - rank) = a(i, j) + a(j, i);
+    }
+  }
+  const int n = static_cast<int>(sum.rows);
   const int work_size = 64 * n;
-  std::vector<double> values(rows_);
+  std::vector<double> eigenvalues(sum.rows);
   std::vector<double> work(static_cast<std::size_t>(work_size));
   int info = -1;
-  if (linear::all_finite(symmetric)) {
-    dsyev_("N", "U", &n, symmetric.data(), &n, values.data(), work.data(), &work_size, &info, 1, 1);
+  if (linear::all_finite(sum.entries)) {
+    dsyev_("N", "U", &n, sum.entries.data(), &n, eigenvalues.data(), work.data(), &work_size, &info,
+           1, 1);
   }
-  return info == 0 ? values.back() / 2 : std::nan("");
+  return info == 0 ? eigenvalues.back() / 2 : std::nan("");
 }
 
 }  // namespace smoothdae::structure

@@ -1,5 +1,5 @@
-// Small dense matrices, and what LAPACK says of them. Its answers are NaN where an entry is not
-// finite, or where it does not converge.
+// Small dense matrices in column-major order, with their algebra done by BLAS and LAPACK. A result
+// is NaN if LAPACK would be given an entry that is not finite, or if it does not converge.
 #pragma once
 
 #include <cstddef>
@@ -7,39 +7,33 @@
 
 namespace smoothdae::structure {
 
-class Dense {
- public:
-  Dense(std::size_t rows, std::size_t columns)
-      : rows_(rows), columns_(columns), entries_(rows * columns) {}
+struct DenseMatrix {
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  std::vector<double> entries = std::vector<double>(rows * columns);
 
-  [[nodiscard]] std::size_t rows() const { return rows_; }
-  [[nodiscard]] std::size_t columns() const { return columns_; }
-  double& operator()(std::size_t i, std::size_t j) { return entries_[i + j * rows_]; }
-  double operator()(std::size_t i, std::size_t j) const { return entries_[i + j * rows_]; }
-  [[nodiscard]] const std::vector<double>& entries() const { return entries_; }
+  double& operator()(std::size_t i, std::size_t j) { return entries[i + j * rows]; }
+  double operator()(std::size_t i, std::size_t j) const { return entries[i + j * rows]; }
 
-  [[nodiscard]] Dense part(const std::vector<std::size_t>& rows,
-                           const std::vector<std::size_t>& columns) const;
-  [[nodiscard]] Dense transposed() const;
-  Dense operator*(const Dense& other) const;
-  Dense operator-(const Dense& other) const;
-
-  /// From the largest down.
-  [[nodiscard]] std::vector<double> singular_values() const;
-  /// Orthonormal columns. The rows must be independent.
-  [[nodiscard]] Dense null_space() const;
-  /// X with A X = B. It is NaN if A is singular.
-  [[nodiscard]] Dense solve(Dense b) const;
-  /// The largest eigenvalue of (A + A^T) / 2, which bounds how fast solutions of e' = A e grow. Of
-  /// an empty matrix it is minus infinity.
-  [[nodiscard]] double logarithmic_norm() const;
-
- private:
-  std::vector<double> decompose(Dense& right) const;
-
-  std::size_t rows_;
-  std::size_t columns_;
-  std::vector<double> entries_;
+  [[nodiscard]] DenseMatrix submatrix(const std::vector<std::size_t>& row_indices,
+                                      const std::vector<std::size_t>& column_indices) const;
 };
+
+enum class Transpose : char { no = 'N', yes = 'T' };
+
+/// Returns C + factor A B, or C + factor A B^T.
+DenseMatrix add_product(DenseMatrix c, double factor, const DenseMatrix& a, const DenseMatrix& b,
+                        Transpose of_b = Transpose::no);
+
+/// Returns X with A X = B, which is NaN if A is singular.
+DenseMatrix solve(const DenseMatrix& a, DenseMatrix b);
+
+/// Returns them in descending order. The matrix must not be empty.
+std::vector<double> singular_values(const DenseMatrix& a);
+
+/// Returns the logarithmic 2-norm of A on the null space of C, whose rows must be independent. With
+/// an orthonormal basis N of that space, it is the largest eigenvalue of N^T (A + A^T) N / 2. It
+/// bounds how fast solutions of e' = A e with C e = 0 grow. If only 0 is left, it is -infinity.
+double logarithmic_norm(DenseMatrix a, const DenseMatrix& c);
 
 }  // namespace smoothdae::structure

@@ -12,12 +12,13 @@ namespace {
 
 constexpr std::array<double, Series::size + 1> factorials = {1, 1, 2, 6, 24, 120, 720};
 
-// Unlike NaN it vanishes under a factor of zero, and its powers do not overflow.
-constexpr double absurd = 1e40;
+// This fills the Taylor coefficients that must not matter. Unlike NaN it vanishes when multiplied
+// by zero, and its low powers do not overflow.
+constexpr double sentinel = 1e40;
 
 }  // namespace
 
-Places::Places(const std::vector<int>& orders) : size_(orders.size()) {
+DerivativeLayout::DerivativeLayout(const std::vector<int>& orders) : size_(orders.size()) {
   for (const int order : orders) {
     first_derivative_.push_back(size_);
     size_ += static_cast<std::size_t>(order);
@@ -25,25 +26,25 @@ Places::Places(const std::vector<int>& orders) : size_(orders.size()) {
 }
 
 DerivativeArray::DerivativeArray(const Problem& problem, SeriesResidual residual,
-                                 const Examined& examined)
+                                 const DaeStructure& dae)
     : residual_(std::move(residual)),
       derivative_(problem.derivative),
-      offsets_(examined.offsets),
+      offsets_(dae.offsets),
       variables_(offsets_.d),
       equations_(offsets_.c),
-      point_(examined.start),
+      point_(dae.start),
       y_(problem.y0.size()),
       yp_(y_),
       r_(y_) {
   for (std::size_t k = 0; k < Series::size; ++k) {
     for (std::size_t j = 0; j < y_.size(); ++j) {
-      y_[j][k] = yp_[j][k] = absurd;
+      y_[j][k] = yp_[j][k] = sentinel;
     }
   }
 }
 
-// No derivative that is read depends on the terms beyond a variable's order, unless the analysis
-// has missed a term. They are left absurd, so that this shows.
+// No result depends on the Taylor coefficients beyond a variable's order d[j], unless the analysis
+// has missed a term. They hold the sentinel, so such a term gives a huge result, which is refused.
 Evaluation DerivativeArray::evaluate(double t, ConstVector derivatives, ConstVector p,
                                      Vector values) {
   p_.assign(p.begin(), p.end());
@@ -66,9 +67,9 @@ Evaluation DerivativeArray::evaluate(double t, ConstVector derivatives, ConstVec
       values[equations_(i, order)] = r_[i][k] * factorials[k];
     }
   }
-  const bool has_missed =
-      linear::largest_magnitude(values.first(equations_.size())) > 1e-15 * absurd;
-  return has_missed ? std::max(outcome, Evaluation::refuse) : outcome;
+  const bool has_missed_term =
+      linear::largest_magnitude(values.first(equations_.size())) > 1e-15 * sentinel;
+  return has_missed_term ? std::max(outcome, Evaluation::refuse) : outcome;
 }
 
 const Point& DerivativeArray::point_of(double t, ConstVector derivatives, ConstVector p) {

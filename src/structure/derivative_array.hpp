@@ -1,25 +1,27 @@
-// A DAE's equations with their derivatives, as functions of its variables with theirs.
+// The derivative array of a DAE: its equations and their time derivatives, as functions of the
+// variables and their time derivatives. It is evaluated by Taylor arithmetic.
 //
-// Equation i has the derivatives 0 to c[i], and variable j those from 0 to d[j]. Each is listed
-// with the undifferentiated ones first, so that the original variables keep their places.
+// Equation i has the derivatives 0 to c[i], and variable j those from 0 to d[j]. Both lists start
+// with the undifferentiated items, so that the original variables keep their indices.
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "smoothdae/structure/reduction.hpp"
-#include "structure/examined.hpp"
+#include "structure/analysis.hpp"
 
 namespace smoothdae::structure {
 
-/// Where the k-th derivative of each of some things stands in such a list.
-class Places {
+/// Gives the index in such a list of the k-th derivative of an equation or a variable.
+class DerivativeLayout {
  public:
-  explicit Places(const std::vector<int>& orders);
+  explicit DerivativeLayout(const std::vector<int>& orders);
 
   [[nodiscard]] std::size_t size() const { return size_; }
-  std::size_t operator()(std::size_t thing, int k) const {
-    return k == 0 ? thing : first_derivative_[thing] + static_cast<std::size_t>(k - 1);
+  std::size_t operator()(std::size_t item, int k) const {
+    return k == 0 ? item : first_derivative_[item] + static_cast<std::size_t>(k - 1);
   }
 
  private:
@@ -29,20 +31,20 @@ class Places {
 
 class DerivativeArray {
  public:
-  DerivativeArray(const Problem& problem, SeriesResidual residual, const Examined& examined);
+  DerivativeArray(const Problem& problem, SeriesResidual residual, const DaeStructure& dae);
 
   [[nodiscard]] const Offsets& offsets() const { return offsets_; }
-  [[nodiscard]] const Places& variables() const { return variables_; }
-  [[nodiscard]] const Places& equations() const { return equations_; }
+  [[nodiscard]] const DerivativeLayout& variables() const { return variables_; }
+  [[nodiscard]] const DerivativeLayout& equations() const { return equations_; }
 
   Evaluation evaluate(double t, ConstVector derivatives, ConstVector p, Vector values);
 
-  /// The original arguments of F within those.
+  /// Extracts the arguments (t, y, y', p) of F from the derivatives of the variables.
   const Point& point_of(double t, ConstVector derivatives, ConstVector p);
 
-  /// Entries of the system Jacobian J. By Griewank's lemma, J(i, j) is also the slope of derivative
-  /// c[i] - k of equation i by derivative d[j] - k of variable j, for every k.
-  Evaluation differentiate(const Point& at, Partials& jacobian) const {
+  /// Evaluates entries of the system Jacobian J. By Griewank's lemma, J(i, j) is the partial
+  /// derivative of F[i]^(c[i] - k) with respect to y[j]^(d[j] - k), for every k.
+  Evaluation differentiate(const Point& at, PartialDerivatives& jacobian) const {
     return jacobian.evaluate({}, derivative_, at);
   }
 
@@ -50,8 +52,8 @@ class DerivativeArray {
   SeriesResidual residual_;
   Derivative derivative_;
   Offsets offsets_;
-  Places variables_;
-  Places equations_;
+  DerivativeLayout variables_;
+  DerivativeLayout equations_;
   Point point_;
   std::vector<Series> y_;
   std::vector<Series> yp_;
@@ -59,9 +61,9 @@ class DerivativeArray {
   std::vector<Series> r_;
 };
 
-/// Moves the derivatives of the variables onto all the equations, as little as it can. Returns why
-/// it could not, or else nothing.
-std::string make_consistent(DerivativeArray& array, const Examined& examined,
+/// Changes the derivatives of the variables as little as possible, so that they satisfy the whole
+/// array. Returns the reason for a failure, or an empty string.
+std::string make_consistent(DerivativeArray& array, const DaeStructure& dae,
                             std::vector<double>& derivatives);
 
 }  // namespace smoothdae::structure

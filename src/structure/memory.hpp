@@ -1,4 +1,4 @@
-// What the tools of this folder answer when the memory runs out.
+// The result of an analysis, a reduction or a partition when the memory runs out.
 #pragma once
 
 #include <cstddef>
@@ -11,7 +11,7 @@ namespace smoothdae::structure {
 
 /// Returns work(), whose result starts with a status and a message.
 template <class Work>
-auto within_the_memory(std::size_t equations, Work work) {
+auto catch_out_of_memory(std::size_t equations, Work work) {
   return api::unless_memory_runs_out(work, [=] {
     return decltype(work()){Status::failed, "there is no memory for the structure of " +
                                                 std::to_string(equations) + " equations"};

@@ -12,7 +12,7 @@ namespace smoothdae::structure {
 std::string variables_named(const std::vector<std::size_t>& places, const Names& names);
 std::string equations_named(const std::vector<std::size_t>& places, const Names& names);
 
-/// The user's name, or else symbol[place].
+/// Returns the user's name if there is one, or else symbol[place].
 std::string name_of(std::size_t place, const std::vector<std::string>& names, const char* symbol);
 
 }  // namespace smoothdae::structure

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <iterator>
 #include <numeric>
 #include <optional>
 
@@ -11,58 +12,60 @@ namespace {
 Signature transposed(const Signature& signature) {
   Signature result(signature.size());
   for (std::size_t i = 0; i < signature.size(); ++i) {
-    for (const Occurrence& entry : signature[i]) {
+    for (const SignatureEntry& entry : signature[i]) {
       result[entry.variable].push_back({i, entry.order});
     }
   }
   return result;
 }
 
-// It searches breadth first, which in a chain or a grid keeps each search local.
+// A bipartite matching of equations to variables, grown by augmenting paths. The search is breadth
+// first, which keeps it local in a chain or a grid.
 class Matching {
  public:
   explicit Matching(const Signature& signature)
       : signature_(signature),
         equation_of_(signature.size()),
         variable_of_(signature.size()),
-        came_from_(signature.size()),
-        met_in_(signature.size()) {}
+        predecessor_(signature.size()),
+        visited_in_(signature.size()) {}
 
-  // Gives the equation a variable, along entries that may be used. After a failure, met() tells the
-  // equations and the variables that are all taken.
+  // Seeks an augmenting path from the equation along the entries that may_use() allows. If there is
+  // none, visited() holds the equations reached and their variables, which are one too few.
   template <class MayUse>
-  bool extend(std::size_t equation, MayUse may_use) {
+  bool augment(std::size_t equation, MayUse may_use) {
     ++searches_;
-    met_ = {{equation}};
-    for (std::size_t next = 0; next < met_.equations.size(); ++next) {
-      const std::size_t i = met_.equations[next];
-      for (const Occurrence& entry : signature_[i]) {
+    visited_ = {{equation}};
+    for (std::size_t next = 0; next < visited_.equations.size(); ++next) {
+      const std::size_t i = visited_.equations[next];
+      for (const SignatureEntry& entry : signature_[i]) {
         const std::size_t j = entry.variable;
-        if (met_in_[j] == searches_ || !may_use(i, entry)) {
+        if (visited_in_[j] == searches_ || !may_use(i, entry)) {
           continue;
         }
-        met_in_[j] = searches_;
-        came_from_[j] = i;
+        visited_in_[j] = searches_;
+        predecessor_[j] = i;
         const std::optional<std::size_t> owner = equation_of_[j];
         if (!owner) {
-          hand_on(j);
+          flip_path(j);
           return true;
         }
-        met_.variables.push_back(j);
-        met_.equations.push_back(*owner);
+        visited_.variables.push_back(j);
+        visited_.equations.push_back(*owner);
       }
     }
     return false;
   }
 
-  [[nodiscard]] const Part& met() const { return met_; }
+  [[nodiscard]] const Part& visited() const { return visited_; }
   [[nodiscard]] std::size_t equation_of(std::size_t j) const { return equation_of_[j].value_or(0); }
 
  private:
-  // Each equation on the path takes the variable that it led to, and frees its own for the last.
-  void hand_on(std::optional<std::size_t> variable) {
+  // Walks back from the free variable. Each equation on the path takes the variable that it led to,
+  // and frees its old one for the equation before it.
+  void flip_path(std::optional<std::size_t> variable) {
     while (variable) {
-      const std::size_t equation = came_from_[*variable];
+      const std::size_t equation = predecessor_[*variable];
       equation_of_[*variable] = equation;
       std::swap(variable_of_[equation], variable);
     }
@@ -71,25 +74,28 @@ class Matching {
   const Signature& signature_;
   std::vector<std::optional<std::size_t>> equation_of_;
   std::vector<std::optional<std::size_t>> variable_of_;
-  std::vector<std::size_t> came_from_;
-  std::vector<std::size_t> met_in_;
+  std::vector<std::size_t> predecessor_;
+  std::vector<std::size_t> visited_in_;  // The last search that visited each variable.
   std::size_t searches_ = 0;
-  Part met_;
+  Part visited_;
 };
 
-// What a failed search has met can serve no later one.
-Part overdetermined_in(const Signature& signature) {
+}  // namespace
+
+// No later augmenting path can pass through what a failed search has visited, so that is skipped.
+Part overdetermined_part(const Signature& signature) {
   Matching matching(signature);
   Part part;
   std::vector<bool> is_taken(signature.size());
-  const auto may_use = [&](std::size_t /*i*/, const Occurrence& entry) {
+  const auto may_use = [&](std::size_t /*i*/, const SignatureEntry& entry) {
     return !is_taken[entry.variable];
   };
   for (std::size_t i = 0; i < signature.size(); ++i) {
-    if (!matching.extend(i, may_use)) {
-      const Part& met = matching.met();
-      part.equations.insert(part.equations.end(), met.equations.begin(), met.equations.end());
-      for (const std::size_t j : met.variables) {
+    if (!matching.augment(i, may_use)) {
+      const Part& visited = matching.visited();
+      part.equations.insert(part.equations.end(), visited.equations.begin(),
+                            visited.equations.end());
+      for (const std::size_t j : visited.variables) {
         part.variables.push_back(j);
         is_taken[j] = true;
       }
@@ -100,23 +106,18 @@ Part overdetermined_in(const Signature& signature) {
   return part;
 }
 
-}  // namespace
-
-Imbalance imbalance_of(const Signature& signature) {
-  const Part over = overdetermined_in(signature);
-  if (over.equations.empty()) {
-    return {};
-  }
-  const Part under = overdetermined_in(transposed(signature));
-  return {over, {.equations = under.variables, .variables = under.equations}};
+Part underdetermined_part(const Signature& signature) {
+  const Part part = overdetermined_part(transposed(signature));
+  return {.equations = part.variables, .variables = part.equations};
 }
 
 Signature Offsets::tight_part(const Signature& signature, int differentiations) const {
   Signature part(signature.size());
   for (std::size_t i = 0; i < signature.size(); ++i) {
-    std::ranges::copy_if(signature[i], std::back_inserter(part[i]), [&](const Occurrence& entry) {
-      return c[i] >= differentiations && is_tight(i, entry);
-    });
+    std::ranges::copy_if(signature[i], std::back_inserter(part[i]),
+                         [&](const SignatureEntry& entry) {
+                           return c[i] >= differentiations && is_tight(i, entry);
+                         });
   }
   return part;
 }
@@ -124,21 +125,21 @@ Signature Offsets::tight_part(const Signature& signature, int differentiations) 
 Offsets offsets_of(const Signature& signature) {
   const std::size_t size = signature.size();
   Offsets offsets{std::vector<int>(size), std::vector<int>(size)};
-  for (const std::vector<Occurrence>& row : signature) {
+  for (const std::vector<SignatureEntry>& row : signature) {
     for (const auto& [variable, order] : row) {
       offsets.d[variable] = std::max(offsets.d[variable], order);
     }
   }
   Matching matching(signature);
-  const auto is_tight = [&](std::size_t i, const Occurrence& entry) {
+  const auto is_tight = [&](std::size_t i, const SignatureEntry& entry) {
     return offsets.is_tight(i, entry);
   };
   for (std::size_t i = 0; i < size; ++i) {
-    while (!matching.extend(i, is_tight)) {
-      for (const std::size_t equation : matching.met().equations) {
+    while (!matching.augment(i, is_tight)) {
+      for (const std::size_t equation : matching.visited().equations) {
         ++offsets.c[equation];
       }
-      for (const std::size_t variable : matching.met().variables) {
+      for (const std::size_t variable : matching.visited().variables) {
         ++offsets.d[variable];
       }
     }
@@ -149,8 +150,12 @@ Offsets offsets_of(const Signature& signature) {
   return offsets;
 }
 
-// Take d/dt for a large number s, and solve each equation for its own variable. If variable l grows
-// like s^g[l] under a perturbation of size 1, then g[j] = max(0, sigma(i, l) + g[l]) - sigma(i, j).
+// Replace d/dt by a large number s, and solve each equation i for its matched variable j. If each
+// variable l grows like s^g[l] under a perturbation of size 1, then
+//
+//   g[j] = max(0, max over l of sigma(i, l) + g[l]) - sigma(i, j).
+//
+// That is a longest-path problem, which the Bellman-Ford algorithm solves with a queue.
 std::vector<int> indices_of(const Signature& signature, const Offsets& offsets) {
   const std::size_t size = signature.size();
   const Signature by_variable = transposed(signature);

@@ -1,8 +1,11 @@
-// Pryce's offsets of a signature matrix sigma: the least c >= 0 and d with d[j] - c[i] >= sigma(i,
-// j) everywhere, and with equality along some matching of all equations i to variables j.
+// Pryce's canonical offsets of a signature matrix sigma. They are the smallest c >= 0 and d with
 //
-// They are found as Pantelides found them. An equation seeks a variable of its own along entries
-// with equality. If there is none, all the equations that it has met are differentiated.
+//   d[j] - c[i] >= sigma(i, j)
+//
+// for all entries, and with equality on a perfect matching of equations i to variables j.
+//
+// They are found by Pantelides' algorithm. Each equation seeks an augmenting path along the entries
+// with equality. If there is none, all the equations that the search visited are differentiated.
 // J. D. Pryce, BIT 41 (2001); C. C. Pantelides, SIAM J. Sci. Stat. Comput. 9 (1988).
 #pragma once
 
@@ -14,32 +17,28 @@
 
 namespace smoothdae::structure {
 
-struct Imbalance {
-  Part overdetermined{};
-  Part underdetermined{};
-};
-
-/// The coarse decomposition of Dulmage and Mendelsohn. Both parts are empty if every equation can
-/// have a variable of its own.
-Imbalance imbalance_of(const Signature& signature);
+// The two non-square parts of the coarse Dulmage-Mendelsohn decomposition. Both are empty if there
+// is a perfect matching.
+Part overdetermined_part(const Signature& signature);
+Part underdetermined_part(const Signature& signature);
 
 struct Offsets {
-  std::vector<int> c{};
-  std::vector<int> d{};
-  std::vector<std::size_t> equation_of{};  ///< For each variable.
+  std::vector<int> c{};                    ///< How often each equation is differentiated.
+  std::vector<int> d{};                    ///< The highest derivative of each variable.
+  std::vector<std::size_t> equation_of{};  ///< The equation matched to each variable.
 
-  [[nodiscard]] bool is_tight(std::size_t equation, const Occurrence& entry) const {
+  [[nodiscard]] bool is_tight(std::size_t equation, const SignatureEntry& entry) const {
     return d[entry.variable] - c[equation] == entry.order;
   }
-  /// The entries of the system Jacobian, in the equations that are differentiated at least so
-  /// often.
+  /// Returns the pattern of the system Jacobian, in the rows with c[i] >= differentiations.
   [[nodiscard]] Signature tight_part(const Signature& signature, int differentiations = 0) const;
 };
 
-/// The signature must have no imbalance.
+/// The signature must have a perfect matching.
 Offsets offsets_of(const Signature& signature);
 
-/// For each variable, one more than the highest derivative of a perturbation that reaches it.
+/// Returns the perturbation index of each variable: one more than the highest derivative of a
+/// perturbation of the equations on which the variable depends.
 std::vector<int> indices_of(const Signature& signature, const Offsets& offsets);
 
 }  // namespace smoothdae::structure

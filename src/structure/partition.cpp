@@ -1,7 +1,7 @@
-// After section 4 of Petzold, Serban, Li, Raha and Cao, who give the idea but no formulas.
+// This follows section 4 of Petzold, Serban, Li, Raha and Cao, who give the idea but no formulas.
 //
-// Differentiate a constraint along s' = f until an algebraic variable shows: at level 0 it has
-// index 1, at level 1 index 2, and at level 2 index 3. With H for those derivatives of the
+// The level of a constraint is the number of its Lie derivatives along s' = f that it takes for an
+// algebraic variable to appear. Its index is the level plus 1. With H for those derivatives of the
 // constraints in the DAE, and w for the variables that they determine, errors in s obey
 //
 //   e' = (f_s - f_w H_w^-1 H_s) e.
@@ -13,7 +13,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <functional>
 #include <numeric>
 
 #include "api/complaints.hpp"
@@ -30,67 +29,72 @@ using Indices = std::vector<std::size_t>;
 
 constexpr std::size_t levels = 3;
 
-// The rows are f, and then the constraints at each level. The columns are s, and then w.
-class Expansion {
+// Evaluates f and the Lie derivatives of the constraints, as functions of x = (s, w). The rows are
+// f, and then the constraints at each level.
+class LieDerivatives {
  public:
-  Expansion(const PathModel& model, const SeriesEquations& equations)
+  LieDerivatives(const PathModel& model, const SeriesEquations& equations)
       : model_(model), equations_(equations) {}
 
   [[nodiscard]] std::size_t row_of(std::size_t constraint, std::size_t level) const {
     return model_.states.size() + level * model_.roles.size() + constraint;
   }
 
-  // Each pass finds one more term of the states' series, with w held fixed.
-  [[nodiscard]] Dense values(ConstVector x) const {
+  // Each pass finds one more Taylor coefficient of the states, with w held fixed. Derivative k of a
+  // constraint is k! times its coefficient k.
+  [[nodiscard]] std::vector<double> values(ConstVector x) const {
     const std::size_t states = model_.states.size();
     std::vector<Series> all(x.begin(), x.end());
     const std::vector<Series> p(model_.parameters.begin(), model_.parameters.end());
     std::vector<Series> f(states, std::nan(""));
     std::vector<Series> g(model_.roles.size(), std::nan(""));
-    Dense result(row_of(0, levels), 1);
+    std::vector<double> result(row_of(0, levels));
     for (std::size_t level = 0; level < levels; ++level) {
       equations_(Series::line(model_.t0, 1), ConstSeries(all).first(states),
                  ConstSeries(all).subspan(states), p, f, g);
       for (std::size_t j = 0; j < states; ++j) {
         all[j][level + 1] = f[j][level] / static_cast<double>(level + 1);
-        result(j, 0) = f[j][0];
+        result[j] = f[j][0];
       }
       for (std::size_t i = 0; i < g.size(); ++i) {
-        result(row_of(i, level), 0) = g[i][level] * (level == 2 ? 2 : 1);
+        result[row_of(i, level)] = g[i][level] * (level == 2 ? 2 : 1);
       }
     }
     return result;
   }
 
-  // Whether each row changes at all as x[j] moves, near or far. A guess of zero tells no size.
-  [[nodiscard]] std::vector<bool> rows_with(std::vector<double> x, std::size_t j) const {
-    const Dense base = values(x);
+  // Tells for each row whether it depends on x[j]. Both small and huge increments are tried, since
+  // a guess of zero gives no scale.
+  [[nodiscard]] std::vector<bool> rows_depending_on(std::vector<double> x, std::size_t j) const {
+    const std::vector<double> base = values(x);
     const double value = x[j];
-    std::vector<bool> changes(base.rows());
-    for (const double share : {1e-3, 1e3, 1e9}) {
-      x[j] = value + share * std::max(std::abs(value), 1.0);
-      const Dense change = values(x) - base;
+    std::vector<bool> changes(base.size());
+    for (const double increment : {1e-3, 1e3, 1e9}) {
+      x[j] = value + increment * std::max(std::abs(value), 1.0);
+      const std::vector<double> moved = values(x);
       for (std::size_t i = 0; i < changes.size(); ++i) {
-        changes[i] = changes[i] || std::abs(change(i, 0)) > 0;
+        changes[i] = changes[i] || std::abs(moved[i] - base[i]) > 0;
       }
     }
     return changes;
   }
 
-  [[nodiscard]] Dense slopes(const std::vector<double>& x) const {
-    const Dense base = values(x);
-    Dense result(base.rows(), x.size());
+  // Returns the Jacobian by central differences.
+  [[nodiscard]] DenseMatrix jacobian(const std::vector<double>& x) const {
+    const std::vector<double> base = values(x);
+    DenseMatrix result{base.size(), x.size()};
     for (std::size_t j = 0; j < x.size(); ++j) {
       const bool is_algebraic = j >= model_.states.size();
-      std::vector<bool> is_lost = is_algebraic ? rows_with(x, j) : std::vector<bool>(base.rows());
+      std::vector<bool> is_lost =
+          is_algebraic ? rows_depending_on(x, j) : std::vector<bool>(base.size());
       double step = 1e-5 * std::max(std::abs(x[j]), 1e-3);
       // Where the change is lost in the round-off of its row, a longer step is taken.
       for (int round = 0; round < 6; ++round) {
-        const Dense change = difference(x, j, step);
-        for (std::size_t i = 0; i < base.rows(); ++i) {
-          if (round == 0 || (is_lost[i] && std::isfinite(change(i, 0)))) {
-            result(i, j) = change(i, 0) / (2 * step);
-            is_lost[i] = is_lost[i] && std::abs(change(i, 0)) <= 1e-9 * std::abs(base(i, 0));
+        const std::vector<double> change = difference(x, j, step);
+        for (std::size_t i = 0; i < base.size(); ++i) {
+          if (round == 0 || (is_lost[i] && std::isfinite(change[i]))) {
+            result(i, j) = change[i] / (2 * step);
+            is_lost[i] = is_lost[i] && std::abs(change[i]) <= 1e-9 * std::abs(base[i]);
           }
         }
         step *= 1e3;
@@ -103,42 +107,52 @@ class Expansion {
   }
 
  private:
-  [[nodiscard]] Dense difference(std::vector<double> x, std::size_t j, double step) const {
+  [[nodiscard]] std::vector<double> difference(std::vector<double> x, std::size_t j,
+                                               double step) const {
     x[j] += step;
-    const Dense ahead = values(x);
+    std::vector<double> change = values(x);
     x[j] -= 2 * step;
-    return ahead - values(x);
+    linear::add_multiple(change, -1, values(x));
+    return change;
   }
 
   const PathModel& model_;
   const SeriesEquations& equations_;
 };
 
-// What is in the DAE.
-struct Admitted {
+// The constraints that are in the DAE so far, as rows and columns of the Lie derivatives' Jacobian.
+struct ConstraintSet {
   Indices hidden{};      // The rows of H.
-  Indices confining{};   // The rows of the constraints of index 2.
-  Indices determined{};  // Columns.
+  Indices confining{};   // The rows of the constraints of index 2, which confine the errors.
+  Indices determined{};  // The columns of the algebraic variables that H determines.
 };
 
 class Partitioner {
  public:
   Partitioner(const PathModel& model, const SeriesEquations& equations)
-      : model_(model), expansion_(model, equations), x_(model.states), states_(x_.size()) {
+      : model_(model),
+        lie_(model, equations),
+        x_(model.states),
+        states_(x_.size()),
+        level_of_(model.roles.size(), levels) {
     x_.insert(x_.end(), model.algebraic.begin(), model.algebraic.end());
     std::iota(states_.begin(), states_.end(), 0);
-    slopes_ = expansion_.slopes(x_);
-    has_algebraic_.resize(slopes_.rows());
+    jacobian_ = lie_.jacobian(x_);
     for (std::size_t j = states_.size(); j < x_.size(); ++j) {
-      const std::vector<bool> own = expansion_.rows_with(x_, j);
-      std::transform(own.begin(), own.end(), has_algebraic_.begin(), has_algebraic_.begin(),
-                     std::logical_or());
+      const std::vector<bool> depends = lie_.rows_depending_on(x_, j);
+      for (std::size_t i = 0; i < level_of_.size(); ++i) {
+        for (std::size_t level = 0; level < level_of_[i]; ++level) {
+          if (depends[lie_.row_of(i, level)]) {
+            level_of_[i] = level;
+          }
+        }
+      }
     }
   }
 
   // Physical constraints have the first pick of the variables, and low indices before high ones.
   Partition run() {
-    if (!linear::all_finite(slopes_.entries())) {
+    if (!linear::all_finite(jacobian_.entries)) {
       return {Status::failed,
               "the equations are not finite at their initial values or near them, or not stored"};
     }
@@ -146,8 +160,7 @@ class Partitioner {
     for (const Role role : {Role::physical, Role::path}) {
       for (std::size_t level = 0; level <= levels; ++level) {
         for (std::size_t i = 0; i < model_.roles.size(); ++i) {
-          if (model_.roles[i] == role && result.decisions[i].reason.empty() &&
-              level_of(i) == level) {
+          if (model_.roles[i] == role && level_of_[i] == level) {
             result.decisions[i] = decide(i, level);
           }
         }
@@ -161,73 +174,70 @@ class Partitioner {
   }
 
  private:
-  // The first at which an algebraic variable shows, or else one beyond them.
-  [[nodiscard]] std::size_t level_of(std::size_t constraint) const {
-    std::size_t level = 0;
-    while (level < levels && !has_algebraic_[expansion_.row_of(constraint, level)]) {
-      ++level;
-    }
-    return level;
-  }
-
-  // The slopes by w, with the largest in each row brought to 1, since its unit is arbitrary.
-  [[nodiscard]] Dense with_even_rows() const {
-    Dense even = slopes_;
-    for (std::size_t i = 0; i < even.rows(); ++i) {
+  // Returns the Jacobian with each row of its w part scaled to a largest entry of 1, since the unit
+  // of a constraint is arbitrary.
+  [[nodiscard]] DenseMatrix equilibrated_jacobian() const {
+    DenseMatrix scaled = jacobian_;
+    for (std::size_t i = 0; i < scaled.rows; ++i) {
       double largest = 0;
       for (std::size_t j = states_.size(); j < x_.size(); ++j) {
-        largest = std::max(largest, std::abs(even(i, j)));
+        largest = std::max(largest, std::abs(scaled(i, j)));
       }
       for (std::size_t j = states_.size(); j < x_.size() && largest > 0; ++j) {
-        even(i, j) /= largest;
+        scaled(i, j) /= largest;
       }
     }
-    return even;
+    return scaled;
   }
 
-  // For each algebraic variable, how far from singular its column leaves H_w, or else NaN.
-  [[nodiscard]] std::vector<double> clearances(Admitted with) const {
-    const Dense even = with_even_rows();
+  // Returns for each algebraic variable how far H_w is from singular if that variable's column is
+  // added: sigma_min / max(sigma_max, 1), or NaN if there are no singular values.
+  [[nodiscard]] std::vector<double> reciprocal_conditions(ConstraintSet trial) const {
+    const DenseMatrix scaled = equilibrated_jacobian();
     std::vector<double> all;
-    with.determined.emplace_back();
+    trial.determined.emplace_back();
     for (std::size_t j = states_.size(); j < x_.size(); ++j) {
-      with.determined.back() = j;
-      const std::vector<double> values = even.part(with.hidden, with.determined).singular_values();
+      trial.determined.back() = j;
+      const std::vector<double> values =
+          singular_values(scaled.submatrix(trial.hidden, trial.determined));
       all.push_back(values.back() / std::max(values.front(), 1.0));
     }
     return all;
   }
 
-  // Newton's method for H = 0.
-  [[nodiscard]] std::optional<std::vector<double>> consistent(const Admitted& with) const {
+  // Solves H = 0 for the determined variables by Newton's method.
+  [[nodiscard]] std::optional<std::vector<double>> consistent_values(
+      const ConstraintSet& trial) const {
     std::vector<double> x = x_;
     for (int iteration = 0; iteration < 50 && linear::all_finite(x); ++iteration) {
-      const Dense step = expansion_.slopes(x)
-                             .part(with.hidden, with.determined)
-                             .solve(expansion_.values(x).part(with.hidden, {0}));
-      bool has_settled = true;
-      for (std::size_t k = 0; k < with.determined.size(); ++k) {
-        double& value = x[with.determined[k]] -= step(k, 0);
-        has_settled = has_settled && std::abs(step(k, 0)) <= 1e-9 * std::max(std::abs(value), 1e-3);
+      const DenseMatrix residuals{jacobian_.rows, 1, lie_.values(x)};
+      const DenseMatrix step = solve(lie_.jacobian(x).submatrix(trial.hidden, trial.determined),
+                                     residuals.submatrix(trial.hidden, {0}));
+      bool has_converged = true;
+      for (std::size_t k = 0; k < trial.determined.size(); ++k) {
+        double& value = x[trial.determined[k]] -= step(k, 0);
+        has_converged =
+            has_converged && std::abs(step(k, 0)) <= 1e-9 * std::max(std::abs(value), 1e-3);
       }
-      if (has_settled) {
+      if (has_converged) {
         return x;
       }
     }
     return std::nullopt;
   }
 
-  [[nodiscard]] double growth(const Admitted& dae, const Dense& slopes) const {
-    const Dense following =
-        slopes.part(dae.hidden, dae.determined).solve(slopes.part(dae.hidden, states_));
-    const Dense a =
-        slopes.part(states_, states_) - slopes.part(states_, dae.determined) * following;
-    const Dense plane = slopes.part(dae.confining, states_).null_space();
-    return linear::all_finite(a.entries()) ? (plane.transposed() * a * plane).logarithmic_norm()
-                                           : HUGE_VAL;
+  // Returns the logarithmic norm of f_s - f_w H_w^-1 H_s within the tangent planes.
+  [[nodiscard]] double growth(const ConstraintSet& dae, const DenseMatrix& jacobian) const {
+    const DenseMatrix elimination = solve(jacobian.submatrix(dae.hidden, dae.determined),
+                                          jacobian.submatrix(dae.hidden, states_));
+    const DenseMatrix a = add_product(jacobian.submatrix(states_, states_), -1,
+                                      jacobian.submatrix(states_, dae.determined), elimination);
+    return linear::all_finite(a.entries)
+               ? logarithmic_norm(a, jacobian.submatrix(dae.confining, states_))
+               : HUGE_VAL;
   }
 
-  // Only the first failure is told, since later ones may follow from it.
+  // Only the first failure is reported, since later ones may follow from it.
   Decision fail(std::size_t constraint, const std::string& cause) {
     if (failure_.empty()) {
       failure_ = name_of(constraint, model_.names.equations, "g") + " cannot be placed: " + cause;
@@ -242,16 +252,16 @@ class Partitioner {
     if (level == 2 && model_.roles[constraint] != Role::physical) {
       return {.reason = "its index is 3 or more, and it is not physical"};
     }
-    Admitted with = dae_;
-    with.hidden.push_back(expansion_.row_of(constraint, level));
+    ConstraintSet trial = dae_;
+    trial.hidden.push_back(lie_.row_of(constraint, level));
     if (level > 0) {
-      with.confining.push_back(expansion_.row_of(constraint, level - 1));
+      trial.confining.push_back(lie_.row_of(constraint, level - 1));
     }
-    const std::vector<double> clearance = clearances(with);
+    const std::vector<double> rcond = reciprocal_conditions(trial);
     const auto best =
-        std::ranges::max_element(clearance, {}, [](double own) { return std::fmax(own, 0); });
+        std::ranges::max_element(rcond, {}, [](double own) { return std::fmax(own, 0); });
     const bool is_regular = *best > 1e-8;
-    if (!is_regular && !linear::all_finite(clearance)) {
+    if (!is_regular && !linear::all_finite(rcond)) {
       return fail(constraint,
                   "its slopes are not finite where the constraints before it hold, or LAPACK finds "
                   "no singular values for them");
@@ -259,23 +269,23 @@ class Partitioner {
     if (!is_regular) {
       return {.reason = "no algebraic variable is left for it to determine, at least at the guess"};
     }
-    with.determined.push_back(states_.size() + static_cast<std::size_t>(best - clearance.begin()));
-    return try_to_admit(constraint, level, with);
+    trial.determined.push_back(states_.size() + static_cast<std::size_t>(best - rcond.begin()));
+    return try_to_admit(constraint, level, trial);
   }
 
-  // The constraint and its variable are the last of `with`.
-  Decision try_to_admit(std::size_t constraint, std::size_t level, const Admitted& with) {
+  // `trial` is the DAE with this constraint and its variable appended.
+  Decision try_to_admit(std::size_t constraint, std::size_t level, const ConstraintSet& trial) {
     const bool is_physical = model_.roles[constraint] == Role::physical;
-    const std::size_t column = with.determined.back();
-    const std::optional<std::vector<double>> x = consistent(with);
+    const std::size_t column = trial.determined.back();
+    const std::optional<std::vector<double>> x = consistent_values(trial);
     const std::string name = name_of(column, model_.names.variables, "variable");
     if (!x) {
       return {.reason = "no value of " + name + " was found that meets it"};
     }
-    const Dense slopes = expansion_.slopes(*x);
+    const DenseMatrix jacobian = lie_.jacobian(*x);
     Decision decision{.variable = column - states_.size(),
-                      .growth_without = growth(dae_, slopes),
-                      .growth_with = growth(with, slopes)};
+                      .growth_without = growth(dae_, jacobian),
+                      .growth_with = growth(trial, jacobian)};
     if (std::isnan(decision.growth_without) || std::isnan(decision.growth_with)) {
       return fail(constraint,
                   "the logarithmic norm of the dynamics overflows, or LAPACK finds none");
@@ -289,20 +299,20 @@ class Partitioner {
                       rounded(decision.growth_without) + " to " + rounded(decision.growth_with);
     if (is_physical || is_stable) {
       decision.placement = static_cast<Placement>(level);
-      dae_ = with;
+      dae_ = trial;
       x_ = *x;
-      slopes_ = slopes;
+      jacobian_ = jacobian;
     }
     return decision;
   }
 
   const PathModel& model_;
-  Expansion expansion_;
+  LieDerivatives lie_;
   std::vector<double> x_;  // s, and then w.
   Indices states_;
-  Dense slopes_{0, 0};
-  std::vector<bool> has_algebraic_;  // For each row.
-  Admitted dae_;
+  Indices level_of_;      // For each constraint. It is `levels` if no algebraic variable appears.
+  DenseMatrix jacobian_;  // At x_.
+  ConstraintSet dae_;
   std::string failure_;
 };
 
@@ -334,20 +344,21 @@ Partition partition(const PathModel& model, const SeriesEquations& equations) {
   if (const api::Complaint complaint = check(model, equations)) {
     return {Status::invalid_input, *complaint};
   }
-  return within_the_memory(model.roles.size(), [&] { return Partitioner(model, equations).run(); });
+  return catch_out_of_memory(model.roles.size(),
+                             [&] { return Partitioner(model, equations).run(); });
 }
 
 std::string Partition::report(const PathModel& model) const {
   constexpr std::array places = {"in the DAE, at index 1", "in the DAE, at index 2",
                                  "in the DAE, differentiated once to index 2", "to the optimiser"};
-  std::string words = message;
+  std::string text = message;
   for (std::size_t i = 0; i < decisions.size(); ++i) {
-    words += words.empty() ? "" : "\n";
-    words += name_of(i, model.names.equations, "g") + ": " +
-             places.at(static_cast<std::size_t>(decisions[i].placement)) + "; " +
-             decisions[i].reason;
+    text += text.empty() ? "" : "\n";
+    text += name_of(i, model.names.equations, "g") + ": " +
+            places.at(static_cast<std::size_t>(decisions[i].placement)) + "; " +
+            decisions[i].reason;
   }
-  return words;
+  return text;
 }
 
 }  // namespace smoothdae::structure

@@ -21,29 +21,30 @@ namespace {
 
 // The unknowns are the derivatives of the variables, and then the multipliers. The rows are the
 // derivatives of the equations, and then the links from each derivative of a variable to the next.
-class Stabilised {
+class StabilisedResidual {
  public:
-  Stabilised(DerivativeArray array, const Examined& examined, TargetIndex target)
+  StabilisedResidual(DerivativeArray array, const DaeStructure& dae, TargetIndex target)
       : array_(std::move(array)),
-        jacobian_(examined.signature, examined.offsets.tight_part(examined.signature, 1)),
+        jacobian_(dae.signature, dae.offsets.tight_part(dae.signature, 1)),
         target_(target) {}
 
   Evaluation operator()(double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
     const auto& [c, d, equation_of] = array_.offsets();
     for (std::size_t j = 0; j < d.size(); ++j) {
       for (int k = 0; k < d[j]; ++k) {
-        r[link_of(j, k)] = yp[array_.variables()(j, k)] - y[array_.variables()(j, k + 1)];
+        r[link_row(j, k)] = yp[array_.variables()(j, k)] - y[array_.variables()(j, k + 1)];
       }
     }
     const Evaluation outcome = std::max(array_.evaluate(t, y, p, r),
                                         array_.differentiate(array_.point_of(t, y, p), jacobian_));
     const ConstVector mu =
         (target_ == TargetIndex::two ? y : yp).subspan(array_.variables().size());
-    // The integral of a multiplier means nothing. In so large a unit it passes any error test.
+    // At index 1 the unknown is the integral of the multiplier, whose value is of no interest. It
+    // is measured in so large a unit that it passes any error test.
     const double unit = target_ == TargetIndex::two ? 1 : 0x1p40;
     for (const auto& [i, j, slope] : jacobian_.entries()) {
       for (int k = 1; k <= c[i]; ++k) {
-        r[link_of(j, d[j] - k)] -=
+        r[link_row(j, d[j] - k)] -=
             unit * slope * mu[array_.equations()(i, c[i] - k + 1) - c.size()];
       }
     }
@@ -51,20 +52,20 @@ class Stabilised {
   }
 
  private:
-  // From derivative k to k + 1.
-  [[nodiscard]] std::size_t link_of(std::size_t j, int k) const {
+  // Returns the row of the equation that links derivative k of variable j to derivative k + 1.
+  [[nodiscard]] std::size_t link_row(std::size_t j, int k) const {
     return array_.equations().size() + array_.variables()(j, k + 1) - array_.offsets().d.size();
   }
 
   DerivativeArray array_;
-  Partials jacobian_;
+  PartialDerivatives jacobian_;
   TargetIndex target_;
 };
 
-// Those of the things, and then of their derivatives.
+// Returns the names of the variables or equations, followed by those of their derivatives.
 std::vector<std::string> with_primes(const std::vector<std::string>& names, const char* symbol,
                                      const std::vector<int>& orders) {
-  const Places places(orders);
+  const DerivativeLayout places(orders);
   std::vector<std::string> all(places.size());
   for (std::size_t i = 0; i < orders.size(); ++i) {
     for (int k = 0; k <= orders[i]; ++k) {
@@ -89,9 +90,9 @@ Names names_of(const Names& given, const Offsets& offsets) {
   return all;
 }
 
-Problem problem_of(const Problem& original, DerivativeArray array, const Examined& examined,
-                   std::vector<double> derivatives, TargetIndex target) {
-  const Offsets& offsets = examined.offsets;
+Problem reduced_problem(const Problem& original, DerivativeArray array, const DaeStructure& dae,
+                        std::vector<double> derivatives, TargetIndex target) {
+  const Offsets& offsets = dae.offsets;
   Problem reduced{.t0 = original.t0,
                   .y0 = std::move(derivatives),
                   .parameters = original.parameters,
@@ -109,7 +110,7 @@ Problem problem_of(const Problem& original, DerivativeArray array, const Examine
   if ((original.sparse || original.band) && linear::klu_maker() != nullptr) {
     reduced.sparse = Sparse();
   }
-  reduced.residual = Stabilised(std::move(array), examined, target);
+  reduced.residual = StabilisedResidual(std::move(array), dae, target);
   return reduced;
 }
 
@@ -122,7 +123,7 @@ api::Complaint check(const Problem& problem, TargetIndex target) {
   return api::check_enumerator("target", target, TargetIndex::one, TargetIndex::two);
 }
 
-std::vector<double> guesses_of(const DerivativeArray& array, const Point& start) {
+std::vector<double> initial_guess(const DerivativeArray& array, const Point& start) {
   std::vector<double> derivatives = start.y;
   derivatives.resize(array.variables().size());
   for (std::size_t j = 0; j < start.y.size(); ++j) {
@@ -133,33 +134,34 @@ std::vector<double> guesses_of(const DerivativeArray& array, const Point& start)
   return derivatives;
 }
 
-Reduction refusal(const std::string& complaint) {
+Reduction invalid_input(const std::string& complaint) {
   return {Status::invalid_input, complaint, {Status::invalid_input, complaint}};
 }
 
 Reduction reduce_index(const Problem& problem, SeriesResidual residual, TargetIndex target) {
   if (!residual || !problem.derivative) {
-    return refusal("the residual is needed in series, and with its derivative");
+    return invalid_input("the residual is needed in series, and with its derivative");
   }
   if (const api::Complaint complaint = check(problem, target)) {
-    return refusal(*complaint);
+    return invalid_input(*complaint);
   }
-  Examined examined = examine(problem);
-  const Analysis& analysis = examined.analysis;
+  DaeStructure dae = find_structure(problem);
+  const Analysis& analysis = dae.analysis;
   if (!analysis.ok()) {
     return {analysis.status, analysis.message, analysis};
   }
-  if (const int most = std::ranges::max(examined.offsets.c);
+  if (const int most = std::ranges::max(dae.offsets.c);
       std::cmp_greater_equal(most, Series::size)) {
     return {Status::failed,
             "an equation needs " + std::to_string(most) + " differentiations, but may have " +
                 std::to_string(Series::size - 1),
             analysis};
   }
-  DerivativeArray array(problem, std::move(residual), examined);
-  std::vector<double> derivatives = guesses_of(array, examined.start);
-  const std::string failure = make_consistent(array, examined, derivatives);
-  confirm(problem, array.point_of(problem.t0, derivatives, problem.parameters), examined);
+  DerivativeArray array(problem, std::move(residual), dae);
+  std::vector<double> derivatives = initial_guess(array, dae.start);
+  const std::string failure = make_consistent(array, dae, derivatives);
+  // Pryce's theorem needs the system Jacobian to be regular at the consistent values.
+  check_system_jacobian(problem, array.point_of(problem.t0, derivatives, problem.parameters), dae);
   if (!analysis.ok()) {
     return {analysis.status, analysis.message, analysis};
   }
@@ -169,15 +171,14 @@ Reduction reduce_index(const Problem& problem, SeriesResidual residual, TargetIn
   return {Status::ok,
           {},
           analysis,
-          problem_of(problem, std::move(array), examined, derivatives, target)};
+          reduced_problem(problem, std::move(array), dae, derivatives, target)};
 }
 
 }  // namespace
 
-// The system Jacobian is judged at the consistent values, where Pryce's theorem needs it.
 Reduction reduce_series(const Problem& problem, SeriesResidual residual, TargetIndex target) {
-  return within_the_memory(problem.y0.size(),
-                           [&] { return reduce_index(problem, std::move(residual), target); });
+  return catch_out_of_memory(problem.y0.size(),
+                             [&] { return reduce_index(problem, std::move(residual), target); });
 }
 
 }  // namespace smoothdae::structure

@@ -11,19 +11,20 @@
 namespace smoothdae::structure {
 namespace {
 
-// Of a size, for a central difference: about the cube root of the round-off.
-constexpr double usual_share = 1e-5;
+// The relative increment of a central difference, which is about the cube root of the round-off.
+constexpr double relative_increment = 1e-5;
 
-// Of each variable, or of its slope. A value may be tiny by chance, and a move of its own size
-// would then be lost in round-off. A slope often has a tiny factor, and seldom a domain.
-std::vector<double> sizes_of(const Point& at, int order) {
+// Returns a typical magnitude for each y (order 0) or y' (order 1). A value may be tiny by chance,
+// and an increment relative to it would be lost in round-off, so the largest value sets a floor.
+// Slopes get a large scale: they often have a tiny coefficient, and seldom a restricted domain.
+std::vector<double> scales_of(const Point& at, int order) {
   const double largest = linear::largest_magnitude(at.y);
-  std::vector<double> sizes;
+  std::vector<double> scales;
   for (std::size_t j = 0; j < at.y.size(); ++j) {
     const double value = std::max(std::abs(at.y[j]), largest > 0 ? 1e-3 * largest : 1);
-    sizes.push_back(order == 0 ? value : 100 * std::max({std::abs(at.yp[j]), value, 1.0}));
+    scales.push_back(order == 0 ? value : 100 * std::max({std::abs(at.yp[j]), value, 1.0}));
   }
-  return sizes;
+  return scales;
 }
 
 Evaluation evaluate_at(const Residual& residual, const Point& at, Vector r) {
@@ -32,15 +33,16 @@ Evaluation evaluate_at(const Residual& residual, const Point& at, Vector r) {
   return outcome == Evaluation::ok && !linear::all_finite(r) ? Evaluation::refuse : outcome;
 }
 
-class Probe final : public linear::Prober {
+// Finds the sparsity pattern of dF/dy or dF/dy' by perturbing groups of columns.
+class PatternProber final : public linear::Prober {
  public:
-  Probe(const Residual& residual, const Point& at, int order)
+  PatternProber(const Residual& residual, const Point& at, int order)
       : residual_(residual),
         at_(at),
         order_(order),
-        sizes_(sizes_of(at, order)),
+        scales_(scales_of(at, order)),
         base_(at.y.size()),
-        moved_(at.y.size()) {}
+        perturbed_(at.y.size()) {}
 
   std::optional<linear::Pattern> detect() {
     std::vector<std::size_t> rows(base_.size());
@@ -58,35 +60,39 @@ class Probe final : public linear::Prober {
   }
 
   void prepare_probes(linear::Increments increments) override {
-    share_ = increments == linear::Increments::coarse ? 1e-2 : 1e-7;
+    increment_ = increments == linear::Increments::coarse ? 1e-2 : 1e-7;
   }
 
   smoothdae::Status probe(const linear::Columns& columns) override {
     Point moved = at_;
     columns.for_each([&](std::size_t j) {
-      (order_ == 0 ? moved.y : moved.yp)[j] += share_ * linear::irregular_factor(j) * sizes_[j];
+      (order_ == 0 ? moved.y : moved.yp)[j] +=
+          increment_ * linear::irregular_factor(j) * scales_[j];
     });
-    return linear::status_of(evaluate_at(residual_, moved, moved_));
+    return linear::status_of(evaluate_at(residual_, moved, perturbed_));
   }
 
-  [[nodiscard]] bool responds(std::size_t row) const override { return moved_[row] != base_[row]; }
+  [[nodiscard]] bool responds(std::size_t row) const override {
+    return perturbed_[row] != base_[row];
+  }
 
  private:
   const Residual& residual_;
   const Point& at_;
   int order_;
-  std::vector<double> sizes_;
-  double share_ = 0;
+  std::vector<double> scales_;
+  double increment_ = 0;
   std::vector<double> base_;
-  std::vector<double> moved_;
+  std::vector<double> perturbed_;
 };
 
-// Initial values are full of zeros, and those hide the other factor of a product.
-Point nudged(const Point& at, double delay) {
+// Returns a point near the given one, and later by a relative `delay`. Initial values often hold
+// zeros, and a zero hides the dependence of a product on its other factor.
+Point perturbed(const Point& at, double delay) {
   Point near = at;
   const std::size_t size = at.y.size();
-  const std::vector<double> of_values = sizes_of(at, 0);
-  const std::vector<double> of_slopes = sizes_of(at, 1);
+  const std::vector<double> of_values = scales_of(at, 0);
+  const std::vector<double> of_slopes = scales_of(at, 1);
   near.t += delay * std::max(std::abs(at.t), 1.0);
   for (std::size_t j = 0; j < size; ++j) {
     near.y[j] += 1e-3 * linear::irregular_factor(size + j) * of_values[j];
@@ -97,8 +103,8 @@ Point nudged(const Point& at, double delay) {
 
 std::optional<linear::Pattern> pattern_of(const Residual& residual, const Point& at, int order) {
   std::optional<linear::Pattern> all;
-  for (const Point& point : {at, nudged(at, 1e-9), nudged(at, 1e-3)}) {
-    if (const std::optional<linear::Pattern> own = Probe(residual, point, order).detect()) {
+  for (const Point& point : {at, perturbed(at, 1e-9), perturbed(at, 1e-3)}) {
+    if (const std::optional<linear::Pattern> own = PatternProber(residual, point, order).detect()) {
       all = all ? all->united_with(*own) : own;
     }
   }
@@ -122,19 +128,21 @@ std::optional<Signature> signature_of(const Residual& residual, const Point& at)
   return signature;
 }
 
-Partials::Partials(const Signature& signature, const Signature& wanted)
+PartialDerivatives::PartialDerivatives(const Signature& signature, const Signature& wanted)
     : zeros_(signature.size()), direction_(zeros_), response_(zeros_) {
-  plan(0, signature, wanted);
-  plan(1, signature, wanted);
+  group_columns(0, signature, wanted);
+  group_columns(1, signature, wanted);
 }
 
-// Only the rows and the columns that have a wanted entry can get in each other's way.
-void Partials::plan(int order, const Signature& signature, const Signature& wanted) {
+// Colours the columns. Only rows and columns with a wanted entry can conflict, so others are left
+// out, which saves colours.
+void PartialDerivatives::group_columns(int order, const Signature& signature,
+                                       const Signature& wanted) {
   const std::size_t size = signature.size();
   std::vector<std::vector<std::size_t>> entries_in(size);
   std::vector<bool> row_matters(size);
   for (std::size_t i = 0; i < size; ++i) {
-    for (const Occurrence& entry : wanted[i]) {
+    for (const SignatureEntry& entry : wanted[i]) {
       if (entry.order == order) {
         row_matters[i] = true;
         entries_in[entry.variable].push_back(entries_.size());
@@ -144,7 +152,7 @@ void Partials::plan(int order, const Signature& signature, const Signature& want
   }
   std::vector<Position> positions;
   for (std::size_t i = 0; i < size; ++i) {
-    for (const Occurrence& entry : signature[i]) {
+    for (const SignatureEntry& entry : signature[i]) {
       if (row_matters[i] && entry.order >= order && !entries_in[entry.variable].empty()) {
         positions.push_back({i, entry.variable});
       }
@@ -154,41 +162,41 @@ void Partials::plan(int order, const Signature& signature, const Signature& want
   colouring.make_room(size);
   colouring.colour(linear::Pattern(size, positions));
   for (std::size_t colour = 0; colour < colouring.colours() && !positions.empty(); ++colour) {
-    Sample& sample = samples_.emplace_back(Sample{order});
+    ColumnGroup& group = groups_.emplace_back(ColumnGroup{order});
     linear::Columns(colouring.columns_of(colour)).for_each([&](std::size_t j) {
       if (!entries_in[j].empty()) {
-        sample.columns.push_back(j);
-        sample.entries.insert(sample.entries.end(), entries_in[j].begin(), entries_in[j].end());
+        group.columns.push_back(j);
+        group.entries.insert(group.entries.end(), entries_in[j].begin(), entries_in[j].end());
       }
     });
   }
 }
 
-Evaluation Partials::take_tangent(const Derivative& derivative, const Point& at,
-                                  const Sample& sample) {
-  for (const std::size_t j : sample.columns) {
+Evaluation PartialDerivatives::directional_derivative(const Derivative& derivative, const Point& at,
+                                                      const ColumnGroup& group) {
+  for (const std::size_t j : group.columns) {
     direction_[j] = 1;
   }
-  const Tangent d{sample.order == 0 ? direction_ : zeros_,
-                  sample.order == 0 ? zeros_ : direction_,
+  const Tangent d{group.order == 0 ? direction_ : zeros_,
+                  group.order == 0 ? zeros_ : direction_,
                   {},
                   response_};
   return derivative(at.t, at.y, at.yp, at.p, Tangents(&d, 1));
 }
 
-// At the edge of the model's domain the difference goes to one side.
-Evaluation Partials::take_difference(const Residual& residual, const Point& at,
-                                     const Sample& sample, double share) {
+// The difference is central if the model allows it, and one-sided at the edge of its domain.
+Evaluation PartialDerivatives::finite_difference(const Residual& residual, const Point& at,
+                                                 const ColumnGroup& group, double increment) {
   const auto evaluate_to = [&](double side, Vector r) {
     Point moved = at;
-    for (const std::size_t j : sample.columns) {
-      (sample.order == 0 ? moved.y : moved.yp)[j] += side * direction_[j];
+    for (const std::size_t j : group.columns) {
+      (group.order == 0 ? moved.y : moved.yp)[j] += side * direction_[j];
     }
     return evaluate_at(residual, moved, r);
   };
-  const std::vector<double> sizes = sizes_of(at, sample.order);
-  for (const std::size_t j : sample.columns) {
-    direction_[j] = share * sizes[j];
+  const std::vector<double> scales = scales_of(at, group.order);
+  for (const std::size_t j : group.columns) {
+    direction_[j] = increment * scales[j];
   }
   std::vector<double> behind(response_.size());
   Evaluation outcome = Evaluation::refuse;
@@ -201,34 +209,37 @@ Evaluation Partials::take_difference(const Residual& residual, const Point& at,
   return outcome;
 }
 
-// A slope with a tiny factor leaves a difference few digits. But equations are mostly linear in the
-// slopes, and where a huge difference bears that out, it has them all.
-void Partials::sharpen(const Residual& residual, const Point& at, const Sample& sample) {
-  if (take_difference(residual, at, sample, 1e12 * usual_share) != Evaluation::ok) {
+// If a slope has a tiny coefficient, its difference quotient has few correct digits. But equations
+// are mostly linear in the slopes, and then a huge increment gives all digits. Its quotient is
+// taken wherever it agrees with the first one to 10 %.
+void PartialDerivatives::refine_slope_entries(const Residual& residual, const Point& at,
+                                              const ColumnGroup& group) {
+  if (finite_difference(residual, at, group, 1e12 * relative_increment) != Evaluation::ok) {
     return;
   }
-  for (const std::size_t e : sample.entries) {
+  for (const std::size_t e : group.entries) {
     MassEntry& entry = entries_[e];
-    const double sharp = response_[entry.row] / direction_[entry.column];
+    const double refined = response_[entry.row] / direction_[entry.column];
     entry.value =
-        std::abs(sharp - entry.value) <= 0.1 * std::abs(entry.value) ? sharp : entry.value;
+        std::abs(refined - entry.value) <= 0.1 * std::abs(entry.value) ? refined : entry.value;
   }
 }
 
-Evaluation Partials::evaluate(const Residual& residual, const Derivative& derivative,
-                              const Point& at) {
-  for (const Sample& sample : samples_) {
+Evaluation PartialDerivatives::evaluate(const Residual& residual, const Derivative& derivative,
+                                        const Point& at) {
+  for (const ColumnGroup& group : groups_) {
     std::ranges::fill(direction_, 0.0);
-    const Evaluation outcome = derivative ? take_tangent(derivative, at, sample)
-                                          : take_difference(residual, at, sample, usual_share);
+    const Evaluation outcome = derivative
+                                   ? directional_derivative(derivative, at, group)
+                                   : finite_difference(residual, at, group, relative_increment);
     if (outcome != Evaluation::ok) {
       return outcome;
     }
-    for (const std::size_t e : sample.entries) {
+    for (const std::size_t e : group.entries) {
       entries_[e].value = response_[entries_[e].row] / direction_[entries_[e].column];
     }
-    if (!derivative && sample.order == 1) {
-      sharpen(residual, at, sample);
+    if (!derivative && group.order == 1) {
+      refine_slope_entries(residual, at, group);
     }
   }
   return Evaluation::ok;
