@@ -58,7 +58,7 @@ class Run {
     if (options_.cancel && options_.cancel()) {
       return fail(Status::cancelled, "the run was cancelled");
     }
-    if (!has_a_next_step() || !survives(verlet_.step())) {
+    if (!check_step_length() || !check_step(verlet_.step())) {
       return false;
     }
     ++result_.statistics.steps;
@@ -70,7 +70,7 @@ class Run {
 
   bool advance_to(double t) {
     for (std::int64_t taken = 0; t != verlet_.state().t; ++taken) {
-      if (!has_a_next_step()) {
+      if (!check_step_length()) {
         return false;
       }
       if (std::abs(t - verlet_.state().t) < std::abs(verlet_.next_length())) {
@@ -84,7 +84,7 @@ class Run {
       }
     }
     State output;
-    if (survives(verlet_.look_ahead(t, output))) {
+    if (check_step(verlet_.partial_step(t, output))) {
       result_.outputs.push_back(std::move(output));
     }
     return result_.ok();
@@ -103,7 +103,8 @@ class Run {
     return false;
   }
 
-  bool survives(Status status) {
+  // Returns whether the status of a step is ok, and records the failure if it is not.
+  bool check_step(Status status) {
     if (status == Status::step_too_small) {
       return fail(
           status,
@@ -116,10 +117,11 @@ class Run {
                 "stored. A step that is too long for the fastest oscillation does that too");
   }
 
-  bool has_a_next_step() {
+  // Returns whether the density allows another step, and records the failure if it does not.
+  bool check_step_length() {
     const double density = verlet_.next_density();
     if (!std::isfinite(density)) {
-      return survives(Status::non_finite);
+      return check_step(Status::non_finite);
     }
     if (density <= 0) {
       return fail(Status::controller_failed,
@@ -136,7 +138,7 @@ class Run {
   Result result_;
 };
 
-Result refusal(const Problem& problem, std::string complaint) {
+Result invalid_input(const Problem& problem, std::string complaint) {
   return {.status = Status::invalid_input, .message = std::move(complaint), .last = problem.start};
 }
 
@@ -145,7 +147,7 @@ double bytes_for(const State& state) {
 }
 
 template <class Work>
-Result within_the_memory(const Problem& problem, std::size_t outputs, Work work) {
+Result catch_out_of_memory(const Problem& problem, std::size_t outputs, Work work) {
   return api::unless_memory_runs_out(work, [&] {
     const std::string what = "a run of " + std::to_string(problem.start.q.size()) +
                              " coordinates with " + std::to_string(outputs) + " outputs";
@@ -168,11 +170,11 @@ StepControl inverse_distance(double alpha) {
 }
 
 Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
-  return within_the_memory(problem, times.size(), [&] {
+  return catch_out_of_memory(problem, times.size(), [&] {
     if (Complaint complaint = api::first_of(
             {check(problem, options), api::check_times(times, problem.start.t, std::nullopt),
              api::check_room_for_outputs(times.size(), bytes_for(problem.start))})) {
-      return refusal(problem, *complaint);
+      return invalid_input(problem, *complaint);
     }
     Run run(problem, options, times.empty() || times.back() >= problem.start.t ? 1 : -1);
     for (const double t : times) {
@@ -185,9 +187,9 @@ Result solve(const Problem& problem, const std::vector<double>& times, const Opt
 }
 
 Result take_steps(const Problem& problem, std::int64_t count, const Options& options) {
-  return within_the_memory(problem, 0, [&] {
+  return catch_out_of_memory(problem, 0, [&] {
     if (Complaint complaint = check(problem, options)) {
-      return refusal(problem, *complaint);
+      return invalid_input(problem, *complaint);
     }
     const int direction = count < 0 ? -1 : 1;
     Run run(problem, options, direction);

@@ -18,9 +18,9 @@ Verlet::Verlet(const Problem& problem, double step)
       velocity_(now_.force),
       term_(now_.force),
       drag_(now_.force),
-      unkicked_(now_.force) {
+      p_before_kick_(now_.force) {
   if (!problem.damping) {
-    find_force(now_);
+    evaluate_force(now_);
   }
   rate_ = rate_at(now_.state);
 }
@@ -41,7 +41,7 @@ double Verlet::rate_at(const State& state) {
   return problem_.step_control ? problem_.step_control(state.q, velocity_of(state.p)) : 0;
 }
 
-void Verlet::find_force(Point& at) {
+void Verlet::evaluate_force(Point& at) {
   ++forces_;
   linear::mark_as_unset(at.force);
   problem_.force(at.state.q, at.force);
@@ -51,15 +51,16 @@ void Verlet::drift(State& state, double h) {
   linear::add_multiple(state.q, h, velocity_of(state.p));
 }
 
-// At a fixed q, p' = f - A p is linear, with A = D M^-1. Its exact solution adds to p the terms
-// h (-h A)^k (f - A p) / (k + 1)!. False unless each is at most half the one before.
-bool Verlet::relax(Point& at, double h) {
+// At a fixed q, p' = f - A p is linear, with A = D M^-1. The exponential Euler step solves it
+// exactly: it adds to p the series with the terms h (-h A)^k (f - A p) / (k + 1)!. Returns false if
+// a term is more than half the one before, since h is then too long for the series.
+bool Verlet::exponential_kick(Point& at, double h) {
   std::vector<double>& p = at.state.p;
-  const auto find_drag = [&](ConstVector of) {
+  const auto evaluate_drag = [&](ConstVector of) {
     linear::mark_as_unset(drag_);
     problem_.damping(at.state.q, velocity_of(of), drag_);
   };
-  find_drag(p);
+  evaluate_drag(p);
   std::ranges::transform(at.force, drag_, term_.begin(),
                          [h](double force, double drag) { return h * (force - drag); });
   for (int k = 2;; ++k) {
@@ -68,7 +69,7 @@ bool Verlet::relax(Point& at, double h) {
     if (!linear::all_finite(term_) || size <= linear::round_off * linear::largest_magnitude(p)) {
       return true;
     }
-    find_drag(term_);
+    evaluate_drag(term_);
     std::ranges::transform(drag_, term_.begin(), [=](double drag) { return -h / k * drag; });
     if (linear::largest_magnitude(term_) > size / 2) {
       return false;
@@ -76,30 +77,30 @@ bool Verlet::relax(Point& at, double h) {
   }
 }
 
-// Damping that is not weak over h is taken in pieces.
+// If the damping is too strong for one series over h, the kick is split into 2, 4, 8, ... substeps.
 bool Verlet::kick_with_damping(Point& at, double h) {
-  constexpr int most_pieces = 4096;
-  unkicked_ = at.state.p;
-  for (int pieces = 1; pieces <= most_pieces; pieces *= 2) {
-    at.state.p = unkicked_;
+  constexpr int max_substeps = 4096;
+  p_before_kick_ = at.state.p;
+  for (int substeps = 1; substeps <= max_substeps; substeps *= 2) {
+    at.state.p = p_before_kick_;
     int done = 0;
-    while (done < pieces && relax(at, h / pieces)) {
+    while (done < substeps && exponential_kick(at, h / substeps)) {
       ++done;
     }
-    if (done == pieces) {
+    if (done == substeps) {
       return true;
     }
   }
   return false;
 }
 
-// From now_ to next_: kick, drift and kick; or with damping, drift, kick and drift.
-Status Verlet::move(double h) {
+// Computes next_ from now_. The splitting is kick-drift-kick, or with damping drift-kick-drift.
+Status Verlet::splitting_step(double h) {
   next_ = now_;
   State& state = next_.state;
   if (problem_.damping) {
     drift(state, h / 2);
-    find_force(next_);
+    evaluate_force(next_);
     if (!kick_with_damping(next_, h)) {
       return Status::step_too_small;
     }
@@ -107,7 +108,7 @@ Status Verlet::move(double h) {
   } else {
     linear::add_multiple(state.p, h / 2, next_.force);
     drift(state, h);
-    find_force(next_);
+    evaluate_force(next_);
     linear::add_multiple(state.p, h / 2, next_.force);
   }
   return linear::all_finite(state.q) && linear::all_finite(state.p) ? Status::ok
@@ -117,7 +118,7 @@ Status Verlet::move(double h) {
 // t is summed by Kahan's method, since a run may have a billion steps.
 Status Verlet::step() {
   const double h = next_length();
-  if (const Status status = move(h); status != Status::ok) {
+  if (const Status status = splitting_step(h); status != Status::ok) {
     return status;
   }
   const double rate = rate_at(next_.state);
@@ -125,16 +126,16 @@ Status Verlet::step() {
     return Status::non_finite;
   }
   next_.state.density = next_density() + step_ * rate / 2;
-  next_.state.t += h + lost_t_;
-  lost_t_ = (h + lost_t_) - (next_.state.t - now_.state.t);
+  next_.state.t += h + t_compensation_;
+  t_compensation_ = (h + t_compensation_) - (next_.state.t - now_.state.t);
   rate_ = rate;
   std::swap(now_, next_);
   return Status::ok;
 }
 
-Status Verlet::look_ahead(double t, State& output) {
+Status Verlet::partial_step(double t, State& output) {
   const double h = t - now_.state.t;
-  const Status status = h == 0 ? Status::ok : move(h);
+  const Status status = h == 0 ? Status::ok : splitting_step(h);
   output = h == 0 ? now_.state : next_.state;
   output.t = t;
   output.density += h * next_density() * rate_;
