@@ -11,8 +11,8 @@
 namespace smoothdae::linear {
 namespace {
 
-// y -= factor x, where `count` is a number or a Constant. A short column stays scalar: the next one
-// overlaps it by all but one entry, and a load that spans two recent stores stalls.
+// y -= factor x, where `count` is a number or a Constant. A short column is not vectorised: the
+// next one overlaps it in all but one entry, and a load that spans two recent stores stalls.
 template <class Count>
 void subtract_multiple(double* y, double factor, const double* x, Count count) {
   if constexpr (std::is_integral_v<Count>) {
@@ -37,7 +37,7 @@ class Elimination {
   Elimination(const BandLayout& layout, double* a, int* exchanges)
       : layout_(layout), a_(a), exchanges_(exchanges), reach_(layout.upper) {}
 
-  // `lower` is that of the layout, as a number or a Constant.
+  // `lower` equals layout.lower. If it is a Constant, the loops over a column are unrolled.
   std::optional<std::size_t> run(auto lower) {
     for (std::size_t j = 0; j < layout_.size; ++j) {
       std::fill_n(a_ + j * layout_.stride(), std::size_t{lower}, 0.0);
@@ -86,7 +86,7 @@ class Elimination {
   double* a_;
   int* exchanges_;
   std::size_t reach_;
-  std::size_t last_column_ = 0;  // The farthest that any pivot's row has reached.
+  std::size_t last_column_ = 0;  // The last column with an entry in any pivot row so far.
 };
 
 std::optional<std::size_t> factor_wide(const BandLayout& layout, double* a, int* exchanges) {
@@ -99,7 +99,7 @@ template <std::size_t lower>
   return Elimination(layout, a, exchanges).run(Constant<lower>());
 }
 
-// Column k's part in solving with L and D. `x` points to row k.
+// Does column k's part of the forward substitution with L and D. `x` points to row k.
 void step_forwards(const BandLayout& layout, const double* a, const int* exchanges, std::size_t k,
                    auto* x) {
   const double* const column = a + layout.diagonal(k);
@@ -110,34 +110,35 @@ void step_forwards(const BandLayout& layout, const double* a, const int* exchang
   x[0] *= column[0];
 }
 
-// Likewise with U.
+// Does column k's part of the back substitution with U.
 void step_backwards(const BandLayout& layout, std::size_t reach, const double* a, std::size_t k,
                     auto* x) {
   const std::size_t above = std::min(reach, k);
   subtract_multiple(x - above, x[0], a + layout.diagonal(k) - above, above);
 }
 
-// Solves with L and D, from column `first` on.
-void forwards(const BandLayout& layout, const double* a, const int* exchanges, double* b,
-              std::size_t first) {
+// Solves with L and D from column `first` on, for one or more right-hand sides b.
+void forwards(const BandLayout& layout, const double* a, const int* exchanges, std::size_t first,
+              auto*... b) {
   vectorised([=] {
     for (std::size_t k = first; k < layout.size; ++k) {
-      step_forwards(layout, a, exchanges, k, b + k);
+      (step_forwards(layout, a, exchanges, k, b + k), ...);
     }
   });
 }
 
-// Solves with U, for the columns before `end`.
-void backwards(const BandLayout& layout, std::size_t reach, const double* a, double* b,
-               std::size_t end) {
+// Solves with U for the columns before `end`, for one or more right-hand sides b.
+void backwards(const BandLayout& layout, std::size_t reach, const double* a, std::size_t end,
+               auto*... b) {
   vectorised([=] {
     for (std::size_t k = end; k-- > 0;) {
-      step_backwards(layout, reach, a, k, b + k);
+      (step_backwards(layout, reach, a, k, b + k), ...);
     }
   });
 }
 
-// The next two do the same for all whole columns, and keep the entries under way in registers.
+// The next two do the same for a narrow band, in all the columns that the edge of the matrix does
+// not cut short. The entries of b that are being updated stay in registers.
 
 template <std::size_t lower>
 [[gnu::flatten]] void forwards_narrow(const BandLayout& layout, const double* a,
@@ -176,8 +177,9 @@ template <std::size_t reach>
   unroll<0, reach>([&](auto i) { b[reach - 1 - i] = window[i]; });
 }
 
-// The window holds the rows from `start` up to `end`. When it moves on, those that the next columns
-// act on stay in it. Returns the last start: the rows from there on are left in the window.
+// Forward substitution through a sliding window, which holds the rows from `start` up to `end`.
+// When it slides, the rows that the next columns update stay in it. Returns the last start: the
+// rows from there on are left in the window.
 std::size_t forwards_in_window(const BandLayout& layout, const double* a, const int* exchanges,
                                const SideBySide& b, std::span<const double> scales,
                                std::span<Row> window) {
@@ -197,7 +199,7 @@ std::size_t forwards_in_window(const BandLayout& layout, const double* a, const 
   }
 }
 
-// Goes back from where that has left the window.
+// Back substitution, which begins with the rows that forwards_in_window() has left in the window.
 void backwards_in_window(const BandLayout& layout, std::size_t reach, const double* a,
                          const SideBySide& b, double factor, std::span<Row> window,
                          std::size_t start) {
@@ -240,30 +242,22 @@ void solve_band(const BandLayout& layout, std::size_t reach, const double* a, co
     forward_kernels[layout.lower - 1](layout, a, exchanges, b);
     first = layout.size - layout.lower;
   }
-  forwards(layout, a, exchanges, b, first);
+  forwards(layout, a, exchanges, first, b);
   std::size_t end = layout.size;
   if (is_narrow(reach, layout.size)) {
     backward_kernels[reach - 1](layout, a, b);
     end = reach;
   }
-  backwards(layout, reach, a, b, end);
+  backwards(layout, reach, a, end, b);
 }
 
 void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
                 double* b, double* c) {
-  vectorised([=] {
-    for (std::size_t k = 0; k < layout.size; ++k) {
-      step_forwards(layout, a, exchanges, k, b + k);
-      step_forwards(layout, a, exchanges, k, c + k);
-    }
-    for (std::size_t k = layout.size; k-- > 0;) {
-      step_backwards(layout, reach, a, k, b + k);
-      step_backwards(layout, reach, a, k, c + k);
-    }
-  });
+  forwards(layout, a, exchanges, 0, b, c);
+  backwards(layout, reach, a, layout.size, b, c);
 }
 
-// Few rows are moved within it, and for most bands it fits the first cache.
+// The window is so long that sliding it copies few rows, yet for most bands it fits in L1 cache.
 std::size_t band_window(const BandLayout& layout) {
   constexpr std::size_t least_advance = 256;
   return std::min(layout.size, least_advance + 2 * (layout.lower + layout.upper));

@@ -12,7 +12,7 @@
 
 namespace smoothdae::linear {
 
-/// Where a band's entries lie. Each column has `lower` spare ones on top, for what pivoting fills.
+/// The storage of a band. Each column has `lower` spare entries on top, for fill-in by pivoting.
 struct BandLayout {
   std::size_t size = 0;
   std::size_t lower = 0;
@@ -34,14 +34,14 @@ std::optional<std::size_t> factor_band(const BandLayout& layout, double* a, int*
 void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
                 double* b);
 
-/// The same for two right sides in place, with one pass over the factors.
+/// Solves for two right-hand sides in place, with one pass over the factors.
 void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
                 double* b, double* c);
 
-/// The rows that the next function needs as scratch. They do not grow with the size of the matrix.
+/// Returns how many rows of scratch the next function needs. That is bounded for a given bandwidth.
 std::size_t band_window(const BandLayout& layout);
 
-/// The same for several right sides, which pass through the window.
+/// Solves for four right-hand sides, whose rows pass through the sliding window.
 void solve_band(const BandLayout& layout, std::size_t reach, const double* a, const int* exchanges,
                 const SideBySide& b, const Scaling& scaling, std::span<Row> window);
 

@@ -1,5 +1,6 @@
-// Kernels that take four columns at a time, so that each entry is loaded and stored once for four
-// products. The n % 4 odd columns come first, which leaves whole Lanes below every block.
+// Blocked right-looking LU with panels of four columns, so that each entry is loaded and stored
+// once for four products. The n % 4 odd columns form the first panel, so that the number of rows
+// below every panel is a multiple of the vector width.
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -25,7 +26,7 @@ void store(double* entries, Lanes values) {
   Place<Lanes>{0}.store({entries, block}, values);
 }
 
-// `width` columns of n entries, the first of which has its diagonal entry in row k.
+// A panel is `width` columns of n entries, the first of which has its diagonal entry in row k.
 template <std::size_t width>
 struct Panel {
   const double* columns;
@@ -43,7 +44,7 @@ struct Panel {
     return x;
   }
 
-  // Likewise with the upper one.
+  // Solves with the unit upper triangle of the diagonal block.
   template <class Value>
   Values<width, Value> backward(const Value* v) const {
     Values<width, Value> x{};
@@ -58,7 +59,7 @@ struct Panel {
     return x;
   }
 
-  // The place's entries of this panel times x.
+  // Returns the rows of this panel at that place, times x.
   auto product(auto place, const auto& x) const {
     auto total = place({columns, n}) * x[0];
     unroll<1, width>([&](auto j) { total += place({columns + j * n, n}) * x[j]; });
@@ -116,8 +117,8 @@ bool eliminate(std::size_t n, double* a, int* order, std::size_t k) {
   return true;
 }
 
-// Subtracts the panel times its rows of U, in `height` Lanes from row i on. With two of them the
-// multipliers fill half of the sixteen registers, and each entry of U serves twice.
+// Updates the trailing submatrix, A -= L U, in `height` vectors of rows from row i on. At a height
+// of two the multipliers fill half of the sixteen registers, and each entry of U is used twice.
 template <std::size_t height, std::size_t width>
 void update_rows(const Panel<width>& panel, double* a, std::size_t i) {
   const std::size_t n = panel.n;

@@ -21,12 +21,12 @@ using DenseSolve = void (*)(std::size_t n, const double* a, const int* order, Va
 inline constexpr std::size_t largest_unrolled_factor = 8;
 inline constexpr std::size_t largest_unrolled_solve = 16;
 
-/// Straight-line code for one size, from 1 up to those.
+/// These return fully unrolled kernels for the size n, from 1 up to the limits above.
 DenseFactor unrolled_factor(std::size_t n);
 DenseSolve<double> unrolled_solve(std::size_t n);
 DenseSolve<Row> unrolled_solve_of_rows(std::size_t n);
 
-/// Four columns at a time, for any size.
+/// These take four columns at a time, and serve any size.
 bool factor_blocked(std::size_t n, double* a, int* order);
 template <class Value>
 void solve_blocked(std::size_t n, const double* a, const int* order, Value* b, Value* scratch);

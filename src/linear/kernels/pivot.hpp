@@ -1,4 +1,4 @@
-// What every elimination asks of its pivots.
+// The search for a pivot, and the test of it, which all the kernels share.
 #pragma once
 
 #include <cmath>
@@ -13,7 +13,8 @@ inline bool is_usable_pivot(double pivot) {
   return std::abs(pivot) >= std::numeric_limits<double>::min();
 }
 
-/// The index of the first among the largest in magnitude. It is below `count` even with NaN.
+/// Returns the index of the first entry of largest magnitude, as IDAMAX does, but it is inlined,
+/// and the index is below `count` even with NaN.
 inline std::size_t index_of_largest(const double* entries, std::size_t count) {
   std::size_t index = 0;
   double largest = std::abs(entries[0]);

@@ -1,4 +1,4 @@
-// Four right sides that go through the factors together, one in each lane.
+// Four right-hand sides that go through the factors together, one in each SIMD lane.
 //
 // The substitutions are written for a Value that is a double or a Row. A lane meets the same
 // operations in the same order as a double, and no other lane, so a solution is the same bit for
@@ -58,12 +58,12 @@ struct Scaling {
   }
 };
 
-/// Moves entries between the right sides and rows.
+/// Interleaves four right-hand sides into Rows, and separates them again.
 class SideBySide {
  public:
   static constexpr std::size_t width = sizeof(Lanes) / sizeof(double);
 
-  /// Those from `first` on. Lanes to spare repeat the last, and write the same into it.
+  /// Takes the sides from `first` on. Spare lanes repeat the last side, and write the same result.
   SideBySide(const RightSides& b, std::size_t first) {
     for (std::size_t lane = 0; lane < width; ++lane) {
       sides_[lane] = b[std::min(first + lane, b.count - 1)];
@@ -89,7 +89,7 @@ class SideBySide {
     }
   }
 
-  /// The reverse, with every entry times the factor.
+  /// Writes the rows back from `first` on, with every entry times the factor.
   void write(std::size_t first, std::span<const Row> rows, double factor = 1) const {
     const auto sides = sides_;
     std::size_t k = 0;

@@ -9,22 +9,23 @@
 namespace smoothdae::linear {
 namespace {
 
-// The least size of a pivot beside the largest in its column: see choose_row().
+// Threshold pivoting: a pivot is at least this fraction of the largest entry in its column.
 constexpr double pivot_threshold = 0.1;
 
-// A matrix with more non-zeros than this fills up within a few steps.
+// A matrix with more than 40 % non-zeros fills in within a few steps.
 bool is_too_full(std::size_t non_zeros, std::size_t entries) {
   return 5 * non_zeros > 2 * entries;
 }
 
-// Markowitz's count of a step's products, against what the dense kernels would spend on it. They do
-// many in the time of one of ours, but have a cost for each row.
+// Compares the Markowitz count of a sparse step with the cost of a dense one. The dense kernels do
+// remaining^2 products, about 32 in the time of one sparse product, and have an overhead per row.
 bool is_worth_a_step(std::size_t products, std::size_t remaining) {
   constexpr std::size_t smallest_core = 6;
   return remaining > smallest_core && products <= remaining * remaining / 32 + 2 * remaining;
 }
 
-// Half of a small matrix may go into terms. For a large one they add a fifth to its memory.
+// Returns how many terms the factors may have: half the entries of a small matrix, and a sixteenth
+// of those of a large one, which adds a fifth to its memory.
 std::size_t room_for_terms(std::size_t size) {
   constexpr std::size_t always_affordable = 8192;
   return std::max(std::min(size * size / 2, always_affordable), size * size / 16);
@@ -88,8 +89,8 @@ bool SparseStage::factor(std::span<double> a) {
   return planned_;
 }
 
-// The shortest row whose entry is large enough. A fixed threshold would let multipliers above 1
-// compound from step to step, as in a cyclic matrix. So a row's threshold rises with the
+// Picks the shortest row whose entry is large enough. A fixed threshold would let multipliers above
+// 1 compound from step to step, as in a cyclic matrix. So a row's threshold rises with the
 // multipliers that have acted on it, until only the largest entry will do. No chain of multipliers
 // then has a product above 10, and the bound on growth is ten times that of partial pivoting.
 std::optional<SparseStage::Index> SparseStage::choose_row(const Step& step, const double* a) const {
@@ -124,13 +125,13 @@ void SparseStage::eliminate(std::size_t k, double* a) {
   }
 }
 
-// The steps before `first` have been carried out.
+// Chooses and carries out the steps from `first` on. Those before it have been carried out already.
 bool SparseStage::plan_from(std::size_t first, double* a) {
   graph_.load(pattern_);
   step_count_ = 0;
   term_count_ = 0;
   while (step_count_ < first) {
-    pass_step();
+    eliminate_symbolically();
   }
   while (propose_step()) {
     Step& step = steps_[step_count_];
@@ -141,7 +142,7 @@ bool SparseStage::plan_from(std::size_t first, double* a) {
     step.row = *row;
     list_neighbours(step);
     eliminate(step_count_, a);
-    pass_step();
+    eliminate_symbolically();
   }
   order_unknowns();
   list_terms();
@@ -165,13 +166,13 @@ bool SparseStage::propose_step() {
   return is_worth_a_step(length * graph_.row_length(candidates(step).front()), remaining);
 }
 
-void SparseStage::pass_step() {
+void SparseStage::eliminate_symbolically() {
   const Step& step = steps_[step_count_++];
   graph_.eliminate(step.row, step.column);
   term_count_ += std::size_t{step.below} + step.beside;
 }
 
-// By insertion, since there are few.
+// Lists the rows of the step's column by rising length. They are few, so it sorts by insertion.
 void SparseStage::list_candidates(const Step& step) {
   Index* const list = indices_.data() + step.start;
   std::size_t count = 0;
@@ -213,8 +214,8 @@ void SparseStage::order_unknowns() {
   }
 }
 
-// Both factors go by columns, since terms in a row would each wait for the one before. U's come by
-// rows, and are sorted by counting.
+// The terms of both factors are listed by columns, since within a row each would have to wait for
+// the one before. Those of U arise by rows, so a counting sort reorders them.
 void SparseStage::list_terms() {
   const auto term = [&](std::size_t target, std::size_t source) {
     const std::size_t place = column_order_[source] * size_ + row_order_[target];
@@ -244,8 +245,9 @@ void SparseStage::list_terms() {
   }
 }
 
-// Each row is divided by its pivot, which leaves both factors with unit diagonals. The rows and
-// columns of the core keep their order, so that it moves only over entries that have been read.
+// Copies the factors into the terms, each row divided by its pivot so that both diagonals are 1.
+// Then it packs the core at the start of `a`. The core's rows and columns keep their order, so the
+// packing overwrites only entries that have been read.
 void SparseStage::collect(double* a) {
   for (Term& term : std::span(terms_).first(term_count_)) {
     term.value = a[term.place] * reciprocals_[term.target];

@@ -1,8 +1,8 @@
 // The first stage in factoring a matrix that is stored dense but is mostly zeros.
 //
-// It eliminates the column with the fewest entries, again and again, touching no zero, until what
-// remains has filled up. That core is left for the dense kernels. The factors of this stage are
-// lists of their non-zero terms.
+// It is a sparse LU with Markowitz-style threshold pivoting, which always eliminates the column
+// with the fewest entries. It stops when the Schur complement has filled in, and leaves that "core"
+// to the dense kernels. The factors of this stage are lists of their non-zero terms.
 //
 // The plan of the elimination is kept for the next matrix with the same zeros. Every pivot is
 // chosen anew all the same, and the plan is remade from the first that differs. So the factors
@@ -29,7 +29,7 @@ class SparseStage {
   void resize(std::size_t size);
   [[nodiscard]] bool is_idle() const { return size_ == 0; }
 
-  /// Leaves the core, of at least one row, at the start of `a`. False at an unusable pivot.
+  /// Leaves the core, of at least one row, at the start of `a`. Fails at an unusable pivot.
   bool factor(std::span<double> a);
   [[nodiscard]] std::size_t eliminated() const { return step_count_; }
 
@@ -58,7 +58,7 @@ class SparseStage {
   // x[target] -= value * x[source], where x is in the order of the pivots.
   struct Term {
     double value = 0;
-    std::uint32_t place = 0;  // In the matrix.
+    std::uint32_t place = 0;  // The offset of its entry in the matrix.
     Index target = 0;
     Index source = 0;
   };
@@ -70,7 +70,7 @@ class SparseStage {
   void eliminate(std::size_t k, double* a);
   bool plan_from(std::size_t first, double* a);
   bool propose_step();
-  void pass_step();
+  void eliminate_symbolically();
   void list_candidates(const Step& step);
   void list_neighbours(Step& step);
   void order_unknowns();
@@ -84,21 +84,21 @@ class SparseStage {
   std::size_t size_ = 0;
   ZeroPattern pattern_;
   EliminationGraph graph_;
-  bool planned_ = false;  // To the end, for pattern_.
+  bool planned_ = false;  // Whether the steps are a complete plan for pattern_.
   std::size_t step_count_ = 0;
   std::size_t lower_count_ = 0;  // The terms of L come first, and those of U follow.
   std::size_t term_count_ = 0;
   std::vector<Step> steps_;
   std::vector<Index> indices_;
   std::vector<Term> terms_;
-  std::vector<Index> row_order_;  // The pivots', and then the core's.
+  std::vector<Index> row_order_;  // The pivot rows, and then those of the core.
   std::vector<Index> column_order_;
   std::vector<Index> position_;  // The inverse of one of those, while terms are listed.
   std::vector<std::uint32_t> next_term_;
   std::vector<double> thresholds_;   // For each row: see choose_row().
   std::vector<double> reciprocals_;  // Of the pivots; 1 in the core.
   mutable std::vector<double> x_;
-  mutable std::vector<Row> rows_;  // The same for several right sides.
+  mutable std::vector<Row> rows_;  // The same for four right-hand sides.
 };
 
 }  // namespace smoothdae::linear

@@ -7,7 +7,7 @@
 namespace smoothdae::linear {
 namespace {
 
-// Of up to 64 entries.
+// Returns a word whose bit i is set if entry i is not zero. There are at most 64 entries.
 std::uint64_t non_zero_bits(std::span<const double> entries) {
   using Bits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
   Bits found{};
@@ -25,7 +25,10 @@ std::uint64_t non_zero_bits(std::span<const double> entries) {
   return word;
 }
 
-bool update_bits(std::span<std::uint64_t> words, std::span<const double> entries) {
+}  // namespace
+
+bool ZeroPattern::read(std::span<const double> entries) {
+  const std::span<std::uint64_t> words = words_;
   return vectorised([=] {
     std::uint64_t changes = 0;
     for (std::size_t w = 0; w < words.size(); ++w) {
@@ -37,12 +40,6 @@ bool update_bits(std::span<std::uint64_t> words, std::span<const double> entries
     }
     return changes != 0;
   });
-}
-
-}  // namespace
-
-bool ZeroPattern::read(std::span<const double> entries) {
-  return update_bits(words_, entries);
 }
 
 // Processors with AVX2 also count bits in one instruction.
@@ -61,7 +58,7 @@ void EliminationGraph::Lines::insert(std::size_t i, std::size_t bit) {
   ++lengths[i];
 }
 
-// Line i gains the entries of the pivot's line, and loses that under the pivot.
+// Line i gains the entries of the pivot's line as fill-in, and loses the entry that is eliminated.
 void EliminationGraph::Lines::merge(std::size_t i, std::size_t pivot_line, std::size_t pivot_bit) {
   std::uint64_t* const own = &bits[i * words];
   const std::span<const std::uint64_t> pivots = line(pivot_line);
@@ -115,7 +112,8 @@ void EliminationGraph::eliminate(std::size_t row, std::size_t column) {
   });
 }
 
-// The length in the upper half and the index in the lower make this one minimum, without branches.
+// Each key has the length in its upper 16 bits and the index in its lower ones. So a single minimum
+// finds the column, and the loop has no branches.
 std::size_t EliminationGraph::sparsest_column() const {
   return vectorised([=, this] {
     std::uint32_t least = UINT32_MAX;

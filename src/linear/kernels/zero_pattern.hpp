@@ -1,4 +1,4 @@
-// Where a dense matrix has entries other than zero, and where an elimination makes more.
+// The sparsity pattern of a matrix that is stored dense, and its symbolic elimination, on bit sets.
 #pragma once
 
 #include <bit>
@@ -24,7 +24,7 @@ class ZeroPattern {
  public:
   void resize(std::size_t entries) { words_.assign((entries + 63) / 64, 0); }
 
-  /// Returns whether the pattern differs from the one before.
+  /// Reads the pattern of the entries, and returns whether it differs from the one before.
   bool read(std::span<const double> entries);
 
   [[nodiscard]] std::size_t non_zeros() const;
@@ -39,7 +39,7 @@ class EliminationGraph {
  public:
   void resize(std::size_t size);
 
-  /// Starts from that of a whole matrix, stored by columns.
+  /// Starts from the pattern of a whole matrix that is stored by columns.
   void load(const ZeroPattern& pattern);
 
   /// Removes a pivot's row and column, after adding the entries that it fills.
