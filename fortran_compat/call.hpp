@@ -10,16 +10,6 @@
 
 namespace smoothdae::legacy {
 
-/// Follows the steps of a call, for a driver that is built on another.
-class RunObserver : public solver::StepObserver {
- public:
-  /// Comes first. The run lasts until the call returns.
-  virtual void join(const solver::Run& run) = 0;
-
- protected:
-  ~RunObserver() = default;
-};
-
 /// The arguments that all the entry points share, apart from the callbacks.
 struct Call {
   const Dialect& dialect;
@@ -41,7 +31,7 @@ struct Call {
   int root_count = 0;
   int* jroot = nullptr;
   int max_steps = 500;
-  RunObserver* observer = nullptr;
+  run::StepObserver* observer = nullptr;  ///< For a driver that is built on another.
   /// How many variables have index 1, 2 and 3, in that order in Y, if the caller says so.
   std::span<const int> index_counts{};
   bool reports_the_step_limit = true;
@@ -52,9 +42,9 @@ struct Call {
 
   [[nodiscard]] bool has(Info option) const { return info[option] != 0; }
 
-  [[nodiscard]] linear::Blocks blocks() const {
+  [[nodiscard]] Blocks blocks() const {
     return dialect.blocks != nullptr ? dialect.blocks(*this)
-                                     : linear::Blocks{static_cast<std::size_t>(neq)};
+                                     : Blocks{static_cast<std::size_t>(neq)};
   }
   /// The entries of Y that are integrated: NEQ, less any that do not fill a block.
   [[nodiscard]] std::size_t size() const { return blocks().size(); }

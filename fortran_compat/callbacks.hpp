@@ -3,7 +3,7 @@
 
 #include "call.hpp"
 #include "routine_scratch.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
 #include "work_arrays.hpp"
 
 namespace smoothdae::legacy {
@@ -17,7 +17,7 @@ inline Evaluation evaluation_of(int ires) {
 }
 
 inline Status status_after(int ires) {
-  return linear::status_of(evaluation_of(ires));
+  return status_of(evaluation_of(ires));
 }
 
 /// What JAC, PSOL and K_RES are given beyond the arguments of the call. The scalars are copies,
@@ -95,16 +95,16 @@ class Callbacks {
   // These two come first in every call, and are for DASPK 3.1. The first throws if there is no
   // memory, and the second adds the quadratures and sensitivities to the run.
   virtual void make_room(const Setup& /*setup*/, RoutineScratch& /*scratch*/) {}
-  virtual void join(solver::Run& /*run*/, RoutineScratch& /*scratch*/) {}
+  virtual void join(run::Integrator& /*run*/, RoutineScratch& /*scratch*/) {}
 
   virtual void res(double t, double cj, double* delta, int* ires) = 0;
   virtual void jac(double t, double cj, double* pd) = 0;
 
   /// Does what INFO(11) asks for. `first_step` is the one that the given values call for.
-  virtual InitialValues find_initial_values(solver::Run& run, double first_step) = 0;
+  virtual InitialValues find_initial_values(run::Integrator& run, double first_step) = 0;
 
   /// Removes a flaw of Y and YPRIME that is not the user's fault. Unless that succeeds, they stay.
-  virtual Status mend_initial_values(solver::Run& /*run*/) { return Status::refused; }
+  virtual Status mend_initial_values(run::Integrator& /*run*/) { return Status::refused; }
 
   /// Null where the solver has no such routines.
   KrylovCallbacks* krylov = nullptr;

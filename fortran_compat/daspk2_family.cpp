@@ -57,7 +57,7 @@ bool has_legal_type_flags(const Call& call) {
 class Routines final : public legacy::Callbacks,
                        legacy::KrylovCallbacks,
                        legacy::RootCallbacks,
-                       solver::StartTrace {
+                       start::Trace {
  public:
   Routines(const Call& call, Res* user_res, void* user_jac, Psol* user_psol, Rt* rt)
       : call_(call), res_(user_res), jac_(user_jac), psol_(user_psol), rt_(rt) {
@@ -73,17 +73,17 @@ class Routines final : public legacy::Callbacks,
     reinterpret_cast<Jac*>(jac_)(&t, call_.y, call_.yprime, pd, &cj, call_.rpar, call_.ipar);
   }
 
-  legacy::InitialValues find_initial_values(solver::Run& run, double first_step) override {
+  legacy::InitialValues find_initial_values(run::Integrator& run, double first_step) override {
     const bool from_derivatives = call_.info[Info::initial_values] == 2;
     legacy::InitialValueSearch search(call_);
     for (std::size_t i = 0; i < call_.size(); ++i) {
       const bool algebraic = from_derivatives || call_.type_flags(call_.size())[i] < 0;
       search.unknowns[i] = algebraic ? Unknown::value : Unknown::derivative;
     }
-    solver::StartTask task = search.task(first_step);
+    start::Task task = search.task(first_step);
     task.at_zero_cj = from_derivatives;
     task.trace = this;
-    const solver::StartOutcome outcome = run.make_consistent(task);
+    const start::Outcome outcome = legacy::make_consistent(run, task);
     const bool found = outcome.status == Status::ok;
     return {outcome.status, found ? 4 : legacy::no_initial_values, outcome.h,
             found && !from_derivatives};
@@ -139,8 +139,8 @@ constinit const legacy::Dialect daskr_dialect{
     .roots =
         legacy::RootRules{
             .idid = 5, .counter = Integer::daskr_root_calls, .zero_error = 31, .as_in_daskr = true},
-    .tie = solver::Tie::stop_time,
-    .increments = linear::Increments::coarse,
+    .tie = run::Tie::stop_time,
+    .increments = jacobian::Increments::coarse,
     .info_ranges = info_ranges,
     .minimum_lengths = minimum_lengths,
     .has_legal_type_flags = has_legal_type_flags,

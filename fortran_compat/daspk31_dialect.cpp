@@ -86,7 +86,7 @@ void initialise_slots(const Call& call) {
 }  // namespace
 
 constinit const legacy::Dialect dialect{
-    .tie = solver::Tie::not_reached,
+    .tie = run::Tie::not_reached,
     .info_ranges = info_ranges,
     .minimum_lengths = minimum_lengths,
     .check_options = check_options,

@@ -129,7 +129,7 @@ class Sizes {
 
 }  // namespace
 
-linear::Blocks blocks_of(const Call& call) {
+Blocks blocks_of(const Call& call) {
   const auto all = static_cast<std::size_t>(call.info[Info::parameters]);
   const auto quadratures = static_cast<std::size_t>(call.info[Info::quadratures]);
   const std::size_t stride = static_cast<std::size_t>(call.neq) / (all + 1);

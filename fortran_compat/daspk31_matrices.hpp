@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <span>
 
+#include "base/model.hpp"
 #include "call.hpp"
 #include "daspk31.hpp"
-#include "linear/model.hpp"
 #include "routine_scratch.hpp"
 #include "smoothdae/initialization.hpp"
 #include "work_arrays.hpp"
@@ -56,7 +56,7 @@ class SeededMatrix {
   const legacy::Call& call_;
   const Addresses& user_;
   legacy::RoutineScratch& scratch_;
-  linear::Blocks blocks_;
+  Blocks blocks_;
   StartSystem system_;
   double t_;
   double cj_;

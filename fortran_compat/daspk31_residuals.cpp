@@ -8,19 +8,17 @@
 namespace smoothdae::daspk31 {
 namespace {
 
-using linear::Part;
-
 // What IRES asks RES for.
 enum Request { state = 0, sensitivities = 1, time_derivatives = 2, quadratures = 3 };
 
-Scalars scalars_for(Part part, const linear::Iterate& at) {
+Scalars scalars_for(Part part, const Iterate& at) {
   return {at.t, at.cj, part == Part::state ? state : quadratures};
 }
 
 }  // namespace
 
 void Residuals::make_room(const legacy::Call& call, legacy::RoutineScratch& scratch) {
-  const linear::Blocks blocks = call.blocks();
+  const Blocks blocks = call.blocks();
   const std::size_t size = blocks.stride();
   const Form form = form_of(call);
   legacy::grow(scratch.delta, static_cast<std::size_t>(call.neq));
@@ -32,7 +30,7 @@ void Residuals::make_room(const legacy::Call& call, legacy::RoutineScratch& scra
     return;
   }
   if (form <= Form::forward) {
-    scratch.differences.make_room_for_blocks(blocks, 1);
+    scratch.sensitivities.make_room(blocks, 1);
   } else if (form == Form::seed_matrix) {
     Seeds(call, scratch, blocks.directions, size).make_room();
   } else if (form == Form::sparse) {
@@ -59,7 +57,7 @@ int Residuals::of_the_state(double t, double cj, double* r) {
   return ires;
 }
 
-Evaluation Residuals::evaluate(Part part, const linear::Iterate& at, std::span<double> values) {
+Evaluation Residuals::evaluate(Part part, const Iterate& at, std::span<double> values) {
   // The state's rows are wanted here for a difference only, which IWORK(12) leaves out.
   statistics_.residuals -= part == Part::state ? 1 : 0;
   const int ires = call_res(scalars_for(part, at), scratch_.delta.data());
@@ -71,13 +69,13 @@ std::span<double> Residuals::parameters() {
   return {user_.senpar, parameters_};
 }
 
-sensitivity::Heading Residuals::heading(std::size_t k) {
+sensitivity::ParameterDirection Residuals::direction(std::size_t k) {
   const std::size_t parameter = share_.job(k);
   moved_ = {parameter, 1};
   return {.parameters = {&moved_, parameter < parameters_ ? 1U : 0U}};
 }
 
-Evaluation Residuals::differentiate(Part part, const linear::Iterate& whole, std::span<double> r) {
+Evaluation Residuals::differentiate(Part part, const Iterate& whole, std::span<double> r) {
   if (form_ == Form::sparse) {
     return legacy::evaluation_of(by_sparse_jacobian(part, whole, r));
   }
@@ -86,7 +84,7 @@ Evaluation Residuals::differentiate(Part part, const linear::Iterate& whole, std
                                                   : by_seeds(part, whole, r));
 }
 
-int Residuals::by_res(Part part, const linear::Iterate& whole, std::span<double> r) {
+int Residuals::by_res(Part part, const Iterate& whole, std::span<double> r) {
   const Request request = part == Part::state ? sensitivities : quadratures;
   const int ires = call_res({whole.t, whole.cj, request}, scratch_.delta.data());
   for (std::size_t k = 1; k <= blocks_.directions; ++k) {
@@ -95,7 +93,7 @@ int Residuals::by_res(Part part, const linear::Iterate& whole, std::span<double>
   return ires;
 }
 
-int Residuals::by_seeds(Part part, const linear::Iterate& whole, std::span<double> r) {
+int Residuals::by_seeds(Part part, const Iterate& whole, std::span<double> r) {
   const std::size_t width = form_ == Form::seed_matrix ? blocks_.directions : 1;
   const Seeds seeds(call_, scratch_, width, blocks_.stride());
   int ires = 0;
@@ -126,7 +124,7 @@ int Residuals::call_g_res(Scalars s) {
 
 // The rows of [dG/dy dG/dy' dG/dp] stay in the user's run-time and are read for each product. So
 // they need no room here, and RWORK(17) cannot be too small.
-int Residuals::by_sparse_jacobian(Part part, const linear::Iterate& whole, std::span<double> r) {
+int Residuals::by_sparse_jacobian(Part part, const Iterate& whole, std::span<double> r) {
   const std::size_t size = blocks_.stride();
   const std::size_t first = blocks_.start_of(part, 0);
   SparseRow row(scratch_.row_indices, scratch_.row_values, 2 * size + parameters_);
@@ -150,7 +148,7 @@ int Residuals::by_sparse_jacobian(Part part, const linear::Iterate& whole, std::
 }
 
 // One call serves all iterations of the sensitivities, since the state stands still meanwhile.
-int Residuals::update_sparse_jacobian(Part part, const linear::Iterate& whole) {
+int Residuals::update_sparse_jacobian(Part part, const Iterate& whole) {
   const std::size_t size = blocks_.stride();
   const std::span<double> y = std::span(scratch_.g_res_point).first(size);
   const std::span<double> yp = std::span(scratch_.g_res_point).subspan(size, size);
@@ -175,8 +173,7 @@ int Residuals::update_sparse_jacobian(Part part, const linear::Iterate& whole) {
 }
 
 // RES gives a derivative as it is. T_RES differentiates what RES returns, which is CJ times g.
-Evaluation Residuals::differentiate_in_time(const linear::Iterate& at,
-                                            std::span<const std::size_t> rows,
+Evaluation Residuals::differentiate_in_time(const Iterate& at, std::span<const std::size_t> rows,
                                             std::span<double> r) {
   const std::size_t size = blocks_.stride();
   const bool of_the_state = r.size() == blocks_.state;
@@ -198,7 +195,7 @@ Evaluation Residuals::differentiate_in_time(const linear::Iterate& at,
 }
 
 // Leaves the derivatives for the state in GDELTA, and those for the direction after them.
-int Residuals::call_t_res(const linear::Iterate& at, std::size_t direction) {
+int Residuals::call_t_res(const Iterate& at, std::size_t direction) {
   const std::size_t size = blocks_.stride();
   Scalars s{at.t, at.cj};
   double gt = 1;

@@ -43,44 +43,40 @@ class Residuals final : public sensitivity::Model {
 
   /// Stores the time derivatives of these rows: for the state, or if `r` is a whole vector for its
   /// sensitivities. It follows the evaluation of those rows at the same point.
-  Evaluation differentiate_in_time(const linear::Iterate& at, std::span<const std::size_t> rows,
+  Evaluation differentiate_in_time(const Iterate& at, std::span<const std::size_t> rows,
                                    std::span<double> r);
 
-  [[nodiscard]] bool differentiates(linear::Part /*part*/) const override {
-    return form_ >= Form::res;
-  }
+  [[nodiscard]] bool differentiates(Part /*part*/) const override { return form_ >= Form::res; }
 
  private:
   // The arguments of a call that the iterate's arrays do not hold.
   struct SparseCall {
     double t;
     double cj;
-    linear::Part part;
+    Part part;
 
     bool operator==(const SparseCall&) const = default;
   };
 
-  Evaluation evaluate(linear::Part part, const linear::Iterate& at,
-                      std::span<double> values) override;
-  Evaluation differentiate(linear::Part part, const linear::Iterate& whole,
-                           std::span<double> r) override;
+  Evaluation evaluate(Part part, const Iterate& at, std::span<double> values) override;
+  Evaluation differentiate(Part part, const Iterate& whole, std::span<double> r) override;
   std::span<double> parameters() override;
-  sensitivity::Heading heading(std::size_t k) override;
+  sensitivity::ParameterDirection direction(std::size_t k) override;
 
   // These return IRES.
   int call_res(Scalars s, double* delta) const;
-  int by_res(linear::Part part, const linear::Iterate& whole, std::span<double> r);
-  int by_seeds(linear::Part part, const linear::Iterate& whole, std::span<double> r);
+  int by_res(Part part, const Iterate& whole, std::span<double> r);
+  int by_seeds(Part part, const Iterate& whole, std::span<double> r);
   int call_g_res(Scalars s);
-  int by_sparse_jacobian(linear::Part part, const linear::Iterate& whole, std::span<double> r);
-  int update_sparse_jacobian(linear::Part part, const linear::Iterate& whole);
-  int call_t_res(const linear::Iterate& at, std::size_t direction);
+  int by_sparse_jacobian(Part part, const Iterate& whole, std::span<double> r);
+  int update_sparse_jacobian(Part part, const Iterate& whole);
+  int call_t_res(const Iterate& at, std::size_t direction);
 
   const legacy::Call& call_;
   const Addresses& user_;
   legacy::RoutineScratch& scratch_;
   Statistics& statistics_;
-  linear::Blocks blocks_;
+  Blocks blocks_;
   legacy::Share share_;
   Form form_;
   std::size_t parameters_;  // NS

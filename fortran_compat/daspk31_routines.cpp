@@ -49,8 +49,8 @@ void Routines::make_room(const legacy::Setup& setup, legacy::RoutineScratch& scr
   SeededMatrix::make_room(setup, scratch);
 }
 
-void Routines::join(solver::Run& run, legacy::RoutineScratch& scratch) {
-  const solver::RunParts parts = run.parts();
+void Routines::join(run::Integrator& run, legacy::RoutineScratch& scratch) {
+  const method::Context& parts = run.context();
   order_ = static_cast<int>(parts.scratch.blocks.state);
   scratch_ = &scratch;
   statistics_ = &parts.statistics;
@@ -62,14 +62,13 @@ void Routines::join(solver::Run& run, legacy::RoutineScratch& scratch) {
   const sensitivity::DifferenceSettings differences{
       .formula = central ? DifferenceFormula::central : DifferenceFormula::forward,
       .factor = call_.rwork[legacy::Real::difference_factor]};
-  equations_.emplace(*residuals_, differences, parts, scratch.differences);
   // INFO(25) = 0 is simultaneous in the original's manual only.
   const auto corrector = call_.info[Info::corrector] == 2 ? SensitivityCorrector::staggered_direct
                                                           : SensitivityCorrector::staggered;
-  const bdf::Tested tested{.quadratures = call_.info[Info::mask_quadratures] != 1,
-                           .sensitivities = !call_.has(Info::mask_sensitivities),
-                           .in_first_step = true};
-  run.extend(forward_.emplace(*equations_, parts, corrector, tested));
+  const method::Tested tested{.quadratures = call_.info[Info::mask_quadratures] != 1,
+                              .sensitivities = !call_.has(Info::mask_sensitivities),
+                              .in_first_step = true};
+  run.extend(*residuals_, differences, scratch.sensitivities, corrector, tested);
 }
 
 void Routines::res(double t, double cj, double* delta, int* ires) {
@@ -124,13 +123,13 @@ void Routines::multiply(legacy::KrylovArguments& a, int form, const double* v, d
   std::copy_n(a.wk, order_, av);
 }
 
-Evaluation Routines::differentiate(const linear::Iterate& at, std::span<double> r) {
+Evaluation Routines::differentiate(const Iterate& at, std::span<double> r) {
   return residuals_->differentiate_in_time(at, system_.constraints, r);
 }
 
 // First the state, and then its sensitivities, for the same unknowns.
-solver::StartOutcome Routines::solve_stage(solver::Run& run, int option, double h) {
-  const linear::Blocks blocks = call_.blocks();
+start::Outcome Routines::solve_stage(run::Integrator& run, int option, double h) {
+  const Blocks blocks = call_.blocks();
   const bool has_codes = option != 2 && option != 6;
   const std::span<const int> codes = call_.type_flags(blocks.stride(), 2);
   legacy::InitialValueSearch search(call_);
@@ -145,28 +144,29 @@ solver::StartOutcome Routines::solve_stage(solver::Run& run, int option, double 
       constraints.push_back(i);
     }
   }
-  solver::StartTask task = search.task(h);
+  start::Task task = search.task(h);
   task.at_zero_cj = option == 2;
+  task.controls.artificial_steps = task.at_zero_cj ? 1 : task.controls.artificial_steps;
   task.controls.step_factor = option == 3 || option == 4 ? 2 : 0.1;
   task.hidden = {constraints, true, form_of(call_) <= Form::forward ? nullptr : this};
   option_ = option;
   system_ = {search.unknowns, constraints};
-  solver::StartOutcome outcome =
-      blocks.state > 0 ? run.make_consistent(task) : solver::StartOutcome{.h = h};
+  start::Outcome outcome =
+      blocks.state > 0 ? legacy::make_consistent(run, task) : start::Outcome{.h = h};
   if (outcome.status == Status::ok && blocks.directions > 0) {
-    sensitivity::StartScratch scratch;
+    start::SensitivityScratch scratch;
     task.h = outcome.h;
-    outcome.status = sensitivity::Start(*equations_, run.parts(), scratch).solve(task);
+    outcome.status = start::SensitivitySearch(run.context(), scratch).solve(task);
   }
   option_ = 0;
   system_ = {};
   return outcome;
 }
 
-solver::StartOutcome Routines::solve_stages(solver::Run& run, double h, bool& in_derivative_stage) {
+start::Outcome Routines::solve_stages(run::Integrator& run, double h, bool& in_derivative_stage) {
   const int option = call_.info[Info::initial_values];
   const std::vector<double> given_yprime(call_.yprime, call_.yprime + call_.block_size());
-  const solver::StartOutcome outcome = solve_stage(run, option, h);
+  const start::Outcome outcome = solve_stage(run, option, h);
   const bool second_stage = option == 4 && outcome.status == Status::ok;
   in_derivative_stage = option == 5 || second_stage;
   if (!second_stage) {
@@ -177,18 +177,18 @@ solver::StartOutcome Routines::solve_stages(solver::Run& run, double h, bool& in
   return solve_stage(run, 5, h);
 }
 
-Status Routines::find_quadrature_slopes(solver::Run& run, double h) {
+Status Routines::find_quadrature_slopes(run::Integrator& run, double h) {
   if (!call_.has(Info::quadratures)) {
     return Status::ok;
   }
   const double cj = call_.info[Info::initial_values] == 2 ? 0 : 1 / h;
-  sensitivity::StartScratch scratch;
-  sensitivity::Start start(*equations_, run.parts(), scratch);
-  const Status status = start.find_quadrature_slopes(call_.t, cj);
-  return status == Status::ok ? start.find_quadrature_sensitivity_slopes(call_.t, cj) : status;
+  start::SensitivityScratch scratch;
+  start::SensitivitySearch search(run.context(), scratch);
+  const Status status = search.find_quadrature_slopes(call_.t, cj);
+  return status == Status::ok ? search.find_quadrature_sensitivity_slopes(call_.t, cj) : status;
 }
 
-legacy::InitialValues Routines::find_initial_values(solver::Run& run, double first_step) {
+legacy::InitialValues Routines::find_initial_values(run::Integrator& run, double first_step) {
   const int option = call_.info[Info::initial_values];
   // Many JAC routines ignore IJAC, and then only a large CJ brings their matrix near the one
   // wanted.
@@ -197,7 +197,7 @@ legacy::InitialValues Routines::find_initial_values(solver::Run& run, double fir
   const double h = unit_step ? std::copysign(1.0, first_step) : first_step;
 
   bool in_derivative_stage = false;
-  solver::StartOutcome outcome = solve_stages(run, h, in_derivative_stage);
+  start::Outcome outcome = solve_stages(run, h, in_derivative_stage);
   if (outcome.status == Status::ok) {
     outcome.status = find_quadrature_slopes(run, outcome.h);
   }
@@ -213,16 +213,16 @@ legacy::InitialValues Routines::find_initial_values(solver::Run& run, double fir
 
 // Differences satisfy other constraints than the true sensitivities do, by their truncation error.
 // Beyond the tolerance that is a jump, which no first step can take.
-Status Routines::mend_initial_values(solver::Run& run) {
+Status Routines::mend_initial_values(run::Integrator& run) {
   if (call_.blocks().directions == 0 || form_of(call_) > Form::forward) {
     return Status::refused;
   }
-  sensitivity::StartScratch scratch;
-  sensitivity::Start start(*equations_, run.parts(), scratch);
-  return start.relax(call_.t, call_.tout - call_.t, {});
+  start::SensitivityScratch scratch;
+  start::SensitivitySearch search(run.context(), scratch);
+  return search.relax(call_.t, call_.tout - call_.t, {});
 }
 
-int Routines::idid_after(const solver::StartOutcome& outcome, bool in_derivative_stage) const {
+int Routines::idid_after(const start::Outcome& outcome, bool in_derivative_stage) const {
   if (outcome.status == Status::ok) {
     return 4;
   }

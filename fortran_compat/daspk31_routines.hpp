@@ -9,24 +9,23 @@
 #include "daspk31.hpp"
 #include "daspk31_matrices.hpp"
 #include "daspk31_residuals.hpp"
-#include "sensitivity/forward.hpp"
-#include "sensitivity/start.hpp"
+#include "start/sensitivities.hpp"
 
 namespace smoothdae::daspk31 {
 
 class Routines final : public legacy::Callbacks,
                        legacy::KrylovCallbacks,
                        legacy::LinearCallbacks,
-                       solver::ConstraintDerivatives {
+                       start::ConstraintDerivatives {
  public:
   Routines(const legacy::Call& call, const Addresses& user);
 
   void make_room(const legacy::Setup& setup, legacy::RoutineScratch& scratch) override;
-  void join(solver::Run& run, legacy::RoutineScratch& scratch) override;
+  void join(run::Integrator& run, legacy::RoutineScratch& scratch) override;
   void res(double t, double cj, double* delta, int* ires) override;
   void jac(double t, double cj, double* pd) override;
-  legacy::InitialValues find_initial_values(solver::Run& run, double first_step) override;
-  Status mend_initial_values(solver::Run& run) override;
+  legacy::InitialValues find_initial_values(run::Integrator& run, double first_step) override;
+  Status mend_initial_values(run::Integrator& run) override;
 
  private:
   void set_up(legacy::KrylovArguments& a) override;
@@ -35,12 +34,12 @@ class Routines final : public legacy::Callbacks,
   void solve_directly(legacy::KrylovArguments& a, double* b) override;
   void multiply(legacy::KrylovArguments& a, int form, const double* v, double* av) override;
   [[nodiscard]] bool seeks_initial_values() const override { return option_ != 0; }
-  Evaluation differentiate(const linear::Iterate& at, std::span<double> r) override;
+  Evaluation differentiate(const Iterate& at, std::span<double> r) override;
 
-  solver::StartOutcome solve_stage(solver::Run& run, int option, double h);
-  solver::StartOutcome solve_stages(solver::Run& run, double h, bool& in_derivative_stage);
-  Status find_quadrature_slopes(solver::Run& run, double h);
-  [[nodiscard]] int idid_after(const solver::StartOutcome& outcome, bool in_derivative_stage) const;
+  start::Outcome solve_stage(run::Integrator& run, int option, double h);
+  start::Outcome solve_stages(run::Integrator& run, double h, bool& in_derivative_stage);
+  Status find_quadrature_slopes(run::Integrator& run, double h);
+  [[nodiscard]] int idid_after(const start::Outcome& outcome, bool in_derivative_stage) const;
 
   const legacy::Call& call_;
   Addresses user_;
@@ -52,8 +51,6 @@ class Routines final : public legacy::Callbacks,
   legacy::RoutineScratch* scratch_ = nullptr;
   Statistics* statistics_ = nullptr;
   std::optional<Residuals> residuals_;
-  std::optional<sensitivity::Equations> equations_;
-  std::optional<sensitivity::Forward> forward_;
 };
 
 }  // namespace smoothdae::daspk31

@@ -6,10 +6,11 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/vectors.hpp"
 #include "driver.hpp"
 #include "idid.hpp"
+#include "initial_values.hpp"
 #include "lengths.hpp"
-#include "linear/vectors.hpp"
 
 namespace smoothdae::dassl {
 namespace {
@@ -51,14 +52,14 @@ class Routines final : public legacy::Callbacks, legacy::RootCallbacks {
     jac_(&t, call_.y, call_.yprime, pd, &cj, call_.rpar, call_.ipar);
   }
 
-  legacy::InitialValues find_initial_values(solver::Run& run, double first_step) override;
+  legacy::InitialValues find_initial_values(run::Integrator& run, double first_step) override;
 
  private:
   void evaluate(double t, double* g) override {
     g_(&call_.neq, &t, call_.y, &call_.root_count, g, call_.rpar, call_.ipar);
   }
 
-  Status take_euler_step(solver::Run& run, double h) const;
+  Status take_euler_step(run::Integrator& run, double h) const;
 
   const Call& call_;
   Res* res_;
@@ -67,22 +68,22 @@ class Routines final : public legacy::Callbacks, legacy::RootCallbacks {
 };
 
 // From Y, with YPRIME as the guess, by at most two matrices of five iterations each.
-Status Routines::take_euler_step(solver::Run& run, double h) const {
+Status Routines::take_euler_step(run::Integrator& run, double h) const {
   const std::vector<Unknown> unknowns(call_.size(), Unknown::both);
-  linear::add_multiple({call_.y, call_.size()}, h, {call_.yprime, call_.size()});
-  return run
-      .make_consistent({.t = call_.t + h,
-                        .h = h,
-                        .horizon = h,
-                        .unknowns = unknowns,
-                        .controls = {.matrices = 2, .artificial_steps = 1, .accuracy = 1},
-                        .passes = 1})
+  add_multiple({call_.y, call_.size()}, h, {call_.yprime, call_.size()});
+  return legacy::make_consistent(run,
+                                 {.t = call_.t + h,
+                                  .h = h,
+                                  .horizon = h,
+                                  .unknowns = unknowns,
+                                  .controls = {.matrices = 2, .artificial_steps = 1, .accuracy = 1},
+                                  .passes = 1})
       .status;
 }
 
 // YPRIME becomes the slope of a backward Euler step so short that Y changes by at most one
 // tolerance. That step is then the integration's first, so that roots within it are found.
-legacy::InitialValues Routines::find_initial_values(solver::Run& run, double first_step) {
+legacy::InitialValues Routines::find_initial_values(run::Integrator& run, double first_step) {
   const std::vector<double> y0(call_.y, call_.y + call_.size());
   const std::vector<double> guess(call_.yprime, call_.yprime + call_.size());
   const double horizon = call_.tout - call_.t;
@@ -93,8 +94,8 @@ legacy::InitialValues Routines::find_initial_values(solver::Run& run, double fir
   int too_long = 0;
   while (singular < 3 && failed < 10 && too_long < 10 && found.status != Status::stopped) {
     found.status = take_euler_step(run, found.h);
-    linear::add_multiple({call_.y, y0.size()}, -1, y0);
-    const double change = run.norm()({call_.y, y0.size()});
+    add_multiple({call_.y, y0.size()}, -1, y0);
+    const double change = run.context().scratch.error_norm()({call_.y, y0.size()});
     std::ranges::copy(y0, call_.y);
     if (found.status == Status::ok && change <= 1) {
       return found;
@@ -119,7 +120,7 @@ constinit const legacy::Dialect dassl_dialect{
     .voice = {"DASSL--", legacy::Channel::xermsg},
     .real_header = 40,
     .of_the_dassl_family = true,
-    .tie = solver::Tie::end_of_step,
+    .tie = run::Tie::end_of_step,
     .max_singular = 3,
     .info_ranges = info_ranges,
     .minimum_lengths = minimum_lengths,
@@ -129,7 +130,7 @@ constinit const legacy::Dialect dasrt_dialect{
     .voice = {"DASSL--", legacy::Channel::xerrwv},
     .of_the_dassl_family = true,
     .roots = legacy::RootRules{.idid = 4, .counter = Integer::dasrt_root_calls, .zero_error = 32},
-    .tie = solver::Tie::end_of_step,
+    .tie = run::Tie::end_of_step,
     .max_singular = 3,
     .info_ranges = info_ranges,
     .minimum_lengths = minimum_lengths,

@@ -6,10 +6,10 @@
 #include <optional>
 #include <span>
 
-#include "linear/blocks.hpp"
+#include "base/blocks.hpp"
 #include "messages.hpp"
+#include "run/integrator.hpp"
 #include "slots.hpp"
-#include "solver/run.hpp"
 
 namespace smoothdae::legacy {
 
@@ -45,8 +45,8 @@ struct Dialect {
   bool of_the_dassl_family = false;
   std::optional<RootRules> roots{};
   /// While TSTOP is set, for the rules that concern it.
-  solver::Tie tie = solver::Tie::output_time;
-  linear::Increments increments = linear::Increments::fine;
+  run::Tie tie = run::Tie::output_time;
+  jacobian::Increments increments = jacobian::Increments::fine;
   int max_singular = std::numeric_limits<int>::max();
 
   /// For INFO(2) onwards.
@@ -58,7 +58,7 @@ struct Dialect {
   /// Further checks of the options, made once INFO has passed.
   std::optional<Message> (*check_options)(const Call& call) = nullptr;
   /// The layout of Y, if it can hold more than the state.
-  linear::Blocks (*blocks)(const Call& call) = nullptr;
+  Blocks (*blocks)(const Call& call) = nullptr;
   /// Input error 24.
   bool (*has_legal_type_flags)(const Call& call) = nullptr;
   /// The last check of every call, for the options that may change and for what they need of this

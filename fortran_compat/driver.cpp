@@ -17,7 +17,7 @@
 #include "input_checks.hpp"
 #include "legacy_model.hpp"
 #include "ranks.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
 #include "start_repair.hpp"
 #include "step_watch.hpp"
 #include "trace_file.hpp"
@@ -83,23 +83,20 @@ class Integration {
               .yp = {call.yprime, call.size()},
               .workspace = loan.workspace()}) {
     callbacks.join(run_, loan.routines());
-    if (call.observer != nullptr) {
-      call.observer->join(run_);
-    }
   }
 
   InputError begin();
   InputError resume();
 
  private:
-  solver::RunSettings settings();
+  run::Settings settings();
   [[nodiscard]] std::optional<double> given_first_step() const;
   InputError begin_with(const InitialValues& found);
   InputError advance_unless_a_root_function_stays_zero();
   void advance();
-  solver::Outcome set_out(const solver::Request& request);
-  solver::Outcome take_the_first_step(const solver::Request& request);
-  [[nodiscard]] bool has_failed_at_the_start(const solver::Outcome& outcome) const;
+  run::Outcome set_out(const run::Request& request);
+  run::Outcome take_the_first_step(const run::Request& request);
+  [[nodiscard]] bool has_failed_at_the_start(const run::Outcome& outcome) const;
   Status mend_the_sensitivities();
   void save();
   Diagnosis examine(Status cause, double t, double step);
@@ -108,27 +105,28 @@ class Integration {
   const Call& call_;
   Callbacks& callbacks_;
   StoredProblem& problem_;
-  solver::RunState& state_;
+  run::State& state_;
   LegacyModel model_;
   StepWatch watch_;
   Controller controller_;
-  solver::Run run_;
+  run::Integrator run_;
 };
 
-solver::RunSettings Integration::settings() {
+run::Settings Integration::settings() {
   const Dialect& dialect = call_.dialect;
   const Setup& setup = problem_.setup;
-  solver::RunSettings settings{
-      .controller = controller_,
+  const bool wants_fresh_matrices = setup.method != Method::krylov &&
+                                    dialect.wants_fresh_matrices != nullptr &&
+                                    dialect.wants_fresh_matrices(call_);
+  run::Settings settings{
+      .method = {.controller = controller_,
+                 .new_matrix_every_attempt = wants_fresh_matrices,
+                 .attempts = trace_for(call_)},
       .bounds = {.max_order = setup.max_order, .max_singular = dialect.max_singular},
       .krylov = setup.stores_a_matrix() ? nullptr : &model_,
       .gmres = gmres_settings(call_, setup),
       .custom_norm = dialect.of_the_dassl_family ? &model_ : nullptr,
-      .observer = &watch_,
-      .new_matrix_every_attempt = setup.method != Method::krylov &&
-                                  dialect.wants_fresh_matrices != nullptr &&
-                                  dialect.wants_fresh_matrices(call_)};
-  settings.attempts = trace_for(call_);
+      .observer = &watch_};
   if (call_.has(Info::stop_time)) {
     settings.bounds.stop_time = call_.rwork[Real::stop_time];
   }
@@ -184,8 +182,8 @@ InputError Integration::begin_with(const InitialValues& found) {
 InputError Integration::resume() {
   // Until a step has been accepted every call starts afresh, since the cause of the failure before,
   // such as too tight a tolerance, shaped the first step too. A bad weight shows again in the step.
-  const bdf::Grid& grid = state_.grid;
-  if (grid.order == 0 && grid.direction() * (call_.tout - grid.t) > 0) {
+  const method::Grid& grid = state_.grid;
+  if (!grid.has_stepped() && grid.direction() * (call_.tout - grid.t) > 0) {
     run_.interpolate(grid.t);
     run_.start(grid.t, call_.tout, given_first_step());
   }
@@ -217,13 +215,14 @@ void Integration::advance() {
   // The history in RWORK moves on before the scalars are stored again. If a callback leaves
   // meanwhile, the two do not match and must not be continued.
   invalidate(call_);
-  const bool tie_applies = dialect.tie == solver::Tie::end_of_step || call_.has(Info::stop_time);
-  const solver::Request request{.t_returned = call_.t,
-                                .t_out = call_.tout,
-                                .single_step = call_.has(Info::single_step),
-                                .max_steps = call_.max_steps,
-                                .tie = tie_applies ? dialect.tie : solver::Tie::output_time};
-  const solver::Outcome outcome = state_.grid.order == 0 ? set_out(request) : run_.advance(request);
+  const bool tie_applies = dialect.tie == run::Tie::end_of_step || call_.has(Info::stop_time);
+  const run::Request request{.t_returned = call_.t,
+                             .t_out = call_.tout,
+                             .single_step = call_.has(Info::single_step),
+                             .max_steps = call_.max_steps,
+                             .tie = tie_applies ? dialect.tie : run::Tie::output_time};
+  const run::Outcome outcome =
+      !state_.grid.has_stepped() ? set_out(request) : run_.advance(request);
   const bool failed = outcome.status() != Status::ok;
   const Diagnosis findings =
       failed ? examine(outcome.status(), outcome.t, state_.step.next_step) : Diagnosis();
@@ -244,16 +243,16 @@ void Integration::advance() {
 
 // A few failed attempts at the first step are reason enough to look at the initial values. If the
 // repaired ones do no better, the run has its full share of attempts with those that were given.
-solver::Outcome Integration::set_out(const solver::Request& request) {
+run::Outcome Integration::set_out(const run::Request& request) {
   constexpr int attempts_before_a_repair = 3;
-  const solver::Outcome stopped{.t = call_.t, .last_step = {Status::stopped}};
+  const run::Outcome stopped{.t = call_.t, .last_step = {Status::stopped}};
   // A variable of index 2, which a program shows by masking it, would turn a flaw of the
   // sensitivities into a kick that a step may survive.
   if (problem_.setup.masks_algebraic && mend_the_sensitivities() == Status::stopped) {
     return stopped;
   }
   watch_.limit_first_attempts(attempts_before_a_repair);
-  solver::Outcome outcome = run_.advance(request);
+  run::Outcome outcome = run_.advance(request);
   watch_.limit_first_attempts(std::numeric_limits<int>::max());
   if (!has_failed_at_the_start(outcome)) {
     return outcome;
@@ -279,8 +278,8 @@ solver::Outcome Integration::set_out(const solver::Request& request) {
   return take_the_first_step(request);
 }
 
-solver::Outcome Integration::take_the_first_step(const solver::Request& request) {
-  const solver::Outcome outcome = run_.advance(request);
+run::Outcome Integration::take_the_first_step(const run::Request& request) {
+  const run::Outcome outcome = run_.advance(request);
   if (problem_.setup.masks_algebraic || !has_failed_at_the_start(outcome)) {
     return outcome;
   }
@@ -288,11 +287,11 @@ solver::Outcome Integration::take_the_first_step(const solver::Request& request)
   if (status == Status::ok) {
     return run_.advance(request);
   }
-  return status == Status::stopped ? solver::Outcome{.t = call_.t, .last_step = {status}} : outcome;
+  return status == Status::stopped ? run::Outcome{.t = call_.t, .last_step = {status}} : outcome;
 }
 
-bool Integration::has_failed_at_the_start(const solver::Outcome& outcome) const {
-  return state_.grid.order == 0 && bdf::may_be_the_start(outcome.status());
+bool Integration::has_failed_at_the_start(const run::Outcome& outcome) const {
+  return !state_.grid.has_stepped() && method::may_be_the_start(outcome.status());
 }
 
 Status Integration::mend_the_sensitivities() {
@@ -303,7 +302,7 @@ Status Integration::mend_the_sensitivities() {
 void Integration::save() {
   store(problem_, call_);
   if (problem_.setup.blocks.directions > 0 && model_.has_weighed()) {
-    std::ranges::copy(run_.parts().scratch.weights, kept_weights(call_, problem_.setup).begin());
+    std::ranges::copy(run_.context().scratch.weights, kept_weights(call_, problem_.setup).begin());
   }
 }
 

@@ -2,14 +2,14 @@
 #include <algorithm>
 #include <limits>
 
+#include "base/vectors.hpp"
 #include "daspk31.hpp"
 #include "daspk31_dialect.hpp"
 #include "daspk31_residuals.hpp"
 #include "daspk31_seeds.hpp"
 #include "input_checks.hpp"
-#include "linear/vectors.hpp"
 #include "ranks.hpp"
-#include "sensitivity/differences.hpp"
+#include "sensitivity/equations.hpp"
 #include "work_arrays.hpp"
 
 namespace smoothdae::daspk31 {
@@ -18,7 +18,7 @@ namespace {
 using legacy::Info;
 using legacy::Message;
 
-class DerivedQuantities final : sensitivity::Function {
+class DerivedQuantities {
  public:
   DerivedQuantities(const legacy::Call& call, void* qres, double* qsen, int* ires, double* senpar)
       : call_(call), qres_(qres), qsen_(qsen), ires_(ires), senpar_(senpar) {}
@@ -33,7 +33,7 @@ class DerivedQuantities final : sensitivity::Function {
     return {qsen_ + k * count(), count()};
   }
 
-  Evaluation evaluate(const linear::Iterate& at, std::span<double> values) override;
+  Evaluation evaluate(const Iterate& at, std::span<double> values);
   legacy::InputError by_differences(const legacy::Setup& setup);
   void by_seeds(std::size_t directions);
 
@@ -75,7 +75,7 @@ legacy::InputError DerivedQuantities::compute() {
 }
 
 // Many callers never set IRES, so it means nothing.
-Evaluation DerivedQuantities::evaluate(const linear::Iterate& at, std::span<double> values) {
+Evaluation DerivedQuantities::evaluate(const Iterate& at, std::span<double> values) {
   double t = at.t;
   reinterpret_cast<QRes*>(qres_)(&t, call_.y, call_.yprime, values.data(), ires_, call_.rpar,
                                  call_.ipar, senpar_);
@@ -83,26 +83,30 @@ Evaluation DerivedQuantities::evaluate(const linear::Iterate& at, std::span<doub
 }
 
 legacy::InputError DerivedQuantities::by_differences(const legacy::Setup& setup) {
-  const linear::Blocks& blocks = setup.blocks;
+  const Blocks& blocks = setup.blocks;
   const std::span<const double> weights = legacy::kept_weights(call_, setup);
-  if (!linear::are_usable_weights(weights)) {
+  if (!are_usable_weights(weights)) {
     return Message{legacy::no_derived_quantities,
                    "DSENSD needs the error weights of the last step, and one is not positive."};
   }
-  const linear::Iterate whole{call_.t, {call_.y, blocks.size()}, {call_.yprime, blocks.size()}};
+  const Iterate whole{call_.t, {call_.y, blocks.size()}, {call_.yprime, blocks.size()}};
   const std::span<double> parameters(senpar_, stored_parameters(call_));
-  const auto stencil = form_of(call_) == Form::central ? sensitivity::Stencil::central
-                                                       : sensitivity::Stencil::forward;
+  const auto stencil =
+      form_of(call_) == Form::central ? jacobian::Stencil::central : jacobian::Stencil::forward;
   evaluate(whole, column(0));
-  scratch_.differences.make_room(blocks.stride(), count(), 1);
-  sensitivity::Differences differences(*this, whole.first(blocks.stride()), parameters,
-                                       scratch_.differences, column(0));
+  jacobian::DirectionalScratch room;
+  room.make_room(blocks.stride(), count(), 1);
+  jacobian::DirectionalDifference differences(
+      [this](const Iterate& at, ConstVector /*p*/, Vector values) {
+        return checked(evaluate(at, values), values);
+      },
+      whole.first(blocks.stride()), parameters, room, column(0));
   for (std::size_t k = 1; k <= blocks.directions; ++k) {
     const std::size_t index = legacy::share_of(call_).job(k - 1);
     const Entry parameter{index, 1};
-    const sensitivity::Move move{.y = blocks.block(whole.y, k),
-                                 .yp = blocks.block(whole.yp, k),
-                                 .p = {&parameter, index < parameters.size() ? 1U : 0U}};
+    const jacobian::Move move{.y = blocks.block(whole.y, k),
+                              .yp = blocks.block(whole.yp, k),
+                              .p = {&parameter, index < parameters.size() ? 1U : 0U}};
     const double increment = sensitivity::published_increment(
         call_.rwork[legacy::Real::difference_factor], parameters, move.p, blocks.block(weights, 0),
         blocks.block(weights, k));

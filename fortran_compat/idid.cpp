@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "base/status_text.hpp"
 #include "diagnosis/wording.hpp"
-#include "solver/causes.hpp"
 
 namespace smoothdae::legacy {
 namespace {
@@ -61,7 +61,7 @@ int idid_for(Status status) {
   }
 }
 
-int idid_of_failure(const Dialect& dialect, const bdf::StepOutcome& step) {
+int idid_of_failure(const Dialect& dialect, const method::StepOutcome& step) {
   const int idid = idid_for(step.status);
   const bool of_the_corrector = idid == -5 || idid == -7 || idid == -10 || idid == -14 ||
                                 (idid == -8 && !dialect.of_the_dassl_family);
@@ -70,18 +70,18 @@ int idid_of_failure(const Dialect& dialect, const bdf::StepOutcome& step) {
 
 }  // namespace
 
-int idid_of(const Dialect& dialect, const solver::Outcome& outcome) {
+int idid_of(const Dialect& dialect, const run::Outcome& outcome) {
   if (outcome.status() != Status::ok) {
     return idid_of_failure(dialect, outcome.last_step);
   }
   switch (outcome.arrival) {
-    case solver::Arrival::end_of_step:
+    case run::Arrival::end_of_step:
       return 1;
-    case solver::Arrival::stop_time:
+    case run::Arrival::stop_time:
       return 2;
-    case solver::Arrival::output_time:
+    case run::Arrival::output_time:
       return 3;
-    case solver::Arrival::root:
+    case run::Arrival::root:
       break;
   }
   return dialect.roots->idid;
@@ -99,7 +99,7 @@ void print_failure(const Call& call, Status cause, double step, const Diagnosis&
     where.reals.push_back(step);
   }
   where.text += ":";
-  const std::string why = std::string(solver::cause_of(cause)) + ".";
+  const std::string why = std::string(cause_of(cause)) + ".";
   const std::string more = diagnosis::explain(findings, cause, {.of_fortran = true});
   if (call.dialect.voice.channel == Channel::xermsg) {
     const std::string remark = failure.remark.empty() ? "" : " " + std::string(failure.remark);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "call.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
 
 namespace smoothdae::legacy {
 
@@ -10,7 +10,7 @@ inline constexpr int illegal_input = -33;
 inline constexpr int no_initial_values = -12;
 inline constexpr int psol_stopped = -13;
 
-int idid_of(const Dialect& dialect, const solver::Outcome& outcome);
+int idid_of(const Dialect& dialect, const run::Outcome& outcome);
 
 /// For the call's IDID and T.
 void print_failure(const Call& call, Status cause, double step, const Diagnosis& findings);

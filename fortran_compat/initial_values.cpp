@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::legacy {
 
@@ -14,7 +14,7 @@ InitialValueSearch::InitialValueSearch(const Call& call)
     call.iwork[Integer::jacobian_limit] = call.is_krylov() ? 2 : 6;
     call.iwork[Integer::artificial_step_limit] = 5;
     call.iwork[Integer::no_line_search] = 0;
-    call.rwork[Real::step_tolerance] = std::pow(linear::round_off, 0.6667);
+    call.rwork[Real::step_tolerance] = std::pow(round_off, 0.6667);
     call.rwork[Real::initial_value_tolerance] = 0.01;
   }
   if (call.has_constraint_codes()) {
@@ -24,7 +24,7 @@ InitialValueSearch::InitialValueSearch(const Call& call)
   }
 }
 
-solver::StartTask InitialValueSearch::task(double h) const {
+start::Task InitialValueSearch::task(double h) const {
   const auto is_derivative = [](Unknown unknown) { return unknown == Unknown::derivative; };
   return {.t = call_.t,
           .h = h,

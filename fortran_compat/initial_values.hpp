@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "call.hpp"
-#include "solver/consistent_start.hpp"
+#include "run/integrator.hpp"
+#include "start/state.hpp"
 
 namespace smoothdae::legacy {
 
@@ -19,11 +20,17 @@ class InitialValueSearch {
   std::vector<Unknown> unknowns;
 
   /// For the unknowns as they stand, from this artificial step.
-  [[nodiscard]] solver::StartTask task(double h) const;
+  [[nodiscard]] start::Task task(double h) const;
 
  private:
   const Call& call_;
   std::vector<Sign> signs_;
 };
+
+/// Makes the state in Y and YPRIME consistent. The integrator must be started after that.
+inline start::Outcome make_consistent(const run::Integrator& run, const start::Task& task) {
+  start::StateScratch scratch;
+  return start::find_state(run.context(), task, scratch);
+}
 
 }  // namespace smoothdae::legacy

@@ -5,8 +5,8 @@
 #include <initializer_list>
 #include <limits>
 
+#include "base/vectors.hpp"
 #include "legacy_model.hpp"
-#include "linear/vectors.hpp"
 #include "ranks.hpp"
 
 // Conditions are written so that NaN fails them.
@@ -148,7 +148,7 @@ InputError check_constraints(const Call& call) {
     return Message{26, "The constraint codes in IWORK must be from -2 to 2."};
   }
   for (std::size_t i = 0; i < codes.size(); ++i) {
-    if (!solver::has_sign(call.y[i], Sign{codes[i]})) {
+    if (!start::has_sign(call.y[i], Sign{codes[i]})) {
       return Message{27, "The given Y(I1) breaks its constraint.", {static_cast<int>(i + 1)}};
     }
   }
@@ -221,7 +221,7 @@ std::span<const double> to_integrate(const Call& call, const double* given) {
 InputError check_weights(const Call& call) {
   const std::span<double> weights = call.vectors(0, call.size());
   weigh_by_ddawts(call, to_integrate(call, call.y), weights);
-  return linear::are_usable_weights(weights) ? InputError() : illegal_initial_weight();
+  return are_usable_weights(weights) ? InputError() : illegal_initial_weight();
 }
 
 InputError check_step_tolerance(const Call& call) {
@@ -245,7 +245,7 @@ InputError check_step_is_usable(const Call& call) {
 
 InputError check_first_step(const Call& call) {
   const double scale = std::max(std::abs(call.t), std::abs(call.tout));
-  if (std::abs(call.tout - call.t) < 4 * linear::round_off * scale) {
+  if (std::abs(call.tout - call.t) < 4 * round_off * scale) {
     return Message{14, "TOUT (= R1) is too close to T (= R2) to start.", {}, {call.tout, call.t}};
   }
   if (!call.has(Info::first_step)) {
@@ -263,7 +263,7 @@ InputError check_stop_time(const Call& call, double reached, double direction) {
     return std::nullopt;
   }
   const double stop = call.rwork[Real::stop_time];
-  const bool as_in_31 = call.dialect.tie == solver::Tie::not_reached;
+  const bool as_in_31 = call.dialect.tie == run::Tie::not_reached;
   if (!(direction * (stop - reached) >= 0) || (as_in_31 && stop == call.t)) {
     return Message{
         15, "TSTOP (= R1) is not ahead of the time reached (= R2).", {}, {stop, reached}};
@@ -279,8 +279,7 @@ InputError check_first_stop_time(const Call& call) {
 }
 
 InputError check_initial_values(const Call& call) {
-  if (linear::all_finite(to_integrate(call, call.y)) &&
-      linear::all_finite(to_integrate(call, call.yprime))) {
+  if (all_finite(to_integrate(call, call.y)) && all_finite(to_integrate(call, call.yprime))) {
     return std::nullopt;
   }
   return Message{not_finite, "The initial Y and YPRIME must be finite."};
@@ -326,7 +325,7 @@ InputError check_continuation(const Call& call, const StoredProblem& problem) {
           {check_tolerances, check_tout_is_not_t, check_root_count, check_krylov_slots}, call)) {
     return error;
   }
-  const bdf::Grid& grid = problem.state.grid;
+  const method::Grid& grid = problem.state.grid;
   if (grid.direction() * (call.tout - call.t) < 0) {
     return tout_behind_t(call);
   }

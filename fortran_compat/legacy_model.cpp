@@ -25,13 +25,13 @@ LegacyModel::LegacyModel(const Call& call, const Setup& setup, Callbacks& callba
   }
 }
 
-Evaluation LegacyModel::residual(const linear::Iterate& at, std::span<double> r) {
+Evaluation LegacyModel::residual(const Iterate& at, std::span<double> r) {
   int ires = 0;
   callbacks_.res(at.t, at.cj, r.data(), &ires);
   return evaluation_of(ires);
 }
 
-Evaluation LegacyModel::jacobian(const linear::Iterate& at, MatrixView a) {
+Evaluation LegacyModel::jacobian(const Iterate& at, MatrixView a) {
   if (setup_.jacobian > 1) {
     return evaluation_of(callbacks_.linear->differentiate_matrix(at.t, at.cj, setup_.jacobian, a));
   }
@@ -49,15 +49,15 @@ void LegacyModel::mask(std::span<double> inverse_weights) {
   for (std::size_t i = 0; setup_.masks_algebraic && i < flags.size(); ++i) {
     inverse_weights[i] = flags[i] < 0 ? 0 : inverse_weights[i];
   }
-  const linear::Blocks& blocks = setup_.blocks;
+  const Blocks& blocks = setup_.blocks;
   if (blocks.quadratures == 0) {
     return;
   }
   // The core takes a mean over each part of a block, and DASPK over the whole block.
-  for (const linear::Part part : {linear::Part::state, linear::Part::quadratures}) {
+  for (const Part part : {Part::state, Part::quadratures}) {
     const auto share =
         static_cast<double>(blocks.size_of(part)) / static_cast<double>(blocks.stride());
-    linear::scale(blocks.part(inverse_weights, part), std::sqrt(share));
+    base::scale(blocks.part(inverse_weights, part), std::sqrt(share));
   }
 }
 
@@ -75,7 +75,7 @@ bool LegacyModel::has_set_up() const {
 
 // The routines get a copy of the residual, which stays right whatever they do to it. Each vector
 // has room for all blocks, since JAC may hand it to a RES that fills them.
-KrylovArguments LegacyModel::arguments(const linear::Linearisation& point, double weight_scale) {
+KrylovArguments LegacyModel::arguments(const Linearisation& point, double weight_scale) {
   const std::span<double> spare = spare_vectors(call_, setup_);
   const std::span<double> savr = spare.subspan(setup_.blocks.size());
   const std::span<double> wk = savr.subspan(setup_.blocks.size());
@@ -91,13 +91,13 @@ KrylovArguments LegacyModel::arguments(const linear::Linearisation& point, doubl
           .iwp = call_.iwork.range(Integer::first, setup_.iwp_offset, 0).data()};
 }
 
-Status LegacyModel::set_up(const linear::Linearisation& point) {
+Status LegacyModel::set_up(const Linearisation& point) {
   KrylovArguments a = arguments(point, 1);
   callbacks_.krylov->set_up(a);
   return a.status_of_set_up();
 }
 
-Status LegacyModel::precondition(const linear::Linearisation& point, double tolerance,
+Status LegacyModel::precondition(const Linearisation& point, double tolerance,
                                  std::span<double> b) {
   KrylovArguments a = arguments(point, 1 / std::sqrt(static_cast<double>(setup_.blocks.stride())));
   if (setup_.method == Method::user_solver) {
@@ -120,7 +120,7 @@ linear::Product LegacyModel::product() const {
   return setup_.jacobian == 3 ? linear::Product::stored : linear::Product::exact;
 }
 
-Status LegacyModel::multiply(const linear::Linearisation& point, std::span<const double> v,
+Status LegacyModel::multiply(const Linearisation& point, std::span<const double> v,
                              std::span<double> av) {
   KrylovArguments a = arguments(point, 1);
   callbacks_.linear->multiply(a, setup_.jacobian, v.data(), av.data());

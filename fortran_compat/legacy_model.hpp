@@ -4,26 +4,26 @@
 #include <span>
 #include <vector>
 
+#include "base/model.hpp"
 #include "call.hpp"
 #include "callbacks.hpp"
 #include "linear/krylov_solver.hpp"
-#include "linear/model.hpp"
-#include "solver/roots.hpp"
+#include "run/roots.hpp"
 #include "work_arrays.hpp"
 
 namespace smoothdae::legacy {
 
 void weigh_by_ddawts(const Call& call, std::span<const double> y, std::span<double> weights);
 
-class LegacyModel final : public linear::Model,
+class LegacyModel final : public base::Model,
                           public linear::KrylovModel,
-                          public linear::CustomNorm,
-                          public solver::RootModel {
+                          public CustomNorm,
+                          public run::RootModel {
  public:
   LegacyModel(const Call& call, const Setup& setup, Callbacks& callbacks);
 
-  Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
-  Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
+  Evaluation residual(const Iterate& at, std::span<double> r) override;
+  Evaluation jacobian(const Iterate& at, MatrixView a) override;
   [[nodiscard]] bool has_jacobian() const override { return setup_.jacobian != 0; }
   [[nodiscard]] bool sees_cj() const override { return !call_.dialect.of_the_dassl_family; }
   void weigh(std::span<const double> y, std::span<double> weights) override;
@@ -35,11 +35,10 @@ class LegacyModel final : public linear::Model,
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
   [[nodiscard]] bool has_set_up() const override;
-  Status set_up(const linear::Linearisation& point) override;
-  Status precondition(const linear::Linearisation& point, double tolerance,
-                      std::span<double> b) override;
+  Status set_up(const Linearisation& point) override;
+  Status precondition(const Linearisation& point, double tolerance, std::span<double> b) override;
   [[nodiscard]] linear::Product product() const override;
-  Status multiply(const linear::Linearisation& point, std::span<const double> v,
+  Status multiply(const Linearisation& point, std::span<const double> v,
                   std::span<double> av) override;
 
   [[nodiscard]] double norm(std::span<const double> v,
@@ -54,7 +53,7 @@ class LegacyModel final : public linear::Model,
   [[nodiscard]] bool has_weighed() const { return has_weighed_; }
 
  private:
-  KrylovArguments arguments(const linear::Linearisation& point, double weight_scale);
+  KrylovArguments arguments(const Linearisation& point, double weight_scale);
 
   const Call& call_;
   const Setup& setup_;

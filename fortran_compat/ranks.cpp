@@ -46,7 +46,7 @@ bool must_collect(const Call& call) {
 // No block moves backwards, so in place none is overwritten before its turn.
 void collect(const Call& call, const double* given, double* room) {
   const Share share = share_of(call);
-  const linear::Blocks blocks = call.blocks();
+  const Blocks blocks = call.blocks();
   for (std::size_t k = 0; k <= blocks.directions; ++k) {
     const double* from = given + (k == 0 ? 0 : share.job(k - 1) + 1) * blocks.stride();
     if (double* to = room + k * blocks.stride(); to != from) {

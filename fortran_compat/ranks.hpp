@@ -5,13 +5,13 @@
 #include <cstddef>
 #include <span>
 
+#include "base/round_robin.hpp"
 #include "call.hpp"
-#include "solver/hand.hpp"
 
 namespace smoothdae::legacy {
 
 /// Its jobs are the parameters.
-using Share = solver::Hand;
+using Share = RoundRobin;
 
 /// A serial run has all the parameters, whatever INFO(26) is.
 Share share_of(const Call& call);

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "sensitivity/differences.hpp"
+#include "sensitivity/equations.hpp"
 
 namespace smoothdae::legacy {
 
@@ -15,7 +15,7 @@ struct RoutineScratch {
   std::vector<double> gyp;
   std::vector<double> gp;
   std::vector<double> gdelta;
-  sensitivity::DifferenceScratch differences;
+  sensitivity::Scratch sensitivities;
 
   // The handles of sparse vectors, for JAC and for G_RES: HY, HYP, HDELTA and HP. Every use sets
   // its seeds anew, so they are no part of a problem, which can thus move to another process.

@@ -53,15 +53,10 @@ enum class Real {
   initial_value_tolerance = 15,
   difference_factor = 16,
   sparsity = 17,
-  // Private.
+  // Private, as are those that work_arrays.cpp fills from the list of the state's fields.
   factorizations = 5,
-  suspect_stretch = 6,
-  noise_level = 8,
-  noise_evidence = 9,
   stored_rank = 11,  // In a parallel run.
   stored_ranks = 12,
-  recent_span = 13,
-  dassl_recent_span = 10,
   time_scale = 18,  // With variables of index 2 or 3.
   index_scale = 19,
 };

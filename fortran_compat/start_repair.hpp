@@ -5,7 +5,7 @@
 #include <span>
 
 #include "call.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
 
 namespace smoothdae::legacy {
 
@@ -13,7 +13,7 @@ namespace smoothdae::legacy {
 /// and `types` are the program's flags, if it has any. Y stays too, and the answer is `refused` or
 /// `stopped`, unless Y moves by a tenth of the tolerance while what is flagged as differential
 /// stays within it.
-Status repair_the_start(const Call& call, solver::Run& run, double step,
+Status repair_the_start(const Call& call, run::Integrator& run, double step,
                         std::span<const int> types);
 
 }  // namespace smoothdae::legacy

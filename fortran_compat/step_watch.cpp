@@ -4,13 +4,14 @@
 
 namespace smoothdae::legacy {
 
-void StepWatch::before_step(std::int64_t steps, bdf::StepBounds& bounds) {
+void StepWatch::before_step(std::int64_t steps, const method::DenseOutput& solution,
+                            method::StepBounds& bounds) {
   if (call_.has(Info::max_step)) {
     bounds.max_step = call_.rwork[Real::max_step];
   }
   bounds.max_first_attempts = max_first_attempts_;
   if (call_.observer != nullptr) {
-    call_.observer->before_step(steps, bounds);
+    call_.observer->before_step(steps, solution, bounds);
   }
   if (steps == 0) {
     at_first_step_ = state_.statistics;

@@ -15,7 +15,7 @@ namespace {
 
 constexpr int unwritable_trace = 109;
 
-class TraceFile final : public bdf::AttemptObserver {
+class TraceFile final : public method::AttemptObserver {
  public:
   [[nodiscard]] bool is_open() const { return is_open_; }
   [[nodiscard]] bool has_looked() const { return has_looked_; }
@@ -53,7 +53,7 @@ class TraceFile final : public bdf::AttemptObserver {
 
 }  // namespace
 
-bdf::AttemptObserver* trace_for(const Call& call) {
+method::AttemptObserver* trace_for(const Call& call) {
   static TraceFile file;
   if (!call.has(Info::continuation) || !file.has_looked()) {
     const char* variable = std::getenv("SMOOTHDAE_TRACE");  // NOLINT(concurrency-mt-unsafe)

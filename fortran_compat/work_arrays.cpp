@@ -4,13 +4,11 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <limits>
-#include <tuple>
-#include <type_traits>
 
 #include "checksum.hpp"
 #include "input_checks.hpp"
 #include "ranks.hpp"
+#include "slot_map.hpp"
 
 namespace smoothdae::legacy {
 namespace {
@@ -83,19 +81,6 @@ void store_setup(const Setup& setup, const Call& call) {
   }
 }
 
-// Every solver has 30 private slots in a row. The originals keep PSI from the 19th on, and so do
-// we, since programs hand it to DDATRP. Format 1 had the same fields, turned by so many places.
-constexpr std::size_t row_length = 30;
-constexpr std::ptrdiff_t turn_since_format_1 = 16;
-
-std::span<double> private_row(const Call& call) {
-  return call.rwork.range(Real{call.dialect.of_the_dassl_family ? 11 : 21}, 0, row_length);
-}
-
-double& recent_span(const Call& call) {
-  return call.rwork[call.dialect.of_the_dassl_family ? Real::dassl_recent_span : Real::recent_span];
-}
-
 // Over all that the next step depends on and that the caller has no business to change. That leaves
 // out RWORK(3) and the counters.
 Checksum checksum_of(const Call& call, int format = format_version) {
@@ -104,15 +89,16 @@ Checksum checksum_of(const Call& call, int format = format_version) {
                              Integer::stored_lower_band, Integer::stored_upper_band}) {
     sum.add(call.iwork[slot]);
   }
-  for (const Real slot : {Real::t_reached, Real::last_step, Real::suspect_stretch,
-                          Real::noise_level, Real::noise_evidence}) {
+  const std::array<Real, 4> scattered = scattered_slots(call);
+  for (const Real slot :
+       {Real::t_reached, Real::last_step, scattered[0], scattered[1], scattered[2]}) {
     sum.add(call.rwork[slot]);
   }
   for (const double value : private_row(call)) {
     sum.add(value);
   }
   if (format > 1) {
-    sum.add(recent_span(call));
+    sum.add(call.rwork[scattered[3]]);
   }
   return sum;
 }
@@ -121,99 +107,8 @@ int& stored_checksum(const Call& call) {
   return call.iwork[call.dialect.of_the_dassl_family ? Integer::dassl_checksum : Integer::checksum];
 }
 
-// Calls pair(field, slot) for every field of a RunState. This one list serves both directions.
-template <class State, class Pair>
-void pair_fields_with_slots(State& state, const Call& call, std::span<double> row, Pair pair) {
-  pair(state.step.next_step, call.rwork[Real::next_step]);
-  pair(state.grid.t, call.rwork[Real::t_reached]);
-  pair(state.step.last_step, call.rwork[Real::last_step]);
-  pair(state.step.next_order, call.iwork[Integer::next_order]);
-  pair(state.grid.order, call.iwork[Integer::last_order]);
-  pair(state.statistics.steps, call.iwork[Integer::steps]);
-  pair(state.statistics.residuals, call.iwork[Integer::residuals]);
-  pair(state.statistics.jacobians, call.iwork[Integer::jacobians]);
-  pair(state.statistics.rejected, call.iwork[Integer::rejected]);
-  pair(state.statistics.failed, call.iwork[Integer::failed]);
-  pair(state.statistics.factorizations, call.rwork[Real::factorizations]);
-  pair(state.control.suspect_stretch, call.rwork[Real::suspect_stretch]);
-  pair(state.control.noise.level, call.rwork[Real::noise_level]);
-  pair(state.control.noise.evidence, call.rwork[Real::noise_evidence]);
-  const Dialect& dialect = call.dialect;
-  if (!dialect.of_the_dassl_family) {
-    pair(state.statistics.linear_failures, call.iwork[Integer::krylov_failures]);
-    pair(state.statistics.newton_iterations, call.iwork[Integer::newton_iterations]);
-    pair(state.statistics.linear_iterations, call.iwork[Integer::krylov_iterations]);
-    pair(state.statistics.preconditioner_solves, call.iwork[Integer::preconditioner_solves]);
-  }
-  if (dialect.blocks != nullptr) {
-    pair(state.statistics.sensitivity_evaluations, call.iwork[Integer::sensitivity_evaluations]);
-    pair(state.statistics.sensitivity_linear_iterations,
-         call.iwork[Integer::sensitivity_krylov_iterations]);
-  }
-  if (dialect.roots) {
-    pair(state.statistics.event_evaluations, call.iwork[dialect.roots->counter]);
-  }
-
-  pair(state.step.recent_span, recent_span(call));
-  if (call.has_high_index()) {
-    pair(state.step.time_scale, call.rwork[Real::time_scale]);
-    pair(state.step.index_scale, call.rwork[Real::index_scale]);
-  }
-
-  std::size_t place = turn_since_format_1;
-  const auto next = [&](auto&... fields) { (pair(fields, row[place++ % row_length]), ...); };
-  next(state.grid.origin, state.grid.remainder);
-  std::apply(next, state.grid.psi);
-  std::apply(next, state.control.step);
-  auto& order = state.control.order;
-  next(order.raise_signal, order.lower_signal, order.stall_signal, order.step_drift);
-  next(order.oscillates, order.steady_steps, order.settled);
-  next(state.newton.rate_factor, state.newton.last_cj, state.newton.wasted_iterations,
-       state.newton.standing);
-  next(state.matrix.cj_evaluated, state.matrix.cj_factored, state.matrix.stamp,
-       state.matrix.experience);
-  next(state.roots.t_searched, state.roots.at_root);
-}
-
-// Whole numbers stop at the ends of their new type's range, and NaN becomes 0.
-template <class To, class From>
-To converted(From value) {
-  if constexpr (std::is_enum_v<From>) {
-    return converted<To>(static_cast<int>(value));
-  } else if constexpr (std::is_enum_v<To>) {
-    return static_cast<To>(converted<int>(value));
-  } else if constexpr (std::is_floating_point_v<To>) {
-    return static_cast<To>(value);
-  } else if constexpr (std::is_same_v<To, bool>) {
-    return value >= 1;
-  } else if constexpr (std::is_integral_v<From>) {
-    using Limits = std::numeric_limits<To>;
-    return static_cast<To>(std::clamp<std::int64_t>(value, Limits::min(), Limits::max()));
-  } else {
-    constexpr double largest =
-        std::min(0x1p53, static_cast<double>(std::numeric_limits<To>::max()));
-    if (std::abs(value) <= largest) {
-      return static_cast<To>(value);
-    }
-    return static_cast<To>(std::isnan(value) ? 0 : std::copysign(largest, value));
-  }
-}
-
-template <class To, class From>
-void assign(To& to, From from) {
-  to = converted<To>(from);
-}
-
-void assign(double& slot, const linear::Experience& experience) {
-  assign(slot, experience.packed());
-}
-
-void assign(linear::Experience& experience, double slot) {
-  experience = linear::Experience::unpacked(converted<std::int64_t>(slot));
-}
-
 // The steps back from t have one sign and add up, and the run began behind t.
-bool is_sound(const bdf::Grid& grid) {
+bool is_sound(const method::Grid& grid) {
   double before = 0;
   for (const double psi : grid.psi) {
     if (!(std::isfinite(psi) && psi != 0 && grid.direction() * psi >= before)) {
@@ -222,7 +117,7 @@ bool is_sound(const bdf::Grid& grid) {
     before = std::abs(psi);
   }
   return std::isfinite(grid.t) && grid.direction() * (grid.t - grid.origin) >= 0 &&
-         std::abs(grid.remainder) <= bdf::stop_tolerance(grid.t, 0);
+         std::abs(grid.remainder) <= method::stop_tolerance(grid.t, 0);
 }
 
 // Whether everything that sizes or indexes an array is in range.
@@ -262,19 +157,23 @@ std::int64_t calls_for_columns(const StoredProblem& problem) {
                   (counts.jacobians - problem.earlier_jacobians) * static_cast<std::int64_t>(each));
 }
 
-// Format 1 had the history first, then the spare vectors, and then the matrix.
+// Format 1 had the history right after the header. Its private row began with the origin, the
+// remainder and PSI, and ended with the state of the root search. The rest was the memory of the
+// controller and of the matrix, which the run can do without.
+void read_the_row_of_format_1(const Call& call, run::State& state) {
+  const std::span<const double> row = private_row(call);
+  state.grid.origin = row[0];
+  state.grid.remainder = row[1];
+  std::copy_n(row.begin() + 2, state.grid.psi.size(), state.grid.psi.begin());
+  state.roots = {row[row_length - 2], row[row_length - 1] >= 1};
+  state.matrix = {};
+  state.step.time_scale = 0;
+  state.complete_format_1();
+}
+
 void migrate_from_format_1(const Call& call, StoredProblem& problem) {
-  const Setup& setup = problem.setup;
-  const std::size_t history = history_length(setup);
-  const std::size_t vectors = history + spare_vectors(call, setup).size();
-  const std::size_t matrix = setup.stores_a_matrix() ? setup.shape.padded_storage() : 0;
-  const std::span<double> old = call.vectors(0, vectors + matrix);
-  std::ranges::rotate(old.first(vectors), old.begin() + static_cast<std::ptrdiff_t>(history));
-  if (const std::size_t shift = unused_length(call, setup); shift > 0) {
-    std::ranges::copy_backward(old, call.vectors(shift, old.size()).end());
-  }
-  problem.state.step.time_scale = 0;
-  bdf::complete_format_1(problem.state.grid, problem.state.step);
+  const std::span<double> history = history_storage(call, problem.setup);
+  std::ranges::copy_backward(call.vectors(0, history.size()), history.end());
   store(problem, call);
 }
 
@@ -326,14 +225,10 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
         "INFO(19), INFO(26), INFO(27) or INFO(28) has changed since the problem was started."};
   }
   problem.setup = stored_setup(call);
-  std::span<double> row = private_row(call);
-  std::array<double, row_length> turned;  // NOLINT(*-member-init): only format 1 pays for it.
+  pair_fields_with_slots(problem.state, call, [](auto& field, auto slot) { assign(field, slot); });
   if (format == 1) {
-    std::ranges::rotate_copy(row, row.end() - turn_since_format_1, turned.begin());
-    row = turned;
+    read_the_row_of_format_1(call, problem.state);
   }
-  pair_fields_with_slots(problem.state, call, row,
-                         [](auto& field, auto slot) { assign(field, slot); });
   problem.earlier_jacobians = problem.state.statistics.jacobians;
   if ((problem.setup.method == Method::krylov) != call.is_krylov()) {
     return Message{cannot_continue, "INFO(12) has changed since the problem was started."};
@@ -347,10 +242,9 @@ std::optional<Message> load(const Call& call, StoredProblem& problem) {
   return std::nullopt;
 }
 
-void store(const StoredProblem& problem, const Call& call) {
+void store(StoredProblem& problem, const Call& call) {
   store_setup(problem.setup, call);
-  pair_fields_with_slots(problem.state, call, private_row(call),
-                         [](auto field, auto& slot) { assign(slot, field); });
+  pair_fields_with_slots(problem.state, call, [](auto field, auto& slot) { assign(slot, field); });
   if (call.dialect.of_the_dassl_family) {
     const Statistics& counts = problem.state.statistics;
     assign(call.iwork[Integer::residuals], counts.residuals - calls_for_columns(problem));
@@ -386,7 +280,7 @@ std::span<double> history_storage(const Call& call, const Setup& setup) {
 
 std::span<double> spare_vectors(const Call& call, const Setup& setup) {
   return call.vectors(unused_length(call, setup),
-                      linear::MassMatrix::narrow_width * setup.blocks.size());
+                      jacobian::MassMatrix::narrow_width * setup.blocks.size());
 }
 
 // With two blocks or more, dF/dy' ends before the third spare vector.
@@ -402,7 +296,7 @@ linear::MatrixStorage matrix_storage(const Call& call, const Setup& setup) {
   return {.shape = setup.shape,
           .matrix = call.vectors(unused_length(call, setup) + spare.size() + history_length(setup),
                                  setup.shape.padded_storage()),
-          .mass = spare.first(linear::MassMatrix::narrow_width * setup.shape.size),
+          .mass = spare.first(jacobian::MassMatrix::narrow_width * setup.shape.size),
           .increments = call.dialect.increments};
 }
 

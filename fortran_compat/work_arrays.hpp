@@ -8,11 +8,11 @@
 #include <optional>
 #include <span>
 
+#include "base/shape.hpp"
 #include "call.hpp"
 #include "linear/direct_solver.hpp"
-#include "linear/shape.hpp"
 #include "messages.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
 
 namespace smoothdae::legacy {
 
@@ -23,8 +23,8 @@ enum class Method { dense, band, user_solver, krylov };
 
 /// The choices that a first call fixes for the life of a problem.
 struct Setup {
-  linear::Blocks blocks{};
-  linear::Shape shape{};  ///< Of the state's matrix.
+  Blocks blocks{};
+  Shape shape{};  ///< Of the state's matrix.
   Method method = Method::dense;
   int max_order = 0;
   std::size_t controller = 0;  ///< Its place in the table of names.
@@ -42,7 +42,7 @@ struct Setup {
 
 struct StoredProblem {
   Setup setup{};
-  solver::RunState state{};
+  run::State state{};
   std::int64_t earlier_jacobians = 0;  ///< Those of the calls before this one.
 };
 
@@ -52,7 +52,7 @@ Setup setup_of(const Call& call, std::size_t controller);
 /// Reads the problem that the arrays hold into a new `problem`, or says why they hold none.
 /// Arrays of an earlier format are brought up to the present one.
 std::optional<Message> load(const Call& call, StoredProblem& problem);
-void store(const StoredProblem& problem, const Call& call);
+void store(StoredProblem& problem, const Call& call);
 
 /// Marks the arrays as holding no problem, until the next store().
 void invalidate(const Call& call);

@@ -36,8 +36,8 @@ WorkspaceLoan::WorkspaceLoan(const double* rwork, const Layout& layout) : lent_(
   }
   lent_->rwork = rwork;
   if (layout != lent_->layout) {
-    lent_->workspace.reshape(layout.shape, layout.krylov_dimension, layout.root_functions,
-                             layout.blocks.quadratures, layout.blocks.directions);
+    lent_->workspace.reshape(layout.shape, layout.blocks, layout.krylov_dimension,
+                             layout.root_functions);
     lent_->layout = layout;
   }
 }

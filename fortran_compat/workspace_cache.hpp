@@ -6,16 +6,16 @@
 #include <optional>
 
 #include "routine_scratch.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
 
 namespace smoothdae::legacy {
 
 /// What a workspace has room for.
 struct Layout {
-  linear::Shape shape{};
+  Shape shape{};
   std::optional<std::size_t> krylov_dimension{};
   std::size_t root_functions = 0;
-  linear::Blocks blocks{};
+  Blocks blocks{};
 
   bool operator==(const Layout&) const = default;
 };
@@ -23,7 +23,7 @@ struct Layout {
 struct CachedWorkspace {
   const double* rwork = nullptr;  ///< Of the problem that used it last.
   Layout layout;
-  solver::Workspace workspace;
+  run::Workspace workspace;
   RoutineScratch routines;
 };
 
@@ -38,7 +38,7 @@ class WorkspaceLoan {
   WorkspaceLoan& operator=(const WorkspaceLoan&) = delete;
   ~WorkspaceLoan();
 
-  [[nodiscard]] solver::Workspace& workspace() const { return lent_->workspace; }
+  [[nodiscard]] run::Workspace& workspace() const { return lent_->workspace; }
   [[nodiscard]] RoutineScratch& routines() const { return lent_->routines; }
 
  private:

@@ -1,21 +1,33 @@
 # It comes first, since all other objects share its precompiled headers.
 smoothdae_add_objects(smoothdae_geometric geometric/run.cpp geometric/verlet.cpp)
 
-# Each folder uses only those above it.
+# What the legacy libraries need too. docs/architecture.md has the layers.
 smoothdae_add_objects(smoothdae_core
+  base/complaints.cpp
+  base/matrix.cpp
+  base/matrix_sums.cpp
+  base/model.cpp
+  base/pattern.cpp
+  base/rank_group.cpp
+  base/status_text.cpp
+  base/vectors.cpp
+
   control/names.cpp
   control/noise_floor.cpp
   control/order_rules.cpp
-  control/planner.cpp
+  control/step_controller.cpp
   control/step_rules.cpp
 
-  linear/coloured_sampling.cpp
-  linear/colouring.cpp
-  linear/detection.cpp
-  linear/differences.cpp
+  jacobian/coloured_sampling.cpp
+  jacobian/colouring.cpp
+  jacobian/detection.cpp
+  jacobian/differences.cpp
+  jacobian/directional.cpp
+  jacobian/exact_sampler.cpp
+  jacobian/mass_matrix.cpp
+
   linear/direct_solver.cpp
   linear/equilibration.cpp
-  linear/exact_sampler.cpp
   linear/gmres.cpp
   linear/kernels/band_kernels.cpp
   linear/kernels/dense_blocked.cpp
@@ -25,62 +37,51 @@ smoothdae_add_objects(smoothdae_core
   linear/kernels/sparse_stage.cpp
   linear/kernels/zero_pattern.cpp
   linear/krylov_solver.cpp
-  linear/listed_lu.cpp
   linear/lu.cpp
-  linear/mass_matrix.cpp
-  linear/matrix.cpp
-  linear/matrix_sums.cpp
-  linear/model.cpp
-  linear/pattern.cpp
-  linear/row_lifts.cpp
+  linear/matrix_formats.cpp
   linear/sparse_lu.cpp
   linear/sparse_system.cpp
   linear/stamp.cpp
-  linear/team.cpp
-  linear/vectors.cpp
+  linear/tiny_rows.cpp
+  linear/triplet_lu.cpp
 
-  newton/convergence.cpp
-  newton/corrector.cpp
-  newton/corrector_checks.cpp
-  newton/linear_step.cpp
-  newton/renewal.cpp
-  newton/stagnation.cpp
-
-  bdf/carrying.cpp
-  bdf/domain.cpp
-  bdf/error_estimates.cpp
-  bdf/formula.cpp
-  bdf/history.cpp
-  bdf/replay.cpp
-  bdf/step_scratch.cpp
-  bdf/stepper.cpp
-  bdf/stepper_attempts.cpp
-  bdf/stepper_bounds.cpp
-  bdf/stepper_inspection.cpp
-  bdf/stepper_records.cpp
-  bdf/stepper_reports.cpp
-  bdf/stepper_retries.cpp
-  bdf/stepper_settling.cpp
-  bdf/stepper_stages.cpp
-  bdf/suspects.cpp
-  bdf/weights.cpp
-
-  solver/causes.cpp
-  solver/consistent_start.cpp
-  solver/roots.cpp
-  solver/run.cpp
-  solver/start_equations.cpp
-
-  sensitivity/differences.cpp
   sensitivity/equations.cpp
-  sensitivity/forward.cpp
-  sensitivity/start.cpp
+
+  method/bdf/error_estimates.cpp
+  method/bdf/formula.cpp
+  method/bdf/history.cpp
+  method/bdf/inspection.cpp
+  method/bdf/records.cpp
+  method/bdf/remeshing.cpp
+  method/bdf/retries.cpp
+  method/bdf/stepper.cpp
+  method/bounds.cpp
+  method/dense_output.cpp
+  method/method.cpp
+  method/newton/auxiliary_corrector.cpp
+  method/newton/convergence.cpp
+  method/newton/corrector.cpp
+  method/newton/corrector_checks.cpp
+  method/newton/linear_step.cpp
+  method/newton/renewal.cpp
+  method/newton/stagnation.cpp
+  method/suspects.cpp
+  method/weights.cpp
+
+  start/initialization.cpp
+  start/sensitivities.cpp
+  start/state.cpp
+
+  run/integrator.cpp
+  run/roots.cpp
 
   diagnosis/comparison.cpp
   diagnosis/examination.cpp
   diagnosis/null_vectors.cpp
   diagnosis/trace.cpp
   diagnosis/wording.cpp
+
+  storage/archive.cpp
 
   adjoint/backward.cpp
   adjoint/checkpoint_stack.cpp
@@ -90,77 +91,74 @@ smoothdae_add_objects(smoothdae_core
   adjoint/system.cpp
   adjoint/trajectory.cpp)
 
-# A step is many small functions in many files. Compiled as one, Run::advance can inline them all.
+# A step is many small functions in many files. Compiled as one, Stepper::step can inline them all.
 if(SMOOTHDAE_INLINE_STEP)
-  set_source_files_properties(
-    control/noise_floor.cpp control/order_rules.cpp control/planner.cpp control/step_rules.cpp
-    linear/model.cpp linear/vectors.cpp
-    newton/convergence.cpp newton/corrector.cpp newton/linear_step.cpp newton/renewal.cpp
-    newton/stagnation.cpp
-    bdf/error_estimates.cpp bdf/formula.cpp bdf/history.cpp bdf/step_scratch.cpp bdf/stepper.cpp
-    bdf/stepper_attempts.cpp bdf/stepper_bounds.cpp bdf/stepper_records.cpp bdf/stepper_retries.cpp
-    bdf/stepper_inspection.cpp bdf/weights.cpp solver/run.cpp
-    PROPERTIES UNITY_GROUP step)
+  get_property(step TARGET smoothdae_core PROPERTY SOURCES)
+  list(FILTER step INCLUDE REGEX "^(control|method|run)/|^base/(model|vectors)")
+  list(FILTER step EXCLUDE REGEX "/(names|roots|suspects|records|remeshing|auxiliary_corrector)\\.")
+  set_source_files_properties(${step} PROPERTIES UNITY_GROUP step)
 endif()
+
 smoothdae_add_objects(smoothdae_api
-  storage/archive.cpp
+  base/threads.cpp
   storage/envelope.cpp
   storage/files.cpp
 
-  api/c/callbacks.cpp
-  api/c/checkpoints.cpp
-  api/c/diagnosis.cpp
-  api/c/ensemble.cpp
-  api/c/extension.cpp
-  api/c/gradient.cpp
-  api/c/handle.cpp
-  api/c/options.cpp
-  api/c/problem.cpp
-  api/c/ranks.cpp
-  api/c/solving.cpp
-  api/c/state.cpp
-  api/complaints.cpp
+  ranks/agreement.cpp
+  ranks/callbacks.cpp
+
+  problem/augmented_state.cpp
+  problem/auxiliary_model.cpp
+  problem/explicit_form.cpp
+  problem/memory.cpp
+  problem/model.cpp
+  problem/recording.cpp
+  problem/settings.cpp
+  problem/state_functions.cpp
+
+  simulation/checkpoints.cpp
+  simulation/discontinuities.cpp
+  simulation/engine.cpp
+  simulation/initializer.cpp
+  simulation/remeshing.cpp
+  simulation/reports.cpp
+  simulation/simulation.cpp
+
+  adjoint/gradient/backward_events.cpp
+  adjoint/gradient/backward_sweep.cpp
+  adjoint/gradient/forward_point.cpp
+  adjoint/gradient/forward_sweep.cpp
+  adjoint/gradient/problem_model.cpp
+  adjoint/gradient/products.cpp
+  adjoint/gradient/residual_products.cpp
+  adjoint/gradient/tolerances.cpp
+
+  api/checked_simulation.cpp
   api/ensemble.cpp
-  api/explicit_form.cpp
-  api/extended_run.cpp
-  api/extension.cpp
   api/extension_checks.cpp
-  api/gradient/adjoint_model.cpp
-  api/gradient/backward_events.cpp
-  api/gradient/backward_sweep.cpp
-  api/gradient/forward_point.cpp
-  api/gradient/forward_sweep.cpp
-  api/gradient/gradient.cpp
-  api/gradient/objectives.cpp
-  api/gradient/products.cpp
-  api/gradient/residual_products.cpp
-  api/gradient/tolerances.cpp
-  api/initialization.cpp
+  api/gradient.cpp
   api/jacobian_check.cpp
-  api/matrices.cpp
-  api/memory.cpp
+  api/objectives.cpp
   api/option_checks.cpp
   api/problem_checks.cpp
-  api/problem_model.cpp
   api/profile.cpp
-  api/recording.cpp
-  api/settings.cpp
   api/shared_directions.cpp
   api/solve.cpp
   api/solver.cpp
-  api/solver_advancing.cpp
-  api/solver_checkpoints.cpp
-  api/solver_discontinuities.cpp
-  api/solver_failure.cpp
-  api/solver_implementation.cpp
-  api/solver_output.cpp
-  api/solver_remeshing.cpp
-  api/solver_start.cpp
-  api/spread.cpp
-  api/spread_callbacks.cpp
-  api/state_functions.cpp
-  api/threads.cpp
-  api/version.cpp)
+  api/version.cpp
+
+  c/callbacks.cpp
+  c/checkpoints.cpp
+  c/diagnosis.cpp
+  c/ensemble.cpp
+  c/extension.cpp
+  c/gradient.cpp
+  c/handle.cpp
+  c/options.cpp
+  c/problem.cpp
+  c/ranks.cpp
+  c/solving.cpp
+  c/state.cpp)
 target_compile_definitions(smoothdae_api PRIVATE SMOOTHDAE_VERSION_TEXT="${PROJECT_VERSION}")
 find_package(Threads REQUIRED)
 target_link_libraries(smoothdae_api PRIVATE Threads::Threads)

@@ -52,11 +52,11 @@ endfunction()
 
 add_suite(core
   SOURCES adjoint/sampled_jacobian_test.cpp
-          bdf/bdf_test.cpp control/order_rules_test.cpp control/planner_test.cpp
-          control/step_rules_test.cpp linear/coloured_test.cpp linear/equilibration_test.cpp
-          linear/exact_sampler_test.cpp
+          method/bdf_test.cpp control/order_rules_test.cpp control/step_controller_test.cpp
+          control/step_rules_test.cpp jacobian/coloured_test.cpp linear/equilibration_test.cpp
+          jacobian/exact_sampler_test.cpp
           linear/gmres_test.cpp linear/linear_test.cpp linear/lu_test.cpp linear/pattern_test.cpp
-          newton/linear_step_test.cpp newton/rules_test.cpp diagnosis/null_vectors_test.cpp
+          method/linear_step_test.cpp method/rules_test.cpp diagnosis/null_vectors_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 
@@ -160,7 +160,9 @@ target_link_libraries(threads_tests PRIVATE legacy_caller smoothdae::smoothdae s
 set_target_properties(threads_tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 smoothdae_compile_by_folder(threads_tests)  # The folders have different models of the same name.
 
-add_suite(shim SOURCES fortran_compat/step_watch_test.cpp LIBRARIES legacy_caller smoothdae::daspk2_static)
+add_suite(shim
+  SOURCES fortran_compat/slot_map_test.cpp fortran_compat/step_watch_test.cpp
+  LIBRARIES legacy_caller smoothdae::daspk2_static)
 target_include_directories(shim_tests PRIVATE
   "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/fortran_compat")
 
@@ -414,11 +416,11 @@ endfunction()
 add_check_of_layers(are_kept "${PROJECT_SOURCE_DIR}")
 
 set(upside_down "${CMAKE_CURRENT_BINARY_DIR}/upside_down")
-file(WRITE "${upside_down}/src/linear/lu.hpp" "#include \"bdf/history.hpp\"\n")
-file(WRITE "${upside_down}/src/bdf/history.hpp" "")
+file(WRITE "${upside_down}/src/linear/lu.hpp" "#include \"method/bdf/history.hpp\"\n")
+file(WRITE "${upside_down}/src/method/bdf/history.hpp" "")
 add_check_of_layers(a_breach_is_found "${upside_down}")
 set_tests_properties(layers.a_breach_is_found PROPERTIES
-  PASS_REGULAR_EXPRESSION "src/linear/lu.hpp must not include src/bdf/history.hpp")
+  PASS_REGULAR_EXPRESSION "src/linear/lu.hpp must not include src/method/bdf/history.hpp")
 
 add_test(NAME docs.quoted_code
          COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}"

@@ -12,8 +12,8 @@
 #include <utility>
 
 #include "adjoint/adjoint_lengths.hpp"
+#include "base/complaints.hpp"
 #include "control/names.hpp"
-#include "diagnosis/trace.hpp"
 #include "idid.hpp"
 #include "support/messages/output.hpp"
 
@@ -22,7 +22,7 @@
 namespace smoothdae::daspk31 {
 namespace {
 
-using diagnosis::text;
+using base::text;
 using legacy::Info;
 using legacy::InputError;
 using legacy::Message;

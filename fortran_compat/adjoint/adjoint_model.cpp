@@ -3,20 +3,19 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::daspk31 {
 
-using linear::Part;
-
 AdjointModel::AdjointModel(const AdjointCall& call, const AdjointOptions& options,
                            const legacy::Call& forward, const legacy::Setup& setup,
-                           adjoint::Backward& backward)
+                           adjoint::Backward& backward, const adjoint::Segments& segments)
     : call_(call),
       options_(options),
       backward_(backward),
       tolerances_(call, options, backward.layout()),
       solver_(call, options, forward, setup),
+      segments_(segments),
       constants_(options.objectives * options.shape.quadratures()),
       at_the_end_(backward.values().size()),
       forward_(2 * options.shape.block),
@@ -53,12 +52,12 @@ Status AdjointModel::start_from_the_adjoint(std::size_t k, std::span<const doubl
 void AdjointModel::start_the_gradient_in_p(std::size_t k) {
   std::size_t column = 1 + options_.shape.neq;
   std::ranges::generate(backward_.q(k), [&] { return call_.result(k, column++); });
-  tolerances_.allow_for_zeros(k, std::max(linear::largest_magnitude(backward_.mu(k)),
-                                          linear::largest_magnitude(constants(k))));
+  tolerances_.allow_for_zeros(
+      k, std::max(largest_magnitude(backward_.mu(k)), largest_magnitude(constants(k))));
 }
 
 void AdjointModel::keep_the_end_terms() {
-  linear::copy(backward_.values(), at_the_end_);
+  base::copy(backward_.values(), at_the_end_);
 }
 
 // The core's q is the end term less the integral of lambda^T dF/dp.
@@ -76,8 +75,8 @@ void AdjointModel::store_block(std::size_t k, std::span<double> ady, std::span<d
 }
 
 Status AdjointModel::move_to(double t) {
-  t_ = stretch_->inside(t);
-  stretch_->interpolate(t, call_.values(), call_.slopes());
+  t_ = segments_.stretch().inside(t);
+  segments_.stretch().interpolate(t, call_.values(), call_.slopes());
   std::ranges::copy(call_.values(), forward_.begin());
   std::ranges::copy(call_.slopes(), std::span(forward_).subspan(options_.shape.block).begin());
   return Status::ok;
@@ -95,7 +94,7 @@ Status AdjointModel::pull_back(std::span<const double> v, const adjoint::Partial
 Status AdjointModel::differentiate_integrand(std::size_t objective, const adjoint::Partials& sums) {
   const Status status = products().pull_back(Part::quadratures, constants(objective), sums);
   for (const std::span<double> part : {sums.y, sums.yp, sums.p}) {
-    linear::scale(part, -1);
+    base::scale(part, -1);
   }
   return status;
 }
@@ -118,16 +117,16 @@ void AdjointModel::mask(std::span<double> block) {
   }
 }
 
-AdjointPoint AdjointModel::of_the_first_objective(const linear::Linearisation& point) {
+AdjointPoint AdjointModel::of_the_first_objective(const Linearisation& point) {
   store_block(0, ady_, adyp_);
   return {t_, point, ady_, adyp_, forward_.data()};
 }
 
-Status AdjointModel::set_up(const linear::Linearisation& point) {
+Status AdjointModel::set_up(const Linearisation& point) {
   return solver_.set_up(of_the_first_objective(point));
 }
 
-Status AdjointModel::precondition(const linear::Linearisation& point, double tolerance,
+Status AdjointModel::precondition(const Linearisation& point, double tolerance,
                                   std::span<double> b) {
   return solver_.precondition(of_the_first_objective(point), tolerance, b);
 }

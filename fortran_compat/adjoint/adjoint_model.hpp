@@ -20,10 +20,8 @@ class AdjointModel final : public adjoint::Model {
  public:
   /// For a forward run that has ended.
   AdjointModel(const AdjointCall& call, const AdjointOptions& options, const legacy::Call& forward,
-               const legacy::Setup& setup, adjoint::Backward& backward);
-
-  /// Where the forward solution comes from, until the next call.
-  void enter(const adjoint::Stretch& stretch) { stretch_ = &stretch; }
+               const legacy::Setup& setup, adjoint::Backward& backward,
+               const adjoint::Segments& segments);
 
   /// Takes an objective's row of QSEN as its gradient at the final time.
   void start_from_the_gradient(std::size_t k);
@@ -56,13 +54,12 @@ class AdjointModel final : public adjoint::Model {
   [[nodiscard]] bool has_jacobian() const override { return solver_.has_jacobian(); }
   Status jacobian(double cj, MatrixView a) override { return solver_.jacobian(t_, cj, a); }
   [[nodiscard]] bool has_set_up() const override { return solver_.has_set_up(); }
-  Status set_up(const linear::Linearisation& point) override;
-  Status precondition(const linear::Linearisation& point, double tolerance,
-                      std::span<double> b) override;
+  Status set_up(const Linearisation& point) override;
+  Status precondition(const Linearisation& point, double tolerance, std::span<double> b) override;
 
  private:
   [[nodiscard]] Products products();
-  [[nodiscard]] AdjointPoint of_the_first_objective(const linear::Linearisation& point);
+  [[nodiscard]] AdjointPoint of_the_first_objective(const Linearisation& point);
   void start_the_gradient_in_p(std::size_t k);
 
   const AdjointCall& call_;
@@ -70,7 +67,7 @@ class AdjointModel final : public adjoint::Model {
   adjoint::Backward& backward_;
   BackwardTolerances tolerances_;
   TransposedSolver solver_;
-  const adjoint::Stretch* stretch_ = nullptr;
+  const adjoint::Segments& segments_;
   double t_ = 0;
   std::vector<double> constants_;
   std::vector<double> at_the_end_;  // The whole vector at the final time.

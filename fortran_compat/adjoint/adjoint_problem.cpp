@@ -10,10 +10,10 @@
 #include "adjoint/adjoint_checks.hpp"
 #include "adjoint/objectives.hpp"
 #include "adjoint/statistics_chain.hpp"
+#include "base/vectors.hpp"
 #include "control/names.hpp"
 #include "driver.hpp"
 #include "idid.hpp"
-#include "linear/vectors.hpp"
 
 namespace smoothdae::daspk31 {
 namespace {
@@ -34,11 +34,11 @@ AdjointProblem::AdjointProblem(const AdjointCall& call, std::size_t budget)
       forward_(call_, options_,
                lengths_.is_single_pass ? std::optional(call.infob[InfoB::most_forward_steps])
                                        : std::nullopt),
-      segments_(options_.shape.neq,
+      segments_(forward_, options_.shape.neq,
                 std::max(budget, adjoint::Segments::least_budget(options_.shape.neq)), "") {}
 
 bool AdjointProblem::begin() {
-  if (const Status status = segments_.record(forward_); status != Status::ok) {
+  if (const Status status = segments_.record(); status != Status::ok) {
     fail_forward(status);
     return false;
   }
@@ -69,17 +69,13 @@ void AdjointProblem::prepare_the_backward_run() {
       .shape = setup.shape,
       .controller = control::controller_at(setup.controller),
       .max_order = setup.max_order};
-  if (auto& band = settings.shape.band) {
-    std::swap(band->lower, band->upper);
-  }
   if (options_.shape.state == 0) {
     settings.gmres.emplace().dimension = 0;  // There is nothing to solve, and no matrix to store.
   } else if (!setup.stores_a_matrix()) {
     settings.gmres = legacy::gmres_settings(ddaspk, setup);
   }
   backward_ = std::make_unique<adjoint::Backward>(std::move(settings));
-  model_ = std::make_unique<AdjointModel>(call_, options_, ddaspk, setup, *backward_);
-  model_->enter(stretch());
+  model_ = std::make_unique<AdjointModel>(call_, options_, ddaspk, setup, *backward_, segments_);
 }
 
 Status AdjointProblem::find_final_conditions() {
@@ -90,10 +86,10 @@ Status AdjointProblem::find_final_conditions() {
   } else if (const Status status = take_final_conditions_from_adinit(); status != Status::ok) {
     return status;
   }
-  if (!linear::all_finite(backward_->values())) {
+  if (!all_finite(backward_->values())) {
     return Status::non_finite;
   }
-  adjoint::Settling task{.t = options_.tf, .has_index_two = options_.has_index_two};
+  adjoint::FinalValueTask task{.t = options_.tf, .has_index_two = options_.has_index_two};
   for (std::size_t k = 0; k < options_.objectives; ++k) {
     for (std::size_t j = 0; j < options_.shape.state; ++j) {
       task.depends_on_index_two |= options_.variables[j] == index_two && backward_->mu(k)[j] != 0;
@@ -144,26 +140,14 @@ bool AdjointProblem::answer() {
 
 // Returns false after a failure, which it reports.
 bool AdjointProblem::go_back_to(double t, bool single_step) {
-  for (bool has_stepped = false; backward_->time() != t && !(single_step && has_stepped);) {
-    if (backward_->time() == stretch().begin()) {
-      if (const Status status = segments_.go_back(forward_); status != Status::ok) {
-        fail_forward(status);
-        return false;
-      }
-      model_->enter(stretch());
-    }
-    const double begin = stretch().begin();
-    const adjoint::Leg leg{.t_stop = begin,
-                           .t_out = options_.direction() * (t - begin) > 0 ? t : begin,
-                           .single_step = single_step,
-                           .max_steps = std::numeric_limits<std::int64_t>::max()};
-    if (const Status status = backward_->advance(*model_, stretch(), leg); status != Status::ok) {
-      fail_backward(status, false);
-      return false;
-    }
-    has_stepped = true;
+  const Status status =
+      backward_->advance(*model_, segments_, {.t_out = t, .single_step = single_step});
+  if (segments_.has_failed()) {
+    fail_forward(status);
+  } else if (status != Status::ok) {
+    fail_backward(status, false);
   }
-  return true;
+  return status == Status::ok;
 }
 
 void AdjointProblem::store_the_adjoint() {
@@ -194,8 +178,8 @@ void AdjointProblem::store_the_gradients() {
       gradient = j < shape.parameters ? gradient : 0;
       if (options_.adds_initial_values && j < options_.directions) {
         const std::span<const double> s(call_.y + (1 + j) * shape.neq, shape.neq);
-        gradient += linear::dot(mu, s.first(shape.state));
-        gradient += linear::dot(constants, s.subspan(shape.state));
+        gradient += dot(mu, s.first(shape.state));
+        gradient += dot(constants, s.subspan(shape.state));
       }
     }
   }

@@ -27,9 +27,7 @@ class AdjointProblem {
   [[nodiscard]] bool has_tape() const { return options_.has_tape; }
 
  private:
-  [[nodiscard]] const adjoint::Stretch& stretch() const {
-    return segments_.trajectory().stretches().back();
-  }
+  [[nodiscard]] const adjoint::Stretch& stretch() const { return segments_.stretch(); }
 
   void prepare_the_backward_run();
   Status find_final_conditions();

@@ -3,12 +3,10 @@
 
 #include "adjoint/ddaspkadjoint.hpp"
 #include "adjoint/products.hpp"
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::daspk31 {
 namespace {
-
-using linear::Part;
 
 Status pull_back_all_rows(Products& products, const AdjointShape& shape, const double* v,
                           const adjoint::Partials& sums) {
@@ -32,8 +30,8 @@ Status find_further_rows(Products& products, const AdjointShape& shape, const do
   std::ranges::fill(rows, 0.0);
   const Status status =
       pull_back_all_rows(products, shape, ady, {.p = rows.last(shape.integrals())});
-  linear::scale(rows, -1);
-  linear::add_multiple(rows, 1, {adyp + shape.state, rows.size()});
+  base::scale(rows, -1);
+  add_multiple(rows, 1, {adyp + shape.state, rows.size()});
   return status;
 }
 

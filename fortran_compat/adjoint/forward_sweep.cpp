@@ -48,15 +48,16 @@ Status ForwardSweep::advance(adjoint::Trajectory& trajectory, std::size_t bytes)
 }
 
 // The last step ends on TFINAL, so that the final values are those of a step.
-void ForwardSweep::before_step(std::int64_t /*steps*/, bdf::StepBounds& bounds) {
+void ForwardSweep::before_step(std::int64_t /*steps*/, const method::DenseOutput& solution,
+                               method::StepBounds& bounds) {
   bounds.stop_time = options_.tf;
   if (trajectory_->stretches().empty()) {
-    trajectory_->begin(*history_);
+    trajectory_->begin(solution);
   }
 }
 
-bool ForwardSweep::after_step() {
-  trajectory_->add_step(*history_);
+bool ForwardSweep::after_step(const method::DenseOutput& solution) {
+  trajectory_->add_step(solution);
   return most_steps_ ? --steps_left_ == 0 : trajectory_->bytes() >= bytes_;
 }
 
@@ -67,16 +68,14 @@ legacy::Setup ForwardSweep::setup() {
 }
 
 // With that many vectors of the history, which lies behind the room for dF/dy'.
-template <class Visit>
-void ForwardSweep::for_each_changing(Visit& visit, std::size_t vectors) {
-  visit(std::span(&t_, 1));
-  visit(std::span(info_).first(1));
-  visit(call_.values());
-  visit(call_.slopes());
+template <class Archive>
+void ForwardSweep::changing_fields(Archive& archive, std::size_t vectors) {
   const std::size_t neq = options_.shape.neq;
-  visit(std::span(call_.rwork, dialect.real_header));
-  visit(ddaspk().vectors(linear::MassMatrix::narrow_width * neq, vectors * neq));
-  visit(std::span(call_.iwork, integers_));
+  archive(t_, info_[0]);
+  archive.of_known_length(call_.values(), call_.slopes(),
+                          std::span(call_.rwork, dialect.real_header),
+                          ddaspk().vectors(jacobian::MassMatrix::narrow_width * neq, vectors * neq),
+                          std::span(call_.iwork, integers_));
 }
 
 // A dense matrix remembers which of its entries were ever seen, so it is cleared too.
@@ -90,25 +89,26 @@ void ForwardSweep::drop_the_matrix() {
   }
 }
 
-void ForwardSweep::save(adjoint::Writer write) {
+void ForwardSweep::save(storage::Writer& archive) {
   drop_the_matrix();
-  for_each_changing(write, history_vectors_);
+  changing_fields(archive, history_vectors_);
 }
 
-void ForwardSweep::load(adjoint::Reader read) {
-  for_each_changing(read, history_vectors_);
+void ForwardSweep::load(storage::Reader& archive) {
+  changing_fields(archive, history_vectors_);
   drop_the_matrix();
 }
 
 void ForwardSweep::keep_the_end() {
-  const adjoint::Writer write{end_};
-  for_each_changing(write, 0);
+  storage::Writer archive;
+  changing_fields(archive, 0);
+  end_ = std::move(archive.bytes);
 }
 
 // The history is no longer that of the end, so DDASPK must not go on from it.
 void ForwardSweep::restore_the_end() {
-  adjoint::Reader read{end_};
-  for_each_changing(read, 0);
+  storage::Reader archive(end_);
+  changing_fields(archive, 0);
   legacy::invalidate(ddaspk());
 }
 

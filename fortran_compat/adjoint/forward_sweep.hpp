@@ -14,7 +14,7 @@
 
 namespace smoothdae::daspk31 {
 
-class ForwardSweep final : public adjoint::ForwardRun, legacy::RunObserver {
+class ForwardSweep final : public adjoint::ForwardRun, run::StepObserver {
  public:
   /// With a limit on its steps, the run is made in one piece.
   ForwardSweep(const AdjointCall& call, const AdjointOptions& options,
@@ -23,8 +23,8 @@ class ForwardSweep final : public adjoint::ForwardRun, legacy::RunObserver {
   /// After a failure it returns `stopped`. IDID is then set, and the message printed.
   Status advance(adjoint::Trajectory& trajectory, std::size_t bytes) override;
   [[nodiscard]] bool has_ended() const override { return t_ == options_.tf; }
-  void save(adjoint::Writer write) override;
-  void load(adjoint::Reader read) override;
+  void save(storage::Writer& archive) override;
+  void load(storage::Reader& archive) override;
 
   /// Where the run stands.
   [[nodiscard]] double time() const { return t_; }
@@ -37,12 +37,12 @@ class ForwardSweep final : public adjoint::ForwardRun, legacy::RunObserver {
   void restore_the_end();
 
  private:
-  void join(const solver::Run& run) override { history_ = &run.history(); }
-  void before_step(std::int64_t steps, bdf::StepBounds& bounds) override;
-  bool after_step() override;
+  void before_step(std::int64_t steps, const method::DenseOutput& solution,
+                   method::StepBounds& bounds) override;
+  bool after_step(const method::DenseOutput& solution) override;
 
-  template <class Visit>
-  void for_each_changing(Visit& visit, std::size_t vectors);
+  template <class Archive>
+  void changing_fields(Archive& archive, std::size_t vectors);
   void drop_the_matrix();
 
   const AdjointCall& call_;
@@ -53,10 +53,9 @@ class ForwardSweep final : public adjoint::ForwardRun, legacy::RunObserver {
   double t_;
   std::size_t history_vectors_;
   std::size_t integers_;  // The header, and the codes after it.
-  adjoint::Bytes end_;
+  Bytes end_;
 
   // During advance().
-  const bdf::History* history_ = nullptr;
   adjoint::Trajectory* trajectory_ = nullptr;
   std::size_t bytes_ = 0;
 };

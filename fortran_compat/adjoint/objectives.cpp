@@ -4,8 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "base/vectors.hpp"
 #include "legacy_model.hpp"
-#include "linear/vectors.hpp"
 
 namespace smoothdae::daspk31 {
 namespace {
@@ -23,7 +23,7 @@ void take_differences(const AdjointCall& call, const AdjointOptions& options,
   std::vector<double> moved(options.objectives);
   const auto fill_column = [&](std::size_t column, double& variable, double size) {
     const double given = variable;
-    variable += 1000 * std::sqrt(linear::round_off) * (size > 0 ? size : 1);
+    variable += 1000 * std::sqrt(round_off) * (size > 0 ? size : 1);
     const double increment = variable - given;
     call_qres(call, options.tf, moved.data(), 0);
     variable = given;

@@ -2,13 +2,11 @@
 
 #include <algorithm>
 
+#include "base/vectors.hpp"
 #include "callbacks.hpp"
-#include "linear/vectors.hpp"
 
 namespace smoothdae::daspk31 {
 namespace {
-
-using linear::Part;
 
 // What IRES asks for.
 constexpr int state_rows = 0;
@@ -72,14 +70,14 @@ int Products::add_by_y(std::span<double> sum) {
   if (ires >= 0 && !is_whole && shape_.quadratures() > 0) {
     ires = call_res_ady(quadrature_rows);
   }
-  linear::add_multiple(sum, 1, product_.first(sum.size()));
+  add_multiple(sum, 1, product_.first(sum.size()));
   return ires;
 }
 
 int Products::add_by_yp(std::span<double> sum) {
   if (shape_.form == AdjointForm::unit_mass) {
     if (rows_ == Part::state) {
-      linear::add_multiple(sum, 1, v_);
+      add_multiple(sum, 1, v_);
     }
     return 0;
   }
@@ -92,7 +90,7 @@ int Products::add_by_yp(std::span<double> sum) {
                                             seed_.data(), &s.ires, user_.rpar, user_.ipar,
                                             user_.senpar);
   }
-  linear::add_multiple(sum, 1, product_.first(sum.size()));
+  add_multiple(sum, 1, product_.first(sum.size()));
   return s.ires;
 }
 
@@ -100,13 +98,13 @@ int Products::add_by_p(std::span<double> sum) {
   load();
   if (shape_.form == AdjointForm::whole_residual && shape_.integrals() > 0) {
     const int ires = call_adres(seed_, spare_, quadrature_rows);
-    linear::add_multiple(sum, -1, product_.last(sum.size()));
+    add_multiple(sum, -1, product_.last(sum.size()));
     return ires;
   }
   Scalars s = scalars_for_the_rows();
   user_.res_adp(&s.t, y_, yp_, &s.cj, spare_.data(), seed_.data(), &s.ires, user_.rpar, user_.ipar,
                 user_.senpar, product_.data());
-  linear::add_multiple(sum, 1, product_.first(sum.size()));
+  add_multiple(sum, 1, product_.first(sum.size()));
   return s.ires;
 }
 

@@ -8,7 +8,7 @@
 
 #include "adjoint/adjoint_options.hpp"
 #include "adjoint/model.hpp"
-#include "linear/blocks.hpp"
+#include "base/blocks.hpp"
 
 namespace smoothdae::daspk31 {
 
@@ -22,7 +22,7 @@ class Products {
 
   /// Adds the gradient of v^T F in the state, its slope and p, where v covers that part of F's
   /// rows.
-  Status pull_back(linear::Part rows, std::span<const double> v, const adjoint::Partials& sums);
+  Status pull_back(Part rows, std::span<const double> v, const adjoint::Partials& sums);
 
  private:
   static std::size_t vector_length(const AdjointShape& shape) {
@@ -46,7 +46,7 @@ class Products {
   std::span<double> seed_;
   std::span<double> spare_;
   std::span<double> product_;
-  linear::Part rows_ = linear::Part::state;
+  Part rows_ = Part::state;
   std::span<const double> v_;
 };
 

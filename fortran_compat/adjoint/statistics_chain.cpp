@@ -20,7 +20,7 @@ int counted(std::int64_t count) {
   return static_cast<int>(std::min<std::int64_t>(count, std::numeric_limits<int>::max()));
 }
 
-void write_counts(legacy::IntegerArray header, const solver::RunState& state) {
+void write_counts(legacy::IntegerArray header, const run::State& state) {
   const Statistics& counts = state.statistics;
   header[Integer::next_order] = state.step.next_order;
   header[Integer::last_order] = state.grid.order;
@@ -40,7 +40,7 @@ void write_counts(legacy::IntegerArray header, const solver::RunState& state) {
 }  // namespace
 
 void write_statistics_chain(const AdjointCall& call, const AdjointLengths& lengths, double tf,
-                            const solver::RunState* backward) {
+                            const run::State* backward) {
   const legacy::IntegerArray iwork = call.iwork;
   const int c = lengths.block_offset;
   const int b = lengths.is_single_pass ? 0 : c + chain_block_length;

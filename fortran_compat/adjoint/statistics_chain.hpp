@@ -3,14 +3,14 @@
 
 #include "adjoint/adjoint_call.hpp"
 #include "adjoint/adjoint_lengths.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
 
 namespace smoothdae::daspk31 {
 
 /// With the counts of the backward run, whose variable is the time since `tf`. Without a run, the
 /// headers show none made.
 void write_statistics_chain(const AdjointCall& call, const AdjointLengths& lengths, double tf,
-                            const solver::RunState* backward);
+                            const run::State* backward);
 
 /// The slot of the private block that names a paused problem, or null if IWORK has no such block.
 int* ticket_slot(const AdjointCall& call);

@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/model.hpp"
-#include "linear/vectors.hpp"
+#include "base/model.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::daspk31 {
 namespace {
 
 std::vector<double> doubled(const double* tolerances, std::size_t count) {
   std::vector<double> twice(tolerances, tolerances + count);
-  linear::scale(twice, 2);
+  base::scale(twice, 2);
   return twice;
 }
 
@@ -72,7 +72,7 @@ void BackwardTolerances::allow_for_zeros(std::size_t objective, double size) {
 // The multiplier of a constraint of index 2 is a difference over the step, round-off included.
 void BackwardTolerances::weigh(std::span<const double> whole, double h,
                                std::span<double> weights) const {
-  linear::standard_weights(rtol_, atol_, whole, weights);
+  standard_weights(rtol_, atol_, whole, weights);
   const double length = std::abs(options_.tf - options_.t0);
   const double room = h > 0 ? std::max(length / h, 1.0) : 1;
   for (std::size_t k = 0; options_.has_index_two && k < layout_.objectives; ++k) {

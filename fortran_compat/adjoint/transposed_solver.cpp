@@ -78,7 +78,7 @@ Status TransposedSolver::transpose_the_forward_matrix(double t, double cj, const
 
 legacy::KrylovArguments TransposedSolver::arguments(const AdjointPoint& point,
                                                     double weight_scale) {
-  const linear::Linearisation& given = point.linearisation;
+  const Linearisation& given = point.linearisation;
   std::ranges::transform(given.weights, weights_.begin(),
                          [=](double weight) { return weight_scale / weight; });
   return {.t = point.t,

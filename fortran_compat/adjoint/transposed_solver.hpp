@@ -18,7 +18,7 @@ namespace smoothdae::daspk31 {
 /// Where a Krylov routine is called.
 struct AdjointPoint {
   double t;
-  const linear::Linearisation& linearisation;
+  const Linearisation& linearisation;
   std::span<double> ady;  ///< A block, as is the next.
   std::span<double> adyp;
   double* forward;  ///< y and y', as Products takes them.

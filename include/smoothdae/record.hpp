@@ -8,9 +8,10 @@
 
 namespace smoothdae {
 
-namespace api {
-class Recording;
-}
+namespace detail {
+struct RecordAccess;
+struct RecordContents;
+}  // namespace detail
 
 /// The steps, orders, iteration counts and matrix renewals of a run. With these fixed, the
 /// result is as smooth in the parameters as the model. The iterations of GMRES and of an
@@ -26,9 +27,8 @@ class SMOOTHDAE_EXPORT Record {
   [[nodiscard]] std::int64_t steps() const;
 
  private:
-  friend class api::Recording;
-  struct Contents;
-  std::shared_ptr<const Contents> contents_;
+  friend struct detail::RecordAccess;
+  std::shared_ptr<const detail::RecordContents> contents_;
 };
 
 }  // namespace smoothdae

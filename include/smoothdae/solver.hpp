@@ -16,10 +16,6 @@
 
 namespace smoothdae {
 
-namespace api {
-class ForwardSweep;
-}
-
 /// Solves from problem.t0 to each of `times`, which run away from t0, forwards or backwards.
 /// Outputs are interpolated: apart from the first, which bounds the first step, they do not
 /// change the steps taken.
@@ -112,7 +108,6 @@ class SMOOTHDAE_EXPORT Solver {
   [[nodiscard]] const Profile& profile() const;
 
  private:
-  friend class api::ForwardSweep;
   class Implementation;
   std::unique_ptr<Implementation> implementation_;
 };

@@ -4,8 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "bdf/weights.hpp"
-#include "sensitivity/forward.hpp"
+#include "method/weights.hpp"
 
 namespace smoothdae::adjoint {
 
@@ -14,17 +13,19 @@ Backward::Backward(BackwardSettings settings)
       y_(layout().blocks().size()),
       yp_(y_.size()),
       of_slope_(layout().objectives * layout().size),
-      history_((bdf::highest_order + 1) * y_.size()),
       scratch_(layout()) {
-  const linear::Shape& shape = settings_.shape;
+  linear::OwnedMatrices& matrices = memory_.matrices;
+  matrices = {.shape = settings_.shape, .sparse = std::move(settings_.sparse)};
+  Shape& shape = matrices.shape;
+  if (shape.band) {
+    std::swap(shape.band->lower, shape.band->upper);
+  }
   const auto& gmres = settings_.gmres;
-  const linear::Blocks blocks = layout().blocks();
-  workspace_.reshape(shape, gmres ? std::optional(gmres->dimension) : std::nullopt, 0,
-                     blocks.quadratures, blocks.directions);
+  memory_.allocate(layout().blocks(), gmres ? std::optional(gmres->dimension) : std::nullopt);
   if (!gmres) {
-    seeds_.reshape(shape);
-    matrix_.resize(shape.padded_storage());
-    mass_.resize(std::max(shape.width(), linear::MassMatrix::narrow_width) * shape.size);
+    matrices.seeds.reshape(shape);
+    matrices.matrix.resize(shape.padded_storage());
+    matrices.mass.resize(std::max(shape.width(), jacobian::MassMatrix::narrow_width) * shape.size);
   }
 }
 
@@ -34,82 +35,80 @@ std::span<double> Backward::mu_of_slope(std::size_t k) {
 
 Backward::Call::Call(Backward& owner, Model& model, Mode mode, const Stretch* stretch,
                      std::optional<double> t_stop)
-    : system(model, owner.layout(), {.y = owner.y_, .yp = owner.yp_}, owner.state_.step.next_step,
-             owner.scratch_, mode),
-      run(system, settings(owner, t_stop),
-          {.state = owner.state_,
-           .history = owner.history_,
-           .matrices = {.shape = owner.settings_.shape,
-                        .matrix = owner.matrix_,
-                        .mass = owner.mass_,
-                        .sparse = owner.settings_.sparse ? &*owner.settings_.sparse : nullptr,
-                        .shares_its_cache = false,
-                        .seeds = &owner.seeds_},
-           .y = owner.y_,
-           .yp = owner.yp_,
-           .workspace = owner.workspace_}),
-      stretch_(stretch),
-      grid_(owner.state_.grid) {}
+    : system(model, owner.layout(), {.y = owner.y_, .yp = owner.yp_},
+             owner.memory_.state.step.next_step, owner.scratch_, mode),
+      integrator(system, settings(owner, t_stop), owner.memory_.lend(owner.y_, owner.yp_)),
+      stretch_(stretch) {}
 
-solver::RunSettings Backward::Call::settings(Backward& owner, std::optional<double> t_stop) {
+run::Settings Backward::Call::settings(Backward& owner, std::optional<double> t_stop) {
   const BackwardSettings& given = owner.settings_;
-  return {.controller = given.controller,
+  return {.method = {given.controller, given.strictness},
           .bounds = {.stop_time = t_stop ? std::optional(-*t_stop) : std::nullopt,
                      .max_order = given.max_order},
           .krylov = given.gmres ? &system : nullptr,
           .gmres = given.gmres.value_or(linear::GmresSettings{}),
-          .observer = this,
-          .strictness = given.strictness};
+          .observer = this};
 }
 
 // An adjoint that is at rest would step over a short episode, for which the forward run slowed
-// down.
-void Backward::Call::before_step(std::int64_t /*steps*/, bdf::StepBounds& bounds) {
+// down. But there is no need to follow the forward run down to round-off.
+void Backward::Call::before_step(std::int64_t /*steps*/, const method::DenseOutput& solution,
+                                 method::StepBounds& bounds) {
   constexpr std::size_t most_forward_steps = 16;
-  // But there is no need to follow it down to round-off.
-  const double least = 100 * bdf::stop_tolerance(grid_.t, 0);
-  bounds.max_step = std::max(stretch_->reach_before(-grid_.t, most_forward_steps), least);
+  const double s = solution.grid().t;
+  bounds.max_step =
+      std::max(stretch_->reach_before(-s, most_forward_steps), 100 * method::stop_tolerance(s, 0));
 }
 
-Status Backward::advance(Model& model, const Stretch& stretch, const Leg& leg) {
-  if (leg.t_out == t_) {
-    return Status::ok;
+Status Backward::advance(Model& model, Segments& segments, const BackwardRequest& request) {
+  Status status = Status::ok;
+  for (bool goes_on = true; goes_on && status == Status::ok && t_ != request.t_out;) {
+    status = segments.reach_before(t_);
+    if (status == Status::ok && t_ != segments.stretch().begin()) {
+      status = advance_within(model, segments.stretch(), request);
+      goes_on = !request.single_step;
+    } else {
+      goes_on = false;
+    }
   }
-  Call call(*this, model, {}, &stretch, leg.t_stop);
-  sensitivity::DifferenceScratch unused;
-  sensitivity::Equations equations(call.system, {}, call.run.parts(), unused);
-  sensitivity::Forward stages(equations, call.run.parts(), SensitivityCorrector::staggered, {});
-  call.run.extend(stages);
+  return status;
+}
+
+Status Backward::advance_within(Model& model, const Stretch& stretch,
+                                const BackwardRequest& request) {
+  const bool is_inside = stretch.direction() * (request.t_out - stretch.begin()) > 0;
+  const double t_out = is_inside ? request.t_out : stretch.begin();
+  const double t_stop = request.stops_there ? t_out : stretch.begin();
+  Call call(*this, model, {}, &stretch, t_stop);
+  sensitivity::Scratch unused;
+  call.integrator.extend(call.system, {}, unused, SensitivityCorrector::staggered, {});
+  run::State& state = memory_.state;
   if (!has_started_) {
-    const linear::Experience experience = state_.matrix.experience;
-    const double way = std::abs(leg.t_stop - t_);
-    if (bdf::weigh(call.system, y_, workspace_.step) != Status::ok ||
-        call.run.start(-t_, -leg.t_stop, first_step(workspace_.step, way)) != Status::ok) {
+    const linear::JacobianMemory known = state.matrix.memory;
+    if (method::weigh(call.system, y_, memory_.workspace.step) != Status::ok ||
+        call.integrator.start(-t_, -t_stop, first_step(std::abs(t_stop - t_))) != Status::ok) {
       return Status::bad_weight;
     }
-    state_.matrix.experience = experience;
+    state.matrix.memory = known;
     has_started_ = true;
   }
-  const solver::Outcome outcome = call.run.advance({.t_returned = -t_,
-                                                    .t_out = -leg.t_out,
-                                                    .single_step = leg.single_step,
-                                                    .max_steps = leg.max_steps});
+  const run::Outcome outcome = call.integrator.advance(
+      {-t_, -t_out, request.single_step, request.max_steps - state.statistics.steps});
   t_ = -outcome.t;
   return outcome.status();
 }
 
 // The forward run's bold choice, for mu and q. These may start at zero, so their size is the one
 // that they are about to have.
-double Backward::first_step(const bdf::StepScratch& scratch, double way) const {
-  const linear::Parts all{linear::Part::quadratures, 0, layout().objectives};
+double Backward::first_step(double way) const {
+  const method::Scratch& scratch = memory_.workspace.step;
   const auto norm = [&](std::span<const double> v) {
-    return linear::largest_norm(scratch.blocks, all, v, scratch.tested_weights()) /
+    return largest_norm(scratch.blocks, {Part::quadratures, 0, layout().objectives}, v,
+                        scratch.tested_weights()) /
            settings_.strictness;
   };
   const double bound = 1e-2 * way;
-  const double slope = norm(yp_);
-  const double change = std::max(0.5, 0.1 * std::sqrt(norm(y_) + bound * slope));
-  return bound * slope > change ? change / slope : bound;
+  return method::first_step_length(norm(y_) + bound * norm(yp_), norm(yp_), bound);
 }
 
 }  // namespace smoothdae::adjoint

@@ -4,22 +4,23 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "adjoint/model.hpp"
+#include "adjoint/segments.hpp"
 #include "adjoint/system.hpp"
-#include "adjoint/trajectory.hpp"
-#include "solver/run.hpp"
+#include "run/integrator.hpp"
+#include "start/search.hpp"
 
 namespace smoothdae::adjoint {
 
 struct BackwardSettings {
   Layout layout{};
-  /// Of the transposed matrix.
-  linear::Shape shape{};
-  std::optional<linear::SparseSystem> sparse{};
+  Shape shape{};                                 ///< That of the forward run's matrix.
+  std::optional<linear::SparseSystem> sparse{};  ///< With the pattern transposed.
   /// If set, the Krylov method takes the place of the matrix.
   std::optional<linear::GmresSettings> gmres{};
   Controller controller{};
@@ -27,8 +28,8 @@ struct BackwardSettings {
   int max_order = control::highest_order;
 };
 
-/// Where values are to be made consistent, and what is known of them.
-struct Settling {
+/// Where the final values of a backward run are to be made consistent, and what is known of them.
+struct FinalValueTask {
   double t = 0;
   bool has_integrands = true;
   /// Whether there may be variables of index 2.
@@ -39,12 +40,11 @@ struct Settling {
   bool is_exact = true;
 };
 
-/// All times are those of the forward run.
-struct Leg {
-  double t_stop = 0;  ///< It is never passed.
-  double t_out = 0;
+struct BackwardRequest {
+  double t_out = 0;          ///< A time of the forward run.
+  bool stops_there = false;  ///< No step is to pass it.
   bool single_step = false;
-  std::int64_t max_steps = 0;
+  std::int64_t max_steps = std::numeric_limits<std::int64_t>::max();  ///< For the whole run.
 };
 
 class Backward {
@@ -63,10 +63,11 @@ class Backward {
 
   /// Turns a gradient in any variables into one in those that are free, finds lambda, and makes the
   /// next step a first one.
-  Status settle(Model& model, const Stretch& stretch, const Settling& task);
+  Status settle(Model& model, const Stretch& stretch, const FinalValueTask& task);
 
-  /// Steps towards leg.t_out, within the stretch.
-  Status advance(Model& model, const Stretch& stretch, const Leg& leg);
+  /// Steps back through the segments to t_out, or to where the forward run last started if that
+  /// comes first.
+  Status advance(Model& model, Segments& segments, const BackwardRequest& request);
 
   /// Where y was solved for at the start, moves its gradient on to what it was solved from. Leaves
   /// the gradient in the y' that were given in mu_of_slope().
@@ -75,52 +76,49 @@ class Backward {
 
   [[nodiscard]] double time() const { return t_; }
   [[nodiscard]] const Layout& layout() const { return settings_.layout; }
-  [[nodiscard]] const solver::RunState& state() const { return state_; }
+  [[nodiscard]] const run::State& state() const { return memory_.state; }
 
  private:
   class Call;
 
-  [[nodiscard]] double first_step(const bdf::StepScratch& scratch, double way) const;
+  Status advance_within(Model& model, const Stretch& stretch, const BackwardRequest& request);
+  [[nodiscard]] double first_step(double way) const;
   // See final_values.cpp.
-  Status project(Model& model, const Stretch& stretch, const Settling& task, double step);
-  Status extrapolate(Model& model, const Stretch& stretch, const Settling& task, double h);
-  Status take_euler_steps(Model& model, const Settling& task, double t, double h, bool time_moves);
-  Status take_euler_step(Call& call, const linear::Iterate& at);
-  Status solve(Call& call, const linear::Iterate& at);
-  Status iterate(Call& call, const linear::Iterate& at, std::size_t k, linear::Wishes wishes);
-  Status find_update(Call& call, const linear::Iterate& at, std::size_t k, linear::Wishes wishes);
+  Status project(Model& model, const Stretch& stretch, const FinalValueTask& task, double step);
+  Status extrapolate(Model& model, const Stretch& stretch, const FinalValueTask& task, double h);
+  Status take_euler_steps(Model& model, const FinalValueTask& task, double t, double h,
+                          bool time_moves);
+  Status take_euler_step(Call& call, const Iterate& at);
+  Status solve(Call& call, const Iterate& at);
+  start::LinearUpdate update(Call& call, const Iterate& at, std::size_t k,
+                             linear::MatrixRequest request);
 
   BackwardSettings settings_;
-  solver::RunState state_;
+  run::OwnedMemory memory_;
   std::vector<double> y_;
   std::vector<double> yp_;
   std::vector<double> of_slope_;
-  std::vector<double> history_;
-  std::vector<double> matrix_;
-  std::vector<double> mass_;
-  linear::SeedScratch seeds_;
-  solver::Workspace workspace_;
   SystemScratch scratch_;
   double t_ = 0;
   bool has_started_ = false;
 };
 
 // The integrator, put together for one call.
-class Backward::Call final : solver::StepObserver {
+class Backward::Call final : run::StepObserver {
  public:
   /// The stretch bounds the steps, if there are to be any.
   Call(Backward& owner, Model& model, Mode mode, const Stretch* stretch = nullptr,
        std::optional<double> t_stop = std::nullopt);
 
   System system;
-  solver::Run run;
+  run::Integrator integrator;
 
  private:
-  solver::RunSettings settings(Backward& owner, std::optional<double> t_stop);
-  void before_step(std::int64_t steps, bdf::StepBounds& bounds) override;
+  run::Settings settings(Backward& owner, std::optional<double> t_stop);
+  void before_step(std::int64_t steps, const method::DenseOutput& solution,
+                   method::StepBounds& bounds) override;
 
   const Stretch* stretch_;
-  const bdf::Grid& grid_;
 };
 
 }  // namespace smoothdae::adjoint

@@ -1,42 +1,15 @@
 // Checkpoints as bytes: in memory as far as a budget goes, and in a temporary file beyond that.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <string>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "smoothdae/ranks.hpp"
+
 namespace smoothdae::adjoint {
-
-/// They are read by the process that wrote them, so they have no format to keep.
-using Bytes = std::vector<std::byte>;
-
-/// Appends plain values, and ranges of them. A Reader takes them in the same order.
-struct Writer {
-  Bytes& bytes;
-
-  template <class Value>
-  void operator()(std::span<Value> values) const {
-    static_assert(std::is_trivially_copyable_v<Value>);
-    const auto raw = std::as_bytes(values);
-    bytes.insert(bytes.end(), raw.begin(), raw.end());
-  }
-};
-
-struct Reader {
-  std::span<const std::byte> rest;
-
-  template <class Value>
-  void operator()(std::span<Value> values) {
-    const auto raw = std::as_writable_bytes(values);
-    std::ranges::copy(rest.first(raw.size()), raw.begin());
-    rest = rest.subspan(raw.size());
-  }
-};
 
 /// All its checkpoints have one size. The file has no name, so nothing is left behind.
 class CheckpointStack {

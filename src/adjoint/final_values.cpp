@@ -9,17 +9,13 @@
 #include <cmath>
 
 #include "adjoint/backward.hpp"
-#include "bdf/weights.hpp"
+#include "method/weights.hpp"
 
 namespace smoothdae::adjoint {
 namespace {
 
 // At index 2, mu is consistent after two of them and lambda after three.
 constexpr int euler_steps = 3;
-
-bool may_be_round_off(Status status) {
-  return status == Status::newton_failed || status == Status::singular_matrix;
-}
 
 // The nearest step that t can make exactly, and half and a quarter of it too.
 double representable(double h, double t) {
@@ -32,13 +28,12 @@ double representable(double h, double t) {
 // A slope, or a variable of index 2, is a difference over the step. So it has an error in
 // proportion to the step, and round-off in inverse proportion: that takes longer steps, and
 // extrapolation.
-Status Backward::settle(Model& model, const Stretch& stretch, const Settling& task) {
+Status Backward::settle(Model& model, const Stretch& stretch, const FinalValueTask& task) {
   t_ = task.t;
   has_started_ = false;
   const double length = std::abs(stretch.end() - stretch.begin());
   const double step = length > 0 ? std::min(stretch.step_at(task.t), length) : 1;
-  const bool is_a_difference =
-      task.depends_on_index_two || linear::largest_magnitude(of_slope_) > 0;
+  const bool is_a_difference = task.depends_on_index_two || largest_magnitude(of_slope_) > 0;
   const Status status = is_a_difference
                             ? extrapolate(model, stretch, task, step / (task.is_exact ? 32 : 8))
                             : Status::ok;
@@ -49,25 +44,24 @@ Status Backward::settle(Model& model, const Stretch& stretch, const Settling& ta
 
 // Below index 2 time may stand still. Where M is singular but has no row of zeros, A is lost beside
 // M / h if that is too large, and a longer step has to do.
-Status Backward::project(Model& model, const Stretch& stretch, const Settling& task, double step) {
+Status Backward::project(Model& model, const Stretch& stretch, const FinalValueTask& task,
+                         double step) {
   const std::vector<double> given = y_;
   const double room = stretch.direction() * (task.t - stretch.begin());
-  Status status = Status::ok;
-  for (const double share : {1e-6, 1e-4, 1e-2}) {
-    std::ranges::copy(given, y_.begin());
-    const double h = stretch.direction() * share * step;
-    const bool moves = task.has_index_two && room > 8 * std::abs(representable(h, task.t));
-    status = take_euler_steps(model, task, task.t, moves ? representable(h, task.t) : h, moves);
-    if (!may_be_round_off(status)) {
-      break;
-    }
-  }
-  return status;
+  double h = stretch.direction() * 1e-6 * step;
+  return start::try_artificial_steps(
+      {.artificial_steps = 3, .step_factor = 100}, h, [&](double wanted) {
+        std::ranges::copy(given, y_.begin());
+        const double exact = representable(wanted, task.t);
+        const bool moves = task.has_index_two && room > 8 * std::abs(exact);
+        return take_euler_steps(model, task, task.t, moves ? exact : wanted, moves);
+      });
 }
 
 // Richardson's extrapolation from h, h/2 and h/4. At the start of a stretch there is no room, so
 // the steps end there instead, which is another error in proportion to h.
-Status Backward::extrapolate(Model& model, const Stretch& stretch, const Settling& task, double h) {
+Status Backward::extrapolate(Model& model, const Stretch& stretch, const FinalValueTask& task,
+                             double h) {
   constexpr std::array<double, 3> weights = {1.0 / 3, -2, 8.0 / 3};
   const bool has_room = stretch.direction() * (task.t - stretch.begin()) > 4 * h;
   const std::vector<double> given = y_;
@@ -79,7 +73,7 @@ Status Backward::extrapolate(Model& model, const Stretch& stretch, const Settlin
     if (const Status status = take_euler_steps(model, task, t, h, true); status != Status::ok) {
       return status;
     }
-    linear::add_multiple(sum, weight, y_);
+    add_multiple(sum, weight, y_);
     h /= 2;
   }
   std::ranges::copy(sum, y_.begin());
@@ -88,16 +82,16 @@ Status Backward::extrapolate(Model& model, const Stretch& stretch, const Settlin
 
 // The first step of the sensitivities has y' = (y[1] - y[0]) / h, so a gradient in y' goes to mu
 // before that step, and comes off after it.
-Status Backward::take_euler_steps(Model& model, const Settling& task, double t, double h,
+Status Backward::take_euler_steps(Model& model, const FinalValueTask& task, double t, double h,
                                   bool time_moves) {
   const auto add_slopes = [&](double factor) {
     for (std::size_t k = 0; k < layout().objectives; ++k) {
-      linear::add_multiple(mu(k), factor, mu_of_slope(k));
+      add_multiple(mu(k), factor, mu_of_slope(k));
     }
   };
   Call call(*this, model, {.is_an_euler_step = true, .has_integrands = task.has_integrands});
-  state_.step.next_step = h;
-  call.run.parts().solver.discard();
+  memory_.state.step.next_step = h;
+  call.integrator.context().solver.discard();
   std::vector<double> before;
   Status status = Status::ok;
   // Such a model is stepped in lambda, which must then be brought back too. At index 2 its slope
@@ -115,10 +109,10 @@ Status Backward::take_euler_steps(Model& model, const Settling& task, double t, 
     yp_[i] = (y_[i] - before[i]) / h;
   }
   for (std::size_t k = 0; k < layout().objectives; ++k) {
-    linear::add_multiple(mu(k), -steps * h, layout().mu(yp_, k));
-    linear::add_multiple(q(k), -steps * h, layout().q(yp_, k));
+    add_multiple(mu(k), -steps * h, layout().mu(yp_, k));
+    add_multiple(q(k), -steps * h, layout().q(yp_, k));
     if (needs_lambda || !(task.has_index_two || time_moves)) {
-      linear::add_multiple(lambda(k), -steps * h, layout().lambda(yp_, k));
+      add_multiple(lambda(k), -steps * h, layout().lambda(yp_, k));
     }
     if (task.has_index_two) {
       std::ranges::fill(layout().lambda(yp_, k), 0.0);
@@ -127,79 +121,65 @@ Status Backward::take_euler_steps(Model& model, const Settling& task, double t, 
   return status;
 }
 
-Status Backward::take_euler_step(Call& call, const linear::Iterate& at) {
+Status Backward::take_euler_step(Call& call, const Iterate& at) {
   std::ranges::fill(yp_, 0.0);
   Status status = solve(call, at);
-  const linear::Blocks blocks = layout().blocks();
+  const Blocks blocks = layout().blocks();
   for (std::size_t k = 0; k < layout().objectives && status == Status::ok; ++k) {
-    const std::span<double> r = blocks.part(workspace_.step.update, linear::Part::quadratures, k);
-    ++state_.statistics.quadrature_evaluations;
+    const std::span<double> r = blocks.part(memory_.workspace.step.update, Part::quadratures, k);
+    ++memory_.state.statistics.quadrature_evaluations;
     status = call.system.quadratures(k, at, r);
-    linear::add_multiple(blocks.part(y_, linear::Part::quadratures, k), -at.h, r);
+    add_multiple(blocks.part(y_, Part::quadratures, k), -at.h, r);
   }
-  return status == Status::ok && !linear::all_finite(y_) ? Status::non_finite : status;
+  return status == Status::ok && !all_finite(y_) ? Status::non_finite : status;
 }
 
-Status Backward::solve(Call& call, const linear::Iterate& at) {
-  call.run.parts().solver.scale_tolerance(1e-4);
+// The results are differenced, so this goes on to far below the tolerance, or to round-off.
+Status Backward::solve(Call& call, const Iterate& at) {
+  constexpr double tolerance = 1e-5;
+  linear::LinearSolver& solver = call.integrator.context().solver;
+  solver.scale_tolerance(10 * tolerance);
+  const auto iterate = [&](std::size_t k, linear::MatrixRequest request) {
+    std::ranges::fill(lambda(k), 0.0);
+    return start::iterate_linear(tolerance, [&] { return update(call, at, k, request); });
+  };
   Status status = Status::ok;
   for (std::size_t k = 0; k < layout().objectives && status == Status::ok; ++k) {
-    status = iterate(call, at, k, {.follow_cj = true});
-    // After a failure the solver looks at every entry, and balances rows in wild units.
-    if (may_be_round_off(status)) {
-      call.run.parts().solver.discard();
-      status = iterate(call, at, k, {.follow_cj = true, .other_increments = true});
+    status = iterate(k, {.follow_cj = true});
+    // After a failure the solver looks at every entry, and scales rows in wild units.
+    if (status == Status::newton_failed || status == Status::singular_matrix) {
+      solver.discard();
+      status = iterate(k, {.follow_cj = true, .other_increments = true});
     }
   }
   return status;
 }
 
-// The equations are linear, but the matrix may be a user's, or a mere preconditioner. The results
-// are differenced, so this goes on to far below the tolerance, or to round-off.
-Status Backward::iterate(Call& call, const linear::Iterate& at, std::size_t k,
-                         linear::Wishes wishes) {
-  constexpr int max_iterations = 40;
-  const bdf::StepScratch& scratch = workspace_.step;
-  const std::span<const double> update = std::span(scratch.update).first(layout().size);
-  std::ranges::fill(lambda(k), 0.0);
-  double before = HUGE_VAL;
-  for (int done = 1;; ++done) {
-    const Status status = find_update(call, at, k, wishes);
-    if (status != Status::ok && status != Status::linear_solver_failed) {
-      return status;
-    }
-    linear::add_multiple(lambda(k), -1, update);
-    const double norm =
-        linear::WeightedNorm(layout().lambda(scratch.inverse_weights, k), update.size())(update);
-    if (!std::isfinite(norm)) {
-      return Status::non_finite;
-    }
-    if (status == Status::ok && (norm == 0 || (done > 1 && norm < 1e-5))) {
-      return status;
-    }
-    if (done == max_iterations || (done > 3 && norm >= 0.9 * before)) {
-      return norm <= 1 && status == Status::ok ? status : Status::newton_failed;
-    }
-    before = norm;
+start::LinearUpdate Backward::update(Call& call, const Iterate& at, std::size_t k,
+                                     linear::MatrixRequest request) {
+  const method::Context& context = call.integrator.context();
+  method::Scratch& scratch = context.scratch;
+  ++context.statistics.residuals;
+  Status status = call.system.residual(k, at, scratch.residual);
+  status = status == Status::ok ? method::weigh(call.system, y_, scratch) : status;
+  const Iterate state = at.first(layout().size);
+  const Linearisation point{state, scratch.residual, layout().lambda(scratch.weights, k)};
+  if (status == Status::ok && !context.solver.age().exists) {
+    status = context.solver.evaluate(point, request);
   }
-}
-
-// A solve that misses its tolerance still makes progress.
-Status Backward::find_update(Call& call, const linear::Iterate& at, std::size_t k,
-                             linear::Wishes wishes) {
-  const solver::RunParts run = call.run.parts();
-  ++run.statistics.residuals;
-  Status status = call.system.residual(k, at, run.scratch.residual);
-  status = status == Status::ok ? bdf::weigh(call.system, y_, run.scratch) : status;
-  const linear::Iterate state = at.first(layout().size);
-  const linear::Linearisation point{state, run.scratch.residual,
-                                    layout().lambda(run.scratch.weights, k)};
-  if (status == Status::ok && !run.solver.age().exists) {
-    status = run.solver.evaluate(point, wishes);
+  const std::span<double> update = scratch.state_of(scratch.update);
+  base::copy(scratch.residual, update);
+  status = status == Status::ok ? context.solver.solve(point, update) : status;
+  if (status != Status::ok && status != Status::linear_solver_failed) {
+    return {status};
   }
-  const std::span<double> update = run.scratch.state_of(run.scratch.update);
-  linear::copy(run.scratch.residual, update);
-  return status == Status::ok ? run.solver.solve(point, update) : status;
+  // The first update is all of lambda, and however small that is, it has yet to be checked.
+  const bool is_the_first = largest_magnitude(lambda(k)) == 0;
+  add_multiple(lambda(k), -1, update);
+  const double norm =
+      WeightedNorm(layout().lambda(scratch.inverse_weights, k), update.size())(update);
+  return {std::isfinite(norm) ? status : Status::non_finite,
+          is_the_first && norm > 0 ? HUGE_VAL : norm, norm <= 1};
 }
 
 // The initialization solved F = 0 for x, made of some y and the other y'. With (dF/dx)^T nu = the
@@ -207,17 +187,17 @@ Status Backward::find_update(Call& call, const linear::Iterate& at, std::size_t 
 Status Backward::undo_initialization(Model& model, double t, std::span<const Unknown> unknowns,
                                      double time_scale) {
   Call call(*this, model, {.has_integrands = false, .unknowns = unknowns});
-  state_.step.next_step = time_scale;
-  state_.matrix = {};
+  memory_.state.step.next_step = time_scale;
+  memory_.state.matrix = {};
   Status status = solve(call, {-t, y_, yp_, time_scale, 1 / time_scale});
-  state_.matrix = {};
+  memory_.state.matrix = {};
   for (std::size_t k = 0; k < layout().objectives && status == Status::ok; ++k) {
-    linear::scale(lambda(k), -1);
+    base::scale(lambda(k), -1);
     std::ranges::fill(scratch_.product, 0.0);
     const std::span<double> by_y = std::span(scratch_.product).first(layout().size);
     const std::span<double> by_p = std::span(scratch_.product).last(layout().parameters);
     status = model.pull_back(lambda(k), {by_y, mu_of_slope(k), by_p});
-    linear::add_multiple(q(k), 1, by_p);
+    add_multiple(q(k), 1, by_p);
     for (std::size_t j = 0; j < unknowns.size(); ++j) {
       const bool was_sought = unknowns[j] == Unknown::value;
       mu(k)[j] = was_sought ? 0 : mu(k)[j] + by_y[j];

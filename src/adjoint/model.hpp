@@ -13,7 +13,7 @@
 #include <cstddef>
 #include <span>
 
-#include "linear/blocks.hpp"
+#include "base/blocks.hpp"
 #include "linear/linear_solver.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/status.hpp"
@@ -27,7 +27,7 @@ struct Layout {
   std::size_t parameters = 0;
   std::size_t objectives = 1;
 
-  [[nodiscard]] linear::Blocks blocks() const { return {size, size + parameters, objectives - 1}; }
+  [[nodiscard]] Blocks blocks() const { return {size, size + parameters, objectives - 1}; }
 
   /// That of a vector of Partials.
   [[nodiscard]] std::size_t gradient_length() const { return 2 * size + parameters; }
@@ -84,8 +84,8 @@ class Model {
 
   // For the Krylov method, with that matrix. The point is the backward run's.
   [[nodiscard]] virtual bool has_set_up() const = 0;
-  virtual Status set_up(const linear::Linearisation& point) = 0;
-  virtual Status precondition(const linear::Linearisation& point, double tolerance,
+  virtual Status set_up(const Linearisation& point) = 0;
+  virtual Status precondition(const Linearisation& point, double tolerance,
                               std::span<double> b) = 0;
 
  protected:

@@ -5,7 +5,7 @@
 #include <iterator>
 #include <utility>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::adjoint {
 
@@ -21,7 +21,7 @@ SampledJacobian::SampledJacobian(Callback<Vector> values, Derivative derivative,
 Status SampledJacobian::sample(const Point& point) {
   point_ = point;
   if (pattern_.columns() == 0) {
-    pattern_ = linear::Pattern(point.scales.size(), {});
+    pattern_ = Pattern(point.scales.size(), {});
     move_.resize(2 * point.at.y.size());
     colouring_.make_room(std::max(point.scales.size(), base_.size()));
     differences_.make_room(point.at.y.size(), base_.size(), point.p.size());
@@ -30,7 +30,9 @@ Status SampledJacobian::sample(const Point& point) {
     slack = std::max(0.9 * slack, least_slack_);
   }
   std::vector<std::size_t> misfits;
-  Status status = derivative_ ? Status::ok : linear::status_of(evaluate(point.at, base_));
+  Status status = derivative_
+                      ? Status::ok
+                      : status_of(values_(point.at.t, point.at.y, point.at.yp, point.p, base_));
   for (bool has_grown = true; has_grown && status == Status::ok;) {
     has_grown = false;
     status = fill();
@@ -56,16 +58,12 @@ void SampledJacobian::pull_back(std::span<const double> v, const Partials& sums)
   }
 }
 
-Evaluation SampledJacobian::evaluate(const linear::Iterate& at, std::span<double> values) {
-  return values_(at.t, at.y, at.yp, point_.p, values);
-}
-
 // The effects of different columns must not cancel.
 double SampledJacobian::rate(std::size_t column) const {
-  return linear::irregular_factor(column) * point_.scales[column];
+  return irregular_factor(column) * point_.scales[column];
 }
 
-void SampledJacobian::aim(const linear::Columns& columns) {
+void SampledJacobian::aim(const jacobian::Columns& columns) {
   std::ranges::fill(move_, 0.0);
   moved_parameters_.clear();
   columns.for_each([&](std::size_t j) {
@@ -80,15 +78,14 @@ void SampledJacobian::aim(const linear::Columns& columns) {
 
 // The derivative along the move.
 Status SampledJacobian::respond(std::span<double> response) {
-  const linear::Iterate& at = point_.at;
+  const Iterate& at = point_.at;
   const std::span<const double> of_y = std::span(move_).first(at.y.size());
   const std::span<const double> of_yp = std::span(move_).last(at.y.size());
   if (!derivative_) {
     return take_difference({0, of_y, of_yp, moved_parameters_}, response);
   }
   const Tangent tangent{of_y, of_yp, {moved_parameters_}, response};
-  const Status status = linear::status_of(derivative_(at.t, at.y, at.yp, point_.p, {&tangent, 1}));
-  return status == Status::ok && !linear::all_finite(response) ? Status::non_finite : status;
+  return checked(derivative_(at.t, at.y, at.yp, point_.p, {&tangent, 1}), response);
 }
 
 // It balances truncation against round-off.
@@ -97,26 +94,26 @@ double SampledJacobian::increment() const {
 }
 
 // Richardson's extrapolation from d and 2 d raises the order.
-Status SampledJacobian::take_difference(const sensitivity::Move& move, std::span<double> response) {
-  sensitivity::Differences differences(*this, point_.at, point_.p, differences_, base_);
+Status SampledJacobian::take_difference(const jacobian::Move& move, std::span<double> response) {
+  jacobian::DirectionalDifference differences(values_, point_.at, point_.p, differences_, base_);
   const auto take = [&](double d, std::span<double> result) {
-    return differences.within_the_domain(move, sensitivity::Stencil::central, d, result);
+    return differences.within_the_domain(move, jacobian::Stencil::central, d, result);
   };
   Status status = take(increment(), response);
   if (status == Status::ok && point_.takes_fourth_order) {
     coarser_.resize(response.size());
     status = take(2 * increment(), coarser_);
-    linear::add_multiple(coarser_, -1, response);
-    linear::add_multiple(response, -1.0 / 3, coarser_);
+    add_multiple(coarser_, -1, response);
+    add_multiple(response, -1.0 / 3, coarser_);
   }
   return status;
 }
 
 // A function with an iteration of its own may respond although nothing has moved.
-Status SampledJacobian::probe(const linear::Columns& columns) {
+Status SampledJacobian::probe(const jacobian::Columns& columns) {
   aim(columns);
   const Status status = respond(response_);
-  if (moved_parameters_.empty() && linear::largest_magnitude(move_) == 0) {
+  if (moved_parameters_.empty() && largest_magnitude(move_) == 0) {
     for (std::size_t i = 0; i < noise_.size(); ++i) {
       noise_[i] = std::max(noise_[i], 10 * std::abs(response_[i]));
     }
@@ -138,7 +135,7 @@ Status SampledJacobian::fill() {
     if (const Status status = probe(std::span<const int>(columns)); status != Status::ok) {
       return status;
     }
-    linear::Columns(columns).for_each([&](std::size_t j) {
+    jacobian::Columns(columns).for_each([&](std::size_t j) {
       auto place = static_cast<std::size_t>(pattern_.starts()[j]);
       for (const int row : pattern_.column(j)) {
         entries_[place++] = response_[static_cast<std::size_t>(row)] / rate(j);
@@ -163,8 +160,8 @@ Status SampledJacobian::find_misfits(std::vector<std::size_t>& rows) {
     whole = first == 0 ? terms : whole;
     for (std::size_t i = 0; i < terms.size(); ++i) {
       const double size = whole[i] > 0 && !derivative_ ? whole[i] + std::abs(base_[i]) : 0;
-      const double round_off = 4 * linear::round_off * size / increment();
-      fits[i] = fits[i] && std::abs(response_[i]) <= slack_[i] * terms[i] + round_off + noise_[i];
+      const double lost = 4 * round_off * size / increment();
+      fits[i] = fits[i] && std::abs(response_[i]) <= slack_[i] * terms[i] + lost + noise_[i];
     }
   }
   rows.clear();
@@ -180,7 +177,7 @@ Status SampledJacobian::find_misfits(std::vector<std::size_t>& rows) {
 // They do so by other shares than for the matrix, or a missing entry would hide in another's.
 Status SampledJacobian::take_misfits(std::size_t first, std::span<double> terms) {
   const std::size_t columns = pattern_.columns();
-  const auto share = [=](std::size_t j) { return linear::irregular_factor(columns + j); };
+  const auto share = [=](std::size_t j) { return irregular_factor(columns + j); };
   aim({first, columns});
   for (std::size_t j = 0; j < move_.size(); ++j) {
     move_[j] *= share(j);
@@ -203,15 +200,15 @@ Status SampledJacobian::take_misfits(std::size_t first, std::span<double> terms)
 
 // A row that lacks no entry is rough or strongly curved, and gets more slack for a while.
 Status SampledJacobian::enlarge(std::span<const std::size_t> rows, bool& has_grown) {
-  linear::Pattern found;
+  Pattern found;
   const Status status =
-      linear::detect_entries(*this, std::max(pattern_.columns(), base_.size()), rows, found);
+      jacobian::detect_entries(*this, std::max(pattern_.columns(), base_.size()), rows, found);
   if (status != Status::ok) {
     return status;
   }
   std::vector<Position> positions = pattern_.positions();
   std::ranges::copy(found.positions(), std::back_inserter(positions));
-  linear::Pattern united(pattern_.columns(), positions);
+  Pattern united(pattern_.columns(), positions);
   has_grown = united.entries() > pattern_.entries();
   if (has_grown) {
     entries_.resize(united.entries());

@@ -10,17 +10,17 @@
 #include <vector>
 
 #include "adjoint/model.hpp"
-#include "linear/colouring.hpp"
-#include "linear/detection.hpp"
-#include "linear/pattern.hpp"
-#include "sensitivity/differences.hpp"
+#include "base/pattern.hpp"
+#include "jacobian/colouring.hpp"
+#include "jacobian/detection.hpp"
+#include "jacobian/directional.hpp"
 #include "smoothdae/sensitivity.hpp"
 
 namespace smoothdae::adjoint {
 
 /// The arguments of the user's functions. Differences move them in place, and put them back.
 struct Point {
-  linear::Iterate at{};
+  Iterate at{};
   std::span<double> p{};
   /// For each entry of y, y' and p in turn, a change that is large for it. One with 0 is not moved.
   std::span<const double> scales{};
@@ -28,7 +28,7 @@ struct Point {
   bool takes_fourth_order = false;
 };
 
-class SampledJacobian final : linear::Prober, sensitivity::Function {
+class SampledJacobian final : jacobian::DependencyProbe {
  public:
   /// Without a derivative it takes central differences. The function has `count` values.
   SampledJacobian(Callback<Vector> values, Derivative derivative, std::size_t count);
@@ -38,14 +38,13 @@ class SampledJacobian final : linear::Prober, sensitivity::Function {
   void pull_back(std::span<const double> v, const Partials& sums) const;
 
  private:
-  Evaluation evaluate(const linear::Iterate& at, std::span<double> values) override;
-  void prepare_probes(linear::Increments /*increments*/) override {}
-  Status probe(const linear::Columns& columns) override;
+  void prepare_probes(jacobian::Increments /*increments*/) override {}
+  Status probe(const jacobian::Columns& columns) override;
   [[nodiscard]] bool responds(std::size_t row) const override;
 
-  void aim(const linear::Columns& columns);
+  void aim(const jacobian::Columns& columns);
   Status respond(std::span<double> response);
-  Status take_difference(const sensitivity::Move& move, std::span<double> response);
+  Status take_difference(const jacobian::Move& move, std::span<double> response);
   [[nodiscard]] double increment() const;
   Status fill();
   Status find_misfits(std::vector<std::size_t>& rows);
@@ -56,8 +55,8 @@ class SampledJacobian final : linear::Prober, sensitivity::Function {
   Callback<Vector> values_;
   Derivative derivative_;
   Point point_;
-  linear::Pattern pattern_;
-  linear::Colouring colouring_;
+  Pattern pattern_;
+  jacobian::Colouring colouring_;
   std::vector<double> entries_;
   double least_slack_;
   std::vector<double> slack_;  // For each row: the share of its terms that a misfit may have.
@@ -67,7 +66,7 @@ class SampledJacobian final : linear::Prober, sensitivity::Function {
   std::vector<double> base_;
   std::vector<double> response_;
   std::vector<double> coarser_;
-  sensitivity::DifferenceScratch differences_;
+  jacobian::DirectionalScratch differences_;
 };
 
 }  // namespace smoothdae::adjoint

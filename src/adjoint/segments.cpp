@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "diagnosis/trace.hpp"
+#include "base/complaints.hpp"
 #include "linear/stamp.hpp"
 
 namespace smoothdae::adjoint {
@@ -15,8 +15,9 @@ constexpr std::size_t margin = 8;
 
 }  // namespace
 
-Segments::Segments(std::size_t size, std::size_t budget, std::string directory)
-    : trajectory_(size),
+Segments::Segments(ForwardRun& run, std::size_t size, std::size_t budget, std::string directory)
+    : run_(run),
+      trajectory_(size),
       segment_bytes_(budget / 2 - margin * trajectory_.bytes_per_step()),
       stack_(budget / 2, std::move(directory)) {}
 
@@ -26,42 +27,53 @@ std::size_t Segments::least_budget(std::size_t size) {
 }
 
 // Each checkpoint ends with a stamp of where its segment ended.
-Status Segments::record(ForwardRun& run) {
+Status Segments::record() {
   while (true) {
-    Bytes checkpoint;
-    run.save({checkpoint});
-    if (const Status status = fill(run); status != Status::ok || run.has_ended()) {
+    storage::Writer checkpoint;
+    run_.save(checkpoint);
+    if (const Status status = fill(); status != Status::ok || run_.has_ended()) {
       return status;
     }
-    const std::array end = {stamp()};
-    Writer{checkpoint}(std::span<const std::int64_t>(end));
+    checkpoint(stamp());
     ++checkpoints_;
-    if (!stack_.push(checkpoint)) {
+    if (!stack_.push(checkpoint.bytes)) {
       return storage_failed();
     }
   }
 }
 
-Status Segments::go_back(ForwardRun& run) {
-  Bytes checkpoint;
-  if (!stack_.pop(checkpoint)) {
+Status Segments::go_back() {
+  if (stretch_ > 0) {
+    --stretch_;
+    return Status::ok;
+  }
+  const Status status = go_back_a_segment();
+  has_failed_ = status != Status::ok;
+  return status;
+}
+
+Status Segments::go_back_a_segment() {
+  Bytes bytes;
+  if (!stack_.pop(bytes)) {
     return storage_failed();
   }
-  std::array<std::int64_t, 1> end{};
-  Reader{std::span(checkpoint).last(sizeof(end))}(std::span<std::int64_t>(end));
-  run.load({checkpoint});
-  if (const Status status = fill(run); status != Status::ok || stamp() == end[0]) {
+  storage::Reader checkpoint(bytes);
+  run_.load(checkpoint);
+  std::int64_t end = 0;
+  checkpoint(end);
+  if (const Status status = fill(); status != Status::ok || stamp() == end) {
     return status;
   }
-  failure_ = "the run from t = " + diagnosis::text(trajectory_.stretches().front().begin()) +
+  failure_ = "the run from t = " + base::text(trajectory_.stretches().front().begin()) +
              " came out differently the second time. Its callbacks must give the same results "
              "whenever they get the same arguments";
   return Status::not_repeatable;
 }
 
-Status Segments::fill(ForwardRun& run) {
+Status Segments::fill() {
   trajectory_.clear();
-  const Status status = run.advance(trajectory_, segment_bytes_);
+  const Status status = run_.advance(trajectory_, segment_bytes_);
+  stretch_ = trajectory_.stretches().size() - 1;
   most_bytes_ = std::max(most_bytes_, trajectory_.bytes() + stack_.bytes_in_memory());
   return status;
 }

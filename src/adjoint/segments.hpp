@@ -11,6 +11,7 @@
 #include "adjoint/checkpoint_stack.hpp"
 #include "adjoint/trajectory.hpp"
 #include "smoothdae/status.hpp"
+#include "storage/archive.hpp"
 
 namespace smoothdae::adjoint {
 
@@ -23,8 +24,8 @@ class ForwardRun {
   [[nodiscard]] virtual bool has_ended() const = 0;
 
   /// Appends all that the steps to come depend on. To keep that small, the run drops its matrices.
-  virtual void save(Writer write) = 0;
-  virtual void load(Reader read) = 0;
+  virtual void save(storage::Writer& archive) = 0;
+  virtual void load(storage::Reader& archive) = 0;
 
  protected:
   ~ForwardRun() = default;
@@ -33,16 +34,25 @@ class ForwardRun {
 class Segments {
  public:
   /// Half the budget is for the trajectory, and half for checkpoints.
-  Segments(std::size_t size, std::size_t budget, std::string directory);
+  Segments(ForwardRun& run, std::size_t size, std::size_t budget, std::string directory);
 
   /// The least budget that leaves a segment a useful number of steps.
   static std::size_t least_budget(std::size_t size);
 
-  /// Makes the whole run. The trajectory is then that of the last segment.
-  Status record(ForwardRun& run);
-  [[nodiscard]] bool is_at_the_first() const { return stack_.size() == 0; }
-  /// Computes the segment before the present one again.
-  Status go_back(ForwardRun& run);
+  /// Makes the whole run. The present stretch is then the last.
+  Status record();
+
+  /// The stretch that the way back has reached.
+  [[nodiscard]] const Stretch& stretch() const { return trajectory_.stretches()[stretch_]; }
+  [[nodiscard]] bool is_at_the_first() const { return stretch_ == 0 && stack_.size() == 0; }
+  /// Makes the stretch before the present one. Its segment is computed again if need be.
+  Status go_back();
+  /// Does that if the present stretch begins at t only because its segment does.
+  Status reach_before(double t) {
+    return t == stretch().begin() && !stretch().has_its_start() ? go_back() : Status::ok;
+  }
+  /// Whether computing a segment again has failed.
+  [[nodiscard]] bool has_failed() const { return has_failed_; }
 
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
   /// After storage_failed or not_repeatable.
@@ -53,11 +63,15 @@ class Segments {
   [[nodiscard]] std::int64_t bytes_spilled() const { return stack_.bytes_spilled(); }
 
  private:
-  Status fill(ForwardRun& run);
+  Status go_back_a_segment();
+  Status fill();
   [[nodiscard]] std::int64_t stamp() const;
   Status storage_failed();
 
+  ForwardRun& run_;
   Trajectory trajectory_;
+  std::size_t stretch_ = 0;  // The number of the present one in the trajectory.
+  bool has_failed_ = false;
   std::size_t segment_bytes_;
   CheckpointStack stack_;
   std::string failure_;

@@ -3,21 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::adjoint {
-namespace {
-
-using linear::Part;
-
-Evaluation evaluation_of(Status status) {
-  if (status == Status::ok) {
-    return Evaluation::ok;
-  }
-  return status == Status::stopped ? Evaluation::stop : Evaluation::refuse;
-}
-
-}  // namespace
 
 SystemScratch::SystemScratch(const Layout& layout)
     : product(layout.gradient_length()),
@@ -59,7 +47,7 @@ Status System::pull_back(std::span<const double> v, Partials wanted) {
   for (const std::span<double> part : {wanted.y, wanted.yp, wanted.p}) {
     std::ranges::fill(part, 0.0);
   }
-  return linear::largest_magnitude(v) == 0 ? Status::ok : model_.pull_back(v, wanted);
+  return largest_magnitude(v) == 0 ? Status::ok : model_.pull_back(v, wanted);
 }
 
 // (A + cj M)^T v
@@ -69,7 +57,7 @@ Status System::apply(double cj, std::span<const double> v, std::span<double> res
   for (std::size_t j = 0; j < mode_.unknowns.size(); ++j) {
     (mode_.unknowns[j] == Unknown::value ? by_yp : result)[j] = 0;
   }
-  linear::add_multiple(result, cj, by_yp);
+  add_multiple(result, cj, by_yp);
   return status;
 }
 
@@ -78,11 +66,11 @@ Status System::apply_apart(std::span<const double> v, std::span<const double> vp
                            std::span<double> result) {
   Status status = pull_back(v, {.y = result});
   status = status == Status::ok ? pull_back(vp, {.yp = scratch_.other}) : status;
-  linear::add_multiple(result, 1, scratch_.other);
+  add_multiple(result, 1, scratch_.other);
   return status;
 }
 
-Status System::residual(std::size_t k, const linear::Iterate& at, std::span<double> r) {
+Status System::residual(std::size_t k, const Iterate& at, std::span<double> r) {
   Status status = move_to(at.t);
   status = status == Status::ok ? find_integrands() : status;
   if (status != Status::ok) {
@@ -100,7 +88,7 @@ Status System::residual(std::size_t k, const linear::Iterate& at, std::span<doub
   }
   if (model_.subtracts_the_rate_of_the_mass() && !mode_.is_an_euler_step) {
     status = apply_apart(lambda, layout_.lambda(whole_.yp, k), r);
-    linear::add_multiple(r, -1, g.y);
+    add_multiple(r, -1, g.y);
     return status;
   }
   const std::span<double> by_yp = Partials::in(scratch_.product, layout_.size).yp;
@@ -112,7 +100,7 @@ Status System::residual(std::size_t k, const linear::Iterate& at, std::span<doub
   return status;
 }
 
-Status System::quadratures(std::size_t k, const linear::Iterate& at, std::span<double> r) {
+Status System::quadratures(std::size_t k, const Iterate& at, std::span<double> r) {
   const std::span<double> of_mu = r.first(layout_.size);
   const std::span<double> of_q = r.last(layout_.parameters);
   Status status = move_to(at.t);
@@ -124,20 +112,20 @@ Status System::quadratures(std::size_t k, const linear::Iterate& at, std::span<d
   for (std::size_t j = 0; j < mu.size(); ++j) {
     of_mu[j] = at.cj * (mu[j] - (of_mu[j] - g.yp[j]));
   }
-  linear::add_multiple(of_q, -1, g.p);
-  linear::add_multiple(of_q, 1, layout_.q(whole_.yp, k));
+  add_multiple(of_q, -1, g.p);
+  add_multiple(of_q, 1, layout_.q(whole_.yp, k));
   return status;
 }
 
-Evaluation System::residual(const linear::Iterate& at, std::span<double> r) {
+Evaluation System::residual(const Iterate& at, std::span<double> r) {
   return evaluation_of(residual(0, at, r));
 }
 
-Evaluation System::evaluate(Part part, const linear::Iterate& at, std::span<double> values) {
+Evaluation System::evaluate(Part part, const Iterate& at, std::span<double> values) {
   return evaluation_of(part == Part::state ? residual(0, at, values) : quadratures(0, at, values));
 }
 
-Evaluation System::differentiate(Part part, const linear::Iterate& whole, std::span<double> r) {
+Evaluation System::differentiate(Part part, const Iterate& whole, std::span<double> r) {
   Status status = Status::ok;
   for (std::size_t k = 1; k < layout_.objectives && status == Status::ok; ++k) {
     const std::span<double> rows = layout_.blocks().part(r, part, k);
@@ -150,13 +138,13 @@ bool System::has_jacobian() const {
   return model_.has_jacobian() && mode_.unknowns.empty();
 }
 
-Evaluation System::jacobian(const linear::Iterate& at, MatrixView a) {
+Evaluation System::jacobian(const Iterate& at, MatrixView a) {
   const Status status = move_to(at.t);
   return evaluation_of(status == Status::ok ? model_.jacobian(at.cj, a) : status);
 }
 
 // Most tangents move lambda as a correction does, and then one product serves for both terms.
-Evaluation System::derivative(const linear::Iterate& at, Tangents tangents) {
+Evaluation System::derivative(const Iterate& at, Tangents tangents) {
   Status status = move_to(at.t);
   const auto is_in_step = [cj = at.cj](double y, double yp) { return yp == cj * y; };
   for (std::size_t k = 0; k < tangents.size() && status == Status::ok; ++k) {
@@ -171,18 +159,17 @@ void System::weigh(std::span<const double> y, std::span<double> weights) {
   model_.weigh(y, std::abs(step_), weights);
 }
 
-Status System::set_up(const linear::Linearisation& point) {
+Status System::set_up(const Linearisation& point) {
   const Status status = move_to(point.at.t);
   return status == Status::ok ? model_.set_up(point) : status;
 }
 
-Status System::precondition(const linear::Linearisation& point, double tolerance,
-                            std::span<double> b) {
+Status System::precondition(const Linearisation& point, double tolerance, std::span<double> b) {
   const Status status = move_to(point.at.t);
   return status == Status::ok ? model_.precondition(point, tolerance, b) : status;
 }
 
-Status System::multiply(const linear::Linearisation& point, std::span<const double> v,
+Status System::multiply(const Linearisation& point, std::span<const double> v,
                         std::span<double> av) {
   const Status status = move_to(point.at.t);
   return status == Status::ok ? apply(point.at.cj, v, av) : status;

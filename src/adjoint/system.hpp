@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "adjoint/model.hpp"
+#include "base/model.hpp"
 #include "linear/krylov_solver.hpp"
-#include "linear/model.hpp"
 #include "sensitivity/model.hpp"
 
 namespace smoothdae::adjoint {
@@ -35,11 +35,11 @@ struct Mode {
   std::span<const Unknown> unknowns{};
 };
 
-class System final : public linear::Model, public sensitivity::Model, public linear::KrylovModel {
+class System final : public base::Model, public sensitivity::Model, public linear::KrylovModel {
  public:
   /// y and yp are the whole vectors that the run iterates on, and `step` is the one that it tries.
-  System(adjoint::Model& model, const Layout& layout, const linear::Iterate& whole,
-         const double& step, SystemScratch& scratch, Mode mode = {})
+  System(adjoint::Model& model, const Layout& layout, const Iterate& whole, const double& step,
+         SystemScratch& scratch, Mode mode = {})
       : model_(model),
         layout_(layout),
         whole_(whole),
@@ -48,14 +48,14 @@ class System final : public linear::Model, public sensitivity::Model, public lin
         mode_(mode) {}
 
   /// Of lambda, for one objective.
-  Status residual(std::size_t k, const linear::Iterate& at, std::span<double> r);
+  Status residual(std::size_t k, const Iterate& at, std::span<double> r);
   /// Of its mu and q.
-  Status quadratures(std::size_t k, const linear::Iterate& at, std::span<double> r);
+  Status quadratures(std::size_t k, const Iterate& at, std::span<double> r);
 
-  Evaluation residual(const linear::Iterate& at, std::span<double> r) override;
-  Evaluation jacobian(const linear::Iterate& at, MatrixView a) override;
+  Evaluation residual(const Iterate& at, std::span<double> r) override;
+  Evaluation jacobian(const Iterate& at, MatrixView a) override;
   [[nodiscard]] bool has_jacobian() const override;
-  Evaluation derivative(const linear::Iterate& at, Tangents tangents) override;
+  Evaluation derivative(const Iterate& at, Tangents tangents) override;
   [[nodiscard]] bool has_derivative() const override { return true; }
   [[nodiscard]] bool sees_cj() const override { return false; }
   [[nodiscard]] bool only_feeds_quadratures() const override { return true; }
@@ -66,20 +66,17 @@ class System final : public linear::Model, public sensitivity::Model, public lin
     return false;
   }
 
-  Evaluation evaluate(linear::Part part, const linear::Iterate& at,
-                      std::span<double> values) override;
-  [[nodiscard]] bool differentiates(linear::Part /*part*/) const override { return true; }
-  Evaluation differentiate(linear::Part part, const linear::Iterate& whole,
-                           std::span<double> r) override;
+  Evaluation evaluate(Part part, const Iterate& at, std::span<double> values) override;
+  [[nodiscard]] bool differentiates(Part /*part*/) const override { return true; }
+  Evaluation differentiate(Part part, const Iterate& whole, std::span<double> r) override;
   std::span<double> parameters() override { return {}; }
-  sensitivity::Heading heading(std::size_t /*k*/) override { return {}; }
+  sensitivity::ParameterDirection direction(std::size_t /*k*/) override { return {}; }
 
   [[nodiscard]] bool has_set_up() const override { return model_.has_set_up(); }
-  Status set_up(const linear::Linearisation& point) override;
-  Status precondition(const linear::Linearisation& point, double tolerance,
-                      std::span<double> b) override;
+  Status set_up(const Linearisation& point) override;
+  Status precondition(const Linearisation& point, double tolerance, std::span<double> b) override;
   [[nodiscard]] linear::Product product() const override { return linear::Product::exact; }
-  Status multiply(const linear::Linearisation& point, std::span<const double> v,
+  Status multiply(const Linearisation& point, std::span<const double> v,
                   std::span<double> av) override;
 
  private:
@@ -93,7 +90,7 @@ class System final : public linear::Model, public sensitivity::Model, public lin
 
   adjoint::Model& model_;
   Layout layout_;
-  linear::Iterate whole_;
+  Iterate whole_;
   const double& step_;
   SystemScratch& scratch_;
   Mode mode_;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::adjoint {
 
@@ -35,8 +35,8 @@ void Stretch::find_acceleration(double t, std::span<double> ypp) const {
   std::vector<double> before(ypp.size());
   evaluate(last, t + d, y, ypp);
   evaluate(is_a_line && last > 0 ? last - 1 : last, t - d, y, before);
-  linear::add_multiple(ypp, -1, before);
-  linear::scale(ypp, 0.5 / d);
+  add_multiple(ypp, -1, before);
+  base::scale(ypp, 0.5 / d);
 }
 
 // Lagrange's form, on the differences from the last value.
@@ -44,7 +44,7 @@ void Stretch::evaluate(std::size_t last, double t, std::span<double> y,
                        std::span<double> yp) const {
   const std::size_t first = last - std::min(nodes_[last].order, last);
   const std::span<const double> base = nodes_[last].y;
-  linear::copy(base, y);
+  base::copy(base, y);
   std::ranges::fill(yp, 0.0);
   if (last == 0) {
     std::ranges::copy(initial_slope_, yp.begin());
@@ -87,25 +87,23 @@ double Stretch::reach_before(double t, std::size_t steps) const {
   return last > steps ? std::abs(t - nodes_[last - steps].t) : HUGE_VAL;
 }
 
-void Trajectory::begin(const bdf::History& history) {
-  const bdf::Grid& grid = history.grid();
-  std::vector<double> y(history.difference(0).size());
+void Trajectory::begin(const method::DenseOutput& solution) {
+  const method::Grid& grid = solution.grid();
+  std::vector<double> y(solution.last_value().size());
   std::vector<double> yp(y.size());
-  history.interpolate(grid.t, y, yp);
-  if (grid.order == 0) {
+  if (!grid.has_stepped()) {
+    solution.interpolate(grid.t, y, yp);
     begin(grid.t, y, yp, grid.direction());
     return;
   }
   Stretch& stretch = stretches_.emplace_back();
   stretch.begin_ = grid.t;
   stretch.direction_ = grid.direction();
-  const auto order = static_cast<std::size_t>(grid.order);
-  for (std::size_t back = order; back > 0; --back) {
-    const double t = grid.t - grid.psi[back - 1];
-    history.interpolate(t, y, yp);
-    add_node(t, order - back, y);
+  for (std::size_t back = solution.degree(); back > 0; --back) {
+    solution.interpolate(solution.node(back), y, yp);
+    add_node(solution.node(back), solution.degree() - back, y);
   }
-  add_node(grid.t, order, history.difference(0));
+  add_node(grid.t, solution.degree(), solution.last_value());
 }
 
 void Trajectory::begin(double t, std::span<const double> y, std::span<const double> yp,
@@ -120,10 +118,9 @@ void Trajectory::begin(double t, std::span<const double> y, std::span<const doub
 }
 
 // A step that is shorter than the spacing of doubles does not end at the time that the grid shows.
-void Trajectory::add_step(const bdf::History& history) {
-  const bdf::Grid& grid = history.grid();
-  add_node(grid.t, grid.remainder == 0 ? static_cast<std::size_t>(grid.order) : 1,
-           history.difference(0));
+void Trajectory::add_step(const method::DenseOutput& solution) {
+  const method::Grid& grid = solution.grid();
+  add_node(grid.t, grid.remainder == 0 ? solution.degree() : 1, solution.last_value());
 }
 
 void Trajectory::add_node(double t, std::size_t order, std::span<const double> y) {

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "bdf/history.hpp"
+#include "method/dense_output.hpp"
 
 namespace smoothdae::adjoint {
 
@@ -19,7 +19,7 @@ struct Ending {
   std::vector<int> crossed{};
 };
 
-/// Steps between which nothing jumps.
+/// A stretch of steps in which nothing jumps. It ends at a discontinuity, or with its segment.
 class Stretch {
  public:
   /// The times that it covers, in the order of the run.
@@ -67,15 +67,15 @@ class Stretch {
 
 class Trajectory {
  public:
-  /// It keeps the first `size` entries of the histories that it is shown.
+  /// It keeps the first `size` entries of the solutions that it is shown.
   explicit Trajectory(std::size_t size) : largest_(size) {}
 
   /// Begins a stretch where the integrator has just started, or goes on with one where it stands.
-  void begin(const bdf::History& history);
+  void begin(const method::DenseOutput& solution);
   /// For a run that takes no step at all.
   void begin(double t, std::span<const double> y, std::span<const double> yp, double direction);
-  /// Takes in the step that the history has just made.
-  void add_step(const bdf::History& history);
+  /// Takes in the step that the integrator has just made.
+  void add_step(const method::DenseOutput& solution);
   /// Ends the last stretch at an event within its last step.
   void end_at(double t, Ending ending);
   void clear();

@@ -6,18 +6,18 @@
 #include <tuple>
 #include <utility>
 
-#include "api/dealing.hpp"
-#include "api/memory.hpp"
 #include "api/solve.hpp"
-#include "api/spread.hpp"
-#include "api/threads.hpp"
 #include "api/validation.hpp"
+#include "base/threads.hpp"
+#include "problem/memory.hpp"
+#include "ranks/agreement.hpp"
+#include "ranks/gathering.hpp"
 #include "smoothdae/parallel.hpp"
 
 namespace smoothdae {
 namespace {
 
-api::Complaint check_member(const Member& member, const Problem& problem) {
+Complaint check_member(const Member& member, const Problem& problem) {
   if (problem.ranks) {
     return "ranks is set, but the members of an ensemble each hold the whole state";
   }
@@ -48,7 +48,7 @@ class Worker {
     if (auto complaint = check_member(member, problem_)) {
       return {.status = Status::invalid_input, .message = std::move(*complaint)};
     }
-    return api::unless_memory_runs_out(
+    return problem::unless_memory_runs_out(
         [&] { return api::solve_with(start(member), problem_, times); },
         [&] {
           solver_.reset();
@@ -86,10 +86,10 @@ std::vector<Result> solve_ensemble(const Problem& problem, const std::vector<Mem
                                    const std::vector<double>& times, const Options& options,
                                    std::size_t threads) {
   std::vector<Result> results(members.size());
-  api::share_out(members.size(), threads,
-                 [&, worker = Worker(problem, options)](std::size_t index) mutable {
-                   results[index] = worker.solve(members[index], times);
-                 });
+  share_out(members.size(), threads,
+            [&, worker = Worker(problem, options)](std::size_t index) mutable {
+              results[index] = worker.solve(members[index], times);
+            });
   return results;
 }
 
@@ -99,23 +99,22 @@ std::vector<Result> solve_ensemble(const Problem& problem, const std::vector<Mem
   if (!ranks) {
     return solve_ensemble(problem, members, times, options, threads);
   }
-  const api::Hand hand = api::hand_of(*ranks);
-  std::vector<Result> own(hand.share_of(members.size()));
-  api::share_out(own.size(), threads,
-                 [&, worker = Worker(problem, options)](std::size_t k) mutable {
-                   try {
-                     own[k] = worker.solve(members[hand.job(k)], times);
-                   } catch (...) {
-                     own[k] = {.status = Status::stopped, .message = api::words_of_the_exception()};
-                   }
-                 });
-  const std::vector<std::size_t> counts = api::gather_values(members.size(), *ranks);
+  const RoundRobin dealt = ranks::round_robin_of(*ranks);
+  std::vector<Result> own(dealt.share_of(members.size()));
+  share_out(own.size(), threads, [&, worker = Worker(problem, options)](std::size_t k) mutable {
+    try {
+      own[k] = worker.solve(members[dealt.job(k)], times);
+    } catch (...) {
+      own[k] = {.status = Status::stopped, .message = ranks::words_of_the_exception()};
+    }
+  });
+  const std::vector<std::size_t> counts = ranks::gather_values(members.size(), *ranks);
   if (std::ranges::count(counts, members.size()) != std::ssize(counts)) {
     return std::vector(members.size(),
                        Result{.status = Status::invalid_input,
                               .message = "the ranks differ in the number of members"});
   }
-  return api::in_order(api::gather_values(own, *ranks, options.controller));
+  return ranks::in_order(ranks::gather_values(own, *ranks, options.controller));
 }
 
 }  // namespace smoothdae

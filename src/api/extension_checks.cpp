@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::api {
 namespace {
@@ -45,7 +45,7 @@ Complaint check_jumps(const Events& events) {
 }
 
 bool is_usable(std::span<const double> values, std::size_t size, bool may_be_empty) {
-  return (values.size() == size || (may_be_empty && values.empty())) && linear::all_finite(values);
+  return (values.size() == size || (may_be_empty && values.empty())) && all_finite(values);
 }
 
 // The names are put together only for a complaint, so that a restart allocates nothing.

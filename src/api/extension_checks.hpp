@@ -1,7 +1,7 @@
 // Checks of the input that concerns sensitivities, quadratures, derived quantities and jumps.
 #pragma once
 
-#include "api/complaints.hpp"
+#include "base/complaints.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/result.hpp"

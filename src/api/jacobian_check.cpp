@@ -5,16 +5,15 @@
 #include <tuple>
 #include <utility>
 
-#include "api/matrices.hpp"
-#include "api/memory.hpp"
-#include "api/problem_model.hpp"
 #include "api/validation.hpp"
+#include "base/matrix_sums.hpp"
+#include "base/status_text.hpp"
+#include "base/vectors.hpp"
 #include "diagnosis/comparison.hpp"
 #include "diagnosis/wording.hpp"
-#include "linear/matrix_sums.hpp"
-#include "linear/sampler.hpp"
-#include "linear/vectors.hpp"
-#include "solver/causes.hpp"
+#include "problem/memory.hpp"
+#include "problem/model.hpp"
+#include "problem/settings.hpp"
 
 namespace smoothdae {
 namespace {
@@ -23,7 +22,7 @@ using Numbers = std::vector<double>;
 
 // A component near zero takes a share of the largest, or of 1.
 Numbers scales_of(std::span<const double> v) {
-  const double largest = linear::largest_magnitude(v);
+  const double largest = largest_magnitude(v);
   Numbers scales(v.size());
   std::ranges::transform(v, scales.begin(), [=](double entry) {
     return entry != 0 ? std::abs(entry) + 1e-6 * largest : 1e-3 * (largest > 0 ? largest : 1);
@@ -33,26 +32,25 @@ Numbers scales_of(std::span<const double> v) {
 
 class Checker {
  public:
-  explicit Checker(const Problem& problem) {
-    matrices_.allocate(problem);
-    model_.emplace(problem, options_, matrices_.constant_mass());
-  }
+  explicit Checker(const Problem& problem)
+      : mass_(problem::constant_mass_of(problem)),
+        matrices_(problem::matrices_for(problem, mass_.get())),
+        model_(problem, options_, mass_.get()) {}
 
   // dF/dy is the Jacobian at cj = 0, and dF/dy' is what it gains with cj.
   Status check(State at, std::vector<WrongEntry>& wrong) {
-    const linear::MatrixStorage storage = matrices_.lend();
-    const MatrixView a = storage.sparse != nullptr
-                             ? storage.sparse->matrix()
-                             : MatrixView(storage.matrix, storage.shape.size, storage.shape.band);
+    const Shape& shape = matrices_.shape;
+    const MatrixView a = matrices_.sparse ? matrices_.sparse->matrix()
+                                          : MatrixView(matrices_.matrix, shape.size, shape.band);
     Numbers terms(a.size());
     Status status = evaluate(at, 0, a);
     const Numbers by_y(a.storage().begin(), a.storage().end());
-    linear::add_row_sizes(terms, a, at.y);
-    const double cj = std::max(linear::largest_magnitude(by_y), 1.0);
+    add_row_sizes(terms, a, at.y);
+    const double cj = std::max(largest_magnitude(by_y), 1.0);
     status = status == Status::ok ? evaluate(at, cj, a) : status;
-    linear::add_multiple(a.storage(), -1, by_y);
-    linear::scale(a.storage(), 1 / cj);
-    linear::add_row_sizes(terms, a, at.yp);
+    add_multiple(a.storage(), -1, by_y);
+    base::scale(a.storage(), 1 / cj);
+    add_row_sizes(terms, a, at.yp);
     status = status == Status::ok ? compare(a, at, terms, true, wrong) : status;
     std::ranges::copy(by_y, a.storage().begin());
     return status == Status::ok ? compare(a, at, terms, false, wrong) : status;
@@ -60,8 +58,8 @@ class Checker {
 
  private:
   Status evaluate(State& at, double cj, const MatrixView& a) {
-    const linear::Iterate point{at.t, at.y, at.yp, 0, cj};
-    linear::Equations equations(*model_, statistics_);
+    const Iterate point{at.t, at.y, at.yp, 0, cj};
+    base::Equations equations(model_, statistics_);
     Numbers residual(a.size());
     std::ranges::fill(a.storage(), 0.0);
     const Status status = equations.residual(point, residual);
@@ -70,7 +68,7 @@ class Checker {
 
   Status compare(const MatrixView& a, State& at, const Numbers& terms, bool of_slope,
                  std::vector<WrongEntry>& wrong) {
-    linear::Equations equations(*model_, statistics_);
+    base::Equations equations(model_, statistics_);
     const Numbers scales = scales_of(of_slope ? at.yp : at.y);
     const double of_yp = of_slope ? 1 : 0;
     std::vector<diagnosis::Mismatch> found;
@@ -83,8 +81,9 @@ class Checker {
   }
 
   Options options_;
-  api::Matrices matrices_;
-  std::optional<api::ProblemModel> model_;
+  std::shared_ptr<const problem::ConstantMass> mass_;
+  linear::OwnedMatrices matrices_;
+  problem::ProblemModel model_;
   Statistics statistics_;
 };
 
@@ -94,7 +93,7 @@ State nearby(State state) {
     const Numbers scales = scales_of(*v);
     for (std::size_t j = 0; j < v->size(); ++j) {
       double& entry = (*v)[j];
-      const double move = (entry == 0 ? 1 : 1e-3) * scales[j] * linear::irregular_factor(j);
+      const double move = (entry == 0 ? 1 : 1e-3) * scales[j] * irregular_factor(j);
       entry += entry < 0 ? -move : move;
     }
   }
@@ -110,8 +109,8 @@ std::string in_words(const std::vector<WrongEntry>& wrong, const Names& names) {
     text.append(vocabulary.equation({entry.row}))
         .append(entry.of_slope ? " by the slope of " : " by ");
     text.append(vocabulary.variable({entry.column})).append(" is given as ");
-    text.append(diagnosis::rounded(entry.given)).append(", but differences say ");
-    text.append(diagnosis::rounded(entry.by_differences));
+    text.append(base::rounded(entry.given)).append(", but differences say ");
+    text.append(base::rounded(entry.by_differences));
   }
   if (wrong.size() > most_shown) {
     text.append("\nand ").append(std::to_string(wrong.size() - most_shown)).append(" more");
@@ -119,18 +118,18 @@ std::string in_words(const std::vector<WrongEntry>& wrong, const Names& names) {
   return text;
 }
 
-api::Complaint check_input(const Problem& problem, const State& state) {
-  if (api::Complaint complaint = api::check_problem(problem)) {
+Complaint check_input(const Problem& problem, const State& state) {
+  if (Complaint complaint = api::check_problem(problem)) {
     return complaint;
   }
-  if (!api::has_jacobian(problem)) {
+  if (!problem::has_jacobian(problem)) {
     return "the problem has no Jacobian to check";
   }
   return api::check_restart(state, problem, problem.parameters);
 }
 
 JacobianCheck compare_with_differences(const Problem& problem, const State& state) {
-  if (api::Complaint complaint = check_input(problem, state)) {
+  if (Complaint complaint = check_input(problem, state)) {
     return {Status::invalid_input, std::move(*complaint)};
   }
   State at{state.t, state.y, state.yp};
@@ -139,8 +138,7 @@ JacobianCheck compare_with_differences(const Problem& problem, const State& stat
   JacobianCheck result;
   result.status = checker.check(at, result.wrong);
   if (result.status != Status::ok) {
-    result.message =
-        "the Jacobian could not be checked: " + std::string(solver::cause_of(result.status));
+    result.message = "the Jacobian could not be checked: " + std::string(cause_of(result.status));
     return result;
   }
   checker.check(nearby(at), result.wrong);  // That point may lie outside the model's domain.
@@ -154,13 +152,13 @@ JacobianCheck compare_with_differences(const Problem& problem, const State& stat
 }
 
 JacobianCheck lack_of_memory(const Problem& problem) {
-  return {Status::out_of_memory, api::no_memory_for(problem)};
+  return {Status::out_of_memory, problem::no_memory_for(problem)};
 }
 
 }  // namespace
 
 JacobianCheck check_jacobian(const Problem& problem) {
-  return api::unless_memory_runs_out(
+  return problem::unless_memory_runs_out(
       [&] {
         return compare_with_differences(problem, {problem.t0, problem.y0, problem.yp0});
       },
@@ -168,8 +166,8 @@ JacobianCheck check_jacobian(const Problem& problem) {
 }
 
 JacobianCheck check_jacobian(const Problem& problem, const State& state) {
-  return api::unless_memory_runs_out([&] { return compare_with_differences(problem, state); },
-                                     [&] { return lack_of_memory(problem); });
+  return problem::unless_memory_runs_out([&] { return compare_with_differences(problem, state); },
+                                         [&] { return lack_of_memory(problem); });
 }
 
 }  // namespace smoothdae

@@ -8,7 +8,8 @@
 
 #include "api/extension_checks.hpp"
 #include "linear/klu.hpp"
-#include "solver/consistent_start.hpp"
+#include "problem/settings.hpp"
+#include "start/search.hpp"
 
 namespace smoothdae::api {
 namespace {
@@ -36,7 +37,7 @@ Complaint check_parameters(std::span<const double> parameters) {
 
 Complaint check_signs(const std::optional<Initialization>& wish, std::span<const double> y) {
   for (std::size_t i = 0; wish && i < std::min(wish->signs.size(), y.size()); ++i) {
-    if (!solver::has_sign(y[i], wish->signs[i])) {
+    if (!start::has_sign(y[i], wish->signs[i])) {
       return require(false, entry("y0", i), y[i], "of the sign in initialization.signs");
     }
   }
@@ -115,7 +116,7 @@ Complaint check_sparse_choices(const Problem& problem) {
     return std::string("sparse and ") + (problem.band ? "band" : "krylov") +
            " are both set: give one or the other";
   }
-  if (has_jacobian(problem) && problem.sparse->pattern.empty()) {
+  if (problem::has_jacobian(problem) && problem.sparse->pattern.empty()) {
     return "sparse.pattern is empty, but a Jacobian needs it: list the entries that it sets";
   }
   return check_sparse(*problem.sparse, problem.y0.size());
@@ -125,10 +126,10 @@ Complaint check_choices(const Problem& problem) {
   if (problem.ranks && !problem.krylov) {
     return "ranks is set, but no matrix spans them: set krylov, by hand or from a PetscSolver";
   }
-  if (problem.krylov && (has_jacobian(problem) || problem.band)) {
+  if (problem.krylov && (problem::has_jacobian(problem) || problem.band)) {
     return "krylov is set, so jacobian and band would not be used: give one or the other";
   }
-  if (has_high_index(problem) && problem.krylov && !problem.krylov->precondition) {
+  if (problem::has_high_index(problem) && problem.krylov && !problem.krylov->precondition) {
     return "indices exceed 1, so krylov needs a preconditioner: without one GMRES would overlook "
            "the constraints";
   }
@@ -140,17 +141,9 @@ Complaint check_choices(const Problem& problem) {
 
 }  // namespace
 
-bool has_high_index(const Problem& problem) {
-  return std::ranges::any_of(problem.indices, [](int index) { return index > 1; });
-}
-
-bool has_jacobian(const Problem& problem) {
-  return problem.jacobian || (problem.explicit_form && problem.explicit_form->jacobian);
-}
-
-Complaint check_problem(const Problem& problem, linear::Team team) {
+Complaint check_problem(const Problem& problem, RankGroup ranks) {
   const std::size_t size = problem.y0.size();
-  if (problem.ranks && team.is_alone()) {
+  if (problem.ranks && ranks.is_alone()) {
     return "ranks is set, but only solve() and a Solver take a problem whose state is shared";
   }
   if (Complaint complaint = check_equations(problem)) {
@@ -179,8 +172,8 @@ Complaint check_problem(const Problem& problem, linear::Team team) {
                         Crossing::rising),
       check_variable_indices(problem.indices, size),
       check_vector("breakpoints", problem.breakpoints, problem.breakpoints.size()),
-      check_names("names.variables", problem.names.variables, team.total(size)),
-      check_names("names.equations", problem.names.equations, team.total(size)),
+      check_names("names.variables", problem.names.variables, ranks.total(size)),
+      check_names("names.equations", problem.names.equations, ranks.total(size)),
       check_extension(problem),
   });
 }

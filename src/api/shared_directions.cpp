@@ -4,10 +4,10 @@
 #include <string>
 #include <utility>
 
-#include "api/dealing.hpp"
 #include "api/extension_checks.hpp"
 #include "api/solve.hpp"
-#include "api/spread.hpp"
+#include "ranks/agreement.hpp"
+#include "ranks/gathering.hpp"
 #include "smoothdae/parallel.hpp"
 
 namespace smoothdae {
@@ -29,7 +29,7 @@ bool merge(Results& all, Pick pick) {
     hands.push_back(std::move(pick(result).sensitivities));
   }
   State& state = pick(all.front());
-  state.sensitivities = api::in_order(std::move(hands));
+  state.sensitivities = ranks::in_order(std::move(hands));
   return state.sensitivities.size() == count;
 }
 
@@ -65,13 +65,13 @@ std::optional<Verdict> first_failure(const Results& all) {
   });
   failed = failed != all.end() ? failed : std::ranges::find_if(all, is_a_failure);
   if (failed != all.end()) {
-    const api::Hand hand{static_cast<std::size_t>(failed - all.begin()), all.size()};
+    const RoundRobin dealt{static_cast<std::size_t>(failed - all.begin()), all.size()};
     Diagnosis diagnosis = failed->diagnosis;
     for (Suspect& suspect : diagnosis.variables) {
       suspect.direction =
-          suspect.direction ? std::optional(hand.job(*suspect.direction)) : std::nullopt;
+          suspect.direction ? std::optional(dealt.job(*suspect.direction)) : std::nullopt;
     }
-    return Verdict{failed->status, api::on_rank(hand.rank, failed->message), diagnosis};
+    return Verdict{failed->status, ranks::on_rank(dealt.rank, failed->message), diagnosis};
   }
   if (std::ranges::all_of(all, [&](const Result& each) { return ends_alike(each, all.front()); })) {
     return std::nullopt;
@@ -121,15 +121,15 @@ Result merged(Results all) {
 Result solve_own_share(const Problem& problem, const std::vector<double>& times,
                        const Options& options, const Ranks& ranks) {
   // All directions are checked, so that a complaint has the number that the user knows.
-  if (api::Complaint complaint =
-          problem.ranks ? "ranks is set, but ranks share either the state or the directions"
-                        : api::check_extension(problem)) {
+  if (Complaint complaint = problem.ranks
+                                ? "ranks is set, but ranks share either the state or the directions"
+                                : api::check_extension(problem)) {
     return {.status = Status::invalid_input, .message = std::move(*complaint)};
   }
   try {
     return solve(own_share(problem, ranks), times, options);
   } catch (...) {
-    return {.status = Status::stopped, .message = api::words_of_the_exception()};
+    return {.status = Status::stopped, .message = ranks::words_of_the_exception()};
   }
 }
 
@@ -137,7 +137,7 @@ Result solve_own_share(const Problem& problem, const std::vector<double>& times,
 
 Result api::gathered(Result own, const Communicator& ranks) {
   Record record = std::exchange(own.record, {});
-  Result result = merged(api::gather_values(own, ranks));
+  Result result = merged(ranks::gather_values(own, ranks));
   result.record = std::move(record);
   return result;
 }
@@ -146,10 +146,10 @@ Problem own_share(Problem problem, const Ranks& ranks) {
   if (!ranks) {
     return problem;
   }
-  const api::Hand hand = api::hand_of(*ranks);
-  std::vector<Direction> own(hand.share_of(problem.sensitivities.size()));
+  const RoundRobin dealt = ranks::round_robin_of(*ranks);
+  std::vector<Direction> own(dealt.share_of(problem.sensitivities.size()));
   for (std::size_t k = 0; k < own.size(); ++k) {
-    own[k] = std::move(problem.sensitivities[hand.job(k)]);
+    own[k] = std::move(problem.sensitivities[dealt.job(k)]);
   }
   problem.sensitivities = std::move(own);
   return problem;

@@ -4,9 +4,9 @@
 #include <string>
 #include <utility>
 
-#include "api/memory.hpp"
-#include "api/spread.hpp"
 #include "api/validation.hpp"
+#include "problem/memory.hpp"
+#include "ranks/agreement.hpp"
 #include "smoothdae/result.hpp"
 #include "smoothdae/solver.hpp"
 
@@ -39,15 +39,16 @@ bool collect(Solver& solver, const std::vector<double>& times, bool terminal, Re
 }
 
 // A terminal event may end the run long before the last output, so their number is not known then.
-api::Complaint check_common_times(const std::vector<double>& times, const Problem& problem,
-                                  const Solver& solver) {
-  const api::Spread spread(problem);
+Complaint check_common_times(const std::vector<double>& times, const Problem& problem,
+                             const Solver& solver) {
+  const ranks::Agreement agreement(problem);
   const std::size_t certain_outputs = problem.events.terminal ? 0 : times.size();
-  const api::Complaint complaint = spread.agree(api::first_of(
+  const Complaint complaint = agreement.agree(first_of(
       {api::check_times(times, problem.t0, solver.options().stop_time),
-       api::check_room_for_outputs(certain_outputs, api::bytes_for(solver.state()))}));
-  return complaint ? complaint
-                   : spread.compare({{"the number of times", static_cast<double>(times.size())}});
+       problem::check_room_for_outputs(certain_outputs, problem::bytes_for(solver.state()))}));
+  return complaint
+             ? complaint
+             : agreement.compare({{"the number of times", static_cast<double>(times.size())}});
 }
 
 Status final_status(Solver& solver) {
@@ -73,7 +74,7 @@ void solve_into(Result& result, Solver& solver, const Problem& problem,
     result.diagnosis = solver.diagnosis();
   } else {
     result.status = Status::too_many_steps;
-    result.message = "at t = " + api::text(solver.state().t) + ", after " +
+    result.message = "at t = " + base::text(solver.state().t) + ", after " +
                      std::to_string(result.events.size()) + " events, max_steps was used up";
   }
   result.profile = solver.profile();
@@ -91,9 +92,10 @@ void note_the_lack_of_memory(Result& result, const Solver& solver) {
   result.last = solver.state();
   const std::size_t count = result.outputs.size() + result.events.size();
   result.status = Status::out_of_memory;
-  result.message = "at t = " + api::text(result.last.t) + " " +
-                   api::no_memory_for("more than " + std::to_string(count) + " outputs and events",
-                                      static_cast<double>(count + 1) * api::bytes_for(result.last));
+  result.message =
+      "at t = " + base::text(result.last.t) + " " +
+      problem::no_memory_for("more than " + std::to_string(count) + " outputs and events",
+                             static_cast<double>(count + 1) * problem::bytes_for(result.last));
 }
 
 }  // namespace
@@ -107,9 +109,9 @@ Result api::solve_with(Solver& solver, const Problem& problem, const std::vector
     }
   }
   Result result;
-  unless_memory_runs_out(
+  problem::unless_memory_runs_out(
       [&] {
-        const Reserve for_the_message;
+        const problem::Reserve for_the_message;
         solve_into(result, solver, problem, times);
       },
       [&] { note_the_lack_of_memory(result, solver); }, problem.ranks != nullptr);
@@ -119,7 +121,7 @@ Result api::solve_with(Solver& solver, const Problem& problem, const std::vector
 }
 
 Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
-  return api::unless_memory_runs_out(
+  return problem::unless_memory_runs_out(
       [&] {
         Solver solver(problem, options);
         return api::solve_with(solver, problem, times);
@@ -128,12 +130,12 @@ Result solve(const Problem& problem, const std::vector<double>& times, const Opt
 }
 
 Result api::refusal_for_memory(const Problem& problem) {
-  return {.status = Status::out_of_memory, .message = no_memory_for(problem)};
+  return {.status = Status::out_of_memory, .message = problem::no_memory_for(problem)};
 }
 
 std::string Result::report() const {
   using std::to_string;
-  return api::headline(status, message, last.t) + "\n" + to_string(statistics.steps) + " steps, " +
+  return base::headline(status, message, last.t) + "\n" + to_string(statistics.steps) + " steps, " +
          to_string(statistics.rejected) + " rejected, " + to_string(statistics.failed) +
          " failed; " + to_string(statistics.residuals) + " residuals, " +
          to_string(statistics.jacobians) + " Jacobians, " + to_string(statistics.factorizations) +

@@ -2,12 +2,21 @@
 
 #include <utility>
 
-#include "api/solver_implementation.hpp"
+#include "api/checked_simulation.hpp"
+#include "api/validation.hpp"
 
 namespace smoothdae {
 
+// Without the attribute it would be exported, as its outer class is.
+class __attribute__((visibility("hidden"))) Solver::Implementation : public api::CheckedSimulation {
+ public:
+  using CheckedSimulation::CheckedSimulation;
+};
+
 Solver::Solver(Problem problem, Options options)
-    : implementation_(std::make_unique<Implementation>(std::move(problem), std::move(options))) {}
+    : implementation_(std::make_unique<Implementation>(std::move(problem), std::move(options))) {
+  implementation_->within_the_memory([&] { return implementation_->prepare(); });
+}
 
 Solver::Solver(const Solver& other)
     : implementation_(std::make_unique<Implementation>(*other.implementation_)) {}
@@ -48,7 +57,7 @@ Status Solver::restart(const State& state, const std::vector<double>& parameters
 }
 
 const std::vector<double>& Solver::parameters() const {
-  return implementation_->problem.parameters;
+  return implementation_->engine.problem.parameters;
 }
 
 Status Solver::remesh(Problem problem, const Transfer& transfer) {
@@ -65,8 +74,7 @@ Bytes Solver::checkpoint() const {
 }
 
 Status Solver::restore(std::span<const std::byte> checkpoint) {
-  return implementation_->within_the_memory(
-      [&] { return implementation_->restore(checkpoint, "the checkpoint"); });
+  return implementation_->within_the_memory([&] { return implementation_->restore(checkpoint); });
 }
 
 Status Solver::save(const std::string& path) {
@@ -74,7 +82,8 @@ Status Solver::save(const std::string& path) {
 }
 
 Status Solver::load(const std::string& path) {
-  return implementation_->within_the_memory([&] { return implementation_->load(path); });
+  return implementation_->within_the_memory(
+      [&] { return implementation_->load(path, api::check_options); });
 }
 
 Status Solver::set_stop_time(std::optional<double> t) {
@@ -87,55 +96,56 @@ Status Solver::set_options(Options options) {
 }
 
 const Options& Solver::options() const {
-  return implementation_->options;
+  return implementation_->engine.options;
 }
 
 const State& Solver::state() const {
-  return implementation_->state;
+  return implementation_->engine.state;
 }
 
 const Statistics& Solver::statistics() const {
-  return implementation_->run_state.statistics;
+  return implementation_->engine.memory.state.statistics;
 }
 
 const std::vector<int>& Solver::crossed() const {
-  return implementation_->crossed;
+  return implementation_->engine.crossed;
 }
 
 double Solver::last_step() const {
-  return implementation_->run_state.step.last_step;
+  return implementation_->engine.memory.state.step.last_step;
 }
 
 int Solver::last_order() const {
-  return implementation_->run_state.grid.order;
+  return implementation_->engine.memory.state.grid.order;
 }
 
 std::vector<Position> Solver::pattern() const {
-  return implementation_->matrices.pattern();
+  const auto& sparse = implementation_->engine.memory.matrices.sparse;
+  return sparse ? sparse->pattern().positions() : std::vector<Position>();
 }
 
 Record Solver::record() const {
-  return implementation_->recording.record();
+  return implementation_->engine.recording.record();
 }
 
 double Solver::replay_error() const {
-  return implementation_->recording.replay_error();
+  return implementation_->engine.recording.replay_error();
 }
 
 Status Solver::status() const {
-  return implementation_->status;
+  return implementation_->report().status;
 }
 
 const std::string& Solver::message() const {
-  return implementation_->message;
+  return implementation_->report().message;
 }
 
 const Diagnosis& Solver::diagnosis() const {
-  return implementation_->diagnosis;
+  return implementation_->report().diagnosis;
 }
 
 const Profile& Solver::profile() const {
-  return implementation_->profile;
+  return implementation_->engine.profile;
 }
 
 }  // namespace smoothdae

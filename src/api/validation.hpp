@@ -7,20 +7,16 @@
 #include <span>
 #include <string>
 
-#include "api/complaints.hpp"
-#include "linear/team.hpp"
+#include "base/complaints.hpp"
+#include "base/rank_group.hpp"
 #include "smoothdae/options.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/result.hpp"
 
 namespace smoothdae::api {
 
-bool has_high_index(const Problem& problem);
-/// Of the residual or of an explicit form.
-bool has_jacobian(const Problem& problem);
-
-/// A problem with ranks is refused unless their team comes along.
-Complaint check_problem(const Problem& problem, linear::Team team = {});
+/// A problem with ranks is refused unless their ranks comes along.
+Complaint check_problem(const Problem& problem, RankGroup ranks = {});
 Complaint check_band(const Band& band, std::size_t size);
 Complaint check_sparse(const Sparse& sparse, std::size_t size);
 Complaint check_mass(std::span<const MassEntry> mass, std::size_t size,

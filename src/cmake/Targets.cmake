@@ -93,7 +93,7 @@ function(smoothdae_add_objects target)
   target_include_directories(${target} PRIVATE
     "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src" "${CMAKE_CURRENT_SOURCE_DIR}")
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    # The first makes a square root one instruction. For the second see linear/lanes.hpp.
+    # The first makes a square root one instruction. For the second see base/lanes.hpp.
     target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-fno-math-errno;-Wno-psabi>")
   endif()
   smoothdae_precompile_headers(${target} smoothdae_geometric

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/moved.hpp"
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
+#include "jacobian/directional.hpp"
 
 namespace smoothdae::diagnosis {
 namespace {
@@ -16,15 +16,19 @@ struct Estimate {
 
 class Column {
  public:
-  Column(linear::Equations& equations, const linear::Iterate& at, const Comparison& comparison,
+  Column(base::Equations& equations, const Iterate& at, const Comparison& comparison,
          std::span<const double> base)
       : equations_(equations),
         at_(at),
         comparison_(comparison),
         base_(base),
+        of_y_(base.size()),
+        of_yp_(base.size()),
         near_(base.size()),
         far_(base.size()),
-        estimates_(base.size()) {}
+        estimates_(base.size()) {
+    scratch_.make_room(base.size(), base.size());
+  }
 
   // The scale is a guess. So while round-off hides an entry that is given, the increment grows.
   Status estimate(std::size_t j, const MatrixView& given) {
@@ -45,24 +49,25 @@ class Column {
   const Estimate& operator[](std::size_t i) const { return estimates_[i]; }
 
  private:
-  Status evaluate(std::size_t j, double d, std::span<double> r) {
-    const linear::Moved moved(at_, j, d * comparison_.of_y, d * comparison_.of_yp);
-    return equations_.residual_for_a_difference(at_, r);
-  }
-
   // The secants over d and 2 d give a slope of second order, and their gap bounds its error. It
   // counts if it agrees with what is known, and is sharper.
   Status refine(std::size_t j, double d) {
-    Status status = evaluate(j, d, near_);
-    status = status == Status::ok ? evaluate(j, 2 * d, far_) : status;
+    of_y_[j] = comparison_.of_y;
+    of_yp_[j] = comparison_.of_yp;
+    jacobian::DirectionalDifference difference(equations_, at_, scratch_, base_);
+    const jacobian::Move move{.y = of_y_, .yp = of_yp_};
+    Status status = difference.along(move, jacobian::Stencil::forward, d, near_);
+    status = status == Status::ok ? difference.along(move, jacobian::Stencil::forward, 2 * d, far_)
+                                  : status;
+    of_y_[j] = of_yp_[j] = 0;
     for (std::size_t i = 0; i < base_.size() && status == Status::ok; ++i) {
-      const double secant = (near_[i] - base_[i]) / d;
-      const double bend = secant - (far_[i] - base_[i]) / (2 * d);
+      const double secant = near_[i];
+      const double bend = secant - far_[i];
       const double given_terms = comparison_.row_sizes[i];
-      const double terms =
-          (std::isfinite(given_terms) ? given_terms : 0) + std::abs(base_[i]) + std::abs(far_[i]);
+      const double terms = (std::isfinite(given_terms) ? given_terms : 0) + std::abs(base_[i]) +
+                           std::abs(base_[i] + 2 * d * far_[i]);
       const Estimate next{secant + bend, 1e-4 * std::abs(secant) + 4 * std::abs(bend) +
-                                             100 * linear::round_off * terms / std::abs(d)};
+                                             100 * round_off * terms / std::abs(d)};
       Estimate& known = estimates_[i];
       if (next.doubt < known.doubt && std::abs(next.slope - known.slope) <= known.doubt) {
         known = next;
@@ -71,10 +76,13 @@ class Column {
     return status;
   }
 
-  linear::Equations& equations_;
-  const linear::Iterate& at_;
+  base::Equations& equations_;
+  const Iterate& at_;
   const Comparison& comparison_;
   std::span<const double> base_;
+  jacobian::DirectionalScratch scratch_;
+  std::vector<double> of_y_;
+  std::vector<double> of_yp_;
   std::vector<double> near_;
   std::vector<double> far_;
   std::vector<Estimate> estimates_;
@@ -82,7 +90,7 @@ class Column {
 
 }  // namespace
 
-Status compare(const MatrixView& given, linear::Equations& equations, const linear::Iterate& at,
+Status compare(const MatrixView& given, base::Equations& equations, const Iterate& at,
                const Comparison& comparison, std::vector<Mismatch>& mismatches) {
   std::vector<double> base(given.size());
   const Status status = equations.residual_for_a_difference(at, base);

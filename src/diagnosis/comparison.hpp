@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "linear/model.hpp"
+#include "base/model.hpp"
 
 namespace smoothdae::diagnosis {
 
@@ -28,7 +28,7 @@ struct Comparison {
 
 /// Appends the entries that differ by more than the differences can, those outside the matrix's
 /// band or pattern included. A column whose differences leave the model's domain is passed over.
-Status compare(const MatrixView& given, linear::Equations& equations, const linear::Iterate& at,
+Status compare(const MatrixView& given, base::Equations& equations, const Iterate& at,
                const Comparison& comparison, std::vector<Mismatch>& mismatches);
 
 }  // namespace smoothdae::diagnosis

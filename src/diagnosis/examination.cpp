@@ -7,11 +7,11 @@
 #include <utility>
 #include <vector>
 
-#include "bdf/suspects.hpp"
+#include "base/matrix_sums.hpp"
 #include "diagnosis/comparison.hpp"
 #include "diagnosis/null_vectors.hpp"
-#include "linear/matrix_sums.hpp"
-#include "linear/sampler.hpp"
+#include "jacobian/directional.hpp"
+#include "method/suspects.hpp"
 
 namespace smoothdae::diagnosis {
 namespace {
@@ -31,17 +31,16 @@ struct Response {
 
 class Examination {
  public:
-  Examination(solver::Run& run, const Failure& failure)
-      : history_(run.history()),
-        tested_(run.tested()),
+  Examination(run::Integrator& run, const Failure& failure)
+      : solution_(run.solution()),
         chatters_(failure.status == Status::stalled && run.chatters()),
-        run_(run.parts()),
+        context_(run.context()),
         failure_(failure),
-        size_(run_.scratch.blocks.state),
-        y_(run_.y.first(size_)),
-        yp_(run_.yp.first(size_)),
-        weights_(std::span(run_.scratch.weights).first(size_)),
-        non_finite_row_(run_.equations.non_finite_row()) {}
+        size_(context_.scratch.blocks.state),
+        y_(context_.y.first(size_)),
+        yp_(context_.yp.first(size_)),
+        weights_(std::span(context_.scratch.weights).first(size_)),
+        non_finite_row_(context_.equations.non_finite_row()) {}
 
   Diagnosis diagnose();
 
@@ -63,18 +62,17 @@ class Examination {
   [[nodiscard]] Numbers row_sizes(std::span<const double> v) const;
   [[nodiscard]] std::vector<Suspect> worst_rows(const Numbers& residual) const;
   [[nodiscard]] std::vector<Suspect> largest(std::span<const double> sizes) const {
-    return bdf::largest_entries(sizes, run_.scratch);
+    return method::largest_entries(sizes, context_.scratch);
   }
   [[nodiscard]] Finding blame(Trouble trouble, const Numbers& sizes) const;
   [[nodiscard]] double time_of_change(double horizon) const {
-    return solver::time_of_change(y_, yp_, horizon, run_.model.team());
+    return jacobian::time_of_change(y_, yp_, horizon, context_.model.ranks());
   }
-  [[nodiscard]] linear::Iterate point(double h) const;
+  [[nodiscard]] Iterate point(double h) const;
 
-  const bdf::History& history_;
-  bdf::Tested tested_;
+  const method::DenseOutput& solution_;
   bool chatters_;
-  solver::RunParts run_;
+  const method::Context& context_;
   Failure failure_;
   std::size_t size_;
   std::span<double> y_;
@@ -92,7 +90,7 @@ Diagnosis Examination::diagnose() {
     case Status::too_many_steps:
     case Status::stalled:
       return {.trouble = chatters_ ? Trouble::chattering : Trouble::short_steps,
-              .variables = bdf::largest_errors(run_.scratch, tested_)};
+              .variables = method::largest_errors(context_.scratch, context_.auxiliary.tested)};
     case Status::error_test_failed:
     case Status::newton_failed:
     case Status::singular_matrix:
@@ -106,25 +104,25 @@ Diagnosis Examination::diagnose() {
 }
 
 Diagnosis Examination::of_the_weights() const {
-  const bdf::StepScratch& scratch = run_.scratch;
+  const method::Scratch& scratch = context_.scratch;
   if (failure_.status == Status::too_much_accuracy) {
     return {.trouble = Trouble::tight_tolerance,
-            .variables = bdf::largest_in_weights(run_.y, scratch)};
+            .variables = method::largest_in_weights(context_.y, scratch)};
   }
   Numbers unusable(scratch.weights.size());
   std::ranges::transform(scratch.weights, unusable.begin(), [](const double& weight) {
-    return linear::are_usable_weights({&weight, 1}) ? 0 : 1;
+    return are_usable_weights({&weight, 1}) ? 0 : 1;
   });
   return {.trouble = Trouble::zero_weight, .variables = largest(unusable)};
 }
 
 Diagnosis Examination::of_a_search() {
-  if (linear::is_outside_the_domain(failure_.status)) {
+  if (is_outside_the_domain(failure_.status)) {
     return of_the_domain();
   }
   Diagnosis found = failure_.status == Status::singular_matrix ? of_the_matrix() : Diagnosis{};
   Numbers residual(size_);
-  if (run_.equations.residual(point(failure_.horizon), residual) == Status::ok &&
+  if (context_.equations.residual(point(failure_.horizon), residual) == Status::ok &&
       found.trouble == Trouble::none) {
     found = {.trouble = Trouble::no_consistent_start, .equations = worst_rows(residual)};
   }
@@ -138,30 +136,31 @@ Diagnosis Examination::of_a_step() {
     const Finding singular = singular_within_noise(h);
     Finding noise = singular ? singular : high_index(h);
     noise = noise ? noise : drowned_in_round_off(h);
-    run_.solver.discard();
+    context_.solver.discard();
     const auto is_named = [&](const Suspect& each) {
       return each.index == found->variables[0].index;
     };
     return noise && (singular || std::ranges::any_of(noise->variables, is_named)) ? *noise : *found;
   }
   const bool jacobian_is_suspect = failure_.status == Status::non_finite && !non_finite_row_;
-  if (linear::is_outside_the_domain(failure_.status) && !jacobian_is_suspect) {
+  if (is_outside_the_domain(failure_.status) && !jacobian_is_suspect) {
     return of_the_domain();
   }
   if (failure_.status == Status::linear_solver_failed) {
     return {.trouble = Trouble::weak_preconditioner};
   }
   Diagnosis found = by_trials();
-  run_.solver.discard();
+  context_.solver.discard();
   return found;
 }
 
 // The steps that failed were too short to learn from, since round-off ruled there.
 Diagnosis Examination::by_trials() {
   Diagnosis evident = failure_.status == Status::singular_matrix ? of_the_matrix() : Diagnosis{};
-  const std::vector<Suspect> dominant = failure_.status == Status::error_test_failed
-                                            ? bdf::largest_errors(run_.scratch, tested_)
-                                            : bdf::largest_updates(run_.scratch);
+  const std::vector<Suspect> dominant =
+      failure_.status == Status::error_test_failed
+          ? method::largest_errors(context_.scratch, context_.auxiliary.tested)
+          : method::largest_updates(context_.scratch);
   const double time = std::copysign(time_of_change(failure_.horizon), failure_.step);
   if (Finding found = wrong_entry(time)) {
     return std::move(*found);
@@ -174,8 +173,8 @@ Diagnosis Examination::by_trials() {
     return std::move(*found);
   }
   // A wrong y' calls for a correction that shrinks with the step, and a wrong y does not.
-  if (history_.grid().order == 0 &&
-      run_.model.team().any(linear::largest_magnitude(start.correction) > 1)) {
+  if (!solution_.grid().has_stepped() &&
+      context_.model.ranks().any(largest_magnitude(start.correction) > 1)) {
     respond(1e-9 * time);
     return {.trouble = Trouble::inconsistent_start,
             .variables = largest(start.correction),
@@ -187,8 +186,7 @@ Diagnosis Examination::by_trials() {
   if (Finding found = drowned_in_round_off(1e-3 * time)) {
     return std::move(*found);
   }
-  Diagnosis found =
-      linear::is_outside_the_domain(failure_.status) ? of_the_domain() : discontinuity();
+  Diagnosis found = is_outside_the_domain(failure_.status) ? of_the_domain() : discontinuity();
   found.variables = dominant;
   return evident.trouble != Trouble::none ? evident : found;
 }
@@ -202,7 +200,7 @@ Diagnosis Examination::of_the_domain() const {
 }
 
 Diagnosis Examination::of_the_matrix() const {
-  const std::optional<MatrixView> a = run_.solver.stored_matrix();
+  const std::optional<MatrixView> a = context_.solver.stored_matrix();
   const NullVectors null = a ? null_vectors_of(*a) : NullVectors{};
   return {.trouble = Trouble::singular_system,
           .variables = largest(null.right),
@@ -214,7 +212,7 @@ Diagnosis Examination::of_the_matrix() const {
 Finding Examination::singular_within_noise(double h) {
   for (const double share : {1e-8, 1e-4, 1.0}) {
     const std::optional<MatrixView> a =
-        respond(share * h).residual.empty() ? std::nullopt : run_.solver.stored_matrix();
+        respond(share * h).residual.empty() ? std::nullopt : context_.solver.stored_matrix();
     if (!a || stopped_ || !is_nearly_singular(*a)) {
       return std::nullopt;
     }
@@ -224,27 +222,26 @@ Finding Examination::singular_within_noise(double h) {
 
 // A slope that has been doubling in a millionth of the run, or a value about to overflow.
 Finding Examination::blow_up() const {
-  const bdf::Grid& grid = history_.grid();
-  if (grid.order < 2 && !history_.reaches_beyond(1)) {
-    return std::nullopt;
-  }
+  const method::Grid& grid = solution_.grid();
+  const double h = std::abs(context_.state.step.last_step);
   Numbers sizes(size_);
+  solution_.second_derivative(grid.t, sizes);
   for (std::size_t j = 0; j < size_; ++j) {
-    const double change = history_.difference(1)[j];
-    const double bend = history_.difference(2)[j];
-    const double doubling_time = std::abs(grid.psi[0]) * change / bend;
+    const double change = grid.direction() * h * yp_[j];
+    const double bend = h * h * sizes[j];
+    const double doubling_time = h * change / bend;
     const bool is_no_noise = std::abs(change) > weights_[j] && std::abs(bend) < std::abs(change);
     const bool explodes =
         is_no_noise && doubling_time > 0 && doubling_time < 1e-6 * std::abs(grid.t - grid.origin);
-    sizes[j] = explodes || std::abs(y_[j]) > 1e300 ? std::log1p(std::abs(yp_[j])) : 0;
+    sizes[j] = explodes || (h > 0 && std::abs(y_[j]) > 1e300) ? std::log1p(std::abs(yp_[j])) : 0;
   }
   return blame(Trouble::blow_up, sizes);
 }
 
 // A matrix of our own differences can be wrong only outside its band.
 Finding Examination::wrong_entry(double h) {
-  const std::optional<MatrixView> a = run_.solver.stored_matrix();
-  const bool given = run_.model.has_jacobian();
+  const std::optional<MatrixView> a = context_.solver.stored_matrix();
+  const bool given = context_.model.has_jacobian();
   const bool banded = a && !a->is_sparse() && !(a->holds(0, size_ - 1) && a->holds(size_ - 1, 0));
   if (!a || !(given || banded) || size_ > most_columns_compared || respond(h).residual.empty() ||
       stopped_) {
@@ -256,8 +253,8 @@ Finding Examination::wrong_entry(double h) {
   }
   const Numbers terms = row_sizes(scales);
   std::vector<Mismatch> wrong;
-  stopped_ =
-      compare(*a, run_.equations, point(h), {1, 1 / h, scales, terms}, wrong) == Status::stopped;
+  stopped_ = compare(*a, context_.equations, point(h), {1, 1 / h, scales, terms}, wrong) ==
+             Status::stopped;
   std::erase_if(wrong, [&](const Mismatch& m) { return !given && a->holds(m.row, m.column); });
   if (wrong.empty()) {
     return std::nullopt;
@@ -275,7 +272,7 @@ Finding Examination::wrong_entry(double h) {
 // The response of a variable of index m to a fixed disturbance of the equations grows as h^(1 - m).
 Finding Examination::high_index(double h) {
   constexpr double shortening = 100;
-  if (!run_.solver.stored_matrix() || !run_.model.indices().empty() ||
+  if (!context_.solver.stored_matrix() || !context_.model.indices().empty() ||
       respond(h).status != Status::ok) {
     return std::nullopt;
   }
@@ -294,12 +291,12 @@ Finding Examination::high_index(double h) {
 
 // A small variable that is the difference of large ones has their round-off.
 Finding Examination::drowned_in_round_off(double h) {
-  if (!run_.solver.stored_matrix() || respond(h).status != Status::ok) {
+  if (!context_.solver.stored_matrix() || respond(h).status != Status::ok) {
     return std::nullopt;
   }
   Numbers noise = response_to(row_sizes(y_), h);
   for (std::size_t j = 0; j < size_; ++j) {
-    const double in_weights = linear::round_off * noise[j] / weights_[j];
+    const double in_weights = round_off * noise[j] / weights_[j];
     noise[j] = in_weights > 0.1 && std::isfinite(in_weights) ? in_weights : 0;
   }
   return blame(Trouble::tight_tolerance, noise);
@@ -310,16 +307,16 @@ Finding Examination::drowned_in_round_off(double h) {
 Diagnosis Examination::discontinuity() {
   const double t = failure_.t;
   const double room = failure_.stop_time ? std::abs(*failure_.stop_time - t) / 2 : HUGE_VAL;
-  const double way = std::max(16 * std::abs(failure_.step), bdf::stop_tolerance(t, 0));
+  const double way = std::max(16 * std::abs(failure_.step), method::stop_tolerance(t, 0));
   const double h = std::copysign(std::min(way, room), failure_.step);
   const Response here = respond(h);
   Numbers change(size_);
-  linear::Iterate beyond = point(h);
+  Iterate beyond = point(h);
   beyond.t += h;
   Diagnosis found{.trouble = Trouble::no_convergence};
   if (!stopped_ && !here.residual.empty() &&
-      run_.equations.residual(beyond, change) == Status::ok) {
-    linear::add_multiple(change, -1, here.residual);
+      context_.equations.residual(beyond, change) == Status::ok) {
+    add_multiple(change, -1, here.residual);
     const Numbers allowed = row_sizes(weights_);
     for (std::size_t i = 0; i < size_; ++i) {
       change[i] = std::abs(change[i]) > allowed[i] / 10 ? change[i] : 0;
@@ -342,24 +339,24 @@ Finding Examination::blame(Trouble trouble, const Numbers& sizes) const {
 }
 
 // Differences go by h y', which must not carry them far from y.
-linear::Iterate Examination::point(double h) const {
+Iterate Examination::point(double h) const {
   return {failure_.t, y_, yp_, std::copysign(time_of_change(h), h), 1 / h};
 }
 
 // The residual is left empty if it could not be had, and the correction if the matrix could not.
 Response Examination::respond(double h) {
-  const linear::Iterate at = point(h);
+  const Iterate at = point(h);
   Response response{.residual = Numbers(size_)};
-  response.status = stopped_ ? Status::stopped : run_.equations.residual(at, response.residual);
+  response.status = stopped_ ? Status::stopped : context_.equations.residual(at, response.residual);
   if (response.status != Status::ok) {
     stopped_ = response.status == Status::stopped;
     return {response.status};
   }
-  const linear::Linearisation here{at, response.residual, weights_};
+  const Linearisation here{at, response.residual, weights_};
   Numbers correction = response.residual;
-  response.status = run_.solver.evaluate(here, {.other_increments = true});
+  response.status = context_.solver.evaluate(here, {.other_increments = true});
   if (response.status == Status::ok) {
-    response.status = run_.solver.precondition(here, correction);
+    response.status = context_.solver.precondition(here, correction);
   }
   stopped_ = response.status == Status::stopped;
   for (std::size_t j = 0; j < size_ && response.status == Status::ok; ++j) {
@@ -370,14 +367,14 @@ Response Examination::respond(double h) {
 
 // The larger of the solutions for two irregular right sides, since one might cancel by chance.
 Numbers Examination::response_to(const Numbers& sizes, double h) {
-  const linear::Iterate at = point(h);
+  const Iterate at = point(h);
   Numbers response(size_);
   Numbers x(size_);
   for (const double alternation : {1.0, -1.0}) {
     for (std::size_t i = 0; i < size_; ++i) {
-      x[i] = sizes[i] * linear::irregular_factor(i) * (i % 2 == 0 ? 1 : alternation);
+      x[i] = sizes[i] * irregular_factor(i) * (i % 2 == 0 ? 1 : alternation);
     }
-    run_.solver.solve({at, sizes, weights_}, x);
+    context_.solver.solve({at, sizes, weights_}, x);
     for (std::size_t j = 0; j < size_; ++j) {
       response[j] = std::max(response[j], std::abs(x[j]));
     }
@@ -388,8 +385,8 @@ Numbers Examination::response_to(const Numbers& sizes, double h) {
 // |A| |v|, or zeros without a matrix.
 Numbers Examination::row_sizes(std::span<const double> v) const {
   Numbers sizes(size_);
-  if (const std::optional<MatrixView> a = run_.solver.stored_matrix()) {
-    linear::add_row_sizes(sizes, *a, v);
+  if (const std::optional<MatrixView> a = context_.solver.stored_matrix()) {
+    add_row_sizes(sizes, *a, v);
   }
   return sizes;
 }
@@ -397,7 +394,7 @@ Numbers Examination::row_sizes(std::span<const double> v) const {
 // Each row counts against what one tolerance in every variable would do to it.
 std::vector<Suspect> Examination::worst_rows(const Numbers& residual) const {
   Numbers sizes = row_sizes(weights_);
-  const bool has_a_matrix = run_.solver.stored_matrix().has_value();
+  const bool has_a_matrix = context_.solver.stored_matrix().has_value();
   for (std::size_t i = 0; i < size_; ++i) {
     const bool holds = std::abs(residual[i]) <= 1e-3 * sizes[i];
     sizes[i] = holds ? 0 : residual[i] / (has_a_matrix ? sizes[i] : 1);
@@ -407,7 +404,7 @@ std::vector<Suspect> Examination::worst_rows(const Numbers& residual) const {
 
 }  // namespace
 
-Diagnosis examine(solver::Run& run, const Failure& failure) {
+Diagnosis examine(run::Integrator& run, const Failure& failure) {
   Diagnosis found;
   try {
     found = Examination(run, failure).diagnose();

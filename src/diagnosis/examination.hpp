@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "run/integrator.hpp"
 #include "smoothdae/diagnosis.hpp"
-#include "solver/run.hpp"
 
 namespace smoothdae::diagnosis {
 
@@ -18,6 +18,6 @@ struct Failure {
 
 /// The run's y and yp must be those at the failure's time, and stay so. Where the run could go on
 /// as if nothing had happened, it calls no callback. Otherwise it may, and the matrix is then lost.
-Diagnosis examine(solver::Run& run, const Failure& failure);
+Diagnosis examine(run::Integrator& run, const Failure& failure);
 
 }  // namespace smoothdae::diagnosis

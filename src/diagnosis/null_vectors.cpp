@@ -5,9 +5,8 @@
 #include <cstddef>
 #include <utility>
 
-#include "linear/listed_lu.hpp"
-#include "linear/sampler.hpp"
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
+#include "linear/triplet_lu.hpp"
 
 namespace smoothdae::diagnosis {
 namespace {
@@ -52,16 +51,16 @@ std::vector<double> iterate_inversely(const MatrixView& a, const Sizes& sizes, b
   });
   std::vector<double> x(size);
   for (std::size_t j = 0; j < size; ++j) {
-    entries.push_back({j, j, shift * linear::irregular_factor(j)});
-    x[j] = linear::irregular_factor(size + j);
+    entries.push_back({j, j, shift * irregular_factor(j)});
+    x[j] = irregular_factor(size + j);
   }
-  linear::ListedLu lu(scrutiny.sparse);
+  linear::TripletLu lu(scrutiny.sparse);
   if (!lu.factor(size, entries)) {
     return std::vector<double>(size);
   }
   for (int round = 0; round < 2; ++round) {
     lu.solve(x);
-    linear::scale(x, 1 / linear::largest_magnitude(x));
+    base::scale(x, 1 / largest_magnitude(x));
   }
   return x;
 }
@@ -90,7 +89,7 @@ bool is_nearly_singular(const MatrixView& a, const Scrutiny& scrutiny) {
     terms[i] += std::abs(term);
   });
   const auto cancels = [=](double sum, double size) { return std::abs(sum) <= negligible * size; };
-  return linear::largest_magnitude(x) > 0 && std::ranges::equal(sums, terms, cancels);
+  return largest_magnitude(x) > 0 && std::ranges::equal(sums, terms, cancels);
 }
 
 NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny) {

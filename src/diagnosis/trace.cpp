@@ -1,21 +1,10 @@
 #include "diagnosis/trace.hpp"
 
 #include <array>
-#include <charconv>
+
+#include "base/complaints.hpp"
 
 namespace smoothdae {
-
-std::string diagnosis::text(double value) {
-  std::array<char, 32> digits{};
-  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
-}
-
-std::string diagnosis::rounded(double value) {
-  std::array<char, 32> digits{};
-  char* const end = digits.data() + digits.size();
-  return {digits.data(),
-          std::to_chars(digits.data(), end, value, std::chars_format::general, 6).ptr};
-}
 
 std::string_view to_string(MatrixWork work) {
   constexpr std::array<std::string_view, 7> names = {

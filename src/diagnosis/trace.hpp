@@ -11,12 +11,6 @@ namespace smoothdae::diagnosis {
 inline constexpr std::string_view trace_header =
     "t,step,order,status,error,iterations,matrix,component,direction\n";
 
-/// The shortest text that reads back as the same number, in any locale.
-std::string text(double value);
-
-/// To six digits.
-std::string rounded(double value);
-
 /// With its end of line. Indices count from `first_index`.
 std::string trace_row(const StepAttempt& attempt, std::size_t first_index);
 

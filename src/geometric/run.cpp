@@ -3,16 +3,15 @@
 #include <string>
 #include <utility>
 
-#include "api/memory.hpp"
 #include "api/validation.hpp"
+#include "base/vectors.hpp"
 #include "geometric/verlet.hpp"
-#include "linear/vectors.hpp"
+#include "problem/memory.hpp"
 
 namespace smoothdae::geometric {
 namespace {
 
-using api::Complaint;
-using api::text;
+using base::text;
 
 Complaint check_masses(const Problem& problem) {
   if (problem.masses.empty()) {
@@ -22,9 +21,9 @@ Complaint check_masses(const Problem& problem) {
     return "masses and velocity are both set, but only one of them may be";
   }
   Complaint complaint =
-      api::check_length("masses", problem.masses.size(), problem.start.q.size(), "coordinates");
+      check_length("masses", problem.masses.size(), problem.start.q.size(), "coordinates");
   for (std::size_t i = 0; i < problem.masses.size() && !complaint; ++i) {
-    complaint = api::require_positive(api::entry("masses", i), problem.masses[i]);
+    complaint = require_positive(base::entry("masses", i), problem.masses[i]);
   }
   return complaint;
 }
@@ -37,15 +36,15 @@ Complaint check(const Problem& problem, const Options& options) {
   if (start.q.empty()) {
     return "start.q is empty, but a problem needs at least one coordinate";
   }
-  return api::first_of({
-      api::require_finite("start.t", start.t),
-      api::check_vector("start.q", start.q, start.q.size()),
-      api::check_vector("start.p", start.p, start.q.size(), "coordinates"),
-      api::require_positive("start.density", start.density),
+  return first_of({
+      require_finite("start.t", start.t),
+      check_vector("start.q", start.q, start.q.size()),
+      check_vector("start.p", start.p, start.q.size(), "coordinates"),
+      require_positive("start.density", start.density),
       check_masses(problem),
-      api::require_positive("step", options.step),
-      api::require(options.max_steps > 0, "max_steps", static_cast<double>(options.max_steps),
-                   "positive"),
+      require_positive("step", options.step),
+      base::require(options.max_steps > 0, "max_steps", static_cast<double>(options.max_steps),
+                    "positive"),
   });
 }
 
@@ -129,7 +128,7 @@ class Run {
                       ". Take a shorter step, or a control that changes more slowly");
     }
     const double t = verlet_.state().t;
-    return std::abs(verlet_.next_length()) > 4 * linear::round_off * std::abs(t) ||
+    return std::abs(verlet_.next_length()) > 4 * round_off * std::abs(t) ||
            fail(Status::step_too_small, "the steps no longer move t, as before a collision");
   }
 
@@ -148,32 +147,30 @@ double bytes_for(const State& state) {
 
 template <class Work>
 Result catch_out_of_memory(const Problem& problem, std::size_t outputs, Work work) {
-  return api::unless_memory_runs_out(work, [&] {
+  return problem::unless_memory_runs_out(work, [&] {
     const std::string what = "a run of " + std::to_string(problem.start.q.size()) +
                              " coordinates with " + std::to_string(outputs) + " outputs";
     const double bytes = static_cast<double>(outputs + 2) * bytes_for(problem.start);
-    return Result{.status = Status::out_of_memory, .message = api::no_memory_for(what, bytes)};
+    return Result{.status = Status::out_of_memory, .message = problem::no_memory_for(what, bytes)};
   });
 }
 
 }  // namespace
 
 std::string Result::report() const {
-  return api::headline(status, message, last.t) + "\n" + std::to_string(statistics.steps) +
+  return base::headline(status, message, last.t) + "\n" + std::to_string(statistics.steps) +
          " steps, " + std::to_string(statistics.forces) + " forces";
 }
 
 StepControl inverse_distance(double alpha) {
-  return [alpha](ConstVector q, ConstVector v) {
-    return -alpha * linear::dot(q, v) / linear::dot(q, q);
-  };
+  return [alpha](ConstVector q, ConstVector v) { return -alpha * dot(q, v) / dot(q, q); };
 }
 
 Result solve(const Problem& problem, const std::vector<double>& times, const Options& options) {
   return catch_out_of_memory(problem, times.size(), [&] {
-    if (Complaint complaint = api::first_of(
+    if (Complaint complaint = first_of(
             {check(problem, options), api::check_times(times, problem.start.t, std::nullopt),
-             api::check_room_for_outputs(times.size(), bytes_for(problem.start))})) {
+             problem::check_room_for_outputs(times.size(), bytes_for(problem.start))})) {
       return invalid_input(problem, *complaint);
     }
     Run run(problem, options, times.empty() || times.back() >= problem.start.t ? 1 : -1);

@@ -5,8 +5,8 @@
 #include <functional>
 #include <utility>
 
-#include "linear/model.hpp"
-#include "linear/vectors.hpp"
+#include "base/model.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::geometric {
 
@@ -27,7 +27,7 @@ Verlet::Verlet(const Problem& problem, double step)
 
 ConstVector Verlet::velocity_of(ConstVector p) {
   if (problem_.velocity) {
-    linear::mark_as_unset(velocity_);
+    mark_as_unset(velocity_);
     problem_.velocity(p, velocity_);
   } else if (!problem_.masses.empty()) {
     std::ranges::transform(p, problem_.masses, velocity_.begin(), std::divides());
@@ -43,12 +43,12 @@ double Verlet::rate_at(const State& state) {
 
 void Verlet::evaluate_force(Point& at) {
   ++forces_;
-  linear::mark_as_unset(at.force);
+  mark_as_unset(at.force);
   problem_.force(at.state.q, at.force);
 }
 
 void Verlet::drift(State& state, double h) {
-  linear::add_multiple(state.q, h, velocity_of(state.p));
+  add_multiple(state.q, h, velocity_of(state.p));
 }
 
 // At a fixed q, p' = f - A p is linear, with A = D M^-1. The exponential Euler step solves it
@@ -57,21 +57,21 @@ void Verlet::drift(State& state, double h) {
 bool Verlet::exponential_kick(Point& at, double h) {
   std::vector<double>& p = at.state.p;
   const auto evaluate_drag = [&](ConstVector of) {
-    linear::mark_as_unset(drag_);
+    mark_as_unset(drag_);
     problem_.damping(at.state.q, velocity_of(of), drag_);
   };
   evaluate_drag(p);
   std::ranges::transform(at.force, drag_, term_.begin(),
                          [h](double force, double drag) { return h * (force - drag); });
   for (int k = 2;; ++k) {
-    linear::add_multiple(p, 1, term_);
-    const double size = linear::largest_magnitude(term_);
-    if (!linear::all_finite(term_) || size <= linear::round_off * linear::largest_magnitude(p)) {
+    add_multiple(p, 1, term_);
+    const double size = largest_magnitude(term_);
+    if (!all_finite(term_) || size <= round_off * largest_magnitude(p)) {
       return true;
     }
     evaluate_drag(term_);
     std::ranges::transform(drag_, term_.begin(), [=](double drag) { return -h / k * drag; });
-    if (linear::largest_magnitude(term_) > size / 2) {
+    if (largest_magnitude(term_) > size / 2) {
       return false;
     }
   }
@@ -106,13 +106,12 @@ Status Verlet::splitting_step(double h) {
     }
     drift(state, h / 2);
   } else {
-    linear::add_multiple(state.p, h / 2, next_.force);
+    add_multiple(state.p, h / 2, next_.force);
     drift(state, h);
     evaluate_force(next_);
-    linear::add_multiple(state.p, h / 2, next_.force);
+    add_multiple(state.p, h / 2, next_.force);
   }
-  return linear::all_finite(state.q) && linear::all_finite(state.p) ? Status::ok
-                                                                    : Status::non_finite;
+  return all_finite(state.q) && all_finite(state.p) ? Status::ok : Status::non_finite;
 }
 
 // t is summed by Kahan's method, since a run may have a billion steps.

@@ -10,57 +10,29 @@
 #include <span>
 #include <vector>
 
-#include "linear/coloured_sampling.hpp"
-#include "linear/differences.hpp"
-#include "linear/exact_sampler.hpp"
+#include "base/model.hpp"
+#include "base/shape.hpp"
+#include "jacobian/coloured_sampling.hpp"
+#include "jacobian/differences.hpp"
+#include "jacobian/exact_sampler.hpp"
+#include "jacobian/mass_matrix.hpp"
 #include "linear/linear_solver.hpp"
 #include "linear/lu.hpp"
-#include "linear/mass_matrix.hpp"
-#include "linear/model.hpp"
-#include "linear/shape.hpp"
 #include "linear/sparse_system.hpp"
 
 namespace smoothdae::linear {
-
-/// What one evaluation leaves for the next.
-struct Experience {
-  MassState mass{};
-  ColourState colouring{};
-  LookSchedule looks{};
-  bool prefers_fine = false;  ///< Increments, where they would be larger.
-  bool balances = false;      ///< Its rows, which are uneven.
-
-  /// As one whole number below 2^53 in size, since legacy work arrays have a single slot for it.
-  /// Their dense matrices have fewer than 50,000 columns.
-  [[nodiscard]] std::int64_t packed() const;
-  static Experience unpacked(std::int64_t number);
-
-  bool operator==(const Experience&) const = default;
-};
-
-struct MatrixState {
-  double cj_evaluated = 0;
-  double cj_factored = 0;  ///< Zero while there is no matrix.
-  std::int64_t stamp = 0;  ///< Of the stored matrices, if the cache is shared.
-  Experience experience{};
-
-  [[nodiscard]] bool has_the_factors_of(const MatrixState& other) const {
-    return cj_factored == other.cj_factored && stamp == other.stamp &&
-           cj_evaluated == other.cj_evaluated;
-  }
-};
 
 struct MatrixStorage {
   Shape shape{};
   std::span<double> matrix{};  ///< shape.padded_storage() entries.
   std::span<double> mass{};    ///< Any room for dF/dy'.
-  Increments increments = Increments::fine;
+  jacobian::Increments increments = jacobian::Increments::fine;
   /// For a sparse shape. It takes the place of the matrix, dF/dy' and the cache's factors.
   SparseSystem* sparse = nullptr;
   /// Whether the cache may have served other matrices since it last served these.
   bool shares_its_cache = true;
   /// For a model that has a derivative.
-  SeedScratch* seeds = nullptr;
+  jacobian::SeedScratch* seeds = nullptr;
 };
 
 struct FactorCache {
@@ -69,67 +41,76 @@ struct FactorCache {
   std::vector<double> row_scales;  ///< What the rows were multiplied by, if by anything.
   std::vector<double> balancing;   ///< Scratch.
   MatrixState source;              ///< The state whose factors lu holds.
-  ColourCache colours;
-  DifferenceScratch differences;
+  jacobian::ColourCache colours;
+  jacobian::DifferenceScratch differences;
 
   void reshape(const Shape& wanted);
 };
 
-class DirectSolver final : public LinearSolver {
+/// What dense, band and sparse matrices share. linear/matrix_formats.hpp has the rest.
+class DirectSolver : public LinearSolver {
  public:
   DirectSolver(Equations& equations, const MatrixStorage& storage, MatrixState& state,
                FactorCache& cache, Statistics& statistics);
 
-  [[nodiscard]] MatrixAge age() const override;
-  Status evaluate(const Linearisation& point, Wishes wishes) override;
-  Status refactor(double cj) override;
-  Status solve(const Linearisation& point, std::span<double> b) override;
-  Status solve_block(const Linearisation& point, const RightSides& b,
-                     std::span<const double> weights) override;
-  Status precondition(const Linearisation& point, std::span<double> b) override {
+  Status evaluate(const Linearisation& point, MatrixRequest request) final;
+  Status refactor(double cj) final;
+  Status precondition(const Linearisation& point, std::span<double> b) final {
     return solve(point, b);
   }
-  [[nodiscard]] std::span<const double> diagonal_mass() const override;
-  [[nodiscard]] std::optional<MatrixView> stored_matrix() const override { return matrix(); }
-  [[nodiscard]] double tolerance() const override { return 0; }
-  void scale_tolerance(double /*factor*/) override {}
-  void discard() override { state_.cj_factored = 0; }
+  [[nodiscard]] std::span<const double> diagonal_mass() const final;
+  [[nodiscard]] std::optional<MatrixView> stored_matrix() const final { return matrix(); }
+  void discard() final { state_.cj_factored = 0; }
 
- private:
-  struct Method {
+ protected:
+  struct Sampling {
     bool follow_cj;
-    Increments increments;
-    Care care;
+    jacobian::Increments increments;
+    jacobian::Care care;
   };
-  /// Of an evaluation. The sparsity is there if it is worth using for dF/dy' too.
-  struct Outcome {
+  struct Sampled {
     Status status;
-    std::optional<Sparsity> sparsity{};
+    std::optional<jacobian::Sparsity> sparsity{};  ///< If it is worth using for dF/dy' too.
   };
 
-  [[nodiscard]] std::size_t cost() const;
-  [[nodiscard]] std::size_t factor_cost() const;
-  bool is_troubled_by_round_off(const Linearisation& point);
-  Status evaluate_exactly(const Linearisation& point, Wishes wishes);
-  Status evaluate_by_differences(const Linearisation& point, const Method& method);
-  Status evaluate_by(Sampler& sampler, const Linearisation& point, const Method& method);
-  Outcome fill_matrix(const Linearisation& point, Sampler& sampler, const Method& method,
-                      ColourState& colours);
-  Outcome fill_sparse_matrix(Sampler& sampler, const Method& method, ColourState& colours);
-  void put_stamp();
-  Status fill_cache();
-  Status restore_factors();
-  [[nodiscard]] Scaling scaling_at(double cj) const;
-  [[nodiscard]] MatrixView matrix() const;
-  [[nodiscard]] MassMatrix estimated_mass() const;
-  [[nodiscard]] std::optional<MatrixView> mass() const;
+  ~DirectSolver() = default;
+
+  [[nodiscard]] virtual MatrixView matrix() const = 0;
+  [[nodiscard]] virtual jacobian::MassMatrix estimated_mass() const = 0;
+  /// Fills matrix(), from the user's Jacobian or else from the sampler.
+  virtual Sampled fill(const Linearisation& point, jacobian::Sampler& sampler, const Sampling& how,
+                       jacobian::ColourState& colours) = 0;
+  /// Puts matrix() + change m where factor() will find it, and returns that.
+  virtual MatrixView shift(double change, const std::optional<MatrixView>& m) = 0;
+  /// Returns false if the matrix is singular.
+  virtual bool factor(RowScaling scaling) = 0;
+
+  [[nodiscard]] MatrixAge age_with(std::size_t cost, std::size_t factor_cost) const;
+  /// Makes the factors again if the cache has lost them.
+  Status restore_factors() {
+    return cache_.source.has_the_factors_of(state_) ? Status::ok : fill_cache();
+  }
+  [[nodiscard]] Scaling scaling_at(double cj) const {
+    const bool scaled = !indices_.empty() || state_.memory.scales_rows;
+    return {.rows = scaled ? cache_.row_scales : std::span<double>(),
+            .factor = stale_cj_factor(cj, state_.cj_factored)};
+  }
 
   Equations& equations_;
   MatrixStorage storage_;
-  std::span<const int> indices_;
-  const MatrixView* known_mass_;
   MatrixState& state_;
   FactorCache& cache_;
+
+ private:
+  bool is_troubled_by_round_off(const Linearisation& point);
+  Status evaluate_exactly(const Linearisation& point, MatrixRequest request);
+  Status evaluate_by_differences(const Linearisation& point, const Sampling& how);
+  Status evaluate_by(jacobian::Sampler& sampler, const Linearisation& point, const Sampling& how);
+  Status fill_cache();
+  [[nodiscard]] std::optional<MatrixView> mass() const;
+
+  std::span<const int> indices_;
+  const MatrixView* known_mass_;
   Statistics& statistics_;
 };
 

@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "linear/lanes.hpp"
+#include "base/lanes.hpp"
 
 namespace smoothdae::linear {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/model.hpp"
-#include "linear/vectors.hpp"
+#include "base/model.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::linear {
 namespace {
@@ -29,12 +29,12 @@ void Gmres::reshape(std::size_t size, std::size_t dimension) {
 }
 
 Status Gmres::solve(Operator& a, const GmresSettings& settings, std::span<double> b,
-                    std::optional<double>& gain, Team team) {
-  team_ = team;
+                    std::optional<double>& gain, RankGroup ranks) {
+  ranks_ = ranks;
   std::ranges::copy(b, residual_.begin());
   std::ranges::fill(b, 0.0);
   double residual_norm = length_of_the_residual();
-  if (const Status status = team_.verdict(non_finite_unless(std::isfinite(residual_norm)));
+  if (const Status status = ranks_.verdict(non_finite_unless(std::isfinite(residual_norm)));
       status != Status::ok) {
     return status;
   }
@@ -58,7 +58,7 @@ Status Gmres::solve(Operator& a, const GmresSettings& settings, std::span<double
 }
 
 double Gmres::length_of_the_residual() const {
-  return std::sqrt(team_.sum(dot(residual_, residual_)));
+  return std::sqrt(ranks_.sum(dot(residual_, residual_)));
 }
 
 // Up to `dimension` iterations from the residual, which is kept up to date.
@@ -98,7 +98,7 @@ Status Gmres::extend_basis(std::size_t k, std::size_t orthogonalized, double& ke
   const std::size_t first = k + 1 - std::min(orthogonalized, k + 1);
   std::fill_n(&hessenberg(0, k), k + 1, 0.0);
   auto [given, left] = project(first, k);
-  if (const Status status = team_.verdict(non_finite_unless(std::isfinite(given)));
+  if (const Status status = ranks_.verdict(non_finite_unless(std::isfinite(given)));
       status != Status::ok) {
     return status;
   }
@@ -118,7 +118,7 @@ std::pair<double, double> Gmres::project(std::size_t first, std::size_t k) {
   for (std::size_t i = first; i <= k + 1; ++i) {
     products_[i] = dot(basis(i), v);
   }
-  team_.sum_in_place(std::span(products_).subspan(first, k + 2 - first));
+  ranks_.sum_in_place(std::span(products_).subspan(first, k + 2 - first));
   double left = products_[k + 1];
   for (std::size_t i = first; i <= k; ++i) {
     hessenberg(i, k) += products_[i];

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "linear/team.hpp"
+#include "base/rank_group.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::linear {
@@ -42,9 +42,9 @@ class Gmres {
   /// `gain` is the least factor by which A has been seen to stretch a vector. While there is none,
   /// even a tiny b gets an iteration.
   ///
-  /// Failures that the team has deferred, before or in a product, end the solve.
+  /// Failures that the ranks has deferred, before or in a product, end the solve.
   Status solve(Operator& a, const GmresSettings& settings, std::span<double> b,
-               std::optional<double>& gain, Team team = {});
+               std::optional<double>& gain, RankGroup ranks = {});
 
  private:
   Status cycle(Operator& a, const GmresSettings& settings, double& residual_norm,
@@ -60,7 +60,7 @@ class Gmres {
 
   std::size_t size_ = 0;
   std::size_t dimension_ = 0;
-  Team team_;  // Of the solve in progress.
+  RankGroup ranks_;  // Of the solve in progress.
   std::vector<double> basis_;
   std::vector<double> residual_;
   std::vector<double> hessenberg_;  // Turned into a triangle by the rotations as it grows.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::linear {
 
@@ -18,7 +18,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
         point_(point),
         state_weights_(state_weights),
         differences_(solver.equations_, point, solver.scratch_.differences),
-        root_size_(std::sqrt(static_cast<double>(solver.team().total(point.weights.size())))) {
+        root_size_(std::sqrt(static_cast<double>(solver.ranks().total(point.weights.size())))) {
     std::ranges::transform(point.weights, solver.scratch_.inverse_scales.begin(),
                            [this](double weight) { return 1 / (weight * root_size_); });
   }
@@ -37,7 +37,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
 
   void to_scaled(std::span<double> v) const {
     std::ranges::transform(v, solver_.scratch_.inverse_scales, v.begin(), std::multiplies());
-    solver_.scratch_.lifts.apply(v);
+    solver_.scratch_.tiny_rows.apply(v);
   }
 
   void from_scaled(std::span<const double> v, std::span<double> result) const {
@@ -54,7 +54,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
       case Product::derivative:
         return derivative(v, result);
       default:
-        return solver_.team().report(solver_.model_.multiply(point_, v, result), result);
+        return solver_.ranks().report(solver_.model_.multiply(point_, v, result), result);
     }
   }
 
@@ -64,7 +64,8 @@ class KrylovSolver::ScaledSystem final : public Operator {
     std::ranges::transform(v, vp.begin(), [cj = point_.at.cj](double entry) { return cj * entry; });
     const Tangent tangent{.y = v, .yp = vp, .result = result};
     const Status status = solver_.equations_.derivative(point_.at, {&tangent, 1});
-    return solver_.team().report(checked(status, result), result);
+    return solver_.ranks().report(
+        status == Status::ok ? non_finite_unless(all_finite(result)) : status, result);
   }
 
   // One tolerance of a sensitivity may be anything to the state, so v is brought to that size.
@@ -73,7 +74,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
       return differences_.product(v, result);
     }
     std::ranges::transform(v, state_weights_, result.begin(), std::divides());
-    const double size = std::sqrt(solver_.team().sum(dot(result, result))) / root_size_;
+    const double size = std::sqrt(solver_.ranks().sum(dot(result, result))) / root_size_;
     scale(v, 1 / size);
     const Status status = differences_.product(v, result);
     scale(result, size);
@@ -83,7 +84,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
   KrylovSolver& solver_;
   const Linearisation& point_;
   std::span<const double> state_weights_;
-  Differences differences_;
+  jacobian::Differences differences_;
   double root_size_;
 };
 
@@ -105,13 +106,13 @@ MatrixAge KrylovSolver::age() const {
           .cost = assumed_cost};
 }
 
-Status KrylovSolver::evaluate(const Linearisation& point, Wishes /*wishes*/) {
+Status KrylovSolver::evaluate(const Linearisation& point, MatrixRequest /*request*/) {
   if (!model_.has_set_up()) {
     return Status::ok;
   }
   discard();
   ++statistics_.jacobians;
-  const Status status = team().agree(model_.set_up(point));
+  const Status status = ranks().agree(model_.set_up(point));
   if (status == Status::ok) {
     state_.cj_evaluated = point.at.cj;
     state_.cj_factored = point.at.cj;
@@ -145,21 +146,21 @@ Status KrylovSolver::solve_block(const Linearisation& point, const RightSides& b
 
 Status KrylovSolver::solve(const Linearisation& point, std::span<const double> state_weights,
                            double aim, std::span<double> b) {
-  const Patience until_gmres_takes_a_sum(team(), !is_direct());
+  const DeferredFailures guard(ranks(), !is_direct());
   Status status = precondition(point, b);
   if (status == Status::ok && !is_direct()) {
     status = iterate(point, state_weights, aim, b);
   }
   statistics_.linear_failures += status == Status::linear_solver_failed ? 1 : 0;
   if (model_.has_set_up() && (is_direct() || model_.product() == Product::stored)) {
-    scale(b, compromise(point.at.cj, state_.cj_factored));
+    scale(b, stale_cj_factor(point.at.cj, state_.cj_factored));
   }
   return status;
 }
 
 Status KrylovSolver::precondition(const Linearisation& point, std::span<double> b) {
   statistics_.preconditioner_solves += is_direct() ? 0 : 1;
-  return team().report(model_.precondition(point, tolerance(), b), b);
+  return ranks().report(model_.precondition(point, tolerance(), b), b);
 }
 
 Status KrylovSolver::iterate(const Linearisation& point, std::span<const double> state_weights,
@@ -170,13 +171,13 @@ Status KrylovSolver::iterate(const Linearisation& point, std::span<const double>
   if (const std::pair place(point.at.t, point.at.cj); place != place_of_gain_) {
     place_of_gain_ = {};
     gain_.reset();
-    if (const Status status = scratch_.lifts.measure(system, team()); status != Status::ok) {
+    if (const Status status = scratch_.tiny_rows.measure(system, ranks()); status != Status::ok) {
       return status;
     }
     place_of_gain_ = place;
   }
   system.to_scaled(b);
-  const Status status = scratch_.gmres.solve(system, settings, b, gain_, team());
+  const Status status = scratch_.gmres.solve(system, settings, b, gain_, ranks());
   system.from_scaled(b, b);
   return status;
 }

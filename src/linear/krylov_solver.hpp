@@ -9,11 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include "linear/differences.hpp"
-#include "linear/direct_solver.hpp"
+#include "jacobian/differences.hpp"
 #include "linear/gmres.hpp"
 #include "linear/linear_solver.hpp"
-#include "linear/row_lifts.hpp"
+#include "linear/tiny_rows.hpp"
 
 namespace smoothdae::linear {
 
@@ -42,10 +41,10 @@ class KrylovModel {
 
 struct KrylovScratch {
   Gmres gmres;
-  DifferenceScratch differences;
+  jacobian::DifferenceScratch differences;
   std::vector<double> direction;
   std::vector<double> inverse_scales;  ///< So that no iteration divides.
-  RowLifts lifts;                      ///< Give it room if there is no preconditioner.
+  TinyRows tiny_rows;                  ///< Give it room if there is no preconditioner.
 
   void reshape(std::size_t size, std::size_t dimension);
 };
@@ -63,7 +62,7 @@ class KrylovSolver final : public LinearSolver {
         statistics_(statistics) {}
 
   [[nodiscard]] MatrixAge age() const override;
-  Status evaluate(const Linearisation& point, Wishes wishes) override;
+  Status evaluate(const Linearisation& point, MatrixRequest request) override;
   Status refactor(double /*cj*/) override { return Status::ok; }
   Status solve(const Linearisation& point, std::span<double> b) override;
   Status estimate(const Linearisation& point, std::span<double> b) override;
@@ -82,7 +81,7 @@ class KrylovSolver final : public LinearSolver {
  private:
   class ScaledSystem;
 
-  [[nodiscard]] Team team() const { return equations_.team(); }
+  [[nodiscard]] RankGroup ranks() const { return equations_.ranks(); }
   [[nodiscard]] bool is_direct() const { return settings_.dimension == 0; }
   Status solve(const Linearisation& point, std::span<const double> state_weights, double aim,
                std::span<double> b);
@@ -93,8 +92,8 @@ class KrylovSolver final : public LinearSolver {
   KrylovModel& model_;
   GmresSettings settings_;
   double factor_ = 1;
-  // What GMRES has learnt of the preconditioned matrix, and the t and cj that this and the lifts
-  // hold for.
+  // What GMRES has learnt of the preconditioned matrix, and the t and cj that this and the
+  // tiny_rows hold for.
   std::optional<double> gain_;
   std::pair<double, double> place_of_gain_;
   MatrixState& state_;

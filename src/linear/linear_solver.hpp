@@ -2,38 +2,52 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 
-#include "linear/blocks.hpp"
-#include "linear/model.hpp"
-#include "smoothdae/initialization.hpp"
+#include "base/blocks.hpp"
+#include "base/model.hpp"
+#include "jacobian/coloured_sampling.hpp"
+#include "jacobian/mass_matrix.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::linear {
 
-/// The point at which A is wanted, with what is already known there.
-struct Linearisation {
-  const Iterate& at;
-  std::span<const double> residual;
-  std::span<const double> weights;
-
-  // While initial values are sought the system is another, which differences follow exactly. A
-  // user's Jacobian or preconditioner comes near it if cj is large.
-
-  /// What each unknown moves: y, or y' by cj times as much, or both. Empty means both throughout.
-  std::span<const Unknown> unknowns{};
-  /// Rows that stand for the time derivative of a constraint g(t, y), and so hold cj dg/dy.
-  std::span<const std::size_t> differentiated{};
-  /// cj, or 1 if the residual itself multiplies those constraints by cj.
-  double differentiated_factor = 1;
-};
-
 /// With a matrix made at another cj, a solution is right for the stiff components and wrong by the
 /// ratio of the two for the others. This factor shares the error between them.
-inline double compromise(double cj, double cj_of_matrix) {
+inline double stale_cj_factor(double cj, double cj_of_matrix) {
   return cj == cj_of_matrix ? 1 : 2 / (1 + cj / cj_of_matrix);
 }
+
+/// What one evaluation of the matrix leaves for the next.
+struct JacobianMemory {
+  jacobian::MassState mass{};
+  jacobian::ColourState colouring{};
+  jacobian::LookSchedule looks{};
+  bool prefers_fine = false;  ///< Differences take fine increments in the place of larger ones.
+  bool scales_rows = false;   ///< The rows differ so much in size that they are scaled.
+
+  void fields(auto& visit) {
+    visit(mass.form, mass.constant_for, colouring.colours, colouring.debt, looks.evaluations,
+          looks.halvings, prefers_fine, scales_rows);
+  }
+  bool operator==(const JacobianMemory&) const = default;
+};
+
+/// With the entries of the stored matrices, this is all that a linear solver keeps between calls.
+struct MatrixState {
+  double cj_evaluated = 0;
+  double cj_factored = 0;  ///< It is zero while there is no matrix.
+  JacobianMemory memory{};
+  std::int64_t stamp = 0;  ///< A hash of the stored matrices, if the cache of factors is shared.
+
+  [[nodiscard]] bool has_the_factors_of(const MatrixState& other) const {
+    return cj_factored == other.cj_factored && stamp == other.stamp &&
+           cj_evaluated == other.cj_evaluated;
+  }
+  void fields(auto& visit) { visit(cj_evaluated, cj_factored, memory, stamp); }
+};
 
 /// What a renewal rule needs to know of the matrix in use.
 struct MatrixAge {
@@ -49,7 +63,7 @@ struct MatrixAge {
 };
 
 /// How a matrix is to be evaluated.
-struct Wishes {
+struct MatrixRequest {
   bool follow_cj = false;         ///< It is to last: try to learn dF/dy' too, and keep noise out.
   bool other_increments = false;  ///< For differences, since the usual ones have just failed.
 };
@@ -59,7 +73,7 @@ class LinearSolver {
   [[nodiscard]] virtual MatrixAge age() const = 0;
 
   /// Evaluates A and prepares to solve with it.
-  virtual Status evaluate(const Linearisation& point, Wishes wishes) = 0;
+  virtual Status evaluate(const Linearisation& point, MatrixRequest request) = 0;
 
   /// Prepares to solve at another cj. Only for a matrix that follows cj.
   virtual Status refactor(double cj) = 0;
@@ -91,8 +105,8 @@ class LinearSolver {
   [[nodiscard]] virtual bool needs_residual() const { return false; }
 
   /// The size below which a solution cannot be told from zero.
-  [[nodiscard]] virtual double tolerance() const = 0;
-  virtual void scale_tolerance(double factor) = 0;
+  [[nodiscard]] virtual double tolerance() const { return 0; }
+  virtual void scale_tolerance(double /*factor*/) {}
 
   /// Forgets the matrix.
   virtual void discard() = 0;

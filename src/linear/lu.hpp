@@ -6,12 +6,12 @@
 #include <span>
 #include <vector>
 
-#include "linear/blocks.hpp"
+#include "base/blocks.hpp"
+#include "base/shape.hpp"
 #include "linear/kernels/band_kernels.hpp"
 #include "linear/kernels/dense_lu.hpp"
 #include "linear/kernels/side_by_side.hpp"
 #include "linear/kernels/sparse_stage.hpp"
-#include "linear/shape.hpp"
 #include "smoothdae/matrix.hpp"
 
 namespace smoothdae::linear {

@@ -9,8 +9,8 @@
 #include <span>
 #include <vector>
 
-#include "linear/blocks.hpp"
-#include "linear/pattern.hpp"
+#include "base/blocks.hpp"
+#include "base/pattern.hpp"
 
 namespace smoothdae::linear {
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "linear/colouring.hpp"
-#include "linear/pattern.hpp"
+#include "base/pattern.hpp"
+#include "jacobian/coloured_sampling.hpp"
 #include "linear/sparse_lu.hpp"
 
 namespace smoothdae::linear {
@@ -21,30 +21,27 @@ class SparseSystem {
   /// The pattern always gets the diagonal too.
   SparseSystem(const Pattern& given, Settings settings, EliminationMaker make_elimination);
 
-  /// Forgets what a run has taught it, so that the next does not depend on that.
+  /// Forgets the entries that a run has found, so that the next run does not depend on them.
   void reset();
 
   [[nodiscard]] const Pattern& pattern() const { return pattern_; }
-  [[nodiscard]] bool awaits_detection() const { return awaits_detection_; }
-  /// False while the pattern given seems complete.
-  [[nodiscard]] bool is_learning() const { return settings_.detects || given_.has_value(); }
-  /// Adds what a detection has found. If any of that is new, all entries are lost.
-  bool enlarge(const Pattern& found);
 
-  /// It is made when it is first needed.
-  const Colouring& colouring();
+  /// Fills matrix() by colours. After a misfit the missing entries are sought, and the pattern
+  /// grows.
+  Status sample(jacobian::Sampler& sampler, jacobian::Increments increments, jacobian::Care care,
+                jacobian::ColourState& state);
+
+  /// The colouring is made when it is first needed.
+  const jacobian::Colouring& colouring();
 
   MatrixView matrix() { return pattern_.view(matrix_); }
   std::span<double> mass_room() { return mass_; }
 
-  /// Where to put the matrix that factor() is to take.
-  MatrixView matrix_to_factor() { return pattern_.view(lu_.entries()); }
-  /// Adds a multiple of a diagonal matrix to that one, without a search for the entries.
-  void add_to_diagonal(double factor, std::span<const double> diagonal);
+  /// Puts matrix() + change m where factor() will find it, and returns that.
+  MatrixView shift(double change, const std::optional<MatrixView>& m);
   void forget_pivots() { lu_.forget_pivots(); }
   bool factor(RowScaling scaling) { return lu_.factor(pattern_, scaling); }
   [[nodiscard]] std::size_t factor_width() const { return lu_.width(); }
-  void solve(std::span<double> b) { lu_.solve(pattern_, b); }
   void solve(const RightSides& b) { lu_.solve(pattern_, b); }
 
   /// What a checkpoint holds.
@@ -60,6 +57,8 @@ class SparseSystem {
   }
 
  private:
+  jacobian::Finding seek_entries(jacobian::Sampler& sampler, bool in_all_rows);
+  bool enlarge(const Pattern& found);
   bool take_pattern(std::span<const Position> positions);
   void adopt(Pattern pattern);
 
@@ -68,7 +67,7 @@ class SparseSystem {
   Pattern pattern_;
   std::optional<Pattern> given_;  // Once pattern_ has outgrown it.
   std::vector<int> diagonal_;     // Which entries lie on it.
-  Colouring colouring_;
+  jacobian::Colouring colouring_;
   std::vector<double> matrix_;
   std::vector<double> mass_;
   SparseLu lu_;

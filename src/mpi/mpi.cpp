@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "api/c/ranks.hpp"
+#include "c/ranks.hpp"
 #include "smoothdae/mpi.h"
 
 namespace smoothdae {

@@ -9,8 +9,8 @@
 #include <string_view>
 #include <utility>
 
-#include "api/c/callbacks.hpp"
-#include "api/c/handle.hpp"
+#include "c/callbacks.hpp"
+#include "c/handle.hpp"
 #include "smoothdae/petsc.h"
 
 namespace smoothdae {

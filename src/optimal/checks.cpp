@@ -6,20 +6,14 @@
 #include <string>
 
 #include "api/extension_checks.hpp"
-#include "api/gradient/objectives.hpp"
-#include "api/memory.hpp"
+#include "api/objectives.hpp"
 #include "api/validation.hpp"
 #include "optimal/integrator.hpp"
+#include "problem/memory.hpp"
+#include "problem/settings.hpp"
 
 namespace smoothdae::optimal {
 namespace {
-
-using api::check_vector;
-using api::Complaint;
-using api::entry;
-using api::first_of;
-using api::require;
-using api::text;
 
 constexpr int highest_degree = 20;
 constexpr std::size_t most_intervals = 1'000'000;
@@ -43,7 +37,7 @@ Complaint forbid(bool holds, const std::string& words) {
 }
 
 Complaint check_positive(const std::string& field, std::optional<double> value) {
-  return api::require_positive(field, value.value_or(1));
+  return require_positive(field, value.value_or(1));
 }
 
 Complaint check_index(const std::string& field, std::size_t index, std::size_t count,
@@ -76,7 +70,7 @@ Complaint check_model(const smoothdae::Problem& model) {
       forbid(std::ranges::count(model.indices, 3) > 0,
              "indices holds a 3, but shooting needs index 2 at most: differentiate the "
              "constraints once"),
-      forbid(api::has_high_index(model) && !projects,
+      forbid(problem::has_high_index(model) && !projects,
              "indices holds a 2, so initialization.differentiated_equations must list the "
              "constraints"),
       forbid(model.events.terminal,
@@ -90,7 +84,7 @@ Complaint check_stage(const std::string& field, const Stage& stage,
   const auto check_setting = [&](const std::string& name, const Entry& setting) {
     return first_of(
         {check_index(name + ".index", setting.index, model.parameters.size(), "parameters"),
-         api::require_finite(name + ".value", setting.value)});
+         require_finite(name + ".value", setting.value)});
   };
   const Bounds free = stage.free_duration.value_or(Bounds{1, 1});
   return first_of({
@@ -265,7 +259,7 @@ class Checker {
     const std::size_t intervals = grid_.spans().size();
     const auto check_count = [](const std::string& field, std::size_t given, std::size_t count,
                                 const std::string& things) {
-      return given == 0 ? std::nullopt : api::check_length(field, given, count, things);
+      return given == 0 ? std::nullopt : check_length(field, given, count, things);
     };
     Complaint complaint = first_of({
         check_if_given("guess.parameters", guess.parameters, problem_.parameters.size(),
@@ -304,9 +298,9 @@ Complaint check_options(const Options& options, const smoothdae::Problem& model)
   const smoothdae::Options& integration = options.integration;
   const bool restarts = !model.breakpoints.empty() || !model.events.jumps.empty();
   return first_of({
-      api::check_enumerator("shooting", options.shooting, Shooting::single, Shooting::modified),
-      api::check_enumerator("gradients", options.gradients, Gradients::automatic,
-                            Gradients::differences),
+      check_enumerator("shooting", options.shooting, Shooting::single, Shooting::modified),
+      check_enumerator("gradients", options.gradients, Gradients::automatic,
+                       Gradients::differences),
       forbid(options.gradients == Gradients::adjoint && options.shooting != Shooting::single,
              "gradients is adjoint, but that serves single shooting only"),
       check_positive("termination.optimality", options.termination.optimality),
@@ -343,7 +337,7 @@ MemoryNeed memory_need(const Problem& problem, const Options& options) {
   const std::string what = std::to_string(intervals) + " intervals, each with " +
                            std::to_string(problem.model.y0.size()) + " unknowns and " +
                            std::to_string(options.samples) + " samples";
-  return {bytes, api::no_memory_for(what, bytes)};
+  return {bytes, problem::no_memory_for(what, bytes)};
 }
 
 }  // namespace
@@ -355,7 +349,7 @@ Complaint check(const Problem& problem, const Options& options) {
   }
   const Complaint of_options = check_options(options, problem.model);
   const MemoryNeed need = memory_need(problem, options);
-  if (!of_options && !api::memory_holds(need.bytes)) {
+  if (!of_options && !problem::memory_holds(need.bytes)) {
     return need.complaint;
   }
   return first_of({Checker(problem).check_all(), of_options});

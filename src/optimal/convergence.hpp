@@ -55,7 +55,7 @@ inline double slope_at(ConstVector x, double gradient_norm) {
 }
 
 /// The status of a run that ends because an evaluation has failed.
-inline Status status_of(Evaluation failure) {
+inline Status outcome_of(Evaluation failure) {
   return failure == Evaluation::stop ? Status::stopped : Status::evaluation_failed;
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -116,7 +116,7 @@ Evaluation differentiate_backward(Transcription& transcription, Vector gradient,
       for (std::size_t i = 0; i < inputs.size(); ++i) {
         gradients[f][layout.variable_of(inputs[i])] += shot.derivatives[f][i];
       }
-      linear::copy(layout.y_in(shot.derivatives[f]), by_y[f]);
+      base::copy(layout.y_in(shot.derivatives[f]), by_y[f]);
     }
   }
   std::ranges::copy(gradients[0], gradient.begin());
@@ -200,7 +200,7 @@ Evaluation differentiate_in_sequence(Transcription& transcription, std::vector<S
     }
     Shot shot = integrator.differentiate(seeds);
     if (shot.derivatives.size() > columns[k].size()) {
-      linear::scale(shot.derivatives.back(), size);
+      base::scale(shot.derivatives.back(), size);
     }
     return shot;
   };

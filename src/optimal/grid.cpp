@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::optimal {
 
@@ -27,7 +27,7 @@ double Grid::snapped(double t) const {
   const double size = std::max(std::abs(spans_.front().start), std::abs(end()));
   const Span& span = spans_[interval_of(t)];
   const double nearest = t - span.start < span.end - t ? span.start : span.end;
-  return std::abs(t - nearest) <= 8 * linear::round_off * size ? nearest : t;
+  return std::abs(t - nearest) <= 8 * round_off * size ? nearest : t;
 }
 
 std::size_t Grid::interval_of(double t) const {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <span>
 
-#include "linear/sampler.hpp"
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
+#include "jacobian/sampler.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -20,11 +20,10 @@ std::optional<Indices> algebraic_among(const Indices& candidates, const smoothda
     // factors differ, so that the slopes of two variables do not cancel.
     std::vector<double> yp = model.yp0;
     for (const std::size_t j : group) {
-      yp[j] = 0x1p60 * linear::irregular_factor(j) * (1 + std::abs(y[j]));
+      yp[j] = 0x1p60 * irregular_factor(j) * (1 + std::abs(y[j]));
     }
     std::vector<double> r(yp.size());
-    const bool has_value =
-        model.residual(t, y, yp, p, r) == Evaluation::ok && linear::all_finite(r);
+    const bool has_value = model.residual(t, y, yp, p, r) == Evaluation::ok && all_finite(r);
     return has_value ? std::optional(r) : std::nullopt;
   };
   const auto unchanged = residual_with_huge_slopes({});
@@ -83,7 +82,7 @@ Indices algebraic_variables(const Problem& problem, const Grid& grid, std::size_
     return empty_columns(model.explicit_form->mass, model.y0.size());
   }
   const auto perturbed = [](ConstVector v, std::size_t j) {
-    return v[j] + 1e-3 * linear::irregular_factor(j) * (v[j] == 0 ? 1 : std::abs(v[j]));
+    return v[j] + 1e-3 * irregular_factor(j) * (v[j] == 0 ? 1 : std::abs(v[j]));
   };
   const std::vector<double> p = parameters_in_stage(problem, stage);
   std::vector<double> other_y = model.y0;

@@ -5,7 +5,7 @@
 #include <functional>
 #include <new>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 #include "optimal/outputs.hpp"
 #include "smoothdae/solver.hpp"
 
@@ -36,7 +36,7 @@ smoothdae::Problem IntervalIntegrator::problem() {
     double& time_scale = own.initialization->time_scale;
     time_scale = std::min(std::abs(time_scale), span.end - span.start);
     own.yp0 = start_.yp;
-    linear::scale(own.yp0, transform_.arguments(span.start).stretch);
+    base::scale(own.yp0, transform_.arguments(span.start).stretch);
   }
   return own;
 }
@@ -132,7 +132,7 @@ Shot IntervalIntegrator::run(const std::vector<Seed>& seeds, Recording recording
     return {result.status, result.message};
   }
   Shot shot{.outputs = outputs_of(result, std::identity()), .yp = result.last.yp};
-  linear::scale(shot.yp, 1 / transform_.arguments(interval_.span.end).stretch);
+  base::scale(shot.yp, 1 / transform_.arguments(interval_.span.end).stretch);
   for (std::size_t d = 0; d < seeds.size(); ++d) {
     shot.derivatives.push_back(outputs_of(
         result, [d](const State& state) -> const Sensitivity& { return state.sensitivities[d]; }));
@@ -196,8 +196,8 @@ Shot IntervalIntegrator::differentiate(const std::vector<Seed>& seeds) {
     if (!ahead.ok() || !behind.ok()) {
       return behind.ok() ? ahead : behind;
     }
-    linear::add_multiple(ahead.outputs, -1, behind.outputs);
-    linear::scale(ahead.outputs, (is_one_sided ? 1 : 0.5) / step);
+    add_multiple(ahead.outputs, -1, behind.outputs);
+    base::scale(ahead.outputs, (is_one_sided ? 1 : 0.5) / step);
     all.derivatives.push_back(std::move(ahead.outputs));
   }
   return all;

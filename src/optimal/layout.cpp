@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "api/gradient/objectives.hpp"
+#include "api/objectives.hpp"
 #include "optimal/initialization.hpp"
 
 namespace smoothdae::optimal {

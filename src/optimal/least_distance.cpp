@@ -4,13 +4,13 @@
 #include <cmath>
 #include <functional>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::optimal {
 namespace {
 
 double length_of(ConstVector v) {
-  return std::sqrt(linear::dot(v, v));
+  return std::sqrt(dot(v, v));
 }
 
 // The program that minimises |u|^2 / 2 over the working set, where z = target + radius u. Its
@@ -25,7 +25,7 @@ Program scaled_program(ConstVector target, const std::vector<LinearConstraint>& 
   for (const std::size_t i : working_set) {
     const auto& [normal, bounds] = constraints[i];
     const double length = length_of(normal);
-    const double offset = linear::dot(normal, target);
+    const double offset = dot(normal, target);
     for (std::size_t j = 0; j < size; ++j) {
       program.pattern.push_back({program.constraints.size(), j});
       matrix.push_back(normal[j] / length);
@@ -34,9 +34,9 @@ Program scaled_program(ConstVector target, const std::vector<LinearConstraint>& 
         {(bounds.lower - offset) / (length * radius), (bounds.upper - offset) / (length * radius)});
   }
   program.values = [matrix](ConstVector u, double& objective, Vector c) {
-    objective = linear::dot(u, u) / 2;
+    objective = dot(u, u) / 2;
     for (std::size_t i = 0; i < c.size(); ++i) {
-      c[i] = linear::dot(ConstVector(matrix).subspan(i * u.size(), u.size()), u);
+      c[i] = dot(ConstVector(matrix).subspan(i * u.size(), u.size()), u);
     }
     return Evaluation::ok;
   };
@@ -54,7 +54,7 @@ bool add_violated(const std::vector<LinearConstraint>& constraints, ConstVector 
                   std::vector<std::size_t>& working_set, double& radius) {
   std::vector<std::pair<double, std::size_t>> violated;
   for (std::size_t i = 0; i < constraints.size(); ++i) {
-    const double violation = constraints[i].bounds.violation(linear::dot(constraints[i].normal, z));
+    const double violation = constraints[i].bounds.violation(dot(constraints[i].normal, z));
     if (violation > slack && std::ranges::find(working_set, i) == working_set.end()) {
       violated.emplace_back(violation / length_of(constraints[i].normal), i);
     }
@@ -90,8 +90,8 @@ std::optional<Projection> project(ConstVector target,
     if (!(last.violation <= 1e-8) || found.multipliers.size() != working_set.size()) {
       return std::nullopt;
     }
-    linear::copy(target, answer.z);
-    linear::add_multiple(answer.z, radius, found.x);
+    base::copy(target, answer.z);
+    add_multiple(answer.z, radius, found.x);
     for (std::size_t w = 0; w < working_set.size(); ++w) {
       const std::size_t i = working_set[w];
       answer.multipliers[i] = found.multipliers[w] * radius / length_of(constraints[i].normal);

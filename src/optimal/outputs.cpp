@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -57,9 +57,9 @@ class Stack {
       by_p_.assign(c.p.size(), 0.0);
       const Evaluation outcome =
           part.functions->pullback(t, y, yp, p, {part.in(weights_), by_y_, by_yp_, by_p_});
-      linear::add_multiple(c.y, 1, by_y_);
-      linear::add_multiple(c.yp, 1, by_yp_);
-      linear::add_multiple(c.p, 1, by_p_);
+      add_multiple(c.y, 1, by_y_);
+      add_multiple(c.yp, 1, by_yp_);
+      add_multiple(c.p, 1, by_p_);
       return outcome;
     });
   }
@@ -95,7 +95,7 @@ Functions stacked(const Layout& layout, const std::vector<Term>& terms, ConstVec
     for (std::size_t i = 0; i < own.count && !weights.empty(); ++i) {
       part.weights.push_back(weights[term.output_of(i)]);
     }
-    if (weights.empty() || linear::largest_magnitude(part.weights) > 0) {
+    if (weights.empty() || largest_magnitude(part.weights) > 0) {
       stack->parts.push_back(std::move(part));
       all.count += own.count;
       all.derivative = own.derivative ? all.derivative : Derivative();

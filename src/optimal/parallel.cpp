@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "api/dealing.hpp"
-#include "api/spread.hpp"
-#include "api/threads.hpp"
+#include "base/threads.hpp"
+#include "ranks/agreement.hpp"
+#include "ranks/gathering.hpp"
 #include "storage/envelope.hpp"
 #include "storage/public_fields.hpp"
 
@@ -37,7 +37,7 @@ std::vector<std::size_t> share_of_rank(std::size_t rank, std::size_t ranks, cons
 void run_share(const Layout& layout, ConstVector values, const Task& task, const Batch& batch,
                const std::vector<std::size_t>& share) {
   const std::size_t threads = share.size() > 1 ? layout.options.threads : 1;
-  api::share_out(share.size(), threads, [&, own = std::optional<Layout>()](std::size_t i) mutable {
+  share_out(share.size(), threads, [&, own = std::optional<Layout>()](std::size_t i) mutable {
     if (threads != 1 && !own) {
       own = layout;  // Each thread needs its own callbacks, which may hold scratch.
     }
@@ -103,7 +103,7 @@ void run_batch(const Layout& layout, ConstVector values, const Task& task, const
     try {
       return task(integrator);
     } catch (...) {
-      return Shot{smoothdae::Status::stopped, api::words_of_the_exception()};
+      return Shot{smoothdae::Status::stopped, ranks::words_of_the_exception()};
     }
   };
   const std::uint32_t checksum = checksum_of(values, batch);
@@ -112,8 +112,8 @@ void run_batch(const Layout& layout, ConstVector values, const Task& task, const
   exchange_results(*ranks, checksum, batch);
 }
 
-api::Complaint on_all_ranks(const api::Complaint& own, const Options& options) {
-  return options.ranks ? api::first_complaint(own, *options.ranks) : own;
+Complaint on_all_ranks(const Complaint& own, const Options& options) {
+  return options.ranks ? ranks::first_complaint(own, *options.ranks) : own;
 }
 
 }  // namespace smoothdae::optimal

@@ -23,8 +23,8 @@ std::string Result::report() const {
   if (objectives.empty()) {
     return first_line;
   }
-  return first_line + "\nobjective " + diagnosis::rounded(objective) + ", violation " +
-         diagnosis::rounded(violation) + "; " + to_string(iterations()) + " iterations, " +
+  return first_line + "\nobjective " + base::rounded(objective) + ", violation " +
+         base::rounded(violation) + "; " + to_string(iterations()) + " iterations, " +
          to_string(statistics.shots) + " shots, " + to_string(statistics.failed_shots) + " failed";
 }
 

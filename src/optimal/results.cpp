@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "api/complaints.hpp"
-#include "linear/vectors.hpp"
+#include "base/complaints.hpp"
+#include "base/vectors.hpp"
 #include "optimal/convergence.hpp"
 #include "optimal/derivatives.hpp"
 
@@ -107,8 +107,8 @@ void add_trajectory(Result& result, Transcription& transcription, std::size_t k)
 Result result_of(Transcription& transcription, const Minimum& minimum) {
   const Layout& layout = transcription.layout();
   const ProgramLayout& program = transcription.program();
-  if (const api::Complaint complaint =
-          api::check_vector("the optimiser's x", minimum.x, program.bounds.size(), "variables")) {
+  if (const Complaint complaint =
+          check_vector("the optimiser's x", minimum.x, program.bounds.size(), "variables")) {
     return {.status = Status::optimizer_failed, .message = *complaint + ". " + minimum.message};
   }
   Result result{.status = with_the_reason_for_stopping(minimum.status, transcription.failure()),
@@ -116,7 +116,7 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
                 .design = layout.quantities.design_of(layout.quantities.values_at(minimum.x)),
                 .gradients = choose_gradients(layout)};
   // So far out, the derivatives are lost in the round-off of the values.
-  if (result.ok() && linear::largest_magnitude(minimum.x) > 1e8) {
+  if (result.ok() && largest_magnitude(minimum.x) > 1e8) {
     result.status = Status::stalled;
     result.message =
         "a variable has gone over 1e8 times its scale from the guess. Either the objective has no "
@@ -124,7 +124,7 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
   }
   transcription.ignore_cancel();
   if (const Evaluation answer = transcription.evaluate(minimum.x); answer != Evaluation::ok) {
-    result.status = status_of(answer);
+    result.status = outcome_of(answer);
     result.message = explanation(result.status, transcription.failure());
     result.objective = result.violation = std::nan("");
     result.statistics = transcription.statistics();
@@ -134,8 +134,7 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
   result.objectives.resize(layout.objectives());
   result.constraints.resize(layout.problem.constraints.size());
   for (std::size_t k = 0; k < at.shots.size(); ++k) {
-    linear::add_multiple(result.objectives, 1,
-                         ConstVector(at.shots[k].outputs).first(layout.objectives()));
+    add_multiple(result.objectives, 1, ConstVector(at.shots[k].outputs).first(layout.objectives()));
     add_constraints(result, transcription, k, minimum);
     add_trajectory(result, transcription, k);
   }

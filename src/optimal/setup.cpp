@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "linear/sampler.hpp"
+#include "jacobian/sampler.hpp"
 #include "optimal/checks.hpp"
 #include "optimal/convergence.hpp"
 #include "optimal/results.hpp"
@@ -73,7 +73,7 @@ class ScaleProbe {
 
   // The objective of a nearly perfect guess says nothing of its scale, so its change counts too.
   double objective_scale() {
-    const auto step = [](std::size_t variable) { return 0.3 * linear::irregular_factor(variable); };
+    const auto step = [](std::size_t variable) { return 0.3 * irregular_factor(variable); };
     const double change = move(0, quantities_.size(), step) ? objective_change() : 0;
     const double size = std::max({std::abs(base_.objective), change, steepest_logarithm()});
     return size > 0 ? size * transcription_.objective_scale() : 1;
@@ -131,8 +131,8 @@ class ScaleProbe {
 
 std::unique_ptr<Transcription> transcribe(Problem problem, const Options& options,
                                           Result& failure) {
-  const auto is_refused = [&](const api::Complaint& own) {
-    const api::Complaint complaint = on_all_ranks(own, options);
+  const auto is_refused = [&](const Complaint& own) {
+    const Complaint complaint = on_all_ranks(own, options);
     if (complaint) {
       failure = {.status = Status::invalid_input, .message = *complaint};
     }

@@ -6,21 +6,21 @@
 #include <stdexcept>
 #include <utility>
 
-#include "api/memory.hpp"
-#include "api/spread.hpp"
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 #include "optimal/checks.hpp"
 #include "optimal/convergence.hpp"
 #include "optimal/derivatives.hpp"
 #include "optimal/results.hpp"
 #include "optimal/setup.hpp"
 #include "optimal/sqp.hpp"
+#include "problem/memory.hpp"
+#include "ranks/agreement.hpp"
 
 namespace smoothdae::optimal {
 namespace {
 
 void require_length(const char* name, ConstVector given, std::size_t size, const char* things) {
-  if (const api::Complaint complaint = api::check_length(name, given.size(), size, things)) {
+  if (const Complaint complaint = check_length(name, given.size(), size, things)) {
     throw std::invalid_argument(*complaint);
   }
 }
@@ -51,8 +51,8 @@ Program program_of(Transcription& transcription) {
     }
     transcription.renew_guesses();
     const Evaluation outcome = differentiate(transcription, gradient, jacobian);
-    const bool overflows = outcome == Evaluation::ok &&
-                           !(linear::all_finite(gradient) && linear::all_finite(jacobian));
+    const bool overflows =
+        outcome == Evaluation::ok && !(all_finite(gradient) && all_finite(jacobian));
     return overflows ? transcription.refuse_overflow("a derivative") : outcome;
   };
   return program;
@@ -75,7 +75,7 @@ Minimum test_the_guess(const Transcription& transcription, const Observer& obser
 
 // If the trace throws on one rank, all ranks must leave the optimiser.
 void call_trace(const Options& options, const Iteration& iteration) {
-  api::Complaint thrown;
+  Complaint thrown;
   try {
     if (options.trace) {
       options.trace(iteration);
@@ -84,7 +84,7 @@ void call_trace(const Options& options, const Iteration& iteration) {
     if (!options.ranks) {
       throw;
     }
-    thrown = api::words_of_the_exception();
+    thrown = ranks::words_of_the_exception();
   }
   if (const auto first = on_all_ranks(thrown, options)) {
     throw std::runtime_error(*first);
@@ -213,7 +213,7 @@ class RescalingLoop {
 }  // namespace
 
 Result solve(const Problem& problem, const Optimizer& optimiser, const Options& options) {
-  return api::unless_memory_runs_out(
+  return problem::unless_memory_runs_out(
       [&] { return RescalingLoop(problem, optimiser, options).run(); },
       [&] { return lack_of_memory(problem, options); }, options.ranks != nullptr);
 }
@@ -237,7 +237,7 @@ std::vector<Result> pareto_front(const Problem& problem,
 
 Discretization::Discretization(Problem problem, const Options& options) {
   Result without_memory = lack_of_memory(problem, options);
-  api::unless_memory_runs_out(
+  problem::unless_memory_runs_out(
       [&] {
         transcription_ = transcribe(std::move(problem), options, failure_);
         if (transcription_) {
@@ -268,9 +268,10 @@ Result Discretization::result(const Minimum& minimum) {
     return failure_;
   }
   const Layout& layout = transcription_->layout();
-  return api::unless_memory_runs_out([&] { return result_of(*transcription_, minimum); },
-                                     [&] { return lack_of_memory(layout.problem, layout.options); },
-                                     layout.options.ranks != nullptr);
+  return problem::unless_memory_runs_out(
+      [&] { return result_of(*transcription_, minimum); },
+      [&] { return lack_of_memory(layout.problem, layout.options); },
+      layout.options.ranks != nullptr);
 }
 
 }  // namespace smoothdae::optimal

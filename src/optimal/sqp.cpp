@@ -5,7 +5,7 @@
 #include <deque>
 #include <optional>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 #include "optimal/convergence.hpp"
 #include "optimal/subproblem.hpp"
 
@@ -41,7 +41,7 @@ class Sqp {
   Status iterate(const Observer& observer) {
     ConvergenceTest convergence(transcription_.layout().options.termination);
     if (const Evaluation first = condense(transcription_, model_); first != Evaluation::ok) {
-      return status_of(first);
+      return outcome_of(first);
     }
     while (true) {
       if (!find_step()) {
@@ -73,10 +73,10 @@ class Sqp {
   [[nodiscard]] Quality quality() const {
     const Transcription::Point& at = transcription_.point();
     std::vector<double> gradient = model_.lagrangian_gradient(step_.multipliers);
-    linear::add_multiple(gradient, 1, step_.bound_multipliers);
+    add_multiple(gradient, 1, step_.bound_multipliers);
     return {.objective = at.objective,
             .violation = largest_violation(at.constraints, program_.constraints),
-            .slope = slope_at(at.x, linear::largest_magnitude(gradient)),
+            .slope = slope_at(at.x, largest_magnitude(gradient)),
             .gap = complementarity(step_.multipliers, at.constraints, program_.constraints) +
                    complementarity(step_.bound_multipliers, at.x, program_.bounds) +
                    std::abs(model_.objective.offset)};
@@ -94,9 +94,9 @@ class Sqp {
   // The penalty must make the step a descent direction: see Nocedal and Wright, Numerical
   // Optimization, formula 18.36. By Powell's rule, each iteration halves any excess over that.
   void choose_penalty(const Merit& now) {
-    double needed = 1.5 * linear::largest_magnitude(step_.multipliers);
+    double needed = 1.5 * largest_magnitude(step_.multipliers);
     if (const double removed = step_.share * now.violations; removed > 0) {
-      const double curvature = linear::dot(step_.z, step_.z) / 2;
+      const double curvature = dot(step_.z, step_.z) / 2;
       const double rise = std::max(step_.objective_change + curvature, 0.0);
       needed = std::max(needed, 2 * std::max(rise, std::abs(model_.objective.offset)) / removed);
     }
@@ -114,7 +114,7 @@ class Sqp {
     if (outcome != Evaluation::ok || merit().at(penalty_) <= allowed || defects.empty()) {
       return outcome;
     }
-    linear::scale(defects, 1 - length * step_.share);
+    base::scale(defects, 1 - length * step_.share);
     return transcription_.evaluate_in_sequence(x, defects);
   }
 
@@ -133,7 +133,7 @@ class Sqp {
     const std::vector<double> defects(last.begin(), last.end());
     Evaluation outcome = Evaluation::ok;
     double length = 1;
-    while (length * linear::largest_magnitude(step_.dx) > least_step) {
+    while (length * largest_magnitude(step_.dx) > least_step) {
       const double allowed = to_beat + 1e-4 * length * slope;
       outcome = try_length(length, allowed, defects);
       if (outcome == Evaluation::ok && merit_of(merit()) > allowed) {
@@ -159,10 +159,10 @@ class Sqp {
     for (std::size_t i = program_.first_defect; i < model_.constraints.size(); ++i) {
       closing = std::max(closing, std::abs(model_.constraints[i].offset));
     }
-    if (closing <= 10 * linear::largest_magnitude(dp)) {
+    if (closing <= 10 * largest_magnitude(dp)) {
       std::vector<double> change = next.lagrangian_gradient(step_.multipliers);
-      linear::add_multiple(change, -1, model_.lagrangian_gradient(step_.multipliers));
-      linear::scale(step_.z, length);
+      add_multiple(change, -1, model_.lagrangian_gradient(step_.multipliers));
+      base::scale(step_.z, length);
       bfgs_.update(step_.z, change);
     }
   }

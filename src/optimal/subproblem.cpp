@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 #include "optimal/derivatives.hpp"
 #include "optimal/least_distance.hpp"
 
@@ -11,7 +11,7 @@ namespace smoothdae::optimal {
 namespace {
 
 bool is_finite(const CondensedRow& row) {
-  return linear::all_finite(row.gradient) && std::isfinite(row.offset);
+  return all_finite(row.gradient) && std::isfinite(row.offset);
 }
 
 Bounds shifted(const Bounds& bounds, double by) {
@@ -62,7 +62,7 @@ void add_relaxation(std::vector<LinearConstraint>& constraints, const Transcript
 std::vector<double> CondensedModel::lagrangian_gradient(ConstVector multipliers) const {
   std::vector<double> gradient = objective.gradient;
   for (std::size_t i = 0; i < multipliers.size(); ++i) {
-    linear::add_multiple(gradient, multipliers[i], constraints[i].gradient);
+    add_multiple(gradient, multipliers[i], constraints[i].gradient);
   }
   return gradient;
 }
@@ -106,10 +106,10 @@ std::optional<SqpStep> solve_subproblem(const Transcription& transcription,
   const std::size_t rows = transcription.program().first_defect;
   const double slack = 1e-3 * transcription.layout().options.termination.feasibility;
   std::vector<double> target = bfgs.transposed_times(model.objective.gradient);
-  linear::scale(target, -1);
+  base::scale(target, -1);
   std::vector<LinearConstraint> constraints = linear_constraints(transcription, model, bfgs);
   std::optional<Projection> found = project(target, constraints, slack, optimiser);
-  const double price = 100 * std::max(1.0, linear::largest_magnitude(target));
+  const double price = 100 * std::max(1.0, largest_magnitude(target));
   if (!found) {
     add_relaxation(constraints, transcription, model, price);
     target.push_back(0);
@@ -125,7 +125,7 @@ std::optional<SqpStep> solve_subproblem(const Transcription& transcription,
                .multipliers = {multipliers, multipliers + rows},
                .bound_multipliers = {multipliers + rows, multipliers + rows + size}};
   const auto change_of = [&, dp = step.dx](const CondensedRow& row) {
-    return step.share * row.offset + linear::dot(row.gradient, dp);
+    return step.share * row.offset + dot(row.gradient, dp);
   };
   step.objective_change = change_of(model.objective);
   for (std::size_t i = rows; i < model.constraints.size(); ++i) {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "api/complaints.hpp"
-#include "linear/vectors.hpp"
+#include "base/complaints.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::optimal {
 
@@ -113,9 +113,9 @@ Evaluation Transcription::move_to(Point at) {
       at.constraints[row.index] = row.of(at.shots[k].outputs);
     }
   }
-  linear::add_multiple(Vector(at.constraints).last(program_.defects()), -1,
-                       ConstVector(at.x).last(program_.defects()));
-  if (!std::isfinite(at.objective) || !linear::all_finite(at.constraints)) {
+  add_multiple(Vector(at.constraints).last(program_.defects()), -1,
+               ConstVector(at.x).last(program_.defects()));
+  if (!std::isfinite(at.objective) || !all_finite(at.constraints)) {
     return refuse_overflow("the objective or a constraint");
   }
   point_ = std::move(at);
@@ -141,8 +141,8 @@ Evaluation Transcription::run_at(Point& at, const Task& task, std::size_t first,
   const Span& span =
       layout_.intervals[first + static_cast<std::size_t>(failed - shots.begin())].span;
   const bool moves = span.end > layout_.grid.fixed_until();
-  failure_ = {failed->status, "in the interval from " + diagnosis::rounded(span.start) + " to " +
-                                  diagnosis::rounded(span.end) +
+  failure_ = {failed->status, "in the interval from " + base::rounded(span.start) + " to " +
+                                  base::rounded(span.end) +
                                   (moves ? " (times are those of the stated durations), " : ", ") +
                                   failed->message};
   return failed->was_stopped() ? Evaluation::stop : Evaluation::refuse;

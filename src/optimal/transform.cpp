@@ -5,7 +5,7 @@
 #include <functional>
 #include <numbers>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -105,7 +105,7 @@ Transform::Arguments Transform::arguments(double tau, ConstVector yp, ConstVecto
   }
   if (is_stretched_) {
     yp_.assign(yp.begin(), yp.end());
-    linear::scale(yp_, 1 / at.stretch);
+    base::scale(yp_, 1 / at.stretch);
     at.yp = yp_;
   }
   return at;
@@ -116,7 +116,7 @@ Evaluation Transform::evaluate(const UserFunctions& f, double tau, ConstVector y
   const Arguments at = arguments(tau, yp, q);
   const Evaluation outcome = f.functions.values(at.t, y, at.yp, at.p, result);
   if (is_stretched_ && f.is_rate) {
-    linear::scale(result, at.stretch);
+    base::scale(result, at.stretch);
   }
   return outcome;
 }
@@ -140,8 +140,8 @@ Tangent Transform::translate(const Tangent& d, const Arguments& at, UserTangent&
     return {d.y, d.yp, {user.p}, d.result};
   }
   user.yp.assign(d.yp.begin(), d.yp.end());
-  linear::add_multiple(user.yp, -user.time.stretch, at.yp);
-  linear::scale(user.yp, 1 / at.stretch);
+  add_multiple(user.yp, -user.time.stretch, at.yp);
+  base::scale(user.yp, 1 / at.stretch);
   return {d.y, user.yp, {user.p}, d.result};
 }
 
@@ -150,7 +150,7 @@ Tangent Transform::translate(const Tangent& d, const Arguments& at, UserTangent&
 Evaluation Transform::differentiate_in_time(const UserFunctions& f, const Arguments& at,
                                             ConstVector y) {
   const double length = at.stretch * (interval_.span.end - interval_.span.start);
-  const double step = std::max(1e-5 * length, 100 * linear::round_off * std::abs(at.t));
+  const double step = std::max(1e-5 * length, 100 * round_off * std::abs(at.t));
   const double later = at.t + step;
   const double sooner = at.t - step;
   f_.resize(f.functions.count);
@@ -159,8 +159,8 @@ Evaluation Transform::differentiate_in_time(const UserFunctions& f, const Argume
     return f.functions.values(t, y, at.yp, at.p, into);
   };
   const Evaluation outcome = std::max(sample(later, df_dt_), sample(sooner, f_));
-  linear::add_multiple(df_dt_, -1, f_);
-  linear::scale(df_dt_, 1 / (later - sooner));
+  add_multiple(df_dt_, -1, f_);
+  base::scale(df_dt_, 1 / (later - sooner));
   return f.is_rate ? std::max(outcome, sample(at.t, f_)) : outcome;
 }
 
@@ -180,13 +180,13 @@ Evaluation Transform::differentiate(const UserFunctions& f, double tau, ConstVec
   for (std::size_t k = 0; k < all.size() && is_stretched_; ++k) {
     const TimeChange& time = user_tangents_[k].time;
     if (time.t != 0) {
-      linear::add_multiple(all[k].result, time.t, df_dt_);
+      add_multiple(all[k].result, time.t, df_dt_);
     }
     if (f.is_rate) {
-      linear::scale(all[k].result, at.stretch);
+      base::scale(all[k].result, at.stretch);
     }
     if (f.is_rate && time.stretch != 0) {
-      linear::add_multiple(all[k].result, time.stretch, f_);
+      add_multiple(all[k].result, time.stretch, f_);
     }
   }
   return outcome;
@@ -202,10 +202,10 @@ Evaluation Transform::pull_back(const UserFunctions& f, double tau, ConstVector 
   TimeChange by;
   if (is_stretched_ && outcome == Evaluation::ok) {
     outcome = differentiate_in_time(f, at, y);
-    linear::scale(c.y, factor);
-    linear::scale(c.yp, factor / at.stretch);
-    by.t = factor * linear::dot(c.weights, df_dt_);
-    by.stretch = (f.is_rate ? linear::dot(c.weights, f_) : 0) - linear::dot(at.yp, c.yp);
+    base::scale(c.y, factor);
+    base::scale(c.yp, factor / at.stretch);
+    by.t = factor * dot(c.weights, df_dt_);
+    by.stretch = (f.is_rate ? dot(c.weights, f_) : 0) - dot(at.yp, c.yp);
   }
   for (std::size_t i = 0; i < partials_.size(); ++i) {
     const std::size_t index = interval_.inputs[i].index;

@@ -1,7 +1,7 @@
 // Applies a Transform to the user's equations, and to the callbacks that help to solve them.
 #include <functional>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 #include "optimal/transform.hpp"
 
 namespace smoothdae::optimal {
@@ -42,7 +42,7 @@ ExplicitForm transformed(const ExplicitForm& form, std::size_t size, Transform& 
     own.jacobian = [&](double tau, ConstVector y, ConstVector q, MatrixView a) {
       const Transform::Arguments at = transform.arguments(tau, {}, q);
       const Evaluation outcome = form.jacobian(at.t, y, at.p, a);
-      linear::scale(a.storage(), at.stretch);
+      base::scale(a.storage(), at.stretch);
       return outcome;
     };
   }
@@ -70,10 +70,10 @@ constexpr auto no_rescaling = [](auto... /*stretch and results*/) {};
 
 Krylov transformed(const Krylov& krylov, bool is_explicit, Transform& transform) {
   const auto divide = [=](double stretch, Vector x) {
-    linear::scale(x, is_explicit ? 1 / stretch : 1);
+    base::scale(x, is_explicit ? 1 / stretch : 1);
   };
   const auto multiply = [=](double stretch, ConstVector /*v*/, Vector product) {
-    linear::scale(product, is_explicit ? stretch : 1);
+    base::scale(product, is_explicit ? stretch : 1);
   };
   Krylov own = krylov;
   own.set_up = matrix_callback(krylov.set_up, transform, no_rescaling);

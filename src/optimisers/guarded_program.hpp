@@ -15,7 +15,7 @@
 
 namespace smoothdae::optimal {
 
-/// The libraries of the optimisers do not contain linear::all_finite.
+/// The libraries of the optimisers do not contain all_finite.
 inline bool is_finite(ConstVector values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
 }
@@ -89,7 +89,7 @@ class GuardedProgram {
     if (exception_) {
       std::rethrow_exception(exception_);
     }
-    minimum.status = verdict.value_or(last_ == Evaluation::ok ? otherwise : status_of(last_));
+    minimum.status = verdict.value_or(last_ == Evaluation::ok ? otherwise : outcome_of(last_));
     if (minimum.status == Status::evaluation_failed) {
       minimum.message =
           was_not_finite_ ? "A value or a derivative of the program is not finite." : "";

@@ -169,7 +169,7 @@ class SlsqpRun {
     Evaluation outcome = functions_.values(x, at_.objective, at_.constraints);
     outcome = outcome == Evaluation::ok && with_derivatives ? differentiate() : outcome;
     if (outcome != Evaluation::ok && (has_settled || convergence_.iterates() == 0)) {
-      verdict_ = status_of(outcome);
+      verdict_ = outcome_of(outcome);
     }
     return outcome;
   }

@@ -1,55 +1,72 @@
 #include "sensitivity/equations.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <functional>
+#include <limits>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::sensitivity {
 
-using linear::Part;
-
-// One part of the residual of block 0, as a function to take differences of.
-class Equations::Rows final : public Function {
- public:
-  Rows(Equations& owner, Part part) : owner_(owner), part_(part) {}
-
-  Evaluation evaluate(const linear::Iterate& at, std::span<double> values) override {
-    Statistics& statistics = owner_.run_.statistics;
-    if (part_ == Part::state) {
-      ++statistics.residuals;
-      ++statistics.difference_residuals;
-      ++statistics.sensitivity_residuals;
-    } else {
-      ++statistics.quadrature_evaluations;
-    }
-    return owner_.model_.evaluate(part_, at, values);
+double published_increment(double factor, std::span<const double> parameters,
+                           std::span<const Entry> moved, std::span<const double> weights,
+                           std::span<const double> own_weights, RankGroup ranks) {
+  // Of several parameters, the one that changes fastest counts.
+  double size = std::numeric_limits<double>::infinity();
+  for (const auto& [index, rate] : moved) {
+    size = rate == 0 ? size : std::min(size, std::abs(parameters[index] / rate));
   }
-
- private:
-  Equations& owner_;
-  Part part_;
-};
-
-Status Equations::of_quadratures(const linear::Iterate& whole, std::span<double> r) {
-  if (blocks_.quadratures == 0) {
-    return Status::ok;
-  }
-  const std::span<double> values = blocks_.part(r, Part::quadratures);
-  return linear::status_of(Rows(*this, Part::quadratures).evaluate(whole, values));
+  const double squares = base::sum(weights.size(), [=](auto at) {
+    const auto ratio = at(own_weights) / at(weights);
+    return ratio * ratio;
+  });
+  return factor * std::max(std::isinf(size) ? 0 : size, 1 / std::sqrt(ranks.sum(squares)));
 }
 
-Status Equations::of_sensitivities(Part part, const linear::Iterate& whole,
-                                   std::span<const double> base, std::span<double> r) {
+// The published increment grows without bound where a sensitivity is still small, and then moves a
+// parameter by more than its value. And it takes no account of a sensitivity that is large.
+double largest_increment(double factor, double scale, std::span<const double> y,
+                         std::span<const double> s, double least_size, RankGroup ranks) {
+  const auto [size, rate] = ranks.maximum(std::array{largest_magnitude(y), largest_magnitude(s)});
+  return factor * std::min(scale, 10 * (size + least_size) / rate);
+}
+
+void Scratch::make_room(const Blocks& blocks, std::size_t parameters) {
+  differences.make_room(blocks.stride(), blocks.stride(), parameters);
+  weights.resize(blocks.size());
+  counts.resize(blocks.stride());
+}
+
+// Stores one part of the residual of block 0, and counts the call.
+Status Equations::evaluate(Part part, const Iterate& at, std::span<double> values) {
+  if (part == Part::state) {
+    ++statistics_.residuals;
+    ++statistics_.difference_residuals;
+    ++statistics_.sensitivity_residuals;
+  } else {
+    ++statistics_.quadrature_evaluations;
+  }
+  return checked(model_.evaluate(part, at, values), values);
+}
+
+Status Equations::of_quadratures(const Iterate& whole, std::span<double> r) {
+  const std::span<double> values = blocks_.part(r, Part::quadratures);
+  return values.empty() ? Status::ok : evaluate(Part::quadratures, whole, values);
+}
+
+Status Equations::of_sensitivities(Part part, const Iterate& whole, std::span<const double> base,
+                                   std::span<double> r) {
   if (blocks_.size_of(part) == 0 || blocks_.directions == 0) {
     return Status::ok;
   }
-  run_.statistics.sensitivity_evaluations += part == Part::state ? 1 : 0;
+  statistics_.sensitivity_evaluations += part == Part::state ? 1 : 0;
   if (!model_.differentiates(part)) {
     return by_differences(part, whole, base, r);
   }
-  run_.statistics.quadrature_evaluations += part == Part::quadratures ? 1 : 0;
-  return holders_of(part).report(linear::status_of(model_.differentiate(part, whole, r)));
+  statistics_.quadrature_evaluations += part == Part::quadratures ? 1 : 0;
+  return holders_of(part).report(status_of(model_.differentiate(part, whole, r)));
 }
 
 bool Equations::want_a_base() const {
@@ -65,26 +82,31 @@ double Equations::roughness() const {
   return model_.differentiates(Part::state) ? 1 : 1 / settings_.factor;
 }
 
-Status Equations::by_differences(Part part, const linear::Iterate& whole,
-                                 std::span<const double> base, std::span<double> r) {
+Status Equations::by_differences(Part part, const Iterate& whole, std::span<const double> base,
+                                 std::span<double> r) {
   // The error of a difference follows its increment. With the weights of the step's start it would
   // depend on the length of the step, which the error test takes for a rough solution.
   const std::span<double> weights = std::span(scratch_.weights).first(blocks_.size());
-  run_.model.weigh(whole.y, weights);
-  if (!team().all(linear::are_usable_weights(weights))) {
+  state_model_.weigh(whole.y, weights);
+  if (!ranks().all(are_usable_weights(weights))) {
     return Status::bad_weight;
   }
   mark_those_that_count();
-  Rows rows(*this, part);
-  Differences differences(rows, whole.first(blocks_.stride()), model_.parameters(), scratch_, base,
-                          holders_of(part));
-  const Stencil stencil = stencil_of(settings_.formula);
+  jacobian::DirectionalDifference differences(
+      [this, part](const Iterate& at, ConstVector /*p*/, Vector values) {
+        return evaluate(part, at, values);
+      },
+      whole.first(blocks_.stride()), model_.parameters(), scratch_.differences, base,
+      holders_of(part));
+  const auto stencil = settings_.formula == DifferenceFormula::central ? jacobian::Stencil::central
+                                                                       : jacobian::Stencil::forward;
   Status status = Status::ok;
   for (std::size_t k = 1; k <= blocks_.directions && status == Status::ok; ++k) {
-    const Heading heading = model_.heading(k - 1);
-    const Move move{
-        .y = blocks_.block(whole.y, k), .yp = blocks_.block(whole.yp, k), .p = heading.parameters};
-    const double d = increment(part, whole, k, heading);
+    const ParameterDirection direction = model_.direction(k - 1);
+    const jacobian::Move move{.y = blocks_.block(whole.y, k),
+                              .yp = blocks_.block(whole.yp, k),
+                              .p = direction.parameters};
+    const double d = increment(part, whole, k, direction);
     const std::span<double> result = blocks_.part(r, part, k);
     status = settings_.keeps_to_the_domain ? differences.within_the_domain(move, stencil, d, result)
                                            : differences.along(move, stencil, d, result);
@@ -98,16 +120,16 @@ Status Equations::by_differences(Part part, const linear::Iterate& whole,
 void Equations::mark_those_that_count() {
   const std::span<double> counts = std::span(scratch_.counts).first(blocks_.stride());
   std::ranges::fill(counts, 1.0);
-  if (run_.model.masks()) {
-    run_.model.mask(counts);
+  if (state_model_.masks()) {
+    state_model_.mask(counts);
   }
   const std::span<const int> indices = settings_.indices;
   for (std::size_t j = 0; j < counts.size(); ++j) {
     const bool suspect = counts[j] == 0 || (j < indices.size() && indices[j] > 1);
     counts[j] = suspect && j < blocks_.state ? 0 : 1;
   }
-  const bool has_suspects = run_.model.masks() || !indices.empty() || blocks_.state == 0;
-  if (has_suspects && team().all(std::ranges::count(counts.first(blocks_.state), 1.0) == 0)) {
+  const bool has_suspects = state_model_.masks() || !indices.empty() || blocks_.state == 0;
+  if (has_suspects && ranks().all(std::ranges::count(counts.first(blocks_.state), 1.0) == 0)) {
     std::ranges::fill(counts, 1.0);
   }
 }
@@ -115,16 +137,17 @@ void Equations::mark_those_that_count() {
 // That part of a block of v, with zeros for those that do not count. It lasts until the next call.
 std::span<const double> Equations::counted(std::span<const double> v, Part part,
                                            std::size_t block) {
-  const std::span<double> result = std::span(scratch_.moved).first(blocks_.size_of(part));
+  const std::span<double> result =
+      std::span(scratch_.differences.moved).first(blocks_.size_of(part));
   std::ranges::transform(blocks_.part(v, part, block), blocks_.part(scratch_.counts, part),
                          result.begin(), std::multiplies());
   return result;
 }
 
-double Equations::increment(Part part, const linear::Iterate& whole, std::size_t block,
-                            const Heading& heading) {
+double Equations::increment(Part part, const Iterate& whole, std::size_t block,
+                            const ParameterDirection& direction) {
   const auto published = [&](Part rows) {
-    return published_increment(settings_.factor, model_.parameters(), heading.parameters,
+    return published_increment(settings_.factor, model_.parameters(), direction.parameters,
                                blocks_.part(scratch_.weights, rows),
                                counted(scratch_.weights, rows, block), holders_of(rows));
   };
@@ -133,9 +156,10 @@ double Equations::increment(Part part, const linear::Iterate& whole, std::size_t
   }
   // It is the state that an integrand depends on.
   const double wanted = published(Part::state);
-  return std::min(wanted, largest_increment(
-                              settings_.factor, heading.scale, blocks_.part(whole.y, Part::state),
-                              counted(whole.y, Part::state, block), *settings_.least_size, team()));
+  return std::min(
+      wanted,
+      largest_increment(settings_.factor, direction.scale, blocks_.part(whole.y, Part::state),
+                        counted(whole.y, Part::state, block), *settings_.least_size, ranks()));
 }
 
 }  // namespace smoothdae::sensitivity

@@ -7,44 +7,64 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
-#include "sensitivity/differences.hpp"
+#include "base/vectors.hpp"
+#include "jacobian/directional.hpp"
 #include "sensitivity/model.hpp"
-#include "solver/run.hpp"
 
 namespace smoothdae::sensitivity {
 
 struct DifferenceSettings {
   DifferenceFormula formula = DifferenceFormula::central;
   double factor = 1e-3;
-  /// If set, the increment is bounded: see largest_increment().
+  /// If this is set, largest_increment() bounds the increment.
   std::optional<double> least_size{};
   /// Whether a difference that leaves the model's domain is taken to one side instead.
   bool keeps_to_the_domain = false;
-  /// Of the variables, if known. A model that is seeking initial values does not tell them.
+  /// The indices of the variables, if known. A model that seeks initial values does not tell them.
   std::span<const int> indices{};
+};
+
+/// Increment::published. The weights are those of the state and of its sensitivity.
+double published_increment(double factor, std::span<const double> parameters,
+                           std::span<const Entry> moved, std::span<const double> weights,
+                           std::span<const double> own_weights, RankGroup ranks = {});
+
+/// The bound of Increment::bounded. No y counts as smaller than `least_size`.
+double largest_increment(double factor, double scale, std::span<const double> y,
+                         std::span<const double> s, double least_size, RankGroup ranks);
+
+/// Only differences need it.
+struct Scratch {
+  jacobian::DirectionalScratch differences;
+  std::vector<double> weights;  ///< A whole vector, from which the increments follow.
+  std::vector<double> counts;   ///< For each entry of a block, 1 if they follow it and 0 if not.
+
+  void make_room(const Blocks& blocks, std::size_t parameters);
 };
 
 class Equations {
  public:
-  /// Unless the model differentiates all parts, `scratch` needs make_room_for_blocks().
-  Equations(Model& model, const DifferenceSettings& settings, const solver::RunParts& run,
-            DifferenceScratch& scratch)
+  /// `state_model` gives the error weights and the ranks.
+  Equations(Model& model, const DifferenceSettings& settings, base::Model& state_model,
+            const Blocks& blocks, Statistics& statistics, Scratch& scratch)
       : model_(model),
         settings_(settings),
-        run_(run),
-        blocks_(run.scratch.blocks),
+        state_model_(state_model),
+        statistics_(statistics),
+        blocks_(blocks),
         scratch_(scratch) {}
 
   // The iterate and r are whole vectors, and only the parts in question are stored.
 
-  Status of_quadratures(const linear::Iterate& whole, std::span<double> r);
+  Status of_quadratures(const Iterate& whole, std::span<double> r);
 
   /// `base` is that part of the residual of block 0 at this point, or empty if it is not known.
-  Status of_sensitivities(linear::Part part, const linear::Iterate& whole,
-                          std::span<const double> base, std::span<double> r);
+  Status of_sensitivities(Part part, const Iterate& whole, std::span<const double> base,
+                          std::span<double> r);
 
-  /// Whether the equations for the state's sensitivities have a use for a base.
+  /// Whether the residuals of the state's sensitivities need that of the state as their base.
   [[nodiscard]] bool want_a_base() const;
   /// What evaluating them costs, in residual calls.
   [[nodiscard]] std::size_t cost() const;
@@ -52,24 +72,22 @@ class Equations {
   [[nodiscard]] double roughness() const;
 
  private:
-  class Rows;
-
-  [[nodiscard]] linear::Team team() const { return run_.model.team(); }
-  [[nodiscard]] linear::Team holders_of(linear::Part part) const {
-    return linear::holders_of(part, team());
-  }
-  Status by_differences(linear::Part part, const linear::Iterate& whole,
-                        std::span<const double> base, std::span<double> r);
+  Status evaluate(Part part, const Iterate& at, std::span<double> values);
+  [[nodiscard]] RankGroup ranks() const { return state_model_.ranks(); }
+  [[nodiscard]] RankGroup holders_of(Part part) const { return base::holders_of(part, ranks()); }
+  Status by_differences(Part part, const Iterate& whole, std::span<const double> base,
+                        std::span<double> r);
   void mark_those_that_count();
-  std::span<const double> counted(std::span<const double> v, linear::Part part, std::size_t block);
-  double increment(linear::Part part, const linear::Iterate& whole, std::size_t block,
-                   const Heading& heading);
+  std::span<const double> counted(std::span<const double> v, Part part, std::size_t block);
+  double increment(Part part, const Iterate& whole, std::size_t block,
+                   const ParameterDirection& direction);
 
   Model& model_;
   DifferenceSettings settings_;
-  solver::RunParts run_;
-  linear::Blocks blocks_;
-  DifferenceScratch& scratch_;
+  base::Model& state_model_;
+  Statistics& statistics_;
+  Blocks blocks_;
+  Scratch& scratch_;
 };
 
 }  // namespace smoothdae::sensitivity

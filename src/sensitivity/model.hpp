@@ -5,14 +5,14 @@
 
 #include <span>
 
-#include "linear/blocks.hpp"
-#include "linear/model.hpp"
+#include "base/blocks.hpp"
+#include "base/model.hpp"
 #include "smoothdae/sensitivity.hpp"
 
 namespace smoothdae::sensitivity {
 
 /// What a direction does to the parameters.
-struct Heading {
+struct ParameterDirection {
   std::span<const Entry> parameters{};
   double scale = 1;  ///< See Direction::scale. It matters only to a bounded increment.
 };
@@ -20,22 +20,20 @@ struct Heading {
 class Model {
  public:
   /// Stores that part of the residual of block 0. Only block 0 of the iterate is certain to exist.
-  virtual Evaluation evaluate(linear::Part part, const linear::Iterate& at,
-                              std::span<double> values) = 0;
+  virtual Evaluation evaluate(Part part, const Iterate& at, std::span<double> values) = 0;
 
   /// Whether differentiate() can do that part. If not, differences of evaluate() serve.
-  [[nodiscard]] virtual bool differentiates(linear::Part part) const = 0;
+  [[nodiscard]] virtual bool differentiates(Part part) const = 0;
 
   /// Stores that part of the residual of every block but the first. The iterate and r are whole
   /// vectors, and the rest of r must stay as it is.
-  virtual Evaluation differentiate(linear::Part part, const linear::Iterate& whole,
-                                   std::span<double> r) = 0;
+  virtual Evaluation differentiate(Part part, const Iterate& whole, std::span<double> r) = 0;
 
   /// Those that evaluate() reads. Differences move them in place, and put them back.
   virtual std::span<double> parameters() = 0;
 
   /// Of direction k, from 0. It need last only until the next call.
-  virtual Heading heading(std::size_t k) = 0;
+  virtual ParameterDirection direction(std::size_t k) = 0;
 
  protected:
   ~Model() = default;

@@ -28,10 +28,9 @@ void Writer::put(const std::string& text) {
   bytes.insert(bytes.end(), letters.begin(), letters.end());
 }
 
-void Writer::put(const std::vector<double>& values) {
-  put(values.size());
+void Writer::put_doubles(std::span<const double> values) {
   if constexpr (lowest_comes_first) {
-    const auto words = std::as_bytes(std::span(values));
+    const auto words = std::as_bytes(values);
     bytes.insert(bytes.end(), words.begin(), words.end());
   } else {
     std::ranges::for_each(values, std::ref(*this));
@@ -51,14 +50,12 @@ std::shared_ptr<const StepRule> Reader::step_rule() const {
 }
 
 std::uint64_t Reader::take_word() {
-  if (rest_.size() < word_size) {
-    throw Unreadable(ends_too_soon);
-  }
+  std::array<std::byte, word_size> parts{};
+  take_bytes(parts);
   std::uint64_t word = 0;
   for (std::size_t k = word_size; k-- > 0;) {
-    word = (word << bits_in_a_byte) | std::to_integer<std::uint64_t>(rest_[k]);
+    word = (word << bits_in_a_byte) | std::to_integer<std::uint64_t>(parts[k]);
   }
-  rest_ = rest_.subspan(word_size);
   return word;
 }
 
@@ -75,16 +72,18 @@ void Reader::take(std::string& text) {
   take_bytes(std::as_writable_bytes(std::span(text)));
 }
 
-void Reader::take_each(std::vector<double>& values) {
+void Reader::take_doubles(std::span<double> values) {
   if constexpr (lowest_comes_first) {
-    take_bytes(std::as_writable_bytes(std::span(values)));
+    take_bytes(std::as_writable_bytes(values));
   } else {
     std::ranges::for_each(values, std::ref(*this));
   }
 }
 
-// take_count() has made sure that they are there.
 void Reader::take_bytes(std::span<std::byte> bytes) {
+  if (rest_.size() < bytes.size()) {
+    throw Unreadable(ends_too_soon);
+  }
   std::ranges::copy(rest_.first(bytes.size()), bytes.begin());
   rest_ = rest_.subspan(bytes.size());
 }

@@ -4,10 +4,12 @@
 // fields(archive), or a function fields(archive, value) in this namespace.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -60,10 +62,10 @@ class Writer {
     (put(values), ...);
   }
 
-  /// For vectors whose lengths the reader knows.
-  template <class... Values>
-  void of_known_length(const std::vector<Values>&... vectors) {
-    (put(vectors), ...);
+  /// For vectors and spans whose lengths the reader knows.
+  template <class... Ranges>
+  void of_known_length(const Ranges&... ranges) {
+    (put_range(std::span(ranges)), ...);
   }
 
   Bytes bytes;
@@ -81,7 +83,7 @@ class Writer {
   }
 
   void put(const std::string& text);
-  void put(const std::vector<double>& values);
+  void put_doubles(std::span<const double> values);
 
   template <class Value, std::size_t count>
   void put(const std::array<Value, count>& values) {
@@ -92,9 +94,16 @@ class Writer {
 
   template <class Value>
   void put(const std::vector<Value>& values) {
+    put_range(std::span(values));
+  }
+
+  template <class Value, std::size_t extent>
+  void put_range(std::span<Value, extent> values) {
     put(values.size());
-    for (const Value& value : values) {
-      put(value);
+    if constexpr (std::is_same_v<const Value, const double>) {
+      put_doubles(values);
+    } else {
+      std::ranges::for_each(values, std::ref(*this));
     }
   }
 
@@ -136,9 +145,9 @@ class Reader {
     (take(values), ...);
   }
 
-  template <class... Values>
-  void of_known_length(std::vector<Values>&... vectors) {
-    (fill(vectors), ...);
+  template <class... Ranges>
+  void of_known_length(Ranges&&... ranges) {
+    (fill(std::span(ranges)), ...);
   }
 
   /// Throws Misfit unless what was read fits.
@@ -177,19 +186,21 @@ class Reader {
     take_each(values);
   }
 
-  template <class Value>
-  void fill(std::vector<Value>& values) {
+  template <class Value, std::size_t extent>
+  void fill(std::span<Value, extent> values) {
     require(take_count() == values.size(),
             "it was made for a problem with other callbacks or settings");
     take_each(values);
   }
 
-  void take_each(std::vector<double>& values);
+  void take_doubles(std::span<double> values);
 
   template <class Range>
   void take_each(Range& values) {
-    for (auto& value : values) {
-      take(value);
+    if constexpr (std::is_same_v<typename Range::value_type, double>) {
+      take_doubles(values);
+    } else {
+      std::ranges::for_each(values, std::ref(*this));
     }
   }
 

@@ -113,7 +113,7 @@ void fields(auto& archive, Options& options) {
           options.profile);
 }
 
-// See api/recording.cpp.
+// See problem/recording.cpp.
 void fields(Writer& archive, Record& record);
 void fields(Reader& archive, Record& record);
 

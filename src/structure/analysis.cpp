@@ -8,12 +8,12 @@
 #include <memory>
 #include <numeric>
 
-#include "api/explicit_form.hpp"
 #include "api/validation.hpp"
+#include "base/vectors.hpp"
 #include "diagnosis/null_vectors.hpp"
 #include "linear/klu.hpp"
-#include "linear/listed_lu.hpp"
-#include "linear/vectors.hpp"
+#include "linear/triplet_lu.hpp"
+#include "problem/explicit_form.hpp"
 #include "structure/memory.hpp"
 #include "structure/naming.hpp"
 
@@ -26,7 +26,7 @@ Residual residual_of(const Problem& problem) {
     return {std::cref(problem.residual)};
   }
   const ExplicitForm& form = *problem.explicit_form;
-  const auto mass = std::make_shared<const api::ConstantMass>(problem.y0.size(), form.mass);
+  const auto mass = std::make_shared<const problem::ConstantMass>(problem.y0.size(), form.mass);
   return [&form, mass](double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
     const Evaluation outcome = form.f(t, y, p, r);
     mass->complete_residual(yp, r);
@@ -83,7 +83,7 @@ DaeStructure find_structure(const Problem& problem) {
   if (problem.yp0.empty()) {
     complete.yp0 = found.start.yp = std::vector(problem.y0.size(), 0.0);
   }
-  if (const api::Complaint complaint = api::check_problem(complete)) {
+  if (const Complaint complaint = api::check_problem(complete)) {
     set_status(analysis, Status::invalid_input, *complaint);
     return found;
   }
@@ -135,10 +135,10 @@ void check_system_jacobian(const Problem& problem, const Point& at, DaeStructure
   for (MassEntry& entry : entries) {
     entry.row = place_of[entry.row];
   }
-  linear::ListedMatrix matrix(size, entries);
+  linear::TripletMatrix matrix(size, entries);
   const diagnosis::Scrutiny scrutiny{.cancellation = 1e-9, .sparse = linear::klu_maker()};
   const diagnosis::NullVectors null = diagnosis::null_vectors_of(matrix.view(), scrutiny);
-  if (!linear::all_finite(matrix.entries) || involved_in(null.right).empty()) {
+  if (!all_finite(matrix.entries) || involved_in(null.right).empty()) {
     set_status(analysis, Status::unchecked,
                "the system Jacobian could not be factored: it is not finite, or too large");
     return;

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/vectors.hpp"
 #include "linear/klu.hpp"
-#include "linear/listed_lu.hpp"
-#include "linear/vectors.hpp"
+#include "linear/triplet_lu.hpp"
 #include "structure/derivative_array.hpp"
 
 namespace smoothdae::structure {
@@ -74,7 +74,7 @@ class Stage {
       step[size() + i] = has_equation(i) ? -values_[array_.equations()(i, offsets_.c[i] - k_)] : 0;
     }
     lu_.solve(step);
-    step.resize(linear::all_finite(step) ? size() : 0);
+    step.resize(all_finite(step) ? size() : 0);
     return step;
   }
 
@@ -98,7 +98,7 @@ class Stage {
     for (int halvings = 0; halvings < 30; ++halvings) {
       apply_step(from, step, std::ldexp(1.0, -halvings));
       const std::vector<double> next = evaluate() ? newton_step() : std::vector<double>();
-      if (!next.empty() && linear::largest_magnitude(next) < linear::largest_magnitude(step)) {
+      if (!next.empty() && largest_magnitude(next) < largest_magnitude(step)) {
         return true;
       }
     }
@@ -113,7 +113,7 @@ class Stage {
         return false;
       }
       // Convergence is quadratic, so the error left by such a short step is below the round-off.
-      if (linear::largest_magnitude(step) <= 1e-9 * apply_step(from, step, 1)) {
+      if (largest_magnitude(step) <= 1e-9 * apply_step(from, step, 1)) {
         return true;
       }
       if (!line_search(from, step)) {
@@ -130,7 +130,7 @@ class Stage {
   std::vector<double>& derivatives_;
   PartialDerivatives jacobian_;
   std::vector<double> values_;
-  linear::ListedLu lu_{linear::klu_maker()};
+  linear::TripletLu lu_{linear::klu_maker()};
 };
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/vectors.hpp"
 #include "linear/lu.hpp"
-#include "linear/vectors.hpp"
 
 // The last arguments are the lengths of the character arguments. DGESVD and DSYEV must not be given
 // an entry that is not finite: some builds of LAPACK then print, or stop the program.
@@ -37,7 +37,7 @@ Svd svd_of(DenseMatrix a) {
   const int work_size = 64 * (m + n);
   std::vector<double> work(static_cast<std::size_t>(work_size));
   int info = -1;
-  if (linear::all_finite(a.entries)) {
+  if (all_finite(a.entries)) {
     dgesvd_("N", "A", &m, &n, a.entries.data(), &m, svd.values.data(), nullptr, &m,
             svd.vt.entries.data(), &n, work.data(), &work_size, &info, 1, 1);
   }
@@ -121,7 +121,7 @@ double logarithmic_norm(DenseMatrix a, const DenseMatrix& c) {
   std::vector<double> eigenvalues(sum.rows);
   std::vector<double> work(static_cast<std::size_t>(work_size));
   int info = -1;
-  if (linear::all_finite(sum.entries)) {
+  if (all_finite(sum.entries)) {
     dsyev_("N", "U", &n, sum.entries.data(), &n, eigenvalues.data(), work.data(), &work_size, &info,
            1, 1);
   }

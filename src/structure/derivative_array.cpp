@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::structure {
 namespace {
@@ -68,7 +68,7 @@ Evaluation DerivativeArray::evaluate(double t, ConstVector derivatives, ConstVec
     }
   }
   const bool has_missed_term =
-      linear::largest_magnitude(values.first(equations_.size())) > 1e-15 * sentinel;
+      largest_magnitude(values.first(equations_.size())) > 1e-15 * sentinel;
   return has_missed_term ? std::max(outcome, Evaluation::refuse) : outcome;
 }
 

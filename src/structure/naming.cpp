@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "api/complaints.hpp"
+#include "base/complaints.hpp"
 
 namespace smoothdae::structure {
 namespace {
@@ -23,7 +23,7 @@ std::string list_of(const std::vector<std::size_t>& places, const std::vector<st
 }  // namespace
 
 std::string name_of(std::size_t place, const std::vector<std::string>& names, const char* symbol) {
-  return place < names.size() ? names[place] : api::entry(symbol, place);
+  return place < names.size() ? names[place] : base::entry(symbol, place);
 }
 
 std::string variables_named(const std::vector<std::size_t>& places, const Names& names) {

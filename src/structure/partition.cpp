@@ -15,8 +15,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "api/complaints.hpp"
-#include "linear/vectors.hpp"
+#include "base/complaints.hpp"
+#include "base/vectors.hpp"
 #include "structure/dense.hpp"
 #include "structure/memory.hpp"
 #include "structure/naming.hpp"
@@ -24,7 +24,7 @@
 namespace smoothdae::structure {
 namespace {
 
-using diagnosis::rounded;
+using base::rounded;
 using Indices = std::vector<std::size_t>;
 
 constexpr std::size_t levels = 3;
@@ -112,7 +112,7 @@ class LieDerivatives {
     x[j] += step;
     std::vector<double> change = values(x);
     x[j] -= 2 * step;
-    linear::add_multiple(change, -1, values(x));
+    add_multiple(change, -1, values(x));
     return change;
   }
 
@@ -152,7 +152,7 @@ class Partitioner {
 
   // Physical constraints have the first pick of the variables, and low indices before high ones.
   Partition run() {
-    if (!linear::all_finite(jacobian_.entries)) {
+    if (!all_finite(jacobian_.entries)) {
       return {Status::failed,
               "the equations are not finite at their initial values or near them, or not stored"};
     }
@@ -209,7 +209,7 @@ class Partitioner {
   [[nodiscard]] std::optional<std::vector<double>> consistent_values(
       const ConstraintSet& trial) const {
     std::vector<double> x = x_;
-    for (int iteration = 0; iteration < 50 && linear::all_finite(x); ++iteration) {
+    for (int iteration = 0; iteration < 50 && all_finite(x); ++iteration) {
       const DenseMatrix residuals{jacobian_.rows, 1, lie_.values(x)};
       const DenseMatrix step = solve(lie_.jacobian(x).submatrix(trial.hidden, trial.determined),
                                      residuals.submatrix(trial.hidden, {0}));
@@ -232,9 +232,8 @@ class Partitioner {
                                           jacobian.submatrix(dae.hidden, states_));
     const DenseMatrix a = add_product(jacobian.submatrix(states_, states_), -1,
                                       jacobian.submatrix(states_, dae.determined), elimination);
-    return linear::all_finite(a.entries)
-               ? logarithmic_norm(a, jacobian.submatrix(dae.confining, states_))
-               : HUGE_VAL;
+    return all_finite(a.entries) ? logarithmic_norm(a, jacobian.submatrix(dae.confining, states_))
+                                 : HUGE_VAL;
   }
 
   // Only the first failure is reported, since later ones may follow from it.
@@ -261,7 +260,7 @@ class Partitioner {
     const auto best =
         std::ranges::max_element(rcond, {}, [](double own) { return std::fmax(own, 0); });
     const bool is_regular = *best > 1e-8;
-    if (!is_regular && !linear::all_finite(rcond)) {
+    if (!is_regular && !all_finite(rcond)) {
       return fail(constraint,
                   "its slopes are not finite where the constraints before it hold, or LAPACK finds "
                   "no singular values for them");
@@ -316,21 +315,21 @@ class Partitioner {
   std::string failure_;
 };
 
-api::Complaint check(const PathModel& model, const SeriesEquations& equations) {
+Complaint check(const PathModel& model, const SeriesEquations& equations) {
   const auto check_names = [](const char* field, std::size_t given, std::size_t count,
                               const char* things) {
-    return given == 0 ? std::nullopt : api::check_length(field, given, count, things);
+    return given == 0 ? std::nullopt : check_length(field, given, count, things);
   };
   if (!equations) {
     return "the equations are not set";
   }
-  return api::first_of({
-      api::require(!model.states.empty(), "the number of states", 0, "positive"),
-      api::require_finite("t0", model.t0),
-      api::check_vector("states", model.states, model.states.size()),
-      api::check_vector("algebraic", model.algebraic, model.algebraic.size()),
-      api::check_vector("parameters", model.parameters, model.parameters.size()),
-      api::require_positive("interval", model.interval),
+  return first_of({
+      base::require(!model.states.empty(), "the number of states", 0, "positive"),
+      require_finite("t0", model.t0),
+      check_vector("states", model.states, model.states.size()),
+      check_vector("algebraic", model.algebraic, model.algebraic.size()),
+      check_vector("parameters", model.parameters, model.parameters.size()),
+      require_positive("interval", model.interval),
       check_names("names.variables", model.names.variables.size(),
                   model.states.size() + model.algebraic.size(), "variables"),
       check_names("names.equations", model.names.equations.size(), model.roles.size(),
@@ -341,7 +340,7 @@ api::Complaint check(const PathModel& model, const SeriesEquations& equations) {
 }  // namespace
 
 Partition partition(const PathModel& model, const SeriesEquations& equations) {
-  if (const api::Complaint complaint = check(model, equations)) {
+  if (const Complaint complaint = check(model, equations)) {
     return {Status::invalid_input, *complaint};
   }
   return catch_out_of_memory(model.roles.size(),

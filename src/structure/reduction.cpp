@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "api/complaints.hpp"
+#include "base/complaints.hpp"
 #include "linear/klu.hpp"
 #include "structure/derivative_array.hpp"
 #include "structure/memory.hpp"
@@ -114,13 +114,13 @@ Problem reduced_problem(const Problem& original, DerivativeArray array, const Da
   return reduced;
 }
 
-api::Complaint check(const Problem& problem, TargetIndex target) {
+Complaint check(const Problem& problem, TargetIndex target) {
   if (problem.events.values || !problem.breakpoints.empty() || !problem.sensitivities.empty() ||
       problem.quadratures.values || problem.derived.values) {
     return "the problem has events, breakpoints, sensitivities, quadratures or derived quantities: "
            "give them to the reduced problem instead";
   }
-  return api::check_enumerator("target", target, TargetIndex::one, TargetIndex::two);
+  return check_enumerator("target", target, TargetIndex::one, TargetIndex::two);
 }
 
 std::vector<double> initial_guess(const DerivativeArray& array, const Point& start) {
@@ -142,7 +142,7 @@ Reduction reduce_index(const Problem& problem, SeriesResidual residual, TargetIn
   if (!residual || !problem.derivative) {
     return invalid_input("the residual is needed in series, and with its derivative");
   }
-  if (const api::Complaint complaint = check(problem, target)) {
+  if (const Complaint complaint = check(problem, target)) {
     return invalid_input(*complaint);
   }
   DaeStructure dae = find_structure(problem);

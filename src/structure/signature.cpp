@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "linear/detection.hpp"
-#include "linear/model.hpp"
-#include "linear/vectors.hpp"
+#include "base/model.hpp"
+#include "base/vectors.hpp"
+#include "jacobian/detection.hpp"
 
 namespace smoothdae::structure {
 namespace {
@@ -18,7 +18,7 @@ constexpr double relative_increment = 1e-5;
 // and an increment relative to it would be lost in round-off, so the largest value sets a floor.
 // Slopes get a large scale: they often have a tiny coefficient, and seldom a restricted domain.
 std::vector<double> scales_of(const Point& at, int order) {
-  const double largest = linear::largest_magnitude(at.y);
+  const double largest = largest_magnitude(at.y);
   std::vector<double> scales;
   for (std::size_t j = 0; j < at.y.size(); ++j) {
     const double value = std::max(std::abs(at.y[j]), largest > 0 ? 1e-3 * largest : 1);
@@ -28,13 +28,13 @@ std::vector<double> scales_of(const Point& at, int order) {
 }
 
 Evaluation evaluate_at(const Residual& residual, const Point& at, Vector r) {
-  linear::mark_as_unset(r);
+  mark_as_unset(r);
   const Evaluation outcome = residual(at.t, at.y, at.yp, at.p, r);
-  return outcome == Evaluation::ok && !linear::all_finite(r) ? Evaluation::refuse : outcome;
+  return outcome == Evaluation::ok && !all_finite(r) ? Evaluation::refuse : outcome;
 }
 
 // Finds the sparsity pattern of dF/dy or dF/dy' by perturbing groups of columns.
-class PatternProber final : public linear::Prober {
+class PatternProber final : public jacobian::DependencyProbe {
  public:
   PatternProber(const Residual& residual, const Point& at, int order)
       : residual_(residual),
@@ -44,32 +44,31 @@ class PatternProber final : public linear::Prober {
         base_(at.y.size()),
         perturbed_(at.y.size()) {}
 
-  std::optional<linear::Pattern> detect() {
+  std::optional<Pattern> detect() {
     std::vector<std::size_t> rows(base_.size());
     std::iota(rows.begin(), rows.end(), 0);
-    linear::Pattern found;
+    Pattern found;
     const bool ok =
         evaluate_at(residual_, at_, base_) == Evaluation::ok &&
-        linear::detect_entries(*this, rows.size(), rows, found) == smoothdae::Status::ok;
+        jacobian::detect_entries(*this, rows.size(), rows, found) == smoothdae::Status::ok;
     // The detection never asks whether a row depends on anything at all. With one variable, that
     // is the whole question.
     if (ok && rows.size() == 1 && probe({0, 1}) == smoothdae::Status::ok && !responds(0)) {
-      return linear::Pattern(1, {});
+      return Pattern(1, {});
     }
     return ok ? std::optional(found) : std::nullopt;
   }
 
-  void prepare_probes(linear::Increments increments) override {
-    increment_ = increments == linear::Increments::coarse ? 1e-2 : 1e-7;
+  void prepare_probes(jacobian::Increments increments) override {
+    increment_ = increments == jacobian::Increments::coarse ? 1e-2 : 1e-7;
   }
 
-  smoothdae::Status probe(const linear::Columns& columns) override {
+  smoothdae::Status probe(const jacobian::Columns& columns) override {
     Point moved = at_;
     columns.for_each([&](std::size_t j) {
-      (order_ == 0 ? moved.y : moved.yp)[j] +=
-          increment_ * linear::irregular_factor(j) * scales_[j];
+      (order_ == 0 ? moved.y : moved.yp)[j] += increment_ * irregular_factor(j) * scales_[j];
     });
-    return linear::status_of(evaluate_at(residual_, moved, perturbed_));
+    return status_of(evaluate_at(residual_, moved, perturbed_));
   }
 
   [[nodiscard]] bool responds(std::size_t row) const override {
@@ -95,16 +94,16 @@ Point perturbed(const Point& at, double delay) {
   const std::vector<double> of_slopes = scales_of(at, 1);
   near.t += delay * std::max(std::abs(at.t), 1.0);
   for (std::size_t j = 0; j < size; ++j) {
-    near.y[j] += 1e-3 * linear::irregular_factor(size + j) * of_values[j];
-    near.yp[j] += 1e-5 * linear::irregular_factor(2 * size + j) * of_slopes[j];
+    near.y[j] += 1e-3 * irregular_factor(size + j) * of_values[j];
+    near.yp[j] += 1e-5 * irregular_factor(2 * size + j) * of_slopes[j];
   }
   return near;
 }
 
-std::optional<linear::Pattern> pattern_of(const Residual& residual, const Point& at, int order) {
-  std::optional<linear::Pattern> all;
+std::optional<Pattern> pattern_of(const Residual& residual, const Point& at, int order) {
+  std::optional<Pattern> all;
   for (const Point& point : {at, perturbed(at, 1e-9), perturbed(at, 1e-3)}) {
-    if (const std::optional<linear::Pattern> own = PatternProber(residual, point, order).detect()) {
+    if (const std::optional<Pattern> own = PatternProber(residual, point, order).detect()) {
       all = all ? all->united_with(*own) : own;
     }
   }
@@ -115,8 +114,8 @@ std::optional<linear::Pattern> pattern_of(const Residual& residual, const Point&
 
 std::optional<Signature> signature_of(const Residual& residual, const Point& at) {
   Signature signature(at.y.size());
-  const std::optional<linear::Pattern> slopes = pattern_of(residual, at, 1);
-  const std::optional<linear::Pattern> values = slopes ? pattern_of(residual, at, 0) : slopes;
+  const std::optional<Pattern> slopes = pattern_of(residual, at, 1);
+  const std::optional<Pattern> values = slopes ? pattern_of(residual, at, 0) : slopes;
   if (!slopes || !values) {
     return std::nullopt;
   }
@@ -158,12 +157,12 @@ void PartialDerivatives::group_columns(int order, const Signature& signature,
       }
     }
   }
-  linear::Colouring colouring;
+  jacobian::Colouring colouring;
   colouring.make_room(size);
-  colouring.colour(linear::Pattern(size, positions));
+  colouring.colour(Pattern(size, positions));
   for (std::size_t colour = 0; colour < colouring.colours() && !positions.empty(); ++colour) {
     ColumnGroup& group = groups_.emplace_back(ColumnGroup{order});
-    linear::Columns(colouring.columns_of(colour)).for_each([&](std::size_t j) {
+    jacobian::Columns(colouring.columns_of(colour)).for_each([&](std::size_t j) {
       if (!entries_in[j].empty()) {
         group.columns.push_back(j);
         group.entries.insert(group.entries.end(), entries_in[j].begin(), entries_in[j].end());
@@ -205,7 +204,7 @@ Evaluation PartialDerivatives::finite_difference(const Residual& residual, const
       outcome = std::max(evaluate_to(front, response_), evaluate_to(back, behind));
     }
   }
-  linear::add_multiple(response_, -1, behind);
+  add_multiple(response_, -1, behind);
   return outcome;
 }
 

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "linear/colouring.hpp"
-#include "linear/pattern.hpp"
+#include "base/pattern.hpp"
+#include "jacobian/colouring.hpp"
 #include "smoothdae/problem.hpp"
 
 namespace smoothdae::structure {

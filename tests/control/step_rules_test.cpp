@@ -10,7 +10,7 @@
 #include <numbers>
 #include <vector>
 
-#include "control/planner.hpp"
+#include "control/step_controller.hpp"
 
 namespace smoothdae::control::step_rules_test {
 namespace {
@@ -187,7 +187,7 @@ class EveryController : public testing::TestWithParam<std::string_view> {
 
   Controller controller = Controller::named(GetParam()).value();
   Memory memory{};
-  Planner planner{controller, memory};
+  StepController planner{controller, memory};
 };
 
 TEST_P(EveryController, ShortensTheStepAfterAnyFailure) {

@@ -28,16 +28,17 @@ TEST(StepWatch, WarnsFromTheTenthStepOfNineKrylovFailuresInTenIterations) {
                           c.liw,
                           nullptr,
                           nullptr};
-  solver::RunState state;
+  run::State state;
+  const method::DenseOutput solution(state.grid, {}, 0);
   legacy::StepWatch watch(call, state);
-  bdf::StepBounds bounds;
-  watch.before_step(0, bounds);
+  method::StepBounds bounds;
+  watch.before_step(0, solution, bounds);
   state.statistics = {.newton_iterations = 100, .linear_failures = 90};
-  watch.before_step(10, bounds);
+  watch.before_step(10, solution, bounds);
   state.statistics.linear_failures = 91;
-  watch.before_step(9, bounds);
+  watch.before_step(9, solution, bounds);
   EXPECT_TRUE(take_messages().empty());
-  watch.before_step(10, bounds);
+  watch.before_step(10, solution, bounds);
   EXPECT_EQ(take_messages().at(0).number, 503);
 }
 

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::linear::gmres_test {
 namespace {

@@ -8,12 +8,14 @@
 #include <stdexcept>
 #include <vector>
 
-#include "linear/direct_solver.hpp"
+#include "base/vectors.hpp"
+#include "linear/matrix_formats.hpp"
 #include "linear/unweighted_model.hpp"
-#include "linear/vectors.hpp"
 
 namespace smoothdae::linear::linear_test {
 namespace {
+
+using namespace jacobian;
 
 using testing::DoubleNear;
 using testing::Pointwise;
@@ -135,7 +137,7 @@ class EveryDirectSolver : public testing::TestWithParam<std::tuple<bool, bool>> 
     return solver().evaluate({at, residual, weights}, {.follow_cj = true});
   }
 
-  DirectSolver solver() { return {equations, {shape, matrix, mass}, state, cache, statistics}; }
+  DenseSolver solver() { return {equations, {shape, matrix, mass}, state, cache, statistics}; }
 
   // Solves for a known x.
   Numbers solve_at(double cj) {
@@ -152,7 +154,7 @@ class EveryDirectSolver : public testing::TestWithParam<std::tuple<bool, bool>> 
 
   void expect_to_follow_cj(MassForm form) {
     ASSERT_EQ(evaluate(10), Status::ok);
-    EXPECT_EQ(state.experience.mass.form, form);
+    EXPECT_EQ(state.memory.mass.form, form);
     const auto calls = statistics.residuals;
     ASSERT_EQ(solver().refactor(70), Status::ok);
     EXPECT_THAT(solve_at(70), Pointwise(DoubleNear(1e-4), x));

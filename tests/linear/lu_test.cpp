@@ -11,7 +11,7 @@
 #include <random>
 #include <vector>
 
-#include "linear/vectors.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::linear::lu_test {
 namespace {

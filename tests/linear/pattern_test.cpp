@@ -1,4 +1,4 @@
-#include "linear/pattern.hpp"
+#include "base/pattern.hpp"
 
 #include <gmock/gmock.h>
 #include <sys/mman.h>
@@ -10,12 +10,14 @@
 #include <stdexcept>
 #include <vector>
 
-#include "linear/colouring.hpp"
-#include "linear/direct_solver.hpp"
+#include "jacobian/colouring.hpp"
+#include "linear/matrix_formats.hpp"
 #include "linear/stamp.hpp"
 
 namespace smoothdae::linear::pattern_test {
 namespace {
+
+using namespace jacobian;
 
 using testing::ElementsAre;
 using Positions = std::vector<Position>;
@@ -119,17 +121,6 @@ TEST(Stamp, ChangesWithAnyTwoSignsAndWithTheOrder) {
   std::ranges::sort(stamps);
   EXPECT_EQ(std::ranges::adjacent_find(stamps), stamps.end());
   EXPECT_LT(stamps.back(), std::int64_t{1} << 52);
-}
-
-TEST(Experience, FitsInADouble) {
-  constexpr int columns = 46'340;  // The square of one more is beyond any LRW.
-  const Experience most{{MassForm::unavailable, 15},
-                        {.colours = columns, .debt = 2 * columns},
-                        {.evaluations = 255, .halvings = 5},
-                        true,
-                        true};
-  const auto slot = static_cast<double>(most.packed());
-  EXPECT_EQ(Experience::unpacked(static_cast<std::int64_t>(slot)), most);
 }
 
 // The list is address space alone, so the refusal must come before any of it is read.

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "linear/model.hpp"
+#include "base/model.hpp"
 
 namespace smoothdae::linear {
 

@@ -16,7 +16,7 @@ namespace {
 // linear.
 class Relaxation {
  public:
-  explicit Relaxation(const linear::Shape& shape)
+  explicit Relaxation(const Shape& shape)
       : shape_(shape),
         entries_(shape.storage()),
         rows_(shape.size),
@@ -81,7 +81,7 @@ class Relaxation {
     x_[i] += row.gain * defect;
   }
 
-  linear::Shape shape_;
+  Shape shape_;
   std::vector<double> entries_;
   std::vector<Row> rows_;
   std::vector<Row> columns_;
@@ -103,7 +103,7 @@ Krylov preconditioned_by(const std::shared_ptr<Inverse>& inverse, const Jacobian
 }  // namespace
 
 Krylov krylov_for(const SensitivityProblem& problem) {
-  const linear::Shape shape{problem.statement.y0.size(), problem.statement.band};
+  const Shape shape{problem.statement.y0.size(), problem.statement.band};
   const Jacobian jacobian = jacobian_from(exact_derivative_of(problem), shape.size);
   if (shape.band) {
     const auto relaxation = std::make_shared<Relaxation>(shape);

@@ -8,9 +8,9 @@
 #include <random>
 #include <vector>
 
+#include "base/vectors.hpp"
 #include "google_benchmark.hpp"
 #include "linear/lu.hpp"
-#include "linear/vectors.hpp"
 
 // The last argument of the solves is the length of the string `trans`, which Fortran passes unseen.
 extern "C" {

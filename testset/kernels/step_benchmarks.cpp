@@ -3,20 +3,20 @@
 #include <cstddef>
 #include <vector>
 
-#include "bdf/error_estimates.hpp"
-#include "bdf/formula.hpp"
-#include "bdf/history.hpp"
+#include "base/vectors.hpp"
 #include "google_benchmark.hpp"
-#include "linear/vectors.hpp"
+#include "method/bdf/error_estimates.hpp"
+#include "method/bdf/formula.hpp"
+#include "method/bdf/history.hpp"
 
-namespace smoothdae::bdf {
+namespace smoothdae::method::bdf {
 namespace {
 
 // Equal steps along y = 1 + t, with a small correction in each.
 struct Step {
   explicit Step(const benchmark::State& state)
       : size(static_cast<std::size_t>(state.range(0))),
-        storage((highest_order + 1) * size),
+        storage(history_length(size)),
         y(size, 1),
         yp(size, 1),
         correction(size, 1e-9),
@@ -63,7 +63,7 @@ void advance(benchmark::State& state) {
 void error_estimates(benchmark::State& state) {
   Step step(state);
   const Formula formula = step.next_formula();
-  const linear::WeightedNorm norm(step.inverse_weights, step.size);
+  const WeightedNorm norm(step.inverse_weights, step.size);
   control::Attempt attempt{.order = control::highest_order};
   while (state.KeepRunning()) {
     estimate_errors(step.history, formula, step.correction, norm, step.y, attempt);
@@ -73,7 +73,7 @@ void error_estimates(benchmark::State& state) {
 
 void norm(benchmark::State& state) {
   const Step step(state);
-  const linear::WeightedNorm weighted(step.inverse_weights, step.size);
+  const WeightedNorm weighted(step.inverse_weights, step.size);
   while (state.KeepRunning()) {
     benchmark::DoNotOptimize(weighted(step.correction));
   }
@@ -89,4 +89,4 @@ BENCHMARK(error_estimates)->Apply(sizes);
 BENCHMARK(norm)->Apply(sizes);
 
 }  // namespace
-}  // namespace smoothdae::bdf
+}  // namespace smoothdae::method::bdf

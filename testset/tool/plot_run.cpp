@@ -20,7 +20,7 @@ struct Trajectory {
   Curve orders{};
 };
 
-// Spread evenly over those that count.
+// RankAgreement evenly over those that count.
 std::vector<std::size_t> shown_components(const TestProblem& problem) {
   const std::vector<std::size_t> counted = counted_components(problem);
   const std::size_t number = std::min(most_components, counted.size());

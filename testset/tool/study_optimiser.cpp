@@ -3,7 +3,7 @@
 #include <array>
 #include <span>
 
-#include "api/threads.hpp"
+#include "base/threads.hpp"
 #include "harness/progress.hpp"
 #include "harness/timing.hpp"
 #include "tool/arguments.hpp"
@@ -142,7 +142,7 @@ Report study_optimiser(const Request& request) {
   const std::size_t starts = request.starts;
   std::vector trials(settings.size(), std::vector<OptimiserTrial>(starts));
   Progress progress(settings.size() * starts);
-  api::share_out(settings.size() * starts, request.threads, [&](std::size_t job) {
+  share_out(settings.size() * starts, request.threads, [&](std::size_t job) {
     const Setting& setting = settings[job / starts];
     progress.begin(setting.problem->name + ", " + setting.source() + ", " + setting.side);
     trials[job / starts][job % starts] =

@@ -1,6 +1,6 @@
 // The band of A = dG/dy + cj dG/dy' by differences, for the banded and the ILU preconditioner.
 //
-// The core's linear::Differences does not fit. Drivers count on exactly one RES call per group of
+// The core's jacobian::Differences does not fit. Drivers count on exactly one RES call per group of
 // columns, and the ILU preconditioner samples bands that are far too wide to store.
 #pragma once
 

@@ -4,9 +4,9 @@
 #include <array>
 #include <utility>
 
+#include "base/lanes.hpp"
 #include "linear/kernels/pivot.hpp"
 #include "linear/kernels/unrolled.hpp"
-#include "linear/lanes.hpp"
 
 namespace smoothdae::linear {
 namespace {

@@ -5,10 +5,10 @@
 #include <array>
 #include <utility>
 
+#include "base/lanes.hpp"
 #include "linear/kernels/dense_kernels.hpp"
 #include "linear/kernels/pivot.hpp"
 #include "linear/kernels/unrolled.hpp"
-#include "linear/lanes.hpp"
 
 namespace smoothdae::linear {
 namespace {

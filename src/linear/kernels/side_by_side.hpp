@@ -10,9 +10,9 @@
 #include <cstddef>
 #include <span>
 
-#include "linear/blocks.hpp"
-#include "linear/lanes.hpp"
-#include "linear/vectors.hpp"
+#include "base/blocks.hpp"
+#include "base/lanes.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::linear {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "linear/lanes.hpp"
+#include "base/lanes.hpp"
 
 namespace smoothdae::linear {
 namespace {

@@ -1,0 +1,284 @@
+#include "adjoint/gradient/backward_sweep.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/complaints.hpp"
+#include "linear/klu.hpp"
+#include "problem/settings.hpp"
+
+namespace smoothdae::adjoint {
+namespace {
+
+BackwardSettings settings_for(const Problem& problem, const Layout& layout, const Options& options,
+                              const simulation::Engine& forward) {
+  BackwardSettings settings{.layout = layout,
+                            .shape = problem::shape_of(problem),
+                            .controller = options.controller,
+                            .strictness = problem::strictness(options.rtol, options.controller),
+                            .max_order = options.max_order};
+  if (problem.sparse) {
+    std::vector<Position> positions = forward.memory.matrices.sparse->pattern().positions();
+    for (auto& [row, column] : positions) {
+      std::swap(row, column);
+    }
+    settings.sparse.emplace(Pattern(layout.size, positions),
+                            linear::SparseSystem::Settings{.has_full_mass = true},
+                            linear::klu_maker());
+  }
+  if (problem.krylov) {
+    settings.gmres = problem::gmres_settings(*problem.krylov, layout.size, settings.strictness);
+  }
+  return settings;
+}
+
+// Leaving them out of the error test is the other way to declare them. At index 1 that does no
+// harm.
+std::vector<std::size_t> of_index_two(const Problem& problem, const Options& options) {
+  if (problem.indices.empty()) {
+    return options.excluded_from_error_test;
+  }
+  std::vector<std::size_t> variables;
+  for (std::size_t j = 0; j < problem.indices.size(); ++j) {
+    if (problem.indices[j] > 1) {
+      variables.push_back(j);
+    }
+  }
+  return variables;
+}
+
+double mean_step(const simulation::Engine& forward, double t0) {
+  return std::abs(forward.state.t - t0) /
+         static_cast<double>(forward.memory.state.statistics.steps + 1);
+}
+
+}  // namespace
+
+BackwardSweep::BackwardSweep(Problem problem, std::vector<Objective> objectives,
+                             const Options& options, const AdjointOptions& adjoint,
+                             const simulation::Simulation& forward, Segments& segments,
+                             AdjointStatistics& counts)
+    : problem_(std::move(problem)),
+      objectives_(std::move(objectives)),
+      options_(options),
+      ends_at_an_event_(forward.report().status == Status::event),
+      segments_(segments),
+      layout_{problem_.y0.size(), problem_.parameters.size(), objectives_.size()},
+      point_(problem_.parameters, segments.trajectory().largest(), options),
+      residual_(problem_, options, point_, counts),
+      tolerances_(layout_, options, adjoint.tolerance_factor, point_),
+      model_(problem_, objectives_, options, point_, residual_, tolerances_, segments,
+             mean_step(forward.engine, problem_.t0)),
+      backward_(settings_for(problem_, layout_, options, forward.engine)),
+      events_(
+          {problem_.events.crossings.size(), problem_.events.values, problem_.events.derivative},
+          point_),
+      of_index_two_(of_index_two(problem_, options)),
+      values_(forward.engine.state.quadratures),
+      pending_(objectives_.size() * layout_.gradient_length()),
+      shifts_(objectives_.size()) {
+  values_.resize(objectives_.size());
+  for (const Jump& jump : problem_.events.jumps) {
+    jumps_.emplace_back(Functions{layout_.size, jump.values, jump.derivative}, point_);
+  }
+  const Stretch& last = segments.stretch();
+  const double direction = last.direction();
+  for (std::size_t k = 0; k < objectives_.size(); ++k) {
+    tolerances_.note(k, values_[k]);
+    for (std::size_t i = 0; i < objectives_[k].observations.size(); ++i) {
+      const Observation& observation = objectives_[k].observations[i];
+      if (!ends_at_an_event_ || direction * (observation.t - last.end()) <= 0) {
+        observations_.push_back({k, i, &observation});
+      }
+    }
+  }
+  std::ranges::stable_sort(observations_, {}, [=](const DueObservation& each) {
+    return direction * each.observation->t;
+  });
+}
+
+Status BackwardSweep::run() {
+  const Status status = sweep();
+  if (status == Status::refused) {
+    return model_.last_failure();
+  }
+  return status == Status::stopped && model_.was_cancelled() ? Status::cancelled : status;
+}
+
+// The forward run is smooth between its discontinuities. The backward run starts anew at the end of
+// each such part.
+Status BackwardSweep::sweep() {
+  Status status = survey();
+  status = status == Status::ok ? end_run() : status;
+  while (status == Status::ok) {
+    status = go_through_a_smooth_part();
+    if (status != Status::ok || segments_.is_at_the_first()) {
+      break;
+    }
+    status = segments_.go_back();
+    status = status == Status::ok ? survey() : status;
+    if (status == Status::ok && stretch().ending()) {
+      status = undo_jumps(*stretch().ending());
+    }
+  }
+  return status;
+}
+
+Status BackwardSweep::go_through_a_smooth_part() {
+  Status status = observe_and_settle(stretch().end());
+  while (status == Status::ok) {
+    const double t = observations_.empty() ? problem_.t0 : observations_.back().observation->t;
+    activity_ = "the backward run failed";
+    status = backward_.advance(model_, segments_,
+                               {.t_out = t, .stops_there = true, .max_steps = options_.max_steps});
+    status = status == Status::ok ? segments_.reach_before(backward_.time()) : status;
+    if (status == Status::ok && backward_.time() == stretch().begin()) {
+      return begin_stretch();
+    }
+    status = status == Status::ok ? observe_and_settle(t) : status;
+  }
+  return status;
+}
+
+Status BackwardSweep::observe_and_settle(double t) {
+  const Status status = observe(t);
+  return status == Status::ok ? settle(t, true) : status;
+}
+
+// Learns the sizes that the tolerances go by. An integrand may happen to vanish at the end.
+Status BackwardSweep::survey() {
+  activity_ = "an integrand could not be differentiated";
+  Status status = Status::ok;
+  std::vector<double> room(layout_.gradient_length());
+  for (const double share : {0.1, 0.4, 0.7}) {
+    point_.move_to(stretch(), std::lerp(stretch().begin(), stretch().end(), share));
+    for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
+      std::ranges::fill(room, 0.0);
+      status = model_.has_integrand(k)
+                   ? model_.differentiate_integrand(k, Partials::in(room, layout_.size))
+                   : status;
+    }
+  }
+  point_.move_to(stretch(), stretch().end());
+  return status == Status::ok
+             ? residual_.measure_rows(tolerances_.rows_by_y, tolerances_.rows_by_yp)
+             : status;
+}
+
+Partials BackwardSweep::pending(std::size_t objective) {
+  const std::size_t length = layout_.gradient_length();
+  return Partials::in(std::span(pending_).subspan(objective * length, length), layout_.size);
+}
+
+Partials BackwardSweep::adjoint_of(std::size_t objective) {
+  return {backward_.mu(objective), backward_.mu_of_slope(objective), backward_.q(objective)};
+}
+
+Status BackwardSweep::add_term(std::size_t objective, Products& term) {
+  double value = 0;
+  const Status status = term.evaluate(value);
+  values_[objective] += value;
+  return status == Status::ok ? term.differentiate(pending(objective)) : status;
+}
+
+Status BackwardSweep::end_run() {
+  Status status = Status::ok;
+  point_.set_time(stretch().end());
+  for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
+    Products term(objectives_[k].at_the_end, point_);
+    activity_ = entry("objectives", k) + ".at_the_end could not be evaluated";
+    status = term.count() > 0 ? add_term(k, term) : status;
+    if (status == Status::ok && ends_at_an_event_ && term.count() > 0) {
+      status = term.rate(std::vector(term.count(), 1.0), shifts_[k]);
+    }
+  }
+  const auto& ending = stretch().ending();
+  return status == Status::ok && ends_at_an_event_ && ending ? follow_event(ending->function)
+                                                             : status;
+}
+
+// All observations that are left down to that time.
+Status BackwardSweep::observe(double t) {
+  point_.move_to(stretch(), t);
+  Status status = Status::ok;
+  while (status == Status::ok && !observations_.empty() &&
+         stretch().direction() * (observations_.back().observation->t - t) >= 0) {
+    const auto [objective, number, observation] = observations_.back();
+    observations_.pop_back();
+    activity_ =
+        entry(entry("objectives", objective) + ".observations", number) + " could not be evaluated";
+    point_.set_time(observation->t);
+    Products term(observation->term, point_);
+    status = add_term(objective, term);
+  }
+  return status;
+}
+
+Status BackwardSweep::settle(double t, bool with_integrands) {
+  FinalValueTask task{.t = t,
+                      .has_integrands = with_integrands,
+                      .has_index_two = !of_index_two_.empty(),
+                      .is_exact = residual_.is_exact()};
+  for (std::size_t k = 0; k < layout_.objectives; ++k) {
+    const Partials gradient = pending(k);
+    tolerances_.note(k, gradient, 1);
+    add_partials(adjoint_of(k), 1, gradient);
+    for (const std::size_t j : of_index_two_) {
+      task.depends_on_index_two |= gradient.y[j] != 0;
+    }
+  }
+  std::ranges::fill(pending_, 0.0);
+  activity_ = "no consistent values were found for the adjoint";
+  return backward_.settle(model_, stretch(), task);
+}
+
+// Leaves the gradient in the values that the stretch was started from, and in its time. An
+// integrand that is given a variable of index 2, or a slope, has left mu a part in what is not free
+// to move.
+Status BackwardSweep::begin_stretch() {
+  const bool is_observed = segments_.is_at_the_first() && !observations_.empty();
+  Status status = is_observed ? observe(stretch().begin()) : Status::ok;
+  const bool has_a_bound_part =
+      model_.integrates_a_slope() || (model_.has_integrands() && !of_index_two_.empty());
+  if (status == Status::ok && (is_observed || has_a_bound_part)) {
+    status = settle(stretch().begin(), false);
+  }
+  status = status == Status::ok ? undo_initialization() : status;
+  for (std::size_t k = 0; k < layout_.objectives; ++k) {
+    shifts_[k] = -dot(backward_.mu(k), stretch().initial_slope());
+  }
+  point_.move_to(stretch(), stretch().begin());
+  point_.set_slopes(stretch().initial_slope());
+  return status == Status::ok ? add_integrands_to_the_shifts(-1) : status;
+}
+
+// An algebraic variable has no gradient, so this matters only to a start from a steady state.
+Status BackwardSweep::undo_initialization() {
+  if (!problem_.initialization) {
+    return Status::ok;
+  }
+  const std::vector<Unknown>& unknowns = problem_.initialization->unknowns;
+  bool matters = false;
+  for (std::size_t k = 0; k < layout_.objectives; ++k) {
+    for (std::size_t j = 0; j < unknowns.size(); ++j) {
+      matters = matters || (unknowns[j] == Unknown::value && backward_.mu(k)[j] != 0);
+    }
+  }
+  activity_ = "the initialization could not be differentiated";
+  return matters ? backward_.undo_initialization(model_, stretch().begin(), unknowns,
+                                                 problem_.initialization->time_scale)
+                 : Status::ok;
+}
+
+std::vector<Gradient> BackwardSweep::gradients() {
+  const auto copy = [](std::span<const double> v) { return std::vector(v.begin(), v.end()); };
+  std::vector<Gradient> all;
+  for (std::size_t k = 0; k < layout_.objectives; ++k) {
+    const Partials gradient = adjoint_of(k);
+    all.push_back({values_[k], copy(gradient.p), copy(gradient.y), copy(gradient.yp), shifts_[k]});
+  }
+  return all;
+}
+
+}  // namespace smoothdae::adjoint

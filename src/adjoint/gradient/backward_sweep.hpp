@@ -1,0 +1,83 @@
+// The way back through a run: its stretches, the observations in them, and the jumps between them.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "adjoint/backward.hpp"
+#include "adjoint/gradient/problem_model.hpp"
+#include "adjoint/segments.hpp"
+#include "simulation/simulation.hpp"
+
+namespace smoothdae::adjoint {
+
+class BackwardSweep {
+ public:
+  /// The forward run has been recorded in the segments.
+  BackwardSweep(Problem problem, std::vector<Objective> objectives, const Options& options,
+                const AdjointOptions& adjoint, const simulation::Simulation& forward,
+                Segments& segments, AdjointStatistics& counts);
+  BackwardSweep(const BackwardSweep&) = delete;
+  BackwardSweep& operator=(const BackwardSweep&) = delete;
+
+  Status run();
+
+  /// After a success.
+  [[nodiscard]] std::vector<Gradient> gradients();
+  /// After a failure: what was being done, and where.
+  [[nodiscard]] const std::string& activity() const { return activity_; }
+  [[nodiscard]] double time() { return point_.point().at.t; }
+  [[nodiscard]] const Statistics& statistics() const { return backward_.state().statistics; }
+
+ private:
+  struct DueObservation {
+    std::size_t objective;
+    std::size_t number;
+    const Observation* observation;
+  };
+
+  Status sweep();
+  Status go_through_a_smooth_part();
+  Status survey();
+  Status end_run();
+  Status observe(double t);
+  Status observe_and_settle(double t);
+  Status add_term(std::size_t objective, Products& term);
+  Status settle(double t, bool with_integrands);
+  Status begin_stretch();
+  Status undo_initialization();
+  [[nodiscard]] const Stretch& stretch() const { return segments_.stretch(); }
+  [[nodiscard]] Partials pending(std::size_t objective);
+  [[nodiscard]] Partials adjoint_of(std::size_t objective);
+  // See backward_events.cpp.
+  Status undo_jumps(const Ending& ending);
+  Status undo_jump(Products& jump);
+  Status follow_event(std::size_t function);
+  Status add_integrands_to_the_shifts(double sign);
+
+  Problem problem_;
+  std::vector<Objective> objectives_;
+  const Options& options_;
+  bool ends_at_an_event_;
+  Segments& segments_;
+  Layout layout_;
+  ForwardPoint point_;
+  ResidualProducts residual_;
+  AdjointTolerances tolerances_;
+  AdjointModel model_;
+  Backward backward_;
+  std::vector<DueObservation> observations_;  // Those still to come, the next one last.
+  std::vector<Products> jumps_;
+  Products events_;
+  std::vector<std::size_t> of_index_two_;
+  std::vector<double> values_;
+  // For each objective: the gradient of the terms and jumps at this instant, which the adjoint has
+  // yet to take in; and its derivative in the time of this instant.
+  std::vector<double> pending_;
+  std::vector<double> shifts_;
+  std::string activity_;
+};
+
+}  // namespace smoothdae::adjoint

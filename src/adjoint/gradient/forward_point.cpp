@@ -1,0 +1,68 @@
+#include "adjoint/gradient/forward_point.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "problem/settings.hpp"
+
+namespace smoothdae::adjoint {
+
+// A variable that is zero but for its errors has only its tolerances to show its size.
+ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double> largest,
+                           const Options& options)
+    : y_(largest.size()),
+      yp_(largest.size()),
+      parameters_(parameters),
+      sizes_(largest.begin(), largest.end()),
+      least_scales_(largest.size()),
+      parameter_sizes_(parameters.size()),
+      scales_(2 * largest.size() + parameters.size()),
+      is_tight_(problem::smallest_positive(options.rtol) < 1e-7) {
+  for (std::size_t j = 0; j < sizes_.size(); ++j) {
+    const double atol = problem::tolerance_of(options.atol, j);
+    const double rtol = problem::tolerance_of(options.rtol, j);
+    const double guess = std::min(atol / std::max(rtol, 1e-10), 1.0);
+    least_scales_[j] = 1e-2 * std::max(sizes_[j], guess);
+    sizes_[j] = sizes_[j] > atol ? sizes_[j] : std::max(sizes_[j], guess);
+  }
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    parameter_sizes_[i] = std::isnormal(parameters[i]) ? std::abs(parameters[i]) : 1;
+    scales_[2 * sizes_.size() + i] = std::isfinite(parameters[i]) ? parameter_sizes_[i] : 0;
+  }
+}
+
+void ForwardPoint::move_to(const Stretch& stretch, double t) {
+  t_ = stretch.inside(t);
+  stretch.interpolate(t, y_, yp_);
+  const double step = stretch.step_at(t);
+  step_ = stretch.direction() * (step > 0 ? step : 1);
+  choose_scales();
+}
+
+void ForwardPoint::set_time(double t) {
+  t_ = t;
+  ++version_;
+}
+
+void ForwardPoint::set_values(std::span<const double> y) {
+  std::ranges::copy(y, y_.begin());
+  choose_scales();
+}
+
+void ForwardPoint::set_slopes(std::span<const double> yp) {
+  std::ranges::copy(yp, yp_.begin());
+  choose_scales();
+}
+
+// A variable that is small just now still shares its equations with large ones. And a model is
+// nearly always linear in y', where a long move only lowers the round-off.
+void ForwardPoint::choose_scales() {
+  const std::size_t n = y_.size();
+  for (std::size_t j = 0; j < n; ++j) {
+    scales_[j] = std::abs(y_[j]) + least_scales_[j];
+    scales_[n + j] = std::abs(yp_[j]) + 100 * least_scales_[j] / std::abs(step_);
+  }
+  ++version_;
+}
+
+}  // namespace smoothdae::adjoint

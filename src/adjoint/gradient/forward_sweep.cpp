@@ -1,0 +1,107 @@
+#include "adjoint/gradient/forward_sweep.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace smoothdae::adjoint {
+namespace {
+
+Functions integrals_of(const std::vector<Objective>& objectives) {
+  std::size_t most_values = 0;
+  for (const Objective& objective : objectives) {
+    most_values = std::max(most_values, objective.integrand.count);
+  }
+  const auto sums = [&objectives, room = std::vector<double>(most_values)](
+                        double t, ConstVector y, ConstVector yp, ConstVector p, Vector f) mutable {
+    Evaluation answer = Evaluation::ok;
+    for (std::size_t k = 0; k < objectives.size() && answer == Evaluation::ok; ++k) {
+      const Functions& integrand = objectives[k].integrand;
+      const Vector values = std::span(room).first(integrand.count);
+      mark_as_unset(values);
+      answer = values.empty() ? answer : integrand.values(t, y, yp, p, values);
+      f[k] = std::accumulate(values.begin(), values.end(), 0.0);
+    }
+    return answer;
+  };
+  return most_values == 0 ? Functions{} : Functions{objectives.size(), sums};
+}
+
+}  // namespace
+
+void prepare_the_forward_run(Problem& problem, Options& options, double t_end,
+                             const std::vector<Objective>& objectives) {
+  problem.sensitivities.clear();
+  problem.derived = {};
+  problem.quadratures = integrals_of(objectives);
+  options.stop_time = t_end;
+  if (problem.quadratures.count == 0) {
+    options.quadratures = {};
+  }
+}
+
+ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end)
+    : simulation_(simulation),
+      engine_(simulation.engine),
+      t_end_(t_end),
+      max_steps_(engine_.options.max_steps) {
+  engine_.observer = this;
+}
+
+Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
+  const State& state = engine_.state;
+  const bool terminal = engine_.problem.events.terminal;
+  trajectory_ = &trajectory;
+  bytes_ = bytes;
+  Status status = Status::event;
+  while (status == Status::event) {
+    engine_.options.max_steps = max_steps_ - engine_.statistics().steps;
+    status = simulation_.advance(t_end_, false);
+    if (status == Status::event &&
+        (simulation_.phase() == simulation::Phase::jump_is_due || terminal)) {
+      trajectory.end_at(state.t, {simulation_.event(), engine_.crossed});
+      status = terminal ? Status::ok : status;
+    }
+  }
+  if (status == Status::ok && trajectory.stretches().empty()) {
+    trajectory.begin(state.t, state.y, state.yp, t_end_ < state.t ? -1 : 1);
+  }
+  return status;
+}
+
+bool ForwardSweep::has_ended() const {
+  return simulation_.report().status == Status::event || engine_.state.t == t_end_;
+}
+
+void ForwardSweep::before_step(std::int64_t /*steps*/, const method::DenseOutput& solution,
+                               method::StepBounds& /*bounds*/) {
+  if (!solution.grid().has_stepped() || trajectory_->stretches().empty()) {
+    trajectory_->begin(solution);
+  }
+}
+
+bool ForwardSweep::after_step(const method::DenseOutput& solution) {
+  trajectory_->add_step(solution);
+  return trajectory_->bytes() >= bytes_;
+}
+
+void ForwardSweep::drop_the_matrices() {
+  engine_.memory.state.matrix = {};
+  engine_.forget_the_pattern();
+}
+
+void ForwardSweep::save(storage::Writer& archive) {
+  drop_the_matrices();
+  simulation_.changing_fields(archive);
+}
+
+void ForwardSweep::load(storage::Reader& archive) {
+  Statistics& counts = engine_.statistics();
+  earlier_ += counts;
+  simulation_.changing_fields(archive);
+  drop_the_matrices();
+  counts = {.steps = counts.steps};
+  earlier_.steps -= counts.steps;
+  engine_.options.trace = nullptr;
+}
+
+}  // namespace smoothdae::adjoint

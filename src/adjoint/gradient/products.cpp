@@ -1,0 +1,79 @@
+#include "adjoint/gradient/products.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "base/vectors.hpp"
+
+namespace smoothdae::adjoint {
+
+void add_partials(const Partials& sums, double factor, const Partials& other) {
+  for (const auto& [sum, part] :
+       {std::pair(sums.y, other.y), std::pair(sums.yp, other.yp), std::pair(sums.p, other.p)}) {
+    add_multiple(sum, factor, part.first(sum.size()));
+  }
+}
+
+Products::Products(const Functions& functions, ForwardPoint& point)
+    : functions_(functions),
+      point_(point),
+      jacobian_(functions.values, functions.derivative, functions.pullback ? 0 : functions.count) {}
+
+Status Products::pull_back(std::span<const double> v, const Partials& sums) {
+  if (functions_.pullback) {
+    return call_the_pullback(v, sums);
+  }
+  if (sampled_at_ != point_.version()) {
+    sampled_at_ = 0;
+    if (const Status status = jacobian_.sample(point_.point()); status != Status::ok) {
+      return status;
+    }
+    sampled_at_ = point_.version();
+  }
+  jacobian_.pull_back(v, sums);
+  return Status::ok;
+}
+
+// The user's function gets room for every part, so that it need not ask which are wanted.
+Status Products::call_the_pullback(std::span<const double> v, const Partials& sums) {
+  const auto [at, p, scales, order] = point_.point();
+  room_.assign(scales.size(), 0.0);
+  const Partials own = Partials::in(room_, at.y.size());
+  const Evaluation answer = functions_.pullback(at.t, at.y, at.yp, p, {v, own.y, own.yp, own.p});
+  add_partials(sums, 1, own);
+  return checked(answer, room_);
+}
+
+Status Products::differentiate(const Partials& sums) {
+  ones_.resize(functions_.count, 1);
+  return pull_back(ones_, sums);
+}
+
+Status Products::evaluate(std::span<double> values) {
+  const auto [at, p, scales, order] = point_.point();
+  mark_as_unset(values);
+  return checked(functions_.values(at.t, at.y, at.yp, p, values), values);
+}
+
+Status Products::evaluate(double& sum) {
+  std::vector<double> values(functions_.count);
+  const Status status = evaluate(values);
+  sum = std::accumulate(values.begin(), values.end(), 0.0);
+  return status;
+}
+
+Status Products::rate(std::span<const double> v, double& rate) {
+  const auto [at, p, scales, order] = point_.point();
+  jacobian::DirectionalScratch scratch;
+  scratch.make_room(at.y.size(), v.size());
+  std::vector<double> rates(v.size());
+  const Status status = jacobian::DirectionalDifference(functions_.values, at, p, scratch)
+                            .along({.t = 1}, jacobian::Stencil::ahead,
+                                   jacobian::time_increment(at.t, -point_.step()), rates);
+  rate = dot(v, rates);
+  return status;
+}
+
+}  // namespace smoothdae::adjoint

@@ -1,0 +1,67 @@
+// How a whole vector is laid out: the state and its quadratures make a block, and a block like it
+// follows for each direction, with their sensitivities.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace smoothdae::inline base {
+
+/// Which entries of a block.
+enum class Part { state, quadratures };
+
+/// The same part of the blocks from `first` up to `end`.
+struct Parts {
+  Part part = Part::state;
+  std::size_t first = 0;
+  std::size_t end = 1;
+};
+
+struct Blocks {
+  std::size_t state = 0;
+  std::size_t quadratures = 0;
+  std::size_t directions = 0;
+
+  [[nodiscard]] std::size_t stride() const { return state + quadratures; }
+  [[nodiscard]] std::size_t size() const { return stride() * (directions + 1); }
+  [[nodiscard]] bool is_plain() const { return quadratures == 0 && directions == 0; }
+
+  [[nodiscard]] std::size_t size_of(Part part) const {
+    return part == Part::state ? state : quadratures;
+  }
+
+  /// Where that part of block k begins. Block k + 1 belongs to direction k.
+  [[nodiscard]] std::size_t start_of(Part part, std::size_t k) const {
+    return k * stride() + (part == Part::state ? 0 : state);
+  }
+
+  template <class Vector>
+  [[nodiscard]] auto block(Vector&& whole, std::size_t k) const {
+    return std::span(whole).subspan(k * stride(), stride());
+  }
+
+  template <class Vector>
+  [[nodiscard]] auto part(Vector&& whole, Part part, std::size_t k = 0) const {
+    return std::span(whole).subspan(start_of(part, k), size_of(part));
+  }
+
+  /// All blocks but the first.
+  template <class Vector>
+  [[nodiscard]] auto sensitivities(Vector&& whole) const {
+    return std::span(whole).subspan(stride());
+  }
+
+  bool operator==(const Blocks&) const = default;
+};
+
+/// Vectors of one size that begin `stride` entries apart. What lies between them is left alone.
+struct RightSides {
+  std::span<double> entries;
+  std::size_t size = 0;
+  std::size_t stride = 0;
+  std::size_t count = 0;
+
+  std::span<double> operator[](std::size_t k) const { return entries.subspan(k * stride, size); }
+};
+
+}  // namespace smoothdae::inline base

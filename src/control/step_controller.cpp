@@ -1,0 +1,138 @@
+#include "control/step_controller.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <variant>
+
+namespace smoothdae::control {
+namespace {
+
+Filter filter_of(const Controller& controller) {
+  const auto* filter = std::get_if<Filter>(&controller.steps);
+  return filter != nullptr ? *filter : Filter{};
+}
+
+// Every retry is shorter, whatever a user's rule says, so that a step ends. NaN passes through.
+double shorter(double ratio) {
+  return std::min(ratio, 0.9);
+}
+
+}  // namespace
+
+StepController::StepController(const Controller& controller, Memory& memory, double strictness)
+    : filter_rule_(filter_of(controller), controller.limiter),
+      step_rule_(choose_step_rule(controller)),
+      order_rule_(order_rule(controller.order)),
+      set_point_(controller.set_point),
+      filters_order_(controller.order == OrderChoice::filtered),
+      anticipation_(controller.anticipation),
+      caution_(controller.caution),
+      resolution_(controller.resolution),
+      strictness_(strictness),
+      memory_(memory) {}
+
+const StepRule& StepController::choose_step_rule(const Controller& controller) const {
+  if (const auto* own = std::get_if<std::shared_ptr<const StepRule>>(&controller.steps)) {
+    return **own;
+  }
+  if (std::holds_alternative<ClassicSteps>(controller.steps)) {
+    return classic_rule_;
+  }
+  return filter_rule_;
+}
+
+// A step that misses the tolerance by far has often met a jump in the equations. Across one the
+// estimate is some ten times too small, and the true error depends on where in the step the jump
+// falls, which is chance. So that stretch is crossed with a much smaller error.
+bool StepController::accepts(const Attempt& attempt) const {
+  const double error = attempt.step_error;
+  // The error from a jump shrinks with the step. That from round-off does not, and must pass.
+  const bool stays = attempt.rejections > 0 && error > 0.7 * rejected_error_;
+  return error <=
+         (stays || attempt.last_chance ? 1 : limit(memory_.suspect_stretch > 0 ? caution_ : 1));
+}
+
+bool StepController::is_far_off(double error) const {
+  return error > 4 * limit(1);
+}
+
+// That share of the error allowed, but well clear of the noise.
+double StepController::limit(double share) const {
+  return std::clamp(10 * memory_.noise.level, share * strictness_, 1.0);
+}
+
+// The usual rules are named, so that they can be inlined.
+Plan StepController::accepted(const Attempt& attempt) {
+  return filters_order_ ? accepted(attempt, FilteredOrderRule()) : accepted(attempt, order_rule_);
+}
+
+template <class Rule>
+Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
+  memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
+  const Aim aim = rule.aim(attempt, attempt.order);
+  const bool filters = &step_rule_ == &filter_rule_;
+  memory_.noise.observe(attempt, target(aim),
+                        filters ? FilterRule::wobble(attempt.ratio.logarithm, memory_.step) : 0);
+  // An error that does not answer to the step looks like a trend, which every cut then confirms.
+  const bool on_the_floor = memory_.noise.level >= target(aim);
+  filter_rule_.set_anticipation(on_the_floor ? 0 : anticipation_ * (1 - memory_.noise.suspicion()));
+  OrderDecision next = rule.accepted(attempt, memory_.order);
+  if (next.starting_up) {
+    return {next.order, 2};
+  }
+  // The higher the order, the more it amplifies what the iteration has left. Where F is not linear
+  // in y', that makes the next iteration worse, and the steps would shrink to nothing.
+  if (attempt.has_stalled && attempt.roughness > 0.01) {
+    next.order = std::min(next.order, std::max(attempt.order - 1, 2));
+  }
+  const StepReport outcome = report(
+      attempt, next.order, next.order == attempt.order ? aim : rule.aim(attempt, next.order));
+  if (filters) {
+    return {next.order, filter_rule_.accepted(outcome, attempt.ratio.logarithm, memory_.step)};
+  }
+  return {next.order, step_rule_.accepted(outcome, memory_.step)};
+}
+
+Plan StepController::rejected(const Attempt& attempt) {
+  rejected_error_ = attempt.step_error;
+  const bool first = attempt.last_order == 0;
+  if (!first && is_far_off(attempt.step_error)) {
+    suspect(attempt.step);
+  }
+  const int order = order_rule_.rejected(attempt, memory_.order);
+  const double ratio = shorter(step_rule_.rejected(report(attempt, order), memory_.step));
+  // A secant over at least twice the retry makes its estimate no smaller than the tangent would.
+  return {order, ratio, filters_order_ && first && ratio <= 0.5};
+}
+
+Plan StepController::failed(const Attempt& attempt) {
+  order_rule_.failed(memory_.order);
+  return {attempt.order, shorter(step_rule_.failed(report(attempt, attempt.order), memory_.step))};
+}
+
+bool StepController::gives_up_strictness() {
+  if (strictness_ < 1) {
+    memory_.noise.level = NoiseFloor::highest;
+  }
+  return strictness_ < 1;
+}
+
+double StepController::target(const Aim& aim) const {
+  return std::max(aim.share * strictness_ * set_point_, memory_.noise.level);
+}
+
+StepReport StepController::report(const Attempt& attempt, int next_order) const {
+  return report(attempt, next_order, order_rule_.aim(attempt, next_order));
+}
+
+StepReport StepController::report(const Attempt& attempt, int next_order, const Aim& aim) const {
+  const double per_limit = 1 / limit(1);
+  return {.error = aim.error * per_limit,
+          .set_point = target(aim) * per_limit,
+          .step = attempt.step,
+          .ratio = attempt.ratio.value,
+          .order = next_order,
+          .rejections = attempt.rejections};
+}
+
+}  // namespace smoothdae::control

@@ -1,0 +1,106 @@
+#include "linear/matrix_formats.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/matrix_sums.hpp"
+
+namespace smoothdae::linear {
+
+// The user's Jacobian is priced like differences by columns. An elimination takes about as many
+// operations as one solve for each entry in a column of the factors, and the dense and band kernels
+// run through them five times as fast as a solve does.
+MatrixAge DenseSolver::age() const {
+  const Shape& shape = storage_.shape;
+  return age_with(
+      shape.band ? shape.column_groups() : state_.memory.colouring.dense_cost(shape.size),
+      shape.padded_width() / 5);
+}
+
+Status DenseSolver::solve(const Linearisation& point, std::span<double> b) {
+  const Status status = restore_factors();
+  if (status == Status::ok) {
+    const Scaling scaling = scaling_at(point.at.cj);
+    scaling.before(b);
+    cache_.lu.solve(b);
+    scaling.after(b);
+  }
+  return status;
+}
+
+Status DenseSolver::solve_block(const Linearisation& point, const RightSides& b,
+                                std::span<const double> /*weights*/) {
+  const Status status = restore_factors();
+  if (status == Status::ok) {
+    cache_.lu.solve(b, scaling_at(point.at.cj));
+  }
+  return status;
+}
+
+DirectSolver::Sampled DenseSolver::fill(const Linearisation& point, jacobian::Sampler& sampler,
+                                        const Sampling& how, jacobian::ColourState& colours) {
+  const bool has_jacobian = equations_.model().has_jacobian();
+  const MatrixView a = matrix();
+  if (how.follow_cj && !storage_.shape.band && !has_jacobian) {
+    // The factors are out of date, so their room is free.
+    jacobian::DenseSampling dense(a, colours, cache_.colours, cache_.lu.matrix().storage());
+    const Status status = dense.evaluate(sampler, how.increments, how.care, state_.stamp);
+    return {status, dense.sparsity()};
+  }
+  colours = {};
+  std::ranges::fill(a.storage(), 0.0);
+  return {has_jacobian ? equations_.jacobian(point.at, a)
+                       : sampler.iteration_matrix(a, how.increments, nullptr)};
+}
+
+MatrixView DenseSolver::shift(double change, const std::optional<MatrixView>& m) {
+  const MatrixView a = cache_.lu.matrix();
+  copy(storage_.matrix, a.storage());
+  if (m) {
+    add_multiple(a, change, *m);
+  }
+  return a;
+}
+
+// The user's Jacobian is priced by the least number of colours that its rows could have.
+MatrixAge SparseSolver::age() const {
+  const auto colours = static_cast<std::size_t>(state_.memory.colouring.colours);
+  return age_with(1 + (colours > 0 ? colours : system().pattern().entries() / storage_.shape.size),
+                  system().factor_width());
+}
+
+Status SparseSolver::solve_block(const Linearisation& point, const RightSides& b,
+                                 std::span<const double> /*weights*/) {
+  if (const Status status = restore_factors(); status != Status::ok) {
+    return status;
+  }
+  const Scaling scaling = scaling_at(point.at.cj);
+  for (std::size_t k = 0; k < b.count; ++k) {
+    scaling.before(b[k]);
+  }
+  system().solve(b);
+  for (std::size_t k = 0; k < b.count; ++k) {
+    scaling.after(b[k]);
+  }
+  return Status::ok;
+}
+
+DirectSolver::Sampled SparseSolver::fill(const Linearisation& point, jacobian::Sampler& sampler,
+                                         const Sampling& how, jacobian::ColourState& colours) {
+  system().forget_pivots();  // They may be those of an attempt that a replay leaves out.
+  if (equations_.model().has_jacobian()) {
+    std::ranges::fill(matrix().storage(), 0.0);
+    return {equations_.jacobian(point.at, matrix())};
+  }
+  // If the pattern grows, the stored dF/dy' loses its meaning.
+  const std::size_t entries = system().pattern().entries();
+  const jacobian::MassState mass = std::exchange(state_.memory.mass, {});
+  const Status status = system().sample(sampler, how.increments, how.care, colours);
+  if (system().pattern().entries() == entries) {
+    state_.memory.mass = mass;
+  }
+  return {status,
+          jacobian::Sparsity{system().pattern(), system().colouring(), system().mass_room()}};
+}
+
+}  // namespace smoothdae::linear

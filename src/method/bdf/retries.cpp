@@ -1,0 +1,121 @@
+// What the stepper does after an attempt that was not accepted.
+
+#include <algorithm>
+#include <cmath>
+
+#include "method/bdf/stepper.hpp"
+
+namespace smoothdae::method::bdf {
+namespace {
+
+// Ten quarterings shorten a step a millionfold. If that does not help, its size is not the trouble.
+constexpr int max_failures = 10;
+
+// Moves each component of y against `away` by growing shares of its weight, until the model accepts
+// the point. Without `away` all components rise.
+Status try_moves(const Context& context, std::span<const double> y, std::span<const double> away,
+                 const Iterate& at) {
+  Status status = Status::refused;
+  for (const double share : {1e-6, 1e-4, 1e-2, 1.0}) {
+    for (std::size_t j = 0; j < at.y.size(); ++j) {
+      const double most = share * context.scratch.weights[j];
+      at.y[j] = y[j] + (away.empty() ? most : std::clamp(-away[j], -most, most));
+    }
+    status = context.equations.residual(at, context.scratch.residual);
+    if (!is_outside_the_domain(status)) {
+      break;
+    }
+  }
+  return status;
+}
+
+// Newton's iteration never evaluates the point that it ends on, so an accepted one may lie just
+// outside the model's domain, where no shorter step helps. This moves it back inside by a tolerance
+// at most: towards the prediction, or the point before, or upwards, since most edges are at zero.
+// And a component that has come to rest at the edge is no longer extrapolated across it.
+Status bring_inside(const Context& context, History& history) {
+  const Grid& grid = history.grid();
+  const double h = context.state.step.next_step;
+  history.interpolate(grid.t, context.y, context.yp);
+  const Iterate at =
+      Iterate{grid.t, context.y, context.yp, h, 1 / h}.first(context.scratch.blocks.state);
+  const std::span<const double> change = history.difference(1);
+  const std::span<const double> correction =
+      history.reaches_beyond(grid.order) ? history.difference(history.degree() + 1) : change;
+  Status status = context.equations.residual(at, context.scratch.residual);
+  for (const std::span<const double> away : {correction, change, std::span<const double>()}) {
+    if (is_outside_the_domain(status)) {
+      status = try_moves(context, history.last_value(), away, at);
+    }
+  }
+  constexpr double weights_at_rest = 100;  // Over the whole run so far.
+  for (std::size_t j = 0; status == Status::ok && j < at.y.size(); ++j) {
+    history.phi(0)[j] = at.y[j];
+    if (std::abs(at.yp[j]) * std::abs(grid.t - grid.origin) <=
+        weights_at_rest * context.scratch.weights[j]) {
+      history.hold_still(j);
+    }
+  }
+  return status;
+}
+
+}  // namespace
+
+// Returns whether another attempt is worth making.
+bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
+                            StepOutcome& outcome) {
+  Status& status = outcome.status;
+  const bool rejected = status == Status::ok;
+  ++(rejected ? context_.statistics.rejected : context_.statistics.failed);
+  if (status == Status::stopped) {
+    return false;
+  }
+  status = rejected ? Status::error_test_failed : status;
+  ++(rejected ? outcome.rejections : outcome.failures);
+  outcome.singular_in_a_row = status == Status::singular_matrix ? outcome.singular_in_a_row + 1 : 0;
+  attempt.rejections = outcome.rejections;
+  const control::Plan plan = rejected ? controller_.rejected(attempt) : controller_.failed(attempt);
+  if (records_.written != nullptr) {
+    record(bounds, false, plan.takes_its_slope);
+  }
+  if (plan.takes_its_slope) {
+    keep_slope();
+  }
+  if (!adopt(plan, sizes_)) {
+    outcome = {Status::controller_failed};
+    return false;
+  }
+  // One point outside the domain is chance, which a shorter step mends.
+  const bool has_stepped = history_.grid().has_stepped();
+  if (is_outside_the_domain(status) && has_stepped && outcome.failures >= 2 &&
+      outcome.failures <= 4 && bring_inside(context_, history_) == Status::stopped) {
+    status = Status::stopped;
+    return false;
+  }
+  // If variables of high index are the trouble, a shorter step alone does not help.
+  const int attempts = outcome.rejections + outcome.failures;
+  sizes_.index_scale *= attempts > 1 && !indices_.empty() ? 4 : 1;
+  if (!has_stepped && attempts >= bounds.max_first_attempts && may_be_the_start(status)) {
+    return false;
+  }
+  return outcome.failures != max_failures && outcome.singular_in_a_row != bounds.max_singular;
+}
+
+// Where round-off grows as 1/h, each retry has made matters worse. Then try once more from above.
+bool Stepper::prepare_second_round(const StepBounds& bounds, const StepOutcome& outcome) {
+  if (outcome.status != Status::newton_failed || !controller_.gives_up_strictness()) {
+    return false;
+  }
+  const double longer = std::abs(sizes_.next_step) * std::pow(4.0, outcome.failures + 2);
+  sizes_.next_step = history_.grid().direction() * std::min(longer, bounds.max_step);
+  return true;
+}
+
+// The history gets the slope only with an accepted step, so that a failed start leaves the user's
+// values as they were.
+void Stepper::keep_slope() {
+  std::ranges::copy(context_.yp, scratch_.predicted_yp.begin());
+  has_own_slope_ = true;
+}
+
+}  // namespace smoothdae::method::bdf

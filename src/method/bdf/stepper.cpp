@@ -1,0 +1,214 @@
+#include "method/bdf/stepper.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "control/names.hpp"
+#include "method/bdf/error_estimates.hpp"
+#include "method/weights.hpp"
+
+namespace smoothdae::method::bdf {
+
+Stepper::Stepper(const Context& context, const Settings& settings, std::span<double> history)
+    : context_(context),
+      scratch_(context.scratch),
+      sizes_(context.state.step),
+      indices_(context.model.indices()),
+      records_(settings.records),
+      observer_(settings.attempts),
+      history_(context.state.grid, history, context.y.size()),
+      controller_(settings.controller, context.state.control, settings.strictness),
+      corrector_(context, settings),
+      auxiliary_(context, corrector_),
+      leading_(settings.controller.newton == NewtonMode::classic ||
+                       settings.new_matrix_every_attempt
+                   ? Leading::fixed
+                   : Leading::balanced) {}
+
+// All that this calls is inlined, in the widest instructions that the processor has.
+StepOutcome Stepper::step(const StepBounds& bounds) {
+  return vectorised([&]() -> StepOutcome {
+    if (const Status status = weigh_for_a_step(context_, history_.last_value());
+        status != Status::ok) {
+      return {status};
+    }
+    if (const auto replayed = records_.replay != nullptr ? replay_step(bounds) : std::nullopt) {
+      return *replayed;
+    }
+    return choose_and_take_a_step(bounds);
+  });
+}
+
+StepOutcome Stepper::choose_and_take_a_step(const StepBounds& bounds) {
+  const std::optional<double> shortest_retry = fit_into(bounds, !indices_.empty(), context_.state);
+  if (!shortest_retry) {
+    return {Status::step_too_small};
+  }
+  if (const Status status = inspect(bounds); status != Status::ok) {
+    return {status};
+  }
+  for (bool second_round = false;; second_round = true) {
+    const StepOutcome outcome = attempt_until_accepted(bounds, *shortest_retry);
+    if (second_round || !prepare_second_round(bounds, outcome)) {
+      has_own_slope_ = false;
+      return outcome;
+    }
+  }
+}
+
+// Predict, correct, estimate the error, and accept or try again.
+StepOutcome Stepper::attempt_until_accepted(const StepBounds& bounds, double shortest_retry) {
+  StepOutcome outcome;
+  Status& status = outcome.status;
+  while (true) {
+    const Formula formula(history_.grid(), end_of_step(bounds, context_.state), sizes_.next_order,
+                          leading_);
+    control::Attempt attempt = describe_attempt(bounds, outcome.rejections);
+    attempt.last_chance = attempt.step < 4 * shortest_retry;
+    const MatrixWork planned = observer_ != nullptr
+                                   ? corrector_.matrix_work_at(formula.leading / sizes_.next_step)
+                                   : MatrixWork::kept;
+
+    predict(formula);
+    status = correct(formula);
+    status = status == Status::ok ? estimate_error(formula, attempt) : status;
+    const bool has_auxiliary = status == Status::ok && auxiliary_.is_needed();
+    if (has_auxiliary) {
+      status = add_quadratures(formula, attempt);
+      // An attempt that has already failed the error test is spared the sensitivities.
+      if (status == Status::ok && controller_.accepts(attempt)) {
+        status = add_sensitivities(formula, attempt);
+      }
+    }
+    if (observer_ != nullptr) {
+      report(attempt, status, planned);
+    }
+
+    if (status == Status::ok && controller_.accepts(attempt)) {
+      if (records_.written != nullptr) {
+        record(bounds, true, false);
+      }
+      accept(formula);
+      status =
+          adopt(controller_.accepted(attempt), sizes_) ? Status::ok : Status::controller_failed;
+      return outcome;
+    }
+    if (has_auxiliary && corrector_.blames_matrix(status)) {
+      continue;
+    }
+    if (!prepare_retry(bounds, attempt, outcome) || std::abs(sizes_.next_step) < shortest_retry) {
+      return outcome;
+    }
+  }
+}
+
+control::Attempt Stepper::describe_attempt(const StepBounds& bounds, int rejections) const {
+  return {.order = sizes_.next_order,
+          .last_order = history_.grid().order,
+          .step = std::abs(sizes_.next_step),
+          .ratio = sizes_.last_step == 0 ? 1 : sizes_.next_step / sizes_.last_step,
+          .rejections = rejections,
+          .max_order = std::max(bounds.max_order, sizes_.next_order)};
+}
+
+// The polynomial through the last values gives y and y' at the end of the step.
+void Stepper::predict(const Formula& formula) {
+  if (has_own_slope_) {
+    std::ranges::copy(history_.last_value(), scratch_.predicted_y.begin());
+    add_multiple(scratch_.predicted_y, formula.psi[0], scratch_.predicted_yp);
+  } else {
+    history_.predict(formula, scratch_.predicted_y, scratch_.predicted_yp);
+  }
+}
+
+// Newton's iteration finds the e with F(t, predicted y + e, predicted y' + cj e) = 0.
+Status Stepper::correct(const Formula& formula, const newton::Decisions* recorded) {
+  adjust_the_weights();
+  // A model that switches at the stop time must still show the side that this step belongs to.
+  const StepEnd& end = formula.end;
+  const double t = end.at_stop_time ? std::nextafter(end.t, history_.grid().t) : end.t;
+  const Iterate whole{t, context_.y, context_.yp, sizes_.next_step,
+                      formula.leading / sizes_.next_step};
+  newton::AuxiliaryCorrector* const simultaneous = auxiliary_.begin(whole);
+  if (scratch_.blocks.state == 0) {
+    return Status::ok;  // There are only quadratures.
+  }
+  const Iterate at = whole.first(scratch_.blocks.state);
+  const Status status = recorded != nullptr ? corrector_.repeat(at, simultaneous, *recorded)
+                                            : corrector_.solve(at, simultaneous);
+  return status == Status::ok ? keep_non_negative() : status;
+}
+
+// The weights of variables of index 2 and 3 depend on the step, so each attempt takes them anew.
+void Stepper::adjust_the_weights() {
+  if (!indices_.empty()) {
+    if (scratch_.adjusted) {
+      const DeferredFailures guard(scratch_.ranks);  // These weights have passed before.
+      weigh(context_.model, history_.last_value(), scratch_);
+    }
+    allow_for_indices(indices_, std::abs(sizes_.next_step) / sizes_.index_scale, scratch_);
+  } else if (scratch_.tests_differ && !scratch_.adjusted && leading_ == Leading::balanced &&
+             !context_.model.only_feeds_quadratures()) {
+    relax_untested(scratch_);
+  }
+}
+
+// DASPK's rule: negative parts within its Newton tolerance are dropped, and larger ones fail.
+Status Stepper::keep_non_negative() {
+  const std::span<double> parts = scratch_.state_of(scratch_.spare);
+  if (!context_.model.negative_parts(scratch_.state_of(context_.y), parts)) {
+    return Status::ok;
+  }
+  if (scratch_.norm()(parts) > control::daspk_newton_tolerance) {
+    return Status::newton_failed;
+  }
+  add_multiple(scratch_.correction, -1, parts);
+  return Status::ok;
+}
+
+// The local error is a multiple of e. The history gives those of the neighbouring orders.
+Status Stepper::estimate_error(const Formula& formula, control::Attempt& attempt) {
+  estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(),
+                  scratch_.state_of(scratch_.spare), attempt);
+  attempt.roughness = corrector_.roughness();
+  attempt.has_stalled = corrector_.has_stalled();
+  return check_estimates(attempt);
+}
+
+Status Stepper::add_quadratures(const Formula& formula, control::Attempt& attempt) {
+  const Status status = auxiliary_.correct_quadratures();
+  if (status != Status::ok || !context_.auxiliary.tested.quadratures) {
+    return status;
+  }
+  return include_errors(history_, formula, scratch_, {Part::quadratures, 0, 1}, attempt);
+}
+
+Status Stepper::add_sensitivities(const Formula& formula, control::Attempt& attempt,
+                                  std::optional<int> iterations) {
+  const Tested& tested = context_.auxiliary.tested;
+  Status status = auxiliary_.correct_sensitivities(iterations);
+  if (status != Status::ok || !tested.sensitivities) {
+    return status;
+  }
+  attempt.roughness = std::max(attempt.roughness, auxiliary_.roughness());
+  const std::size_t end = scratch_.blocks.directions + 1;
+  status = include_errors(history_, formula, scratch_, {Part::state, 1, end}, attempt);
+  if (status != Status::ok || !tested.quadratures) {
+    return status;
+  }
+  return include_errors(history_, formula, scratch_, {Part::quadratures, 1, end}, attempt);
+}
+
+void Stepper::accept(const Formula& formula) {
+  if (std::exchange(has_own_slope_, false)) {
+    history_.set_slope(scratch_.predicted_yp);
+  }
+  history_.advance(formula, scratch_.correction);
+  sizes_.last_step = sizes_.next_step;
+  constexpr double steps_remembered = 32;
+  sizes_.recent_span = sizes_.recent_span * (1 - 1 / steps_remembered) + std::abs(sizes_.last_step);
+  ++context_.statistics.steps;
+}
+
+}  // namespace smoothdae::method::bdf

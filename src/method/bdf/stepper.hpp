@@ -1,0 +1,76 @@
+// BDF of orders 1 to 5 as a Method. stepper.cpp has the way of one step.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "control/step_controller.hpp"
+#include "method/bdf/formula.hpp"
+#include "method/bdf/history.hpp"
+#include "method/method.hpp"
+#include "method/newton/auxiliary_corrector.hpp"
+#include "method/newton/corrector.hpp"
+
+namespace smoothdae::method::bdf {
+
+class Stepper final : public Method {
+ public:
+  Stepper(const Context& context, const Settings& settings, std::span<double> history);
+
+  void start(double t, double direction) override {
+    history_.start(t, context_.y, context_.yp, direction);
+  }
+  StepOutcome step(const StepBounds& bounds) override;
+  [[nodiscard]] const DenseOutput& dense_output() const override { return history_; }
+  // See remeshing.cpp.
+  Status change_variables(std::span<const double> old_history,
+                          const ChangeOfVariables& change) override;
+  Status settle() override;
+
+ private:
+  StepOutcome choose_and_take_a_step(const StepBounds& bounds);
+  StepOutcome attempt_until_accepted(const StepBounds& bounds, double shortest_retry);
+  [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
+  void predict(const Formula& formula);
+  /// With `recorded`, Newton's iteration repeats those decisions.
+  Status correct(const Formula& formula, const newton::Decisions* recorded = nullptr);
+  void adjust_the_weights();
+  Status keep_non_negative();
+  Status estimate_error(const Formula& formula, control::Attempt& attempt);
+  Status add_quadratures(const Formula& formula, control::Attempt& attempt);
+  Status add_sensitivities(const Formula& formula, control::Attempt& attempt,
+                           std::optional<int> iterations = {});
+  void accept(const Formula& formula);
+
+  // See retries.cpp.
+  [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
+                                       StepOutcome& outcome);
+  bool prepare_second_round(const StepBounds& bounds, const StepOutcome& outcome);
+  void keep_slope();
+
+  // See inspection.cpp.
+  Status inspect(const StepBounds& bounds);
+  [[gnu::noinline]] Status sample_inside(double h, int gaps);
+
+  // See records.cpp.
+  [[gnu::noinline]] void report(const control::Attempt& attempt, Status status,
+                                MatrixWork planned) const;
+  [[gnu::noinline]] void record(const StepBounds& bounds, bool accepted, bool gave_slope);
+  [[gnu::noinline]] std::optional<StepOutcome> replay_step(const StepBounds& bounds);
+  Status repeat(const RecordedAttempt& recorded, const StepBounds& bounds);
+
+  const Context& context_;
+  Scratch& scratch_;
+  StepSizes& sizes_;
+  std::span<const int> indices_;
+  Records records_;
+  AttemptObserver* observer_;
+  History history_;
+  control::StepController controller_;
+  newton::Corrector corrector_;
+  newton::AuxiliaryCorrector auxiliary_;
+  Leading leading_;
+  bool has_own_slope_ = false;  // The predicted slope is that of a rejected first step.
+};
+
+}  // namespace smoothdae::method::bdf

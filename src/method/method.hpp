@@ -1,0 +1,109 @@
+// What a run asks of an integration method. Nothing outside src/method knows which one it has.
+//
+// A method owns no memory. It is put together for the length of one call, from a State, a history
+// and scratch that the caller lends it. So it may be one of several instances, each compiled for a
+// range of sizes. One call of step() covers all attempts at a step, with whatever stages and
+// factorisations those take.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "base/model.hpp"
+#include "linear/linear_solver.hpp"
+#include "method/bounds.hpp"
+#include "method/record.hpp"
+#include "method/scratch.hpp"
+#include "method/state.hpp"
+#include "sensitivity/equations.hpp"
+#include "smoothdae/diagnosis.hpp"
+
+namespace smoothdae::method {
+
+/// What has a say in the size and the order of a step, beside the state.
+struct Tested {
+  bool quadratures = true;
+  bool sensitivities = true;
+  bool in_first_step = false;  ///< Their slopes bound the first step too.
+};
+
+/// The equations of quadratures and sensitivities, which share the steps of the state.
+struct Auxiliary {
+  sensitivity::Equations* equations = nullptr;  ///< It is null if there are none.
+  SensitivityCorrector corrector = SensitivityCorrector::staggered;
+  Tested tested{};
+};
+
+/// What a method works on. Searches for consistent values and the diagnosis share it.
+struct Context {
+  base::Model& model;
+  base::Equations& equations;
+  linear::LinearSolver& solver;
+  Scratch& scratch;
+  State& state;
+  Statistics& statistics;  ///< Those of the state.
+  /// The iterate. These are whole vectors in the layout of the scratch.
+  std::span<double> y;
+  std::span<double> yp;
+  Auxiliary auxiliary{};
+};
+
+/// Solves with the state's matrix for the state's part of every block of b but the first.
+Status solve_for_sensitivities(const Context& context, const Linearisation& point,
+                               std::span<double> b);
+
+class AttemptObserver {
+ public:
+  virtual void after_attempt(const StepAttempt& attempt) = 0;
+
+ protected:
+  ~AttemptObserver() = default;
+};
+
+struct Settings {
+  const Controller& controller;
+  /// The share of the tolerance to work to, as far as noise allows.
+  double strictness = 1;
+  bool new_matrix_every_attempt = false;
+  Records records{};
+  AttemptObserver* attempts = nullptr;
+};
+
+struct StepOutcome {
+  Status status = Status::ok;
+  int rejections = 0;  ///< Attempts that failed the error test.
+  int failures = 0;    ///< Attempts that failed otherwise.
+  int singular_in_a_row = 0;
+};
+
+/// Whether initial values that do not satisfy the equations could make the first step fail so.
+inline bool may_be_the_start(Status failure) {
+  return failure == Status::error_test_failed || failure == Status::newton_failed;
+}
+
+/// Stores the values of new unknowns that correspond to (t, y, y'). All are whole vectors.
+using ChangeOfVariables =
+    std::function<Status(double t, ConstVector y, ConstVector yp, Vector new_y)>;
+
+class Method {
+ public:
+  /// Begins the history at the context's y and y'. `direction` is 1 or -1.
+  virtual void start(double t, double direction) = 0;
+
+  /// Takes one step, after as many attempts as it needs, and chooses the next.
+  virtual StepOutcome step(const StepBounds& bounds) = 0;
+
+  [[nodiscard]] virtual const DenseOutput& dense_output() const = 0;
+
+  /// Fills the history from that of a run with other unknowns, whose State this one has copied.
+  virtual Status change_variables(std::span<const double> old_history,
+                                  const ChangeOfVariables& change) = 0;
+
+  /// After that, moves the history onto the new equations as little as can be, without a step.
+  virtual Status settle() = 0;
+
+ protected:
+  ~Method() = default;
+};
+
+}  // namespace smoothdae::method

@@ -1,0 +1,50 @@
+// Makes one Newton update enough, where the equations are as good as linear.
+//
+// The factors are those of J + c M for a c near cj, with J = dF/dy and a diagonal M = dF/dy'. If J
+// has not changed, the residual that s times the update d leaves is known without a call:
+//
+//   r - (J + cj M) s d = r - s (r + (cj - c) M d).
+//
+// Divided by c M, a residual bounds the correction that it calls for, whatever damping J adds. So
+// that bound also holds where a stiff term has been switched off, and the old J would hide it.
+//
+// It does not hold if M has changed, as when a whole equation is multiplied by a volume that
+// shrinks. So r is taken with y' moved far enough for that to show.
+#pragma once
+
+#include <span>
+
+#include "base/vectors.hpp"
+
+namespace smoothdae::method::newton {
+
+struct LinearStep {
+  /// By which to multiply the update, so that it leaves the least.
+  double factor = 1;
+  /// The norm of the correction that it then leaves, or that an old J could hide.
+  double error = 0;
+  /// Whether that is less than without the factor, and every equation suits the bound and a probe.
+  bool is_useful = false;
+};
+
+struct FirstUpdate {
+  std::span<const double> residual;
+  std::span<const double> update;  ///< As the linear solver returned it.
+  std::span<const double> mass;    ///< The diagonal of M.
+  std::span<const double> y;
+  std::span<const double> weights;
+  double cj;
+  double cj_factored;
+};
+
+LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
+                           std::span<double> scratch);
+
+/// Moves y' by what a correction of several error weights would.
+void add_probe(std::span<double> yp, std::span<const double> weights, double cj);
+
+/// Takes what M says of that move out of the residual. False if too much is left for M to be right.
+bool remove_probe(std::span<double> residual, std::span<const double> mass,
+                  std::span<const double> weights, double cj);
+
+}  // namespace smoothdae::method::newton

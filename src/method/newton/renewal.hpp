@@ -1,0 +1,61 @@
+// When to refactor the iteration matrix, and when to evaluate it anew.
+#pragma once
+
+#include "linear/linear_solver.hpp"
+#include "smoothdae/controller.hpp"
+
+namespace smoothdae::method::newton {
+
+enum class Renewal { keep, refactor, evaluate };
+
+/// All that an iteration decided. With these fixed, its result is a smooth function of its task.
+struct Decisions {
+  Renewal renewal = Renewal::keep;
+  bool other_increments = false;
+  bool damped = false;
+  int iterations = 0;
+  bool probed = false;       ///< The first residual was taken with a probe.
+  bool linear_step = false;  ///< The first update was fitted as one.
+  bool accompanied = false;  ///< The task's companion took part.
+};
+
+/// A range r bounds a ratio of two values of cj to [1/r, r].
+struct RenewalRule {
+  /// Whether to keep dF/dy' too, so that the matrix can follow cj.
+  bool follows_cj = false;
+  /// A matrix that cannot follow cj is evaluated anew outside this range.
+  double fixed_range = 1;
+  /// One that can is refactored outside this range around the cj of its factors, or outside a wider
+  /// one if that is dear, ...
+  double factor_range = 1;
+  /// ... and evaluated anew outside this one, around the cj of its evaluation.
+  double following_range = 1;
+  /// Whether slow convergence is a reason too.
+  bool counts_waste = false;
+  /// Whether differences take other increments after a new matrix has failed.
+  bool varies_increments = false;
+
+  /// `wasted_iterations` are those beyond expected_iterations() since the matrix was evaluated.
+  /// `drift` is the gap between this cj and that of the attempt before.
+  [[nodiscard]] Renewal decide(double cj, const linear::MatrixAge& age, int wasted_iterations,
+                               double drift = 0) const;
+};
+
+/// By how much the larger of two values of cj exceeds the smaller, as a share of that.
+double gap(double cj, double other);
+
+/// What a step takes if dF/dy has not changed, but the factors are off by that gap in cj.
+int expected_iterations(double gap);
+
+/// Whether the matrix was evaluated at a cj so near that DASPK would still use it.
+bool is_recent(double cj, const linear::MatrixAge& age);
+
+/// Of a new matrix with its factors, in iterations.
+std::size_t price_of(const linear::MatrixAge& age);
+
+RenewalRule renewal_rule(const Controller& controller);
+
+/// Evaluates the matrix for every attempt.
+inline constexpr RenewalRule always_evaluate{.fixed_range = 0, .following_range = 0};
+
+}  // namespace smoothdae::method::newton

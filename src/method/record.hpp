@@ -1,0 +1,56 @@
+// The decisions of a run, from which another run can repeat them.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "method/newton/renewal.hpp"
+
+namespace smoothdae::method {
+
+/// An accepted step, or an attempt that was dropped but left something behind. Repeating those too
+/// makes a replay at the same parameters agree with the recorded run bit for bit.
+struct RecordedAttempt {
+  double step = 0;     ///< Its magnitude.
+  double to_stop = 0;  ///< From its start to the stop time; 0 if there was none.
+  double stop_time = 0;
+  double index_scale = 0;
+  int order = 1;
+  bool accepted = false;
+  bool gave_slope = false;     ///< See control::Plan::takes_its_slope.
+  newton::Decisions newton{};  ///< With no iterations unless its solution was used.
+  int further_iterations = 0;  ///< For the sensitivities, if they were solved for.
+
+  void fields(auto& archive) {
+    archive(step, to_stop, stop_time, index_scale, order, accepted, gave_slope, further_iterations);
+    archive(newton.renewal, newton.other_increments, newton.damped, newton.iterations,
+            newton.probed, newton.linear_step, newton.accompanied);
+  }
+};
+
+using Attempts = std::vector<RecordedAttempt>;
+
+/// Why a replay has gone back to deciding for itself.
+enum class Departure { none, record_ended, step_failed };
+
+struct ReplayState {
+  std::size_t next = 0;
+  /// The largest estimate so far of a local error, or of what Newton's iteration left.
+  double largest_error = 0;
+  /// The start of the first step that missed the tolerance, or that was not the record's.
+  std::optional<double> outdated_at{};
+  Departure departure = Departure::none;
+
+  void fields(auto& archive) { archive(next, largest_error, outdated_at, departure); }
+};
+
+/// What a run writes its decisions to, and what it reads them from. Either may be missing.
+struct Records {
+  Attempts* written = nullptr;
+  std::span<const RecordedAttempt> read{};
+  ReplayState* replay = nullptr;
+};
+
+}  // namespace smoothdae::method

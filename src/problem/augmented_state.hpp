@@ -1,0 +1,58 @@
+// The whole vectors of a Solver with quadratures or sensitivities, and their tolerances.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/blocks.hpp"
+#include "problem/settings.hpp"
+#include "sensitivity/equations.hpp"
+#include "smoothdae/options.hpp"
+#include "smoothdae/problem.hpp"
+#include "smoothdae/result.hpp"
+
+namespace smoothdae::problem {
+
+/// Gives the state the sensitivities that the problem's directions start with.
+void start_sensitivities(const Problem& problem, State& state);
+
+/// Fills the vectors of the state that may be left empty with zeros, all but yp.
+void complete(const Problem& problem, State& state);
+
+/// Only allocate() allocates.
+struct AugmentedState {
+  Blocks blocks;
+
+  // These are whole vectors, and empty for a plain problem.
+  std::vector<double> y;
+  std::vector<double> yp;
+  std::vector<double> rtol;  ///< One entry, if all are the same.
+  std::vector<double> atol;
+
+  std::vector<double> scales;            ///< See Direction::scale.
+  std::vector<double> scales_of_values;  ///< The same, as far as they move y0.
+  double least_size = 1;                 ///< Below this size of y, the absolute tolerance rules.
+
+  std::vector<Tangent> tangents;
+  sensitivity::Scratch scratch;
+
+  void allocate(const Problem& problem);
+
+  /// For sensitivities that start at that y.
+  void note_initial_values(const Problem& problem, const Options& options,
+                           std::span<const double> y0, RankGroup ranks);
+  /// For the present parameters.
+  void choose_scales(const Problem& problem);
+  void choose_tolerances(const Options& options, RankGroup ranks);
+
+  /// How far the state can go along s before any component of this rank has moved by its own size.
+  [[nodiscard]] double reach(std::span<const double> state, std::span<const double> s) const;
+
+  /// Puts the state into y and yp. The slopes of the quadratures become zero.
+  void pack(const State& state);
+  /// Takes the state from whole vectors, whose sensitivities are those at a fixed time.
+  void unpack(std::span<const double> whole_y, std::span<const double> whole_yp,
+              State& state) const;
+};
+
+}  // namespace smoothdae::problem

@@ -1,0 +1,208 @@
+#include "problem/state_functions.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "base/vectors.hpp"
+
+namespace smoothdae::problem {
+namespace {
+
+using jacobian::DirectionalDifference;
+using jacobian::Stencil;
+
+// No iteration amplifies the round-off of these central differences, so the factor is the one that
+// balances it against truncation: about the cube root of u.
+constexpr double difference_factor = 1e-5;
+
+}  // namespace
+
+void StateFunctionScratch::allocate(const Problem& problem) {
+  const Blocks blocks = blocks_of(problem);
+  const std::size_t events = problem.events.crossings.size();
+  const std::size_t jumped = problem.events.jumps.empty() ? 0 : blocks.state;
+  values.resize(jumped);
+  finer.resize(blocks.directions > 0 ? 2 * std::max({events, jumped, problem.derived.count}) : 0);
+  if (events > 0 && blocks.directions > 0) {
+    rates.resize(std::max({events, jumped, problem.derived.count}));
+    acceleration.resize(blocks.state);
+    results.resize(std::max(events, jumped) * blocks.directions);
+  }
+}
+
+void forget_derived(State& state) {
+  mark_as_unset(state.derived);
+  for (Sensitivity& sensitivity : state.sensitivities) {
+    mark_as_unset(sensitivity.derived);
+  }
+}
+
+DirectionalDifference StateFunctions::differences_of(const Callback<Vector>& function,
+                                                     State& state) {
+  return {
+      function, {state.t, state.y, state.yp}, problem_.parameters, augmented_.scratch.differences};
+}
+
+Status StateFunctions::derive(State& state) {
+  const Status status = state.derived.empty() ? Status::ok : find_derived(state);
+  if (status != Status::ok) {
+    forget_derived(state);
+  }
+  return status;
+}
+
+Status StateFunctions::find_derived(State& state) {
+  for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
+    augmented_.tangents[k].result = state.sensitivities[k].derived;
+  }
+  return evaluate(problem_.derived.values, problem_.derived.derivative, state, state.derived);
+}
+
+// Stores the values, and their derivatives where the tangents' results point.
+Status StateFunctions::evaluate(const Callback<Vector>& function, const Derivative& derivative,
+                                State& state, Vector values) {
+  mark_as_unset(values);
+  const Status status =
+      checked(function(state.t, state.y, state.yp, problem_.parameters, values), values);
+  return status == Status::ok ? differentiate(function, derivative, state) : status;
+}
+
+// The function g stays zero at the event, so its time moves by -(dg/dp) / (dg/dt), and all else by
+// its slope times that.
+Status StateFunctions::follow_event(std::size_t function, const method::DenseOutput& solution,
+                                    State& state) {
+  if (state.sensitivities.empty()) {
+    return Status::ok;
+  }
+  const Blocks& blocks = augmented_.blocks;
+  aim_at_results(problem_.events.crossings.size());
+  Status status = differentiate(problem_.events.values, problem_.events.derivative, state);
+  if (status == Status::ok) {
+    solution.second_derivative(state.t, scratch_.acceleration);
+    const jacobian::Move along_the_solution{
+        .t = 1, .y = blocks.part(augmented_.yp, Part::state), .yp = scratch_.acceleration};
+    status = differences_of(problem_.events.values, state)
+                 .within_the_domain(
+                     along_the_solution, Stencil::central, jacobian::time_increment(state.t, step_),
+                     std::span(scratch_.rates).first(problem_.events.crossings.size()));
+  }
+  const double rate = status == Status::ok ? scratch_.rates[function] : 0;
+  for (std::size_t k = 0; k < blocks.directions; ++k) {
+    Sensitivity& sensitivity = state.sensitivities[k];
+    const double dt = sensitivity.t = -augmented_.tangents[k].result[function] / rate;
+    add_multiple(sensitivity.y, dt, state.yp);
+    add_multiple(sensitivity.yp, dt, scratch_.acceleration);
+    add_multiple(sensitivity.quadratures, dt, blocks.part(augmented_.yp, Part::quadratures));
+    status = status == Status::ok && !std::isfinite(dt) ? Status::non_finite : status;
+  }
+  return status;
+}
+
+Status StateFunctions::jump(const Jump& jump, State& state) {
+  const std::span<double> after = scratch_.values;
+  aim_at_results(state.y.size());
+  const Status status = evaluate(jump.values, jump.derivative, state, after);
+  if (status != Status::ok) {
+    return status;
+  }
+  std::ranges::copy(after, state.y.begin());
+  for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
+    std::ranges::copy(augmented_.tangents[k].result, state.sensitivities[k].y.begin());
+  }
+  return status;
+}
+
+Status StateFunctions::transfer(const Transfer& map, State& from, State& to) {
+  const std::size_t count = from.sensitivities.empty() ? 0 : to.y.size();
+  augmented_.scratch.differences.make_room(0, count);
+  scratch_.finer.resize(std::max(scratch_.finer.size(), 2 * count));
+  scratch_.rates.resize(std::max(scratch_.rates.size(), count));
+  for (std::size_t k = 0; k < to.sensitivities.size(); ++k) {
+    augmented_.tangents[k].result = to.sensitivities[k].y;
+  }
+  return evaluate(map.values, map.derivative, from, to.y);
+}
+
+Status StateFunctions::transfer_slope(const Transfer& map, State& from, double direction,
+                                      Vector slope) {
+  augmented_.scratch.differences.make_room(from.y.size(), slope.size());
+  const double dt = jacobian::time_increment({from.t, from.y, from.yp}, direction, ranks_);
+  return differences_of(map.values, from)
+      .within_the_domain({.t = 1, .y = from.yp}, Stencil::ahead, dt, slope);
+}
+
+void StateFunctions::aim_at_results(std::size_t count) {
+  for (std::size_t k = 0; k < augmented_.tangents.size(); ++k) {
+    augmented_.tangents[k].result = std::span(scratch_.results).subspan(k * count, count);
+  }
+}
+
+// Stores the derivatives along the state's sensitivities, where the tangents' results point.
+Status StateFunctions::differentiate(const Callback<Vector>& function, const Derivative& derivative,
+                                     State& state) {
+  std::vector<Tangent>& tangents = augmented_.tangents;
+  if (tangents.empty()) {
+    return Status::ok;
+  }
+  for (std::size_t k = 0; k < tangents.size(); ++k) {
+    const Sensitivity& sensitivity = state.sensitivities[k];
+    tangents[k] = {
+        sensitivity.y, sensitivity.yp, {problem_.sensitivities[k].parameters}, tangents[k].result};
+  }
+  DirectionalDifference differences = differences_of(function, state);
+  Status status =
+      derivative ? status_of(derivative(state.t, state.y, state.yp, problem_.parameters, tangents))
+                 : Status::ok;
+  for (std::size_t k = 0; k < tangents.size() && status == Status::ok; ++k) {
+    status = derivative ? checked(Evaluation::ok, tangents[k].result)
+                        : take_difference(differences, state.y, k);
+  }
+  return status == Status::ok ? add_the_effect_of_time(differences, state) : status;
+}
+
+// The usual increment suits the largest components. If it is far too long for a small one, a value
+// is taken from a shorter one, provided that two such agree and the usual one does not.
+Status StateFunctions::take_difference(DirectionalDifference& differences, ConstVector y,
+                                       std::size_t k) {
+  const Tangent& d = augmented_.tangents[k];
+  const auto take = [&](double increment, Vector result) {
+    return differences.within_the_domain({0, d.y, d.yp, d.p.entries}, Stencil::central, increment,
+                                         result);
+  };
+  const double usual = sensitivity::largest_increment(difference_factor, augmented_.scales[k], y,
+                                                      d.y, augmented_.least_size, ranks_);
+  const double fine = 10 * difference_factor * ranks_.minimum(augmented_.reach(y, d.y));
+  Status status = take(usual, d.result);
+  if (status == Status::stopped || !(fine < usual / 100)) {
+    return status;
+  }
+  const bool has_usual = status == Status::ok;
+  const Vector first = std::span(scratch_.finer).first(d.result.size());
+  const Vector second = std::span(scratch_.finer).last(d.result.size());
+  status = take(fine, first);
+  status = status == Status::ok ? take(fine / std::numbers::phi, second) : status;
+  for (std::size_t i = 0; status == Status::ok && i < first.size(); ++i) {
+    const double doubt = 1000 * std::abs(first[i] - second[i]);
+    const bool is_better = first[i] != 0 && doubt < std::abs(first[i] - d.result[i]);
+    d.result[i] = is_better || !has_usual ? first[i] : d.result[i];
+  }
+  return has_usual && status != Status::stopped ? Status::ok : status;
+}
+
+Status StateFunctions::add_the_effect_of_time(DirectionalDifference& differences,
+                                              const State& state) {
+  if (std::ranges::all_of(state.sensitivities, [](const auto& each) { return each.t == 0; })) {
+    return Status::ok;
+  }
+  const std::vector<Tangent>& tangents = augmented_.tangents;
+  const std::span<double> rates = std::span(scratch_.rates).first(tangents[0].result.size());
+  const Status status = differences.within_the_domain(
+      {.t = 1}, Stencil::central, jacobian::time_increment(state.t, step_), rates);
+  for (std::size_t k = 0; k < tangents.size(); ++k) {
+    add_multiple(tangents[k].result, state.sensitivities[k].t, rates);
+  }
+  return status;
+}
+
+}  // namespace smoothdae::problem

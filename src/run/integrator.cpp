@@ -1,0 +1,254 @@
+#include "run/integrator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "method/weights.hpp"
+
+namespace smoothdae::run {
+namespace {
+
+// The first step covers at most this share of the way to the first output time, as in DASPK.
+constexpr double first_share = 0.001;
+
+}  // namespace
+
+void Workspace::reshape(const Shape& shape, const Blocks& blocks,
+                        std::optional<std::size_t> krylov_dimension, std::size_t root_functions) {
+  step.resize(blocks);
+  roots.resize(root_functions);
+  if (krylov_dimension) {
+    krylov.reshape(shape.size, *krylov_dimension);
+  } else {
+    factors.reshape(shape);
+  }
+}
+
+Integrator::Integrator(base::Model& model, const Settings& settings, const Memory& memory)
+    : state_(memory.state),
+      bounds_(settings.bounds),
+      strictness_(settings.method.strictness),
+      resolution_(settings.method.controller.resolution),
+      observer_(settings.observer),
+      has_roots_(settings.roots.model != nullptr),
+      equations_(model, state_.statistics),
+      linear_solver_(make_solver(settings, memory)),
+      context_{
+          model,
+          equations_,
+          std::visit([](auto& solver) -> linear::LinearSolver& { return solver; }, linear_solver_),
+          memory.workspace.step,
+          state_,
+          state_.statistics,
+          memory.y,
+          memory.yp},
+      method_(context_, settings.method, memory.history),
+      roots_(settings.roots, solution(), memory.y, memory.yp, state_.roots, memory.workspace.roots,
+             state_.statistics) {
+  context_.scratch.custom_norm = settings.custom_norm;
+  context_.scratch.ranks = model.ranks();
+}
+
+Integrator::AnySolver Integrator::make_solver(const Settings& settings, const Memory& memory) {
+  if (settings.krylov != nullptr) {
+    return AnySolver(std::in_place_type<linear::KrylovSolver>, equations_, *settings.krylov,
+                     settings.gmres, state_.matrix, memory.workspace.krylov, state_.statistics);
+  }
+  const auto direct = [&](auto type) {
+    return AnySolver(type, equations_, memory.matrices, state_.matrix, memory.workspace.factors,
+                     state_.statistics);
+  };
+  return memory.matrices.sparse != nullptr ? direct(std::in_place_type<linear::SparseSolver>)
+                                           : direct(std::in_place_type<linear::DenseSolver>);
+}
+
+void Integrator::extend(sensitivity::Model& model,
+                        const sensitivity::DifferenceSettings& differences,
+                        sensitivity::Scratch& scratch, SensitivityCorrector corrector,
+                        method::Tested tested) {
+  auxiliary_equations_.emplace(model, differences, context_.model, context_.scratch.blocks,
+                               state_.statistics, scratch);
+  context_.auxiliary = {&*auxiliary_equations_, corrector, tested};
+}
+
+Status Integrator::start(double t, double t_out, std::optional<double> first_step) {
+  if (const Status status = method::weigh(context_.model, context_.y, context_.scratch);
+      status != Status::ok) {
+    return status;
+  }
+  const double direction = t_out < t ? -1 : 1;
+  state_.clear();
+  state_.roots.t_searched = t;
+  method_->start(t, direction);
+  method::allow_for_indices(context_.model.indices(), first_share, context_.scratch);
+  const double step = first_step ? *first_step : automatic_first_step(t, t_out);
+  state_.step.time_scale = std::max(std::abs(t_out - t), first_step ? 0 : step / first_share);
+  state_.step.next_step = direction * std::min(step, bounds_.max_step);
+  // So the samples inside steps are at first as far apart as the first step may be long.
+  state_.step.recent_span = first_share * state_.step.time_scale / resolution_;
+  return Status::ok;
+}
+
+// DASPK's short first step wastes a dozen more in growing, and in a variable of index 2 it
+// magnifies round-off until Newton's iteration cannot converge. So a bold one is taken where the
+// tolerances are tightened, and where variables are left out of the error test, since those usually
+// have index 2.
+double Integrator::automatic_first_step(double t, double t_out) const {
+  const method::Scratch& scratch = context_.scratch;
+  const WeightedNorm norm = scratch.error_norm();
+  const bool bold =
+      strictness_ < 1 || !scratch.ranks.all(std::ranges::equal(
+                             scratch.blocks.part(scratch.tested_weights(), Part::state),
+                             scratch.blocks.part(scratch.inverse_weights, Part::state)));
+  const double size = norm(scratch.state_of(context_.y));
+  double slope = norm(scratch.state_of(context_.yp));
+  if (const method::Tested tested = context_.auxiliary.tested; tested.in_first_step) {
+    slope = std::max(slope, method::largest_auxiliary_norm(scratch, context_.yp,
+                                                           scratch.tested_weights(), tested));
+  }
+  const double share =
+      std::abs(first_share * t_out - first_share * t);  // t_out - t could overflow.
+  // A restart begins slightly off the constraints, and a tiny step would turn that into a kick. So
+  // with declared indices an output time that happens to lie just ahead does not set the step.
+  const double bound =
+      context_.model.indices().empty() ? share : std::max(share, 1e-5 * std::abs(t));
+  return method::first_step_length(bold ? size / strictness_ : 0, slope / strictness_, bound);
+}
+
+Outcome Integrator::advance(const Request& request) {
+  const Outcome outcome = step_until_answered(request);
+  // Every step is finite, but the polynomial between two need not be.
+  const Status check = context_.scratch.ranks.agree(non_finite_unless(all_finite(context_.y)));
+  const bool spoils =
+      check == Status::stopped || (outcome.status() == Status::ok && check != Status::ok);
+  return spoils ? arrive(Arrival::end_of_step, state_.grid.t, {check}) : outcome;
+}
+
+Outcome Integrator::step_until_answered(const Request& request) {
+  if (const std::optional<Outcome> answer = answer_without_a_step(request)) {
+    return *answer;
+  }
+  for (std::int64_t steps = 0; steps < request.max_steps; ++steps) {
+    if (observer_ != nullptr) {
+      observer_->before_step(steps, solution(), bounds_);
+    }
+    const method::StepOutcome last =
+        has_stalled(steps) ? method::StepOutcome{Status::stalled} : method_->step(bounds_);
+    if (last.status != Status::ok) {
+      return arrive(Arrival::end_of_step, state_.grid.t, last);
+    }
+    const bool pauses = observer_ != nullptr && observer_->after_step(solution());
+    if (const std::optional<Outcome> answer = answer_after_a_step(request)) {
+      return *answer;
+    }
+    if (pauses) {
+      return arrive(Arrival::end_of_step, state_.grid.t);
+    }
+  }
+  return arrive(Arrival::end_of_step, state_.grid.t, {Status::too_many_steps});
+}
+
+// Steps near the round-off of t are needed to cross a jump, or in a stiff start at a large t, but
+// never so many. Nor does a run get anywhere that has slowed to a crawl and keeps dropping
+// attempts.
+bool Integrator::has_stalled(std::int64_t steps_so_far) {
+  constexpr std::int64_t steps_between_looks = 8192;
+  if (steps_so_far % steps_between_looks != 0) {
+    return false;
+  }
+  const double t = state_.grid.t;
+  const double progress = std::abs(t - std::exchange(t_at_last_look_, t));
+  const std::int64_t dropped = state_.statistics.rejected + state_.statistics.failed;
+  const std::int64_t lately = dropped - std::exchange(dropped_at_last_look_, dropped);
+  chatters_ =
+      lately > steps_between_looks / 10 && progress <= 1e-5 * std::abs(t - state_.grid.origin);
+  return steps_so_far > 0 &&
+         (chatters_ || progress <= steps_between_looks * method::stop_tolerance(t, 0));
+}
+
+double Integrator::root_tolerance() const {
+  const method::StepSizes& step = state_.step;
+  return method::stop_tolerance(state_.grid.t,
+                                step.last_step != 0 ? step.last_step : step.next_step);
+}
+
+bool Integrator::root_function_stays_zero(double at_least) {
+  return roots_.stays_zero(std::max(root_tolerance(), at_least));
+}
+
+std::optional<Outcome> Integrator::look_for_a_root(const Request& request) {
+  const double limit = distance_past(request.t_out) > 0 ? request.t_out : state_.grid.t;
+  const Status status = roots_.search(limit, root_tolerance());
+  if (status == Status::ok) {
+    return std::nullopt;
+  }
+  return arrive(Arrival::root, state_.roots.t_searched,
+                {status == Status::event ? Status::ok : status});
+}
+
+double Integrator::excess_accuracy() const {
+  return method::excess_accuracy(context_, solution().last_value());
+}
+
+// How far the integration has gone beyond t. Negative if it has not got there.
+double Integrator::distance_past(double t) const {
+  return state_.grid.direction() * (state_.grid.t - t);
+}
+
+bool Integrator::at_stop_time() const {
+  const double tolerance = method::stop_tolerance(state_.grid.t, state_.step.last_step);
+  return bounds_.stop_time && std::abs(distance_past(*bounds_.stop_time)) <= tolerance;
+}
+
+std::optional<Outcome> Integrator::answer_without_a_step(const Request& request) {
+  if (auto root = has_roots_ ? look_for_a_root(request) : std::nullopt) {
+    return root;
+  }
+  const double past_t_out = distance_past(request.t_out);
+  const bool step_is_owed = request.single_step && distance_past(request.t_returned) > 0;
+  if (past_t_out > 0 || (past_t_out == 0 && !(step_is_owed && request.tie == Tie::end_of_step))) {
+    return arrive(Arrival::output_time, request.t_out);
+  }
+  if (step_is_owed) {
+    return arrive(Arrival::end_of_step, state_.grid.t);
+  }
+  if (!at_stop_time()) {
+    return std::nullopt;
+  }
+  // The gap to the stop time is round-off, and the output time may lie inside it.
+  const bool output_first = distance_past(request.t_out) > distance_past(*bounds_.stop_time);
+  return output_first ? arrive(Arrival::output_time, request.t_out)
+                      : arrive(Arrival::stop_time, *bounds_.stop_time);
+}
+
+std::optional<Outcome> Integrator::answer_after_a_step(const Request& request) {
+  if (auto root = has_roots_ ? look_for_a_root(request) : std::nullopt) {
+    return root;
+  }
+  const double past_t_out = distance_past(request.t_out);
+  const bool yields =
+      request.tie == Tie::not_reached || (request.tie == Tie::stop_time && at_stop_time());
+  if (past_t_out > 0 || (past_t_out == 0 && !yields)) {
+    return arrive(Arrival::output_time, request.t_out);
+  }
+  if (at_stop_time()) {
+    return arrive(Arrival::stop_time, *bounds_.stop_time);
+  }
+  if (request.single_step && has_roots_) {
+    return arrive(Arrival::end_of_step, state_.grid.t);
+  }
+  if (request.single_step) {
+    // yp stays the corrector's, which satisfies the equations better than the polynomial's.
+    base::copy(solution().last_value(), context_.y);
+    return Outcome{.t = state_.grid.t, .arrival = Arrival::end_of_step};
+  }
+  return std::nullopt;
+}
+
+Outcome Integrator::arrive(Arrival arrival, double t, method::StepOutcome last_step) {
+  interpolate(t);
+  return {t, arrival, last_step};
+}
+
+}  // namespace smoothdae::run

@@ -1,0 +1,154 @@
+#include "run/roots.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "base/model.hpp"
+
+namespace smoothdae::run {
+namespace {
+
+bool any_zero(std::span<const double> g) {
+  return std::ranges::find(g, 0.0) != g.end();
+}
+
+}  // namespace
+
+void RootScratch::resize(std::size_t count) {
+  left.resize(count);
+  middle.resize(count);
+  right.resize(count);
+}
+
+Status RootFinder::search(double limit, double tolerance) {
+  state_.at_root = false;
+  std::ranges::fill(settings_.crossed, 0);
+  Status status = knows_left_ ? Status::ok : evaluate(state_.t_searched, scratch_.left);
+  knows_left_ = true;
+
+  // A function at zero has no sign. A look just ahead gives it one, so that its next root is seen.
+  const double direction = solution_.grid().direction();
+  const double just_ahead = state_.t_searched + direction * tolerance;
+  if (status == Status::ok && any_zero(scratch_.left) && direction * (limit - just_ahead) > 0) {
+    status = search_to(just_ahead, tolerance);
+  }
+  if (status == Status::ok && direction * (limit - state_.t_searched) > 0) {
+    status = search_to(limit, tolerance);
+    status = is_outside_the_domain(status) ? search_inside(limit, tolerance, status) : status;
+  }
+  return status;
+}
+
+// A root may come before the edge of the functions' domain. This bisects towards that edge.
+Status RootFinder::search_inside(double outside, double tolerance, Status failure) {
+  while (std::abs(outside - state_.t_searched) > tolerance) {
+    const double middle = std::midpoint(state_.t_searched, outside);
+    const Status status = search_to(middle, tolerance);
+    if (is_outside_the_domain(status)) {
+      outside = middle;
+    } else if (status != Status::ok) {
+      return status;
+    }
+  }
+  return failure;
+}
+
+bool RootFinder::stays_zero(double distance) {
+  if (settings_.model == nullptr) {
+    return false;
+  }
+  knows_left_ = evaluate(state_.t_searched, scratch_.left) == Status::ok;
+  if (!any_zero(scratch_.left)) {
+    return false;
+  }
+  evaluate(state_.t_searched + solution_.grid().direction() * distance, scratch_.right);
+  for (std::size_t i = 0; i < scratch_.left.size(); ++i) {
+    if (scratch_.left[i] == 0 && scratch_.right[i] == 0) {
+      return true;
+    }
+  }
+  return false;
+}
+
+Status RootFinder::evaluate(double t, std::span<double> g) {
+  ++statistics_.event_evaluations;
+  solution_.interpolate(t, y_, yp_);
+  return settings_.model->evaluate(t, y_, yp_, g);
+}
+
+Status RootFinder::search_to(double t_right, double tolerance) {
+  Status status = evaluate(t_right, scratch_.right);
+  const bool found = status == Status::ok && any_crossing(scratch_.right);
+  if (found) {
+    status = narrow(t_right, tolerance);
+  }
+  if (status != Status::ok) {
+    return status;
+  }
+  for (std::size_t i = 0; found && i < scratch_.left.size(); ++i) {
+    settings_.crossed[i] = crossing(i, scratch_.right);
+  }
+  state_ = {.t_searched = t_right, .at_root = found};
+  std::swap(scratch_.left, scratch_.right);
+  return found ? Status::event : Status::ok;
+}
+
+// Shrinks the bracket from t_searched to t_right around the earliest crossing.
+Status RootFinder::narrow(double& t_right, double tolerance) {
+  double& t_left = state_.t_searched;
+  double left_weight = 1;
+  int last_side = 0;
+  double width_to_beat = 0;
+  for (int round = 0; std::abs(t_right - t_left) > tolerance; ++round) {
+    // Every fourth round bisects, unless the three before it did as well as that would have.
+    const double width = std::abs(t_right - t_left);
+    width_to_beat = round % 4 == 0 ? width / 2 : width_to_beat;
+    const bool slow = round % 4 == 3 && width > width_to_beat;
+    const double margin = tolerance / (2 * width);
+    const double share = slow ? 0.5 : std::clamp(secant_share(left_weight), margin, 1 - margin);
+    const double t = t_left + share * (t_right - t_left);
+    if (const Status status = evaluate(t, scratch_.middle); status != Status::ok) {
+      return status;
+    }
+    // An end that stays twice in a row has its value halved, which draws the secant towards it.
+    const int side = any_crossing(scratch_.middle) ? 1 : -1;
+    left_weight = side == last_side ? std::ldexp(left_weight, -side) : 1;
+    last_side = side;
+    (side > 0 ? t_right : t_left) = t;
+    std::swap(side > 0 ? scratch_.right : scratch_.left, scratch_.middle);
+  }
+  return Status::ok;
+}
+
+// How function i gets from the left end to a later value, if that counts: 1 up, -1 down, or 0.
+int RootFinder::crossing(std::size_t i, std::span<const double> later) const {
+  const double before = scratch_.left[i];
+  const int way = (before < 0 && later[i] >= 0 ? 1 : 0) - (before > 0 && later[i] <= 0 ? 1 : 0);
+  const int wanted = settings_.crossings.empty() ? 0 : static_cast<int>(settings_.crossings[i]);
+  return way * wanted < 0 ? 0 : way;
+}
+
+bool RootFinder::any_crossing(std::span<const double> later) const {
+  for (std::size_t i = 0; i < later.size(); ++i) {
+    if (crossing(i, later) != 0) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// The share of the bracket after which the earliest of the secants meets zero.
+double RootFinder::secant_share(double left_weight) const {
+  double earliest = 1;
+  for (std::size_t i = 0; i < scratch_.left.size(); ++i) {
+    if (crossing(i, scratch_.right) != 0) {
+      const double left = left_weight * std::abs(scratch_.left[i]);
+      earliest = std::min(earliest, left / (left + std::abs(scratch_.right[i])));
+    }
+  }
+  return earliest;
+}
+
+}  // namespace smoothdae::run

@@ -1,0 +1,88 @@
+// Finds where functions of the solution pass through zero, on the polynomial of the last step.
+// The bracketing is the Illinois method, as Hiebert and Shampine use it (Sandia SAND80-0180).
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "method/dense_output.hpp"
+#include "smoothdae/problem.hpp"
+#include "smoothdae/status.hpp"
+
+namespace smoothdae::run {
+
+class RootModel {
+ public:
+  /// y and yp are the caller's own. A value of NaN has no sign.
+  virtual Status evaluate(double t, std::span<const double> y, std::span<const double> yp,
+                          std::span<double> g) = 0;
+
+ protected:
+  ~RootModel() = default;
+};
+
+struct RootSettings {
+  RootModel* model = nullptr;  ///< Null if there are no functions.
+  /// Those that count, for each function. Empty means either, for all.
+  std::span<const Crossing> crossings{};
+  /// At a root: 1 for each function that rose, -1 for each that fell, and 0 for the others.
+  std::span<int> crossed{};
+};
+
+/// No function values are kept between calls: there is no room for them in every legacy layout,
+/// and callers may redefine the functions.
+struct RootState {
+  double t_searched = 0;
+  bool at_root = false;  ///< The search last ended on one.
+
+  void fields(auto& visit) { visit(t_searched, at_root); }
+};
+
+struct RootScratch {
+  std::vector<double> left;
+  std::vector<double> middle;
+  std::vector<double> right;
+
+  void resize(std::size_t count);
+};
+
+class RootFinder {
+ public:
+  RootFinder(const RootSettings& settings, const method::DenseOutput& solution, std::span<double> y,
+             std::span<double> yp, RootState& state, RootScratch& scratch, Statistics& statistics)
+      : settings_(settings),
+        solution_(solution),
+        y_(y),
+        yp_(yp),
+        state_(state),
+        scratch_(scratch),
+        statistics_(statistics) {}
+
+  /// Searches on as far as `limit`, which lies within the last step. The status is `event` if
+  /// t_searched is now at most `tolerance` past the earliest root. There must be a model.
+  Status search(double limit, double tolerance);
+
+  /// Whether a function is zero both where the search stands and `distance` further on.
+  bool stays_zero(double distance);
+
+ private:
+  Status evaluate(double t, std::span<double> g);
+  Status search_to(double t_right, double tolerance);
+  Status search_inside(double outside, double tolerance, Status failure);
+  Status narrow(double& t_right, double tolerance);
+  [[nodiscard]] int crossing(std::size_t i, std::span<const double> later) const;
+  [[nodiscard]] bool any_crossing(std::span<const double> later) const;
+  [[nodiscard]] double secant_share(double left_weight) const;
+
+  RootSettings settings_;
+  const method::DenseOutput& solution_;
+  std::span<double> y_;
+  std::span<double> yp_;
+  RootState& state_;
+  RootScratch& scratch_;
+  Statistics& statistics_;
+  bool knows_left_ = false;
+};
+
+}  // namespace smoothdae::run

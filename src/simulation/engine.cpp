@@ -1,0 +1,159 @@
+#include "simulation/engine.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+#include "problem/settings.hpp"
+
+namespace smoothdae::simulation {
+
+Engine::Engine(Problem given_problem, Options given_options)
+    : problem(std::move(given_problem)),
+      options(std::move(given_options)),
+      state{problem.t0},
+      agreement(problem) {}
+
+void Engine::allocate() {
+  const Blocks blocks = problem::blocks_of(problem);
+  try {
+    std::optional<std::size_t> krylov_dimension;
+    if (problem.krylov) {
+      krylov_dimension =
+          problem::gmres_settings(*problem.krylov, ranks().total(blocks.state)).dimension;
+      last_set_up.y.resize(problem.krylov->set_up ? blocks.state : 0);
+      last_set_up.yp.resize(last_set_up.y.size());
+      memory.workspace.krylov.tiny_rows.reshape(problem.krylov->precondition ? 0 : blocks.state);
+    }
+    mass = problem::constant_mass_of(problem);
+    memory.matrices = problem::matrices_for(problem, mass.get());
+    crossed.resize(problem.events.crossings.size());
+    memory.allocate(blocks, krylov_dimension, crossed.size());
+    augmented.allocate(problem);
+    function_scratch_.allocate(problem);
+    if (state.sensitivities.empty()) {
+      problem::start_sensitivities(problem, state);
+    }
+    problem::complete(problem, state);
+  } catch (...) {
+    memory = {};
+    last_set_up = {};
+    augmented = {};
+    function_scratch_ = {};
+    throw;
+  }
+}
+
+void Engine::adopt_options() {
+  rank_wide_ = {options, ranks()};
+  strictness_ = problem::strictness(options.rtol, recording.controller(options), ranks());
+  augmented.choose_tolerances(options, ranks());
+}
+
+void Engine::forget_the_pattern() {
+  if (memory.matrices.sparse) {
+    memory.matrices.sparse->reset();
+  }
+}
+
+problem::ProblemModel Engine::make_model(problem::Purpose purpose) {
+  problem::ProblemModel model(problem, options, mass.get(), purpose);
+  model.note_cancellation_in(cancelled);
+  model.note_set_ups_in(last_set_up);
+  if (agreement) {
+    model.join(agreement, rank_wide_);
+  }
+  if (!augmented.blocks.is_plain()) {
+    model.use_tolerances(augmented.rtol, augmented.atol);
+  }
+  return model;
+}
+
+run::Settings Engine::settings(problem::ProblemModel& model, std::optional<double> stop_time) {
+  run::Settings settings{.method = {.controller = recording.controller(options),
+                                    .strictness = strictness_,
+                                    .records = recording.lend()},
+                         .bounds = {stop_time, options.max_step, options.max_order},
+                         .observer = observer};
+  if (rank_wide_.attempts) {
+    settings.method.attempts = this;
+  }
+  if (problem.krylov) {
+    settings.krylov = &model;
+    settings.gmres =
+        problem::gmres_settings(*problem.krylov, ranks().total(state.y.size()), strictness_);
+  }
+  if (!crossed.empty()) {
+    settings.roots = {&model, problem.events.crossings, crossed};
+  }
+  settings.method.new_matrix_every_attempt =
+      options.sensitivities.corrector == SensitivityCorrector::staggered_direct &&
+      augmented.blocks.directions > 0 && settings.gmres.dimension == 0;
+  return settings;
+}
+
+void Engine::extend(run::Integrator& integrator, problem::AuxiliaryModel& model) {
+  const SensitivityOptions& wanted = options.sensitivities;
+  const bool bounded = wanted.increment == Increment::bounded;
+  integrator.extend(model,
+                    {.formula = wanted.formula,
+                     .factor = wanted.difference_factor,
+                     .least_size = bounded ? std::optional(augmented.least_size) : std::nullopt,
+                     .keeps_to_the_domain = true,
+                     .indices = problem.indices},
+                    augmented.scratch, wanted.corrector,
+                    {options.quadratures.in_error_test, wanted.in_error_test});
+}
+
+// Between two steps at or above zero, the polynomial can dip below it within the tolerance.
+void Engine::unpack(ConstVector y, ConstVector yp, State& output) const {
+  augmented.unpack(y, yp, output);
+  for (const std::size_t index : options.non_negative) {
+    output.y[index] = std::max(output.y[index], 0.0);
+  }
+}
+
+std::optional<State> Engine::interpolate(double t) const {
+  if (!has_stepped() || !(solution().covers(t) || t == state.t)) {
+    return t == state.t ? std::optional(state) : std::nullopt;
+  }
+  State output = state;
+  output.t = t;
+  std::vector<double> y(augmented.y.size());
+  std::vector<double> yp(y.size());
+  solution().interpolate(t, y.empty() ? output.y : y, y.empty() ? output.yp : yp);
+  unpack(y, yp, output);
+  if (output.derived.empty()) {
+    return output;
+  }
+  // Differences move the parameters in place, and a derivative by dual numbers has scratch inside
+  // it. So each thread needs its own copy of those, and of our scratch.
+  Problem own{.parameters = problem.parameters,
+              .derived = {problem.derived.count, std::cref(problem.derived.values)}};
+  problem::AugmentedState own_vectors;
+  problem::StateFunctionScratch own_scratch;
+  if (!output.sensitivities.empty()) {
+    own.sensitivities = problem.sensitivities;
+    own.derived.derivative = problem.derived.derivative;
+    own_vectors = augmented;
+    own_scratch = function_scratch_;
+  }
+  problem::StateFunctions(own, own_vectors, own_scratch, memory.state.step.last_step, ranks())
+      .derive(output);
+  return output;
+}
+
+void Engine::after_attempt(const StepAttempt& attempt) {
+  if (options.profile) {
+    profile.add(attempt);
+  }
+  const auto trace = [&] {
+    options.trace(attempt);
+    return Status::ok;
+  };
+  if (options.trace) {
+    static_cast<void>(ranks().defer(agreement.guard(trace, Status::stopped)));
+  }
+}
+
+}  // namespace smoothdae::simulation

@@ -1,0 +1,370 @@
+#include "simulation/simulation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "diagnosis/examination.hpp"
+
+namespace smoothdae::simulation {
+namespace {
+
+constexpr std::string_view threw = " a callback threw an exception";
+
+}  // namespace
+
+Simulation::Simulation(Problem problem, Options options)
+    : engine(std::move(problem), std::move(options)), discontinuities_{.start = engine.state.t} {
+  initializer_.slope_is_given = !engine.problem.yp0.empty();
+}
+
+// Returns work(). If a callback throws, the report says so, and the exception goes on.
+template <class Work>
+Status Simulation::guarded(Work work) {
+  try {
+    return work();
+  } catch (...) {
+    problem::forget_derived(engine.state);
+    report(failure(engine, Status::stopped, threw));
+    throw;
+  }
+}
+
+Complaint Simulation::allocate() {
+  Problem& problem = engine.problem;
+  const bool is_new = engine.state.sensitivities.empty();
+  bool has_memory = problem::memory_holds(problem::bytes_for(problem));
+  try {
+    if (has_memory) {
+      initializer_.allocate(problem);
+      engine.allocate();
+    }
+  } catch (const std::exception&) {  // No callback has run, so it is bad_alloc or length_error.
+    initializer_.release();
+    has_memory = false;
+  }
+  if (Complaint complaint =
+          engine.agreement.agree(has_memory ? Complaint() : problem::no_memory_for(problem))) {
+    return complaint;
+  }
+  problem.indices.resize(
+      engine.ranks().any(problem::has_high_index(problem)) ? problem.y0.size() : 0, 1);
+  if (is_new) {
+    engine.augmented.note_initial_values(problem, engine.options, engine.state.y, engine.ranks());
+  }
+  return std::nullopt;
+}
+
+Status Simulation::refuse(std::string complaint) {
+  phase_ = Phase::refused;
+  lasting_failure_ = {Status::invalid_input, std::move(complaint)};
+  return repeat_the_failure();
+}
+
+Status Simulation::start() {
+  direction_ = engine.options.stop_time.value_or(engine.state.t) < engine.state.t ? -1 : 1;
+  return initialise();
+}
+
+// What the state lacks is as at the problem's start. The lengths stay, so nothing is allocated.
+Status Simulation::restart(const State& from, const std::vector<double>& parameters,
+                           std::optional<double> stop_time) {
+  State& state = engine.state;
+  engine.problem.parameters = parameters;
+  engine.options.stop_time = stop_time;
+  initializer_.slope_is_given = !from.yp.empty();
+  state.t = from.t;
+  state.y = from.y;
+  state.yp = from.yp;
+  state.quadratures = from.quadratures;
+  if (from.sensitivities.empty()) {
+    problem::start_sensitivities(engine.problem, state);
+    engine.augmented.note_initial_values(engine.problem, engine.options, state.y, engine.ranks());
+  } else {
+    state.sensitivities = from.sensitivities;
+  }
+  problem::complete(engine.problem, state);
+  engine.memory.state = {};
+  engine.recording.clear();
+  engine.profile = {};
+  std::ranges::fill(engine.crossed, 0);
+  initializer_.knows_unknowns = false;
+  initializer_.natural.time_scale = Initialization().time_scale;
+  discontinuities_ = {.start = state.t};
+  return start();
+}
+
+void Simulation::change_options(Options options) {
+  if (options.controller != engine.options.controller) {
+    engine.memory.state.forget_the_controller();
+  }
+  engine.options = std::move(options);
+  engine.adopt_options();
+  phase_ = phase_ == Phase::blown_up ? Phase::integrating : phase_;
+}
+
+Status Simulation::initialise() {
+  phase_ = Phase::unstarted;
+  engine.cancelled = false;
+  engine.agreement.forget_exceptions();
+  engine.forget_the_pattern();
+  engine.augmented.choose_scales(engine.problem);
+  engine.adopt_options();
+  try {
+    if (const Initializer::Outcome outcome = initializer_.initialise(engine, direction_);
+        outcome.cause != Status::ok) {
+      return fail_to_start(outcome);
+    }
+  } catch (...) {
+    problem::forget_derived(engine.state);
+    lasting_failure_ = failure(engine, Status::inconsistent_start,
+                               " " + std::string(Initializer::no_values) + ":" + std::string(threw),
+                               {.t = engine.state.t});
+    repeat_the_failure();
+    throw;
+  }
+  phase_ = phase_without_a_jump();
+  return report({});
+}
+
+Status Simulation::fail_to_start(const Initializer::Outcome& outcome) {
+  problem::forget_derived(engine.state);
+  phase_ = Phase::unstarted;
+  lasting_failure_ = failed_start(engine, outcome.cause, outcome.what, outcome.findings);
+  return repeat_the_failure();
+}
+
+// If this has broken off the search for consistent values, the next call takes that up again.
+Status Simulation::fail_for_lack_of_memory() {
+  report(failure(engine, Status::out_of_memory, " " + problem::no_memory_for(engine.problem)));
+  if (phase_ == Phase::unstarted) {
+    lasting_failure_ = report_;
+  }
+  return report_.status;
+}
+
+Phase Simulation::phase_without_a_jump() const {
+  const double t = engine.state.t;
+  const bool is_a_breakpoint = std::ranges::binary_search(engine.problem.breakpoints, t);
+  return is_a_breakpoint && t != discontinuities_.start ? Phase::at_breakpoint : Phase::integrating;
+}
+
+Status Simulation::advance(double t_out, bool single_step) {
+  const State& state = engine.state;
+  const double t_before = state.t;
+  const std::int64_t steps_before = engine.statistics().steps;
+  engine.cancelled = false;
+  while (get_ready(t_out) == Status::ok) {
+    if (t_out == state.t) {
+      const bool is_stale = follows_the_event() || !all_finite(state.derived);
+      return is_stale && present_again(false) != Status::ok ? report_.status
+                                                            : report(arrival(engine));
+    }
+    const std::int64_t steps_left =
+        engine.options.max_steps - (engine.statistics().steps - steps_before);
+    // The integrator takes a breakpoint for a stop time.
+    if (integrate(t_out, single_step, steps_left) != Status::stop_time ||
+        state.t == engine.options.stop_time) {
+      break;
+    }
+    if (single_step && state.t != t_before) {
+      return report(arrival(engine));
+    }
+  }
+  return report_.status;
+}
+
+// Does what the phase calls for, until the run can step. A call that stays where it is makes no
+// jump and crosses no breakpoint.
+Status Simulation::get_ready(double t_out) {
+  const Status earlier = lasting_failure_.status;
+  if (phase_ == Phase::unstarted &&
+      (earlier == Status::cancelled || earlier == Status::out_of_memory)) {
+    initialise();
+  }
+  if (phase_ == Phase::refused || phase_ == Phase::unstarted || phase_ == Phase::blown_up) {
+    return repeat_the_failure();
+  }
+  engine.agreement.forget_exceptions();
+  const double& t = engine.state.t;
+  Status status = phase_ == Phase::jump_is_due && t_out != t ? jump() : Status::ok;
+  while (status == Status::ok && phase_ == Phase::at_breakpoint && t_out != t &&
+         t != engine.options.stop_time) {
+    status = cross_breakpoint();
+  }
+  if (status != Status::ok || t_out == t || engine.has_stepped()) {
+    return status;
+  }
+  const Initializer::Outcome refined = initializer_.refine(engine, t_out);
+  return refined.cause == Status::ok ? Status::ok : fail_to_start(refined);
+}
+
+// A jump that fails stays due.
+Status Simulation::jump() {
+  State& state = engine.state;
+  if (discontinuities_.jumps_pile_up(state.t)) {
+    discontinuities_ = {discontinuities_.start, event(), discontinuities_.last_jump};
+    return report(chattering(engine, event()));
+  }
+  // Any call since the event, such as an output or a failed jump, may have changed the state.
+  if (report_.status != Status::event && present_again(true) != Status::ok) {
+    return report_.status;
+  }
+  for (std::size_t i = 0; i < engine.crossed.size(); ++i) {
+    const Jump& jump = engine.problem.events.jumps[i];
+    const auto make = [&] { return engine.state_functions().jump(jump, state); };
+    if (const Status cause = engine.crossed[i] != 0 && jump.values ? guarded(make) : Status::ok;
+        cause != Status::ok) {
+      return report(
+          failure(engine, cause, " " + entry("events.jumps", i) + " could not be evaluated"));
+    }
+  }
+  std::ranges::fill(engine.crossed, 0);
+  discontinuities_.note_jump(state.t);
+  return start_afresh();
+}
+
+// The model is to show its far side, however it treats the breakpoint itself. The state may still
+// be that of an event, whose time moves, but that of the breakpoint is fixed.
+Status Simulation::cross_breakpoint() {
+  if (engine.has_stepped() && present_again(false) != Status::ok) {
+    return report_.status;
+  }
+  engine.state.t = std::nextafter(engine.state.t, direction_ * HUGE_VAL);
+  return start_afresh();
+}
+
+// After a discontinuity the counts and the stop time stay, and all else starts anew.
+Status Simulation::start_afresh() {
+  if (const double time_scale = engine.memory.state.step.time_scale; std::isnormal(time_scale)) {
+    initializer_.natural.time_scale = direction_ * time_scale;
+  }
+  engine.memory.state.clear();
+  initializer_.slope_is_given = engine.problem.initialization.has_value();
+  return initialise();
+}
+
+Status Simulation::integrate(double t_out, bool single_step, std::int64_t max_steps) {
+  run::State& run = engine.memory.state;
+  State& state = engine.state;
+  const Options& options = engine.options;
+  // Until a step succeeds every call starts afresh, since the options may have been mended.
+  const bool starts = !engine.has_stepped();
+  if (starts) {
+    engine.recording.start(options);
+    engine.adopt_options();  // A record that is replayed brings its own controller.
+    if (run.step.next_step != 0) {
+      engine.forget_the_pattern();
+    }
+  }
+  direction_ = t_out < state.t ? -1 : 1;
+  const std::optional<double> breakpoint =
+      next_breakpoint(engine.problem.breakpoints, starts ? state.t : run.grid.origin, direction_,
+                      options.stop_time);
+  const std::optional<double> stop_time = breakpoint ? breakpoint : options.stop_time;
+  return engine.with_integrator(
+      problem::Purpose::stepping, stop_time,
+      [&](run::Integrator& integrator, const problem::ProblemModel& model) {
+        if (starts && integrator.start(state.t, discontinuities_.first_goal(state.t, t_out),
+                                       options.first_step) != Status::ok) {
+          return report(bad_initial_weight(engine));
+        }
+        const run::Outcome outcome = advance(integrator, {state.t, t_out, single_step, max_steps});
+        const Status cause = outcome.status();
+        if (const Status status = conclude(outcome, t_out); cause == Status::ok) {
+          return status;
+        }
+        if (outcome.arrival == run::Arrival::root && is_outside_the_domain(cause)) {
+          return report(failed_events(engine, cause, model.non_finite_event()));
+        }
+        const double excess = cause == Status::too_much_accuracy ? integrator.excess_accuracy() : 0;
+        report({cause});  // A callback may throw in the examination, and the failure must stand
+                          // then too.
+        const diagnosis::Failure failed{cause, state.t, run.step.next_step, t_out - state.t,
+                                        stop_time};
+        Report explanation =
+            failed_step(engine, cause, diagnosis::examine(integrator, failed), excess);
+        if (explanation.diagnosis.trouble == Trouble::blow_up) {
+          phase_ = Phase::blown_up;
+          lasting_failure_ = explanation;
+        }
+        return report(std::move(explanation));
+      });
+}
+
+// If a callback throws, the state is left at the last good point.
+run::Outcome Simulation::advance(run::Integrator& integrator, const run::Request& request) {
+  try {
+    return integrator.advance(request);
+  } catch (...) {
+    run::State& run = engine.memory.state;
+    if (engine.options.record && !engine.options.replay) {
+      run.matrix.cj_factored = 0;  // It may be the broken attempt's, which the record lacks.
+    }
+    engine.state.t = engine.crossed.empty() ? run.grid.t : run.roots.t_searched;
+    integrator.interpolate(engine.state.t);
+    engine.unpack();
+    problem::forget_derived(engine.state);
+    report(failure(engine, Status::stopped, threw));
+    throw;
+  }
+}
+
+Status Simulation::conclude(const run::Outcome& outcome, double t_out) {
+  const bool arrived = outcome.status() == Status::ok;
+  const bool at_event = arrived && outcome.arrival == run::Arrival::root;
+  engine.state.t = outcome.t;
+  const bool jumps = at_event && discontinuities_.note_event(engine.problem.events, engine.crossed);
+  phase_ = jumps ? Phase::jump_is_due : phase_without_a_jump();
+  if (present(at_event) != Status::ok && arrived) {
+    return report_.status;
+  }
+  if (at_event) {
+    return report({Status::event});
+  }
+  const bool held_back = outcome.arrival == run::Arrival::stop_time && outcome.t != t_out;
+  return report(held_back ? Report{Status::stop_time} : arrival(engine));
+}
+
+// Makes the state from the integrator's vectors. At an event its sensitivities follow the time of
+// that. Returns how the user's functions of the state have fared.
+Status Simulation::present(bool at_event) {
+  State& state = engine.state;
+  engine.unpack();
+  if (!at_event && state.derived.empty()) {
+    return Status::ok;
+  }
+  problem::forget_derived(state);
+  const Status cause = guarded([&] {
+    problem::StateFunctions functions = engine.state_functions();
+    const Status status =
+        at_event ? functions.follow_event(event(), engine.solution(), state) : Status::ok;
+    return status == Status::ok ? functions.derive(state) : status;
+  });
+  return cause == Status::ok ? cause
+                             : report(failure(engine, cause,
+                                              " the derived quantities, or the sensitivity of the "
+                                              "event's time, could not be evaluated"));
+}
+
+Status Simulation::present_again(bool at_event) {
+  engine.solution().interpolate(engine.state.t, engine.whole_y(), engine.whole_yp());
+  return present(at_event);
+}
+
+// Whether the sensitivities of the state are those at the moving time of an event. Those of an
+// output are at a fixed time, even if an event falls on it.
+bool Simulation::follows_the_event() const {
+  return std::ranges::any_of(engine.state.sensitivities,
+                             [](const Sensitivity& each) { return each.t != 0; });
+}
+
+Status Simulation::report(Report outcome) {
+  report_ = std::move(outcome);
+  if (const Complaint thrown =
+          report_.status == Status::stopped ? engine.agreement.exception() : std::nullopt) {
+    report_.message += " (" + *thrown + ")";
+  }
+  return report_.status;
+}
+
+}  // namespace smoothdae::simulation

@@ -1,0 +1,116 @@
+// The run of a Problem, through its outputs, events, jumps and breakpoints.
+//
+// Between two discontinuities a run::Integrator takes the steps. After each, the Initializer finds
+// consistent values and the integrator starts afresh. The input has passed its checks.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "problem/memory.hpp"
+#include "simulation/discontinuities.hpp"
+#include "simulation/engine.hpp"
+#include "simulation/initializer.hpp"
+#include "simulation/reports.hpp"
+#include "storage/archive.hpp"
+
+namespace smoothdae::simulation {
+
+/// What the next call must do before it can step. Checkpoints store these values.
+enum class Phase {
+  refused,        ///< Nothing: the problem or the options are invalid.
+  unstarted,      ///< The search for consistent values has failed, or was broken off.
+  integrating,    ///< The run can go on as it is.
+  jump_is_due,    ///< The last event has a jump, which is made when the run goes on.
+  at_breakpoint,  ///< The run has reached a breakpoint, and has yet to cross it.
+  blown_up,       ///< No step can follow, unless the options change.
+};
+
+/// It copies as a value. Each function that returns a Status leaves its explanation in report().
+class Simulation {
+ public:
+  Simulation(Problem problem, Options options);
+
+  /// Returns call(), or Status::out_of_memory.
+  template <class Call>
+  Status within_the_memory(Call call) {
+    return problem::unless_memory_runs_out(
+        call, [this] { return fail_for_lack_of_memory(); }, static_cast<bool>(engine.agreement));
+  }
+
+  /// Takes the memory, or says that there is none.
+  Complaint allocate();
+  /// Makes every further call fail with that complaint, until start() succeeds.
+  Status refuse(std::string complaint);
+  /// Finds consistent values for the engine's state.
+  Status start();
+  Status restart(const State& from, const std::vector<double>& parameters,
+                 std::optional<double> stop_time);
+  /// For a run that has started.
+  void change_options(Options options);
+
+  /// Goes on to t_out, or to the stop time or an event if that comes first.
+  Status advance(double t_out, bool single_step);
+
+  /// Takes the run over from one on another mesh. See remeshing.cpp.
+  Status inherit(Simulation& old, const Transfer& transfer);
+
+  // See checkpoints.cpp.
+  /// All that changes as a run goes on, but for its matrices. Its size stays the same.
+  template <class Archive>
+  void changing_fields(Archive& archive);
+  [[nodiscard]] Bytes checkpoint() const;
+  /// Checks the options that a checkpoint holds, for a problem of that size.
+  using OptionCheck = Complaint (*)(const Options&, std::size_t);
+  /// `name` is what a message calls the bytes.
+  Status restore(std::span<const std::byte> checkpoint, const std::string& name, OptionCheck check);
+  Status save(const std::string& path);
+  Status load(const std::string& path, OptionCheck check);
+
+  Status report(Report outcome);
+  [[nodiscard]] const Report& report() const { return report_; }
+  /// Reports again what has put the run into a phase that cannot step.
+  Status repeat_the_failure() { return report(lasting_failure_); }
+  [[nodiscard]] Phase phase() const { return phase_; }
+  /// At an event: the function whose crossing sets its time.
+  [[nodiscard]] std::size_t event() const { return discontinuities_.event; }
+
+  Engine engine;
+
+ private:
+  template <class Work>
+  Status guarded(Work work);
+  Status initialise();
+  Status fail_to_start(const Initializer::Outcome& outcome);
+  Status fail_for_lack_of_memory();
+  Status get_ready(double t_out);
+  Status jump();
+  Status cross_breakpoint();
+  Status start_afresh();
+  Status integrate(double t_out, bool single_step, std::int64_t max_steps);
+  run::Outcome advance(run::Integrator& integrator, const run::Request& request);
+  Status conclude(const run::Outcome& outcome, double t_out);
+  Status present(bool at_event);
+  Status present_again(bool at_event);
+  [[nodiscard]] bool follows_the_event() const;
+  [[nodiscard]] Phase phase_without_a_jump() const;
+
+  template <class Archive>
+  void fields(Archive& archive);
+  void read_format_1(storage::Reader& archive);
+  Status repeat_the_set_up();
+  Complaint adopt_the_draft();
+
+  Phase phase_ = Phase::unstarted;
+  double direction_ = 1;  // That of the last call that ran.
+  Initializer initializer_;
+  Discontinuities discontinuities_;
+  Report report_;
+  Report lasting_failure_;
+  std::string awaits_its_draft_;  // The file of a save that is not finished, if there is one.
+};
+
+}  // namespace smoothdae::simulation

@@ -1,0 +1,37 @@
+// Consistent initial values of the state, by a damped Newton iteration in which time does not move.
+//
+// The equations are F = 0, with the time derivative of each constraint of index 2 in the place of
+// that constraint.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "jacobian/directional.hpp"
+#include "method/method.hpp"
+#include "start/search.hpp"
+
+namespace smoothdae::start {
+
+struct StateScratch {
+  struct Point {
+    std::vector<double> y;
+    std::vector<double> yp;
+  };
+
+  Point start;               ///< Where the pass began.
+  Point base;                ///< Where the Newton step begins.
+  std::vector<double> step;  ///< The Newton step, which is to be subtracted.
+  std::vector<double> residual;
+  std::vector<double>
+      value;  ///< The residual with the constraints differentiated, which is to vanish.
+  jacobian::DirectionalScratch differences;
+
+  /// A search calls this itself, and allocates nothing if it has been called before.
+  void make_room(std::size_t size);
+};
+
+/// Works in place on the state in the context's y and y'. A failure leaves the last iterate.
+Outcome find_state(const method::Context& context, const Task& task, StateScratch& scratch);
+
+}  // namespace smoothdae::start

@@ -1,0 +1,95 @@
+// What the planner adds to its step and order rules, on fed numbers.
+#include "control/step_controller.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstddef>
+
+namespace smoothdae::control::planner_test {
+namespace {
+
+// At order 5, each Taylor term being `fall` times the one before.
+Attempt attempt_with(double error, double fall = 0.1, double step = 1) {
+  Attempt attempt{.order = 5, .last_order = 5, .step = step, .step_error = error};
+  for (std::size_t k = 3; k <= 5; ++k) {
+    const auto order = static_cast<double>(k);
+    attempt.errors[k] = 6 * error * std::pow(fall, order - 5) / (order + 1);
+  }
+  return attempt;
+}
+
+// Where the error settles when the ideal step shrinks by that factor at every step.
+double error_behind_a_trend(const Controller& controller, double factor) {
+  Memory memory;
+  StepController planner(controller, memory);
+  double over_ideal = 1;
+  double ratio = 1;
+  for (int n = 0; n < 100; ++n) {
+    Attempt attempt = attempt_with(controller.set_point * std::pow(over_ideal, 6));
+    attempt.ratio = ratio;
+    ratio = planner.accepted(attempt).ratio;
+    over_ideal *= ratio / factor;
+  }
+  return controller.set_point * std::pow(over_ideal, 6);
+}
+
+// H211b lags (1 + 1/4) / (1/4 + 1/4) = 2.5 steps, and each step of anticipation takes off 2.
+TEST(StepController, AnticipationTakesTheLagOutOfAShrinkingStep) {
+  EXPECT_NEAR(error_behind_a_trend({.anticipation = 0}, 0.98), 0.1 * std::pow(0.98, -6 * 2.5),
+              1e-4);
+  EXPECT_NEAR(error_behind_a_trend({.anticipation = 1.25}, 0.98), 0.1, 1e-4);
+}
+
+TEST(StepController, CrossesTheStretchOfABadlyMissedStepWithASmallError) {
+  Memory memory;
+  StepController planner(Controller(), memory);
+  planner.rejected(attempt_with(2));
+  EXPECT_TRUE(planner.accepts(attempt_with(0.9)));
+
+  planner.rejected(attempt_with(100));
+  EXPECT_FALSE(planner.accepts(attempt_with(0.02)));
+  EXPECT_TRUE(planner.accepts(attempt_with(0.005)));
+  planner.accepted(attempt_with(0.005, 0.1, 0.6));
+  EXPECT_FALSE(planner.accepts(attempt_with(0.02)));
+  planner.accepted(attempt_with(0.005, 0.1, 0.6));
+  EXPECT_TRUE(planner.accepts(attempt_with(0.9)));
+}
+
+TEST(StepController, StrictnessYieldsWhereAShorterStepCannotHelp) {
+  Memory memory;
+  StepController planner(Controller(), memory, 0.01);
+  Attempt attempt = attempt_with(0.03);
+  EXPECT_FALSE(planner.accepts(attempt));
+  planner.rejected(attempt);
+  attempt.rejections = 1;
+  EXPECT_TRUE(planner.accepts(attempt));
+
+  Attempt last = attempt_with(0.9);
+  last.last_chance = true;
+  EXPECT_TRUE(planner.accepts(last));
+  last.step_error = 1.1;
+  EXPECT_FALSE(planner.accepts(last));
+}
+
+// The logarithm of the factor by which 200 steps with an error of 0.3 cut the step.
+double cut_by_a_constant_error(double fall) {
+  Memory memory;
+  StepController planner(Controller(), memory);
+  Attempt attempt = attempt_with(0.3, fall);
+  double cut = 0;
+  for (int n = 0; n < 200; ++n) {
+    memory.order = {};
+    attempt.ratio = planner.accepted(attempt).ratio;
+    cut -= attempt.ratio.logarithm;
+  }
+  return cut;
+}
+
+TEST(StepController, DoesNotChaseAnErrorThatIsNoise) {
+  EXPECT_LT(cut_by_a_constant_error(1.9), 0);
+  EXPECT_GT(cut_by_a_constant_error(0.1), 10);
+}
+
+}  // namespace
+}  // namespace smoothdae::control::planner_test
