@@ -127,10 +127,10 @@ class SlotMap {
       pair_(field, call_.rwork[Real::t_reached]);
     } else if (&field == &step.next_step || &field == &step.last_step) {
       pair_(field, call_.rwork[&field == &step.next_step ? Real::next_step : Real::last_step]);
-    } else if (&field != &step.time_scale && &field != &step.index_scale) {
+    } else if (&field != &step.time_scale) {
       pair_(field, next_private_slot());
     } else if (call_.has_high_index()) {
-      pair_(field, call_.rwork[&field == &step.time_scale ? Real::time_scale : Real::index_scale]);
+      pair_(field, call_.rwork[Real::time_scale]);
     }
   }
 

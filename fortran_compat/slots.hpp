@@ -58,7 +58,6 @@ enum class Real {
   stored_rank = 11,  // In a parallel run.
   stored_ranks = 12,
   time_scale = 18,  // With variables of index 2 or 3.
-  index_scale = 19,
 };
 
 enum class Integer {

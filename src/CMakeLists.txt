@@ -39,6 +39,7 @@ smoothdae_add_objects(smoothdae_core
   linear/krylov_solver.cpp
   linear/lu.cpp
   linear/matrix_formats.cpp
+  linear/null_vectors.cpp
   linear/sparse_lu.cpp
   linear/sparse_system.cpp
   linear/stamp.cpp
@@ -61,10 +62,9 @@ smoothdae_add_objects(smoothdae_core
   method/newton/auxiliary_corrector.cpp
   method/newton/convergence.cpp
   method/newton/corrector.cpp
-  method/newton/corrector_checks.cpp
   method/newton/linear_step.cpp
+  method/newton/matrix_check.cpp
   method/newton/renewal.cpp
-  method/newton/stagnation.cpp
   method/suspects.cpp
   method/weights.cpp
 
@@ -73,11 +73,11 @@ smoothdae_add_objects(smoothdae_core
   start/state.cpp
 
   run/integrator.cpp
+  run/regularity.cpp
   run/roots.cpp
 
   diagnosis/comparison.cpp
   diagnosis/examination.cpp
-  diagnosis/null_vectors.cpp
   diagnosis/trace.cpp
   diagnosis/wording.cpp
 
@@ -95,7 +95,7 @@ smoothdae_add_objects(smoothdae_core
 if(SMOOTHDAE_INLINE_STEP)
   get_property(step TARGET smoothdae_core PROPERTY SOURCES)
   list(FILTER step INCLUDE REGEX "^(control|method|run)/|^base/(model|vectors)")
-  list(FILTER step EXCLUDE REGEX "/(names|roots|suspects|records|remeshing|auxiliary_corrector)\\.")
+  list(FILTER step EXCLUDE REGEX "/(names|regularity|roots|suspects|records|remeshing|auxiliary_corrector)\\.")
   set_source_files_properties(${step} PROPERTIES UNITY_GROUP step)
 endif()
 

@@ -56,7 +56,8 @@ add_suite(core
           control/step_rules_test.cpp jacobian/coloured_test.cpp linear/equilibration_test.cpp
           jacobian/exact_sampler_test.cpp
           linear/gmres_test.cpp linear/linear_test.cpp linear/lu_test.cpp linear/pattern_test.cpp
-          method/linear_step_test.cpp method/rules_test.cpp diagnosis/null_vectors_test.cpp
+          method/corrector_test.cpp
+          method/linear_step_test.cpp method/rules_test.cpp linear/null_vectors_test.cpp
   LIBRARIES smoothdae::smoothdae_static)
 target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 

@@ -1,11 +1,12 @@
 #include "control/noise_floor.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numbers>
 
 namespace smoothdae::control {
 namespace {
+
+constexpr double highest_level = 0.5;  // What DASPK aims at.
 
 // From -1 to 1: how much the highest Taylor term known exceeds the one below. Each difference of
 // white noise is nearly twice the one before, which gives about 0.3.
@@ -16,7 +17,7 @@ double rise_of_terms(const Attempt& attempt) {
 
 }  // namespace
 
-void NoiseFloor::observe(const Attempt& attempt, double target, double wobble) {
+void NoiseFloor::observe(const Attempt& attempt, double target) {
   const double rise = rise_of_terms(attempt);
   // A cut after a failed attempt was not the controller's doing, so it counts only in part.
   const double cut = std::min(-attempt.ratio.logarithm, std::numbers::ln2);
@@ -26,25 +27,21 @@ void NoiseFloor::observe(const Attempt& attempt, double target, double wobble) {
   // Noise may also hold the step without cutting it. Fifty such steps count as a tenfold cut.
   if (attempt.error(attempt.order) > target / 4) {
     evidence += rise * (1.0 / 6);
-    // A filter's ratios change by less than 0.05 from step to step. Where the residual depends on
-    // the step, each change of step excites the next error, and they swing far more for ever.
-    // That also holds the order at 1. At higher orders a wobble has other causes, and passes.
-    evidence += attempt.order == 1 ? std::clamp(wobble - 0.05, 0.0, 0.2) : 0;
   }
-  evidence = std::max(evidence, 0.0);
-
   // The noise may pass, so the level sinks, by half in 700 steps.
   level *= 0.999;
+  // Once noise has cut the step tenfold, the level goes well above what was aimed at.
+  evidence = std::max(evidence, 0.0);
   if (evidence > std::numbers::ln10) {
     level = 4 * target;
     evidence = 0;
   }
-  // An estimate amplifies what Newton's iteration leaves some ten times.
-  level = std::min(std::max(level, 10 * attempt.roughness), highest);
+  constexpr double amplification = 10;  // Of what Newton's iteration leaves, by an error estimate.
+  level = std::min(std::max(level, amplification * attempt.noise), highest_level);
 }
 
-double NoiseFloor::suspicion() const {
-  return std::clamp(2 * evidence - 1, 0.0, 1.0);
+void NoiseFloor::raise_to_cover(double error) {
+  level = std::max(level, std::min(error, 1.0) / spread);
 }
 
 }  // namespace smoothdae::control

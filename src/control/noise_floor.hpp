@@ -1,9 +1,10 @@
-// Finds the level below which error estimates are only noise.
+// The one estimate of the level below which errors are only noise.
 //
-// Round-off in an algebraic equation, or a rough residual, puts a floor under the estimates that no
-// step is short enough to lower. A controller that aims below it shrinks the step for ever. What
-// gives noise away is that it stalls Newton's iteration, that its differences grow with their
-// order, where a solution's fall, or that it makes the steps wobble.
+// Round-off in an algebraic equation, or a rough residual, puts a floor under the error estimates
+// that no step is short enough to lower. A controller that aims below it shrinks the step for ever.
+// Three things give noise away: it stalls Newton's iteration, its differences grow with their order
+// where those of a solution fall, and a shorter step does not lower it. Both the set point
+// and the error test give way to the level.
 #pragma once
 
 #include "control/order_rules.hpp"
@@ -12,17 +13,19 @@ namespace smoothdae::control {
 
 /// It is zero at the start of a run.
 struct NoiseFloor {
-  static constexpr double highest = 0.5;  ///< What DASPK aims at.
-
   double level = 0;     ///< The least error worth aiming at. The tolerance is 1.
-  double evidence = 0;  ///< Mostly the logarithm of the factor by which noise has cut the step.
+  double evidence = 0;  ///< The logarithm of the factor by which noise seems to have cut the step.
 
-  /// Takes in an accepted step, whose error was to be `target`. `wobble` is by how much the
-  /// logarithm of its step ratio differs from the one before.
-  void observe(const Attempt& attempt, double target, double wobble = 0);
+  /// Takes in an accepted step, whose error was to be `target`.
+  void observe(const Attempt& attempt, double target);
+  /// Takes in an error that several shorter steps have not lowered.
+  void raise_to_cover(double error);
 
-  /// From 0 to 1: how far the evidence so far points to noise.
-  [[nodiscard]] double suspicion() const;
+  /// The largest error that may be noise.
+  [[nodiscard]] double of_errors() const { return spread * level; }
+
+ private:
+  static constexpr double spread = 10;  // Single samples scatter that far above the level.
 };
 
 }  // namespace smoothdae::control

@@ -33,10 +33,11 @@ struct Attempt {
   /// By order, the local error that a run of steps of this size would make. Filled for order - 2,
   /// order - 1 and order, as far as those are positive.
   std::array<double, highest_order + 1> errors{};
-  double step_error = 0;     ///< What this very step made at most, on its uneven grid.
-  bool last_chance = false;  ///< The step cannot be made much shorter.
-  double roughness = 0;      ///< The level that Newton's iteration could not get below, if any.
-  bool has_stalled = false;  ///< Its iterations were used up.
+  double step_error = 0;         ///< What this very step made at most, on its uneven grid.
+  bool is_the_shortest = false;  ///< The step cannot be made much shorter.
+  double noise =
+      0;  ///< The size of correction that Newton's iteration could not get below, if any.
+  double unconverged = 0;  ///< The correction at which its iterations were used up, if they were.
 
   [[nodiscard]] bool may_raise() const { return order < max_order; }
   [[nodiscard]] double error(int k) const { return errors[static_cast<std::size_t>(k)]; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <utility>
 #include <variant>
 
 namespace smoothdae::control {
@@ -45,11 +46,9 @@ const StepRule& StepController::choose_step_rule(const Controller& controller) c
 // estimate is some ten times too small, and the true error depends on where in the step the jump
 // falls, which is chance. So that stretch is crossed with a much smaller error.
 bool StepController::accepts(const Attempt& attempt) const {
-  const double error = attempt.step_error;
-  // The error from a jump shrinks with the step. That from round-off does not, and must pass.
-  const bool stays = attempt.rejections > 0 && error > 0.7 * rejected_error_;
-  return error <=
-         (stays || attempt.last_chance ? 1 : limit(memory_.suspect_stretch > 0 ? caution_ : 1));
+  const double share = memory_.suspect_stretch > 0 ? caution_ : 1;
+  // Asking for more than the tolerance is of no use where no shorter step can follow.
+  return attempt.step_error <= (attempt.is_the_shortest ? 1 : limit(share));
 }
 
 bool StepController::is_far_off(double error) const {
@@ -58,7 +57,7 @@ bool StepController::is_far_off(double error) const {
 
 // That share of the error allowed, but well clear of the noise.
 double StepController::limit(double share) const {
-  return std::clamp(10 * memory_.noise.level, share * strictness_, 1.0);
+  return std::clamp(memory_.noise.of_errors(), share * strictness_, 1.0);
 }
 
 // The usual rules are named, so that they can be inlined.
@@ -70,31 +69,36 @@ template <class Rule>
 Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
   memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
   const Aim aim = rule.aim(attempt, attempt.order);
-  const bool filters = &step_rule_ == &filter_rule_;
-  memory_.noise.observe(attempt, target(aim),
-                        filters ? FilterRule::wobble(attempt.ratio.logarithm, memory_.step) : 0);
+  memory_.noise.observe(attempt, target(aim));
   // An error that does not answer to the step looks like a trend, which every cut then confirms.
-  const bool on_the_floor = memory_.noise.level >= target(aim);
-  filter_rule_.set_anticipation(on_the_floor ? 0 : anticipation_ * (1 - memory_.noise.suspicion()));
+  filter_rule_.set_anticipation(memory_.noise.level >= target(aim) ? 0 : anticipation_);
   OrderDecision next = rule.accepted(attempt, memory_.order);
   if (next.starting_up) {
     return {next.order, 2};
   }
   // The higher the order, the more it amplifies what the iteration has left. Where F is not linear
   // in y', that makes the next iteration worse, and the steps would shrink to nothing.
-  if (attempt.has_stalled && attempt.roughness > 0.01) {
+  if (attempt.unconverged > 0.01) {
     next.order = std::min(next.order, std::max(attempt.order - 1, 2));
   }
   const StepReport outcome = report(
       attempt, next.order, next.order == attempt.order ? aim : rule.aim(attempt, next.order));
-  if (filters) {
+  if (&step_rule_ == &filter_rule_) {
     return {next.order, filter_rule_.accepted(outcome, attempt.ratio.logarithm, memory_.step)};
   }
   return {next.order, step_rule_.accepted(outcome, memory_.step)};
 }
 
 Plan StepController::rejected(const Attempt& attempt) {
-  rejected_error_ = attempt.step_error;
+  // The error of a solution shrinks with the step. That of a jump may fail to once or twice, as the
+  // jump moves within the step. But noise never does.
+  constexpr int retries_that_show_noise = 4;
+  const double error_before = std::exchange(rejected_error_, attempt.step_error);
+  const bool stays = attempt.rejections > 1 && attempt.step_error > 0.7 * error_before;
+  vain_retries_ = stays ? vain_retries_ + 1 : 0;
+  if (vain_retries_ >= retries_that_show_noise && attempt.step_error <= 1) {
+    memory_.noise.raise_to_cover(attempt.step_error);
+  }
   const bool first = attempt.last_order == 0;
   if (!first && is_far_off(attempt.step_error)) {
     suspect(attempt.step);
@@ -108,13 +112,6 @@ Plan StepController::rejected(const Attempt& attempt) {
 Plan StepController::failed(const Attempt& attempt) {
   order_rule_.failed(memory_.order);
   return {attempt.order, shorter(step_rule_.failed(report(attempt, attempt.order), memory_.step))};
-}
-
-bool StepController::gives_up_strictness() {
-  if (strictness_ < 1) {
-    memory_.noise.level = NoiseFloor::highest;
-  }
-  return strictness_ < 1;
 }
 
 double StepController::target(const Aim& aim) const {

@@ -53,9 +53,6 @@ class StepController {
   /// See Controller::resolution.
   [[nodiscard]] double resolution() const { return resolution_; }
 
-  /// As a last resort, works to the plain tolerance for a while. Returns whether it was stricter.
-  bool gives_up_strictness();
-
  private:
   template <class Rule>
   Plan accepted(const Attempt& attempt, const Rule& rule);
@@ -76,7 +73,9 @@ class StepController {
   double resolution_;
   double strictness_;
   Memory& memory_;
-  double rejected_error_ = 0;  // Of the last rejection. It matters only within that step.
+  // These two matter only within one step.
+  double rejected_error_ = 0;
+  int vain_retries_ = 0;  // Those in a row that have not lowered the error.
 };
 
 }  // namespace smoothdae::control

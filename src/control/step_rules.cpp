@@ -111,10 +111,6 @@ double FilterRule::accepted(const StepReport& report, double log_ratio, StepMemo
   return limit_ratio(std::exp(moving_average - autoregression + lead), limiter_);
 }
 
-double FilterRule::wobble(double log_ratio, const StepMemory& memory) {
-  return memory[primed] != 0 ? std::abs(log_ratio - memory[last_log_ratio]) : 0;
-}
-
 // A failure shows that the past no longer describes the problem, so the filter forgets it.
 double FilterRule::rejected(const StepReport& report, StepMemory& memory) const {
   memory = {};

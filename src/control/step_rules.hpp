@@ -24,8 +24,6 @@ class FilterRule final : public StepRule {
   double accepted(const StepReport& report, StepMemory& memory) const override;
   /// For a caller that has the logarithm of report.ratio at hand.
   double accepted(const StepReport& report, double log_ratio, StepMemory& memory) const;
-  /// By how much that logarithm differs from the one before. After a failure it is 0.
-  static double wobble(double log_ratio, const StepMemory& memory);
   double rejected(const StepReport& report, StepMemory& memory) const override;
   double failed(const StepReport& report, StepMemory& memory) const override;
 

@@ -9,9 +9,10 @@
 
 #include "base/matrix_sums.hpp"
 #include "diagnosis/comparison.hpp"
-#include "diagnosis/null_vectors.hpp"
 #include "jacobian/directional.hpp"
+#include "linear/null_vectors.hpp"
 #include "method/suspects.hpp"
+#include "run/regularity.hpp"
 
 namespace smoothdae::diagnosis {
 namespace {
@@ -201,23 +202,16 @@ Diagnosis Examination::of_the_domain() const {
 
 Diagnosis Examination::of_the_matrix() const {
   const std::optional<MatrixView> a = context_.solver.stored_matrix();
-  const NullVectors null = a ? null_vectors_of(*a) : NullVectors{};
+  const linear::NullVectors null = a ? linear::null_vectors_of(*a) : linear::NullVectors{};
   return {.trouble = Trouble::singular_system,
           .variables = largest(null.right),
           .equations = largest(null.left)};
 }
 
-// A stiff system is nearly singular at long steps, and one of high index at short ones. But only a
-// singular one is so at all.
 Finding Examination::singular_within_noise(double h) {
-  for (const double share : {1e-8, 1e-4, 1.0}) {
-    const std::optional<MatrixView> a =
-        respond(share * h).residual.empty() ? std::nullopt : context_.solver.stored_matrix();
-    if (!a || stopped_ || !is_nearly_singular(*a)) {
-      return std::nullopt;
-    }
-  }
-  return of_the_matrix();
+  const Status status = stopped_ ? Status::stopped : run::check_regularity(context_, failure_.t, h);
+  stopped_ = status == Status::stopped;
+  return status == Status::singular_matrix ? Finding(of_the_matrix()) : std::nullopt;
 }
 
 // A slope that has been doubling in a millionth of the run, or a value about to overflow.

@@ -59,7 +59,6 @@ DirectSolver::DirectSolver(Equations& equations, const MatrixStorage& storage, M
 MatrixAge DirectSolver::age_with(std::size_t cost, std::size_t factor_cost) const {
   return {.exists = state_.cj_factored != 0,
           .follows_cj = known_mass_ != nullptr || state_.memory.mass.is_kept(),
-          .by_colours = state_.memory.colouring.colours > 0,
           .cj_evaluated = state_.cj_evaluated,
           .cj_factored = state_.cj_factored,
           .cost = cost,
@@ -84,30 +83,16 @@ Status DirectSolver::evaluate(const Linearisation& point, MatrixRequest request)
       evaluate_by_differences(point, {follow_cj, fine ? fine_kind : Increments::coarse,
                                       other_increments ? Care::thorough : scheduled});
   // Borrowed increments carry less round-off than fine ones, but a square-root flow bends within
-  // them. A failure changes the one kind for the other, unless round-off rules fine ones out.
+  // them. A failure changes the one kind for the other.
   if (other_increments && !are_coarse && follow_cj) {
-    prefers_fine = !prefers_fine && status == Status::ok && !is_troubled_by_round_off(point);
+    prefers_fine = !prefers_fine && status == Status::ok;
   }
   const bool may_have_lost_an_entry = status == Status::singular_matrix &&
-                                      (fine || age().by_colours) &&
+                                      (fine || state_.memory.colouring.colours > 0) &&
                                       !equations_.model().has_jacobian();
   return may_have_lost_an_entry
              ? evaluate_by_differences(point, {follow_cj, Increments::coarse, Care::thorough})
              : status;
-}
-
-// Whether errors of u |A| |y| in the residual move the solution by a thousandth of its tolerance.
-bool DirectSolver::is_troubled_by_round_off(const Linearisation& point) {
-  const std::span<double> moves =
-      std::span(cache_.differences.row_sizes).first(storage_.shape.size);
-  std::ranges::fill(moves, 0.0);
-  add_row_sizes(moves, matrix(), point.at.y);
-  for (std::size_t i = 0; i < moves.size(); ++i) {
-    moves[i] *= round_off * irregular_factor(i);
-  }
-  const auto is_small = [](double move, double weight) { return std::abs(move) < 1e-3 * weight; };
-  return solve(point, moves) != Status::ok ||
-         !std::ranges::equal(moves, point.weights.first(moves.size()), is_small);
 }
 
 // Its check misses no entry, so it needs no schedule of close looks. But a slope may be infinite

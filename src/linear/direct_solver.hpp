@@ -102,7 +102,6 @@ class DirectSolver : public LinearSolver {
   FactorCache& cache_;
 
  private:
-  bool is_troubled_by_round_off(const Linearisation& point);
   Status evaluate_exactly(const Linearisation& point, MatrixRequest request);
   Status evaluate_by_differences(const Linearisation& point, const Sampling& how);
   Status evaluate_by(jacobian::Sampler& sampler, const Linearisation& point, const Sampling& how);

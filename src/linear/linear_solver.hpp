@@ -52,9 +52,8 @@ struct MatrixState {
 /// What a renewal rule needs to know of the matrix in use.
 struct MatrixAge {
   bool exists = false;
-  bool can_age = true;      ///< False if nothing is stored.
-  bool follows_cj = false;  ///< refactor() can bring it to another cj without a callback.
-  bool by_colours = false;  ///< Its differences may have gone by a pattern that lacks entries.
+  bool can_age = true;              ///< False if nothing is stored.
+  bool follows_cj = false;          ///< refactor() can bring it to another cj without a callback.
   bool only_preconditions = false;  ///< The system solved is that of the present point.
   double cj_evaluated = 0;
   double cj_factored = 0;

@@ -46,8 +46,6 @@ std::optional<double> fit_into(const StepBounds& bounds, bool has_high_index, St
   step.next_step = grid.direction() * wanted;
   step.next_order = std::min(step.next_order, bounds.max_order);
   step.time_scale = std::max(step.time_scale, std::abs(grid.t - grid.origin));
-  // What failures have added is gone again within about ten steps for each.
-  step.index_scale = std::max(step.time_scale, 0.875 * step.index_scale);
   if (bounds.stop_time && has_high_index) {
     step.next_step = share_the_rest(*bounds.stop_time - grid.t, step.next_step);
   }

@@ -4,6 +4,19 @@
 
 namespace smoothdae::method {
 
+Status respond_to(const Context& context, const Iterate& at, std::span<const double> move) {
+  Scratch& scratch = context.scratch;
+  add_multiple(at.y, 1, move);
+  add_multiple(at.yp, at.cj, move);
+  if (const Status status = context.equations.residual(at, scratch.residual);
+      status != Status::ok) {
+    return status;
+  }
+  const std::span<double> update = scratch.state_of(scratch.update);
+  base::copy(scratch.residual, update);
+  return context.solver.solve({at, scratch.residual, scratch.state_of(scratch.weights)}, update);
+}
+
 Status solve_for_sensitivities(const Context& context, const Linearisation& point,
                                std::span<double> b) {
   const Blocks& blocks = context.scratch.blocks;

@@ -6,6 +6,8 @@
 // factorisations those take.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <functional>
 #include <span>
 
@@ -47,6 +49,17 @@ struct Context {
   std::span<double> yp;
   Auxiliary auxiliary{};
 };
+
+/// About one error weight of component j, in no pattern that a model could share. A weight that
+/// switches error control off must not send the model that far.
+inline double move_of_a_weight(std::size_t j, double y, double weight) {
+  return irregular_factor(j) * std::min(weight, std::max(std::abs(y), 1.0));
+}
+
+/// The directional check of the matrix. It moves the state as a correction would, from a point that
+/// satisfies the equations, and leaves the Newton update there in the scratch. For a sound matrix
+/// that is the move again. It takes one residual call, and the caller must put the iterate back.
+Status respond_to(const Context& context, const Iterate& at, std::span<const double> move);
 
 /// Solves with the state's matrix for the state's part of every block of b but the first.
 Status solve_for_sensitivities(const Context& context, const Linearisation& point,

@@ -16,7 +16,7 @@ struct RecordedAttempt {
   double step = 0;     ///< Its magnitude.
   double to_stop = 0;  ///< From its start to the stop time; 0 if there was none.
   double stop_time = 0;
-  double index_scale = 0;
+  double time_scale = 0;
   int order = 1;
   bool accepted = false;
   bool gave_slope = false;     ///< See control::Plan::takes_its_slope.
@@ -24,9 +24,8 @@ struct RecordedAttempt {
   int further_iterations = 0;  ///< For the sensitivities, if they were solved for.
 
   void fields(auto& archive) {
-    archive(step, to_stop, stop_time, index_scale, order, accepted, gave_slope, further_iterations);
-    archive(newton.renewal, newton.other_increments, newton.damped, newton.iterations,
-            newton.probed, newton.linear_step, newton.accompanied);
+    archive(step, to_stop, stop_time, time_scale, order, accepted, gave_slope, further_iterations);
+    archive(newton);
   }
 };
 

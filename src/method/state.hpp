@@ -19,17 +19,13 @@ struct StepSizes {
   double next_step = 0;  ///< It has the sign of the direction.
   int next_order = 1;
   double last_step = 0;  ///< The last one accepted, and 0 before the first.
-  /// The longer of the way to the first output time and the time since the start.
+  /// The longer of the way to the first output time and the time since the start. Steps are
+  /// measured against it for the weights of variables of index 2 and 3.
   double time_scale = 0;
-  /// What steps are measured against, for the weights of variables of index 2 and 3. It is the time
-  /// scale, or more for a while after repeated failures.
-  double index_scale = 0;
   /// The time that the recent steps have covered, each counting less the older it is.
   double recent_span = 0;
 
-  void fields(auto& visit) {
-    visit(next_step, next_order, last_step, time_scale, index_scale, recent_span);
-  }
+  void fields(auto& visit) { visit(next_step, next_order, last_step, time_scale, recent_span); }
 };
 
 struct State {
@@ -48,11 +44,10 @@ struct State {
     matrix.cj_factored = 0;
   }
 
-  /// Completes what was read from format 1. That had no recent span, and its time scale also served
-  /// as the index scale, which could grow without bound.
+  /// Completes what was read from format 1. That had no recent span, and its time scale could grow
+  /// without bound.
   void complete_format_1() {
     const double covered = std::abs(grid.t - grid.origin);
-    step.index_scale = step.time_scale;
     step.time_scale = std::min(step.time_scale, std::max(covered, 1000 * std::abs(step.next_step)));
     step.recent_span = std::min(covered, std::abs(grid.psi.back()));
     newton = {};

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "method/weights.hpp"
+#include "run/regularity.hpp"
 
 namespace smoothdae::run {
 namespace {
@@ -32,6 +33,9 @@ Integrator::Integrator(base::Model& model, const Settings& settings, const Memor
       resolution_(settings.method.controller.resolution),
       observer_(settings.observer),
       has_roots_(settings.roots.model != nullptr),
+      screens_for_singularity_(settings.method.controller.newton != NewtonMode::classic &&
+                               !model.only_feeds_quadratures() &&
+                               memory.workspace.step.blocks.state > 0),
       equations_(model, state_.statistics),
       linear_solver_(make_solver(settings, memory)),
       context_{
@@ -133,8 +137,12 @@ Outcome Integrator::step_until_answered(const Request& request) {
     if (observer_ != nullptr) {
       observer_->before_step(steps, solution(), bounds_);
     }
+    Status status = has_stalled(steps) ? Status::stalled : Status::ok;
+    if (state_.statistics.steps == 1 && state_.grid.has_stepped() && screens_for_singularity_) {
+      status = screen_for_singularity(context_, solution(), request.t_out - state_.grid.origin);
+    }
     const method::StepOutcome last =
-        has_stalled(steps) ? method::StepOutcome{Status::stalled} : method_->step(bounds_);
+        status == Status::ok ? method_->step(bounds_) : method::StepOutcome{status};
     if (last.status != Status::ok) {
       return arrive(Arrival::end_of_step, state_.grid.t, last);
     }

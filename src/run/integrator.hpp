@@ -174,6 +174,7 @@ class Integrator {
   double resolution_;
   StepObserver* observer_;
   bool has_roots_;
+  bool screens_for_singularity_;
   base::Equations equations_;
   std::optional<sensitivity::Equations> auxiliary_equations_;
   AnySolver linear_solver_;

@@ -10,8 +10,8 @@
 
 #include "api/validation.hpp"
 #include "base/vectors.hpp"
-#include "diagnosis/null_vectors.hpp"
 #include "linear/klu.hpp"
+#include "linear/null_vectors.hpp"
 #include "linear/triplet_lu.hpp"
 #include "problem/explicit_form.hpp"
 #include "structure/memory.hpp"
@@ -136,14 +136,14 @@ void check_system_jacobian(const Problem& problem, const Point& at, DaeStructure
     entry.row = place_of[entry.row];
   }
   linear::TripletMatrix matrix(size, entries);
-  const diagnosis::Scrutiny scrutiny{.cancellation = 1e-9, .sparse = linear::klu_maker()};
-  const diagnosis::NullVectors null = diagnosis::null_vectors_of(matrix.view(), scrutiny);
+  const linear::Scrutiny scrutiny{.cancellation = 1e-9, .sparse = linear::klu_maker()};
+  const linear::NullVectors null = linear::null_vectors_of(matrix.view(), scrutiny);
   if (!all_finite(matrix.entries) || involved_in(null.right).empty()) {
     set_status(analysis, Status::unchecked,
                "the system Jacobian could not be factored: it is not finite, or too large");
     return;
   }
-  if (!diagnosis::is_nearly_singular(matrix.view(), scrutiny)) {
+  if (!linear::is_nearly_singular(matrix.view(), scrutiny)) {
     set_status(analysis, Status::ok, {});
     return;
   }

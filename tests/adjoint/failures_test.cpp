@@ -201,7 +201,8 @@ TEST(GradientFailures, SoAreThoseThatOverflowOnlyOnceTheFinalValuesAreFound) {
   };
   const auto with = [&](double factor) {
     return gradient({.residual = tripled, .y0 = {1, 3}, .yp0 = {-1, -3}}, 1,
-                    {{.measurements = {{1, 1, 0, 1e100}}}}, {}, {.tolerance_factor = factor});
+                    {{.measurements = {{1, 0, 0, 1e100}, {1, 1, 0, 1e100}}}}, {},
+                    {.tolerance_factor = factor});
   };
   double low = 1e200;
   double high = 1e220;

@@ -1,4 +1,4 @@
-// What the planner adds to its step and order rules, on fed numbers.
+// What the step controller adds to its step and order rules, on fed numbers.
 #include "control/step_controller.hpp"
 
 #include <gtest/gtest.h>
@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstddef>
 
-namespace smoothdae::control::planner_test {
+namespace smoothdae::control::step_controller_test {
 namespace {
 
 // At order 5, each Taylor term being `fall` times the one before.
@@ -22,13 +22,13 @@ Attempt attempt_with(double error, double fall = 0.1, double step = 1) {
 // Where the error settles when the ideal step shrinks by that factor at every step.
 double error_behind_a_trend(const Controller& controller, double factor) {
   Memory memory;
-  StepController planner(controller, memory);
+  StepController steps(controller, memory);
   double over_ideal = 1;
   double ratio = 1;
   for (int n = 0; n < 100; ++n) {
     Attempt attempt = attempt_with(controller.set_point * std::pow(over_ideal, 6));
     attempt.ratio = ratio;
-    ratio = planner.accepted(attempt).ratio;
+    ratio = steps.accepted(attempt).ratio;
     over_ideal *= ratio / factor;
   }
   return controller.set_point * std::pow(over_ideal, 6);
@@ -43,44 +43,47 @@ TEST(StepController, AnticipationTakesTheLagOutOfAShrinkingStep) {
 
 TEST(StepController, CrossesTheStretchOfABadlyMissedStepWithASmallError) {
   Memory memory;
-  StepController planner(Controller(), memory);
-  planner.rejected(attempt_with(2));
-  EXPECT_TRUE(planner.accepts(attempt_with(0.9)));
+  StepController steps(Controller(), memory);
+  steps.rejected(attempt_with(2));
+  EXPECT_TRUE(steps.accepts(attempt_with(0.9)));
 
-  planner.rejected(attempt_with(100));
-  EXPECT_FALSE(planner.accepts(attempt_with(0.02)));
-  EXPECT_TRUE(planner.accepts(attempt_with(0.005)));
-  planner.accepted(attempt_with(0.005, 0.1, 0.6));
-  EXPECT_FALSE(planner.accepts(attempt_with(0.02)));
-  planner.accepted(attempt_with(0.005, 0.1, 0.6));
-  EXPECT_TRUE(planner.accepts(attempt_with(0.9)));
+  steps.rejected(attempt_with(100));
+  EXPECT_FALSE(steps.accepts(attempt_with(0.02)));
+  EXPECT_TRUE(steps.accepts(attempt_with(0.005)));
+  steps.accepted(attempt_with(0.005, 0.1, 0.6));
+  EXPECT_FALSE(steps.accepts(attempt_with(0.02)));
+  steps.accepted(attempt_with(0.005, 0.1, 0.6));
+  EXPECT_TRUE(steps.accepts(attempt_with(0.9)));
 }
 
 TEST(StepController, StrictnessYieldsWhereAShorterStepCannotHelp) {
   Memory memory;
-  StepController planner(Controller(), memory, 0.01);
+  StepController steps(Controller(), memory, 0.01);
   Attempt attempt = attempt_with(0.03);
-  EXPECT_FALSE(planner.accepts(attempt));
-  planner.rejected(attempt);
-  attempt.rejections = 1;
-  EXPECT_TRUE(planner.accepts(attempt));
+  EXPECT_FALSE(steps.accepts(attempt));
+  for (attempt.rejections = 1; attempt.rejections <= 5; ++attempt.rejections) {
+    EXPECT_FALSE(steps.accepts(attempt));
+    steps.rejected(attempt);
+  }
+  EXPECT_TRUE(steps.accepts(attempt));
 
+  memory = {};
   Attempt last = attempt_with(0.9);
-  last.last_chance = true;
-  EXPECT_TRUE(planner.accepts(last));
+  last.is_the_shortest = true;
+  EXPECT_TRUE(steps.accepts(last));
   last.step_error = 1.1;
-  EXPECT_FALSE(planner.accepts(last));
+  EXPECT_FALSE(steps.accepts(last));
 }
 
 // The logarithm of the factor by which 200 steps with an error of 0.3 cut the step.
 double cut_by_a_constant_error(double fall) {
   Memory memory;
-  StepController planner(Controller(), memory);
+  StepController steps(Controller(), memory);
   Attempt attempt = attempt_with(0.3, fall);
   double cut = 0;
   for (int n = 0; n < 200; ++n) {
     memory.order = {};
-    attempt.ratio = planner.accepted(attempt).ratio;
+    attempt.ratio = steps.accepted(attempt).ratio;
     cut -= attempt.ratio.logarithm;
   }
   return cut;
@@ -92,4 +95,4 @@ TEST(StepController, DoesNotChaseAnErrorThatIsNoise) {
 }
 
 }  // namespace
-}  // namespace smoothdae::control::planner_test
+}  // namespace smoothdae::control::step_controller_test

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "linear/linear_solver.hpp"
-#include "method/newton/convergence.hpp"
 
 namespace smoothdae::method::newton::linear_step_test {
 namespace {
@@ -90,21 +89,6 @@ TEST(LinearStep, AProbeLeavesTheResidualAloneUnlessTheMassHasChanged) {
 
 TEST(LinearStep, IsOfNoUseForAZeroResidual) {
   EXPECT_FALSE((Decays{.mass = {1}, .rates = {1}, .residual = {0}}.fit().is_useful));
-}
-
-TEST(LinearStep, EndsTheIterationOnlyForAFewStepsAfterTheRateWasMeasured) {
-  const ConvergenceRule rule = convergence_rule(Controller());
-  double rate_factor = 0;
-  const auto ends = [&](double linear_error) {
-    ConvergenceTest test(rule, rate_factor, 1e-8, Trust::recent);
-    return test.judge(0.5, linear_error) == Verdict::converged;
-  };
-  EXPECT_FALSE(ends(0.0003));
-  int steps = 0;
-  while (steps < 100 && ends(0)) {
-    ++steps;
-  }
-  EXPECT_EQ(steps, 8);
 }
 
 }  // namespace

@@ -5,93 +5,91 @@
 #include <vector>
 
 #include "method/newton/convergence.hpp"
+#include "method/newton/matrix_check.hpp"
 #include "method/newton/renewal.hpp"
-#include "method/newton/stagnation.hpp"
 
 namespace smoothdae::method::newton::rules_test {
 namespace {
 
+constexpr ConvergenceLimits tight{.tolerance = 0.001, .max_iterations = 6, .round_off = 1e-8};
+constexpr ConvergenceLimits classic{.tolerance = 0.33, .max_iterations = 4, .round_off = 1e-8};
+
 class Convergence : public testing::Test {
  protected:
   // The verdict on the last of these corrections. All before it must get go_on.
-  Verdict judge(const Controller& controller, std::initializer_list<double> corrections) {
-    const ConvergenceRule rule = convergence_rule(controller);
-    ConvergenceTest test(rule, rate_factor, 1e-8, trust);
+  Verdict judge(const ConvergenceLimits& limits, std::initializer_list<double> corrections) {
+    ConvergenceTest test(limits, rate_factor);
     Verdict verdict = Verdict::go_on;
     for (const double correction : corrections) {
       EXPECT_EQ(verdict, Verdict::go_on);
       verdict = test.judge(correction);
     }
+    stalled_at = test.stalled_at();
     return verdict;
   }
 
   double rate_factor = unknown_rate_factor;
-  Trust trust = Trust::recent;
+  double stalled_at = 0;
 };
 
-TEST_F(Convergence, ClassicTrustsTheLastStepsRate) {
-  EXPECT_EQ(judge(Controller::classic(), {1, 0.2}), Verdict::converged);
+TEST_F(Convergence, OneCorrectionIsEnoughOnlyIfTheCallerVouchesForIt) {
+  EXPECT_EQ(judge(classic, {1, 0.2}), Verdict::converged);
   EXPECT_DOUBLE_EQ(rate_factor, 0.25);
-  EXPECT_EQ(judge(Controller::classic(), {1.3}), Verdict::converged);
-  EXPECT_EQ(judge(Controller::classic(), {1.4}), Verdict::go_on);
+  EXPECT_EQ(judge(classic, {1.3}), Verdict::go_on);
+  EXPECT_EQ(ConvergenceTest(classic, rate_factor).judge(1.3, 0.25 * 1.3), Verdict::converged);
+  EXPECT_EQ(ConvergenceTest(classic, rate_factor).judge(1.4, 0.25 * 1.4), Verdict::go_on);
 }
 
-TEST_F(Convergence, ClassicGivesUpAfterFourIterationsOrAboveARateOfNineTenths) {
-  EXPECT_EQ(judge(Controller::classic(), {1, 0.91}), Verdict::failed);
-  EXPECT_EQ(judge(Controller::classic(), {8, 4, 2, 1}), Verdict::failed);
+TEST_F(Convergence, GivesUpAfterItsIterationsOrAboveARateOfNineTenths) {
+  EXPECT_EQ(judge(classic, {1, 0.91}), Verdict::failed);
+  EXPECT_EQ(judge(classic, {8, 4, 2, 1}), Verdict::failed);
 }
 
-TEST_F(Convergence, TightMeasuresTheRateInEveryStep) {
-  EXPECT_EQ(judge(Controller(), {1, 1e-4}), Verdict::converged);
-  EXPECT_EQ(judge(Controller(), {1e-7}), Verdict::go_on);
+TEST_F(Convergence, GoesByTheMeasuredRate) {
+  EXPECT_EQ(judge(tight, {1, 1e-4}), Verdict::converged);
+  EXPECT_EQ(judge(tight, {1e-7}), Verdict::go_on);
   // At the rate 1/10, a ninth of the last correction is left, and 0.001 is allowed.
-  EXPECT_EQ(judge(Controller(), {1, 0.1, 0.01}), Verdict::go_on);
-  EXPECT_EQ(judge(Controller(), {0.8, 0.08, 0.008}), Verdict::converged);
+  EXPECT_EQ(judge(tight, {1, 0.1, 0.01}), Verdict::go_on);
+  EXPECT_EQ(judge(tight, {0.8, 0.08, 0.008}), Verdict::converged);
+  EXPECT_EQ(stalled_at, 0);
 }
 
-TEST_F(Convergence, TightSettlesForLessOnlyIfTheMatrixIsNotToBlame) {
+TEST_F(Convergence, SettlesForTheFallbackAndTellsTheNoise) {
   const auto slowing = {1.0, 0.2, 0.1, 0.1, 0.1, 0.1};
-  EXPECT_EQ(judge(Controller(), slowing), Verdict::failed);
-  EXPECT_EQ(judge(Controller(), {0.01, 0.01}), Verdict::failed);
-  trust = Trust::blameless;
-  EXPECT_EQ(judge(Controller(), slowing), Verdict::settled);
-  EXPECT_EQ(judge(Controller(), {0.01, 0.01}), Verdict::settled);
-  EXPECT_EQ(judge(Controller(), {10, 2, 1, 1, 1, 1}), Verdict::failed);
-  EXPECT_EQ(judge(Controller(), {0.1, 0.1}), Verdict::failed);
-  rate_factor = unknown_rate_factor;
-  EXPECT_EQ(judge(Controller::classic(), {0.01, 0.01}), Verdict::failed);
-}
-
-TEST_F(Convergence, AnOldMatrixIsNotBelievedWhereNoRateCanBeMeasured) {
-  trust = Trust::old;
-  EXPECT_EQ(judge(Controller(), {1e-9}), Verdict::failed);
-  EXPECT_EQ(judge(Controller(), {0}), Verdict::converged);
-}
-
-// The findings on three iterations, in which the second of two components gets these corrections.
-std::vector<Stagnation> watch_over(std::initializer_list<double> corrections) {
-  const std::vector<double> ones = {1, 1};
-  std::vector<double> scratch(2);
-  StagnationWatch watch(scratch, ones, 0.003);
-  std::vector<Stagnation> findings;
-  double converging = 1;
-  for (const double correction : corrections) {
-    findings.push_back(watch.observe(std::vector{converging *= 0.01, correction}, ones));
-  }
-  return findings;
-}
-
-TEST(StagnationWatch, ConfirmsOnlyARepeatedCorrectionThatMatters) {
-  using enum Stagnation;
-  EXPECT_EQ(watch_over({1e-9, 1e-9, 1e-9}), (std::vector{none, suspected, confirmed}));
-  EXPECT_EQ(watch_over({1e-3, 1e-3, 1e-5}), (std::vector{none, suspected, none}));
-  EXPECT_EQ(watch_over({1e-6, 0.99e-6, 0.98e-6}), (std::vector{none, none, none}));
-  EXPECT_EQ(watch_over({1e-15, 1e-15, 1e-15}), (std::vector{none, none, none}));
+  EXPECT_EQ(judge(tight, slowing), Verdict::failed);
+  EXPECT_EQ(judge(tight, {0.01, 0.01}), Verdict::failed);
+  ConvergenceLimits limits = tight;
+  limits.fallback = 0.33;
+  EXPECT_EQ(judge(limits, slowing), Verdict::converged);
+  EXPECT_EQ(stalled_at, 0.1);
+  EXPECT_EQ(judge(limits, {0.01, 0.01}), Verdict::converged);
+  EXPECT_EQ(judge(limits, {10, 2, 1, 1, 1, 1}), Verdict::failed);
+  EXPECT_EQ(judge(limits, {0.1, 0.1}), Verdict::failed);
 }
 
 TEST_F(Convergence, ACorrectionLostInRoundOffEndsTheIteration) {
-  EXPECT_EQ(judge({.newton_tolerance = 1e-20}, {1e-9}), Verdict::converged);
-  EXPECT_EQ(judge({.newton_tolerance = 1e-20}, {1.05e-8, 1e-8}), Verdict::converged);
+  ConvergenceLimits limits = tight;
+  limits.tolerance = 1e-20;
+  EXPECT_EQ(judge(limits, {1e-9}), Verdict::converged);
+  EXPECT_EQ(judge(limits, {1.05e-8, 1e-8}), Verdict::converged);
+}
+
+// Whether the second of two components is suspect after these two updates.
+bool is_suspect(double first, double second, bool doubts_round_off = false) {
+  const std::vector<double> ones = {1, 1};
+  std::vector<double> move = {0.01, first};
+  const bool any =
+      find_suspects({move, std::vector{1e-4, second}, ones, ones}, 0.003, doubts_round_off);
+  EXPECT_TRUE(!any || (move[0] == 0 && move[1] * first <= 0 && std::abs(move[1]) >= 0.5));
+  return any;
+}
+
+TEST(MatrixCheck, SuspectsOnlyARepeatedUpdateThatMattersOrADoubtedLostOne) {
+  EXPECT_TRUE(is_suspect(1e-9, 1e-9));
+  EXPECT_FALSE(is_suspect(1e-3, 1e-5));
+  EXPECT_FALSE(is_suspect(1e-6, 0.99e-6));
+  EXPECT_FALSE(is_suspect(1e-15, 1e-15));
+  EXPECT_TRUE(is_suspect(1e-15, 1e-15, true));
 }
 
 constexpr linear::MatrixAge following{

@@ -40,7 +40,7 @@ void Stepper::record(const StepBounds& bounds, bool accepted, bool gave_slope) {
   records_.written->push_back({.step = std::abs(sizes_.next_step),
                                .to_stop = std::abs(bounds.stop_time.value_or(t) - t),
                                .stop_time = bounds.stop_time.value_or(t),
-                               .index_scale = sizes_.index_scale,
+                               .time_scale = sizes_.time_scale,
                                .order = sizes_.next_order,
                                .accepted = accepted,
                                .gave_slope = gave_slope,
@@ -81,7 +81,7 @@ Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds
   const double stretch = both_stop ? std::abs(*bounds.stop_time - grid.t) / recorded.to_stop : 1;
   sizes_.next_step = grid.direction() * recorded.step * stretch;
   sizes_.next_order = recorded.order;
-  sizes_.index_scale = recorded.index_scale;
+  sizes_.time_scale = recorded.time_scale;
 
   const Formula formula(grid, end_of_step(bounds, context_.state), sizes_.next_order, leading_);
   control::Attempt attempt = describe_attempt(bounds, 0);

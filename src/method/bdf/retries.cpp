@@ -92,23 +92,11 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
     status = Status::stopped;
     return false;
   }
-  // If variables of high index are the trouble, a shorter step alone does not help.
   const int attempts = outcome.rejections + outcome.failures;
-  sizes_.index_scale *= attempts > 1 && !indices_.empty() ? 4 : 1;
   if (!has_stepped && attempts >= bounds.max_first_attempts && may_be_the_start(status)) {
     return false;
   }
   return outcome.failures != max_failures && outcome.singular_in_a_row != bounds.max_singular;
-}
-
-// Where round-off grows as 1/h, each retry has made matters worse. Then try once more from above.
-bool Stepper::prepare_second_round(const StepBounds& bounds, const StepOutcome& outcome) {
-  if (outcome.status != Status::newton_failed || !controller_.gives_up_strictness()) {
-    return false;
-  }
-  const double longer = std::abs(sizes_.next_step) * std::pow(4.0, outcome.failures + 2);
-  sizes_.next_step = history_.grid().direction() * std::min(longer, bounds.max_step);
-  return true;
 }
 
 // The history gets the slope only with an accepted step, so that a failed start leaves the user's

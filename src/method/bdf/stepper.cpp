@@ -48,13 +48,9 @@ StepOutcome Stepper::choose_and_take_a_step(const StepBounds& bounds) {
   if (const Status status = inspect(bounds); status != Status::ok) {
     return {status};
   }
-  for (bool second_round = false;; second_round = true) {
-    const StepOutcome outcome = attempt_until_accepted(bounds, *shortest_retry);
-    if (second_round || !prepare_second_round(bounds, outcome)) {
-      has_own_slope_ = false;
-      return outcome;
-    }
-  }
+  const StepOutcome outcome = attempt_until_accepted(bounds, *shortest_retry);
+  has_own_slope_ = false;
+  return outcome;
 }
 
 // Predict, correct, estimate the error, and accept or try again.
@@ -65,7 +61,7 @@ StepOutcome Stepper::attempt_until_accepted(const StepBounds& bounds, double sho
     const Formula formula(history_.grid(), end_of_step(bounds, context_.state), sizes_.next_order,
                           leading_);
     control::Attempt attempt = describe_attempt(bounds, outcome.rejections);
-    attempt.last_chance = attempt.step < 4 * shortest_retry;
+    attempt.is_the_shortest = attempt.step < 4 * shortest_retry;
     const MatrixWork planned = observer_ != nullptr
                                    ? corrector_.matrix_work_at(formula.leading / sizes_.next_step)
                                    : MatrixWork::kept;
@@ -147,7 +143,7 @@ void Stepper::adjust_the_weights() {
       const DeferredFailures guard(scratch_.ranks);  // These weights have passed before.
       weigh(context_.model, history_.last_value(), scratch_);
     }
-    allow_for_indices(indices_, std::abs(sizes_.next_step) / sizes_.index_scale, scratch_);
+    allow_for_indices(indices_, std::abs(sizes_.next_step) / sizes_.time_scale, scratch_);
   } else if (scratch_.tests_differ && !scratch_.adjusted && leading_ == Leading::balanced &&
              !context_.model.only_feeds_quadratures()) {
     relax_untested(scratch_);
@@ -171,8 +167,8 @@ Status Stepper::keep_non_negative() {
 Status Stepper::estimate_error(const Formula& formula, control::Attempt& attempt) {
   estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(),
                   scratch_.state_of(scratch_.spare), attempt);
-  attempt.roughness = corrector_.roughness();
-  attempt.has_stalled = corrector_.has_stalled();
+  attempt.noise = corrector_.noise();
+  attempt.unconverged = corrector_.unconverged();
   return check_estimates(attempt);
 }
 
@@ -191,7 +187,7 @@ Status Stepper::add_sensitivities(const Formula& formula, control::Attempt& atte
   if (status != Status::ok || !tested.sensitivities) {
     return status;
   }
-  attempt.roughness = std::max(attempt.roughness, auxiliary_.roughness());
+  attempt.noise = std::max(attempt.noise, auxiliary_.noise());
   const std::size_t end = scratch_.blocks.directions + 1;
   status = include_errors(history_, formula, scratch_, {Part::state, 1, end}, attempt);
   if (status != Status::ok || !tested.quadratures) {

@@ -45,7 +45,6 @@ class Stepper final : public Method {
   // See retries.cpp.
   [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
                                        StepOutcome& outcome);
-  bool prepare_second_round(const StepBounds& bounds, const StepOutcome& outcome);
   void keep_slope();
 
   // See inspection.cpp.

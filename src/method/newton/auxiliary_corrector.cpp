@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/names.hpp"
 #include "method/newton/correction.hpp"
 
 namespace smoothdae::method::newton {
@@ -9,7 +10,7 @@ namespace smoothdae::method::newton {
 AuxiliaryCorrector* AuxiliaryCorrector::begin_attempt(const Iterate& whole) {
   whole_ = whole;
   iterations_ = 0;
-  error_left_ = roughness_ = 0;
+  error_left_ = noise_ = 0;
   put_on_the_prediction();
   const bool simultaneous = context_.auxiliary.corrector == SensitivityCorrector::simultaneous;
   return simultaneous && blocks_.directions > 0 ? this : nullptr;
@@ -27,7 +28,7 @@ Status AuxiliaryCorrector::correct_quadratures() {
 
 Status AuxiliaryCorrector::correct_sensitivities(std::optional<int> iterations) {
   Status status = Status::ok;
-  if (const Decisions& state = state_corrector_.decisions(); state.accompanied) {
+  if (const Decisions& state = state_corrector_.decisions(); state.simultaneous) {
     iterations_ = state.iterations;
   } else if (blocks_.directions > 0 && blocks_.state > 0) {
     status = iterate_staggered(iterations);
@@ -52,21 +53,36 @@ Status AuxiliaryCorrector::iterate_staggered(std::optional<int> iterations) {
     }
   }
   const Linearisation point{state, scratch_.residual, scratch_.state_of(scratch_.weights)};
-  Precedent precedent = state_corrector_.precedent(context_.auxiliary.corrector ==
-                                                   SensitivityCorrector::staggered_direct);
-  // The state has just converged with this matrix. If this iteration stalls, round-off is to blame.
-  const double least = std::max(noise(), precedent.rule.tolerance / 10);
-  ConvergenceTest test(precedent.rule, precedent.rate_factor, least, Trust::blameless);
-  while (true) {
-    const auto [status, norm] = update(point, base, precedent.rule.tolerance);
+  // The state has just converged with this matrix, so round-off is to blame if this iteration
+  // stalls.
+  ConvergenceLimits limits = state_corrector_.limits();
+  double rate_factor = context_.state.newton.rate_factor;
+  // But its corrections may all lie where an old matrix is still right. So its rate is believed
+  // only of a matrix for this very point, as the products of GMRES are too.
+  const Decisions& of_the_state = state_corrector_.decisions();
+  const bool is_current =
+      of_the_state.renewal == Renewal::evaluate || context_.solver.age().only_preconditions;
+  const bool was_measured = of_the_state.iterations > 1;
+  bool trusts_the_rate = state_corrector_.trusts_last_rate() || (is_current && was_measured);
+  // The direct corrector is meant to take one solve, unless the matrix has proved to be poor.
+  if (is_current && context_.auxiliary.corrector == SensitivityCorrector::staggered_direct) {
+    limits.tolerance = control::daspk_newton_tolerance;
+    rate_factor = was_measured ? rate_factor : 0;
+    trusts_the_rate = true;
+  }
+  limits.round_off = std::max(round_off_level(), limits.tolerance / 10);
+  ConvergenceTest test(limits, rate_factor);
+  for (int done = 1;; ++done) {
+    const auto [status, norm] = update(point, base, limits.tolerance);
     if (status != Status::ok) {
       return status;
     }
-    const Verdict verdict = test.judge(norm);
-    if (iterations ? test.iterations() >= *iterations : verdict != Verdict::go_on) {
-      iterations_ = test.iterations();
+    const Verdict verdict =
+        test.judge(norm, trusts_the_rate ? std::optional(rate_factor * norm) : std::nullopt);
+    if (iterations ? done >= *iterations : verdict != Verdict::go_on) {
+      iterations_ = done;
       error_left_ = test.error();
-      roughness_ = verdict == Verdict::settled ? norm : 0;
+      noise_ = test.stalled_at();
       return !iterations && verdict == Verdict::failed ? Status::newton_failed : Status::ok;
     }
   }
@@ -74,16 +90,15 @@ Status AuxiliaryCorrector::iterate_staggered(std::optional<int> iterations) {
 
 // The size of an update that cannot be told from zero. For the state that is 100 u |y| in the error
 // weights. Differences magnify round-off, so with them a margin of 10 has to do.
-double AuxiliaryCorrector::noise() const {
+double AuxiliaryCorrector::round_off_level() const {
   const double size = scratch_.norm()(blocks_.part(scratch_.predicted_y, Part::state));
   const double least = round_off * size * std::max(100.0, 10 * equations().roughness());
   return std::max(least, context_.solver.tolerance());
 }
 
 Update AuxiliaryCorrector::update(const Linearisation& point) {
-  const Update outcome =
-      update(point, point.residual, state_corrector_.precedent(false).rule.tolerance);
-  return {outcome.status, outcome.norm > noise() ? outcome.norm : 0};
+  const Update outcome = update(point, point.residual, state_corrector_.limits().tolerance);
+  return {outcome.status, outcome.norm > round_off_level() ? outcome.norm : 0};
 }
 
 Update AuxiliaryCorrector::update(const Linearisation& point, std::span<const double> base,

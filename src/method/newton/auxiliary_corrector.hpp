@@ -47,14 +47,14 @@ class AuxiliaryCorrector {
   // These tell of the last attempt what the Corrector's functions of those names do.
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] double error_left() const { return error_left_; }
-  [[nodiscard]] double roughness() const { return roughness_; }
+  [[nodiscard]] double noise() const { return noise_; }
 
  private:
   [[nodiscard]] sensitivity::Equations& equations() const { return *context_.auxiliary.equations; }
   [[gnu::noinline]] AuxiliaryCorrector* begin_attempt(const Iterate& whole);
   Status iterate_staggered(std::optional<int> iterations);
   Update update(const Linearisation& point, std::span<const double> base, double tolerance);
-  [[nodiscard]] double noise() const;
+  [[nodiscard]] double round_off_level() const;
   Status update_quadratures(std::size_t first, std::size_t end);
   [[nodiscard]] Correction correction(std::size_t first, std::size_t count) const;
 
@@ -66,7 +66,7 @@ class AuxiliaryCorrector {
   std::optional<double> unit_;  // What the updates of this attempt are measured in.
   int iterations_ = 0;
   double error_left_ = 0;
-  double roughness_ = 0;
+  double noise_ = 0;
 };
 
 }  // namespace smoothdae::method::newton

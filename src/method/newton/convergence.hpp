@@ -7,92 +7,58 @@
 
 namespace smoothdae::method::newton {
 
-struct ConvergenceRule {
-  double tolerance = 0;
-  /// What is good enough when the iteration cannot do better and the matrix is not to blame.
-  /// Zero if nothing is.
-  double fallback_tolerance = 0;
-  int max_iterations = 0;
-  /// Whether a rate that was not measured in this step may by itself end it after a single
-  /// iteration. It is then forgotten whenever cj changes.
-  bool trusts_last_rate = false;
-  /// Whether to look for components that the norm hides. See StagnationWatch.
-  bool watches_components = false;
-  /// Whether a second correction that has not shrunk counts as the first. The first one of the
-  /// state changes the equations of the sensitivities, so their iteration lags behind.
-  bool lags = false;
-};
-
-ConvergenceRule convergence_rule(const Controller& controller);
-
 /// With a linear rate rho, the error left after a correction d is S |d| for S = rho / (1 - rho).
-/// This S is assumed while the rate is unknown.
+/// This S is assumed while the rate is unknown. It is DASPK's.
 inline constexpr double unknown_rate_factor = 100;
-
-/// Below this S the equations are so nearly linear that a LinearStep is worth fitting.
-inline constexpr double linear_rate_factor = 0.01;
-
-/// What is known of the matrix in use. Legacy work arrays store these values.
-enum class Standing {
-  plain,
-  rough,  ///< The iteration stalled when it was new.
-  /// Differences during the start-up, when many components are near zero and have tiny increments.
-  noisy,
-  linear,  ///< The last LinearStep was useful.
-};
 
 /// What one step's iteration leaves for the next.
 struct Memory {
-  double rate_factor = unknown_rate_factor;
+  double rate_factor = unknown_rate_factor;  ///< S
   double last_cj = 0;
-  int wasted_iterations = 0;
-  Standing standing = Standing::plain;
+  int wasted_iterations = 0;  ///< See RenewalRule::decide().
+  bool was_linear = false;    ///< The last LinearStep was useful.
 
-  void fields(auto& visit) { visit(rate_factor, last_cj, wasted_iterations, standing); }
+  void fields(auto& visit) { visit(rate_factor, last_cj, wasted_iterations, was_linear); }
 };
 
-/// How far the matrix in use can be believed.
-enum class Trust {
-  old,        ///< Evaluated at a distant cj.
-  recent,     ///< Evaluated at a cj near the present one.
-  blameless,  ///< Evaluated for this attempt; or recent, and did no better when it was new.
+/// All are in the norm of the error weights.
+struct ConvergenceLimits {
+  double tolerance = 0;  ///< For the error that the iteration leaves.
+  int max_iterations = 0;
+  /// A correction up to this size cannot be told from zero.
+  double round_off = 0;
+  /// An iteration that stalls has met the noise of the residual. It counts as converged if it
+  /// leaves no more than this, and tells the size of that noise.
+  double fallback = 0;
 };
 
-enum class Verdict {
-  converged,
-  settled,  ///< As near as a rough residual allows.
-  go_on,
-  failed,
-};
+enum class Verdict { converged, go_on, failed };
 
-/// Judges the corrections of one iteration, by their weighted norms.
+/// Judges the corrections of one iteration, by their norms.
 class ConvergenceTest {
  public:
-  /// `rate_factor` is S, read and updated. A correction below `noise` is lost in round-off.
-  ConvergenceTest(const ConvergenceRule& rule, double& rate_factor, double noise, Trust trust)
-      : rule_(rule), rate_factor_(rate_factor), noise_(noise), trust_(trust) {}
+  /// `rate_factor` is S, which is read and updated.
+  ConvergenceTest(const ConvergenceLimits& limits, double& rate_factor)
+      : limits_(limits), rate_factor_(rate_factor) {}
 
-  /// `linear_error` is that of a LinearStep, if this first correction has been fitted.
-  Verdict judge(double correction, std::optional<double> linear_error = {});
+  /// The first correction shows no rate. Unless it is round-off, it ends the iteration only if the
+  /// caller vouches for the error that it leaves.
+  Verdict judge(double correction, std::optional<double> error_after_the_first = {});
 
-  [[nodiscard]] int iterations() const { return iterations_; }
   /// The estimate of what is left after the last correction.
   [[nodiscard]] double error() const { return error_; }
+  /// The correction at which the iteration has stalled, or 0 if it has not.
+  [[nodiscard]] double stalled_at() const { return stalled_at_; }
 
  private:
   [[nodiscard]] double at_the_mean_rate(double correction) const;
-  [[nodiscard]] Verdict judge_first() const;
-  Verdict judge_linear(double linear_error);
-  [[nodiscard]] Verdict settle() const;
 
-  const ConvergenceRule& rule_;
+  ConvergenceLimits limits_;
   double& rate_factor_;
-  double noise_;
-  Trust trust_;
   double first_correction_ = 0;
   double error_ = 0;
+  double stalled_at_ = 0;
   int iterations_ = 0;
-  bool has_lagged_ = false;
 };
 
 }  // namespace smoothdae::method::newton

@@ -3,10 +3,10 @@
 //   y = y0 + e,   y' = y0' + cj e.
 #pragma once
 
+#include <cstddef>
 #include <span>
 
 #include "base/lanes.hpp"
-#include "method/newton/corrector.hpp"
 
 namespace smoothdae::method::newton {
 
@@ -18,20 +18,13 @@ struct Correction {
   std::span<double> yp;
   double cj = 0;
 
+  /// Puts the iterate on the prediction.
   void clear() const {
     for_each_place(e.size(), [*this](auto at) {
       at.store(e, at.zero);
       at.store(y, at(predicted_y));
       at.store(yp, at(predicted_yp));
     });
-  }
-
-  /// After the iterate has been moved for a difference.
-  void restore_iterate() const {
-    for (std::size_t i = 0; i < e.size(); ++i) {
-      y[i] = predicted_y[i] + e[i];
-      yp[i] = predicted_yp[i] + cj * e[i];
-    }
   }
 
   /// Takes the update off e. Returns whether the iterate is still finite.
@@ -48,10 +41,5 @@ struct Correction {
     return zero_if_finite == 0;
   }
 };
-
-inline Correction correction_of(const Task& task) {
-  return {task.predicted_y, task.predicted_yp, task.correction,
-          task.iterate.y,   task.iterate.yp,   task.iterate.cj};
-}
 
 }  // namespace smoothdae::method::newton

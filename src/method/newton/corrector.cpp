@@ -3,105 +3,390 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstddef>
 
 #include "control/names.hpp"
 #include "method/newton/auxiliary_corrector.hpp"
 #include "method/newton/correction.hpp"
+#include "method/newton/matrix_check.hpp"
 
 namespace smoothdae::method::newton {
 namespace {
 
-// By then the step has grown to its size, and components that started at zero to theirs.
-constexpr int start_up_steps = 30;
-
-bool ends(Verdict verdict, Stagnation stagnation) {
-  return verdict != Verdict::go_on && stagnation != Stagnation::suspected;
-}
-
-double roughness_of(Verdict verdict, double correction, double linear_tolerance) {
-  return std::max(verdict == Verdict::settled ? correction : 0, linear_tolerance);
-}
+// Below this rate factor the equations are so nearly linear that one update may be enough.
+constexpr double linear_rate_factor = 0.01;
 
 bool may_be_the_matrix(Status failure) {
   return failure == Status::newton_failed || failure == Status::singular_matrix ||
          failure == Status::linear_solver_failed;
 }
 
-Rules newton_rules(const Settings& settings, const base::Model& model) {
-  Rules rules{convergence_rule(settings.controller), settings.new_matrix_every_attempt
-                                                         ? always_evaluate
-                                                         : renewal_rule(settings.controller)};
-  if (!model.indices().empty() && settings.controller.newton == NewtonMode::classic) {
-    // These variables magnify what the iteration leaves, and any error in the matrix, by 1/h.
-    rules.convergence = convergence_rule(Controller());
-    rules.renewal.varies_increments = true;
-  }
-  rules.takes_linear_steps = rules.renewal.follows_cj && !model.only_feeds_quadratures();
-  rules.convergence.tolerance *= settings.strictness;
-  return rules;
+// What the iteration leaves is noise, which the error estimate amplifies. So the tight test
+// measures the rate anew, and two more iterations than DASPK's four pay for its tolerance.
+// Variables of index 2 and 3 magnify that noise by 1/h, and need the tight test under any
+// controller.
+ConvergenceLimits limits_of(const Settings& settings, bool is_classic) {
+  const Controller& own = settings.controller;
+  const bool overruled = !is_classic && own.newton == NewtonMode::classic;
+  const double tolerance = overruled ? Controller().newton_tolerance : own.newton_tolerance;
+  return {.tolerance = tolerance * settings.strictness,
+          .max_iterations = is_classic ? 4 : 6,
+          .fallback = is_classic ? 0 : control::daspk_newton_tolerance};
 }
 
 }  // namespace
 
+// The state's part of the scratch.
+struct Corrector::Task {
+  const Iterate& at;
+  Correction correction;
+  std::span<const double> weights;
+  WeightedNorm norm;
+  std::span<double> residual;
+  std::span<double> update;
+  std::span<double> spare;
+  AuxiliaryCorrector* simultaneous;
+
+  [[nodiscard]] Linearisation point() const { return {at, residual, weights}; }
+};
+
 Corrector::Corrector(const Context& context, const Settings& settings)
     : context_(context),
-      rules_(newton_rules(settings, context.model)),
-      equations_(context.equations),
       solver_(context.solver),
-      linear_tolerance_(solver_.tolerance()),
       memory_(context.state.newton),
-      statistics_(context.statistics) {}
+      trusts_last_rate_(settings.controller.newton == NewtonMode::classic &&
+                        context.model.indices().empty()),
+      limits_(limits_of(settings, trusts_last_rate_)),
+      renewal_(settings.new_matrix_every_attempt ? always_evaluate
+                                                 : renewal_rule(settings.controller)),
+      linear_tolerance_(solver_.tolerance()) {}
 
-Status Corrector::solve(const Task& task) {
-  const double cj = task.iterate.cj;
-  const double drift = gap(cj, memory_.last_cj);
-  note_cj(cj);
-  is_steady_ = drift < 1e-9;
+Corrector::Task Corrector::task_of(const Iterate& at, AuxiliaryCorrector* simultaneous) const {
+  Scratch& scratch = context_.scratch;
+  return {at,
+          {scratch.state_of(scratch.predicted_y), scratch.state_of(scratch.predicted_yp),
+           scratch.state_of(scratch.correction), at.y, at.yp, at.cj},
+          scratch.state_of(scratch.weights),
+          scratch.norm(),
+          scratch.residual,
+          scratch.state_of(scratch.update),
+          scratch.state_of(scratch.spare),
+          simultaneous};
+}
+
+// A failure climbs a ladder of remedies:
+//
+//   1. An old matrix is evaluated anew, at the same step.
+//   2. If a new matrix fails, the caller shortens the step. But the matrix may have lost entries in
+//      round-off, or the iteration may be leaping to and fro across a kink, and no step mends
+//      those. So the next attempt also takes other increments for all entries, and is damped.
+//   3. Further attempts go on changing between the two kinds of increments.
+Status Corrector::solve(const Iterate& at, AuxiliaryCorrector* simultaneous) {
+  const Task task = task_of(at, simultaneous);
+  const double drift = gap(at.cj, memory_.last_cj);
+  note_cj(at.cj);
   const linear::MatrixAge age = solver_.age();
-  Renewal renewal = rules_.renewal.decide(cj, age, memory_.wasted_iterations, drift);
+  Renewal renewal = renewal_.decide(at.cj, age, memory_.wasted_iterations, drift);
   Status status = Status::ok;
   for (bool again = true; again; renewal = Renewal::evaluate) {
-    status = attempt(task, renewal, age);
+    status = iterate(task, renewal, age, drift);
     again = may_be_the_matrix(status) && renewal != Renewal::evaluate && age.can_age;
   }
-  // A new matrix that fails may have lost entries in round-off, which a shorter step cannot mend.
-  // Or the iteration may be leaping to and fro across a kink, which no step mends either.
-  damps_ = rules_.renewal.varies_increments && status == Status::newton_failed;
-  other_increments_ = damps_ && !other_increments_;
+  failures_ = status == Status::newton_failed && !trusts_last_rate_ ? failures_ + 1 : 0;
   if (status != Status::ok) {
     solver_.discard();
   }
   return status;
 }
 
-Status Corrector::repeat(const Task& task, const Decisions& decisions) {
-  note_cj(task.iterate.cj);
+Status Corrector::iterate(const Task& task, Renewal renewal, const linear::MatrixAge& age,
+                          double drift) {
+  const bool is_new = renewal == Renewal::evaluate || !age.can_age;
+  const ConvergenceLimits limits = limits_for(task, is_new);
+  if (!std::isfinite(limits.round_off)) {
+    decisions_ = {};
+    return Status::non_finite;
+  }
+  const bool expects_linear = memory_.was_linear && memory_.rate_factor < linear_rate_factor;
+  Status status = begin(task, renewal, expects_linear && task.simultaneous == nullptr);
+
+  // New differences have just been made from such moves as the check would make, and GMRES has the
+  // products of this very point. See matrix_check.hpp.
+  const bool is_the_users =
+      !age.only_preconditions && (context_.model.has_jacobian() || context_.model.has_derivative());
+  const bool may_be_wrong = !trusts_last_rate_ && (!is_new || is_the_users);
+  bool doubts_round_off = may_be_wrong && is_new;
+  bool has_suspects = false;
+  const Updates updates{task.spare, task.update, task.at.y, task.weights};
+  ConvergenceTest test(limits, memory_.rate_factor);
+  for (Verdict verdict = Verdict::go_on; status == Status::ok && verdict == Verdict::go_on;) {
+    if (status = find_update(task); status != Status::ok) {
+      break;
+    }
+    const int done = decisions_.iterations;
+    const std::optional<double> linear_error = done == 1 ? try_linear_step(task) : std::nullopt;
+    const auto [outcome, update] = apply_update(task, [&] {
+      if (done == 1) {
+        base::copy(task.update, updates.first);
+      } else if (done == 2 && may_be_wrong) {
+        has_suspects = find_suspects(updates, limits.tolerance, doubts_round_off);
+      }
+      return has_suspects;
+    });
+    if (status = outcome; status != Status::ok) {
+      break;
+    }
+    const bool is_measurable = done == 1 && update > limits.round_off;
+    verdict =
+        test.judge(update, is_measurable ? error_after_one_update(task, update, linear_error, drift)
+                                         : std::nullopt);
+    if (done == 1 && !is_measurable && may_be_wrong && update > 0) {
+      doubts_round_off = is_new || !is_recent(task.at.cj, age);
+      has_suspects = doubts_round_off &&
+                     find_suspects({updates.first, {}, updates.y, updates.weights}, 0, true);
+    }
+    status = verdict == Verdict::failed ? Status::newton_failed : status;
+    status = verdict == Verdict::go_on ? take_residual(task) : status;
+  }
+  stalled_at_ = test.stalled_at();
+  error_left_ = test.error();
+  if (renewal_.follows_cj) {
+    // Those iterations are wasted that a new matrix would have spared, and new factors would not.
+    const double off =
+        renewal == Renewal::keep && age.follows_cj ? gap(task.at.cj, age.cj_factored) : 0;
+    memory_.wasted_iterations += std::max(decisions_.iterations - expected_iterations(off), 0);
+  }
+  const RankGroup ranks = context_.scratch.ranks;
+  if (status != Status::ok || !ranks.any_signalled(has_suspects)) {
+    return status;
+  }
+  if (!has_suspects) {  // Only other ranks have some.
+    std::ranges::fill(task.spare, 0.0);
+  }
+  ++memory_.wasted_iterations;  // An old matrix that needs the check again and again is renewed.
+  return check_suspects(task, doubts_round_off);
+}
+
+// An update that is lost in round-off points nowhere, and at a kink the matrix may be right for one
+// side only.
+Status Corrector::check_suspects(const Task& task, bool from_both_sides) {
+  const Status status = check_matrix(context_, task.at, task.spare);
+  base::scale(task.spare, -1);
+  return status == Status::newton_failed && from_both_sides
+             ? check_matrix(context_, task.at, task.spare)
+             : status;
+}
+
+Status Corrector::repeat(const Iterate& at, AuxiliaryCorrector* simultaneous,
+                         const Decisions& decisions) {
+  const Task task = task_of(at, decisions.simultaneous ? simultaneous : nullptr);
+  note_cj(at.cj);
   const linear::MatrixAge age = solver_.age();
   const bool can_follow = age.exists && (decisions.renewal != Renewal::refactor || age.follows_cj);
-  other_increments_ = decisions.other_increments;
-  damps_ = decisions.damped;
-  const Renewal renewal = can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate;
-  Status status = begin(task, renewal, decisions.probed, decisions.accompanied);
-  ConvergenceTest test(rules_.convergence, memory_.rate_factor, noise(task), Trust::blameless);
+  failures_ = decisions.failures;
+  Status status = begin(task, can_follow || !age.can_age ? decisions.renewal : Renewal::evaluate,
+                        decisions.probed);
+  ConvergenceTest test(limits_for(task, true), memory_.rate_factor);
   while (status == Status::ok && decisions_.iterations < decisions.iterations) {
-    if (decisions_.iterations > 0) {
-      status = take_residual(task);
+    status = decisions_.iterations > 0 ? take_residual(task) : status;
+    status = status == Status::ok ? find_update(task) : status;
+    if (status != Status::ok) {
+      break;
     }
-    if (status == Status::ok) {
-      status = find_update(task);
+    std::optional<double> linear_error;
+    if (decisions.linear_step && decisions_.iterations == 1) {
+      const LinearStep step = fit(task);
+      decisions_.linear_step = true;
+      base::scale(task.update, step.factor);
+      linear_error = step.error;
     }
-    if (status == Status::ok) {
-      const bool fitted = decisions.linear_step && test.iterations() == 0;
-      const auto error = fitted ? std::optional(take(linear_step(task), task)) : std::nullopt;
-      const Update update = apply_update(task, [] { return false; });
-      status = update.status;
-      test.judge(update.norm, error);
-    }
+    const Update update = apply_update(task, [] { return false; });
+    status = update.status;
+    test.judge(update.norm, linear_error
+                                ? std::optional(error_of_a_linear_step(update.norm, *linear_error))
+                                : std::nullopt);
   }
   error_left_ = test.error();
-  measured_rate_ = test.iterations() > 1;
   return status;
+}
+
+void Corrector::note_cj(double cj) {
+  if (trusts_last_rate_ && cj != memory_.last_cj) {
+    memory_.rate_factor = unknown_rate_factor;
+  }
+  memory_.last_cj = cj;
+}
+
+// Only a new matrix may settle for the noise of the residual. An old one may itself be the cause.
+ConvergenceLimits Corrector::limits_for(const Task& task, bool matrix_is_new) const {
+  ConvergenceLimits limits = limits_;
+  limits.round_off =
+      std::max(100 * round_off * task.norm(task.correction.predicted_y), linear_tolerance_);
+  limits.fallback = matrix_is_new ? limits.fallback : 0;
+  return limits;
+}
+
+// Puts the iterate on the prediction, with its residual and a matrix.
+Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe) {
+  decisions_ = {
+      .renewal = renewal, .failures = failures_, .simultaneous = task.simultaneous != nullptr};
+  task.correction.clear();
+  if (task.simultaneous != nullptr) {
+    task.simultaneous->put_on_the_prediction();
+  }
+  Status status = Status::ok;
+  if (with_a_probe && renewal != Renewal::evaluate) {
+    const std::span<const double> mass = solver_.diagonal_mass();
+    add_probe(task.at.yp, task.weights, task.at.cj);
+    status = context_.equations.residual(task.at, task.residual);
+    base::copy(task.correction.predicted_yp, task.at.yp);
+    decisions_.probed = status == Status::ok && !mass.empty() &&
+                        remove_probe(task.residual, mass, task.weights, task.at.cj);
+  }
+  if (status == Status::ok && !decisions_.probed) {
+    status = take_residual(task, renewal == Renewal::keep);
+  }
+  if (status != Status::ok || renewal != Renewal::evaluate) {
+    return status == Status::ok && renewal == Renewal::refactor ? solver_.refactor(task.at.cj)
+                                                                : status;
+  }
+  memory_ = {.last_cj = memory_.last_cj};
+  return solver_.evaluate(task.point(), {renewal_.follows_cj, failures_ % 2 == 1});
+}
+
+// Whether ranks may learn of each other's failures only with the next norm. They may not where a
+// failure leads to anything but the end of the attempt.
+bool Corrector::can_defer_failures() const {
+  return !context_.scratch.ranks.is_alone() && !decisions_.simultaneous &&
+         !context_.model.has_lower_bounds();
+}
+
+Status Corrector::take_residual(const Task& task, bool update_follows) {
+  const DeferredFailures guard(context_.scratch.ranks, update_follows && can_defer_failures());
+  const Status status = context_.equations.residual(task.at, task.residual);
+  return is_outside_the_domain(status) ? retry_at_the_bound(task, status) : status;
+}
+
+// A component that is to stay at or above zero may be why the model fails.
+Status Corrector::retry_at_the_bound(const Task& task, Status failure) {
+  const std::span<double> parts = task.update;
+  if (!context_.model.negative_parts(task.at.y, parts) ||
+      context_.scratch.ranks.all(largest_magnitude(parts) == 0) ||
+      !context_.scratch.ranks.all(task.correction.subtract(parts))) {
+    return failure;
+  }
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    task.at.y[i] = parts[i] < 0 ? 0 : task.at.y[i];  // Not just within round-off.
+  }
+  return context_.equations.residual(task.at, task.residual);
+}
+
+// Solves for the update from the residual at the iterate.
+Status Corrector::find_update(const Task& task) {
+  ++context_.statistics.newton_iterations;
+  ++decisions_.iterations;
+  base::copy(task.residual, task.update);
+  const DeferredFailures guard(context_.scratch.ranks, can_defer_failures());
+  const Status status = solver_.solve(task.point(), task.update);
+  if (failures_ > 0 && decisions_.iterations > 1) {
+    damp(task);
+  }
+  return status;
+}
+
+// If the second update is rho times the first, with a negative rho, the iteration overshoots. The
+// secant through the two iterates then says to take 1 / (1 - rho) of each further update.
+void Corrector::damp(const Task& task) {
+  if (decisions_.iterations == 2) {
+    const auto [first, second, sum] = task.norm.of_each<3>(
+        [&](auto at) {
+          return std::array{at(task.correction.e), at(task.update),
+                            at(task.correction.e) + at(task.update)};
+        },
+        task.residual);
+    // The correction is minus the first update. A move to a bound may have lengthened it, which
+    // only weakens the damping.
+    const double overshoot = (sum * sum - first * first - second * second) / (2 * first * first);
+    damping_ = overshoot > 0 ? 1 / (1 + overshoot) : 1;
+  }
+  base::scale(task.update, damping_);
+}
+
+// Simultaneous sensitivities go first, while the state is still where its own residual was taken.
+// inspect() looks at the new iterate, and what it finds goes to the other ranks with the norm.
+template <class Inspect>
+Update Corrector::apply_update(const Task& task, Inspect inspect) const {
+  const Update further =
+      task.simultaneous != nullptr ? task.simultaneous->update(task.point()) : Update{};
+  if (further.status != Status::ok) {
+    return further;
+  }
+  const RankGroup ranks = context_.scratch.ranks;
+  const Status own = ranks.defer(non_finite_unless(task.correction.subtract(task.update)));
+  ranks.signal(inspect());
+  const double norm = task.norm(task.update);
+  return {ranks.verdict(own), std::max(norm, further.norm)};
+}
+
+LinearStep Corrector::fit(const Task& task) const {
+  const std::span<const double> mass = solver_.diagonal_mass();
+  if (mass.empty()) {
+    return {};
+  }
+  return fit_linear_step({task.residual, task.update, mass, task.correction.predicted_y,
+                          task.weights, task.at.cj, solver_.age().cj_factored},
+                         task.norm, task.spare);
+}
+
+// Scales the first update if that is useful. Returns its error if a probe has vouched for dF/dy'.
+std::optional<double> Corrector::try_linear_step(const Task& task) {
+  if (!takes_single_iterations() || memory_.rate_factor >= linear_rate_factor) {
+    return std::nullopt;
+  }
+  const LinearStep step = fit(task);
+  memory_.was_linear = decisions_.linear_step = step.is_useful;
+  if (step.is_useful) {
+    base::scale(task.update, step.factor);
+  }
+  return step.is_useful && decisions_.probed ? std::optional(step.error) : std::nullopt;
+}
+
+// What the first update leaves, if that can be told without a second. The rate is then that of an
+// earlier step. So each step that it ends raises it, until it has to be measured again.
+std::optional<double> Corrector::error_after_one_update(const Task& task, double update,
+                                                        std::optional<double> linear_error,
+                                                        double drift) {
+  double& rate_factor = memory_.rate_factor;
+  if (trusts_last_rate_) {
+    return rate_factor * update;
+  }
+  if (linear_error && error_of_a_linear_step(update, *linear_error) <= limits_.tolerance) {
+    const double error = error_of_a_linear_step(update, *linear_error);
+    rate_factor = 2 * std::max(rate_factor, linear_rate_factor / 1000);  // For ten steps at most.
+    return error;
+  }
+  // Where a bound on the step holds cj still, the last rate applies as it is. The update may be
+  // small only because a stiff term has been switched off, but r / (cj M) would show that.
+  constexpr double no_drift = 1e-9;
+  constexpr double slowest_steady_rate = 0.25;
+  const double steady_rate = std::max(rate_factor, linear_rate_factor);
+  if (drift < no_drift && takes_single_iterations() && steady_rate <= slowest_steady_rate &&
+      steady_rate * update <= limits_.tolerance &&
+      bound_without_damping(task.residual, solver_.diagonal_mass(), task.at.cj, task.norm) <=
+          control::daspk_newton_tolerance) {
+    rate_factor = 4 * steady_rate;  // For three steps at most.
+    return steady_rate * update;
+  }
+  return std::nullopt;
+}
+
+// What the drift of cj leaves jumps at every factorisation, so it counts four times.
+double Corrector::error_of_a_linear_step(double update, double from_the_drift) const {
+  return std::min(memory_.rate_factor, linear_rate_factor) * update + 4 * from_the_drift;
+}
+
+bool Corrector::takes_single_iterations() const {
+  return renewal_.follows_cj && !decisions_.simultaneous &&
+         !context_.model.only_feeds_quadratures();
 }
 
 bool Corrector::can_estimate() const {
@@ -110,29 +395,27 @@ bool Corrector::can_estimate() const {
 }
 
 Update Corrector::estimate_correction(double t) {
-  const Iterate at =
-      Iterate{t, context_.y, context_.yp, context_.state.step.last_step, memory_.last_cj}.first(
-          context_.scratch.blocks.state);
+  const Iterate whole{t, context_.y, context_.yp, context_.state.step.last_step, memory_.last_cj};
+  const Iterate at = whole.first(context_.scratch.blocks.state);
   const Task task = task_of(at, nullptr);
-  Status status = equations_.residual(task.iterate, task.residual);
-  if (status != Status::ok) {
-    return {status};
+  Status status = context_.equations.residual(at, task.residual);
+  if (status == Status::ok) {
+    ++context_.statistics.newton_iterations;
+    base::copy(task.residual, task.update);
+    status = solver_.estimate(task.point(), task.update);
   }
-  ++statistics_.newton_iterations;
-  base::copy(task.residual, task.update);
-  status = solver_.estimate({task.iterate, task.residual, task.weights}, task.update);
   return {status, status == Status::ok ? context_.scratch.error_norm()(task.update) : 0};
 }
 
 MatrixWork Corrector::matrix_work_at(double cj) const {
   const linear::MatrixAge age = solver_.age();
   const auto decide = [&](int wasted_iterations) {
-    return rules_.renewal.decide(cj, age, wasted_iterations, gap(cj, memory_.last_cj));
+    return renewal_.decide(cj, age, wasted_iterations, gap(cj, memory_.last_cj));
   };
   if (const Renewal renewal = decide(memory_.wasted_iterations); renewal != Renewal::evaluate) {
     return renewal == Renewal::keep ? MatrixWork::kept : MatrixWork::refactored;
   }
-  if (rules_.renewal.fixed_range == 0) {
+  if (renewal_.fixed_range == 0) {
     return MatrixWork::demanded;
   }
   if (!age.exists) {
@@ -141,24 +424,10 @@ MatrixWork Corrector::matrix_work_at(double cj) const {
   return decide(0) == Renewal::evaluate ? MatrixWork::step_changed : MatrixWork::slow_convergence;
 }
 
-// The state's corrections may all lie where an old matrix is still right. So its rate is believed
-// only of a matrix for this very point, as the products of GMRES are too.
-Precedent Corrector::precedent(bool in_one_solve) const {
-  Precedent precedent{rules_.convergence, memory_.rate_factor};
-  precedent.rule.lags = false;
-  const bool current = decisions_.renewal == Renewal::evaluate || solver_.age().only_preconditions;
-  if (current && in_one_solve) {
-    precedent.rule.tolerance = control::daspk_newton_tolerance;
-    precedent.rate_factor = measured_rate_ ? memory_.rate_factor : 0;
-  }
-  precedent.rule.trusts_last_rate |= current && (measured_rate_ || in_one_solve);
-  return precedent;
-}
-
 // A new matrix needs one iteration, and any other two. So if one iteration costs as much as a
 // matrix, every step had better have its own.
 void Corrector::count_further_waste(int iterations, std::size_t cost) {
-  if (!rules_.renewal.counts_waste || linear_tolerance_ > 0) {
+  if (!renewal_.follows_cj || linear_tolerance_ > 0) {
     return;
   }
   const linear::MatrixAge age = solver_.age();
@@ -174,295 +443,6 @@ bool Corrector::blames_matrix(Status failure) {
   }
   solver_.discard();
   return decisions_.renewal != Renewal::evaluate && solver_.age().can_age;
-}
-
-void Corrector::note_cj(double cj) {
-  if (rules_.convergence.trusts_last_rate && cj != memory_.last_cj) {
-    memory_.rate_factor = unknown_rate_factor;
-  }
-  memory_.last_cj = cj;
-}
-
-// The size of a correction that cannot be told from zero.
-double Corrector::noise(const Task& task) const {
-  return std::max(100 * round_off * task.norm(task.predicted_y), linear_tolerance_);
-}
-
-// Puts the iterate on the prediction, with its residual and a matrix.
-Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe, bool accompanied) {
-  decisions_ = {renewal, other_increments_, damps_};
-  decisions_.accompanied = accompanied && task.companion != nullptr;
-  rules_.convergence.lags = decisions_.accompanied;
-  correction_of(task).clear();
-  if (decisions_.accompanied) {
-    task.companion->put_on_the_prediction();
-  }
-  Status status = with_a_probe && renewal != Renewal::evaluate ? probe(task) : Status::ok;
-  if (status == Status::ok && !decisions_.probed) {
-    status = take_residual(task, renewal == Renewal::keep);
-  }
-  return status == Status::ok ? renew(task, renewal) : status;
-}
-
-// Whether ranks may learn of each other's failures only with the next norm. Not where those lead to
-// anything but the end of the attempt.
-bool Corrector::can_wait() const {
-  return !ranks().is_alone() && !decisions_.accompanied && !equations_.model().has_lower_bounds();
-}
-
-Status Corrector::take_residual(const Task& task, bool update_follows) {
-  const DeferredFailures patience(ranks(), update_follows && can_wait());
-  const Status status = equations_.residual(task.iterate, task.residual);
-  return is_outside_the_domain(status) ? retry_at_the_bound(task, status) : status;
-}
-
-// A component that is to stay at or above zero may be why the model fails.
-Status Corrector::retry_at_the_bound(const Task& task, Status failure) {
-  const std::span<double> parts = task.update;
-  if (!equations_.model().negative_parts(task.iterate.y, parts) ||
-      ranks().all(largest_magnitude(parts) == 0) ||
-      !ranks().all(correction_of(task).subtract(parts))) {
-    return failure;
-  }
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    task.iterate.y[i] = parts[i] < 0 ? 0 : task.iterate.y[i];  // Not just within round-off.
-  }
-  return equations_.residual(task.iterate, task.residual);
-}
-
-// Takes the residual at the prediction with a probe, unless dF/dy' turns out to have changed.
-Status Corrector::probe(const Task& task) {
-  const std::span<const double> mass = solver_.diagonal_mass();
-  const double cj = task.iterate.cj;
-  add_probe(task.iterate.yp, task.weights, cj);
-  const Status status = equations_.residual(task.iterate, task.residual);
-  base::copy(task.predicted_yp, task.iterate.yp);
-  decisions_.probed =
-      status == Status::ok && !mass.empty() && remove_probe(task.residual, mass, task.weights, cj);
-  return status;
-}
-
-Status Corrector::attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age) {
-  const double least_correction = noise(task);
-  if (!std::isfinite(least_correction)) {
-    decisions_ = {};
-    return Status::non_finite;
-  }
-  const bool hopeful =
-      memory_.standing == Standing::linear && memory_.rate_factor < linear_rate_factor;
-  Status status = begin(task, renewal, hopeful && task.companion == nullptr, true);
-  if (status != Status::ok) {
-    return status;
-  }
-  const Trust matrix = trust(task.iterate.cj, renewal, age);
-  ConvergenceTest test(rules_.convergence, memory_.rate_factor, least_correction, matrix);
-  status = iterate(task, test, matrix);
-  if (renewal == Renewal::evaluate && status == Status::ok &&
-      rules_.convergence.watches_components && equations_.model().has_jacobian()) {
-    status = check_stiff_components(task);
-  }
-  measured_rate_ = test.iterations() > 1;
-  if (rules_.renewal.counts_waste) {
-    // A matrix that cannot be refactored is to blame for its old cj too.
-    const bool off = renewal == Renewal::keep && age.follows_cj;
-    count_waste(test.iterations(), task.iterate.cj, off ? age.cj_factored : task.iterate.cj);
-  }
-  return status;
-}
-
-// Counts the iterations that a new matrix would have spared, and a refactoring would not.
-void Corrector::count_waste(int iterations, double cj, double cj_factored) {
-  if (iterations > 2) {
-    memory_.wasted_iterations +=
-        std::max(iterations - expected_iterations(gap(cj, cj_factored)), 0);
-  } else if (memory_.standing == Standing::noisy && statistics_.steps >= start_up_steps &&
-             memory_.rate_factor < linear_rate_factor && !solver_.diagonal_mass().empty()) {
-    memory_.wasted_iterations += iterations - 1;
-  }
-}
-
-Status Corrector::renew(const Task& task, Renewal renewal) {
-  if (renewal == Renewal::keep) {
-    return Status::ok;
-  }
-  if (renewal == Renewal::refactor) {
-    return solver_.refactor(task.iterate.cj);
-  }
-  memory_.rate_factor = unknown_rate_factor;
-  memory_.wasted_iterations = 0;
-  const bool exact = equations_.model().has_jacobian() || equations_.model().has_derivative();
-  const bool noisy = statistics_.steps < start_up_steps && !exact;
-  memory_.standing = noisy ? Standing::noisy : Standing::plain;
-  return solver_.evaluate({task.iterate, task.residual, task.weights},
-                          {rules_.renewal.follows_cj, other_increments_});
-}
-
-Trust Corrector::trust(double cj, Renewal renewal, const linear::MatrixAge& age) const {
-  if (renewal == Renewal::evaluate || !age.can_age) {
-    return Trust::blameless;
-  }
-  if (!is_recent(cj, age)) {
-    return Trust::old;
-  }
-  return memory_.standing == Standing::rough ? Trust::blameless : Trust::recent;
-}
-
-Status Corrector::iterate(const Task& task, ConvergenceTest& test, Trust trust) {
-  StagnationWatch watch(task.scratch, task.weights, rules_.convergence.tolerance);
-  while (true) {
-    if (const Status status = find_update(task); status != Status::ok) {
-      return status;
-    }
-    const auto linear_error = test.iterations() == 0 ? try_linear_step(task) : std::nullopt;
-    bool stagnates = false;
-    const auto [outcome, correction] = apply_update(task, [&] {
-      return stagnates = rules_.convergence.watches_components &&
-                         watch.observe(task.update, task.iterate.y) != Stagnation::none;
-    });
-    if (outcome != Status::ok) {
-      return outcome;
-    }
-    Verdict verdict = test.judge(correction, linear_error);
-    if (verdict == Verdict::go_on && is_steady_ && ends_a_steady_step(task, correction)) {
-      verdict = Verdict::converged;
-    }
-    roughness_ = roughness_of(verdict, correction, linear_tolerance_);
-    const Stagnation stagnation = watch.outcome(ranks().any_signalled(stagnates));
-    if (!is_tolerable(verdict, stagnation, trust)) {
-      return Status::newton_failed;
-    }
-    Status status = stagnation == Stagnation::confirmed ? check_stagnation(task) : Status::ok;
-    if (status != Status::ok || ends(verdict, stagnation)) {
-      return status;
-    }
-    if (status = take_residual(task); status != Status::ok) {
-      return status;
-    }
-  }
-}
-
-// Where a bound on the step holds cj still, the last rate still applies, and the first update is
-// often far below the tolerance. It is enough then, unless it is small only because a stiff term of
-// the old matrix has been switched off. As in a LinearStep, r / (cj M) shows that. Each such step
-// quadruples the rate, so the fourth at the latest measures it again.
-bool Corrector::ends_a_steady_step(const Task& task, double update) {
-  const std::span<const double> mass = solver_.diagonal_mass();
-  const double tolerance = rules_.convergence.tolerance;
-  const double rate_factor = std::max(memory_.rate_factor, linear_rate_factor);
-  if (!rules_.takes_linear_steps || decisions_.iterations > 1 || decisions_.accompanied ||
-      mass.empty() || rate_factor > 0.25 || rate_factor * update > tolerance) {
-    return false;
-  }
-  for (std::size_t i = 0; i < mass.size(); ++i) {
-    task.residual[i] = mass[i] != 0 ? task.residual[i] / (task.iterate.cj * mass[i]) : 0;
-  }
-  if (!(task.norm(task.residual) <= control::daspk_newton_tolerance)) {
-    return false;
-  }
-  memory_.rate_factor = 4 * rate_factor;
-  return true;
-}
-
-// Whether the iteration may go on or end. If it stalls and may, the matrix is noted as rough.
-bool Corrector::is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust) {
-  const bool stuck = stagnation == Stagnation::confirmed;
-  if (verdict == Verdict::failed || (stuck && (trust != Trust::blameless || may_lack_entries()))) {
-    return false;
-  }
-  if (stuck || verdict == Verdict::settled) {
-    memory_.standing = Standing::rough;
-  }
-  return true;
-}
-
-// A new matrix from colours may have put an entry that its pattern lacks into another's place. The
-// one after a failure looks at all entries.
-bool Corrector::may_lack_entries() const {
-  return decisions_.renewal == Renewal::evaluate && !other_increments_ && solver_.age().by_colours;
-}
-
-// From the residual at the iterate.
-Status Corrector::find_update(const Task& task) {
-  ++statistics_.newton_iterations;
-  ++decisions_.iterations;
-  base::copy(task.residual, task.update);
-  const DeferredFailures patience(ranks(), can_wait());
-  const Status status = solver_.solve({task.iterate, task.residual, task.weights}, task.update);
-  if (damps_ && decisions_.iterations > 1) {
-    damp(task);
-  }
-  return status;
-}
-
-// The companion goes first, while the state is still where its own residual was taken.
-// inspect() looks at the new iterate, and what it finds is signalled to the ranks with the norm.
-template <class Inspect>
-Update Corrector::apply_update(const Task& task, Inspect inspect) const {
-  const auto of_the_state = [&] {
-    const bool finite = correction_of(task).subtract(task.update);
-    const Status own = ranks().defer(non_finite_unless(finite));
-    ranks().signal(inspect());
-    const double norm = task.norm(task.update);
-    return Update{ranks().verdict(own), norm};
-  };
-  if (!decisions_.accompanied) {
-    return of_the_state();
-  }
-  const Update further = task.companion->update({task.iterate, task.residual, task.weights});
-  const Update own = further.status == Status::ok ? of_the_state() : further;
-  return {own.status, std::max(own.norm, further.norm)};
-}
-
-// If the second update is rho times the first, with a negative rho, the iteration overshoots. The
-// secant through the two iterates then says to take 1 / (1 - rho) of each further update.
-void Corrector::damp(const Task& task) {
-  if (decisions_.iterations == 2) {
-    const auto [first, second, sum] = task.norm.of_each<3>(
-        [&](auto at) {
-          return std::array{at(task.correction), at(task.update),
-                            at(task.correction) + at(task.update)};
-        },
-        task.scratch);
-    // The correction is minus the first update. A move to a bound may have lengthened it, which
-    // only weakens the damping.
-    const double overshoot = (sum * sum - first * first - second * second) / (2 * first * first);
-    damping_ = overshoot > 0 ? 1 / (1 + overshoot) : 1;
-  }
-  base::scale(task.update, damping_);
-}
-
-LinearStep Corrector::linear_step(const Task& task) const {
-  const std::span<const double> mass = solver_.diagonal_mass();
-  if (mass.empty()) {
-    return {};
-  }
-  const double cj_factored = solver_.age().cj_factored;
-  return fit_linear_step({task.residual, task.update, mass, task.predicted_y, task.weights,
-                          task.iterate.cj, cj_factored},
-                         task.norm, task.scratch);
-}
-
-// Returns the error of the step, if that may end the iteration. A single update would pass the
-// flaws of a rough or noisy matrix on to the solution undiminished.
-std::optional<double> Corrector::try_linear_step(const Task& task) {
-  const bool flawed = memory_.standing == Standing::rough || memory_.standing == Standing::noisy;
-  if (!rules_.takes_linear_steps || memory_.rate_factor >= linear_rate_factor || flawed ||
-      decisions_.accompanied) {
-    return std::nullopt;
-  }
-  const LinearStep step = linear_step(task);
-  memory_.standing = step.is_useful ? Standing::linear : Standing::plain;
-  if (!step.is_useful) {
-    return std::nullopt;
-  }
-  const double error = take(step, task);
-  return decisions_.probed ? std::optional(error) : std::nullopt;
-}
-
-double Corrector::take(const LinearStep& step, const Task& task) {
-  decisions_.linear_step = true;
-  base::scale(task.update, step.factor);
-  return step.error;
 }
 
 }  // namespace smoothdae::method::newton

@@ -2,163 +2,107 @@
 //
 //   F(t, y0 + e, y0' + cj e) = 0
 //
-// for the correction e to the prediction (y0, y0').
+// for the correction e to the prediction (y0, y0'). The prediction, the weights and e are those in
+// the context's scratch.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 
-#include "base/model.hpp"
-#include "base/vectors.hpp"
-#include "linear/linear_solver.hpp"
 #include "method/method.hpp"
 #include "method/newton/convergence.hpp"
 #include "method/newton/linear_step.hpp"
 #include "method/newton/renewal.hpp"
-#include "method/newton/stagnation.hpp"
-#include "smoothdae/diagnosis.hpp"
-#include "smoothdae/status.hpp"
 
 namespace smoothdae::method::newton {
 
-struct Rules {
-  ConvergenceRule convergence;
-  RenewalRule renewal;
-  bool takes_linear_steps = false;
-};
+class AuxiliaryCorrector;
 
 struct Update {
   Status status = Status::ok;
   double norm = 0;
 };
 
-class AuxiliaryCorrector;
-
-/// How to judge an iteration that follows the state's, with the same matrix.
-struct Precedent {
-  ConvergenceRule rule;
-  double rate_factor = unknown_rate_factor;
-};
-
-/// One step's equations, and the room to solve them in.
-struct Task {
-  const Iterate& iterate;
-  std::span<const double> predicted_y;
-  std::span<const double> predicted_yp;
-  std::span<const double> weights;
-  WeightedNorm norm;
-  std::span<double> correction;
-  std::span<double> residual;
-  std::span<double> update;
-  std::span<double> scratch;
-  AuxiliaryCorrector* companion = nullptr;
-};
-
 class Corrector {
  public:
   Corrector(const Context& context, const Settings& settings);
 
-  Status solve(const Iterate& at, AuxiliaryCorrector* simultaneous) {
-    return solve(task_of(at, simultaneous));
-  }
-  Status repeat(const Iterate& at, AuxiliaryCorrector* simultaneous, const Decisions& decisions) {
-    return repeat(task_of(at, simultaneous), decisions);
-  }
-  Status solve(const Task& task);
-  Status repeat(const Task& task, const Decisions& decisions);
-  Task task_of(const Iterate& at, AuxiliaryCorrector* companion) const {
-    Scratch& s = context_.scratch;
-    return {at,
-            s.state_of(s.predicted_y),
-            s.state_of(s.predicted_yp),
-            s.state_of(s.weights),
-            s.norm(),
-            s.state_of(s.correction),
-            s.residual,
-            s.state_of(s.update),
-            s.state_of(s.spare),
-            companion};
-  }
+  /// On success the iterate is the solution. `simultaneous` is null, or holds sensitivities that
+  /// are to be iterated along with the state.
+  Status solve(const Iterate& at, AuxiliaryCorrector* simultaneous = nullptr);
 
-  /// Puts the first Newton update at the task's iterate into task.update, by the matrix as it is.
-  /// The iterate must have the last cj. It takes one residual call, and changes no later step.
+  /// The same, by the decisions of an earlier run instead of by the rules.
+  Status repeat(const Iterate& at, AuxiliaryCorrector* simultaneous, const Decisions& decisions);
+
+  /// The first update at the context's y and y' and that time, by the matrix as it is, in the norm
+  /// of the error test. It takes one residual call, and changes no later step.
   Update estimate_correction(double t);
   [[nodiscard]] bool can_estimate() const;
-  [[nodiscard]] double last_cj() const { return memory_.last_cj; }
-
-  /// Whether the rules expect a new cj at every step.
-  [[nodiscard]] bool follows_cj() const { return rules_.renewal.follows_cj; }
 
   /// What solve() would do first about the matrix at that cj, and why.
   [[nodiscard]] MatrixWork matrix_work_at(double cj) const;
 
-  /// Of the last solve() or repeat().
+  // The rest concerns the last solve() or repeat().
+
   [[nodiscard]] const Decisions& decisions() const { return decisions_; }
-  /// What solve() could not get below: a correction that it settled for, or the linear tolerance.
-  [[nodiscard]] double roughness() const { return roughness_; }
-  /// Whether it has used up its iterations short of the tolerance, which a smooth but strongly
-  /// nonlinear residual causes. A rough one stops the iteration sooner.
-  [[nodiscard]] bool has_stalled() const {
-    return decisions_.iterations >= rules_.convergence.max_iterations &&
-           roughness_ > linear_tolerance_;
-  }
-  /// The estimate of the error that repeat() left.
+  /// The estimate of the error that it has left.
   [[nodiscard]] double error_left() const { return error_left_; }
+  /// What it could not get below: a correction at which it has stalled, or the tolerance of GMRES.
+  [[nodiscard]] double noise() const { return std::max(stalled_at_, linear_tolerance_); }
+  /// The correction at which its iterations were used up, or 0. A smooth but strongly nonlinear
+  /// residual causes that, whereas a rough one stops the iteration sooner.
+  [[nodiscard]] double unconverged() const {
+    return decisions_.iterations >= limits_.max_iterations && stalled_at_ > linear_tolerance_
+               ? stalled_at_
+               : 0;
+  }
 
-  // These are for an iteration that follows the last solve() or repeat().
+  // These serve an iteration that follows it with the same matrix.
 
-  /// `in_one_solve` asks for more than one only if the matrix has proved to be poor.
-  [[nodiscard]] Precedent precedent(bool in_one_solve) const;
+  /// The limits for one whose matrix is not to blame if it stalls.
+  [[nodiscard]] const ConvergenceLimits& limits() const { return limits_; }
+  [[nodiscard]] bool trusts_last_rate() const { return trusts_last_rate_; }
   /// Its iterations, of that many residual calls each, count towards a new matrix.
   void count_further_waste(int iterations, std::size_t cost);
   /// Forgets the matrix after its failure. Returns whether a new one may mend that at this step.
   bool blames_matrix(Status failure);
 
  private:
-  Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age);
-  Status begin(const Task& task, Renewal renewal, bool with_a_probe, bool accompanied);
-  [[nodiscard]] RankGroup ranks() const { return equations_.ranks(); }
-  [[nodiscard]] bool can_wait() const;
+  struct Task;
+
+  [[nodiscard]] Task task_of(const Iterate& at, AuxiliaryCorrector* simultaneous) const;
+  void note_cj(double cj);
+  Status begin(const Task& task, Renewal renewal, bool with_a_probe);
   Status take_residual(const Task& task, bool update_follows = true);
   [[gnu::noinline]] Status retry_at_the_bound(const Task& task, Status failure);
-  Status probe(const Task& task);
-  Status renew(const Task& task, Renewal renewal);
-  void note_cj(double cj);
-  [[nodiscard]] double noise(const Task& task) const;
-  [[nodiscard]] Trust trust(double cj, Renewal renewal, const linear::MatrixAge& age) const;
-  Status iterate(const Task& task, ConvergenceTest& test, Trust trust);
-  void count_waste(int iterations, double cj, double cj_factored);
-  [[gnu::noinline]] bool ends_a_steady_step(const Task& task, double update);
-  bool is_tolerable(Verdict verdict, Stagnation stagnation, Trust trust);
-  [[nodiscard]] bool may_lack_entries() const;
+  [[nodiscard]] ConvergenceLimits limits_for(const Task& task, bool matrix_is_new) const;
+  Status iterate(const Task& task, Renewal renewal, const linear::MatrixAge& age, double drift);
   Status find_update(const Task& task);
+  [[gnu::noinline]] void damp(const Task& task);
   template <class Inspect>
   [[nodiscard]] Update apply_update(const Task& task, Inspect inspect) const;
-  [[gnu::noinline]] void damp(const Task& task);
-  [[nodiscard]] LinearStep linear_step(const Task& task) const;
+  [[nodiscard]] LinearStep fit(const Task& task) const;
   std::optional<double> try_linear_step(const Task& task);
-  double take(const LinearStep& step, const Task& task);
-  // See corrector_checks.cpp.
-  [[gnu::noinline]] Status check_stiff_components(const Task& task);
-  [[gnu::noinline]] Status check_stagnation(const Task& task);
-  Status check_response(const Task& task, double least_share);
+  std::optional<double> error_after_one_update(const Task& task, double update,
+                                               std::optional<double> linear_error, double drift);
+  [[gnu::noinline]] Status check_suspects(const Task& task, bool from_both_sides);
+  [[nodiscard]] double error_of_a_linear_step(double update, double from_the_drift) const;
+  [[nodiscard]] bool takes_single_iterations() const;
+  [[nodiscard]] bool can_defer_failures() const;
 
   const Context& context_;
-  Rules rules_;
-  base::Equations& equations_;
   linear::LinearSolver& solver_;
-  double linear_tolerance_;
   Memory& memory_;
-  Statistics& statistics_;
-  // These two are for the retry of a failed attempt.
-  bool other_increments_ = false;
-  bool damps_ = false;
-  double damping_ = 1;
+  bool trusts_last_rate_;  // As DASPK does, which also has no remedy for a new matrix that fails.
+  ConvergenceLimits limits_;
+  RenewalRule renewal_;
+  double linear_tolerance_;
   Decisions decisions_;
-  double roughness_ = 0;
+  int failures_ = 0;
+  double damping_ = 1;
+  double stalled_at_ = 0;
   double error_left_ = 0;
-  bool is_steady_ = false;  // The attempt has the cj of the one before.
-  bool measured_rate_ = false;
 };
 
 }  // namespace smoothdae::method::newton

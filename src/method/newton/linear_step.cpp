@@ -50,6 +50,14 @@ LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
           .is_useful = violations == 0 && error <= std::abs(mismatch) / 2 * d};
 }
 
+double bound_without_damping(std::span<double> residual, std::span<const double> mass, double cj,
+                             const WeightedNorm& norm) {
+  for (std::size_t i = 0; i < mass.size(); ++i) {
+    residual[i] = mass[i] != 0 ? residual[i] / (cj * mass[i]) : 0;
+  }
+  return mass.empty() ? HUGE_VAL : norm(residual);
+}
+
 void add_probe(std::span<double> yp, std::span<const double> weights, double cj) {
   const double move = cj * probe_size(yp.size());
   for_each_place(yp.size(), [=](auto at) { at.store(yp, at(yp) + move * at(weights)); });

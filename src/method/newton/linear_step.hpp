@@ -40,6 +40,12 @@ struct FirstUpdate {
 LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
                            std::span<double> scratch);
 
+/// The norm of r / (cj M) over the differential equations, or infinity without a diagonal M. It
+/// overwrites r.
+[[gnu::noinline]] double bound_without_damping(std::span<double> residual,
+                                               std::span<const double> mass, double cj,
+                                               const WeightedNorm& norm);
+
 /// Moves y' by what a correction of several error weights would.
 void add_probe(std::span<double> yp, std::span<const double> weights, double cj);
 

@@ -37,12 +37,8 @@ RenewalRule renewal_rule(const Controller& controller) {
   }
   // Factors that are off by 10 % in cj converge at a rate of 0.05, which two iterations can afford.
   // Following cj downwards cancels digits of the stored matrix, so it has a bound too.
-  return {.follows_cj = true,
-          .fixed_range = daspk_range,
-          .factor_range = 1.1,
-          .following_range = 100,
-          .counts_waste = true,
-          .varies_increments = true};
+  return {
+      .follows_cj = true, .fixed_range = daspk_range, .factor_range = 1.1, .following_range = 100};
 }
 
 Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_iterations,
@@ -52,8 +48,7 @@ Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_
   }
   // Renew once the old matrix has wasted as many calls as a new one costs. Whatever comes next,
   // that is within a factor 2 of the best choice in hindsight.
-  const bool worn_out =
-      counts_waste && static_cast<std::size_t>(wasted_iterations) >= price_of(age);
+  const bool worn_out = follows_cj && static_cast<std::size_t>(wasted_iterations) >= price_of(age);
   if (!age.exists || worn_out) {
     return Renewal::evaluate;
   }

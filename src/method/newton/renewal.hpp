@@ -8,20 +8,33 @@ namespace smoothdae::method::newton {
 
 enum class Renewal { keep, refactor, evaluate };
 
-/// All that an iteration decided. With these fixed, its result is a smooth function of its task.
+/// All that an iteration has decided. With these fixed, its result is a smooth function of its
+/// task.
 struct Decisions {
   Renewal renewal = Renewal::keep;
-  bool other_increments = false;
-  bool damped = false;
+  int failures = 0;  ///< Of new matrices, just before. See Corrector::solve().
   int iterations = 0;
-  bool probed = false;       ///< The first residual was taken with a probe.
-  bool linear_step = false;  ///< The first update was fitted as one.
-  bool accompanied = false;  ///< The task's companion took part.
+  bool probed = false;        ///< The first residual was taken with a probe.
+  bool linear_step = false;   ///< The first update was fitted as one.
+  bool simultaneous = false;  ///< The sensitivities were iterated along with the state.
+
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(renewal, failures);
+    if (archive.format ==
+        1) {  // It told whether they were odd in number, and whether there were any.
+      bool any = false;
+      archive(any);
+      failures = failures == 0 && any ? 2 : failures;
+    }
+    archive(iterations, probed, linear_step, simultaneous);
+  }
 };
 
 /// A range r bounds a ratio of two values of cj to [1/r, r].
 struct RenewalRule {
-  /// Whether to keep dF/dy' too, so that the matrix can follow cj.
+  /// Whether to keep dF/dy' too, so that the matrix can follow cj. It then lasts so long that slow
+  /// convergence has to be a reason for a new one too.
   bool follows_cj = false;
   /// A matrix that cannot follow cj is evaluated anew outside this range.
   double fixed_range = 1;
@@ -30,10 +43,6 @@ struct RenewalRule {
   double factor_range = 1;
   /// ... and evaluated anew outside this one, around the cj of its evaluation.
   double following_range = 1;
-  /// Whether slow convergence is a reason too.
-  bool counts_waste = false;
-  /// Whether differences take other increments after a new matrix has failed.
-  bool varies_increments = false;
 
   /// `wasted_iterations` are those beyond expected_iterations() since the matrix was evaluated.
   /// `drift` is the gap between this cj and that of the attempt before.
@@ -50,7 +59,7 @@ int expected_iterations(double gap);
 /// Whether the matrix was evaluated at a cj so near that DASPK would still use it.
 bool is_recent(double cj, const linear::MatrixAge& age);
 
-/// Of a new matrix with its factors, in iterations.
+/// The cost of a new matrix with its factors, in iterations.
 std::size_t price_of(const linear::MatrixAge& age);
 
 RenewalRule renewal_rule(const Controller& controller);

@@ -6,7 +6,7 @@
 #include "linear/sparse_lu.hpp"
 #include "smoothdae/matrix.hpp"
 
-namespace smoothdae::diagnosis {
+namespace smoothdae::linear {
 
 /// In units that bring the largest entry of each row and column to about 1.
 struct NullVectors {
@@ -18,7 +18,7 @@ struct Scrutiny {
   /// The share of its terms that may be left of a sum which cancels. One-sided differences leave a
   /// singular matrix about 1e-8.
   double cancellation = 1e-6;
-  linear::EliminationMaker sparse = nullptr;
+  EliminationMaker sparse = nullptr;
 };
 
 /// A matrix with empty rows or columns gets those alone. One that is too large to factor gets zeros
@@ -28,4 +28,4 @@ NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny = {});
 /// Whether some x makes the terms in every row of A x cancel.
 bool is_nearly_singular(const MatrixView& a, const Scrutiny& scrutiny = {});
 
-}  // namespace smoothdae::diagnosis
+}  // namespace smoothdae::linear

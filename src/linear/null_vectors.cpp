@@ -1,4 +1,4 @@
-#include "diagnosis/null_vectors.hpp"
+#include "linear/null_vectors.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include "base/vectors.hpp"
 #include "linear/triplet_lu.hpp"
 
-namespace smoothdae::diagnosis {
+namespace smoothdae::linear {
 namespace {
 
 struct Sizes {
@@ -54,7 +54,7 @@ std::vector<double> iterate_inversely(const MatrixView& a, const Sizes& sizes, b
     entries.push_back({j, j, shift * irregular_factor(j)});
     x[j] = irregular_factor(size + j);
   }
-  linear::TripletLu lu(scrutiny.sparse);
+  TripletLu lu(scrutiny.sparse);
   if (!lu.factor(size, entries)) {
     return std::vector<double>(size);
   }
@@ -97,4 +97,4 @@ NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny) {
   return {null_vector(a, sizes, false, scrutiny), null_vector(a, sizes, true, scrutiny)};
 }
 
-}  // namespace smoothdae::diagnosis
+}  // namespace smoothdae::linear

@@ -1,11 +1,11 @@
-#include "diagnosis/null_vectors.hpp"
+#include "linear/null_vectors.hpp"
 
 #include <gmock/gmock.h>
 
 #include <cmath>
 #include <vector>
 
-namespace smoothdae::diagnosis::null_vectors_test {
+namespace smoothdae::linear::null_vectors_test {
 namespace {
 
 TEST(NullVectors, BlameNothingInAMatrixThatCannotBeFactored) {
@@ -16,4 +16,4 @@ TEST(NullVectors, BlameNothingInAMatrixThatCannotBeFactored) {
 }
 
 }  // namespace
-}  // namespace smoothdae::diagnosis::null_vectors_test
+}  // namespace smoothdae::linear::null_vectors_test
