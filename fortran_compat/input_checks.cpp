@@ -8,6 +8,7 @@
 #include "base/vectors.hpp"
 #include "legacy_model.hpp"
 #include "ranks.hpp"
+#include "start/search.hpp"
 
 // Conditions are written so that NaN fails them.
 

@@ -114,7 +114,7 @@ Complaint CheckedSimulation::check_request(double t_out, bool single_step) const
 
 Status CheckedSimulation::advance(double t_out, bool single_step) {
   Complaint complaint = is_refused() ? std::nullopt : check_request(t_out, single_step);
-  return complaint ? complain(std::move(*complaint)) : Simulation::advance(t_out, single_step);
+  return complaint ? complain(std::move(*complaint)) : run_to(t_out, single_step);
 }
 
 std::optional<State> CheckedSimulation::interpolate(double t) const {
@@ -130,8 +130,7 @@ Status CheckedSimulation::restart(const State& from, const std::vector<double>& 
   Complaint complaint = engine.agreement.agree(check_restart(from, engine.problem, parameters));
   complaint = complaint ? complaint : engine.agreement.compare(from, parameters);
   complaint = complaint ? complaint : check(stop_time);
-  return complaint ? complain(std::move(*complaint))
-                   : Simulation::restart(from, parameters, stop_time);
+  return complaint ? complain(std::move(*complaint)) : start_from(from, parameters, stop_time);
 }
 
 Status CheckedSimulation::set_stop_time(std::optional<double> t) {
@@ -178,8 +177,7 @@ Status CheckedSimulation::remesh(Problem problem, Transfer transfer, Options opt
 }
 
 Status CheckedSimulation::restore(std::span<const std::byte> checkpoint) {
-  return is_refused() ? repeat_the_failure()
-                      : Simulation::restore(checkpoint, "the checkpoint", check_options);
+  return is_refused() ? repeat_the_failure() : read(checkpoint, "the checkpoint", check_options);
 }
 
 Status CheckedSimulation::save(const std::string& path) {
@@ -187,7 +185,7 @@ Status CheckedSimulation::save(const std::string& path) {
     return repeat_the_failure();
   }
   Complaint complaint = engine.agreement.agree(check_path(path));
-  return complaint ? complain(std::move(*complaint)) : Simulation::save(path);
+  return complaint ? complain(std::move(*complaint)) : write_file(path);
 }
 
 }  // namespace smoothdae::api

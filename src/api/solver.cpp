@@ -83,7 +83,7 @@ Status Solver::save(const std::string& path) {
 
 Status Solver::load(const std::string& path) {
   return implementation_->within_the_memory(
-      [&] { return implementation_->load(path, api::check_options); });
+      [&] { return implementation_->read_file(path, api::check_options); });
 }
 
 Status Solver::set_stop_time(std::optional<double> t) {

@@ -1,5 +1,6 @@
 #include "linear/sparse_lu.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace smoothdae::linear {
@@ -24,7 +25,7 @@ bool SparseLu::factor(const Pattern& pattern, RowScaling scaling) {
     return false;
   }
   pivoted_ = entries_;
-  width_ = factors.entries() / pattern.columns();
+  width_ = factors.entries() / std::max<std::size_t>(pattern.columns(), 1);
   return true;
 }
 

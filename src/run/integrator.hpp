@@ -138,7 +138,7 @@ class Integrator {
   Outcome advance(const Request& request);
 
   /// Puts the solution at a time within the last step into y and yp.
-  void interpolate(double t) { solution().interpolate(t, context_.y, context_.yp); }
+  void interpolate(double t) const { solution().interpolate(t, context_.y, context_.yp); }
 
   /// Whether a root function is zero both where the search stands and a little further on:
   /// by round-off, or by `at_least`. This overwrites y and yp.

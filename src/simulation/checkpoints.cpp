@@ -161,8 +161,8 @@ Bytes Simulation::checkpoint() const {
   return storage::seal(archive.bytes);
 }
 
-Status Simulation::restore(std::span<const std::byte> checkpoint, const std::string& name,
-                           OptionCheck check) {
+Status Simulation::read(std::span<const std::byte> checkpoint, const std::string& name,
+                        OptionCheck check) {
   Simulation restored = *this;
   Report own;
   try {
@@ -195,13 +195,13 @@ Status Simulation::restore(std::span<const std::byte> checkpoint, const std::str
     return report({unreadable ? Status::storage_failed : Status::invalid_input, *complaint});
   }
   if (agreement) {
-    const Engine& read = restored.engine;
-    const Bytes common = storage::bytes_of(read.memory.state, read.state.t, restored.phase_,
-                                           restored.discontinuities_, read.problem.parameters);
+    const Engine& next = restored.engine;
+    const Bytes common = storage::bytes_of(next.memory.state, next.state.t, restored.phase_,
+                                           restored.discontinuities_, next.problem.parameters);
     if (Complaint complaint =
             agreement.compare({{"", storage::crc32(common)}})
                 ? "the checkpoints of the ranks were not made at the same moment of one run"
-                : agreement.compare(read.options)) {
+                : agreement.compare(next.options)) {
       return report({Status::storage_failed, *complaint});
     }
   }
@@ -236,7 +236,7 @@ Status Simulation::repeat_the_set_up() {
 }
 
 // Among ranks, none replaces its file before all have a complete draft.
-Status Simulation::save(const std::string& path) {
+Status Simulation::write_file(const std::string& path) {
   const ranks::Agreement& agreement = engine.agreement;
   const std::string file = own_file(engine.problem, path);
   Complaint failed =
@@ -264,14 +264,14 @@ Complaint Simulation::adopt_the_draft() {
   return failed;
 }
 
-Status Simulation::load(const std::string& path, OptionCheck check) {
+Status Simulation::read_file(const std::string& path, OptionCheck check) {
   const auto load_file = [&](const std::string& file) {
     Bytes bytes;
     const Complaint failed = engine.agreement.agree(storage::read_file(file, bytes));
     if (failed || phase_ == Phase::refused) {
       return failed ? report({Status::storage_failed, *failed}) : repeat_the_failure();
     }
-    return restore(bytes, "\"" + file + "\"", check);
+    return read(bytes, "\"" + file + "\"", check);
   };
   const std::string file = own_file(engine.problem, path);
   if (load_file(file) != Status::storage_failed || !engine.agreement) {

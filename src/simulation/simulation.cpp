@@ -66,8 +66,8 @@ Status Simulation::start() {
 }
 
 // What the state lacks is as at the problem's start. The lengths stay, so nothing is allocated.
-Status Simulation::restart(const State& from, const std::vector<double>& parameters,
-                           std::optional<double> stop_time) {
+Status Simulation::start_from(const State& from, const std::vector<double>& parameters,
+                              std::optional<double> stop_time) {
   State& state = engine.state;
   engine.problem.parameters = parameters;
   engine.options.stop_time = stop_time;
@@ -148,7 +148,7 @@ Phase Simulation::phase_without_a_jump() const {
   return is_a_breakpoint && t != discontinuities_.start ? Phase::at_breakpoint : Phase::integrating;
 }
 
-Status Simulation::advance(double t_out, bool single_step) {
+Status Simulation::run_to(double t_out, bool single_step) {
   const State& state = engine.state;
   const double t_before = state.t;
   const std::int64_t steps_before = engine.statistics().steps;

@@ -47,13 +47,13 @@ class Simulation {
   Status refuse(std::string complaint);
   /// Finds consistent values for the engine's state.
   Status start();
-  Status restart(const State& from, const std::vector<double>& parameters,
-                 std::optional<double> stop_time);
+  Status start_from(const State& from, const std::vector<double>& parameters,
+                    std::optional<double> stop_time);
   /// For a run that has started.
   void change_options(Options options);
 
   /// Goes on to t_out, or to the stop time or an event if that comes first.
-  Status advance(double t_out, bool single_step);
+  Status run_to(double t_out, bool single_step);
 
   /// Takes the run over from one on another mesh. See remeshing.cpp.
   Status inherit(Simulation& old, const Transfer& transfer);
@@ -66,9 +66,9 @@ class Simulation {
   /// Checks the options that a checkpoint holds, for a problem of that size.
   using OptionCheck = Complaint (*)(const Options&, std::size_t);
   /// `name` is what a message calls the bytes.
-  Status restore(std::span<const std::byte> checkpoint, const std::string& name, OptionCheck check);
-  Status save(const std::string& path);
-  Status load(const std::string& path, OptionCheck check);
+  Status read(std::span<const std::byte> checkpoint, const std::string& name, OptionCheck check);
+  Status write_file(const std::string& path);
+  Status read_file(const std::string& path, OptionCheck check);
 
   Status report(Report outcome);
   [[nodiscard]] const Report& report() const { return report_; }

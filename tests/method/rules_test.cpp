@@ -77,9 +77,14 @@ TEST_F(Convergence, ACorrectionLostInRoundOffEndsTheIteration) {
 // Whether the second of two components is suspect after these two updates.
 bool is_suspect(double first, double second, bool doubts_round_off = false) {
   const std::vector<double> ones = {1, 1};
-  std::vector<double> move = {0.01, first};
-  const bool any =
-      find_suspects({move, std::vector{1e-4, second}, ones, ones}, 0.003, doubts_round_off);
+  std::vector<double> move(2);
+  std::vector<double> update = {0.01, first};
+  SuspectWatch watch({move, update, ones, ones}, 0.003,
+                     doubts_round_off ? Doubt::untried : Doubt::recent);
+  EXPECT_FALSE(watch.observe(1));
+  update[0] = 1e-4;
+  update[1] = second;
+  const bool any = watch.observe(2);
   EXPECT_TRUE(!any || (move[0] == 0 && move[1] * first <= 0 && std::abs(move[1]) >= 0.5));
   return any;
 }

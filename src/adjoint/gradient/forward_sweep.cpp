@@ -55,7 +55,7 @@ Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
   Status status = Status::event;
   while (status == Status::event) {
     engine_.options.max_steps = max_steps_ - engine_.statistics().steps;
-    status = simulation_.advance(t_end_, false);
+    status = simulation_.run_to(t_end_, false);
     if (status == Status::event &&
         (simulation_.phase() == simulation::Phase::jump_is_due || terminal)) {
       trajectory.end_at(state.t, {simulation_.event(), engine_.crossed});

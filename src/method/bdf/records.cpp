@@ -29,7 +29,7 @@ void Stepper::report(const control::Attempt& attempt, Status status, MatrixWork 
   observer_->after_attempt(report);
 }
 
-void Stepper::record(const StepBounds& bounds, bool accepted, bool gave_slope) {
+void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool gave_slope) {
   newton::Decisions decisions = corrector_.decisions();
   const bool solution_used = accepted || gave_slope;
   if (!solution_used && decisions.renewal == newton::Renewal::keep) {
@@ -74,6 +74,27 @@ std::optional<StepOutcome> Stepper::replay_step(const StepBounds& bounds) {
   return std::nullopt;
 }
 
+Status Stepper::repeat_attempt(const Formula& formula, const RecordedAttempt& recorded,
+                               control::Attempt& attempt) {
+  predict(formula);
+  Status status = correct(formula, &recorded.newton);
+  if (status == Status::ok && recorded.accepted) {
+    status = estimate_error(formula, attempt);
+  }
+  if (status != Status::ok || !auxiliary_.is_needed() ||
+      !(recorded.accepted || recorded.gave_slope)) {
+    return status;
+  }
+  status = add_quadratures(formula, attempt);
+  // A record made without sensitivities leaves their iterations open.
+  const bool fixed = recorded.further_iterations > 0;
+  if (status != Status::ok || !(recorded.accepted || fixed)) {
+    return status;
+  }
+  return add_sensitivities(formula, attempt,
+                           fixed ? std::optional(recorded.further_iterations) : std::nullopt);
+}
+
 // Makes an attempt as it was made before, and accepts it if it was, even above the tolerance.
 Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds) {
   const Grid& grid = history_.grid();
@@ -85,19 +106,7 @@ Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds
 
   const Formula formula(grid, end_of_step(bounds, context_.state), sizes_.next_order, leading_);
   control::Attempt attempt = describe_attempt(bounds, 0);
-  predict(formula);
-  Status status = correct(formula, &recorded.newton);
-  status = status == Status::ok && recorded.accepted ? estimate_error(formula, attempt) : status;
-  if (status == Status::ok && auxiliary_.is_needed() &&
-      (recorded.accepted || recorded.gave_slope)) {
-    status = add_quadratures(formula, attempt);
-    // A record made without sensitivities leaves their iterations open.
-    const bool fixed = recorded.further_iterations > 0;
-    if (status == Status::ok && (recorded.accepted || fixed)) {
-      status = add_sensitivities(formula, attempt,
-                                 fixed ? std::optional(recorded.further_iterations) : std::nullopt);
-    }
-  }
+  Status status = repeat_attempt(formula, recorded, attempt);
   // Beyond this error the solution is about to be lost, and smoothness is no longer worth that.
   constexpr double hopeless = 1000;
   const double error =
@@ -106,9 +115,7 @@ Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds
     status = Status::error_test_failed;
   }
   const bool ok = status == Status::ok;
-  if (records_.written != nullptr) {
-    record(bounds, ok && recorded.accepted, ok && recorded.gave_slope);
-  }
+  record(bounds, ok && recorded.accepted, ok && recorded.gave_slope);
   if (ok && recorded.gave_slope) {
     keep_slope();
   }

@@ -75,9 +75,7 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
   outcome.singular_in_a_row = status == Status::singular_matrix ? outcome.singular_in_a_row + 1 : 0;
   attempt.rejections = outcome.rejections;
   const control::Plan plan = rejected ? controller_.rejected(attempt) : controller_.failed(attempt);
-  if (records_.written != nullptr) {
-    record(bounds, false, plan.takes_its_slope);
-  }
+  record(bounds, false, plan.takes_its_slope);
   if (plan.takes_its_slope) {
     keep_slope();
   }

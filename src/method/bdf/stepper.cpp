@@ -66,37 +66,40 @@ StepOutcome Stepper::attempt_until_accepted(const StepBounds& bounds, double sho
                                    ? corrector_.matrix_work_at(formula.leading / sizes_.next_step)
                                    : MatrixWork::kept;
 
-    predict(formula);
-    status = correct(formula);
-    status = status == Status::ok ? estimate_error(formula, attempt) : status;
-    const bool has_auxiliary = status == Status::ok && auxiliary_.is_needed();
-    if (has_auxiliary) {
-      status = add_quadratures(formula, attempt);
-      // An attempt that has already failed the error test is spared the sensitivities.
-      if (status == Status::ok && controller_.accepts(attempt)) {
-        status = add_sensitivities(formula, attempt);
-      }
-    }
+    status = make_attempt(formula, attempt);
     if (observer_ != nullptr) {
       report(attempt, status, planned);
     }
 
     if (status == Status::ok && controller_.accepts(attempt)) {
-      if (records_.written != nullptr) {
-        record(bounds, true, false);
-      }
+      record(bounds, true, false);
       accept(formula);
       status =
           adopt(controller_.accepted(attempt), sizes_) ? Status::ok : Status::controller_failed;
       return outcome;
     }
-    if (has_auxiliary && corrector_.blames_matrix(status)) {
+    if (auxiliary_.is_needed() && corrector_.blames_matrix(status)) {
       continue;
     }
     if (!prepare_retry(bounds, attempt, outcome) || std::abs(sizes_.next_step) < shortest_retry) {
       return outcome;
     }
   }
+}
+
+Status Stepper::make_attempt(const Formula& formula, control::Attempt& attempt) {
+  predict(formula);
+  Status status = correct(formula);
+  if (status == Status::ok) {
+    status = estimate_error(formula, attempt);
+  }
+  if (status != Status::ok || !auxiliary_.is_needed()) {
+    return status;
+  }
+  status = add_quadratures(formula, attempt);
+  // An attempt that has already failed the error test is spared the sensitivities.
+  return status == Status::ok && controller_.accepts(attempt) ? add_sensitivities(formula, attempt)
+                                                              : status;
 }
 
 control::Attempt Stepper::describe_attempt(const StepBounds& bounds, int rejections) const {

@@ -31,6 +31,7 @@ class Stepper final : public Method {
   StepOutcome choose_and_take_a_step(const StepBounds& bounds);
   StepOutcome attempt_until_accepted(const StepBounds& bounds, double shortest_retry);
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
+  Status make_attempt(const Formula& formula, control::Attempt& attempt);
   void predict(const Formula& formula);
   /// With `recorded`, Newton's iteration repeats those decisions.
   Status correct(const Formula& formula, const newton::Decisions* recorded = nullptr);
@@ -54,8 +55,16 @@ class Stepper final : public Method {
   // See records.cpp.
   [[gnu::noinline]] void report(const control::Attempt& attempt, Status status,
                                 MatrixWork planned) const;
-  [[gnu::noinline]] void record(const StepBounds& bounds, bool accepted, bool gave_slope);
+  void record(const StepBounds& bounds, bool accepted, bool gave_slope) {
+    if (records_.written != nullptr) {
+      append_to_the_record(bounds, accepted, gave_slope);
+    }
+  }
+  [[gnu::noinline]] void append_to_the_record(const StepBounds& bounds, bool accepted,
+                                              bool gave_slope);
   [[gnu::noinline]] std::optional<StepOutcome> replay_step(const StepBounds& bounds);
+  Status repeat_attempt(const Formula& formula, const RecordedAttempt& recorded,
+                        control::Attempt& attempt);
   Status repeat(const RecordedAttempt& recorded, const StepBounds& bounds);
 
   const Context& context_;

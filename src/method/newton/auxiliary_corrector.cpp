@@ -43,16 +43,7 @@ Status AuxiliaryCorrector::correct_sensitivities(std::optional<int> iterations) 
   return status == Status::ok ? update_quadratures(1, blocks_.directions + 1) : status;
 }
 
-Status AuxiliaryCorrector::iterate_staggered(std::optional<int> iterations) {
-  const Iterate state = whole_.first(blocks_.state);
-  std::span<double> base;
-  if (context_.solver.needs_residual() || equations().want_a_base()) {
-    base = scratch_.residual;
-    if (const Status status = context_.equations.residual(state, base); status != Status::ok) {
-      return status;
-    }
-  }
-  const Linearisation point{state, scratch_.residual, scratch_.state_of(scratch_.weights)};
+AuxiliaryCorrector::StaggeredTest AuxiliaryCorrector::staggered_test() const {
   // The state has just converged with this matrix, so round-off is to blame if this iteration
   // stalls.
   ConvergenceLimits limits = state_corrector_.limits();
@@ -71,6 +62,20 @@ Status AuxiliaryCorrector::iterate_staggered(std::optional<int> iterations) {
     trusts_the_rate = true;
   }
   limits.round_off = std::max(round_off_level(), limits.tolerance / 10);
+  return {limits, rate_factor, trusts_the_rate};
+}
+
+Status AuxiliaryCorrector::iterate_staggered(std::optional<int> iterations) {
+  const Iterate state = whole_.first(blocks_.state);
+  std::span<double> base;
+  if (context_.solver.needs_residual() || equations().want_a_base()) {
+    base = scratch_.residual;
+    if (const Status status = context_.equations.residual(state, base); status != Status::ok) {
+      return status;
+    }
+  }
+  const Linearisation point{state, scratch_.residual, scratch_.state_of(scratch_.weights)};
+  auto [limits, rate_factor, trusts_the_rate] = staggered_test();
   ConvergenceTest test(limits, rate_factor);
   for (int done = 1;; ++done) {
     const auto [status, norm] = update(point, base, limits.tolerance);

@@ -50,6 +50,13 @@ class AuxiliaryCorrector {
   [[nodiscard]] double noise() const { return noise_; }
 
  private:
+  struct StaggeredTest {
+    ConvergenceLimits limits;
+    double rate_factor;
+    bool trusts_the_rate;
+  };
+
+  [[nodiscard]] StaggeredTest staggered_test() const;
   [[nodiscard]] sensitivity::Equations& equations() const { return *context_.auxiliary.equations; }
   [[gnu::noinline]] AuxiliaryCorrector* begin_attempt(const Iterate& whole);
   Status iterate_staggered(std::optional<int> iterations);

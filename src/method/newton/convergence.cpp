@@ -7,12 +7,12 @@ namespace smoothdae::method::newton {
 
 Verdict ConvergenceTest::judge(double correction, std::optional<double> error_after_the_first) {
   constexpr double slowest_rate = 0.9;  // As in DASPK.
-  const bool is_round_off = correction <= limits_.round_off;
+  const bool is_lost = is_round_off(correction);
   if (iterations_++ == 0) {
     first_correction_ = correction;
-    error_ = is_round_off ? 0 : error_after_the_first.value_or(rate_factor_ * correction);
+    error_ = is_lost ? 0 : error_after_the_first.value_or(rate_factor_ * correction);
     const bool is_enough = error_after_the_first && error_ <= limits_.tolerance;
-    return is_round_off || is_enough ? Verdict::converged : Verdict::go_on;
+    return is_lost || is_enough ? Verdict::converged : Verdict::go_on;
   }
   const double before = at_the_mean_rate(correction);
   const bool too_slow = !(correction <= slowest_rate * before && before > 0);
@@ -20,8 +20,8 @@ Verdict ConvergenceTest::judge(double correction, std::optional<double> error_af
   // Corrections that do not shrink may be noise. They count as if they did so at the slowest rate.
   error_ = too_slow ? std::max(correction, first_correction_) / (1 - slowest_rate)
                     : rate_factor_ * correction;
-  error_ = is_round_off ? 0 : error_;
-  if (is_round_off || (!too_slow && error_ <= limits_.tolerance)) {
+  error_ = is_lost ? 0 : error_;
+  if (is_lost || (!too_slow && error_ <= limits_.tolerance)) {
     return Verdict::converged;
   }
   if (!too_slow && iterations_ < limits_.max_iterations) {

@@ -45,6 +45,9 @@ class ConvergenceTest {
   /// caller vouches for the error that it leaves.
   Verdict judge(double correction, std::optional<double> error_after_the_first = {});
 
+  [[nodiscard]] bool is_round_off(double correction) const {
+    return correction <= limits_.round_off;
+  }
   /// The estimate of what is left after the last correction.
   [[nodiscard]] double error() const { return error_; }
   /// The correction at which the iteration has stalled, or 0 if it has not.

@@ -7,7 +7,6 @@
 #include "control/names.hpp"
 #include "method/newton/auxiliary_corrector.hpp"
 #include "method/newton/correction.hpp"
-#include "method/newton/matrix_check.hpp"
 
 namespace smoothdae::method::newton {
 namespace {
@@ -88,7 +87,7 @@ Status Corrector::solve(const Iterate& at, AuxiliaryCorrector* simultaneous) {
   Renewal renewal = renewal_.decide(at.cj, age, memory_.wasted_iterations, drift);
   Status status = Status::ok;
   for (bool again = true; again; renewal = Renewal::evaluate) {
-    status = iterate(task, renewal, age, drift);
+    status = attempt(task, renewal, age, drift);
     again = may_be_the_matrix(status) && renewal != Renewal::evaluate && age.can_age;
   }
   failures_ = status == Status::newton_failed && !trusts_last_rate_ ? failures_ + 1 : 0;
@@ -98,7 +97,7 @@ Status Corrector::solve(const Iterate& at, AuxiliaryCorrector* simultaneous) {
   return status;
 }
 
-Status Corrector::iterate(const Task& task, Renewal renewal, const linear::MatrixAge& age,
+Status Corrector::attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age,
                           double drift) {
   const bool is_new = renewal == Renewal::evaluate || !age.can_age;
   const ConvergenceLimits limits = limits_for(task, is_new);
@@ -109,71 +108,64 @@ Status Corrector::iterate(const Task& task, Renewal renewal, const linear::Matri
   const bool expects_linear = memory_.was_linear && memory_.rate_factor < linear_rate_factor;
   Status status = begin(task, renewal, expects_linear && task.simultaneous == nullptr);
 
-  // New differences have just been made from such moves as the check would make, and GMRES has the
-  // products of this very point. See matrix_check.hpp.
-  const bool is_the_users =
-      !age.only_preconditions && (context_.model.has_jacobian() || context_.model.has_derivative());
-  const bool may_be_wrong = !trusts_last_rate_ && (!is_new || is_the_users);
-  bool doubts_round_off = may_be_wrong && is_new;
-  bool has_suspects = false;
-  const Updates updates{task.spare, task.update, task.at.y, task.weights};
   ConvergenceTest test(limits, memory_.rate_factor);
-  for (Verdict verdict = Verdict::go_on; status == Status::ok && verdict == Verdict::go_on;) {
-    if (status = find_update(task); status != Status::ok) {
-      break;
-    }
-    const int done = decisions_.iterations;
-    const std::optional<double> linear_error = done == 1 ? try_linear_step(task) : std::nullopt;
-    const auto [outcome, update] = apply_update(task, [&] {
-      if (done == 1) {
-        base::copy(task.update, updates.first);
-      } else if (done == 2 && may_be_wrong) {
-        has_suspects = find_suspects(updates, limits.tolerance, doubts_round_off);
-      }
-      return has_suspects;
-    });
-    if (status = outcome; status != Status::ok) {
-      break;
-    }
-    const bool is_measurable = done == 1 && update > limits.round_off;
-    verdict =
-        test.judge(update, is_measurable ? error_after_one_update(task, update, linear_error, drift)
-                                         : std::nullopt);
-    if (done == 1 && !is_measurable && may_be_wrong && update > 0) {
-      doubts_round_off = is_new || !is_recent(task.at.cj, age);
-      has_suspects = doubts_round_off &&
-                     find_suspects({updates.first, {}, updates.y, updates.weights}, 0, true);
-    }
-    status = verdict == Verdict::failed ? Status::newton_failed : status;
-    status = verdict == Verdict::go_on ? take_residual(task) : status;
-  }
+  SuspectWatch watch({task.spare, task.update, task.at.y, task.weights}, limits.tolerance,
+                     doubt_about(task.at.cj, is_new, age));
+  status = status == Status::ok ? iterate(task, test, watch, drift) : status;
   stalled_at_ = test.stalled_at();
   error_left_ = test.error();
   if (renewal_.follows_cj) {
     // Those iterations are wasted that a new matrix would have spared, and new factors would not.
-    const double off =
-        renewal == Renewal::keep && age.follows_cj ? gap(task.at.cj, age.cj_factored) : 0;
-    memory_.wasted_iterations += std::max(decisions_.iterations - expected_iterations(off), 0);
+    const bool is_off = renewal == Renewal::keep && age.follows_cj;
+    const int expected = expected_iterations(is_off ? gap(task.at.cj, age.cj_factored) : 0);
+    memory_.wasted_iterations += std::max(decisions_.iterations - expected, 0);
   }
-  const RankGroup ranks = context_.scratch.ranks;
-  if (status != Status::ok || !ranks.any_signalled(has_suspects)) {
+  if (status != Status::ok || !context_.scratch.ranks.any_signalled(watch.has_suspects())) {
     return status;
   }
-  if (!has_suspects) {  // Only other ranks have some.
-    std::ranges::fill(task.spare, 0.0);
-  }
   ++memory_.wasted_iterations;  // An old matrix that needs the check again and again is renewed.
-  return check_suspects(task, doubts_round_off);
+  return watch.check(context_, task.at);
 }
 
-// An update that is lost in round-off points nowhere, and at a kink the matrix may be right for one
-// side only.
-Status Corrector::check_suspects(const Task& task, bool from_both_sides) {
-  const Status status = check_matrix(context_, task.at, task.spare);
-  base::scale(task.spare, -1);
-  return status == Status::newton_failed && from_both_sides
-             ? check_matrix(context_, task.at, task.spare)
-             : status;
+Status Corrector::iterate(const Task& task, ConvergenceTest& test, SuspectWatch& watch,
+                          double drift) {
+  while (true) {
+    if (const Status status = find_update(task); status != Status::ok) {
+      return status;
+    }
+    const bool is_the_first = decisions_.iterations == 1;
+    const std::optional<double> linear_error = is_the_first ? try_linear_step(task) : std::nullopt;
+    const auto [outcome, update] =
+        apply_update(task, [&] { return watch.observe(decisions_.iterations); });
+    if (outcome != Status::ok) {
+      return outcome;
+    }
+    std::optional<double> error;
+    if (is_the_first && !test.is_round_off(update)) {
+      error = error_after_one_update(task, update, linear_error, drift);
+    } else if (is_the_first && update > 0) {
+      watch.observe_a_lost_update();
+    }
+    if (const Verdict verdict = test.judge(update, error); verdict != Verdict::go_on) {
+      return verdict == Verdict::converged ? Status::ok : Status::newton_failed;
+    }
+    if (const Status status = take_residual(task); status != Status::ok) {
+      return status;
+    }
+  }
+}
+
+// New differences have just been made from such moves as the check would make, and GMRES has the
+// products of this very point.
+Doubt Corrector::doubt_about(double cj, bool is_new, const linear::MatrixAge& age) const {
+  if (trusts_last_rate_) {
+    return Doubt::none;
+  }
+  if (!is_new) {
+    return is_recent(cj, age) ? Doubt::recent : Doubt::distant;
+  }
+  const bool is_the_users = context_.model.has_jacobian() || context_.model.has_derivative();
+  return is_the_users && !age.only_preconditions ? Doubt::untried : Doubt::none;
 }
 
 Status Corrector::repeat(const Iterate& at, AuxiliaryCorrector* simultaneous,

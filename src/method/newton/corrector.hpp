@@ -13,6 +13,7 @@
 #include "method/method.hpp"
 #include "method/newton/convergence.hpp"
 #include "method/newton/linear_step.hpp"
+#include "method/newton/matrix_check.hpp"
 #include "method/newton/renewal.hpp"
 
 namespace smoothdae::method::newton {
@@ -77,7 +78,9 @@ class Corrector {
   Status take_residual(const Task& task, bool update_follows = true);
   [[gnu::noinline]] Status retry_at_the_bound(const Task& task, Status failure);
   [[nodiscard]] ConvergenceLimits limits_for(const Task& task, bool matrix_is_new) const;
-  Status iterate(const Task& task, Renewal renewal, const linear::MatrixAge& age, double drift);
+  Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age, double drift);
+  Status iterate(const Task& task, ConvergenceTest& test, SuspectWatch& watch, double drift);
+  [[nodiscard]] Doubt doubt_about(double cj, bool is_new, const linear::MatrixAge& age) const;
   Status find_update(const Task& task);
   [[gnu::noinline]] void damp(const Task& task);
   template <class Inspect>
@@ -86,7 +89,6 @@ class Corrector {
   std::optional<double> try_linear_step(const Task& task);
   std::optional<double> error_after_one_update(const Task& task, double update,
                                                std::optional<double> linear_error, double drift);
-  [[gnu::noinline]] Status check_suspects(const Task& task, bool from_both_sides);
   [[nodiscard]] double error_of_a_linear_step(double update, double from_the_drift) const;
   [[nodiscard]] bool takes_single_iterations() const;
   [[nodiscard]] bool can_defer_failures() const;

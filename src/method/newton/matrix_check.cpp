@@ -14,31 +14,6 @@ auto repeats(Value second, Value first) {
   return magnitude(second - first) < 0.1 * magnitude(first);
 }
 
-}  // namespace
-
-bool find_suspects(const Updates& updates, double tolerance, bool doubts_round_off) {
-  const auto [first, second, y, weights] = updates;
-  const auto repeated = [first = first, second = second](auto at) {
-    return repeats(at(second), at(first));
-  };
-  if (!doubts_round_off && count_where(second.size(), repeated) == 0) {
-    return false;
-  }
-  bool any = false;
-  for (std::size_t i = 0; i < first.size(); ++i) {
-    const double size = std::abs(first[i]);
-    const bool is_lost = size <= 100 * round_off * std::abs(y[i]);
-    // By Aitken's formula the updates still to come add up to size^2 / change.
-    const bool stagnates = !second.empty() && repeats(second[i], first[i]) &&
-                           size / weights[i] > tolerance * (std::abs(second[i] - first[i]) / size);
-    const bool is_suspect = is_lost ? doubts_round_off : stagnates;
-    // The move goes the way that the iteration does.
-    first[i] = is_suspect ? std::copysign(move_of_a_weight(i, y[i], weights[i]), -first[i]) : 0;
-    any = any || is_suspect;
-  }
-  return any;
-}
-
 Status check_matrix(const Context& context, const Iterate& at, std::span<const double> move) {
   // A component that converges at the rate 0.9 gets a tenth of its move back.
   constexpr double least_response = 0.2;
@@ -58,6 +33,57 @@ Status check_matrix(const Context& context, const Iterate& at, std::span<const d
   };
   return scratch.ranks.all(std::ranges::equal(response, move, answers)) ? Status::ok
                                                                         : Status::newton_failed;
+}
+
+}  // namespace
+
+bool SuspectWatch::observe(int iteration) {
+  const auto repeated = [first = vectors_.scratch, second = vectors_.update](auto at) {
+    return repeats(at(second), at(first));
+  };
+  if (doubt_ != Doubt::none && iteration == 1) {
+    base::copy(vectors_.update, vectors_.scratch);
+  } else if (doubt_ != Doubt::none && iteration == 2 &&
+             (doubt_ == Doubt::untried || count_where(vectors_.y.size(), repeated) > 0)) {
+    find_suspects(true);
+  }
+  return has_suspects_;
+}
+
+void SuspectWatch::observe_a_lost_update() {
+  if (doubt_ >= Doubt::distant) {
+    doubt_ = Doubt::untried;
+    find_suspects(false);
+  }
+}
+
+void SuspectWatch::find_suspects(bool has_two_updates) {
+  const auto [first, second, y, weights] = vectors_;
+  for (std::size_t i = 0; i < first.size(); ++i) {
+    const double size = std::abs(first[i]);
+    const bool is_lost = size <= 100 * round_off * std::abs(y[i]);
+    // By Aitken's formula the updates still to come add up to size^2 / change.
+    const bool stagnates = has_two_updates && repeats(second[i], first[i]) &&
+                           size / weights[i] > tolerance_ * (std::abs(second[i] - first[i]) / size);
+    const bool is_suspect = is_lost ? doubt_ == Doubt::untried : stagnates;
+    // The move goes the way that the iteration does.
+    first[i] = is_suspect ? std::copysign(move_of_a_weight(i, y[i], weights[i]), -first[i]) : 0;
+    has_suspects_ = has_suspects_ || is_suspect;
+  }
+}
+
+Status SuspectWatch::check(const Context& context, const Iterate& at) const {
+  const std::span<double> move = vectors_.scratch;
+  if (!has_suspects_) {
+    std::ranges::fill(move, 0.0);
+  }
+  const Status status = check_matrix(context, at, move);
+  // An update that is lost in round-off points nowhere, and at a kink the matrix may be right for
+  // one side only.
+  base::scale(move, -1);
+  return status == Status::newton_failed && doubt_ == Doubt::untried
+             ? check_matrix(context, at, move)
+             : status;
 }
 
 }  // namespace smoothdae::method::newton

@@ -15,20 +15,44 @@
 
 namespace smoothdae::method::newton {
 
-struct Updates {
-  /// The first update of the iteration. find_suspects() replaces it by the direction to check.
-  std::span<double> first;
-  std::span<const double> second;  ///< It is empty if there has been none.
-  std::span<const double> y;
-  std::span<const double> weights;
+/// How far the matrix in use is open to doubt.
+enum class Doubt {
+  none,     ///< Nothing is suspect.
+  recent,   ///< It is old, so an update that repeats is suspect.
+  distant,  ///< It is also from a distant cj, so a first update that is wholly lost is too.
+  untried,  ///< It is new from the user, so every component whose update is lost is too.
 };
 
-/// Returns whether there is any suspect. A repeated update is suspect if those still to come add up
-/// to more than `tolerance` weights. One that is lost in round-off is so if `doubts_round_off`.
-bool find_suspects(const Updates& updates, double tolerance, bool doubts_round_off);
+class SuspectWatch {
+ public:
+  struct Vectors {
+    std::span<double> scratch;  ///< It holds the first update, and then the move for the check.
+    std::span<const double> update;
+    std::span<const double> y;
+    std::span<const double> weights;
+  };
 
-/// Returns newton_failed if the matrix does not answer to that move of the iterate. See
-/// respond_to().
-Status check_matrix(const Context& context, const Iterate& at, std::span<const double> move);
+  /// A repeated update matters if those still to come add up to more than `tolerance` weights.
+  SuspectWatch(const Vectors& vectors, double tolerance, Doubt doubt)
+      : vectors_(vectors), tolerance_(tolerance), doubt_(doubt) {}
+
+  /// Takes in the update of that iteration, from 1 on. Returns has_suspects().
+  bool observe(int iteration);
+  /// Takes in that the first update was lost in round-off as a whole, so that none will follow.
+  void observe_a_lost_update();
+  [[nodiscard]] bool has_suspects() const { return has_suspects_; }
+
+  /// Returns newton_failed if the matrix does not answer to a move of the suspects. All ranks call
+  /// it if any has one. See respond_to().
+  [[nodiscard, gnu::noinline]] Status check(const Context& context, const Iterate& at) const;
+
+ private:
+  [[gnu::noinline]] void find_suspects(bool has_two_updates);
+
+  Vectors vectors_;
+  double tolerance_;
+  Doubt doubt_;
+  bool has_suspects_ = false;
+};
 
 }  // namespace smoothdae::method::newton
