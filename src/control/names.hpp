@@ -10,8 +10,7 @@
 
 namespace smoothdae::control {
 
-/// What DASPK lets Newton's iteration leave, and so what counts as solved where no better can be
-/// had.
+/// DASPK's tolerance for Newton's iteration, and our fallback where noise rules out a tighter one.
 inline constexpr double daspk_newton_tolerance = 0.33;
 
 /// Without the white space at either end.

@@ -6,7 +6,7 @@
 namespace smoothdae::control {
 namespace {
 
-constexpr double highest_level = 0.5;  // What DASPK aims at.
+constexpr double highest_level = 0.5;  // DASPK's set point.
 
 // From -1 to 1: how much the highest Taylor term known exceeds the one below. Each difference of
 // white noise is nearly twice the one before, which gives about 0.3.
@@ -24,19 +24,23 @@ void NoiseFloor::observe(const Attempt& attempt, double target) {
   if (rise > 0 || cut < 0) {
     evidence += cut;
   }
-  // Noise may also hold the step without cutting it. Fifty such steps count as a tenfold cut.
-  if (attempt.error(attempt.order) > target / 4) {
-    evidence += rise * (1.0 / 6);
+  // Noise may also hold the step without cutting it, with the error near its target. At the rise
+  // of white noise, fifty such steps count as a tenfold cut.
+  constexpr double near_target = 0.25;
+  constexpr double weight_of_a_held_step = 1.0 / 6;
+  if (attempt.error(attempt.order) > near_target * target) {
+    evidence += rise * weight_of_a_held_step;
   }
-  // The noise may pass, so the level sinks, by half in 700 steps.
-  level *= 0.999;
-  // Once noise has cut the step tenfold, the level goes well above what was aimed at.
+  constexpr double decay = 0.999;  // The noise may pass, so the level halves in 700 steps.
+  level *= decay;
+  // Once noise has cut the step tenfold, the level is raised well above the target.
+  constexpr double rise_of_level = 4;
   evidence = std::max(evidence, 0.0);
   if (evidence > std::numbers::ln10) {
-    level = 4 * target;
+    level = rise_of_level * target;
     evidence = 0;
   }
-  constexpr double amplification = 10;  // Of what Newton's iteration leaves, by an error estimate.
+  constexpr double amplification = 10;  // Error estimates magnify Newton's error this much.
   level = std::min(std::max(level, amplification * attempt.noise), highest_level);
 }
 

@@ -6,8 +6,8 @@
 namespace smoothdae::control {
 namespace {
 
-// What the Taylor term of the present order is held against when asking whether to go lower.
-// Taking two lower terms keeps a zero crossing of one derivative from deciding.
+// The term with which that of the present order is compared when deciding to lower the order. It is
+// the larger of two, so that a zero crossing of one derivative does not decide.
 double lower_term(const Attempt& attempt) {
   const int k = attempt.order;
   return std::max(attempt.taylor_term(k - 1), attempt.taylor_term(std::max(k - 2, 1)));
@@ -21,7 +21,7 @@ bool terms_stopped_falling(const Attempt& attempt) {
   return k > 1 && (k == 2 ? 2 : 1) * lower_term(attempt) <= attempt.taylor_term(k);
 }
 
-// A third rejection means that the past is no guide, as after a discontinuity.
+// After a third rejection the history is useless, as after a discontinuity, so order 1 follows.
 int order_of_retry(const Attempt& attempt) {
   if (attempt.rejections > 2) {
     return 1;
@@ -29,7 +29,7 @@ int order_of_retry(const Attempt& attempt) {
   return terms_stopped_falling(attempt) ? attempt.order - 1 : attempt.order;
 }
 
-// A drop to order 1 can go below the orders that have an estimate.
+// A drop to order 1 may go below order - 2, the lowest that has an estimate.
 double error_at(const Attempt& attempt, int order) {
   return attempt.error(std::max(order, attempt.order - 2));
 }
@@ -118,17 +118,22 @@ double error_without_dips(const Attempt& attempt, int k) {
 // At a step that has stood still for long they mean an oscillation. DASPK often escapes from that
 // by doubling its step across the unstable range; a filter would stay at its edge for good.
 void watch_for_a_stall(const Attempt& attempt, OrderMemory& memory) {
-  constexpr double patience = 30;
+  constexpr double patience = 30;            // The steps that the means reach back.
+  constexpr double clear_instability = 0.1;  // The terms fall a tenth more slowly than is safe.
+  constexpr double steady_drift = 0.002;     // The step changes by 6 % in that many steps.
   if (attempt.order >= 3) {
     smooth(memory.stall_signal, instability(attempt, attempt.order), patience);
   }
   smooth(memory.step_drift, attempt.ratio.logarithm, patience);
-  const bool stalled = memory.stall_signal > 0.1 && std::abs(memory.step_drift) < 0.002;
+  const bool stalled =
+      memory.stall_signal > clear_instability && std::abs(memory.step_drift) < steady_drift;
   memory.oscillates = memory.oscillates || stalled;
 }
 
-// The oscillation must die, not merely stop growing; and a higher order lengthens the step.
+// A bias towards lower orders once an oscillation has stalled the step. The oscillation must decay,
+// not merely stop growing. The bias against a higher order is larger, as that lengthens the step.
 constexpr double wariness = 0.3;
+constexpr double wariness_of_raising = 1.5 * wariness;
 
 double case_for_lower(const Attempt& attempt, bool oscillates) {
   const int k = attempt.order;
@@ -140,8 +145,9 @@ double case_for_lower(const Attempt& attempt, bool oscillates) {
 double case_for_higher(const Attempt& attempt, bool oscillates) {
   const int k = attempt.order;
   const double by_accuracy = advantage(attempt.taylor_term(k + 1), attempt.taylor_term(k));
-  return oscillates && k >= 2 ? std::min(by_accuracy, -instability(attempt, k + 1) - 1.5 * wariness)
-                              : by_accuracy;
+  return oscillates && k >= 2
+             ? std::min(by_accuracy, -instability(attempt, k + 1) - wariness_of_raising)
+             : by_accuracy;
 }
 
 int change_to(int order, OrderMemory& memory, double lower_signal = 0) {
@@ -157,20 +163,21 @@ constexpr ClassicOrderRule unfiltered_rule(false);
 }  // namespace
 
 OrderDecision FilteredOrderRule::accepted(const Attempt& attempt, OrderMemory& memory) const {
+  constexpr double window = 4;        // In steps, so that a single odd step does not decide.
+  constexpr double threshold = 0.15;  // The rival's term must be a quarter smaller.
   const int k = attempt.order;
   watch_for_a_stall(attempt, memory);
   if (k > 1) {
-    smooth(memory.lower_signal, case_for_lower(attempt, memory.oscillates), 4);
+    smooth(memory.lower_signal, case_for_lower(attempt, memory.oscillates), window);
   }
   if (attempt.knows_higher) {
-    smooth(memory.raise_signal, case_for_higher(attempt, memory.oscillates), 4);
+    smooth(memory.raise_signal, case_for_higher(attempt, memory.oscillates), window);
   }
-  // The rival's term must be a quarter smaller.
-  if (memory.lower_signal > 0.15) {
+  if (memory.lower_signal > threshold) {
     return {.order = change_to(k - 1, memory)};
   }
-  if (attempt.knows_higher && memory.raise_signal > 0.15) {
-    // The case for going back is the same comparison seen from the other side.
+  if (attempt.knows_higher && memory.raise_signal > threshold) {
+    // The evidence for going back down starts as the same comparison with the opposite sign.
     return {.order = change_to(k + 1, memory, -memory.raise_signal)};
   }
   return {.order = k};
@@ -181,8 +188,9 @@ int FilteredOrderRule::rejected(const Attempt& attempt, OrderMemory& memory) con
   return order == attempt.order ? order : change_to(order, memory);
 }
 
-// A lower order takes more steps, and is used more the looser the tolerance. If it aimed at the
-// same error, its share of the final error would bend the line of digits against tolerance.
+// Each order below the highest aims at 3/4 of the error of the one above. Low orders take more
+// steps and prevail at loose tolerances, so with one aim the global error would not be
+// proportional to the tolerance.
 Aim FilteredOrderRule::aim(const Attempt& attempt, int order) const {
   static constexpr std::array<double, highest_order> shares = {1, 3.0 / 4, 9.0 / 16, 27.0 / 64,
                                                                81.0 / 256};

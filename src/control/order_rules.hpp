@@ -13,7 +13,7 @@ namespace smoothdae::control {
 /// BDF formulas above order 5 have too small a stability region to be of use.
 inline constexpr int highest_order = 5;
 
-/// One step over another. Several rules want its logarithm, which is taken once.
+/// The ratio of two step sizes. Several rules need its logarithm, so that is computed once.
 struct StepRatio {
   StepRatio(double ratio) : value(ratio), logarithm(std::log(ratio)) {}
 
@@ -24,20 +24,19 @@ struct StepRatio {
 /// One attempt at a step, as the controller sees it.
 struct Attempt {
   int order = 1;
-  int last_order = 0;   ///< Of the accepted step before; 0 on the first.
-  double step = 0;      ///< Its magnitude.
-  StepRatio ratio = 1;  ///< Over the accepted step before; 1 on the first.
+  int last_order = 0;   ///< The order of the last accepted step; 0 before the first.
+  double step = 0;      ///< The magnitude of the step.
+  StepRatio ratio = 1;  ///< This step over the last accepted one; 1 on the first.
   int rejections = 0;   ///< Error-test failures in this step, this attempt's included.
   int max_order = highest_order;
   bool knows_higher = false;  ///< There is an estimate for order + 1 too.
-  /// By order, the local error that a run of steps of this size would make. Filled for order - 2,
-  /// order - 1 and order, as far as those are positive.
+  /// errors[k] is the local error at order k if all steps had this size. It is filled for those of
+  /// order - 2, order - 1 and order that are positive.
   std::array<double, highest_order + 1> errors{};
-  double step_error = 0;         ///< What this very step made at most, on its uneven grid.
+  double step_error = 0;         ///< A bound on this step's own error, on the actual grid.
   bool is_the_shortest = false;  ///< The step cannot be made much shorter.
-  double noise =
-      0;  ///< The size of correction that Newton's iteration could not get below, if any.
-  double unconverged = 0;  ///< The correction at which its iterations were used up, if they were.
+  double noise = 0;        ///< The size of correction at which Newton's iteration stalled, or 0.
+  double unconverged = 0;  ///< The last correction if the iterations ran out, or 0.
 
   [[nodiscard]] bool may_raise() const { return order < max_order; }
   [[nodiscard]] double error(int k) const { return errors[static_cast<std::size_t>(k)]; }
@@ -68,10 +67,10 @@ struct OrderDecision {
   bool starting_up = false;
 };
 
-/// What the step rule is to go by.
+/// The error that the step rule is to act on, and the target for it.
 struct Aim {
   double error = 0;
-  double share = 1;  ///< Of the controller's set point.
+  double share = 1;  ///< The target, as a fraction of the controller's set point.
 };
 
 class OrderRule {
@@ -81,7 +80,7 @@ class OrderRule {
   virtual int rejected(const Attempt& attempt, OrderMemory& memory) const = 0;
   /// After an attempt that gave no estimates. The retry keeps the order.
   virtual void failed(OrderMemory& memory) const = 0;
-  /// For a next attempt at that order.
+  /// The aim for a next attempt at that order.
   [[nodiscard]] virtual Aim aim(const Attempt& attempt, int order) const = 0;
 
  protected:

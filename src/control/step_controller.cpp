@@ -15,7 +15,8 @@ Filter filter_of(const Controller& controller) {
 
 // Every retry is shorter, whatever a user's rule says, so that a step ends. NaN passes through.
 double shorter(double ratio) {
-  return std::min(ratio, 0.9);
+  constexpr double mildest_cut = 0.9;  // As in DASPK.
+  return std::min(ratio, mildest_cut);
 }
 
 }  // namespace
@@ -52,15 +53,16 @@ bool StepController::accepts(const Attempt& attempt) const {
 }
 
 bool StepController::is_far_off(double error) const {
-  return error > 4 * limit(1);
+  constexpr double far = 4;  // A smooth solution seldom misses the limit by more.
+  return error > far * limit(1);
 }
 
-// That share of the error allowed, but well clear of the noise.
+// The limit of the error test: share * strictness, but no less than the noise and no more than 1.
 double StepController::limit(double share) const {
   return std::clamp(memory_.noise.of_errors(), share * strictness_, 1.0);
 }
 
-// The usual rules are named, so that they can be inlined.
+// The default order rule is passed by its own type, so that its calls are inlined.
 Plan StepController::accepted(const Attempt& attempt) {
   return filters_order_ ? accepted(attempt, FilteredOrderRule()) : accepted(attempt, order_rule_);
 }
@@ -70,7 +72,7 @@ Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
   memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
   const Aim aim = rule.aim(attempt, attempt.order);
   memory_.noise.observe(attempt, target(aim));
-  // An error that does not answer to the step looks like a trend, which every cut then confirms.
+  // Noise does not fall with the step, so anticipation would take it for a trend and keep cutting.
   filter_rule_.set_anticipation(memory_.noise.level >= target(aim) ? 0 : anticipation_);
   OrderDecision next = rule.accepted(attempt, memory_.order);
   if (next.starting_up) {
@@ -78,7 +80,8 @@ Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
   }
   // The higher the order, the more it amplifies what the iteration has left. Where F is not linear
   // in y', that makes the next iteration worse, and the steps would shrink to nothing.
-  if (attempt.unconverged > 0.01) {
+  constexpr double harmless_correction = 0.01;  // Of the tolerance.
+  if (attempt.unconverged > harmless_correction) {
     next.order = std::min(next.order, std::max(attempt.order - 1, 2));
   }
   const StepReport outcome = report(
@@ -93,8 +96,9 @@ Plan StepController::rejected(const Attempt& attempt) {
   // The error of a solution shrinks with the step. That of a jump may fail to once or twice, as the
   // jump moves within the step. But noise never does.
   constexpr int retries_that_show_noise = 4;
+  constexpr double least_fall = 0.7;  // An error that keeps more than this has not fallen.
   const double error_before = std::exchange(rejected_error_, attempt.step_error);
-  const bool stays = attempt.rejections > 1 && attempt.step_error > 0.7 * error_before;
+  const bool stays = attempt.rejections > 1 && attempt.step_error > least_fall * error_before;
   vain_retries_ = stays ? vain_retries_ + 1 : 0;
   if (vain_retries_ >= retries_that_show_noise && attempt.step_error <= 1) {
     memory_.noise.raise_to_cover(attempt.step_error);
@@ -105,7 +109,7 @@ Plan StepController::rejected(const Attempt& attempt) {
   }
   const int order = order_rule_.rejected(attempt, memory_.order);
   const double ratio = shorter(step_rule_.rejected(report(attempt, order), memory_.step));
-  // A secant over at least twice the retry makes its estimate no smaller than the tangent would.
+  // The slope found is a secant. If it spans twice the retry or more, it hides none of the error.
   return {order, ratio, filters_order_ && first && ratio <= 0.5};
 }
 

@@ -21,7 +21,7 @@ struct Memory {
   StepMemory step{};
   OrderMemory order{};
   NoiseFloor noise{};
-  /// How far ahead lies the end of the last step that missed the tolerance by far.
+  /// The distance to the end of the last attempt that missed the tolerance by far, or 0.
   double suspect_stretch = 0;
 
   void fields(auto& visit) {
@@ -33,7 +33,7 @@ struct Memory {
 
 class StepController {
  public:
-  /// It works to `strictness` times the tolerance, as far as noise allows.
+  /// It controls the error to `strictness` times the tolerance, as far as noise allows.
   StepController(const Controller& controller, Memory& memory, double strictness = 1);
   StepController(const StepController&) = delete;
   StepController& operator=(const StepController&) = delete;
@@ -47,7 +47,7 @@ class StepController {
 
   /// Whether an error misses the tolerance by so much that it probably comes from a jump.
   [[nodiscard]] bool is_far_off(double error) const;
-  /// Notes that the equations hold a surprise within that distance.
+  /// Notes that the equations probably have a discontinuity within that distance.
   void suspect(double stretch) { memory_.suspect_stretch = stretch; }
   [[nodiscard]] double suspect_stretch() const { return memory_.suspect_stretch; }
   /// See Controller::resolution.
@@ -73,9 +73,9 @@ class StepController {
   double resolution_;
   double strictness_;
   Memory& memory_;
-  // These two matter only within one step.
+  // These two are used only between the attempts at one step.
   double rejected_error_ = 0;
-  int vain_retries_ = 0;  // Those in a row that have not lowered the error.
+  int vain_retries_ = 0;  // Successive retries that have not lowered the error.
 };
 
 }  // namespace smoothdae::control

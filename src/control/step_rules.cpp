@@ -40,8 +40,8 @@ namespace {
 // when the order changes.
 enum Slot : std::size_t { primed, last_error, older_error, last_log_ratio, trend };
 
-// The limiter stops the step from growing as far as a vanishing error asks. Remembering all of
-// that wish would let a negative coefficient take back more than was given.
+// The limiter keeps the step from growing as far as a vanishing error asks. If the whole control
+// error were remembered, a negative coefficient could later undo more growth than took place.
 constexpr double largest_remembered = 4;
 
 // DASPK's r = (2 est + 1e-4)^(-1/k), its factor 2 being a set point of 1/2.
@@ -102,7 +102,7 @@ double FilterRule::accepted(const StepReport& report, double log_ratio, StepMemo
   const double change = (error_change + log_ratio + memory[last_log_ratio]) / 2;
   constexpr double smoothing = 2.0 / 3;
   memory[trend] += smoothing * (change - memory[trend]);
-  // Lagging behind a growing step costs only a little work, and running ahead of it a rejection.
+  // A growing trend counts a quarter: lagging costs a little work, but overshooting a rejection.
   const double lead = anticipation_ * (memory[trend] < 0 ? memory[trend] : memory[trend] / 4);
 
   memory[older_error] = memory[last_error];

@@ -1,5 +1,6 @@
 #include "method/dense_output.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/vectors.hpp"
@@ -11,7 +12,7 @@ void DenseOutput::interpolate(double t, std::span<double> y, std::span<double> y
   const auto degree = static_cast<std::size_t>(std::max(grid_.order, 1));
   Coefficients values{1};
   Coefficients slopes{};
-  // If t[n] itself lies before the last step, the step's end is the nearest that we know of it.
+  // If the remainder exceeds the last step, t[n] lies before that step, so use the step's end.
   const bool reaches_back = std::abs(grid_.remainder) <= std::abs(grid_.psi[0]);
   const double from_the_end = (t - grid_.t) - (reaches_back ? grid_.remainder : 0);
   double distance = from_the_end;

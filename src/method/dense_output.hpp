@@ -8,7 +8,6 @@
 // For BDF these times are the ends of the last steps. For a collocation method they are its stages.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <span>
@@ -28,14 +27,14 @@ struct Grid {
   double remainder = 0;
   /// psi[i] = t[n] - t[n-1-i]. Before the first step psi[0] is 1 or -1, for the direction.
   std::array<double, highest_degree> psi{};
-  int order = 0;  ///< That of the last step, and 0 before the first.
+  int order = 0;  ///< The order of the last step, and 0 before the first.
 
   [[nodiscard]] double direction() const { return psi[0] < 0 ? -1 : 1; }
   [[nodiscard]] bool has_stepped() const { return order > 0; }
   void fields(auto& visit) { visit(t, origin, remainder, psi, order); }
 };
 
-/// The numbers that a method stores for a solution of that size.
+/// The number of doubles in the history of a solution of that size.
 inline std::size_t history_length(std::size_t size) {
   return (highest_degree + 1) * size;
 }

@@ -48,8 +48,8 @@ AuxiliaryCorrector::StaggeredTest AuxiliaryCorrector::staggered_test() const {
   // stalls.
   ConvergenceLimits limits = state_corrector_.limits();
   double rate_factor = context_.state.newton.rate_factor;
-  // But its corrections may all lie where an old matrix is still right. So its rate is believed
-  // only of a matrix for this very point, as the products of GMRES are too.
+  // The state's corrections may all lie in directions where an old matrix is still right. So its
+  // rate is trusted only if the matrix was evaluated at this point, as the products of GMRES are.
   const Decisions& of_the_state = state_corrector_.decisions();
   const bool is_current =
       of_the_state.renewal == Renewal::evaluate || context_.solver.age().only_preconditions;
@@ -93,8 +93,8 @@ Status AuxiliaryCorrector::iterate_staggered(std::optional<int> iterations) {
   }
 }
 
-// The size of an update that cannot be told from zero. For the state that is 100 u |y| in the error
-// weights. Differences magnify round-off, so with them a margin of 10 has to do.
+// The size of an update that cannot be told from zero: 100 u |y| in the error weights, as for the
+// state. Differences magnify round-off by roughness(), and get a margin of only 10 above that.
 double AuxiliaryCorrector::round_off_level() const {
   const double size = scratch_.norm()(blocks_.part(scratch_.predicted_y, Part::state));
   const double least = round_off * size * std::max(100.0, 10 * equations().roughness());
@@ -128,7 +128,7 @@ Update AuxiliaryCorrector::update(const Linearisation& point, std::span<const do
   const double norm = largest_norm(blocks_, {Part::state, 1, blocks_.directions + 1},
                                    scratch_.update, scratch_.inverse_weights, scratch_.ranks);
   // Outside the error test, the local error may be any multiple of the tolerance. The iteration
-  // then need leave only a share of it, small enough for the predictor not to amplify.
+  // then need only reduce the first update by this factor, which the predictor cannot amplify back.
   constexpr double share = 1e-3;
   const double unit = std::max(norm * std::min(share / tolerance, 1.0), 1.0);
   unit_ = unit_.value_or(context_.auxiliary.tested.sensitivities ? 1 : unit);

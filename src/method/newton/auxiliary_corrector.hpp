@@ -36,7 +36,7 @@ class AuxiliaryCorrector {
   }
   /// Corrects the quadratures of the state, once that is solved for.
   [[gnu::noinline]] Status correct_quadratures();
-  /// Corrects the sensitivities of both. A replay fixes the number of iterations.
+  /// Corrects the sensitivities of the state and the quadratures. A replay passes `iterations`.
   [[gnu::noinline]] Status correct_sensitivities(std::optional<int> iterations);
 
   // The state's corrector calls these two if the iterations are simultaneous.
@@ -44,7 +44,7 @@ class AuxiliaryCorrector {
   /// Makes one iteration, with the state at that point.
   [[gnu::noinline]] Update update(const Linearisation& point);
 
-  // These tell of the last attempt what the Corrector's functions of those names do.
+  // These describe the last attempt, like the Corrector's functions of the same names.
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] double error_left() const { return error_left_; }
   [[nodiscard]] double noise() const { return noise_; }
@@ -70,7 +70,7 @@ class AuxiliaryCorrector {
   const Blocks& blocks_;
   Corrector& state_corrector_;
   Iterate whole_;
-  std::optional<double> unit_;  // What the updates of this attempt are measured in.
+  std::optional<double> unit_;  // The norms of this attempt's updates are divided by it.
   int iterations_ = 0;
   double error_left_ = 0;
   double noise_ = 0;

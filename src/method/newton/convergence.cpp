@@ -17,7 +17,7 @@ Verdict ConvergenceTest::judge(double correction, std::optional<double> error_af
   const double before = at_the_mean_rate(correction);
   const bool too_slow = !(correction <= slowest_rate * before && before > 0);
   rate_factor_ = too_slow ? unknown_rate_factor : correction / (before - correction);
-  // Corrections that do not shrink may be noise. They count as if they did so at the slowest rate.
+  // Corrections that do not shrink may be noise. Their error is estimated with the slowest rate.
   error_ = too_slow ? std::max(correction, first_correction_) / (1 - slowest_rate)
                     : rate_factor_ * correction;
   error_ = is_lost ? 0 : error_;

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "smoothdae/controller.hpp"
+#include "base/vectors.hpp"
 
 namespace smoothdae::method::newton {
 
@@ -11,9 +11,12 @@ namespace smoothdae::method::newton {
 /// This S is assumed while the rate is unknown. It is DASPK's.
 inline constexpr double unknown_rate_factor = 100;
 
+/// An update below this fraction of y cannot be told from round-off. It is DASPK's bound too.
+inline constexpr double lost_in_round_off = 100 * round_off;
+
 /// What one step's iteration leaves for the next.
 struct Memory {
-  double rate_factor = unknown_rate_factor;  ///< S
+  double rate_factor = unknown_rate_factor;  ///< The last estimate of S.
   double last_cj = 0;
   int wasted_iterations = 0;  ///< See RenewalRule::decide().
   bool was_linear = false;    ///< The last LinearStep was useful.
@@ -21,14 +24,14 @@ struct Memory {
   void fields(auto& visit) { visit(rate_factor, last_cj, wasted_iterations, was_linear); }
 };
 
-/// All are in the norm of the error weights.
+/// The sizes are in the norm of the error weights.
 struct ConvergenceLimits {
   double tolerance = 0;  ///< For the error that the iteration leaves.
   int max_iterations = 0;
   /// A correction up to this size cannot be told from zero.
   double round_off = 0;
-  /// An iteration that stalls has met the noise of the residual. It counts as converged if it
-  /// leaves no more than this, and tells the size of that noise.
+  /// An iteration that stalls has met the noise of the residual. It still counts as converged if
+  /// the estimate of its error is at most this.
   double fallback = 0;
 };
 
@@ -41,8 +44,8 @@ class ConvergenceTest {
   ConvergenceTest(const ConvergenceLimits& limits, double& rate_factor)
       : limits_(limits), rate_factor_(rate_factor) {}
 
-  /// The first correction shows no rate. Unless it is round-off, it ends the iteration only if the
-  /// caller vouches for the error that it leaves.
+  /// The first correction gives no rate. Unless it is round-off, it ends the iteration only if the
+  /// caller supplies an estimate of the remaining error that is within the tolerance.
   Verdict judge(double correction, std::optional<double> error_after_the_first = {});
 
   [[nodiscard]] bool is_round_off(double correction) const {

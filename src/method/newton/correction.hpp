@@ -3,7 +3,6 @@
 //   y = y0 + e,   y' = y0' + cj e.
 #pragma once
 
-#include <cstddef>
 #include <span>
 
 #include "base/lanes.hpp"
@@ -18,7 +17,7 @@ struct Correction {
   std::span<double> yp;
   double cj = 0;
 
-  /// Puts the iterate on the prediction.
+  /// Sets e = 0, so that the iterate is the prediction.
   void clear() const {
     for_each_place(e.size(), [*this](auto at) {
       at.store(e, at.zero);

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <optional>
-#include <span>
 
 #include "method/method.hpp"
 #include "method/newton/convergence.hpp"
@@ -36,8 +35,8 @@ class Corrector {
   /// The same, by the decisions of an earlier run instead of by the rules.
   Status repeat(const Iterate& at, AuxiliaryCorrector* simultaneous, const Decisions& decisions);
 
-  /// The first update at the context's y and y' and that time, by the matrix as it is, in the norm
-  /// of the error test. It takes one residual call, and changes no later step.
+  /// The norm, as in the error test, of a first Newton update at time t and the context's y and y'.
+  /// It uses the present matrix, takes one residual call, and has no effect on later steps.
   Update estimate_correction(double t);
   [[nodiscard]] bool can_estimate() const;
 
@@ -47,9 +46,9 @@ class Corrector {
   // The rest concerns the last solve() or repeat().
 
   [[nodiscard]] const Decisions& decisions() const { return decisions_; }
-  /// The estimate of the error that it has left.
+  /// The estimate of the remaining iteration error.
   [[nodiscard]] double error_left() const { return error_left_; }
-  /// What it could not get below: a correction at which it has stalled, or the tolerance of GMRES.
+  /// The noise level: the correction at which the iteration stalled, or the tolerance of GMRES.
   [[nodiscard]] double noise() const { return std::max(stalled_at_, linear_tolerance_); }
   /// The correction at which its iterations were used up, or 0. A smooth but strongly nonlinear
   /// residual causes that, whereas a rough one stops the iteration sooner.
@@ -59,14 +58,14 @@ class Corrector {
                : 0;
   }
 
-  // These serve an iteration that follows it with the same matrix.
+  // These serve the sensitivities' iteration, which follows with the same matrix.
 
-  /// The limits for one whose matrix is not to blame if it stalls.
+  /// The limits include the fallback for a stalled iteration.
   [[nodiscard]] const ConvergenceLimits& limits() const { return limits_; }
   [[nodiscard]] bool trusts_last_rate() const { return trusts_last_rate_; }
-  /// Its iterations, of that many residual calls each, count towards a new matrix.
+  /// Charges their extra iterations, of `cost` residual calls each, towards a new matrix.
   void count_further_waste(int iterations, std::size_t cost);
-  /// Forgets the matrix after its failure. Returns whether a new one may mend that at this step.
+  /// Discards the matrix if it may have caused the failure. Returns whether a new one may help.
   bool blames_matrix(Status failure);
 
  private:
@@ -96,7 +95,7 @@ class Corrector {
   const Context& context_;
   linear::LinearSolver& solver_;
   Memory& memory_;
-  bool trusts_last_rate_;  // As DASPK does, which also has no remedy for a new matrix that fails.
+  bool trusts_last_rate_;  // DASPK's iteration, which also lacks the damping and the matrix check.
   ConvergenceLimits limits_;
   RenewalRule renewal_;
   double linear_tolerance_;

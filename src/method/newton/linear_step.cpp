@@ -9,8 +9,8 @@
 namespace smoothdae::method::newton {
 namespace {
 
-// In error weights. An entry of M that has halved shows as a correction of half as many. The norm
-// lets one of n components have sqrt(n) weights, and a probe must stand clear of that.
+// In error weights. If an entry of M has halved, half of the probe shows as a correction. The norm
+// lets one of n components reach sqrt(n) weights, and the probe must stand clear of that.
 double probe_size(std::size_t n) {
   return std::max(8.0, 2 * std::sqrt(static_cast<double>(n)));
 }
@@ -27,7 +27,7 @@ LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
     const auto u = algebraic ? at.zero : at(first.residual) / (first.cj_factored * mass);
     const auto d = algebraic ? at.zero : unscale * at(first.update);
     const auto w = at(first.weights);
-    // A weight beyond the component itself switches its control off, and is no size for a probe.
+    // A weight larger than the component switches its error control off, and is too large a probe.
     const auto unsuited = (algebraic && at(first.residual) != 0) || magnitude(u) > probe / 3 * w ||
                           (w > 1 && w > magnitude(at(first.y)));
     return std::array{u, d, u - d, unsuited ? w : at.zero};
@@ -43,8 +43,9 @@ LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
   }
   const double area = std::max(u * u * d * d - ud * ud, 0.0);
   const double left = std::abs(mismatch) * std::sqrt(area / direction);
-  // What hides behind up to four times the update is of the size of the local error.
-  const double error = left + std::max(u - 4 * d, 0.0);
+  // An old J can hide a correction of up to u. A few times d is only as large as the local error.
+  constexpr double harmless_updates = 4;
+  const double error = left + std::max(u - harmless_updates * d, 0.0);
   return {.factor = unscale * (u * u + mismatch * ud) / direction,
           .error = error,
           .is_useful = violations == 0 && error <= std::abs(mismatch) / 2 * d};

@@ -19,11 +19,11 @@
 namespace smoothdae::method::newton {
 
 struct LinearStep {
-  /// By which to multiply the update, so that it leaves the least.
+  /// The multiple of the update that leaves the smallest residual.
   double factor = 1;
   /// The norm of the correction that it then leaves, or that an old J could hide.
   double error = 0;
-  /// Whether that is less than without the factor, and every equation suits the bound and a probe.
+  /// Whether the factor reduces the error, and the bound and the probe are valid in every equation.
   bool is_useful = false;
 };
 
@@ -46,10 +46,10 @@ LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
                                                std::span<const double> mass, double cj,
                                                const WeightedNorm& norm);
 
-/// Moves y' by what a correction of several error weights would.
+/// Moves y' as a correction of several error weights would, so that a change in M shows.
 void add_probe(std::span<double> yp, std::span<const double> weights, double cj);
 
-/// Takes what M says of that move out of the residual. False if too much is left for M to be right.
+/// Subtracts M times that move from the residual. Returns false if the rest shows M to be wrong.
 bool remove_probe(std::span<double> residual, std::span<const double> mass,
                   std::span<const double> weights, double cj);
 

@@ -7,7 +7,7 @@
 namespace smoothdae::method::newton {
 namespace {
 
-constexpr double daspk_range = 1 / 0.6;
+constexpr double daspk_range = 1 / 0.6;  // DASPK keeps a matrix while cj stays within this ratio.
 
 bool within(double cj, double centre, double range) {
   return std::abs(cj) <= range * std::abs(centre) && range * std::abs(cj) >= std::abs(centre);
@@ -26,9 +26,9 @@ bool is_recent(double cj, const linear::MatrixAge& age) {
   return !age.can_age || within(cj, age.cj_evaluated, daspk_range);
 }
 
-// An iteration is reckoned at four solves: its own, and the residual with the passes around it.
 std::size_t price_of(const linear::MatrixAge& age) {
-  return age.cost + age.factor_cost / 4;
+  constexpr std::size_t solves_per_iteration = 4;  // One, and three for the residual and the norms.
+  return age.cost + age.factor_cost / solves_per_iteration;
 }
 
 RenewalRule renewal_rule(const Controller& controller) {
@@ -46,8 +46,8 @@ Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_
   if (!age.can_age) {
     return Renewal::keep;
   }
-  // Renew once the old matrix has wasted as many calls as a new one costs. Whatever comes next,
-  // that is within a factor 2 of the best choice in hindsight.
+  // Renew once the old matrix has wasted as many calls as a new one costs. As in the ski-rental
+  // problem, that is within a factor 2 of the best choice in hindsight.
   const bool worn_out = follows_cj && static_cast<std::size_t>(wasted_iterations) >= price_of(age);
   if (!age.exists || worn_out) {
     return Renewal::evaluate;
@@ -66,12 +66,15 @@ double gap(double cj, double other) {
   return std::abs(cj - other) / std::min(std::abs(cj), std::abs(other));
 }
 
-// The rate is gap / (2 + gap), and the first correction about 600 times the tolerance.
+// The rate is gap / (2 + gap), and the first correction about 600 times the tolerance. So n
+// iterations are enough up to about the gap at which 600 rate^n = 1.
 int expected_iterations(double gap) {
-  if (gap < 0.1) {
+  constexpr double gap_for_two = 0.1;
+  constexpr double gap_for_three = 0.27;
+  if (gap < gap_for_two) {
     return 2;
   }
-  return gap < 0.27 ? 3 : 4;
+  return gap < gap_for_three ? 3 : 4;
 }
 
 }  // namespace smoothdae::method::newton

@@ -8,21 +8,19 @@ namespace smoothdae::method::newton {
 
 enum class Renewal { keep, refactor, evaluate };
 
-/// All that an iteration has decided. With these fixed, its result is a smooth function of its
-/// task.
+/// The discrete choices of one solve. With these fixed, its result depends smoothly on its input.
 struct Decisions {
   Renewal renewal = Renewal::keep;
-  int failures = 0;  ///< Of new matrices, just before. See Corrector::solve().
+  int failures = 0;  ///< Successive failures of new matrices. See Corrector::solve().
   int iterations = 0;
   bool probed = false;        ///< The first residual was taken with a probe.
-  bool linear_step = false;   ///< The first update was fitted as one.
+  bool linear_step = false;   ///< The first update was scaled as a LinearStep.
   bool simultaneous = false;  ///< The sensitivities were iterated along with the state.
 
   template <class Archive>
   void fields(Archive& archive) {
     archive(renewal, failures);
-    if (archive.format ==
-        1) {  // It told whether they were odd in number, and whether there were any.
+    if (archive.format == 1) {  // It stored the parity of the count, and whether it was positive.
       bool any = false;
       archive(any);
       failures = failures == 0 && any ? 2 : failures;
@@ -33,8 +31,8 @@ struct Decisions {
 
 /// A range r bounds a ratio of two values of cj to [1/r, r].
 struct RenewalRule {
-  /// Whether to keep dF/dy' too, so that the matrix can follow cj. It then lasts so long that slow
-  /// convergence has to be a reason for a new one too.
+  /// Whether to keep dF/dy' too, so that the matrix can be refactored for a new cj. It then lives
+  /// so long that slow convergence must also trigger a new evaluation.
   bool follows_cj = false;
   /// A matrix that cannot follow cj is evaluated anew outside this range.
   double fixed_range = 1;
@@ -50,10 +48,10 @@ struct RenewalRule {
                                double drift = 0) const;
 };
 
-/// By how much the larger of two values of cj exceeds the smaller, as a share of that.
+/// The relative difference |cj - other| / min(|cj|, |other|).
 double gap(double cj, double other);
 
-/// What a step takes if dF/dy has not changed, but the factors are off by that gap in cj.
+/// The iterations that a step needs if dF/dy is unchanged, but the factors are off by that gap.
 int expected_iterations(double gap);
 
 /// Whether the matrix was evaluated at a cj so near that DASPK would still use it.
