@@ -98,8 +98,8 @@ Status Backward::advance_within(Model& model, const Stretch& stretch,
   return outcome.status();
 }
 
-// The forward run's bold choice, for mu and q. These may start at zero, so their size is the one
-// that they are about to have.
+// The forward run's rule for a long first step, applied to mu and q. These may start at zero, so
+// their size is taken as |y| + bound |y'|.
 double Backward::first_step(double way) const {
   const method::Scratch& scratch = memory_.workspace.step;
   const auto norm = [&](std::span<const double> v) {

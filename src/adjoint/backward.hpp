@@ -19,7 +19,7 @@ namespace smoothdae::adjoint {
 
 struct BackwardSettings {
   Layout layout{};
-  Shape shape{};                                 ///< That of the forward run's matrix.
+  Shape shape{};                                 ///< The shape of the forward run's matrix.
   std::optional<linear::SparseSystem> sparse{};  ///< With the pattern transposed.
   /// If set, the Krylov method takes the place of the matrix.
   std::optional<linear::GmresSettings> gmres{};
@@ -34,7 +34,7 @@ struct FinalValueTask {
   bool has_integrands = true;
   /// Whether there may be variables of index 2.
   bool has_index_two = false;
-  /// Whether mu has just been given a part in one of those.
+  /// Whether a gradient with respect to such a variable has just been added to mu.
   bool depends_on_index_two = false;
   /// Whether the products are good to round-off.
   bool is_exact = true;
@@ -51,8 +51,8 @@ class Backward {
  public:
   explicit Backward(BackwardSettings settings);
 
-  // The values at time(). Wherever an objective looks at the solution, add its gradient there to
-  // mu, to mu_of_slope() and to q, and then call settle().
+  // The values at time(). Where an objective depends on the solution at this time, add its gradient
+  // to mu, mu_of_slope() and q, and then call settle().
   [[nodiscard]] std::span<double> mu(std::size_t k) { return layout().mu(y_, k); }
   [[nodiscard]] std::span<double> mu_of_slope(std::size_t k);
   [[nodiscard]] std::span<double> q(std::size_t k) { return layout().q(y_, k); }
@@ -61,16 +61,16 @@ class Backward {
   [[nodiscard]] std::span<const double> values() const { return y_; }
   [[nodiscard]] std::span<const double> slopes() const { return yp_; }
 
-  /// Turns a gradient in any variables into one in those that are free, finds lambda, and makes the
-  /// next step a first one.
+  /// Makes the adjoint consistent: projects mu onto the free variables, finds lambda, and restarts
+  /// the integrator.
   Status settle(Model& model, const Stretch& stretch, const FinalValueTask& task);
 
   /// Steps back through the segments to t_out, or to where the forward run last started if that
   /// comes first.
   Status advance(Model& model, Segments& segments, const BackwardRequest& request);
 
-  /// Where y was solved for at the start, moves its gradient on to what it was solved from. Leaves
-  /// the gradient in the y' that were given in mu_of_slope().
+  /// The adjoint of the initialization: passes the gradient in the y that were solved for on to the
+  /// values that were given. The gradient in the given y' is left in mu_of_slope().
   Status undo_initialization(Model& model, double t, std::span<const Unknown> unknowns,
                              double time_scale);
 

@@ -16,7 +16,7 @@ namespace {
 template <class Byte, class Call>
 bool transfer(Call call, int file, std::span<Byte> bytes, std::size_t offset) {
   for (std::size_t done = 0; done < bytes.size();) {
-    errno = EIO;  // If the file merely ends too soon.
+    errno = EIO;  // The error to report if the file ends too soon.
     const ssize_t count =
         call(file, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
     if (count <= 0 && errno != EINTR) {

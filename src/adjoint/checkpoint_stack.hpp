@@ -38,7 +38,7 @@ class CheckpointStack {
   std::size_t budget_;
   std::string directory_;
   std::size_t length_ = 0;
-  std::vector<Bytes> in_memory_;  // The oldest.
+  std::vector<Bytes> in_memory_;  // The oldest checkpoints. Later ones go to the file.
   int file_ = -1;
   std::size_t in_the_file_ = 0;
   std::int64_t spilled_ = 0;

@@ -1,4 +1,4 @@
-// Consistent values for the backward run, wherever an objective has looked at the solution.
+// Consistent values for the backward run, at each time where an objective adds a gradient.
 //
 // A gradient in an algebraic variable acts on the adjoint as an impulse. An implicit Euler step of
 // the adjoint is the exact transpose of one of the sensitivities, which ends on their constraints.
@@ -25,9 +25,8 @@ double representable(double h, double t) {
 
 }  // namespace
 
-// A slope, or a variable of index 2, is a difference over the step. So it has an error in
-// proportion to the step, and round-off in inverse proportion: that takes longer steps, and
-// extrapolation.
+// A slope, or a variable of index 2, is a difference quotient over the step, with a truncation
+// error of order h and round-off of order 1/h. So it needs longer steps, and extrapolation.
 Status Backward::settle(Model& model, const Stretch& stretch, const FinalValueTask& task) {
   t_ = task.t;
   has_started_ = false;
@@ -42,8 +41,8 @@ Status Backward::settle(Model& model, const Stretch& stretch, const FinalValueTa
   return status == Status::ok ? project(model, stretch, task, step) : status;
 }
 
-// Below index 2 time may stand still. Where M is singular but has no row of zeros, A is lost beside
-// M / h if that is too large, and a longer step has to do.
+// Short Euler steps, in which t need not move below index 2. If M is singular without a zero row, A
+// may be lost in the round-off of M / h, so a failure is retried with a longer step.
 Status Backward::project(Model& model, const Stretch& stretch, const FinalValueTask& task,
                          double step) {
   const std::vector<double> given = y_;
@@ -94,8 +93,8 @@ Status Backward::take_euler_steps(Model& model, const FinalValueTask& task, doub
   call.integrator.context().solver.discard();
   std::vector<double> before;
   Status status = Status::ok;
-  // Such a model is stepped in lambda, which must then be brought back too. At index 2 its slope
-  // takes one step more.
+  // Such a model is integrated in lambda, which must then be extrapolated back too. At index 2 its
+  // slope takes one more step.
   const bool needs_lambda = model.subtracts_the_rate_of_the_mass();
   const int steps = euler_steps + (needs_lambda && task.has_index_two ? 1 : 0);
   for (int done = 0; done < steps && status == Status::ok; ++done) {
@@ -134,7 +133,7 @@ Status Backward::take_euler_step(Call& call, const Iterate& at) {
   return status == Status::ok && !all_finite(y_) ? Status::non_finite : status;
 }
 
-// The results are differenced, so this goes on to far below the tolerance, or to round-off.
+// The results go into difference quotients, so this iterates far below the tolerance.
 Status Backward::solve(Call& call, const Iterate& at) {
   constexpr double tolerance = 1e-5;
   linear::LinearSolver& solver = call.integrator.context().solver;
@@ -146,7 +145,7 @@ Status Backward::solve(Call& call, const Iterate& at) {
   Status status = Status::ok;
   for (std::size_t k = 0; k < layout().objectives && status == Status::ok; ++k) {
     status = iterate(k, {.follow_cj = true});
-    // After a failure the solver looks at every entry, and scales rows in wild units.
+    // After a failure the solver looks at every entry, and equilibrates badly scaled rows.
     if (status == Status::newton_failed || status == Status::singular_matrix) {
       solver.discard();
       status = iterate(k, {.follow_cj = true, .other_increments = true});

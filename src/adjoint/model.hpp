@@ -14,7 +14,7 @@
 #include <span>
 
 #include "base/blocks.hpp"
-#include "linear/linear_solver.hpp"
+#include "base/model.hpp"
 #include "smoothdae/matrix.hpp"
 #include "smoothdae/status.hpp"
 
@@ -29,7 +29,7 @@ struct Layout {
 
   [[nodiscard]] Blocks blocks() const { return {size, size + parameters, objectives - 1}; }
 
-  /// That of a vector of Partials.
+  /// The length of a vector that holds Partials in y, y' and p.
   [[nodiscard]] std::size_t gradient_length() const { return 2 * size + parameters; }
 
   template <class Vector>
@@ -52,7 +52,7 @@ struct Partials {
   std::span<double> yp{};
   std::span<double> p{};
 
-  /// Of a vector that holds the three in turn, for a problem of that size.
+  /// Splits a vector that holds the three parts in turn, for a problem of that size.
   static Partials in(std::span<double> room, std::size_t size) {
     return {room.first(size), room.subspan(size, size), room.subspan(2 * size)};
   }
@@ -60,16 +60,16 @@ struct Partials {
 
 class Model {
  public:
-  /// Puts the forward solution at that time, for the calls that follow.
+  /// Evaluates the forward solution at that time, for the calls that follow.
   virtual Status move_to(double t) = 0;
 
-  /// Adds the gradient of v^T F, to zeros.
+  /// Adds the gradient of v^T F to `sums`, which the caller has zeroed.
   virtual Status pull_back(std::span<const double> v, const Partials& sums) = 0;
   /// Whether that gives v^T (A - dM/dt) in the place of v^T A.
   [[nodiscard]] virtual bool subtracts_the_rate_of_the_mass() const { return false; }
 
   [[nodiscard]] virtual bool has_integrand(std::size_t objective) const = 0;
-  /// Adds its gradient, to zeros.
+  /// Adds the gradient of that objective's integrand to `sums`, which the caller has zeroed.
   virtual Status differentiate_integrand(std::size_t objective, const Partials& sums) = 0;
 
   /// Stores the error weights of a whole vector, for a step of size h.
@@ -82,7 +82,7 @@ class Model {
   /// Stores (A + cj M)^T in a zeroed matrix.
   virtual Status jacobian(double /*cj*/, MatrixView /*a*/) { return Status::ok; }
 
-  // For the Krylov method, with that matrix. The point is the backward run's.
+  // The Krylov method's preconditioner for that matrix. The point is the backward run's.
   [[nodiscard]] virtual bool has_set_up() const = 0;
   virtual Status set_up(const Linearisation& point) = 0;
   virtual Status precondition(const Linearisation& point, double tolerance,

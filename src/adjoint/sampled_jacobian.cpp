@@ -88,7 +88,7 @@ Status SampledJacobian::respond(std::span<double> response) {
   return checked(derivative_(at.t, at.y, at.yp, point_.p, {&tangent, 1}), response);
 }
 
-// It balances truncation against round-off.
+// Near u^(1/3), and larger for the fourth order, to balance truncation against round-off.
 double SampledJacobian::increment() const {
   return point_.takes_fourth_order ? 2e-4 : 6e-6;
 }
@@ -173,8 +173,8 @@ Status SampledJacobian::find_misfits(std::vector<std::size_t>& rows) {
   return status;
 }
 
-// Leaves in the response what the matrix fails to predict, as the columns from `first` on move.
-// They do so by other shares than for the matrix, or a missing entry would hide in another's.
+// Moves the columns from `first` on, and leaves the error of the matrix's prediction in response_.
+// The moves differ from those of fill(), or a missing entry would hide in another of its colour.
 Status SampledJacobian::take_misfits(std::size_t first, std::span<double> terms) {
   const std::size_t columns = pattern_.columns();
   const auto share = [=](std::size_t j) { return irregular_factor(columns + j); };

@@ -59,9 +59,9 @@ class SampledJacobian final : jacobian::DependencyProbe {
   jacobian::Colouring colouring_;
   std::vector<double> entries_;
   double least_slack_;
-  std::vector<double> slack_;  // For each row: the share of its terms that a misfit may have.
-  std::vector<double> noise_;  // And the response that means nothing.
-  std::vector<double> move_;   // Of y and y'.
+  std::vector<double> slack_;  // The error that the check allows, relative to each row's terms.
+  std::vector<double> noise_;  // Each row's response when nothing has moved, times 10.
+  std::vector<double> move_;   // The move of y, followed by that of y'.
   std::vector<Entry> moved_parameters_;
   std::vector<double> base_;
   std::vector<double> response_;

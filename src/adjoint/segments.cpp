@@ -26,7 +26,7 @@ std::size_t Segments::least_budget(std::size_t size) {
   return 2 * vectors * (Trajectory(0).bytes_per_step() + sizeof(double) * size);
 }
 
-// Each checkpoint ends with a stamp of where its segment ended.
+// Each checkpoint ends with a hash of its segment's last point, to verify the recomputation.
 Status Segments::record() {
   while (true) {
     storage::Writer checkpoint;

@@ -45,9 +45,9 @@ class Segments {
   /// The stretch that the way back has reached.
   [[nodiscard]] const Stretch& stretch() const { return trajectory_.stretches()[stretch_]; }
   [[nodiscard]] bool is_at_the_first() const { return stretch_ == 0 && stack_.size() == 0; }
-  /// Makes the stretch before the present one. Its segment is computed again if need be.
+  /// Moves to the previous stretch, and recomputes its segment if necessary.
   Status go_back();
-  /// Does that if the present stretch begins at t only because its segment does.
+  /// Calls go_back() if the present stretch begins at t only because its segment does.
   Status reach_before(double t) {
     return t == stretch().begin() && !stretch().has_its_start() ? go_back() : Status::ok;
   }
@@ -55,7 +55,7 @@ class Segments {
   [[nodiscard]] bool has_failed() const { return has_failed_; }
 
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
-  /// After storage_failed or not_repeatable.
+  /// The message after storage_failed or not_repeatable.
   [[nodiscard]] const std::string& failure() const { return failure_; }
 
   [[nodiscard]] std::int64_t checkpoints() const { return checkpoints_; }
@@ -70,7 +70,7 @@ class Segments {
 
   ForwardRun& run_;
   Trajectory trajectory_;
-  std::size_t stretch_ = 0;  // The number of the present one in the trajectory.
+  std::size_t stretch_ = 0;  // The index of the present stretch in the trajectory.
   bool has_failed_ = false;
   std::size_t segment_bytes_;
   CheckpointStack stack_;

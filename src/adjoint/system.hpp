@@ -19,8 +19,8 @@
 namespace smoothdae::adjoint {
 
 struct SystemScratch {
-  std::vector<double> product;     ///< Its parts in y, y' and p, one after the other.
-  std::vector<double> integrands;  ///< Their gradients likewise, for each objective.
+  std::vector<double> product;     ///< A gradient in y, y' and p, one after the other.
+  std::vector<double> integrands;  ///< The same for the integrand of each objective.
   std::vector<double> other;
 
   explicit SystemScratch(const Layout& layout);
@@ -47,9 +47,9 @@ class System final : public base::Model, public sensitivity::Model, public linea
         scratch_(scratch),
         mode_(mode) {}
 
-  /// Of lambda, for one objective.
+  /// The residual of lambda for objective k.
   Status residual(std::size_t k, const Iterate& at, std::span<double> r);
-  /// Of its mu and q.
+  /// The residuals of mu and q for objective k.
   Status quadratures(std::size_t k, const Iterate& at, std::span<double> r);
 
   Evaluation residual(const Iterate& at, std::span<double> r) override;
@@ -94,7 +94,7 @@ class System final : public base::Model, public sensitivity::Model, public linea
   const double& step_;
   SystemScratch& scratch_;
   Mode mode_;
-  std::optional<double> time_;  // Where the model stands.
+  std::optional<double> time_;  // The time of the last move_to() that succeeded.
   bool knows_integrands_ = false;
 };
 

@@ -8,7 +8,7 @@
 
 namespace smoothdae::adjoint {
 
-// The slope of a sliver of a step would be round-off, so the step before serves for it.
+// The node that ends the step at t. A tiny last step is skipped, since its slope is round-off.
 std::size_t Stretch::node_after(double t) const {
   const auto is_before = [&](const Node& node) {
     return direction_ * (node.t - t) < 0 || direction_ * (node.t - begin_) <= 0;
@@ -147,7 +147,7 @@ void Trajectory::clear() {
   vectors_ = 0;
 }
 
-// A vector of nodes that is growing holds each three times over.
+// A growing std::vector briefly needs room for three times its nodes.
 std::size_t Trajectory::bytes_per_step() const {
   constexpr std::size_t of_the_allocator = 16;
   return sizeof(double) * largest_.size() + 3 * sizeof(Stretch::Node) + of_the_allocator;

@@ -15,7 +15,7 @@ namespace smoothdae::adjoint {
 
 /// An event at which a stretch ends.
 struct Ending {
-  std::size_t function = 0;  ///< The one whose crossing sets the time.
+  std::size_t function = 0;  ///< The event function whose crossing sets the time.
   std::vector<int> crossed{};
 };
 
@@ -38,7 +38,7 @@ class Stretch {
   void interpolate(double t, std::span<double> y, std::span<double> yp) const;
   /// y'', on the same polynomial.
   void find_acceleration(double t, std::span<double> ypp) const;
-  /// The nearest time that shows a model which switches at an end from this side.
+  /// Moves a t at either end just inside, so that a model which switches there shows this side.
   [[nodiscard]] double inside(double t) const;
   /// The length of the step that holds t, or of the one before if that is longer. 0 without steps.
   [[nodiscard]] double step_at(double t) const;
@@ -50,7 +50,7 @@ class Stretch {
 
   struct Node {
     double t = 0;
-    std::size_t order = 0;  // Of the step that ends here.
+    std::size_t order = 0;  // The order of the step that ends here.
     std::vector<double> y{};
   };
 

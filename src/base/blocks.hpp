@@ -1,5 +1,5 @@
-// How a whole vector is laid out: the state and its quadratures make a block, and a block like it
-// follows for each direction, with their sensitivities.
+// The layout of a "whole vector". Block 0 holds the state and then the quadratures. Block k + 1
+// holds their sensitivities in direction k, in the same order.
 #pragma once
 
 #include <cstddef>
@@ -7,7 +7,6 @@
 
 namespace smoothdae::inline base {
 
-/// Which entries of a block.
 enum class Part { state, quadratures };
 
 /// The same part of the blocks from `first` up to `end`.
@@ -30,7 +29,7 @@ struct Blocks {
     return part == Part::state ? state : quadratures;
   }
 
-  /// Where that part of block k begins. Block k + 1 belongs to direction k.
+  /// The offset of that part of block k in a whole vector.
   [[nodiscard]] std::size_t start_of(Part part, std::size_t k) const {
     return k * stride() + (part == Part::state ? 0 : state);
   }
@@ -45,7 +44,7 @@ struct Blocks {
     return std::span(whole).subspan(start_of(part, k), size_of(part));
   }
 
-  /// All blocks but the first.
+  /// The blocks from 1 on.
   template <class Vector>
   [[nodiscard]] auto sensitivities(Vector&& whole) const {
     return std::span(whole).subspan(stride());

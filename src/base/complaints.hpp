@@ -1,4 +1,4 @@
-// The wording of complaints about input, which name the field and its value.
+// Checks of input. Their messages name the field and its value.
 #pragma once
 
 #include <cstddef>
@@ -49,7 +49,7 @@ Complaint check_count(std::string_view field, std::size_t count);
 Complaint check_indices(std::string_view field, std::span<const std::size_t> indices,
                         std::size_t size);
 
-// These check a field that needs one entry for each of the `size` things of the problem.
+// These check that a field has one entry for each of the problem's `size` `things`.
 Complaint check_length(std::string_view field, std::size_t length, std::size_t size,
                        std::string_view things = "unknowns");
 Complaint check_vector(std::string_view field, std::span<const double> values, std::size_t size,

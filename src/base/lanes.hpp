@@ -21,7 +21,7 @@ struct InMemory {
   using Type __attribute__((aligned(alignof(double)))) = Value;
 };
 
-/// A place in any vector, and as many entries from there on as a Value holds.
+/// An index into any vector, at which one, two or four entries are loaded or stored as a Value.
 template <class Value>
 struct Place {
   static constexpr Value zero{};
@@ -91,7 +91,7 @@ double sum(std::size_t size, Term term) {
   return sums<1>(size, [&](auto place) { return std::array{term(place)}; })[0];
 }
 
-/// The number of entries for which the comparison holds(place) does.
+/// The number of entries for which the comparison holds(place) is true.
 template <class Holds>
 std::size_t count_where(std::size_t size, Holds holds) {
   const double total = sum(size, [&](auto at) { return holds(at) ? at.zero + 1 : at.zero; });

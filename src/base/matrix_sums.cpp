@@ -9,7 +9,7 @@
 namespace smoothdae::inline base {
 namespace {
 
-// The usual case, which comes with every factorisation.
+// The usual case: each factorisation adds a multiple of a diagonal dF/dy'.
 void add_to_diagonal(const MatrixView& a, double factor, std::span<const double> diagonal) {
   double* entry = &a(0, 0);
   const std::ptrdiff_t stride = a.size() > 1 ? &a(1, 1) - entry : 0;
@@ -18,7 +18,7 @@ void add_to_diagonal(const MatrixView& a, double factor, std::span<const double>
   }
 }
 
-// For an m whose entries a holds.
+// Assumes that a holds every entry of m, so that equal counts mean equal patterns.
 bool are_stored_alike(const MatrixView& a, const MatrixView& m) {
   return a.is_sparse() == m.is_sparse() && a.band() == m.band() &&
          a.storage().size() == m.storage().size();

@@ -22,7 +22,7 @@ struct Iterate {
   double h = 0;   ///< The step being tried.
   double cj = 0;  ///< The corrector moves y' by cj times what it moves y.
 
-  /// The same point, by its first entries.
+  /// The same point, with y and y' cut to their first `count` entries.
   [[nodiscard]] Iterate first(std::size_t count) const {
     return {t, y.first(count), yp.first(count), h, cj};
   }
@@ -35,8 +35,8 @@ struct Linearisation {
   std::span<const double> residual;
   std::span<const double> weights;
 
-  // While initial values are sought the system is another, which differences follow exactly. A
-  // user's Jacobian or preconditioner comes near it if cj is large.
+  // A search for initial values has another matrix, which the fields below describe. Differences
+  // give it exactly, and a user's Jacobian or preconditioner approximates it if cj is large.
 
   /// What each unknown moves: y, or y' by cj times as much, or both. Empty means both throughout.
   std::span<const Unknown> unknowns{};
@@ -72,8 +72,8 @@ class Model {
   [[nodiscard]] virtual bool masks() const = 0;
   virtual void mask(std::span<double> inverse_weights) = 0;
 
-  /// Whether y' means nothing to the residual, and y matters only through the quadratures that it
-  /// gives. Newton's iteration then cuts no corners on what the error test leaves out.
+  /// Whether the residual ignores y', and y matters only as input to the quadratures, as in the
+  /// adjoint. Newton's test is then not relaxed for variables outside the error test.
   [[nodiscard]] virtual bool only_feeds_quadratures() const { return false; }
 
   /// The index of each variable, from 1 to 3. Empty if none is known to exceed 1.
@@ -82,11 +82,11 @@ class Model {
   /// Whether any component must stay at or above zero. If so, stores min(y, 0) for those and 0 for
   /// the others.
   virtual bool negative_parts(std::span<const double> y, std::span<double> parts) = 0;
-  /// The answer of that function, without the work. Only a model on several ranks need give it.
+  /// What negative_parts() would return. Only a model on several ranks needs to override it.
   [[nodiscard]] virtual bool has_lower_bounds() const { return true; }
 
-  /// The ranks that hold the other slices. What a model tells of itself holds for all of them: it
-  /// masks, has indices or has bounds if any slice does.
+  /// The ranks that hold the other slices. masks(), indices() and has_lower_bounds() must agree on
+  /// all ranks: if one slice has the property, all report it.
   [[nodiscard]] RankGroup ranks() const { return ranks_; }
 
  protected:
@@ -101,7 +101,7 @@ class Model {
 /// The status of a callback, for which a refusal means `if_refused`.
 Status status_of(Evaluation evaluation, Status if_refused = Status::refused);
 
-/// What a callback answers after that outcome of its own work.
+/// The inverse of status_of(): any failure other than a stop becomes a refusal.
 Evaluation evaluation_of(Status status);
 
 inline bool is_outside_the_domain(Status status) {
@@ -115,15 +115,15 @@ inline Status non_finite_unless(bool finite) {
 /// The status of a callback, or non_finite if that is ok and its results are not finite.
 Status checked(Evaluation evaluation, std::span<const double> results);
 
-/// Fills them with NaN, so that one which a callback never stores is found.
+/// Fills the results with NaN, so that an entry which a callback fails to store is detected.
 [[gnu::noinline]] void mark_as_unset(std::span<double> results);
 
 /// weights = rtol |y| + atol, where each tolerance has one entry or one for each component.
 void standard_weights(std::span<const double> rtol, std::span<const double> atol,
                       std::span<const double> y, std::span<double> weights);
 
-/// The core's one way to call a model. It counts, and it turns non-finite values into failures.
-/// Those of a residual are reported to the ranks.
+/// The core calls a model only through this class, which counts the calls. It turns a non-finite
+/// residual into a failure, and reports the residual's failures to the other ranks.
 class Equations {
  public:
   Equations(Model& model, Statistics& statistics) : model_(model), statistics_(statistics) {}
@@ -135,7 +135,7 @@ class Equations {
 
   [[nodiscard]] Model& model() const { return model_; }
   [[nodiscard]] RankGroup ranks() const { return model_.ranks(); }
-  /// The first such row of the last residual that had one, counted through the slices of all ranks.
+  /// The first non-finite row of the last residual that had one, as a global index over all ranks.
   [[nodiscard]] std::optional<std::size_t> non_finite_row() const;
 
  private:

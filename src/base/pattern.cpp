@@ -34,7 +34,7 @@ Pattern::Pattern(std::size_t columns, std::span<const Position> positions)
   sort_columns();
 }
 
-// Also closes the gaps that repeated rows leave.
+// Sorts the rows of each column, and removes duplicates.
 void Pattern::sort_columns() {
   auto kept = rows_.begin();
   for (std::size_t j = 0; j < columns(); ++j) {

@@ -24,7 +24,6 @@ class Pattern {
   }
   [[nodiscard]] std::span<const int> starts() const { return starts_; }
   [[nodiscard]] std::span<const int> rows() const { return {rows_.data(), entries()}; }
-  /// Column by column.
   [[nodiscard]] std::vector<Position> positions() const;
 
   /// The square matrix that has this pattern, with its entries at the start of `room`.
@@ -32,15 +31,15 @@ class Pattern {
     return {room.first(entries()), starts(), rows()};
   }
 
-  /// The entries of either.
+  /// The union of the two patterns.
   [[nodiscard]] Pattern united_with(const Pattern& other) const;
 
-  // A dense matrix can carry its own pattern: an entry outside it is +0, and one inside it that
-  // happens to vanish is -0. No arithmetic is the worse for that, as it would be for a tiny number.
+  // A dense matrix can encode its own pattern: a zero outside the pattern is +0, and one inside it
+  // is -0. Unlike a tiny number as the marker, that changes no result.
 
   /// Makes room for read_from(), which then allocates nothing.
   void make_room(std::size_t columns, std::size_t entries);
-  /// False, and the pattern is empty, if there are more entries than room.
+  /// Reads the pattern. Returns false, and leaves it empty, if the entries exceed the room.
   bool read_from(const MatrixView& dense);
   /// Turns the zeros that lie inside the pattern into -0.
   void mark_in(const MatrixView& dense) const;

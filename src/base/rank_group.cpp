@@ -7,7 +7,7 @@
 namespace smoothdae::inline base {
 namespace {
 
-// All that can befall one rank alone, the gravest first. A sum counts the ranks that have each.
+// The failures that can occur on one rank alone, the gravest first. Every sum counts each kind.
 constexpr std::array failures = {Status::stopped,
                                  Status::refused,
                                  Status::non_finite,

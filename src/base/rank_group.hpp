@@ -16,10 +16,10 @@
 
 namespace smoothdae::inline base {
 
-/// What one rank knows of the others, and the failures that it has yet to tell them.
+/// This rank's offset among all unknowns, and the failures that it has yet to tell the others.
 class RankState {
  public:
-  /// Every rank makes one, with the number of its own unknowns.
+  /// A collective call: every rank passes the number of its own unknowns.
   RankState(Ranks ranks, std::size_t unknowns);
 
   [[nodiscard]] const Communicator& ranks() const { return *ranks_; }
@@ -51,11 +51,11 @@ class RankGroup {
 
   [[nodiscard]] bool is_alone() const { return state_ == nullptr; }
 
-  /// The unknowns of all ranks, where this one has `own`.
+  /// The number of unknowns on all ranks together, where this rank has `own`.
   [[nodiscard]] std::size_t total(std::size_t own) const {
     return is_alone() ? own : state_->total_;
   }
-  /// Those of the ranks before this one.
+  /// The global index of this rank's first unknown.
   [[nodiscard]] std::size_t first() const { return is_alone() ? 0 : state_->first_; }
 
   // Each of these is one reduction. Every sum also spreads the failures that have been deferred.
@@ -87,12 +87,12 @@ class RankGroup {
   /// The values of all ranks, one after the other.
   [[nodiscard]] std::vector<double> gather(std::vector<double> own) const;
 
-  /// Scratch for so many terms of a sum. Not for a rank that is alone.
+  /// A buffer for `count` terms of a sum. It must not be called if is_alone().
   [[nodiscard]] std::span<double> room(std::size_t count) const;
 
-  // A failure of one rank must become that of all, and a reduction for each callback would double
-  // their number. So it can travel with the next sum instead. Until then that rank goes on as the
-  // others do, with zeros for the results that it lacks.
+  // All ranks must learn of a failure on one, but a reduction after each callback would double the
+  // number of reductions. So the failure can travel with the next sum instead. Until then the
+  // failed rank goes on like the others, with zeros for its missing results.
 
   /// Among ranks, keeps a failure for the next sum and returns ok. verdict() must follow that sum.
   [[nodiscard]] Status defer(Status own, std::span<double> results = {}) const {

@@ -11,8 +11,8 @@ namespace smoothdae::inline base {
 
 struct Shape {
   std::size_t size = 0;
-  std::optional<Band> band{};  ///< Dense without one.
-  bool sparse = false;         ///< Then a SparseSystem holds the entries, and none count here.
+  std::optional<Band> band{};  ///< Without a band the matrix is dense or sparse.
+  bool sparse = false;         ///< A SparseSystem then holds the entries, and storage() is 0.
 
   /// The entries stored for each column.
   [[nodiscard]] std::size_t width() const {
@@ -21,8 +21,8 @@ struct Shape {
   }
   [[nodiscard]] std::size_t storage() const { return width() * size; }
 
-  /// The same with room for the fill that pivoting makes: the form that LAPACK factors, and that
-  /// a legacy JAC routine writes.
+  /// The width with room for the fill-in from pivoting. This is the form that LAPACK factors, and
+  /// that a legacy JAC routine writes.
   [[nodiscard]] std::size_t padded_width() const { return width() + (band ? band->lower : 0); }
   [[nodiscard]] std::size_t padded_storage() const { return padded_width() * size; }
 

@@ -29,7 +29,7 @@ inline double irregular_factor(std::size_t j) {
   return 0.5 + 0x1p-32 * fraction;
 }
 
-// These take this rank's entries only.
+// These work on this rank's entries only, without a reduction.
 
 double dot(std::span<const double> a, std::span<const double> b);
 
@@ -38,7 +38,7 @@ void add_multiple(std::span<double> y, double factor, std::span<const double> x)
 
 void scale(std::span<double> v, double factor);
 
-/// Unlike memmove it inlines, and is not slow where the two lie a multiple of 4 KiB apart.
+/// Unlike memmove this is inlined, and is not slow if the vectors lie a multiple of 4 KiB apart.
 void copy(std::span<const double> from, std::span<double> to);
 
 double largest_magnitude(std::span<const double> v);
@@ -88,7 +88,7 @@ class WeightedNorm {
     return plain ? norms : each_carefully<count>(entries, scratch);
   }
 
-  /// Their sums of weighted squares on this rank. Not for a custom norm.
+  /// This rank's sums of weighted squares for those vectors. It ignores a custom norm.
   template <std::size_t count, class Entries>
   [[nodiscard]] std::array<double, count> squares_of_each(Entries entries) const {
     return sums<count>(size_, [&](auto at) {
@@ -107,7 +107,7 @@ class WeightedNorm {
     return weighted * weighted;
   }
 
-  // For a custom norm, and for squares that overflow.
+  // The slow path, for a custom norm and for squares that overflow.
   [[nodiscard, gnu::noinline]] double carefully(std::span<const double> v) const;
 
   template <std::size_t count, class Entries>
@@ -123,12 +123,12 @@ class WeightedNorm {
 
   std::span<const double> weights_;  // Inverted, unless the norm is custom.
   std::size_t size_ = 0;             // Zero if the norm is custom.
-  double share_ = 0;                 // Of each entry in the mean.
+  double share_ = 0;                 // 1 / n, where n counts the entries of all ranks.
   const CustomNorm* custom_ = nullptr;
   RankGroup ranks_;
 };
 
-/// Every rank has all quadratures.
+/// The ranks over which that part is distributed. Every rank has its own copy of all quadratures.
 inline RankGroup holders_of(Part part, RankGroup ranks) {
   return part == Part::state ? ranks : RankGroup();
 }
@@ -138,9 +138,9 @@ inline RankGroup holders_of(Part part, RankGroup ranks) {
 double largest_norm(const Blocks& blocks, Parts parts, std::span<const double> v,
                     std::span<const double> inverse_weights, RankGroup ranks = {});
 
-/// The same for `count` vectors in one pass, with one root for all blocks. entries_from(first)
-/// gives what WeightedNorm::of_each() takes, for the part that begins there. Returns nothing if a
-/// square is not finite.
+/// The same for `count` vectors in one pass. entries_from(first) returns the argument of
+/// WeightedNorm::of_each() for the part that begins at `first`. Returns nothing if a square is not
+/// finite.
 template <std::size_t count, class EntriesFrom>
 std::optional<std::array<double, count>> largest_norms(const Blocks& blocks, Parts parts,
                                                        EntriesFrom entries_from,
@@ -157,7 +157,7 @@ std::optional<std::array<double, count>> largest_norms(const Blocks& blocks, Par
       total += squares[i];
     }
   };
-  // Among ranks, the squares of all blocks wait for one reduction.
+  // On several ranks, the squares of all blocks are collected for a single reduction.
   const auto waiting =
       ranks.is_alone() ? std::span<double>() : ranks.room(count * (end - parts.first));
   for (std::size_t k = parts.first; k < end; ++k) {

@@ -50,7 +50,7 @@ class Column {
 
  private:
   // The secants over d and 2 d give a slope of second order, and their gap bounds its error. It
-  // counts if it agrees with what is known, and is sharper.
+  // replaces the present estimate if it agrees with that and has a smaller bound.
   Status refine(std::size_t j, double d) {
     of_y_[j] = comparison_.of_y;
     of_yp_[j] = comparison_.of_yp;

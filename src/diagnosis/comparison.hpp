@@ -26,8 +26,8 @@ struct Comparison {
   std::span<const double> row_sizes{};
 };
 
-/// Appends the entries that differ by more than the differences can, those outside the matrix's
-/// band or pattern included. A column whose differences leave the model's domain is passed over.
+/// Appends the entries that disagree by more than the error of the differences, including those
+/// outside the band or pattern. A column whose differences leave the model's domain is skipped.
 Status compare(const MatrixView& given, base::Equations& equations, const Iterate& at,
                const Comparison& comparison, std::vector<Mismatch>& mismatches);
 

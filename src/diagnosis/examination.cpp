@@ -23,11 +23,11 @@ using Finding = std::optional<Diagnosis>;
 // With more unknowns, two residual calls for each would take longer than the run may have.
 constexpr std::size_t most_columns_compared = 2000;
 
-// What the solver's own matrix makes of the last good point, for a step of one's choice.
+// The residual and the Newton correction at the last good point, for a chosen step.
 struct Response {
   Status status = Status::ok;
   Numbers residual{};
-  Numbers correction{};  // The inverse matrix times that, in error weights.
+  Numbers correction{};  // A^-1 times the residual, in error weights.
 };
 
 class Examination {
@@ -80,7 +80,7 @@ class Examination {
   std::span<double> yp_;
   std::span<const double> weights_;
   std::optional<std::size_t> non_finite_row_;
-  bool stopped_ = false;  // By a callback, which must not be called again.
+  bool stopped_ = false;  // A callback has asked to stop, so none may be called again.
 };
 
 Diagnosis Examination::diagnose() {
@@ -132,7 +132,7 @@ Diagnosis Examination::of_a_search() {
 
 Diagnosis Examination::of_a_step() {
   if (Finding found = blow_up()) {
-    // Round-off blows up too, as the step shrinks.
+    // Round-off also grows without bound as the step shrinks, so rule that out first.
     const double h = 1e-3 * std::copysign(failure_.horizon, failure_.step);
     const Finding singular = singular_within_noise(h);
     Finding noise = singular ? singular : high_index(h);
@@ -155,7 +155,7 @@ Diagnosis Examination::of_a_step() {
   return found;
 }
 
-// The steps that failed were too short to learn from, since round-off ruled there.
+// Tries longer steps, since those that failed were so short that round-off dominated them.
 Diagnosis Examination::by_trials() {
   Diagnosis evident = failure_.status == Status::singular_matrix ? of_the_matrix() : Diagnosis{};
   const std::vector<Suspect> dominant =
@@ -214,7 +214,7 @@ Finding Examination::singular_within_noise(double h) {
   return status == Status::singular_matrix ? Finding(of_the_matrix()) : std::nullopt;
 }
 
-// A slope that has been doubling in a millionth of the run, or a value about to overflow.
+// Looks for a slope that doubles within a millionth of the run, or a value about to overflow.
 Finding Examination::blow_up() const {
   const method::Grid& grid = solution_.grid();
   const double h = std::abs(context_.state.step.last_step);
@@ -296,8 +296,8 @@ Finding Examination::drowned_in_round_off(double h) {
   return blame(Trouble::tight_tolerance, noise);
 }
 
-// It looks just beyond the step that failed. A change of a whole tolerance over so short a way is a
-// jump.
+// Evaluates F just beyond the failed step. A row that changes by more than a tenth of the tolerance
+// over so short a time has a jump.
 Diagnosis Examination::discontinuity() {
   const double t = failure_.t;
   const double room = failure_.stop_time ? std::abs(*failure_.stop_time - t) / 2 : HUGE_VAL;
@@ -323,7 +323,7 @@ Diagnosis Examination::discontinuity() {
   return found;
 }
 
-// Nothing if all sizes are zero.
+// Names the largest entries of `sizes` as the cause. Returns nothing if all are zero.
 Finding Examination::blame(Trouble trouble, const Numbers& sizes) const {
   std::vector<Suspect> suspects = largest(sizes);
   if (suspects.empty()) {
@@ -332,12 +332,12 @@ Finding Examination::blame(Trouble trouble, const Numbers& sizes) const {
   return Diagnosis{.trouble = trouble, .variables = std::move(suspects)};
 }
 
-// Differences go by h y', which must not carry them far from y.
+// The increments of differences scale with h y', so h is limited to the time scale of y.
 Iterate Examination::point(double h) const {
   return {failure_.t, y_, yp_, std::copysign(time_of_change(h), h), 1 / h};
 }
 
-// The residual is left empty if it could not be had, and the correction if the matrix could not.
+// The residual is left empty if its evaluation fails, and the correction if the matrix fails.
 Response Examination::respond(double h) {
   const Iterate at = point(h);
   Response response{.residual = Numbers(size_)};
@@ -403,7 +403,7 @@ Diagnosis examine(run::Integrator& run, const Failure& failure) {
   try {
     found = Examination(run, failure).diagnose();
   } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
-    // The failure itself can still be told.
+    // The failure is still reported, without a diagnosis.
   }
   found.t = failure.t;
   found.step = failure.step;

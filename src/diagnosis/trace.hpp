@@ -11,7 +11,7 @@ namespace smoothdae::diagnosis {
 inline constexpr std::string_view trace_header =
     "t,step,order,status,error,iterations,matrix,component,direction\n";
 
-/// With its end of line. Indices count from `first_index`.
+/// One line, with its newline. Indices count from `first_index`.
 std::string trace_row(const StepAttempt& attempt, std::size_t first_index);
 
 }  // namespace smoothdae::diagnosis

@@ -9,7 +9,7 @@
 namespace smoothdae::diagnosis {
 
 struct Vocabulary {
-  /// Without names: y[0] and F[0], or else Y(1) and DELTA(1) with advice in terms of INFO.
+  /// Write Y(1), DELTA(1) and advice in terms of INFO, instead of y[0] and F[0].
   bool of_fortran = false;
   const Names* names = nullptr;
   /// Indices from here on are those of quadratures.

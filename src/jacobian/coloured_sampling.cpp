@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
-#include <vector>
 
 #include "base/matrix_sums.hpp"
 
@@ -45,7 +44,7 @@ Status DenseSampling::evaluate(Sampler& sampler, Increments increments, Care car
       return fits.status;
     }
   } else {
-    // At this rate, misfits without end add a sixteenth to the calls for all columns.
+    // The debt is forgiven slowly, so that endless failed checks add only 1/16 to the calls.
     state_.debt = std::max(state_.debt - static_cast<int>(size / 16) - 1, 0);
   }
   const Status status = sampler.iteration_matrix(a_, increments, nullptr);

@@ -17,9 +17,9 @@ namespace smoothdae::jacobian {
 
 /// What the evaluations so far have shown about the colours.
 struct ColourState {
-  int colours = 0;  ///< Of the stored matrix's pattern, or 0 if that is not known.
-  /// Dense: the calls that misfits have wasted, less those saved since. Sparse: how many matrices
-  /// are to go unchecked.
+  int colours = 0;  ///< The colours of the stored matrix's pattern, or 0 if unknown.
+  /// For a dense matrix, the residual calls that failed checks have wasted, less those saved since.
+  /// For a sparse one, the number of evaluations that are to skip the check.
   int debt = 0;
 
   /// For a dense matrix colours cost passes over it too, so they must save a quarter of the calls.
@@ -27,8 +27,8 @@ struct ColourState {
     return colours > 0 && 4 * static_cast<std::size_t>(colours + 1) <= 3 * size;
   }
 
-  /// The calls that its next evaluation takes if it fits. Misfits may waste as many as one
-  /// evaluation by columns takes, and then colours pause.
+  /// The residual calls of the next evaluation, if its check passes. Colouring pauses once failed
+  /// checks have wasted more calls than one evaluation by columns takes.
   [[nodiscard]] std::size_t dense_cost(std::size_t size) const {
     const bool by_colours = colours_pay(size) && static_cast<std::size_t>(debt) <= size;
     return by_colours ? static_cast<std::size_t>(colours) + 1 : size;
@@ -37,11 +37,11 @@ struct ColourState {
   bool operator==(const ColourState&) const = default;
 };
 
-/// Whether to look at every entry.
+/// How hard an evaluation looks for entries outside the known pattern.
 enum class Care {
   usual,
-  close,     ///< The schedule asks for it.
-  thorough,  ///< A new matrix has just failed.
+  close,     ///< It looks at every entry, because LookSchedule says so.
+  thorough,  ///< The same, because a new matrix has just failed.
 };
 
 /// When to look at every entry. One that is too weak for the check can still matter, as where it
@@ -50,8 +50,8 @@ struct LookSchedule {
   static constexpr int longest_gap = 128;
   static constexpr int longest_rise = 25;
 
-  int evaluations = 0;  ///< From twice the longest gap it goes back to once.
-  /// How many times cj has halved since the last close look, from -longest_rise on.
+  int evaluations = 0;  ///< It wraps from 2 * longest_gap back to longest_gap.
+  /// How often cj has halved since the last close look. It is at least -longest_rise.
   int halvings = 0;
 
   /// Takes note of an evaluation. `last_cj` is that of the one before, or 0.
@@ -74,22 +74,22 @@ struct Sparsity {
 struct ColourCache {
   Pattern pattern;
   Colouring colouring;
-  std::optional<std::int64_t> stamp;  ///< Of the matrix that these belong to.
+  std::optional<std::int64_t> stamp;  ///< The hash of the matrix that these belong to.
 
   void reshape(std::size_t size);
 };
 
-/// Evaluates a dense matrix by the colours of the last one. If that misfits, it takes all columns.
+/// Evaluates a dense matrix with the last one's colours, or column by column if the check fails.
 class DenseSampling {
  public:
   /// `room` is scratch for as many entries as the matrix has.
   DenseSampling(const MatrixView& a, ColourState& state, ColourCache& cache, std::span<double> room)
       : a_(a), state_(state), cache_(cache), room_(room) {}
 
-  /// `stamp` is that of the matrix before. The cache is left without one.
+  /// `stamp` is the hash of the previous matrix. The cache's own stamp is cleared.
   Status evaluate(Sampler& sampler, Increments increments, Care care, std::int64_t stamp);
 
-  /// After evaluate(), if colours pay.
+  /// The pattern and the colours after evaluate(), or nothing if colouring does not pay.
   [[nodiscard]] std::optional<Sparsity> sparsity() const;
 
  private:

@@ -38,7 +38,7 @@ void Colouring::colour(const Pattern& pattern) {
   }
 }
 
-// For the colour being filled, unless it has one of them already.
+// Gives the rows to the present colour. Returns false if it has one of them already.
 bool Colouring::claim_rows(std::span<const int> rows) {
   const auto colour = static_cast<int>(colours_);
   const auto owner = [&](int row) -> int& { return owners_[static_cast<std::size_t>(row)]; };

@@ -38,7 +38,7 @@ class Columns {
 /// Gives each column a colour, so that no two of one colour share a row.
 class Colouring {
  public:
-  /// For patterns with up to `size` rows and columns. Nothing else allocates.
+  /// Makes room for patterns with up to `size` rows and columns. Nothing else allocates.
   void make_room(std::size_t size);
 
   /// The result depends on the pattern alone.
@@ -53,8 +53,8 @@ class Colouring {
   bool claim_rows(std::span<const int> rows);
 
   std::size_t colours_ = 0;
-  std::vector<int> starts_;   // Of each colour in columns_.
-  std::vector<int> columns_;  // Colour by colour.
+  std::vector<int> starts_;   // Where each colour begins in columns_.
+  std::vector<int> columns_;  // The columns, sorted by colour.
   std::vector<int> waiting_;  // The columns that have no colour yet.
   std::vector<int> owners_;   // For each row, the last colour that has an entry in it.
 };

@@ -55,8 +55,8 @@ Status Differences::iteration_matrix(const MatrixView& a, Increments increments,
                                                                   : status;
 }
 
-// A column that even a whole weight leaves in the round-off would make the matrix singular. Its
-// variable may be tiny beside the terms of its equations, or lie where those are flat.
+// A column that is lost in round-off even with a whole weight as its increment would make the
+// matrix singular. Its variable may be tiny beside the other terms, or lie where F is flat.
 Status Differences::seek_lost_columns(const MatrixView& a, const Colouring* colouring) {
   constexpr int most_rounds = 12;
   Status status = Status::ok;
@@ -71,8 +71,8 @@ bool Differences::reach_further(const MatrixView& a) {
   bool any = false;
   for (std::size_t j = 0; j < size_; ++j) {
     double& increment = scratch_.increments[j];
-    // A slope that is lost is usually that of an algebraic variable, which no search would find.
-    // But it may be one that its residual shows to be huge.
+    // A lost column of y' usually belongs to an algebraic variable, and no increment would show it.
+    // But the residual may show that y' has to be huge, so it sets the increment.
     const double further = unknown(j) == Unknown::derivative
                                ? root_round_off * point_.at.h * point_.residual[j]
                                : -100 * increment;
@@ -86,13 +86,13 @@ bool Differences::reach_further(const MatrixView& a) {
 
 Finding Differences::is_iteration_matrix(const MatrixView& a) {
   scatter_increments();
-  // Curvature bends a term by about the share of its component that the increment is. Allow a
-  // hundred times that, but little else: weak entries decide where large ones cancel.
+  // The relative error of a difference from curvature is about increment / scale. The check allows
+  // 100 times that, and 10 % at most, since weak entries matter where large ones cancel.
   for (std::size_t j = 0; j < size_; ++j) {
     const double d = std::abs(scratch_.increments[j]);
     scratch_.increments[j] = d * std::min(100 * d / scale(j), 0.1);
   }
-  // The search for lost increments has left the sizes of the rows, and so of their round-off.
+  // enlarge_lost_increments() has left the sizes of the rows, which give their round-off.
   base::scale(scratch_.row_sizes, clearance);
   add_row_sizes(scratch_.row_sizes, a, scratch_.increments);
   return predicts(a, like_a_correction(scratch_.direction));
@@ -112,7 +112,7 @@ Finding Differences::is_mass_matrix(const MatrixView& m) {
   return predicts(m, of_yp(scratch_.direction));
 }
 
-// Leaves the misfit of each row in moved_residual. row_sizes holds what is allowed.
+// Compares the change of F with a d. The errors go to moved_residual; row_sizes has their bounds.
 Finding Differences::predicts(const MatrixView& a, const Move& move) {
   std::vector<double>& misfit = scratch_.moved_residual;
   if (const Status status = evaluate_moved(move, misfit); status != Status::ok) {
@@ -217,7 +217,7 @@ void Differences::choose_y_increments(Increments increments) {
   }
 }
 
-// While initial values are sought. The increments are coarse then.
+// Adjusts the increments for a search for initial values, in which they are coarse.
 void Differences::suit_increments_to_unknowns() {
   const double h = point_.at.h;
   for (std::size_t j = 0; j < size_; ++j) {
@@ -254,12 +254,12 @@ void Differences::scatter_increments() {
 }
 
 // A component near zero has a tiny increment, which vanishes in a sum such as y1 + y2 + y3 - 1.
-// Where no row of a column stands clear of its round-off, the increment grows until the best would
-// do so a hundred times over, but to no more than an error weight. `direction` gets those
-// increments too, and zeros for the columns that are done.
+// If a column changes no row by more than `clearance`, its increment grows until one row would
+// change by 100 times that, but to one error weight at most. `direction` gets the new increments,
+// and zeros for the other columns.
 bool Differences::enlarge_lost_increments(const MatrixView& a) {
   std::vector<double>& row_sizes = scratch_.row_sizes;
-  std::vector<double>& unknowns = scratch_.moved_residual;  // In the units of the columns.
+  std::vector<double>& unknowns = scratch_.moved_residual;  // Scaled as the columns are.
   for (std::size_t j = 0; j < size_; ++j) {
     row_sizes[j] = std::abs(point_.residual[j]);
     unknowns[j] = unknown(j) == Unknown::derivative ? point_.at.h * scratch_.yp[j] : scratch_.y[j];
@@ -280,8 +280,8 @@ bool Differences::enlarge_lost_increments(const MatrixView& a) {
   return any;
 }
 
-// The least that would change some row by that share of its terms. A change near the round-off says
-// nothing of the slope, so without a larger one this is infinite.
+// The least increment that would change some row by that share of its terms. It is infinite if
+// every change seen so far was round-off, which says nothing about the slope.
 double Differences::visible_increment(const MatrixView& a, std::size_t j, double share) const {
   double least = HUGE_VAL;
   a.for_each_in_column(j, [&](std::size_t i, double entry) {
@@ -335,8 +335,8 @@ Status Differences::fill_group(const MatrixView& a, const Move& move) {
     if (move.d[j] == 0) {
       return;
     }
-    // The inverse of a subnormal increment may overflow, so those alone are divided by. Adding 0
-    // turns -0, which has a meaning in a Pattern, into +0.
+    // Multiplying is faster, but the inverse of a subnormal increment may overflow. Adding 0 turns
+    // -0, which has a meaning in a Pattern, into +0.
     const double d = side * move.d[j];
     if (const double inverse = 1 / d; std::isfinite(inverse)) {
       a.for_each_in_column(j, [=](std::size_t i, double& entry) {

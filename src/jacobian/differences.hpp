@@ -14,10 +14,10 @@
 namespace smoothdae::jacobian {
 
 struct DifferenceScratch {
-  std::vector<double> y;  ///< With yp, the point itself while the iterate is moved.
+  std::vector<double> y;  ///< y and yp save the point while the iterate is moved.
   std::vector<double> yp;
-  std::vector<double> increments;  ///< Of the columns.
-  std::vector<double> direction;   ///< Of any other move.
+  std::vector<double> increments;  ///< The increment of each column.
+  std::vector<double> direction;   ///< The increments of a check, a probe or a second pass.
   std::vector<double> moved_residual;
   std::vector<double> row_sizes;
   std::vector<double> constraints;  ///< Sized when initial values need it.

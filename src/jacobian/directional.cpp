@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "base/vectors.hpp"
@@ -31,7 +30,7 @@ void DirectionalScratch::make_room(std::size_t unknowns, std::size_t values,
   grow(moved, values);
 }
 
-// Holds the point away from its place for as long as it lives.
+// Moves the point in its constructor, and restores it in its destructor.
 class DirectionalDifference::Displacement {
  public:
   Displacement(const DirectionalDifference& owner, const Move& move, double distance)

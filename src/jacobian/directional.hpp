@@ -26,7 +26,7 @@ enum class Stencil {
 };
 
 struct DirectionalScratch {
-  std::vector<double> y;  ///< With yp and p, this saves the point while it is moved.
+  std::vector<double> y;  ///< y, yp and p save the point while it is moved.
   std::vector<double> yp;
   std::vector<double> p;
   std::vector<double> base;
@@ -50,7 +50,7 @@ class DirectionalDifference {
   /// For a function of the user's, which must outlive this object.
   DirectionalDifference(const Callback<Vector>& function, const Iterate& at, Vector parameters,
                         DirectionalScratch& scratch, ConstVector base = {});
-  /// For the residual.
+  /// For the residual F.
   DirectionalDifference(Equations& equations, const Iterate& at, DirectionalScratch& scratch,
                         ConstVector base = {});
 
@@ -73,7 +73,7 @@ class DirectionalDifference {
   RankGroup ranks_;
 };
 
-/// The time in which y changes by its own size, or by 1. It is at most that of the `horizon`.
+/// The time scale max(|y|, 1) / |y'| in the maximum norm, but at most |horizon|.
 double time_of_change(ConstVector y, ConstVector yp, double horizon, RankGroup ranks);
 
 /// The increment of t for a difference of second order. It stays well within the signed `horizon`.

@@ -9,8 +9,8 @@
 namespace smoothdae::jacobian {
 namespace {
 
-// The share of a row's terms that a misfit may have. Round-off is far less, but the terms within
-// one entry may have cancelled unseen.
+// The error that the check allows, relative to a row's terms. Round-off is far smaller, but the
+// terms within one entry may have cancelled unseen.
 constexpr double tolerated_round_off = 1e-11;
 
 // Automatic differentiation takes tangents in chunks, so a call gets whole ones: as many as keep

@@ -14,13 +14,13 @@
 namespace smoothdae::jacobian {
 
 struct SeedScratch {
-  std::vector<Tangent> tangents;  ///< As many as go into one call. They are aimed anew for each.
-  std::vector<double> y;          ///< With yp and results, one vector for each tangent.
+  std::vector<Tangent> tangents;  ///< As many as one call takes.
+  std::vector<double> y;          ///< y, yp and results hold one vector for each tangent.
   std::vector<double> yp;
   std::vector<double> results;
-  std::vector<double> direction;  ///< Of a check or a probe.
-  std::vector<double> response;   ///< To that. A check turns it into the misfit.
-  std::vector<double> allowed;    ///< Misfit.
+  std::vector<double> direction;  ///< The direction of a check or a probe.
+  std::vector<double> response;   ///< The derivative along it. A check subtracts the prediction.
+  std::vector<double> allowed;    ///< The error that a check allows in each row.
 
   void reshape(const Shape& shape);
 };

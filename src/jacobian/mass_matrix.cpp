@@ -92,7 +92,7 @@ Finding MassMatrix::try_present_form(Sampler& sampler,
   return evaluate_and_check(sampler, *candidate);
 }
 
-// Of the forms that are not sparse.
+// The shape of the present form, or nothing if that is sparse or no matrix is kept.
 std::optional<Shape> MassMatrix::shape() const {
   if (state_.form == MassForm::diagonal) {
     return Shape{system_.size, Band{0, 0}};

@@ -26,7 +26,7 @@ enum class MassForm {
 
 struct MassState {
   MassForm form = MassForm::unknown;
-  int constant_for = 0;  ///< How many updates have seen no change. From 15 it goes back to 8.
+  int constant_for = 0;  ///< Updates that have seen no change. It wraps from 15 to 8.
 
   [[nodiscard]] bool is_kept() const {
     return form != MassForm::unknown && form != MassForm::unavailable;

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 
 #include "base/vectors.hpp"
 #include "jacobian/colouring.hpp"
@@ -12,7 +11,7 @@
 
 namespace smoothdae::jacobian {
 
-/// The answer to a question that takes samples. It holds only if the status is ok.
+/// The result of a test that takes samples. `holds` is true only if the status is ok.
 struct Finding {
   Status status = Status::ok;
   bool holds = false;
@@ -29,7 +28,7 @@ enum class Increments {
 /// An error of this relative size in dF/dy' slows Newton's iteration by no more than that.
 inline constexpr double tolerated_mass_error = 1e-3;
 
-/// What shows on which components the rows depend.
+/// Finds out which rows depend on which components.
 class DependencyProbe {
  public:
   /// Chooses how far probe() moves each component.
@@ -63,10 +62,10 @@ class Sampler : public DependencyProbe {
   /// Whether m predicts the change of F along one irregular direction of y'. One sample.
   virtual Finding is_mass_matrix(const MatrixView& m) = 0;
 
-  /// After either question: whether that row was predicted.
+  /// After either check: whether the matrix predicted that row.
   [[nodiscard]] virtual bool fits(std::size_t row) const = 0;
 
-  /// Whether F stays the same when only the cj that it is told changes.
+  /// Whether F is independent of the cj that is passed to it.
   virtual Finding ignores_cj() = 0;
 
  protected:

@@ -1,8 +1,6 @@
 #include "linear/direct_solver.hpp"
 
-#include <algorithm>
 #include <cstddef>
-#include <utility>
 
 #include "base/matrix_sums.hpp"
 #include "base/vectors.hpp"
@@ -70,8 +68,8 @@ Status DirectSolver::evaluate(const Linearisation& point, MatrixRequest request)
   if (equations_.model().has_derivative()) {
     return evaluate_exactly(point, request);
   }
-  // Coarse increments fail for as long as a component stays far below its tolerance, so what mends
-  // that is kept. While initial values are sought the residual is large, and so is its round-off.
+  // Coarse increments fail for as long as a component stays far below its tolerance, so a switch to
+  // fine ones is remembered. Initial values need coarse ones, as their residual is large.
   bool& prefers_fine = state_.memory.prefers_fine;
   const bool are_coarse = storage_.increments != Increments::fine;
   prefers_fine = follow_cj && prefers_fine != (are_coarse && other_increments);
@@ -82,8 +80,8 @@ Status DirectSolver::evaluate(const Linearisation& point, MatrixRequest request)
   const Status status =
       evaluate_by_differences(point, {follow_cj, fine ? fine_kind : Increments::coarse,
                                       other_increments ? Care::thorough : scheduled});
-  // Borrowed increments carry less round-off than fine ones, but a square-root flow bends within
-  // them. A failure changes the one kind for the other.
+  // Increments::beside_the_largest has less round-off than `fine`, but a term such as sqrt(y) is
+  // not linear over such an increment. So each failure switches between the two.
   if (other_increments && !are_coarse && follow_cj) {
     prefers_fine = !prefers_fine && status == Status::ok;
   }
@@ -95,8 +93,8 @@ Status DirectSolver::evaluate(const Linearisation& point, MatrixRequest request)
              : status;
 }
 
-// Its check misses no entry, so it needs no schedule of close looks. But a slope may be infinite
-// or zero where a secant serves well, as for sqrt(y) and y^2 at 0.
+// The check of exact samples misses no entry, so LookSchedule is not needed. But a derivative may
+// be infinite or zero where a difference serves well, as for sqrt(y) and y^2 at 0.
 Status DirectSolver::evaluate_exactly(const Linearisation& point, MatrixRequest request) {
   jacobian::ExactSampler sampler(equations_, point, *storage_.seeds);
   const Care care = request.other_increments ? Care::thorough : Care::usual;

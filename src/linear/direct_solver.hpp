@@ -5,7 +5,6 @@
 // bit for bit, so they live in a cache that may be lost at any time between calls.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
@@ -25,21 +24,21 @@ namespace smoothdae::linear {
 struct MatrixStorage {
   Shape shape{};
   std::span<double> matrix{};  ///< shape.padded_storage() entries.
-  std::span<double> mass{};    ///< Any room for dF/dy'.
+  std::span<double> mass{};    ///< The room for dF/dy', which may be empty.
   jacobian::Increments increments = jacobian::Increments::fine;
-  /// For a sparse shape. It takes the place of the matrix, dF/dy' and the cache's factors.
+  /// If the shape is sparse, this replaces `matrix`, `mass` and the cache's factors.
   SparseSystem* sparse = nullptr;
   /// Whether the cache may have served other matrices since it last served these.
   bool shares_its_cache = true;
-  /// For a model that has a derivative.
+  /// Only a model that has a derivative needs it.
   jacobian::SeedScratch* seeds = nullptr;
 };
 
 struct FactorCache {
   Shape shape;
   Lu lu;
-  std::vector<double> row_scales;  ///< What the rows were multiplied by, if by anything.
-  std::vector<double> balancing;   ///< Scratch.
+  std::vector<double> row_scales;  ///< The factors of the rows, if they are scaled.
+  std::vector<double> balancing;   ///< Scratch for balance_rows().
   MatrixState source;              ///< The state whose factors lu holds.
   jacobian::ColourCache colours;
   jacobian::DifferenceScratch differences;
@@ -70,7 +69,7 @@ class DirectSolver : public LinearSolver {
   };
   struct Sampled {
     Status status;
-    std::optional<jacobian::Sparsity> sparsity{};  ///< If it is worth using for dF/dy' too.
+    std::optional<jacobian::Sparsity> sparsity{};  ///< Set if it is worth using for dF/dy' too.
   };
 
   ~DirectSolver() = default;

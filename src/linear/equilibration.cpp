@@ -23,7 +23,7 @@ void find_largest_terms(const MatrixView& a, SizeOfColumn size_of, std::span<dou
   }
 }
 
-// Like std::logb, which is a call. All subnormal numbers get the same one.
+// Like std::logb, but inlined. All subnormal numbers get the same exponent.
 double exponent_of(double x) {
   constexpr unsigned fraction_bits = 52;
   constexpr int bias = 1023;

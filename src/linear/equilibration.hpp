@@ -1,4 +1,4 @@
-// Row scaling for the iteration matrix of a problem of index 2 or 3, or of one in wild units.
+// Row scaling for the iteration matrix of a problem of index 2 or 3, or of a badly scaled one.
 //
 // At such an index the rows differ in size by powers of cj, so partial pivoting would pass over the
 // constraints and leave them the round-off of the other rows. See Petzold and Lotstedt, SIAM J.

@@ -91,9 +91,9 @@ Status Gmres::cycle(Operator& a, const GmresSettings& settings, double& residual
   return Status::ok;
 }
 
-// Classical Gram-Schmidt on basis(k + 1). `kept` is the product, over the cycle, of the shares of
-// their squared lengths that new vectors have kept. The basis is orthogonal to about u over that,
-// so from the root of u on each vector gets a second pass, which is enough.
+// Classical Gram-Schmidt on basis(k + 1). `kept` is the product, over the cycle, of the fractions
+// of their squared lengths that the new vectors have kept. The loss of orthogonality is about u /
+// kept, so below kept = sqrt(u) each vector gets a second pass, which is enough.
 Status Gmres::extend_basis(std::size_t k, std::size_t orthogonalized, double& kept) {
   const std::size_t first = k + 1 - std::min(orthogonalized, k + 1);
   std::fill_n(&hessenberg(0, k), k + 1, 0.0);

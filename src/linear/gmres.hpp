@@ -24,10 +24,10 @@ class Operator {
 
 struct GmresSettings {
   std::size_t dimension = 0;
-  std::size_t orthogonalized = 0;  ///< Against how many earlier basis vectors.
+  std::size_t orthogonalized = 0;  ///< Each new vector is orthogonalised against this many.
   int restarts = 0;
-  /// For the Euclidean norm of the residual. That tells the error only if A shrinks no vector by
-  /// much, so the tolerance tightens where it does.
+  /// The bound on the Euclidean norm of the residual. That bounds the error only if A shrinks no
+  /// vector by much, so the tolerance is tightened where it does.
   double tolerance = 0;
 };
 
@@ -42,7 +42,7 @@ class Gmres {
   /// `gain` is the least factor by which A has been seen to stretch a vector. While there is none,
   /// even a tiny b gets an iteration.
   ///
-  /// Failures that the ranks has deferred, before or in a product, end the solve.
+  /// A failure that any rank has deferred, before or during a product, ends the solve.
   Status solve(Operator& a, const GmresSettings& settings, std::span<double> b,
                std::optional<double>& gain, RankGroup ranks = {});
 
@@ -60,11 +60,11 @@ class Gmres {
 
   std::size_t size_ = 0;
   std::size_t dimension_ = 0;
-  RankGroup ranks_;  // Of the solve in progress.
+  RankGroup ranks_;  // Those of the solve in progress.
   std::vector<double> basis_;
   std::vector<double> residual_;
   std::vector<double> hessenberg_;  // Turned into a triangle by the rotations as it grows.
-  std::vector<double> products_;    // Of a new vector with the basis, and with itself.
+  std::vector<double> products_;    // The inner products of a new vector with the basis and itself.
   std::vector<double> cosines_;
   std::vector<double> sines_;
   std::vector<double> rotated_;  // The right side of the least-squares problem.

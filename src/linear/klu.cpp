@@ -16,8 +16,8 @@
 namespace smoothdae::linear {
 namespace {
 
-// KLU would find the scales of the rows anew for every refactoring, and divide by them in every
-// solve. Here they stay with the pivots, and multiply.
+// KLU's own row scaling is off, since it recomputes the scales in every refactorisation and divides
+// in every solve. Ours are chosen with the pivots, and applied by multiplication.
 class Klu final : public Elimination {
  public:
   Klu(const Pattern& pattern, RowScaling scaling)
@@ -64,7 +64,7 @@ class Klu final : public Elimination {
            common_.tol * growth() <= first_growth_;
   }
 
-  // KLU takes up to four at a time. Given no more, it finds them in the cache after the scaling.
+  // KLU solves up to four right sides at once. Scaling only those keeps them in the cache.
   void solve(const RightSides& b) override {
     constexpr std::size_t together = 4;
     const int stride = std::max(size_, static_cast<int>(b.stride));
@@ -100,7 +100,7 @@ class Klu final : public Elimination {
     }
   }
 
-  // The patterns are valid, so that is the only error there can be.
+  // The patterns are valid, so lack of memory is the only possible error.
   void require_memory() const {
     if (common_.status < KLU_OK) {
       throw std::bad_alloc();
@@ -124,11 +124,11 @@ class Klu final : public Elimination {
   std::vector<int> rows_;
   RowScaling scaling_;
   std::vector<double> scales_;
-  std::vector<double> scaled_;  // The entries.
+  std::vector<double> scaled_;  // The entries after row scaling.
   klu_common common_{};
   klu_symbolic* symbolic_ = nullptr;
   klu_numeric* numeric_ = nullptr;
-  double first_growth_ = 1;  // When the pivots were chosen.
+  double first_growth_ = 1;  // growth() when the pivots were chosen.
 };
 
 }  // namespace

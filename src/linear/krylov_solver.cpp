@@ -8,8 +8,8 @@
 
 namespace smoothdae::linear {
 
-// D^-1 P^-1 A D, where D is the weights times the root of their number. So a Euclidean norm of 1
-// here is one tolerance, which is also a fitting increment for a difference.
+// D^-1 P^-1 A D, with D = sqrt(n) diag(weights). A Euclidean norm of 1 here is a weighted norm of 1
+// outside, which is also a suitable increment for a difference.
 class KrylovSolver::ScaledSystem final : public Operator {
  public:
   ScaledSystem(KrylovSolver& solver, const Linearisation& point,
@@ -58,7 +58,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
     }
   }
 
-  // No difference is taken, so their room is free.
+  // The scratch of the differences is unused here, so it holds cj v.
   Status derivative(std::span<const double> v, std::span<double> result) {
     const std::span<double> vp = solver_.scratch_.differences.yp;
     std::ranges::transform(v, vp.begin(), [cj = point_.at.cj](double entry) { return cj * entry; });
@@ -68,7 +68,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
         status == Status::ok ? non_finite_unless(all_finite(result)) : status, result);
   }
 
-  // One tolerance of a sensitivity may be anything to the state, so v is brought to that size.
+  // A sensitivity has other weights than the state, so v is rescaled to one weight of the state.
   Status difference(std::span<double> v, std::span<double> result) {
     if (state_weights_.data() == point_.weights.data()) {
       return differences_.product(v, result);
@@ -96,7 +96,7 @@ void KrylovScratch::reshape(std::size_t size, std::size_t dimension) {
 }
 
 MatrixAge KrylovSolver::age() const {
-  // What a set-up costs is not known. Those of use take about as many calls as a narrow band.
+  // The cost of a set-up is unknown. A useful one takes about as many calls as a narrow band.
   constexpr std::size_t assumed_cost = 10;
   return {.exists = state_.cj_factored != 0,
           .can_age = model_.has_set_up(),
@@ -128,7 +128,7 @@ Status KrylovSolver::estimate(const Linearisation& point, std::span<double> b) {
   return solve(point, point.weights, std::max(tolerance(), 2 * factor_), b);
 }
 
-// A side that misses its tolerance does not keep the others from their best.
+// If one right side misses its tolerance, the others are still solved.
 Status KrylovSolver::solve_block(const Linearisation& point, const RightSides& b,
                                  std::span<const double> weights) {
   Status worst = Status::ok;

@@ -17,13 +17,13 @@
 namespace smoothdae::linear {
 
 enum class Product {
-  difference,  ///< Of the residual.
-  derivative,  ///< Of the residual, along the vector.
+  difference,  ///< A difference of the residual.
+  derivative,  ///< The model's directional derivative.
   exact,       ///< The user's, at the present point.
   stored,      ///< The user's, with the matrix of the last set-up.
 };
 
-/// The user's part.
+/// The user's preconditioner and matrix-vector product.
 class KrylovModel {
  public:
   [[nodiscard]] virtual bool has_set_up() const = 0;
@@ -44,7 +44,7 @@ struct KrylovScratch {
   jacobian::DifferenceScratch differences;
   std::vector<double> direction;
   std::vector<double> inverse_scales;  ///< So that no iteration divides.
-  TinyRows tiny_rows;                  ///< Give it room if there is no preconditioner.
+  TinyRows tiny_rows;                  ///< It is sized only if there is no preconditioner.
 
   void reshape(std::size_t size, std::size_t dimension);
 };
@@ -92,8 +92,8 @@ class KrylovSolver final : public LinearSolver {
   KrylovModel& model_;
   GmresSettings settings_;
   double factor_ = 1;
-  // What GMRES has learnt of the preconditioned matrix, and the t and cj that this and the
-  // tiny_rows hold for.
+  // The gain of the preconditioned matrix (see Gmres::solve), and the (t, cj) for which it and
+  // tiny_rows were measured.
   std::optional<double> gain_;
   std::pair<double, double> place_of_gain_;
   MatrixState& state_;

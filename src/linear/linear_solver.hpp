@@ -40,7 +40,7 @@ struct MatrixState {
   double cj_evaluated = 0;
   double cj_factored = 0;  ///< It is zero while there is no matrix.
   JacobianMemory memory{};
-  std::int64_t stamp = 0;  ///< A hash of the stored matrices, if the cache of factors is shared.
+  std::int64_t stamp = 0;  ///< A hash of the stored matrices, if the cache is shared.
 
   [[nodiscard]] bool has_the_factors_of(const MatrixState& other) const {
     return cj_factored == other.cj_factored && stamp == other.stamp &&
@@ -54,17 +54,17 @@ struct MatrixAge {
   bool exists = false;
   bool can_age = true;              ///< False if nothing is stored.
   bool follows_cj = false;          ///< refactor() can bring it to another cj without a callback.
-  bool only_preconditions = false;  ///< The system solved is that of the present point.
+  bool only_preconditions = false;  ///< The solves use products at the present point.
   double cj_evaluated = 0;
   double cj_factored = 0;
-  std::size_t cost = 0;         ///< Of evaluating it anew, in residual calls.
-  std::size_t factor_cost = 0;  ///< Of factoring it, in solves.
+  std::size_t cost = 0;         ///< The cost of a new evaluation, in residual calls.
+  std::size_t factor_cost = 0;  ///< The cost of a factorisation, in solves.
 };
 
 /// How a matrix is to be evaluated.
 struct MatrixRequest {
-  bool follow_cj = false;         ///< It is to last: try to learn dF/dy' too, and keep noise out.
-  bool other_increments = false;  ///< For differences, since the usual ones have just failed.
+  bool follow_cj = false;         ///< Also find dF/dy', and use less noisy increments.
+  bool other_increments = false;  ///< The usual increments have just failed, so try others.
 };
 
 class LinearSolver {
@@ -81,7 +81,7 @@ class LinearSolver {
   /// misses its tolerance fails, but leaves the best that it found.
   virtual Status solve(const Linearisation& point, std::span<double> b) = 0;
 
-  /// The same, where it only matters whether the solution is beyond the error weights.
+  /// The same to a loose tolerance, where it only matters whether the solution's norm exceeds 1.
   virtual Status estimate(const Linearisation& point, std::span<double> b) {
     return solve(point, b);
   }

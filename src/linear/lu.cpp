@@ -64,11 +64,11 @@ void Lu::solve_together(const SideBySide& b, const Scaling& scaling) const {
     solve_dense<Row>(rows_);
     b.write(0, rows_, scaling.factor);
   };
-  vectorised(std::cref(solve_rows));  // A copy of the closure would stall.
+  vectorised(std::cref(solve_rows));  // Copying the closure would stall the processor.
 }
 
-// Lanes take as long as two or three single solves. Where those run in registers they take longer,
-// and for the smallest matrices moving the entries costs more than the lanes save.
+// A solve with four right sides in vector lanes takes as long as two or three single solves. It
+// loses against single solves that fit in registers, and on the smallest matrices.
 bool Lu::is_worth_lanes(std::size_t count) const {
   constexpr std::size_t smallest_for_four = 6;
   constexpr std::size_t smallest_for_three = 8;

@@ -87,7 +87,7 @@ Status SparseSolver::solve_block(const Linearisation& point, const RightSides& b
 
 DirectSolver::Sampled SparseSolver::fill(const Linearisation& point, jacobian::Sampler& sampler,
                                          const Sampling& how, jacobian::ColourState& colours) {
-  system().forget_pivots();  // They may be those of an attempt that a replay leaves out.
+  system().forget_pivots();  // They may come from an attempt that a replay leaves out.
   if (equations_.model().has_jacobian()) {
     std::ranges::fill(matrix().storage(), 0.0);
     return {equations_.jacobian(point.at, matrix())};

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <utility>
 
 #include "base/vectors.hpp"
 #include "linear/triplet_lu.hpp"
@@ -13,7 +12,7 @@ namespace {
 
 struct Sizes {
   std::vector<double> rows;
-  std::vector<double> columns;  // Once the rows are divided by theirs.
+  std::vector<double> columns;  // Measured after each row has been divided by its size.
 };
 
 template <class Visit>

@@ -21,8 +21,8 @@ struct Scrutiny {
   EliminationMaker sparse = nullptr;
 };
 
-/// A matrix with empty rows or columns gets those alone. One that is too large to factor gets zeros
-/// for the rest.
+/// If the matrix has zero rows or columns, the null vector marks just those. Otherwise it comes
+/// from inverse iteration, and is zero if the matrix is too large to factor.
 NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny = {});
 
 /// Whether some x makes the terms in every row of A x cancel.

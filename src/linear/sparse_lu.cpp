@@ -38,7 +38,7 @@ void SparseLu::solve(const Pattern& pattern, const RightSides& b) {
   factors.solve(b);
 }
 
-// With the pivots in use, if there are any.
+// Makes the Elimination if it is missing, and restores the pivots in use.
 Elimination& SparseLu::elimination(const Pattern& pattern) {
   if (!cache_.elimination) {
     std::unique_ptr<Elimination> made = make_(pattern, scaling_);

@@ -24,7 +24,7 @@ class Elimination {
   /// Keeps the pivots of the last factor(). False if they do not suit these entries.
   virtual bool refactor(std::span<const double> entries) = 0;
   virtual void solve(const RightSides& b) = 0;
-  /// Of the factors, after factor().
+  /// The number of entries in the factors, after factor().
   [[nodiscard]] virtual std::size_t entries() const = 0;
 };
 
@@ -57,14 +57,14 @@ class SparseLu {
   /// The mean number of entries in a column of the last factors.
   [[nodiscard]] std::size_t width() const { return width_; }
 
-  /// What a checkpoint holds, after reshape().
+  /// Lists the fields of a checkpoint. A reader must call reshape() first.
   void fields(auto& archive) {
     archive(scaling_, pivoted_, refactored_, width_);
     archive.of_known_length(entries_);
   }
 
  private:
-  // An elimination that copies leave behind.
+  // Holds the Elimination. A copy starts empty, and rebuilds it on demand.
   struct Cache {
     Cache() = default;
     Cache(const Cache& /*other*/) {}
@@ -84,7 +84,7 @@ class SparseLu {
   RowScaling scaling_ = RowScaling::by_the_elimination;
   std::vector<double> entries_;
   std::vector<double> pivoted_;  // The entries that the pivots were chosen for, if there are any.
-  bool refactored_ = false;      // Since then.
+  bool refactored_ = false;      // The factors come from refactor(), not factor().
   std::size_t width_ = 0;
   Cache cache_;
 };

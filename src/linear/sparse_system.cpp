@@ -44,7 +44,7 @@ Status SparseSystem::sample(jacobian::Sampler& sampler, jacobian::Increments inc
   if (fits.holds || fits.status != Status::ok) {
     return fits.status;
   }
-  // A rough residual misfits every time, and the search takes the calls of a few matrices.
+  // A noisy residual fails every check, and each search costs as much as a few matrices.
   constexpr int matrices_unchecked = 8;
   const jacobian::Finding grown = seek_entries(sampler, false);
   state.debt = grown.holds ? 0 : matrices_unchecked;
@@ -79,7 +79,7 @@ bool SparseSystem::enlarge(const Pattern& found) {
   return grows;
 }
 
-// False unless they include the pattern given, and lie inside the matrix.
+// Adopts a checkpoint's pattern. Fails unless it fits the matrix and includes the given pattern.
 bool SparseSystem::take_pattern(std::span<const Position> positions) {
   const auto is_inside = [&](Position at) {
     return std::max(at.row, at.column) < pattern_.columns();

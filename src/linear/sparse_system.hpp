@@ -26,8 +26,7 @@ class SparseSystem {
 
   [[nodiscard]] const Pattern& pattern() const { return pattern_; }
 
-  /// Fills matrix() by colours. After a misfit the missing entries are sought, and the pattern
-  /// grows.
+  /// Fills matrix() by colours. If the check fails, it adds the missing entries to the pattern.
   Status sample(jacobian::Sampler& sampler, jacobian::Increments increments, jacobian::Care care,
                 jacobian::ColourState& state);
 
@@ -44,7 +43,6 @@ class SparseSystem {
   [[nodiscard]] std::size_t factor_width() const { return lu_.width(); }
   void solve(const RightSides& b) { lu_.solve(pattern_, b); }
 
-  /// What a checkpoint holds.
   template <class Archive>
   void fields(Archive& archive) {
     std::vector<Position> positions = pattern_.positions();
@@ -65,8 +63,8 @@ class SparseSystem {
   Settings settings_;
   bool awaits_detection_;
   Pattern pattern_;
-  std::optional<Pattern> given_;  // Once pattern_ has outgrown it.
-  std::vector<int> diagonal_;     // Which entries lie on it.
+  std::optional<Pattern> given_;  // The original pattern, once pattern_ has grown.
+  std::vector<int> diagonal_;     // The positions of the diagonal entries in matrix_.
   jacobian::Colouring colouring_;
   std::vector<double> matrix_;
   std::vector<double> mass_;

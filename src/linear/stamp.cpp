@@ -15,7 +15,7 @@ std::uint64_t mix(std::uint64_t hash, std::uint64_t bits) {
   return (hash ^ (hash >> 32U)) * golden_ratio;
 }
 
-// Each round must wait for the one before, so the values are dealt out to four hashes.
+// Each mix depends on the one before, so four independent hashes keep the processor busy.
 std::uint64_t mix(std::uint64_t hash, std::span<const double> values) {
   std::array<std::uint64_t, 4> lanes = {1, 2, 3, 4};
   for (; values.size() >= lanes.size(); values = values.subspan(lanes.size())) {

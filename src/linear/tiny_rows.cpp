@@ -17,7 +17,7 @@ double least_size_beside(double largest) {
   return std::min(0.01 * largest, 0.1);
 }
 
-// An empty row has nothing to lift.
+// A zero row cannot be scaled up.
 bool is_tiny(double size, double least_size) {
   return size < least_size && std::isnormal(size);
 }
@@ -65,7 +65,7 @@ Status TinyRows::probe(Operator& a, std::size_t number, RankGroup ranks) {
   return status;
 }
 
-// Well clear of being tiny, since GMRES converges the faster the more alike the rows are.
+// Tiny rows go to ten times the threshold, since GMRES converges faster when rows are alike.
 void TinyRows::apply(std::span<double> v) const {
   for (std::size_t i = 0; least_size_ > 0 && i < v.size(); ++i) {
     if (is_tiny(sizes_[i], least_size_)) {

@@ -17,13 +17,13 @@ namespace smoothdae::linear {
 
 class TinyRows {
  public:
-  /// Makes room. Without any, measure() does nothing.
+  /// Makes room. Until it is called, measure() does nothing.
   void reshape(std::size_t size);
 
   /// Takes one product, or up to three if some row seems tiny. apply() does nothing meanwhile.
   Status measure(Operator& a, RankGroup ranks = {});
 
-  /// To a right side, and to each product.
+  /// Scales the tiny rows of v, which is a right side or a product.
   void apply(std::span<double> v) const;
 
  private:
@@ -31,8 +31,8 @@ class TinyRows {
 
   std::vector<double> probe_;
   std::vector<double> product_;
-  std::vector<double> sizes_;  // Of the rows.
-  double least_size_ = 0;      // Smaller ones are lifted.
+  std::vector<double> sizes_;  // The estimated size of each row.
+  double least_size_ = 0;      // Rows below this size are scaled up.
 };
 
 }  // namespace smoothdae::linear

@@ -28,7 +28,7 @@ class TripletLu {
   /// Without a maker it takes a band or a dense matrix, whichever is smaller.
   explicit TripletLu(EliminationMaker make) : is_sparse_(make != nullptr), sparse_(make) {}
 
-  /// False if the matrix is singular, or too large for that.
+  /// Returns false if the matrix is singular, or too large to store as a band or dense.
   bool factor(std::size_t size, std::span<const MassEntry> list);
 
   /// Overwrites b with the solution of A x = b.

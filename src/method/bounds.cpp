@@ -14,9 +14,9 @@ double least_step(double t) {
   return std::max(4 * round_off * std::abs(t), 16 * std::numeric_limits<double>::min());
 }
 
-// A sliver of a last step would spoil variables of index 2 and 3, so the last few steps share the
-// shortfall. Elsewhere the sliver is better: it shrinks to nothing as a parameter moves, whereas
-// sharing jumps from one number of steps to the next.
+// A tiny last step would spoil variables of index 2 and 3, so the last few steps are made equal. At
+// index 1 the tiny step is better: it shrinks continuously to nothing as a parameter moves, whereas
+// equal steps jump from one count to the next.
 double share_the_rest(double remaining, double step) {
   constexpr double few = 4;
   const double steps = std::ceil(remaining / step);

@@ -12,9 +12,9 @@ struct StepBounds {
   std::optional<double> stop_time{};
   double max_step = std::numeric_limits<double>::infinity();
   int max_order = control::highest_order;
-  /// So many singular matrices in a row end the run, sooner than other failures do.
+  /// The run ends after this many singular matrices in a row.
   int max_singular = std::numeric_limits<int>::max();
-  /// So many attempts at the first step end the run, if wrong initial values may be the cause.
+  /// The run ends after this many attempts at the first step, if may_be_the_start().
   int max_first_attempts = std::numeric_limits<int>::max();
 };
 
@@ -25,12 +25,12 @@ struct StepEnd {
   bool at_stop_time = false;
 };
 
-/// How near a stop time t counts as being there: the round-off that steps of size h gather.
+/// The distance within which t counts as having reached a stop time: 100 u (|t| + |h|).
 double stop_tolerance(double t, double h);
 
-/// The length of a first step, at most `bound`, in which y changes by half an error weight. Both
-/// `size` and `slope` are norms in those weights. A positive size allows a bolder change of a tenth
-/// of its root, which at order 1 still makes an error well within the tolerance.
+/// The first step, at most `bound`: max(1/2, sqrt(size) / 10) / slope, where `size` and `slope` are
+/// the weighted norms of y and y'. A size of 0 gives DASPK's rule, a change of half an error
+/// weight. The longer step still has an error well within the tolerance at order 1.
 double first_step_length(double size, double slope, double bound);
 
 /// Brings the next step within the bounds. Returns the shortest step that is worth a retry, or

@@ -22,7 +22,7 @@
 
 namespace smoothdae::method {
 
-/// What has a say in the size and the order of a step, beside the state.
+/// Which parts, besides the state, enter the error test and so the choice of step and order.
 struct Tested {
   bool quadratures = true;
   bool sensitivities = true;
@@ -43,22 +43,22 @@ struct Context {
   linear::LinearSolver& solver;
   Scratch& scratch;
   State& state;
-  Statistics& statistics;  ///< Those of the state.
+  Statistics& statistics;  ///< A reference to state.statistics.
   /// The iterate. These are whole vectors in the layout of the scratch.
   std::span<double> y;
   std::span<double> yp;
   Auxiliary auxiliary{};
 };
 
-/// About one error weight of component j, in no pattern that a model could share. A weight that
-/// switches error control off must not send the model that far.
+/// A perturbation of y[j] by about one error weight, with an irregular factor. It is capped at
+/// max(|y|, 1), since users switch error control off with huge weights.
 inline double move_of_a_weight(std::size_t j, double y, double weight) {
   return irregular_factor(j) * std::min(weight, std::max(std::abs(y), 1.0));
 }
 
-/// The directional check of the matrix. It moves the state as a correction would, from a point that
-/// satisfies the equations, and leaves the Newton update there in the scratch. For a sound matrix
-/// that is the move again. It takes one residual call, and the caller must put the iterate back.
+/// Checks the matrix along one direction, for one residual call. From a solution, it moves y by
+/// `move` and y' by cj times that, and stores the Newton update there in scratch.update. For a good
+/// matrix the update equals the move. The caller must restore the iterate.
 Status respond_to(const Context& context, const Iterate& at, std::span<const double> move);
 
 /// Solves with the state's matrix for the state's part of every block of b but the first.
@@ -75,7 +75,7 @@ class AttemptObserver {
 
 struct Settings {
   const Controller& controller;
-  /// The share of the tolerance to work to, as far as noise allows.
+  /// The fraction of the tolerance to which the error is controlled, as far as noise allows.
   double strictness = 1;
   bool new_matrix_every_attempt = false;
   Records records{};
@@ -89,7 +89,7 @@ struct StepOutcome {
   int singular_in_a_row = 0;
 };
 
-/// Whether initial values that do not satisfy the equations could make the first step fail so.
+/// Whether inconsistent initial values could cause that failure of the first step.
 inline bool may_be_the_start(Status failure) {
   return failure == Status::error_test_failed || failure == Status::newton_failed;
 }
@@ -112,7 +112,7 @@ class Method {
   virtual Status change_variables(std::span<const double> old_history,
                                   const ChangeOfVariables& change) = 0;
 
-  /// After that, moves the history onto the new equations as little as can be, without a step.
+  /// After change_variables(), makes the history satisfy the new equations, without taking a step.
   virtual Status settle() = 0;
 
  protected:

@@ -10,18 +10,18 @@
 
 namespace smoothdae::method {
 
-/// An accepted step, or an attempt that was dropped but left something behind. Repeating those too
-/// makes a replay at the same parameters agree with the recorded run bit for bit.
+/// An accepted step, or a dropped attempt that renewed the matrix or supplied a slope. Repeating
+/// those too makes a replay at the same parameters agree with the recorded run bit for bit.
 struct RecordedAttempt {
-  double step = 0;     ///< Its magnitude.
-  double to_stop = 0;  ///< From its start to the stop time; 0 if there was none.
+  double step = 0;     ///< The magnitude of the step.
+  double to_stop = 0;  ///< The distance from its start to the stop time; 0 if there was none.
   double stop_time = 0;
   double time_scale = 0;
   int order = 1;
   bool accepted = false;
   bool gave_slope = false;     ///< See control::Plan::takes_its_slope.
-  newton::Decisions newton{};  ///< With no iterations unless its solution was used.
-  int further_iterations = 0;  ///< For the sensitivities, if they were solved for.
+  newton::Decisions newton{};  ///< Its iterations are 0 unless the solution was used.
+  int further_iterations = 0;  ///< The iterations of the sensitivities, if any.
 
   void fields(auto& archive) {
     archive(step, to_stop, stop_time, time_scale, order, accepted, gave_slope, further_iterations);

@@ -1,7 +1,6 @@
-// The room that a step works in.
+// The work vectors of a step.
 #pragma once
 
-#include <cstddef>
 #include <vector>
 
 #include "base/vectors.hpp"
@@ -15,21 +14,21 @@ struct Scratch {
   // Whole vectors.
   std::vector<double> weights;
   std::vector<double> inverse_weights;
-  /// Those of the error test, if they differ: zero where it leaves one out.
+  /// The error test's inverse weights, valid if tests_differ. Components that it omits have zero.
   std::vector<double> tested_inverse_weights;
   bool tests_differ = false;
-  bool adjusted = false;  ///< For indices or untested variables, since the weights were taken.
+  bool adjusted = false;  ///< allow_for_indices() or relax_untested() has run since weigh().
   std::vector<double> predicted_y;
   std::vector<double> predicted_yp;
   std::vector<double> correction;
   std::vector<double> update;
 
-  std::vector<double> residual;  ///< Of the state.
-  std::vector<double> spare;     ///< One block.
+  std::vector<double> residual;  ///< It has the size of the state.
+  std::vector<double> spare;     ///< It has the size of one block.
 
   /// If set, it replaces both norms.
   const CustomNorm* custom_norm = nullptr;
-  RankGroup ranks;  ///< The norms reach over these.
+  RankGroup ranks;  ///< The norms sum over these ranks.
 
   void resize(const Blocks& layout) {
     for (auto* vector : {&weights, &inverse_weights, &tested_inverse_weights, &predicted_y,
@@ -41,7 +40,6 @@ struct Scratch {
     blocks = layout;
   }
 
-  /// The inverse weights of the error test.
   [[nodiscard]] std::span<const double> tested_weights() const {
     return tests_differ ? tested_inverse_weights : inverse_weights;
   }

@@ -19,10 +19,10 @@ struct StepSizes {
   double next_step = 0;  ///< It has the sign of the direction.
   int next_order = 1;
   double last_step = 0;  ///< The last one accepted, and 0 before the first.
-  /// The longer of the way to the first output time and the time since the start. Steps are
-  /// measured against it for the weights of variables of index 2 and 3.
+  /// The larger of the distance to the first output time and the time since the start. The weights
+  /// of variables of index 2 and 3 depend on the ratio of the step to this.
   double time_scale = 0;
-  /// The time that the recent steps have covered, each counting less the older it is.
+  /// The sum of the steps so far, in which older steps count exponentially less.
   double recent_span = 0;
 
   void fields(auto& visit) { visit(next_step, next_order, last_step, time_scale, recent_span); }
@@ -38,7 +38,7 @@ struct State {
 
   void fields(auto& visit) { visit(grid, step, control, newton, matrix, statistics); }
 
-  /// Lets a run go on under another controller, or without the memory of its own.
+  /// Resets the controller's memory and discards the matrix, so that any controller can take over.
   void forget_the_controller() {
     control = {.order = {.settled = true}};
     matrix.cj_factored = 0;

@@ -11,7 +11,7 @@ namespace smoothdae::method {
 namespace {
 
 constexpr std::size_t most_suspects = 5;
-// Of the largest. Less than that is not worth naming.
+// Entries below this fraction of the largest are not worth naming.
 constexpr double least_size = 0.1;
 
 // An entry, by its place in the whole vector of all ranks.
@@ -30,7 +30,7 @@ void keep_the_largest(std::vector<Candidate>& candidates) {
   candidates.resize(static_cast<std::size_t>(few));
 }
 
-// Every rank has the quadratures, and the first speaks for them.
+// Every rank has a copy of the quadratures, so only the first rank lists them.
 std::vector<Candidate> candidates_of(std::span<const double> sizes, const Scratch& scratch) {
   const Blocks& blocks = scratch.blocks;
   const std::size_t others = scratch.ranks.total(blocks.state) - blocks.state;

@@ -1,8 +1,6 @@
 // Which entries of a vector make up most of its norm.
 #pragma once
 
-#include <cstddef>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,14 +10,14 @@
 
 namespace smoothdae::method {
 
-/// The few largest entries, with their shares of the sum of squares. What is not finite counts as
-/// largest. They begin a whole vector of the scratch's layout, and are numbered through all ranks.
+/// The few largest entries, with their shares of the sum of squares. A non-finite entry counts as
+/// largest. `sizes` is the beginning of a whole vector, and the indices returned are global.
 std::vector<Suspect> largest_entries(std::span<const double> sizes, const Scratch& scratch);
 
-/// The same of v times the inverse weights.
+/// The same for v divided by the error weights.
 std::vector<Suspect> largest_in_weights(std::span<const double> v, const Scratch& scratch);
 
-/// In the last error estimate, and in the last update of Newton's iteration for the state.
+/// The same for the last error estimate, and for the last Newton update of the state.
 std::vector<Suspect> largest_errors(const Scratch& scratch, Tested tested);
 std::vector<Suspect> largest_updates(const Scratch& scratch);
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <vector>
 
 #include "base/vectors.hpp"
 
@@ -56,9 +55,9 @@ double largest_auxiliary_norm(const Scratch& scratch, std::span<const double> v,
 }
 
 // The accuracy of these variables follows from that of the others, and their estimates react to
-// every change of step. So the error test gives them more room still, and they set the step only
-// where the others hardly move. Newton's test is stricter than the error test by about as much
-// again, and would meet their round-off first.
+// every change of step. So the error test allows them a further factor `room` per index, and they
+// set the step only where the others hardly move. Newton's test is about 100 times stricter than
+// the error test and would meet their round-off first, so it gets that factor twice.
 void allow_for_indices(std::span<const int> indices, double s, Scratch& scratch) {
   constexpr double room = 100;
   const double factor = std::clamp(s, round_off, 1.0);

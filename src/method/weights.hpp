@@ -9,7 +9,7 @@
 
 namespace smoothdae::method {
 
-/// Fails, with bad_weight, if one is not positive.
+/// Computes the weights at y. Fails with bad_weight if one is not positive and finite.
 Status weigh(base::Model& model, std::span<const double> y, Scratch& scratch);
 
 /// The same at the start of a step. It also fails if the tolerances lie below the round-off of y.
@@ -18,7 +18,7 @@ Status weigh_for_a_step(const Context& context, std::span<const double> y);
 /// The factor by which the tolerances lie below the round-off of y.
 double excess_accuracy(const Context& context, std::span<const double> y);
 
-/// The largest norm of the parts of a whole vector that are `counted`, the state apart.
+/// The largest norm among the quadratures and sensitivities in v that `counted` selects.
 [[gnu::noinline]] double largest_auxiliary_norm(const Scratch& scratch, std::span<const double> v,
                                                 std::span<const double> inverse_weights,
                                                 Tested counted);
@@ -31,11 +31,10 @@ double excess_accuracy(const Context& context, std::span<const double> y);
 /// (Solving Ordinary Differential Equations II) use s = h, which depends on the unit of time.
 void allow_for_indices(std::span<const int> indices, double s, Scratch& scratch);
 
-/// Lets Newton's test ask less of the variables that the error test leaves out, once, after
-/// weigh().
+/// Loosens Newton's test for the variables outside the error test. Call it once after weigh().
 ///
-/// Its tolerance is tight only because the error estimates amplify what it leaves, and these
-/// variables enter none. They are held to what DASPK holds all variables to.
+/// Newton's tolerance is tight only because the error estimates amplify the iteration error, and
+/// these variables enter no estimate. So DASPK's tolerance is enough for them.
 void relax_untested(Scratch& scratch);
 
 }  // namespace smoothdae::method

@@ -21,7 +21,7 @@ double digest_of_presence(const Callbacks&... callbacks) {
   return digest(static_cast<bool>(callbacks)...);
 }
 
-// All but their initial values, which are the slice's.
+// Leaves out the initial values of the directions, which differ from slice to slice.
 double digest_of(const std::vector<Direction>& directions) {
   storage::Writer writer;
   for (const Direction& direction : directions) {

@@ -16,14 +16,14 @@
 
 namespace smoothdae::ranks {
 
-/// For a handler: what the exception says of itself.
+/// The message of the exception being handled. Call it only in a catch block.
 std::string words_of_the_exception();
 
-/// A thing that all ranks must have alike, by its name and a number that stands for it.
+/// A setting that must be equal on all ranks: its name, and its value or a checksum of that.
 using Common = std::pair<std::string_view, double>;
 
-/// Of a problem without ranks it is empty, and hands back what it is given. Otherwise all ranks
-/// call each function but ranks() together. Copies share their state, as they do the communicator.
+/// Without Problem::ranks the functions do no communication. With them, every function but ranks()
+/// is collective. Copies share their state, as they share the communicator.
 class Agreement {
  public:
   Agreement() = default;
@@ -41,13 +41,13 @@ class Agreement {
   [[nodiscard]] Complaint compare(const Options& options) const;
   [[nodiscard]] Complaint compare(const State& start, const std::vector<double>& parameters) const;
 
-  /// Makes the callbacks stop instead of throwing, and makes those that the core takes for
-  /// functions of the whole state answer alike on all ranks.
+  /// Wraps the callbacks so that an exception becomes a stop, and so that functions of the whole
+  /// state, such as events and quadratures, are summed over the ranks.
   void adapt(Problem& problem) const;
   void adapt(Jump& jump) const;
 
-  /// Returns call(). Among ranks, an exception gives `otherwise` instead: one that left a single
-  /// rank would leave the others waiting.
+  /// Returns call(). On several ranks an exception is noted and `otherwise` is returned, since
+  /// unwinding on one rank would leave the others waiting.
   template <class Call, class Answer>
   Answer guard(Call call, Answer otherwise) const {
     if (!shared_) {
@@ -61,7 +61,7 @@ class Agreement {
     }
   }
 
-  /// What the first rank whose callback threw has to say, since forget_exceptions().
+  /// The message of the lowest rank on which a callback has thrown since forget_exceptions().
   [[nodiscard]] Complaint exception() const;
   void forget_exceptions() const;
 

@@ -1,4 +1,4 @@
-// Gathering what ranks have made of the jobs that were dealt to them.
+// Gathers the results of jobs that were distributed over the ranks in turn.
 #pragma once
 
 #include <cstddef>
@@ -20,7 +20,7 @@ inline std::string on_rank(std::size_t rank, const std::string& message) {
   return "on rank " + std::to_string(rank) + ", " + message;
 }
 
-/// The value of each rank. A record that was made with a StepRule gets the controller's.
+/// The values of all ranks. A stored Record that needs a StepRule gets that of `controller`.
 template <class Value>
 std::vector<Value> gather_values(const Value& own, const Communicator& ranks,
                                  const Controller& controller = {}) {
@@ -31,7 +31,7 @@ std::vector<Value> gather_values(const Value& own, const Communicator& ranks,
   return all;
 }
 
-/// That of the first rank that has one.
+/// The complaint of the lowest rank that has one.
 inline Complaint first_complaint(const Complaint& own, const Communicator& ranks) {
   const std::vector<Complaint> all = gather_values(own, ranks);
   for (std::size_t rank = 0; rank < all.size(); ++rank) {
@@ -42,21 +42,21 @@ inline Complaint first_complaint(const Complaint& own, const Communicator& ranks
   return std::nullopt;
 }
 
-/// Puts what the ranks have made of their jobs back in order. Empty unless each has its share.
+/// Merges the ranks' results in the order of the jobs. Empty if a rank has the wrong number.
 template <class Value>
 std::vector<Value> in_order(std::vector<std::vector<Value>> shares) {
   std::size_t jobs = 0;
-  for (const std::vector<Value>& dealt : shares) {
-    jobs += dealt.size();
+  for (const std::vector<Value>& share : shares) {
+    jobs += share.size();
   }
   std::vector<Value> all(jobs);
   for (std::size_t rank = 0; rank < shares.size(); ++rank) {
-    const RoundRobin dealt{rank, shares.size()};
-    if (shares[rank].size() != dealt.share_of(jobs)) {
+    const RoundRobin turns{rank, shares.size()};
+    if (shares[rank].size() != turns.share_of(jobs)) {
       return {};
     }
     for (std::size_t k = 0; k < shares[rank].size(); ++k) {
-      all[dealt.job(k)] = std::move(shares[rank][k]);
+      all[turns.job(k)] = std::move(shares[rank][k]);
     }
   }
   return all;

@@ -114,9 +114,9 @@ Status Equations::by_differences(Part part, const Iterate& whole, std::span<cons
   return status;
 }
 
-// The truncation error of a constraint follows the increment. If that followed a variable of index
-// 2, the two would make a loop that short steps find unstable. So variables that may be of that
-// kind have no say in it.
+// The truncation error of a constraint depends on the increment. If that depended on a variable of
+// index 2, the feedback would be unstable at short steps. So variables that may have index 2 are
+// left out when the increment is chosen.
 void Equations::mark_those_that_count() {
   const std::span<double> counts = std::span(scratch_.counts).first(blocks_.stride());
   std::ranges::fill(counts, 1.0);
@@ -154,7 +154,7 @@ double Equations::increment(Part part, const Iterate& whole, std::size_t block,
   if (!settings_.least_size) {
     return published(part);
   }
-  // It is the state that an integrand depends on.
+  // An integrand depends on the state, so the state sets the increment for both parts.
   const double wanted = published(Part::state);
   return std::min(
       wanted,

@@ -26,7 +26,7 @@ struct DifferenceSettings {
   std::span<const int> indices{};
 };
 
-/// Increment::published. The weights are those of the state and of its sensitivity.
+/// The rule of Increment::published. `weights` are the state's, `own_weights` the sensitivity's.
 double published_increment(double factor, std::span<const double> parameters,
                            std::span<const Entry> moved, std::span<const double> weights,
                            std::span<const double> own_weights, RankGroup ranks = {});
@@ -35,11 +35,11 @@ double published_increment(double factor, std::span<const double> parameters,
 double largest_increment(double factor, double scale, std::span<const double> y,
                          std::span<const double> s, double least_size, RankGroup ranks);
 
-/// Only differences need it.
+/// Work space that only differences need.
 struct Scratch {
   jacobian::DirectionalScratch differences;
   std::vector<double> weights;  ///< A whole vector, from which the increments follow.
-  std::vector<double> counts;   ///< For each entry of a block, 1 if they follow it and 0 if not.
+  std::vector<double> counts;   ///< For each entry of a block, 1 if it affects the increment.
 
   void make_room(const Blocks& blocks, std::size_t parameters);
 };
@@ -66,9 +66,9 @@ class Equations {
 
   /// Whether the residuals of the state's sensitivities need that of the state as their base.
   [[nodiscard]] bool want_a_base() const;
-  /// What evaluating them costs, in residual calls.
+  /// The cost of evaluating those residuals, in calls of F.
   [[nodiscard]] std::size_t cost() const;
-  /// By how much their round-off exceeds that of the residual.
+  /// The factor by which their round-off exceeds that of F.
   [[nodiscard]] double roughness() const;
 
  private:

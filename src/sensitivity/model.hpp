@@ -29,10 +29,10 @@ class Model {
   /// vectors, and the rest of r must stay as it is.
   virtual Evaluation differentiate(Part part, const Iterate& whole, std::span<double> r) = 0;
 
-  /// Those that evaluate() reads. Differences move them in place, and put them back.
+  /// The parameters that evaluate() reads. Differences move them in place, and put them back.
   virtual std::span<double> parameters() = 0;
 
-  /// Of direction k, from 0. It need last only until the next call.
+  /// Direction k, counted from 0. The result need be valid only until the next call.
   virtual ParameterDirection direction(std::size_t k) = 0;
 
  protected:

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 #include "base/vectors.hpp"
 
@@ -29,8 +28,8 @@ Status initialise(const Initialization& wish, double t, std::optional<double> st
                          .derivatives_must_settle = true}};
 
   if (ranks.any(std::ranges::find(unknowns, Unknown::both) != unknowns.end())) {
-    // Two Euler steps in which time stands still put y on the constraints. They also carry y along
-    // by 2 h y', and y' gets round-off of u / h. This h keeps both near the root of u.
+    // Two Euler steps at a fixed t project y onto the constraints. They also move y by 2 h y', and
+    // give y' a round-off error of u / h. This h keeps both near sqrt(u).
     Task projection = task;
     projection.h *= std::sqrt(round_off);
     projection.controls.step_factor = 4;

@@ -20,11 +20,11 @@ struct Controls {
   int iterations_per_matrix = 5;
   int matrices = 6;
   int artificial_steps = 5;
-  double step_factor = 0.1;  ///< From one artificial step to the next.
+  double step_factor = 0.1;  ///< The ratio of successive artificial steps.
   /// A new matrix is worth its cost if the last iteration shrank the norm by this factor.
   double slowest_progress = 0.8;
-  /// For the norm of the Newton step, as a share of the corrector's classic tolerance. An iterative
-  /// linear solver's tolerance is scaled by it too.
+  /// The tolerance for the norm of the Newton step, as a fraction of DASPK's Newton tolerance. It
+  /// also scales the tolerance of an iterative linear solver.
   double accuracy = 0.01;
   double least_newton_step = 3.7e-11;  ///< u^(2/3)
   bool line_search = true;
@@ -56,7 +56,7 @@ class ConstraintDerivatives {
 struct HiddenConstraints {
   std::span<const std::size_t> rows{};
   bool scaled_by_cj = false;                     ///< The residual returns cj g.
-  ConstraintDerivatives* derivatives = nullptr;  ///< Without them, differences in time.
+  ConstraintDerivatives* derivatives = nullptr;  ///< If null, differences in time are used.
 
   /// The point of a search, with these rows differentiated.
   [[nodiscard]] Linearisation linearisation(const Iterate& at, std::span<const double> residual,
@@ -77,10 +77,10 @@ struct Task {
   bool at_zero_cj = false;  ///< For unknown values only: cj = 0, so one artificial step will do.
   /// Whether the error of y' is judged over the horizon instead of over h.
   bool judged_over_horizon = false;
-  /// 2 repeats the search with the weights of the values found.
+  /// With 2 passes, the search is repeated with the weights of the values found.
   int passes = 2;
-  /// Where both are unknown, each pass carries y along by h y'. This takes that back, and so leaves
-  /// the algebraic variables to a further search.
+  /// For Unknown::both, each pass moves y by h y'. This subtracts that drift again, so the
+  /// algebraic variables need a further search.
   bool takes_back_the_drift = false;
   Trace* trace = nullptr;
 };

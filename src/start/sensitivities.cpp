@@ -11,9 +11,9 @@ namespace smoothdae::start {
 namespace {
 
 constexpr double corrector_tolerance = control::daspk_newton_tolerance;
-// One to jump onto the constraints, one to shed the round-off of that, and two to compare.
+// One step reaches the constraints, one removes the round-off of that jump, and two are compared.
 constexpr int euler_steps = 4;
-// In error weights: what no error test will notice.
+// A change of this many error weights is too small for any error test to notice.
 constexpr double negligible = 1e-3;
 
 }  // namespace
@@ -50,8 +50,8 @@ Status SensitivitySearch::relax(double t, double horizon, std::span<const int> i
   return status;
 }
 
-// The usual measure takes no value for less than 1. In units that make all of them tiny, the
-// weights know better.
+// jacobian::time_of_change() takes |y| to be at least 1. That is too long a time in units where all
+// values are tiny, so the error weights give a second bound.
 double SensitivitySearch::time_of_change(double horizon) const {
   const std::span<const double> y = blocks_.part(context_.y, Part::state);
   const std::span<const double> yp = blocks_.part(context_.yp, Part::state);
@@ -148,7 +148,7 @@ Status SensitivitySearch::make_euler_steps(std::span<const int> indices) {
   return Status::ok;
 }
 
-// Whether the last two have the same slope, but for the round-off of differences.
+// Whether the last two steps have the same slope, up to the round-off of differences.
 bool SensitivitySearch::are_euler_steps_short(std::span<const int> indices) const {
   method::Scratch& step = context_.scratch;
   for (std::size_t k = 1; k <= blocks_.directions; ++k) {
@@ -168,9 +168,9 @@ bool SensitivitySearch::are_euler_steps_short(std::span<const int> indices) cons
   return true;
 }
 
-// A value that comes back to where it was given is put there exactly.
+// Extrapolates back to the initial time. A value that ends near the given one is set to it exactly.
 void SensitivitySearch::return_to_the_start() {
-  constexpr double allowed = euler_steps * euler_steps * negligible;  // What the bend adds up to.
+  constexpr double allowed = euler_steps * euler_steps * negligible;  // The steps' total error.
   std::copy_n(scratch_.y.begin(), blocks_.state, whole_.y.begin());
   for (std::size_t k = 1; k <= blocks_.directions; ++k) {
     for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < blocks_.state; ++j, ++i) {

@@ -13,13 +13,13 @@
 namespace smoothdae::start {
 
 struct SensitivityScratch {
-  std::vector<double> y;  ///< With yp, the values given.
+  std::vector<double> y;  ///< y and yp save the values given.
   std::vector<double> yp;
   std::vector<double> slopes;
   std::vector<Unknown> unknowns;
   jacobian::DirectionalScratch in_time;
 
-  /// A search calls this itself. After it, none allocates.
+  /// A search calls this itself, and allocates nothing if it has been called before.
   void make_room(const Blocks& blocks, bool for_hidden_constraints);
 };
 
@@ -36,14 +36,14 @@ class SensitivitySearch {
   /// with whole vectors, just after the equations of the sensitivities. A failure changes nothing.
   Status solve(const Task& task);
 
-  /// For a problem of index 2 at most whose algebraic variables are not known. The signed `horizon`
-  /// is a time over which the model may be evaluated.
+  /// Finds the values by short Euler steps, for a problem of index 2 at most whose algebraic
+  /// variables are not known. The model may be evaluated over the signed `horizon`.
   Status relax(double t, double horizon, std::span<const int> indices);
 
   /// Puts back the values that the last search was given.
   void undo();
 
-  /// Takes their residuals off y': for the state's quadratures, or for their sensitivities.
+  /// These set y' of the quadratures, or of their sensitivities, so that their residuals vanish.
   Status find_quadrature_slopes(double t, double cj);
   Status find_quadrature_sensitivity_slopes(double t, double cj);
 
@@ -71,10 +71,10 @@ class SensitivitySearch {
   Blocks blocks_;
   SensitivityScratch& scratch_;
   Task task_;
-  bool has_constraints_ = false;  // There are hidden ones, on some rank.
+  bool has_constraints_ = false;  // Some rank has hidden constraints.
   Iterate whole_;
   Iterate state_;
-  double least_step_ = 0;  // If positive, the steps are ones that t can make.
+  double least_step_ = 0;  // If positive, steps are at least this, and exact in t.
 };
 
 }  // namespace smoothdae::start

@@ -60,9 +60,9 @@ class StateSearch {
   method::Scratch& scratch_;
   StateScratch& own_;
   Iterate at_;
-  bool has_constraints_;  // There are hidden ones, on some rank.
+  bool has_constraints_;  // Some rank has hidden constraints.
   double time_increment_ = 0;
-  double norm_ = 0;           // That of the preconditioned equations at the iterate.
+  double norm_ = 0;           // The norm of the preconditioned equations at the iterate.
   bool merely_slow_ = false;  // The attempt failed while it was still making progress.
   bool in_line_search_ = false;
 };
@@ -71,7 +71,7 @@ Outcome StateSearch::solve() {
   Status status = Status::ok;
   double elapsed = 0;
   for (int done = 0; done < std::max(task_.passes, 1) && status == Status::ok; ++done) {
-    // Where y had to jump, y' took up the jump over h. From rest it comes out as the true slope.
+    // If y had to jump, y' holds jump / h. Starting again from y' = 0 gives the true slope.
     for (std::size_t j = 0; j < at_.yp.size() && (done > 0 || task_.takes_back_the_drift); ++j) {
       at_.yp[j] = task_.unknowns[j] == Unknown::both ? 0 : at_.yp[j];
     }
@@ -160,8 +160,8 @@ std::optional<Status> StateSearch::iterate_with_one_matrix() {
   return status == Status::ok ? polish() : status;
 }
 
-// If a new matrix brings no descent below this, round-off is to blame. It is what the corrector
-// accepts, and a hundred times the u^(2/3) that differences in time are good to.
+// The norm below which a lack of descent with a new matrix is put down to round-off: DASPK's Newton
+// tolerance, plus 100 times the relative error u^(2/3) of differences in time.
 double StateSearch::noise() const {
   const bool in_time = has_constraints_ && task_.hidden.derivatives == nullptr;
   const double relative = in_time ? 100 * std::pow(round_off, 2.0 / 3) : 0;
@@ -180,7 +180,7 @@ Status StateSearch::find_newton_step() {
   return scratch_.ranks.agree(non_finite_unless(all_finite(own_.step)));
 }
 
-// Halves the step until Armijo's test on half the squared norm passes. A failure leaves the base.
+// Halves the step until Armijo's test on half the squared norm passes. A failure restores y and y'.
 Status StateSearch::search_line() {
   constexpr double armijo = 1e-4;
   const double before = norm_;
@@ -228,7 +228,7 @@ Status StateSearch::polish() {
   return status == Status::stopped ? status : verdict_on_the_last_step();
 }
 
-// The margins are wide, to allow for round-off. Equations with no solution miss them by far.
+// Fails if the last Newton step still changes y' much. The margin for round-off is wide.
 Status StateSearch::verdict_on_the_last_step() const {
   bool settled = true;
   for (std::size_t j = 0; controls_.derivatives_must_settle && j < own_.step.size(); ++j) {
@@ -284,8 +284,8 @@ void StateSearch::move(double share) {
   }
 }
 
-// Stores what is to vanish. A difference in time looks ahead only, since the model need not hold
-// before the start.
+// Stores the equations to be solved in own_.value. The difference in time is one-sided, since the
+// model need not be valid before the start.
 Status StateSearch::evaluate() {
   const Status status = context_.equations.residual(at_, own_.residual);
   own_.value = own_.residual;

@@ -23,8 +23,7 @@ struct StateScratch {
   Point base;                ///< Where the Newton step begins.
   std::vector<double> step;  ///< The Newton step, which is to be subtracted.
   std::vector<double> residual;
-  std::vector<double>
-      value;  ///< The residual with the constraints differentiated, which is to vanish.
+  std::vector<double> value;  ///< F with its constraints differentiated. The search makes it zero.
   jacobian::DirectionalScratch differences;
 
   /// A search calls this itself, and allocates nothing if it has been called before.

@@ -7,7 +7,7 @@ namespace smoothdae::storage {
 namespace {
 
 constexpr unsigned bits_in_a_byte = 8;
-// Then the long vectors can be copied as they are.
+// On a little-endian machine, vectors of doubles are copied as they are.
 constexpr bool lowest_comes_first = std::endian::native == std::endian::little;
 constexpr const char* ends_too_soon = "its contents end too soon";
 

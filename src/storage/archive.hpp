@@ -1,4 +1,4 @@
-// Values as bytes that mean the same on every machine. Every number takes eight, the lowest first.
+// A portable binary format. Every number takes eight bytes, in little-endian order.
 //
 // A Writer and a Reader are called alike, so one list of fields serves both: a member function
 // fields(archive), or a function fields(archive, value) in this namespace.
@@ -26,13 +26,13 @@ namespace smoothdae::storage {
 
 inline constexpr std::size_t word_size = 8;
 
-/// The bytes are not what a Writer made.
+/// Thrown if the bytes were not made by a Writer, or are damaged.
 class Unreadable : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-/// They are, but of something else than they are read into.
+/// Thrown if the bytes are valid, but do not match the object that they are read into.
 class Misfit : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -49,7 +49,7 @@ void fields(Archive& archive, Value& value) {
   value.fields(archive);
 }
 
-/// Whoever changes what a checkpoint holds raises it, and keeps reading the earlier ones.
+/// Raise this with any change to what a checkpoint holds, and keep reading the earlier formats.
 inline constexpr std::uint64_t format_version = 2;
 
 class Writer {
@@ -123,7 +123,7 @@ class Writer {
     }
   }
 
-  // The lists of fields are the Reader's too, and so do not take constants.
+  // fields() also serves the Reader, so it takes a non-const reference.
   template <class Value>
   void put(const Value& value) {
     fields(*this, const_cast<Value&>(value));
@@ -135,7 +135,7 @@ class Reader {
  public:
   static constexpr bool reads = true;
 
-  /// A StepRule cannot be stored. This one stands for any.
+  /// A StepRule cannot be stored, so `rule` is used wherever the bytes refer to one.
   explicit Reader(std::span<const std::byte> bytes, std::shared_ptr<const StepRule> rule = {},
                   std::uint64_t format_of_the_bytes = format_version)
       : format(format_of_the_bytes), rest_(bytes), rule_(std::move(rule)) {}
@@ -161,7 +161,7 @@ class Reader {
  private:
   std::uint64_t take_word();
   void take_bytes(std::span<std::byte> bytes);
-  /// Of things that take at least that many bytes each.
+  /// Reads a count, and checks that so many items of at least `bytes_each` bytes can follow.
   std::size_t take_count(std::size_t bytes_each = word_size);
 
   template <Number Value>
@@ -213,7 +213,7 @@ class Reader {
     if constexpr (std::is_default_constructible_v<Value>) {
       take(value.emplace());
     } else {
-      take(value.emplace(0.0));  // A Tolerance.
+      take(value.emplace(0.0));  // Tolerance has no default constructor.
     }
   }
 

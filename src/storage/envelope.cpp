@@ -13,7 +13,7 @@ namespace {
 constexpr std::string_view signature = "smoothck";
 constexpr std::size_t header_size = signature.size() + 2 * word_size;
 
-// Of each byte, divided by the polynomial with its bits reversed.
+// The CRC table: the remainder of each byte, for the polynomial with its bits reversed.
 constexpr std::array<std::uint32_t, 256> remainders = [] {
   constexpr std::uint32_t polynomial = 0xedb88320;
   std::array<std::uint32_t, 256> table{};

@@ -13,7 +13,7 @@
 
 namespace smoothdae::storage {
 
-/// That of ISO 3309, Ethernet and gzip.
+/// The CRC-32 of ISO 3309, Ethernet and gzip.
 std::uint32_t crc32(std::span<const std::byte> bytes);
 
 Bytes seal(std::span<const std::byte> contents);

@@ -53,7 +53,7 @@ FileFailure check_what_is_there(const std::string& path) {
   return access(path.c_str(), W_OK) == 0 ? std::nullopt : FileFailure(failure("replace", path));
 }
 
-// A new name lasts only once its directory is on the disk. Not every file system can say so.
+// A rename is durable only once the directory is synced. Some file systems refuse that, harmlessly.
 bool rename_durably(const fs::path& from, const fs::path& to) {
   const fs::path directory = to.parent_path() / ".";
   if (std::rename(from.c_str(), to.c_str()) != 0) {
@@ -110,7 +110,7 @@ class TemporaryFile {
     return fsync(handle_) == 0 ? std::nullopt : FileFailure(failure("write", path_));
   }
 
-  /// A link of that name is replaced, and not followed.
+  /// Renames the file. If `name` is a symbolic link, the link itself is replaced.
   bool name_it(const fs::path& name) { return is_named_ = rename_durably(name_, name); }
 
  private:

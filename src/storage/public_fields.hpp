@@ -97,7 +97,7 @@ void fields(Archive& archive, Controller& controller) {
   }
 }
 
-/// Those that do not speak of single components, and so are the same on all ranks.
+/// The options that do not refer to single components, and so are the same on all ranks.
 void common_fields(auto& archive, Options& options) {
   SensitivityOptions& rates = options.sensitivities;
   QuadratureOptions& integrals = options.quadratures;
@@ -117,7 +117,7 @@ void fields(auto& archive, Options& options) {
 void fields(Writer& archive, Record& record);
 void fields(Reader& archive, Record& record);
 
-/// The controller's own, or null.
+/// The user's StepRule in the controller, or null.
 inline std::shared_ptr<const StepRule> step_rule_of(const Controller& controller) {
   const auto* rule = std::get_if<std::shared_ptr<const StepRule>>(&controller.steps);
   return rule != nullptr ? *rule : nullptr;

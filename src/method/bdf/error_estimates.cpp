@@ -9,7 +9,7 @@
 namespace smoothdae::method::bdf {
 namespace {
 
-// Of the new phi[k+2], phi[k+1], phi[k] and phi[k-1].
+// The norms of the new phi[k+2], phi[k+1], phi[k] and phi[k-1].
 using Norms = std::array<double, 4>;
 
 // The new phi[k+1] is the correction, and its neighbours follow from
@@ -18,7 +18,7 @@ using Norms = std::array<double, 4>;
 auto new_differences(const History& history, const Formula& formula, bool knows_higher,
                      std::span<const double> correction, std::size_t first) {
   const std::size_t k = formula.order;
-  // Where an order has no estimate, the pass takes a norm that is then not used.
+  // Without an estimate at order k + 1, a dummy norm is computed and ignored.
   const std::size_t above = knows_higher ? k + 1 : k;
   const auto old_term = [&](std::size_t i) {
     return [beta = formula.beta[i], phi = history.difference(i).subspan(first)](auto at) {
@@ -56,7 +56,7 @@ void estimate_errors(const History& history, const Formula& formula,
                      std::span<const double> correction, const WeightedNorm& norm,
                      std::span<double> scratch, control::Attempt& attempt) {
   attempt.knows_higher = attempt.may_raise() && history.reaches_beyond(attempt.order);
-  // Made in place, since a copy of it would stall the processor for a twentieth of a small step.
+  // The closure is built in place: copying it stalls the processor for 5 % of a small step.
   const Norms norms = norm.of_each<4>(
       new_differences(history, formula, attempt.knows_higher, correction, 0), scratch);
   store_estimates(formula, norms, attempt);
@@ -71,7 +71,7 @@ Status include_errors(const History& history, const Formula& formula, Scratch& s
     return largest_norms<4>(scratch.blocks, parts, entries_from, scratch.tested_weights(),
                             scratch.ranks);
   });
-  // The corrections are finite, so this is an error whose square is not.
+  // The corrections are finite, so a missing norm means that its square has overflowed.
   constexpr double huge = 0x1p512;
   const Norms largest = norms.value_or(Norms{huge, huge, huge, huge});
   control::Attempt own = attempt;

@@ -17,8 +17,8 @@ void estimate_errors(const History& history, const Formula& formula,
                      std::span<const double> correction, const WeightedNorm& norm,
                      std::span<double> scratch, control::Attempt& attempt);
 
-/// Raises each estimate to that of those parts of the scratch's correction, if that is larger.
-/// Returns what check_estimates() does.
+/// Raises each estimate to that for the given parts of scratch.correction, if that is larger.
+/// Returns the result of check_estimates().
 [[gnu::noinline]] Status include_errors(const History& history, const Formula& formula,
                                         Scratch& scratch, Parts parts, control::Attempt& attempt);
 

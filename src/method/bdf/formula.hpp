@@ -12,8 +12,8 @@
 namespace smoothdae::method::bdf {
 
 enum class Leading {
-  fixed,     ///< cj h = 1 + 1/2 + ... + 1/k on any grid, so that a matrix lasts. DASPK's choice.
-  balanced,  ///< A third of the way from there to that of variable-coefficient BDF.
+  fixed,     ///< cj h = 1 + 1/2 + ... + 1/k on any grid, as in DASPK, so cj seldom changes.
+  balanced,  ///< A third of the way from that to the cj of variable-coefficient BDF.
 };
 
 struct Formula {
@@ -28,11 +28,11 @@ struct Formula {
   /// The predictor is y0 = sum of beta[i] phi[i], y0' = sum of beta[i] gamma[i] phi[i].
   Coefficients beta{};
   Coefficients beta_gamma{};
-  /// A run of such steps at order k makes the local error sigma[k] |phi[k+1]|.
+  /// If all steps had this size, the local error at order k would be sigma[k] |phi[k+1]|.
   Coefficients sigma{};
   /// The corrector moves y' by leading / h times what it moves y.
   double leading = 0;
-  /// This step makes at most error_constant |y - y0|, at its end or in interpolation.
+  /// The error of this step, at its end or in interpolation, is at most error_constant |y - y0|.
   double error_constant = 0;
 };
 

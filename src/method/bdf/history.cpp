@@ -1,7 +1,6 @@
 #include "method/bdf/history.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <type_traits>
 
 #include "base/vectors.hpp"

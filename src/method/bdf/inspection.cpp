@@ -1,4 +1,4 @@
-// How the stepper looks inside a step that is long beside those before it.
+// Sampling inside a step that is much longer than the recent ones.
 //
 // The error estimate knows the equations only at the ends of a step. Where nothing happens, the
 // steps grow as fast as they may, and soon one passes over a whole pulse of forcing. So the
@@ -58,7 +58,7 @@ Status Stepper::sample_inside(double h, int gaps) {
   adjust_the_weights();
   const double share = share_of_the_span(h, sizes_.recent_span);
   const double growth = std::log1p(share) / gaps;
-  // Something was seen there by an attempt that failed. The run must not lose it again.
+  // A failed attempt found a large error at this distance, so it is sampled too.
   double suspect = controller_.suspect_stretch();
   for (int gap = 1; gap <= gaps;) {
     const double regular = gap < gaps ? h * (std::expm1(gap * growth) / share) : h;

@@ -9,7 +9,7 @@
 
 namespace smoothdae::method::bdf {
 
-// `planned` is what the renewal rule meant to do about the matrix before the attempt.
+// `planned` is what the renewal rule chose to do with the matrix before the attempt.
 void Stepper::report(const control::Attempt& attempt, Status status, MatrixWork planned) const {
   const newton::Decisions& decisions = corrector_.decisions();
   const bool was_renewed =
@@ -55,7 +55,7 @@ std::optional<StepOutcome> Stepper::replay_step(const StepBounds& bounds) {
   const double t = history_.grid().t;
   for (; replay.departure == Departure::none && replay.next < records_.read.size(); ++replay.next) {
     const RecordedAttempt& recorded = records_.read[replay.next];
-    // A run that is on the record's own grid ends where that did, even without a stop time.
+    // If the run is on the recorded grid, it ends at the recorded stop time even if it has none.
     StepBounds own = bounds;
     if (!own.stop_time && recorded.to_stop > 0 &&
         std::abs(recorded.stop_time - t) == recorded.to_stop) {
@@ -125,7 +125,7 @@ Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds
     replay.largest_error = std::max(replay.largest_error, error);
     replay.outdated_at = error > 1 ? replay.outdated_at.value_or(grid.t) : replay.outdated_at;
     accept(formula);
-    adopt(controller_.accepted(attempt), sizes_);  // It follows along, in case it has to take over.
+    adopt(controller_.accepted(attempt), sizes_);  // The controller stays ready to take over.
   }
   return status;
 }

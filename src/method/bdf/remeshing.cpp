@@ -19,7 +19,7 @@ struct Pass {
 
 constexpr std::array<Pass, 4> passes = {{{1, 0}, {1, 0}, {-2, 1}, {1, 1}}};
 
-// This formula has the cj of the next step, but predicts the end of the last.
+// A formula with the cj of the next step, whose prediction is the solution at the last step's end.
 Formula without_moving(const Grid& grid, const StepSizes& step, Leading leading) {
   Formula formula(grid, {grid.t, grid.remainder + step.next_step}, step.next_order, leading);
   formula.order = static_cast<std::size_t>(grid.order);
@@ -41,8 +41,8 @@ Status Stepper::change_variables(std::span<const double> old_history,
                                  const ChangeOfVariables& change) {
   const Grid& grid = history_.grid();
   const auto back = [&](std::size_t j) { return j == 0 ? 0 : grid.psi[j - 1]; };
-  // The difference beyond the order serves the choice of the next. And counted from t[n], the times
-  // behind the history are exact.
+  // One difference beyond the order is kept, for the choice of the next order. The nodes are
+  // measured from t[n], which makes them exact.
   const std::size_t degree = std::min(history_.degree() + 1, highest_degree);
   const Grid from_the_end{.psi = grid.psi, .order = static_cast<int>(degree)};
   std::vector<double> y(old_history.size() / history_length(1));

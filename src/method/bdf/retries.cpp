@@ -8,7 +8,7 @@
 namespace smoothdae::method::bdf {
 namespace {
 
-// Ten quarterings shorten a step a millionfold. If that does not help, its size is not the trouble.
+// Ten quarterings shorten a step a millionfold. If that does not help, the size is not the cause.
 constexpr int max_failures = 10;
 
 // Moves each component of y against `away` by growing shares of its weight, until the model accepts
@@ -48,7 +48,8 @@ Status bring_inside(const Context& context, History& history) {
       status = try_moves(context, history.last_value(), away, at);
     }
   }
-  constexpr double weights_at_rest = 100;  // Over the whole run so far.
+  // At rest, y' times the length of the run is within this many weights.
+  constexpr double weights_at_rest = 100;
   for (std::size_t j = 0; status == Status::ok && j < at.y.size(); ++j) {
     history.phi(0)[j] = at.y[j];
     if (std::abs(at.yp[j]) * std::abs(grid.t - grid.origin) <=
@@ -83,7 +84,7 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
     outcome = {Status::controller_failed};
     return false;
   }
-  // One point outside the domain is chance, which a shorter step mends.
+  // A shorter step usually mends one point outside the domain. Repeated ones call for a move.
   const bool has_stepped = history_.grid().has_stepped();
   if (is_outside_the_domain(status) && has_stepped && outcome.failures >= 2 &&
       outcome.failures <= 4 && bring_inside(context_, history_) == Status::stopped) {

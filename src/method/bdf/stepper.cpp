@@ -143,7 +143,7 @@ Status Stepper::correct(const Formula& formula, const newton::Decisions* recorde
 void Stepper::adjust_the_weights() {
   if (!indices_.empty()) {
     if (scratch_.adjusted) {
-      const DeferredFailures guard(scratch_.ranks);  // These weights have passed before.
+      const DeferredFailures guard(scratch_.ranks);  // They passed before, so skip the reduction.
       weigh(context_.model, history_.last_value(), scratch_);
     }
     allow_for_indices(indices_, std::abs(sizes_.next_step) / sizes_.time_scale, scratch_);
@@ -166,7 +166,7 @@ Status Stepper::keep_non_negative() {
   return Status::ok;
 }
 
-// The local error is a multiple of e. The history gives those of the neighbouring orders.
+// The local error is a multiple of e. With the history, e also gives that of the nearby orders.
 Status Stepper::estimate_error(const Formula& formula, control::Attempt& attempt) {
   estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(),
                   scratch_.state_of(scratch_.spare), attempt);

@@ -1,4 +1,4 @@
-// BDF of orders 1 to 5 as a Method. stepper.cpp has the way of one step.
+// BDF of orders 1 to 5 as a Method. Start reading at Stepper::step().
 #pragma once
 
 #include <optional>
@@ -78,7 +78,7 @@ class Stepper final : public Method {
   newton::Corrector corrector_;
   newton::AuxiliaryCorrector auxiliary_;
   Leading leading_;
-  bool has_own_slope_ = false;  // The predicted slope is that of a rejected first step.
+  bool has_own_slope_ = false;  // scratch_.predicted_yp holds the slope of a rejected first step.
 };
 
 }  // namespace smoothdae::method::bdf
