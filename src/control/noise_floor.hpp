@@ -17,7 +17,7 @@ struct NoiseFloor {
 
   /// Updates the level after an accepted step, whose error was meant to be `target`.
   void observe(const Attempt& attempt, double target);
-  /// Raises the level after several shorter retries have failed to lower this error.
+  /// Raises the level after shorter retries have failed to lower this error.
   void raise_to_cover(double error);
 
   /// The largest error that may be noise.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <memory>
-#include <utility>
 #include <variant>
 
 namespace smoothdae::control {
@@ -48,8 +47,21 @@ const StepRule& StepController::choose_step_rule(const Controller& controller) c
 // falls, which is chance. So that stretch is crossed with a much smaller error.
 bool StepController::accepts(const Attempt& attempt) const {
   const double share = memory_.suspect_stretch > 0 ? caution_ : 1;
-  // Asking for more than the tolerance is of no use where no shorter step can follow.
-  return attempt.step_error <= (attempt.is_the_shortest ? 1 : limit(share));
+  // Asking for more than the tolerance is of no use where no shorter step can give it.
+  return attempt.step_error <= (attempt.is_the_shortest || shows_noise(attempt) ? 1 : limit(share));
+}
+
+bool StepController::is_a_vain_retry(const Attempt& attempt, int rejections_before) const {
+  constexpr double least_fall = 0.7;  // An error that keeps more than this has not fallen.
+  return rejections_before > 0 && attempt.step_error > least_fall * rejected_error_;
+}
+
+// The error of a smooth solution falls with the step, and noise does not. That of a jump may fail
+// to a few times, as the jump moves within the step.
+bool StepController::shows_noise(const Attempt& attempt) const {
+  constexpr int vain_retries_at_a_jump = 4;
+  return is_a_vain_retry(attempt, attempt.rejections) &&
+         (memory_.suspect_stretch == 0 || vain_retries_ >= vain_retries_at_a_jump);
 }
 
 bool StepController::is_far_off(double error) const {
@@ -69,6 +81,9 @@ Plan StepController::accepted(const Attempt& attempt) {
 
 template <class Rule>
 Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
+  if (shows_noise(attempt) && vain_retries_ > 0) {  // One vain retry does not last as evidence.
+    memory_.noise.raise_to_cover(attempt.step_error);
+  }
   memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
   const Aim aim = rule.aim(attempt, attempt.order);
   memory_.noise.observe(attempt, target(aim));
@@ -93,16 +108,8 @@ Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
 }
 
 Plan StepController::rejected(const Attempt& attempt) {
-  // The error of a solution shrinks with the step. That of a jump may fail to once or twice, as the
-  // jump moves within the step. But noise never does.
-  constexpr int retries_that_show_noise = 4;
-  constexpr double least_fall = 0.7;  // An error that keeps more than this has not fallen.
-  const double error_before = std::exchange(rejected_error_, attempt.step_error);
-  const bool stays = attempt.rejections > 1 && attempt.step_error > least_fall * error_before;
-  vain_retries_ = stays ? vain_retries_ + 1 : 0;
-  if (vain_retries_ >= retries_that_show_noise && attempt.step_error <= 1) {
-    memory_.noise.raise_to_cover(attempt.step_error);
-  }
+  vain_retries_ = is_a_vain_retry(attempt, attempt.rejections - 1) ? vain_retries_ + 1 : 0;
+  rejected_error_ = attempt.step_error;
   const bool first = attempt.last_order == 0;
   if (!first && is_far_off(attempt.step_error)) {
     suspect(attempt.step);

@@ -46,6 +46,8 @@ class StepController {
   Plan failed(const Attempt& attempt);
 
   /// Whether an error misses the tolerance by so much that it probably comes from a jump.
+  [[nodiscard]] bool is_a_vain_retry(const Attempt& attempt, int rejections_before) const;
+  [[nodiscard]] bool shows_noise(const Attempt& attempt) const;
   [[nodiscard]] bool is_far_off(double error) const;
   /// Notes that the equations probably have a discontinuity within that distance.
   void suspect(double stretch) { memory_.suspect_stretch = stretch; }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 
 #include "base/vectors.hpp"
 #include "linear/triplet_lu.hpp"
@@ -94,6 +95,14 @@ bool is_nearly_singular(const MatrixView& a, const Scrutiny& scrutiny) {
 NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny) {
   const Sizes sizes = sizes_of(a);
   return {null_vector(a, sizes, false, scrutiny), null_vector(a, sizes, true, scrutiny)};
+}
+
+NullVectors unscaled_null_vectors_of(const MatrixView& a) {
+  const Sizes sizes = sizes_of(a);
+  NullVectors vectors = null_vectors_of(a);
+  std::ranges::transform(vectors.right, sizes.columns, vectors.right.begin(), std::divides());
+  std::ranges::transform(vectors.left, sizes.rows, vectors.left.begin(), std::divides());
+  return vectors;
 }
 
 }  // namespace smoothdae::linear

@@ -25,6 +25,9 @@ struct Scrutiny {
 /// from inverse iteration, and is zero if the matrix is too large to factor.
 NullVectors null_vectors_of(const MatrixView& a, const Scrutiny& scrutiny = {});
 
+/// The same in the units of the matrix itself, for one without zero rows or columns.
+NullVectors unscaled_null_vectors_of(const MatrixView& a);
+
 /// Whether some x makes the terms in every row of A x cancel.
 bool is_nearly_singular(const MatrixView& a, const Scrutiny& scrutiny = {});
 

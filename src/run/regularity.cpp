@@ -2,33 +2,94 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <vector>
 
 #include "jacobian/directional.hpp"
 #include "linear/null_vectors.hpp"
 
 namespace smoothdae::run {
+namespace {
+
+Iterate iterate_for(const method::Context& context, double t, double h) {
+  Iterate at = Iterate{t, context.y, context.yp}.first(context.scratch.blocks.state);
+  // Differences go by h y', which must not carry them far from y.
+  at.h = std::copysign(jacobian::time_of_change(at.y, at.yp, h, context.scratch.ranks), h);
+  at.cj = 1 / h;
+  return at;
+}
+
+// Evaluates the matrix. Returns Status::singular_matrix if it is nearly singular.
+Status check_matrix_at(const method::Context& context, const Iterate& at) {
+  method::Scratch& scratch = context.scratch;
+  Status status = context.equations.residual(at, scratch.residual);
+  if (status == Status::ok) {
+    status = context.solver.evaluate({at, scratch.residual, scratch.state_of(scratch.weights)},
+                                     {.other_increments = true});
+  }
+  const std::optional<MatrixView> a = context.solver.stored_matrix();
+  if ((status != Status::ok && status != Status::singular_matrix) || !a) {
+    return status == Status::stopped ? status : Status::ok;
+  }
+  return linear::is_nearly_singular(*a) ? Status::singular_matrix : Status::ok;
+}
+
+// A matrix of differences cannot tell a singular system from one that is held only weakly, such as
+// a floating circuit with a leak. The residual can. For the left and right null vectors w and x,
+// the slope of w F along x is the smallest singular value, and their errors change it only in
+// second order. A true slope is the same over two lengths, unlike round-off or curvature.
+Status check_slope_along_the_null_vector(const method::Context& context, const Iterate& at) {
+  constexpr double least_slope = 1e-13;  // Of its terms. The null vectors' errors may give less.
+  constexpr double agreement = 0.01;
+  constexpr int decades = 12;
+  const MatrixView a = *context.solver.stored_matrix();
+  const linear::NullVectors null = linear::unscaled_null_vectors_of(a);
+  std::vector<double> slope_change = null.right;
+  base::scale(slope_change, at.cj);
+  double terms = 0;
+  double reach = 0;
+  for (std::size_t j = 0; j < a.size(); ++j) {
+    a.for_each_in_column(j, [&](std::size_t i, double entry) {
+      terms += std::abs(null.left[i] * entry * null.right[j]);
+    });
+    reach = std::max(reach, std::abs(null.right[j]) / std::max(std::abs(at.y[j]), 1.0));
+  }
+  if (!std::isnormal(terms)) {  // A row or a column is zero.
+    return Status::singular_matrix;
+  }
+  jacobian::DirectionalScratch room;
+  room.make_room(a.size(), a.size());
+  jacobian::DirectionalDifference difference(context.equations, at, room, context.scratch.residual);
+  std::vector<double> change(a.size());
+  double before = 0;
+  for (int decade = 1; decade <= decades; ++decade) {
+    const Status status =
+        difference.along({.y = null.right, .yp = slope_change}, jacobian::Stencil::central,
+                         std::pow(0.1, decade) / reach, change);
+    const double slope = status == Status::ok ? std::inner_product(change.begin(), change.end(),
+                                                                   null.left.begin(), 0.0)
+                                              : 0;
+    if (status == Status::stopped || (std::abs(slope) > least_slope * terms &&
+                                      std::abs(slope - before) < agreement * std::abs(slope))) {
+      return status;
+    }
+    before = slope;
+  }
+  return Status::singular_matrix;
+}
+
+}  // namespace
 
 // A stiff system is nearly singular at long steps, and one of high index at short ones. But only a
 // singular one is so at all of them.
 Status check_regularity(const method::Context& context, double t, double h) {
-  method::Scratch& scratch = context.scratch;
-  Iterate at = Iterate{t, context.y, context.yp}.first(scratch.blocks.state);
+  Status status = Status::singular_matrix;
   for (const double share : {1e-8, 1e-4, 1.0}) {
-    // Differences go by h y', which must not carry them far from y.
-    at.h = std::copysign(jacobian::time_of_change(at.y, at.yp, share * h, scratch.ranks), h);
-    at.cj = 1 / (share * h);
-    Status status = context.equations.residual(at, scratch.residual);
-    if (status == Status::ok) {
-      status = context.solver.evaluate({at, scratch.residual, scratch.state_of(scratch.weights)},
-                                       {.other_increments = true});
-    }
-    const std::optional<MatrixView> a = context.solver.stored_matrix();
-    if ((status != Status::ok && status != Status::singular_matrix) || !a ||
-        !linear::is_nearly_singular(*a)) {
-      return status == Status::stopped ? status : Status::ok;
+    if (status == Status::singular_matrix) {
+      status = check_matrix_at(context, iterate_for(context, t, share * h));
     }
   }
-  return Status::singular_matrix;
+  return status;
 }
 
 // A sound matrix takes back a move of the iterate. One that is regular only by its noise errs by
@@ -68,6 +129,13 @@ Status screen_for_singularity(const method::Context& context, const method::Dens
   }
   const double time = jacobian::time_of_change(at.y, at.yp, horizon, {});
   status = check_regularity(context, t, 1e-3 * state.grid.direction() * time);
+  // A run that goes well is refused only on firm evidence.
+  for (const double h : {state.grid.direction() * time, horizon}) {
+    const Iterate probe = iterate_for(context, t, h);
+    status = status == Status::singular_matrix ? check_matrix_at(context, probe) : status;
+    status = status == Status::singular_matrix ? check_slope_along_the_null_vector(context, probe)
+                                               : status;
+  }
   context.solver.discard();
   return status;
 }

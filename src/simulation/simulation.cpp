@@ -116,7 +116,8 @@ Status Simulation::initialise() {
     }
   } catch (...) {
     problem::forget_derived(engine.state);
-    lasting_failure_ = failure(engine, Status::inconsistent_start,
+    const bool restarts = engine.state.t != discontinuities_.start;
+    lasting_failure_ = failure(engine, restarts ? Status::stopped : Status::inconsistent_start,
                                " " + std::string(Initializer::no_values) + ":" + std::string(threw),
                                {.t = engine.state.t});
     repeat_the_failure();
@@ -177,8 +178,10 @@ Status Simulation::run_to(double t_out, bool single_step) {
 // jump and crosses no breakpoint.
 Status Simulation::get_ready(double t_out) {
   const Status earlier = lasting_failure_.status;
-  if (phase_ == Phase::unstarted &&
-      (earlier == Status::cancelled || earlier == Status::out_of_memory)) {
+  const bool was_interrupted =
+      earlier == Status::cancelled || earlier == Status::out_of_memory ||
+      (earlier == Status::stopped && engine.state.t != discontinuities_.start);
+  if (phase_ == Phase::unstarted && was_interrupted) {
     initialise();
   }
   if (phase_ == Phase::refused || phase_ == Phase::unstarted || phase_ == Phase::blown_up) {
@@ -277,8 +280,7 @@ Status Simulation::integrate(double t_out, bool single_step, std::int64_t max_st
           return report(failed_events(engine, cause, model.non_finite_event()));
         }
         const double excess = cause == Status::too_much_accuracy ? integrator.excess_accuracy() : 0;
-        report({cause});  // A callback may throw in the examination, and the failure must stand
-                          // then too.
+        report({cause});  // It must stand even if a callback throws in the examination.
         const diagnosis::Failure failed{cause, state.t, run.step.next_step, t_out - state.t,
                                         stop_time};
         Report explanation =

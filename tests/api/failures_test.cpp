@@ -236,6 +236,71 @@ TEST(Failure, AnExceptionAtAnyCallReachesTheCallerAndTheRunCanGoOn) {
   }
 }
 
+// A sawtooth with an algebraic variable, whose restarts search for consistent values.
+TEST(Failure, SoItCanAfterOneInTheRestartAfterAJump) {
+  std::int64_t calls_left = 0;
+  Problem problem{.y0 = {0, 0}, .yp0 = {1, 2}};
+  problem.residual = [&](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+    if (--calls_left == 0) {
+      throw std::domain_error("model");
+    }
+    r[0] = yp[0] - 1;
+    r[1] = y[1] - 2 * y[0];
+  };
+  const auto fall = [](double, ConstVector y, ConstVector, Vector after) {
+    after[0] = y[0] - 1;
+    after[1] = y[1];
+  };
+  problem.events = {.values = [](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0] - 1; },
+                    .crossings = {Crossing::rising},
+                    .jumps = {Jump{fall}}};
+  for (std::int64_t fatal = 1; fatal <= 30; ++fatal) {
+    Solver solver(problem);
+    ASSERT_EQ(solver.advance_to(1.5), Status::event);
+    calls_left = fatal;
+    EXPECT_THROW(solver.advance_to(1.5), std::domain_error);
+    ASSERT_EQ(solver.advance_to(1.5), Status::ok) << fatal;
+    EXPECT_NEAR(solver.state().y[1], 1, 1e-6);
+  }
+}
+
+// A resistor and a capacitor join two nodes, which only equal leaks tie to 0 and to the source.
+TEST(Failure, AFloatingCircuitWithALeakIsNotTakenForSingular) {
+  for (const double leak : {1e-6, 1e-8}) {
+    Problem circuit{.y0 = {0, 0, 0}, .yp0 = {500, 500, 0}};
+    circuit.residual = [=](double t, ConstVector y, ConstVector yp, Vector r) {
+      const double current = y[0] - y[1] + 1e-6 * (yp[0] - yp[1]);
+      r[0] = current + leak * y[0];
+      r[1] = -current + leak * (y[1] - std::sin(1000 * t));
+      r[2] = 1e-3 * yp[2] + y[2] - std::sin(1000 * t);
+    };
+    const Result result = solve(circuit, {0.01}, {.rtol = 1e-8, .atol = 1e-11});
+    ASSERT_TRUE(result.ok()) << result.message;
+    EXPECT_NEAR(result.last.y[0], std::sin(10.0) / 2, 1e-6);
+  }
+}
+
+// The error of the multiplier does not fall with the step, so retries must not chase it.
+TEST(Failure, APendulumOfUndeclaredIndexTwoGetsThrough) {
+  for (int i = 1; i <= 20; ++i) {
+    const double sine = std::sin(0.07 * i);
+    const double cosine = std::cos(0.07 * i);
+    Problem pendulum{.y0 = {sine, -cosine, 0, 0, cosine},
+                     .yp0 = {0, 0, -cosine * sine, -sine * sine, 0}};
+    pendulum.residual = [](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+      r[0] = yp[0] - y[2];
+      r[1] = yp[1] - y[3];
+      r[2] = yp[2] + y[4] * y[0];
+      r[3] = yp[3] + y[4] * y[1] + 1;
+      r[4] = y[0] * y[2] + y[1] * y[3];
+    };
+    const Result result = solve(pendulum, {5}, {.rtol = 1e-8, .atol = 1e-8});
+    ASSERT_TRUE(result.ok()) << result.message;
+    const auto& y = result.last.y;
+    EXPECT_NEAR((y[2] * y[2] + y[3] * y[3]) / 2 + y[1], -cosine, 1e-6);  // The energy.
+  }
+}
+
 TEST(Failure, AJacobianEntryOutsideTheBandThrows) {
   Problem problem = chain(4);
   problem.band = Band{.upper = 1};

@@ -68,6 +68,24 @@ TEST(Work, SingleIterationsDoNotMissAStiffTermThatIsSwitchedOff) {
   }
 }
 
+// The clamp is so stiff that, once it is released, its old matrix makes every update round-off.
+TEST(Work, NorOneWhoseUpdatesAreLostInRoundOff) {
+  for (const double rate : {1e11, 1e12, 1e13, 4e13}) {
+    for (int i = 0; i < 20; ++i) {
+      const double off = 1 + 0.093 * i;
+      const double slope = i % 2 == 0 ? 1 : 0.05;
+      const auto right_side = [=](double t, ConstVector y, Vector f) {
+        f[0] = t < off ? -rate * (y[0] - 1) : slope;
+        f[1] = 1 + std::sin(t) + std::cos(t) - y[1];
+      };
+      const Result result = solve({.explicit_form = ExplicitForm{right_side}, .y0 = {1, 1}}, {5},
+                                  {.rtol = 4e-9, .atol = 4e-9});
+      ASSERT_TRUE(result.ok());
+      EXPECT_NEAR(result.last.y[0], 1 + slope * (5 - off), 1e-7) << rate << " " << off;
+    }
+  }
+}
+
 // v(t) (y' + y - sin t) = 0, whose solution does not depend on the volume v.
 TEST(Work, SingleIterationsDoNotMissAnEquationThatShrinksAsAWhole) {
   for (const double volume : {0.1, 1e-4, 1e-8}) {

@@ -61,11 +61,18 @@ TEST(StepController, StrictnessYieldsWhereAShorterStepCannotHelp) {
   StepController steps(Controller(), memory, 0.01);
   Attempt attempt = attempt_with(0.03);
   EXPECT_FALSE(steps.accepts(attempt));
-  for (attempt.rejections = 1; attempt.rejections <= 5; ++attempt.rejections) {
-    EXPECT_FALSE(steps.accepts(attempt));
-    steps.rejected(attempt);
-  }
+  attempt.rejections = 1;
+  steps.rejected(attempt);
   EXPECT_TRUE(steps.accepts(attempt));
+  attempt.step_error = 0.02;
+  EXPECT_FALSE(steps.accepts(attempt));
+
+  // Where a jump is suspected, it takes five retries that do not lower the error.
+  attempt.step_error = 0.05;
+  for (attempt.rejections = 1; attempt.rejections <= 5; ++attempt.rejections) {
+    steps.rejected(attempt);
+    EXPECT_EQ(steps.accepts(attempt), attempt.rejections == 5);
+  }
 
   memory = {};
   Attempt last = attempt_with(0.9);

@@ -123,7 +123,8 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
   if (status != Status::ok || !context_.scratch.ranks.any_signalled(watch.has_suspects())) {
     return status;
   }
-  ++memory_.wasted_iterations;  // An old matrix that needs the check again and again is renewed.
+  // An old matrix that needs the check again and again is renewed.
+  memory_.wasted_iterations += context_.scratch.ranks.any(watch.blames_the_age()) ? 1 : 0;
   return watch.check(context_, task.at);
 }
 
@@ -144,7 +145,10 @@ Status Corrector::iterate(const Task& task, ConvergenceTest& test, SuspectWatch&
     if (is_the_first && !test.is_round_off(update)) {
       error = error_after_one_update(task, update, linear_error, drift);
     } else if (is_the_first && update > 0) {
-      watch.observe_a_lost_update();
+      const std::span<const double> mass = solver_.diagonal_mass();
+      watch.observe_a_lost_update(
+          !mass.empty() &&
+          bound_without_damping(task.residual, mass, task.at.cj, task.norm) > limits_.tolerance);
     }
     if (const Verdict verdict = test.judge(update, error); verdict != Verdict::go_on) {
       return verdict == Verdict::converged ? Status::ok : Status::newton_failed;

@@ -16,7 +16,7 @@ auto repeats(Value second, Value first) {
 
 Status check_matrix(const Context& context, const Iterate& at, std::span<const double> move) {
   // A component that converges at the rate 0.9 gets a tenth of its move back.
-  constexpr double least_response = 0.2;
+  constexpr double least_response = 0.15;
   Scratch& scratch = context.scratch;
   const std::span<double> response = scratch.state_of(scratch.update);
   ++context.statistics.newton_iterations;
@@ -50,8 +50,9 @@ bool SuspectWatch::observe(int iteration) {
   return has_suspects_;
 }
 
-void SuspectWatch::observe_a_lost_update() {
-  if (doubt_ >= Doubt::distant) {
+void SuspectWatch::observe_a_lost_update(bool residual_matters) {
+  if (doubt_ >= (residual_matters ? Doubt::recent : Doubt::distant)) {
+    blames_the_age_ = doubt_ == Doubt::distant;
     doubt_ = Doubt::untried;
     find_suspects(false);
   }
@@ -61,14 +62,19 @@ void SuspectWatch::find_suspects(bool has_two_updates) {
   const auto [first, second, y, weights] = vectors_;
   for (std::size_t i = 0; i < first.size(); ++i) {
     const double size = std::abs(first[i]);
-    const bool is_lost = size <= 100 * round_off * std::abs(y[i]);
+    const bool is_lost = !has_two_updates || size <= 100 * round_off * std::abs(y[i]);
+    const double change = std::abs(second[i] - first[i]);
+    // An update that is too small to move y still moves y'. If it repeats to the last bit even so,
+    // it belongs to an algebraic equation that is solved as well as it can be.
+    const bool is_stuck = change == 0 && size <= 10 * round_off * std::abs(y[i]);
     // By Aitken's formula the updates still to come add up to size^2 / change.
     const bool stagnates = has_two_updates && repeats(second[i], first[i]) &&
-                           size / weights[i] > tolerance_ * (std::abs(second[i] - first[i]) / size);
-    const bool is_suspect = is_lost ? doubt_ == Doubt::untried : stagnates;
+                           size / weights[i] > tolerance_ * (change / size);
+    const bool is_suspect = (is_lost && doubt_ == Doubt::untried) || (stagnates && !is_stuck);
     // The move goes the way that the iteration does.
     first[i] = is_suspect ? std::copysign(move_of_a_weight(i, y[i], weights[i]), -first[i]) : 0;
     has_suspects_ = has_suspects_ || is_suspect;
+    blames_the_age_ = blames_the_age_ || (is_suspect && !is_lost);
   }
 }
 

@@ -39,8 +39,11 @@ class SuspectWatch {
   /// Takes in the update of that iteration, from 1 on. Returns has_suspects().
   bool observe(int iteration);
   /// Takes in that the first update was lost in round-off as a whole, so that none will follow.
-  void observe_a_lost_update();
+  /// The residual matters if it would move y by more than the tolerance without stiff terms.
+  void observe_a_lost_update(bool residual_matters);
   [[nodiscard]] bool has_suspects() const { return has_suspects_; }
+  /// Whether a newer matrix would have spared the check. Round-off is there with any.
+  [[nodiscard]] bool blames_the_age() const { return blames_the_age_; }
 
   /// Returns newton_failed if the matrix does not answer to a move of the suspects. All ranks call
   /// it if any has one. See respond_to().
@@ -53,6 +56,7 @@ class SuspectWatch {
   double tolerance_;
   Doubt doubt_;
   bool has_suspects_ = false;
+  bool blames_the_age_ = false;
 };
 
 }  // namespace smoothdae::method::newton
