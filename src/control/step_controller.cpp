@@ -61,7 +61,7 @@ bool StepController::is_a_vain_retry(const Attempt& attempt, int rejections_befo
 bool StepController::shows_noise(const Attempt& attempt) const {
   constexpr int vain_retries_at_a_jump = 4;
   return is_a_vain_retry(attempt, attempt.rejections) &&
-         (memory_.suspect_stretch == 0 || vain_retries_ >= vain_retries_at_a_jump);
+         (!may_be_a_jump_ || vain_retries_ >= vain_retries_at_a_jump);
 }
 
 bool StepController::is_far_off(double error) const {
@@ -110,6 +110,8 @@ Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
 Plan StepController::rejected(const Attempt& attempt) {
   vain_retries_ = is_a_vain_retry(attempt, attempt.rejections - 1) ? vain_retries_ + 1 : 0;
   rejected_error_ = attempt.step_error;
+  may_be_a_jump_ = attempt.step_error > 1 ||
+                   (attempt.rejections > 1 ? may_be_a_jump_ : memory_.suspect_stretch > 0);
   const bool first = attempt.last_order == 0;
   if (!first && is_far_off(attempt.step_error)) {
     suspect(attempt.step);

@@ -75,9 +75,10 @@ class StepController {
   double resolution_;
   double strictness_;
   Memory& memory_;
-  // These two are used only between the attempts at one step.
+  // These are used only between the attempts at one step.
   double rejected_error_ = 0;
-  int vain_retries_ = 0;  // Successive retries that have not lowered the error.
+  int vain_retries_ = 0;        // Successive retries that have not lowered the error.
+  bool may_be_a_jump_ = false;  // An error was above the tolerance, or an earlier step suspect.
 };
 
 }  // namespace smoothdae::control

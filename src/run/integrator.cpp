@@ -254,7 +254,7 @@ std::optional<Outcome> Integrator::answer_after_a_step(const Request& request) {
   return std::nullopt;
 }
 
-Outcome Integrator::arrive(Arrival arrival, double t, method::StepOutcome last_step) {
+Outcome Integrator::arrive(Arrival arrival, double t, method::StepOutcome last_step) const {
   interpolate(t);
   return {t, arrival, last_step};
 }

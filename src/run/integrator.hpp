@@ -166,7 +166,8 @@ class Integrator {
   [[nodiscard]] bool at_stop_time() const;
   std::optional<Outcome> answer_without_a_step(const Request& request);
   std::optional<Outcome> answer_after_a_step(const Request& request);
-  [[gnu::noinline]] Outcome arrive(Arrival arrival, double t, method::StepOutcome last_step = {});
+  [[nodiscard, gnu::noinline]] Outcome arrive(Arrival arrival, double t,
+                                              method::StepOutcome last_step = {}) const;
 
   State& state_;
   method::StepBounds bounds_;

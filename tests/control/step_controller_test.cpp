@@ -69,6 +69,7 @@ TEST(StepController, StrictnessYieldsWhereAShorterStepCannotHelp) {
 
   // Where a jump is suspected, it takes five retries that do not lower the error.
   attempt.step_error = 0.05;
+  memory.suspect_stretch = 1;
   for (attempt.rejections = 1; attempt.rejections <= 5; ++attempt.rejections) {
     steps.rejected(attempt);
     EXPECT_EQ(steps.accepts(attempt), attempt.rejections == 5);
