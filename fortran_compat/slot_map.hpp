@@ -110,7 +110,27 @@ class SlotMap {
 
   void operator()(auto&... fields) { (place(fields), ...); }
 
+  /// Ends the walk. The flags share one slot as its bits, and the slots left over hold zero.
+  void finish() {
+    int bits = 0;
+    for (std::size_t i = 0; i < flag_count_; ++i) {
+      bits |= *flags_[i] ? 1 << i : 0;
+    }
+    pair_(bits, next_private_slot());
+    for (std::size_t i = 0; i < flag_count_; ++i) {
+      *flags_[i] = (bits & (1 << i)) != 0;
+    }
+    while (used_ < private_slots) {
+      double nothing = 0;
+      pair_(nothing, next_private_slot());
+    }
+  }
+
  private:
+  static constexpr std::size_t private_slots = row_length + 4 - method::highest_degree;
+
+  void place(bool& flag) { flags_.at(flag_count_++) = &flag; }
+
   template <class Field>
   void place(Field& field) {
     if constexpr (requires { field.fields(*this); } &&
@@ -188,6 +208,8 @@ class SlotMap {
   const Call& call_;
   Pair pair_;
   std::size_t used_ = 0;
+  std::array<bool*, 8> flags_{};
+  std::size_t flag_count_ = 0;
 };
 
 // Inlined whole, the walk comes down to one move for each field.
@@ -195,6 +217,7 @@ template <class Pair>
 [[gnu::flatten]] void pair_fields_with_slots(run::State& state, const Call& call, Pair pair) {
   SlotMap map(state, call, pair);
   state.fields(map);
+  map.finish();
 }
 
 }  // namespace smoothdae::legacy

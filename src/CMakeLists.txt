@@ -117,6 +117,7 @@ smoothdae_add_objects(smoothdae_api
   problem/state_functions.cpp
 
   simulation/checkpoints.cpp
+  simulation/carried_signs.cpp
   simulation/discontinuities.cpp
   simulation/engine.cpp
   simulation/initializer.cpp

@@ -65,7 +65,7 @@ target_include_directories(core_tests PRIVATE "${PROJECT_SOURCE_DIR}/src")
 add_suite(api
   SOURCES api/autodiff_test.cpp api/c_api_test.cpp api/c_arguments_test.cpp
           api/c_sensitivity_test.cpp api/derivative_test.cpp api/dual_test.cpp api/ensemble_test.cpp
-          api/error_paths_test.cpp api/events_test.cpp
+          api/error_paths_test.cpp api/events_test.cpp api/hybrid_test.cpp
           api/explicit_form_test.cpp api/failures_test.cpp api/index_test.cpp
           api/initialization_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp
           api/solver_test.cpp api/untidy_test.cpp api/work_test.cpp

@@ -84,8 +84,8 @@ struct Jump {
 /// Carries the unknowns from one mesh to another: its values are all of y on the new mesh.
 using Transfer = Jump;
 
-/// An event is a change of sign of one of these functions, or its arrival at zero. It is missed if
-/// the sign changes back within one step.
+/// An event is a change of sign of one of these functions, or its arrival at zero. That includes a
+/// change which a jump or a breakpoint makes.
 struct Events {
   /// (t, y, yp, [p,] g): stores every function's value in g.
   Callback<Vector> values{};
@@ -99,6 +99,8 @@ struct Events {
   /// makes the jumps of the functions that crossed, in order, and starts again from consistent
   /// values.
   std::vector<Jump> jumps{};
+  /// The numbers of the functions whose events end solve(), even if `terminal` is not set.
+  std::vector<std::size_t> terminal_functions{};
 };
 
 struct Problem {

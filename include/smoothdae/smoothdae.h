@@ -200,6 +200,9 @@ smoothdae_set_events_derivative(smoothdae_solver* solver, smoothdae_derivative_f
 /* After that call too. If `terminal` is not 0, the first event ends a gradient's run, or a member's
  * of an ensemble. Otherwise, the default, they go on through all. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_terminal(smoothdae_solver* solver, int terminal);
+/* The same for the events of one function, counted from 0. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_terminal_function(smoothdae_solver* solver,
+                                                                  size_t function, int terminal);
 
 /* Times at which the equations jump, in any order. A step ends at each, and the run starts again
  * just beyond it from consistent values. */

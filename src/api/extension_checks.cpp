@@ -30,13 +30,19 @@ Complaint check_entries(const std::string& field, std::vector<Entry> entries, st
   return std::nullopt;
 }
 
-Complaint check_jumps(const Events& events) {
+Complaint check_event_actions(const Events& events) {
   if (events.derivative && !events.values) {
     return "events has a derivative, but no functions";
   }
   for (std::size_t i = 0; i < events.jumps.size(); ++i) {
     if (events.jumps[i].derivative && !events.jumps[i].values) {
       return entry("events.jumps", i) + " has a derivative, but no values";
+    }
+  }
+  for (const std::size_t function : events.terminal_functions) {
+    if (function >= events.crossings.size()) {
+      return "events.terminal_functions holds " + std::to_string(function) + ", but there are " +
+             std::to_string(events.crossings.size()) + " event functions";
     }
   }
   return events.jumps.empty() ? std::nullopt
@@ -94,7 +100,7 @@ Complaint check_extension(const Problem& problem) {
     return "explicit_form is set, so pullback would not be used: set explicit_form.pullback";
   }
   return first_of({check_functions("quadratures", problem.quadratures),
-                   check_functions("derived", problem.derived), check_jumps(problem.events)});
+                   check_functions("derived", problem.derived), check_event_actions(problem.events)});
 }
 
 Complaint check_direction(std::string_view field, const Direction& direction, std::size_t size,

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "api/validation.hpp"
+#include "problem/events.hpp"
 #include "problem/memory.hpp"
 #include "ranks/agreement.hpp"
 #include "smoothdae/result.hpp"
@@ -16,7 +17,7 @@ namespace {
 
 // Collects outputs and events. Returns false if the events used up the steps for one output, as
 // those of a ball that bounces ever faster do.
-bool collect(Solver& solver, const std::vector<double>& times, bool terminal, Result& result) {
+bool collect(Solver& solver, const std::vector<double>& times, const Events& events, Result& result) {
   std::int64_t steps_at_output = solver.statistics().steps;
   while (result.outputs.size() < times.size()) {
     const Status status = solver.advance_to(times[result.outputs.size()]);
@@ -28,7 +29,7 @@ bool collect(Solver& solver, const std::vector<double>& times, bool terminal, Re
     if (status == Status::event) {
       result.events.push_back({solver.state(), solver.crossed()});
     }
-    if (status != Status::event || terminal) {
+    if (status != Status::event || problem::is_terminal(events, result.events.back().crossed)) {
       break;
     }
     if (solver.statistics().steps - steps_at_output > solver.options().max_steps) {
@@ -42,7 +43,7 @@ bool collect(Solver& solver, const std::vector<double>& times, bool terminal, Re
 Complaint check_common_times(const std::vector<double>& times, const Problem& problem,
                              const Solver& solver) {
   const ranks::Agreement agreement(problem);
-  const std::size_t certain_outputs = problem.events.terminal ? 0 : times.size();
+  const std::size_t certain_outputs = problem::has_terminal_events(problem.events) ? 0 : times.size();
   const Complaint complaint = agreement.agree(first_of(
       {api::check_times(times, problem.t0, solver.options().stop_time),
        problem::check_room_for_outputs(certain_outputs, problem::bytes_for(solver.state()))}));
@@ -66,7 +67,7 @@ void solve_into(Result& result, Solver& solver, const Problem& problem,
   if (solver.status() != Status::invalid_input) {
     result.outputs.reserve(times.size());
   }
-  const bool within_the_steps = collect(solver, times, problem.events.terminal, result);
+  const bool within_the_steps = collect(solver, times, problem.events, result);
   result.last = solver.state();
   if (within_the_steps) {
     result.status = final_status(solver);

@@ -73,14 +73,18 @@ void require_events(const smoothdae_solver& handle) {
   }
 }
 
-void check_jump(const smoothdae_solver& handle, std::size_t function, bool has_values,
-                bool has_derivative) {
+void require_event_function(const smoothdae_solver& handle, std::size_t function) {
   require_events(handle);
   const std::size_t count = handle.problem.events.crossings.size();
   if (function >= count) {
     throw InvalidInput("function is " + std::to_string(function) + ", but the problem has " +
                        std::to_string(count) + " event functions");
   }
+}
+
+void check_jump(const smoothdae_solver& handle, std::size_t function, bool has_values,
+                bool has_derivative) {
+  require_event_function(handle, function);
   if (has_derivative && !has_values) {
     throw InvalidInput("jump is NULL, but has a derivative");
   }
@@ -180,6 +184,18 @@ smoothdae_status smoothdae_set_terminal(smoothdae_solver* solver, int terminal) 
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
     api::require_events(handle);
     handle.problem.events.terminal = terminal != 0;
+  });
+}
+
+smoothdae_status smoothdae_set_terminal_function(smoothdae_solver* solver, size_t function,
+                                                 int terminal) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    api::require_event_function(handle, function);
+    std::vector<std::size_t>& functions = handle.problem.events.terminal_functions;
+    std::erase(functions, function);
+    if (terminal != 0) {
+      functions.push_back(function);
+    }
   });
 }
 

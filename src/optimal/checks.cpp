@@ -9,6 +9,7 @@
 #include "api/objectives.hpp"
 #include "api/validation.hpp"
 #include "optimal/integrator.hpp"
+#include "problem/events.hpp"
 #include "problem/memory.hpp"
 #include "problem/settings.hpp"
 
@@ -73,8 +74,8 @@ Complaint check_model(const smoothdae::Problem& model) {
       forbid(problem::has_high_index(model) && !projects,
              "indices holds a 2, so initialization.differentiated_equations must list the "
              "constraints"),
-      forbid(model.events.terminal,
-             "events.terminal is set, but the stages say where the run ends: give the last a "
+      forbid(problem::has_terminal_events(model.events),
+             "events.terminal is set, or events.terminal_functions, but the stages say where the run ends: give the last a "
              "free_duration, and a constraint at its end"),
   });
 }

@@ -49,7 +49,8 @@ Integrator::Integrator(base::Model& model, const Settings& settings, const Memor
           memory.yp},
       method_(context_, settings.method, memory.history),
       roots_(settings.roots, solution(), memory.y, memory.yp, state_.roots, memory.workspace.roots,
-             state_.statistics) {
+             state_.statistics),
+      progress_(settings.progress != nullptr ? *settings.progress : own_progress_) {
   context_.scratch.custom_norm = settings.custom_norm;
   context_.scratch.ranks = model.ranks();
 }
@@ -83,6 +84,7 @@ Status Integrator::start(double t, double t_out, std::optional<double> first_ste
   }
   const double direction = t_out < t ? -1 : 1;
   state_.clear();
+  progress_ = {};
   state_.roots.t_searched = t;
   method_->start(t, direction);
   method::allow_for_indices(context_.model.indices(), first_share, context_.scratch);
@@ -121,6 +123,7 @@ double Integrator::automatic_first_step(double t, double t_out) const {
 }
 
 Outcome Integrator::advance(const Request& request) {
+  own_progress_ = {};
   const Outcome outcome = step_until_answered(request);
   // Every step is finite, but the polynomial between two need not be.
   const Status check = context_.scratch.ranks.agree(non_finite_unless(all_finite(context_.y)));
@@ -137,7 +140,7 @@ Outcome Integrator::step_until_answered(const Request& request) {
     if (observer_ != nullptr) {
       observer_->before_step(steps, solution(), bounds_);
     }
-    Status status = has_stalled(steps) ? Status::stalled : Status::ok;
+    Status status = progress_.has_stalled(state_) ? Status::stalled : Status::ok;
     if (state_.statistics.steps == 1 && state_.grid.has_stepped() && screens_for_singularity_) {
       status = screen_for_singularity(context_, solution(), request.t_out - state_.grid.origin);
     }
@@ -155,24 +158,6 @@ Outcome Integrator::step_until_answered(const Request& request) {
     }
   }
   return arrive(Arrival::end_of_step, state_.grid.t, {Status::too_many_steps});
-}
-
-// Steps near the round-off of t are needed to cross a jump, or in a stiff start at a large t, but
-// never so many. Nor does a run get anywhere that has slowed to a crawl and keeps dropping
-// attempts.
-bool Integrator::has_stalled(std::int64_t steps_so_far) {
-  constexpr std::int64_t steps_between_looks = 8192;
-  if (steps_so_far % steps_between_looks != 0) {
-    return false;
-  }
-  const double t = state_.grid.t;
-  const double progress = std::abs(t - std::exchange(t_at_last_look_, t));
-  const std::int64_t dropped = state_.statistics.rejected + state_.statistics.failed;
-  const std::int64_t lately = dropped - std::exchange(dropped_at_last_look_, dropped);
-  chatters_ =
-      lately > steps_between_looks / 10 && progress <= 1e-5 * std::abs(t - state_.grid.origin);
-  return steps_so_far > 0 &&
-         (chatters_ || progress <= steps_between_looks * method::stop_tolerance(t, 0));
 }
 
 double Integrator::root_tolerance() const {

@@ -14,6 +14,7 @@
 #include "linear/krylov_solver.hpp"
 #include "linear/matrix_formats.hpp"
 #include "method/selection.hpp"
+#include "run/progress.hpp"
 #include "run/roots.hpp"
 
 namespace smoothdae::run {
@@ -92,6 +93,8 @@ struct Settings {
   RootSettings roots{};
   const CustomNorm* custom_norm = nullptr;
   StepObserver* observer = nullptr;
+  /// One that outlasts the call. Without it each call is judged by its own steps alone.
+  ProgressWatch* progress = nullptr;
 };
 
 /// What is reported when a step ends exactly on the output time. Callers differ in this.
@@ -147,7 +150,7 @@ class Integrator {
   /// After too_much_accuracy: the factor by which the tolerances lie below round-off.
   [[nodiscard]] double excess_accuracy() const;
   /// After `stalled`: whether attempts kept being dropped.
-  [[nodiscard]] bool chatters() const { return chatters_; }
+  [[nodiscard]] bool chatters() const { return progress_.chatters(); }
 
   [[nodiscard]] const method::Context& context() const { return context_; }
   [[nodiscard]] method::SelectedMethod& method() { return method_; }
@@ -159,7 +162,6 @@ class Integrator {
   AnySolver make_solver(const Settings& settings, const Memory& memory);
   [[nodiscard]] double automatic_first_step(double t, double t_out) const;
   Outcome step_until_answered(const Request& request);
-  bool has_stalled(std::int64_t steps_so_far);
   [[nodiscard]] double root_tolerance() const;
   [[gnu::noinline]] std::optional<Outcome> look_for_a_root(const Request& request);
   [[nodiscard]] double distance_past(double t) const;
@@ -182,9 +184,8 @@ class Integrator {
   method::Context context_;
   method::SelectedMethod method_;
   RootFinder roots_;
-  double t_at_last_look_ = 0;
-  std::int64_t dropped_at_last_look_ = 0;
-  bool chatters_ = false;
+  ProgressWatch own_progress_;
+  ProgressWatch& progress_;
 };
 
 }  // namespace smoothdae::run

@@ -14,7 +14,15 @@ bool any_zero(std::span<const double> g) {
   return std::ranges::find(g, 0.0) != g.end();
 }
 
+// Where an interval is sampled. It is off the middle, so that symmetry hides no curvature.
+constexpr double inner_share = 0.45;
+
 }  // namespace
+
+int crossing_between(double before, double after, Crossing wanted) {
+  const int way = (before < 0 && after >= 0 ? 1 : 0) - (before > 0 && after <= 0 ? 1 : 0);
+  return way * static_cast<int>(wanted) < 0 ? 0 : way;
+}
 
 void RootScratch::resize(std::size_t count) {
   left.resize(count);
@@ -35,10 +43,67 @@ Status RootFinder::search(double limit, double tolerance) {
     status = search_to(just_ahead, tolerance);
   }
   if (status == Status::ok && direction * (limit - state_.t_searched) > 0) {
-    status = search_to(limit, tolerance);
+    status = search_by_intervals(limit, tolerance);
     status = is_outside_the_domain(status) ? search_inside(limit, tolerance, status) : status;
   }
   return status;
+}
+
+// The intervals follow the functions as the steps follow the solution. They begin short and at most
+// double, so a function that varies faster than the state is not sampled in step with its period.
+Status RootFinder::search_by_intervals(double limit, double tolerance) {
+  constexpr double finest_share = 1.0 / 256;  // Of a step. It bounds the cost of noise and jumps.
+  const method::Grid& grid = solution_.grid();
+  const double shortest = std::max(finest_share * std::abs(grid.psi[0]), 16 * tolerance);
+  Status status = Status::ok;
+  while (status == Status::ok && state_.t_searched != limit) {
+    const double t_left = state_.t_searched;
+    const double allowed = std::max(state_.spacing, 4 * shortest);
+    const double t_planned =
+        std::abs(limit - t_left) <= allowed ? limit : t_left + grid.direction() * allowed;
+    double t_right = t_planned;
+    status = resolve(t_right, shortest);
+    if (status == Status::ok) {
+      const double next = 2 * std::abs(t_right - t_left);
+      state_.spacing = t_right == t_planned ? std::max(state_.spacing, next) : next;
+      status = conclude(t_right, tolerance);
+    }
+  }
+  return status;
+}
+
+// Draws t_right in until the values there and at the left end tell all that happens in between.
+Status RootFinder::resolve(double& t_right, double shortest) {
+  const double t_left = state_.t_searched;
+  Status status = evaluate(t_right, scratch_.right);
+  while (status == Status::ok && std::abs(t_right - t_left) > shortest) {
+    const double t_inner = t_left + inner_share * (t_right - t_left);
+    status = evaluate(t_inner, scratch_.middle);
+    if (status != Status::ok || is_resolved()) {
+      break;
+    }
+    t_right = t_inner;
+    std::swap(scratch_.right, scratch_.middle);
+  }
+  return status;
+}
+
+// The inner sample shows how far a function strays from its chord. It must keep well clear of zero
+// by that measure, or else be so nearly linear that it has one root at most.
+bool RootFinder::is_resolved() const {
+  constexpr double nearly_linear = 1.0 / 256;
+  constexpr double clearance = 4;
+  for (std::size_t i = 0; i < scratch_.left.size(); ++i) {
+    const double left = scratch_.left[i];
+    const double right = scratch_.right[i];
+    const double stray = std::abs(scratch_.middle[i] - (left + inner_share * (right - left)));
+    const double distance =
+        (left > 0) == (right > 0) ? std::min(std::abs(left), std::abs(right)) : 0;
+    if (clearance * stray > distance && stray > nearly_linear * std::abs(right - left)) {
+      return false;
+    }
+  }
+  return true;
 }
 
 // A root may come before the edge of the functions' domain. This bisects towards that edge.
@@ -79,18 +144,22 @@ Status RootFinder::evaluate(double t, std::span<double> g) {
 }
 
 Status RootFinder::search_to(double t_right, double tolerance) {
-  Status status = evaluate(t_right, scratch_.right);
-  const bool found = status == Status::ok && any_crossing(scratch_.right);
-  if (found) {
-    status = narrow(t_right, tolerance);
-  }
-  if (status != Status::ok) {
+  const Status status = evaluate(t_right, scratch_.right);
+  return status == Status::ok ? conclude(t_right, tolerance) : status;
+}
+
+// Moves the search on to the earliest root before t_right, or else to there. The values at t_right
+// are known.
+Status RootFinder::conclude(double t_right, double tolerance) {
+  const bool found = any_crossing(scratch_.right);
+  if (const Status status = found ? narrow(t_right, tolerance) : Status::ok; status != Status::ok) {
     return status;
   }
   for (std::size_t i = 0; found && i < scratch_.left.size(); ++i) {
     settings_.crossed[i] = crossing(i, scratch_.right);
   }
-  state_ = {.t_searched = t_right, .at_root = found};
+  state_.t_searched = t_right;
+  state_.at_root = found;
   std::swap(scratch_.left, scratch_.right);
   return found ? Status::event : Status::ok;
 }
@@ -122,12 +191,9 @@ Status RootFinder::narrow(double& t_right, double tolerance) {
   return Status::ok;
 }
 
-// How function i gets from the left end to a later value, if that counts: 1 up, -1 down, or 0.
 int RootFinder::crossing(std::size_t i, std::span<const double> later) const {
-  const double before = scratch_.left[i];
-  const int way = (before < 0 && later[i] >= 0 ? 1 : 0) - (before > 0 && later[i] <= 0 ? 1 : 0);
-  const int wanted = settings_.crossings.empty() ? 0 : static_cast<int>(settings_.crossings[i]);
-  return way * wanted < 0 ? 0 : way;
+  return crossing_between(scratch_.left[i], later[i],
+                          settings_.crossings.empty() ? Crossing::either : settings_.crossings[i]);
 }
 
 bool RootFinder::any_crossing(std::span<const double> later) const {

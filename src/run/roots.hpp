@@ -1,4 +1,5 @@
 // Finds where functions of the solution pass through zero, on the polynomial of the last step.
+// They are sampled as closely as their curvature calls for, so that a pair of roots shows too.
 // The bracketing is the Illinois method, as Hiebert and Shampine use it (Sandia SAND80-0180).
 #pragma once
 
@@ -22,6 +23,9 @@ class RootModel {
   ~RootModel() = default;
 };
 
+/// How a function gets from one value to the next, if that way is wanted: 1 up, -1 down, or 0.
+int crossing_between(double before, double after, Crossing wanted);
+
 struct RootSettings {
   RootModel* model = nullptr;  ///< Null if there are no functions.
   /// Those that count, for each function. Empty means either, for all.
@@ -35,8 +39,9 @@ struct RootSettings {
 struct RootState {
   double t_searched = 0;
   bool at_root = false;  ///< The search last ended on one.
+  double spacing = 0;    ///< The longest interval to sample next, or 0 before the first.
 
-  void fields(auto& visit) { visit(t_searched, at_root); }
+  void fields(auto& visit) { visit(t_searched, at_root, spacing); }
 };
 
 struct RootScratch {
@@ -68,7 +73,11 @@ class RootFinder {
 
  private:
   Status evaluate(double t, std::span<double> g);
+  Status search_by_intervals(double limit, double tolerance);
+  Status resolve(double& t_right, double shortest);
+  [[nodiscard]] bool is_resolved() const;
   Status search_to(double t_right, double tolerance);
+  Status conclude(double t_right, double tolerance);
   Status search_inside(double outside, double tolerance, Status failure);
   Status narrow(double& t_right, double tolerance);
   [[nodiscard]] int crossing(std::size_t i, std::span<const double> later) const;

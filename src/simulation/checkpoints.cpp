@@ -84,7 +84,8 @@ std::string own_file(const Problem& problem, const std::string& path) {
 
 template <class Archive>
 void Simulation::changing_fields(Archive& archive) {
-  archive(engine.memory.state, phase_, direction_, initializer_, discontinuities_);
+  archive(engine.memory.state, phase_, direction_, initializer_, discontinuities_, signs_,
+          engine.progress);
   state_fields(archive, engine.state);
   archive.of_known_length(engine.crossed, engine.memory.history, engine.augmented.y,
                           engine.augmented.yp);
@@ -114,9 +115,12 @@ void Simulation::read_format_1(storage::Reader& archive) {
   std::array<double, 20> memories{};
   archive(run.grid, run.step.next_step, run.step.next_order, run.step.last_step,
           run.step.time_scale, memories);
-  archive(run.matrix.cj_evaluated, run.matrix.cj_factored, run.matrix.memory, run.roots,
-          run.statistics);
+  archive(run.matrix.cj_evaluated, run.matrix.cj_factored, run.matrix.memory, run.roots.t_searched,
+          run.roots.at_root, run.statistics);
   run.complete_format_1();
+  run.roots.spacing = 0;
+  engine.progress = {};
+  signs_.clear();
 
   Discontinuities& log = discontinuities_;
   bool jump_is_due = false;

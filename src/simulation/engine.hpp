@@ -71,6 +71,7 @@ class Engine final : method::AttemptObserver {
   problem::Recording recording;
   problem::SetUpPoint last_set_up;
   std::vector<int> crossed;
+  run::ProgressWatch progress;
   Profile profile;
   bool cancelled = false;  ///< Options::cancel has stopped the present call.
   run::StepObserver* observer = nullptr;

@@ -48,6 +48,11 @@ Carried carry_the_history_over(Engine& old, Engine& next, const Transfer& transf
 }  // namespace
 
 Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
+  if (old.phase_ == Phase::jump_is_due && !old.engine.has_stepped()) {
+    return report({Status::invalid_input,
+                   "a jump is due at an event that a restart has brought about: go on from it "
+                   "before changing the mesh"});
+  }
   run::State& run = engine.memory.state;
   run = old.engine.memory.state;
   run.matrix = {};
@@ -63,6 +68,7 @@ Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
   engine.adopt_options();
   direction_ = old.direction_;
   discontinuities_ = old.discontinuities_;
+  signs_ = old.signs_;
   initializer_.natural.time_scale = old.initializer_.natural.time_scale;
   awaits_its_draft_ = old.awaits_its_draft_;
   phase_ = old.phase_ == Phase::jump_is_due ? old.phase_ : phase_without_a_jump();

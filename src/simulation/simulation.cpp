@@ -36,6 +36,7 @@ Complaint Simulation::allocate() {
   try {
     if (has_memory) {
       initializer_.allocate(problem);
+      signs_.allocate(problem);
       engine.allocate();
     }
   } catch (const std::exception&) {  // No callback has run, so it is bad_alloc or length_error.
@@ -90,6 +91,7 @@ Status Simulation::start_from(const State& from, const std::vector<double>& para
   initializer_.knows_unknowns = false;
   initializer_.natural.time_scale = Initialization().time_scale;
   discontinuities_ = {.start = state.t};
+  signs_.clear();
   return start();
 }
 
@@ -189,10 +191,17 @@ Status Simulation::get_ready(double t_out) {
   }
   engine.agreement.forget_exceptions();
   const double& t = engine.state.t;
-  Status status = phase_ == Phase::jump_is_due && t_out != t ? jump() : Status::ok;
-  while (status == Status::ok && phase_ == Phase::at_breakpoint && t_out != t &&
-         t != engine.options.stop_time) {
-    status = cross_breakpoint();
+  Status status = Status::ok;
+  while (status == Status::ok && t_out != t) {
+    if (signs_.is_pending()) {
+      status = look_again(t_out);
+    } else if (phase_ == Phase::jump_is_due) {
+      status = jump();
+    } else if (phase_ == Phase::at_breakpoint && t != engine.options.stop_time) {
+      status = cross_breakpoint();
+    } else {
+      break;
+    }
   }
   if (status != Status::ok || t_out == t || engine.has_stepped()) {
     return status;
@@ -204,12 +213,14 @@ Status Simulation::get_ready(double t_out) {
 // A jump that fails stays due.
 Status Simulation::jump() {
   State& state = engine.state;
-  if (discontinuities_.jumps_pile_up(state.t)) {
+  const bool begins_an_instant = engine.has_stepped();
+  if (begins_an_instant && discontinuities_.jumps_pile_up(state.t)) {
     discontinuities_ = {discontinuities_.start, event(), discontinuities_.last_jump};
     return report(chattering(engine, event()));
   }
   // Any call since the event, such as an output or a failed jump, may have changed the state.
-  if (report_.status != Status::event && present_again(true) != Status::ok) {
+  if ((report_.status != Status::event && present_again(true) != Status::ok) ||
+      remember_signs() != Status::ok) {
     return report_.status;
   }
   for (std::size_t i = 0; i < engine.crossed.size(); ++i) {
@@ -222,18 +233,49 @@ Status Simulation::jump() {
     }
   }
   std::ranges::fill(engine.crossed, 0);
-  discontinuities_.note_jump(state.t);
+  if (begins_an_instant) {
+    discontinuities_.note_jump(state.t);
+  }
+  signs_.expect_a_restart();
   return start_afresh();
 }
 
 // The model is to show its far side, however it treats the breakpoint itself. The state may still
 // be that of an event, whose time moves, but that of the breakpoint is fixed.
 Status Simulation::cross_breakpoint() {
-  if (engine.has_stepped() && present_again(false) != Status::ok) {
+  const bool may_be_an_event = engine.has_stepped() || follows_the_event();
+  if ((may_be_an_event && present_again(false) != Status::ok) || remember_signs() != Status::ok) {
     return report_.status;
   }
   engine.state.t = std::nextafter(engine.state.t, direction_ * HUGE_VAL);
+  signs_.expect_a_restart();
   return start_afresh();
+}
+
+Status Simulation::remember_signs() {
+  const Status cause = guarded([&] { return signs_.remember(engine); });
+  return cause == Status::ok ? cause : fail_in_the_events(cause);
+}
+
+// Reports the events that the restart has brought about. The history gets the state, so that it can
+// be presented again as that of any other event.
+Status Simulation::look_again(double t_out) {
+  const Status found = guarded([&] { return signs_.compare(engine); });
+  if (found != Status::event) {
+    return found == Status::ok ? found : fail_in_the_events(found);
+  }
+  const double t = engine.state.t;
+  const Status started = engine.with_integrator(
+      problem::Purpose::stepping, engine.options.stop_time,
+      [&](run::Integrator& integrator, auto& /*model*/) { return integrator.start(t, t_out, {}); });
+  return started == Status::ok ? conclude({t, run::Arrival::root}, t_out)
+                               : report(bad_initial_weight(engine));
+}
+
+Status Simulation::fail_in_the_events(Status cause) {
+  return report(is_outside_the_domain(cause)
+                    ? failed_events(engine, cause, signs_.non_finite_function())
+                    : failure(engine, cause, " an event function has asked to stop"));
 }
 
 // After a discontinuity the counts and the stop time stay, and all else starts anew.
@@ -338,8 +380,12 @@ Status Simulation::present(bool at_event) {
   problem::forget_derived(state);
   const Status cause = guarded([&] {
     problem::StateFunctions functions = engine.state_functions();
-    const Status status =
-        at_event ? functions.follow_event(event(), engine.solution(), state) : Status::ok;
+    Status status = Status::ok;
+    if (at_event && engine.has_stepped()) {
+      status = functions.follow_event(event(), engine.solution(), state);
+    } else if (at_event) {
+      functions.follow_instant(signs_.shifts(), state);
+    }
     return status == Status::ok ? functions.derive(state) : status;
   });
   return cause == Status::ok ? cause

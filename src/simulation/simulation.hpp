@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "problem/memory.hpp"
+#include "simulation/carried_signs.hpp"
 #include "simulation/discontinuities.hpp"
 #include "simulation/engine.hpp"
 #include "simulation/initializer.hpp"
@@ -89,7 +90,10 @@ class Simulation {
   Status get_ready(double t_out);
   Status jump();
   Status cross_breakpoint();
+  Status remember_signs();
   Status start_afresh();
+  Status look_again(double t_out);
+  Status fail_in_the_events(Status cause);
   Status integrate(double t_out, bool single_step, std::int64_t max_steps);
   run::Outcome advance(run::Integrator& integrator, const run::Request& request);
   Status conclude(const run::Outcome& outcome, double t_out);
@@ -108,6 +112,7 @@ class Simulation {
   double direction_ = 1;  // That of the last call that ran.
   Initializer initializer_;
   Discontinuities discontinuities_;
+  CarriedSigns signs_;
   Report report_;
   Report lasting_failure_;
   std::string awaits_its_draft_;  // The file of a save that is not finished, if there is one.

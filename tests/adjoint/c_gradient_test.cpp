@@ -175,6 +175,15 @@ TEST(CGradient, GoesOnThroughAnEventUnlessThatIsTerminalAndWantsAWeight) {
   EXPECT_EQ(smoothdae_gradient(solver.get(), 1, 1, &objective, &arrays), SMOOTHDAE_EVENT);
   EXPECT_NEAR(found, 2, 1e-6);
 
+  smoothdae_set_terminal(solver.get(), 0);
+  EXPECT_EQ(smoothdae_set_terminal_function(solver.get(), 1, 1), SMOOTHDAE_INVALID_INPUT);
+  for (const int terminal : {1, 0}) {
+    smoothdae_set_terminal_function(solver.get(), 0, terminal);
+    start(solver.get());
+    EXPECT_EQ(smoothdae_gradient(solver.get(), 1, 1, &objective, &arrays),
+              terminal != 0 ? SMOOTHDAE_EVENT : SMOOTHDAE_OK);
+  }
+
   const smoothdae_measurement unweighted{0.1, 0, 1, 0};
   objective.measurement_count = 1;
   objective.measurements = &unweighted;

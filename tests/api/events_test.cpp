@@ -47,7 +47,8 @@ TEST(Events, ComeInOrderWithTheirDirectionsAndChangeNoStep) {
                   testing::AllOf(testing::Ge(0), testing::Lt(1e-12)));
     }
     EXPECT_EQ(result.last, solve(circle(), {7.0 * sign}, options).last);
-    EXPECT_LT(result.statistics.event_evaluations, result.statistics.steps + 4L * 12);
+    // Each step is sampled at its end and once inside.
+    EXPECT_LT(result.statistics.event_evaluations, 2 * result.statistics.steps + 4L * 12);
   }
 }
 

@@ -276,6 +276,20 @@ TEST_P(Roots, ComeOnceInOrderWithTheSolutionJustPastThem) {
   EXPECT_EQ(caller.iwork(GetParam() == daskr ? 36 : 16), calls);
 }
 
+TEST_P(Roots, APairWithinOneStepIsFoundInEitherMode) {
+  for (int i = 0; i < 40; ++i) {
+    const double centre = 1 + 0.173 * i;
+    Caller caller = with_roots(
+        GetParam(), 1, [=](const Point& at, double* g) { g[0] = std::abs(at.t - centre) - 0.005; });
+    caller.info(3) = i % 2;
+    for (const double root : {centre - 0.005, centre + 0.005}) {
+      ASSERT_EQ(caller.call_until(10), root_idid(GetParam())) << i;
+      EXPECT_NEAR(caller.t, root, 1e-12);
+    }
+    EXPECT_EQ(caller.call_until(10), 3);
+  }
+}
+
 TEST_P(Roots, ARootPastToutWaitsEvenInStepModeAndOneAtToutWins) {
   Caller caller = with_roots(GetParam(), 1, [](const Point& at, double* g) { g[0] = at.t - 1; });
   caller.info(3) = 1;

@@ -2,6 +2,10 @@
 
 #include <algorithm>
 #include <numeric>
+#include <string>
+
+#include "base/complaints.hpp"
+#include "problem/events.hpp"
 
 namespace smoothdae::adjoint {
 namespace {
@@ -24,6 +28,15 @@ Functions integrals_of(const std::vector<Objective>& objectives) {
     return answer;
   };
   return most_values == 0 ? Functions{} : Functions{objectives.size(), sums};
+}
+
+// The backward sweep has one ending for each stretch of steps.
+simulation::Report refusal_of_an_induced_event(std::size_t function, double t) {
+  return {Status::invalid_input,
+          "at t = " + base::text(t) + " a jump or a breakpoint carries event function " +
+              std::to_string(function) +
+              " across zero. The adjoint cannot follow such an event if it jumps or ends the run: "
+              "use forward sensitivities."};
 }
 
 }  // namespace
@@ -49,15 +62,19 @@ ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end)
 
 Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
   const State& state = engine_.state;
-  const bool terminal = engine_.problem.events.terminal;
   trajectory_ = &trajectory;
   bytes_ = bytes;
   Status status = Status::event;
   while (status == Status::event) {
     engine_.options.max_steps = max_steps_ - engine_.statistics().steps;
     status = simulation_.run_to(t_end_, false);
+    const bool terminal =
+        status == Status::event && problem::is_terminal(engine_.problem.events, engine_.crossed);
     if (status == Status::event &&
         (simulation_.phase() == simulation::Phase::jump_is_due || terminal)) {
+      if (!engine_.has_stepped()) {
+        return simulation_.report(refusal_of_an_induced_event(simulation_.event(), state.t));
+      }
       trajectory.end_at(state.t, {simulation_.event(), engine_.crossed});
       status = terminal ? Status::ok : status;
     }
