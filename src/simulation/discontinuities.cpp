@@ -7,6 +7,14 @@
 #include "method/bounds.hpp"
 
 namespace smoothdae::simulation {
+namespace {
+
+// Events that lie closer than this are apart by round-off alone.
+double least_distance(double t) {
+  return 20 * method::stop_tolerance(t, 0);
+}
+
+}  // namespace
 
 // If a function with a jump has crossed, its time is the one to follow.
 bool Discontinuities::note_event(const Events& events, std::span<const int> crossed) {
@@ -26,11 +34,18 @@ void Discontinuities::note_jump(double t) {
   last_jumper = event;
 }
 
-// Before long the motion between two events would be lost in the errors, or their distance in the
-// round-off of t. Then one would be missed, and a ball would fall through its floor.
+// Before long the motion between two events would be lost in the errors. Then one would be missed,
+// and a ball would fall through its floor. A short interval alone may be part of a schedule.
+bool Discontinuities::events_accumulate(double t) const {
+  const double latest = std::abs(t - last_jump);
+  const double before = std::abs(interval);
+  return last_jumper == event && latest <= 1e-6 * longest && before <= 1e-3 * longest &&
+         latest < before - least_distance(t);
+}
+
 bool Discontinuities::jumps_pile_up(double t) const {
-  const double least = std::max(1e-6 * longest, 20 * method::stop_tolerance(t, 0));
-  return last_jumper == event && std::abs(t - last_jump) <= least;
+  return events_accumulate(t) ||
+         (last_jumper == event && std::abs(t - last_jump) <= least_distance(t));
 }
 
 // Where jumps come ever faster, the first step must not hide the next.

@@ -23,6 +23,8 @@ struct Discontinuities {
   bool note_event(const Events& events, std::span<const int> crossed);
   /// Takes note that the last event has made the state jump.
   void note_jump(double t);
+  /// Whether the events of one function, with a restart after each, converge on a time near t.
+  [[nodiscard]] bool events_accumulate(double t) const;
   /// Whether a jump at t would follow the last one so closely that an event could be missed.
   [[nodiscard]] bool jumps_pile_up(double t) const;
   /// The time that bounds the first step from t.

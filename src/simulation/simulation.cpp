@@ -70,6 +70,13 @@ Status Simulation::start() {
 Status Simulation::start_from(const State& from, const std::vector<double>& parameters,
                               std::optional<double> stop_time) {
   State& state = engine.state;
+  // A restart at an event is a jump that the user makes.
+  if (report_.status == Status::event && from.t == state.t) {
+    discontinuities_.note_jump(from.t);
+    discontinuities_.start = from.t;
+  } else {
+    discontinuities_ = {.start = from.t};
+  }
   engine.problem.parameters = parameters;
   engine.options.stop_time = stop_time;
   initializer_.slope_is_given = !from.yp.empty();
@@ -90,7 +97,6 @@ Status Simulation::start_from(const State& from, const std::vector<double>& para
   std::ranges::fill(engine.crossed, 0);
   initializer_.knows_unknowns = false;
   initializer_.natural.time_scale = Initialization().time_scale;
-  discontinuities_ = {.start = state.t};
   signs_.clear();
   return start();
 }
@@ -361,6 +367,11 @@ Status Simulation::conclude(const run::Outcome& outcome, double t_out) {
   phase_ = jumps ? Phase::jump_is_due : phase_without_a_jump();
   if (present(at_event) != Status::ok && arrived) {
     return report_.status;
+  }
+  if (at_event && !jumps && engine.has_stepped() && discontinuities_.events_accumulate(outcome.t)) {
+    phase_ = Phase::blown_up;
+    lasting_failure_ = chattering(engine, event());
+    return repeat_the_failure();
   }
   if (at_event) {
     return report({Status::event});

@@ -163,6 +163,39 @@ TEST(TerminalFunctions, EndTheRunWhereOthersGoOn) {
   EXPECT_THAT(solve(problem, {10}).message, testing::HasSubstr("terminal_functions holds 2"));
 }
 
+// The bounces end at 9 times the time of the first.
+TEST(Chattering, IsNoticedAcrossTheUsersRestarts) {
+  Problem ball{.y0 = {1, 0}, .yp0 = {0, -2}, .initialization = Initialization{}};
+  ball.residual = [](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+    r[0] = yp[0] - y[1];
+    r[1] = yp[1] + 2;
+  };
+  ball.events = {[](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0]; },
+                 {Crossing::falling}};
+  Solver solver(ball);
+  while (solver.advance_to(20) == Status::event) {
+    State state = solver.state();
+    state.y[1] *= -0.8;
+    solver.restart(state);
+  }
+  EXPECT_EQ(solver.advance_to(20), Status::stalled);
+  EXPECT_NEAR(solver.state().t, 9, 1e-2);
+  EXPECT_NEAR(solver.state().y[0], 0, 1e-9);
+}
+
+TEST(Chattering, IsNotSeenInAScheduleAfterALongWait) {
+  Problem problem = scalar(0, [](double /*t*/, double /*y*/) { return 0.0; });
+  const std::vector<double> due = {1, 1e6, 1e6 + 0.5, 1e6 + 1, 1e6 + 5};
+  problem.events = {[&](double t, ConstVector y, ConstVector /*yp*/, Vector g) {
+                      g[0] = t - due[static_cast<std::size_t>(std::lround(y[0]))];
+                    },
+                    {Crossing::rising}};
+  problem.events.jumps = {adding(1)};
+  const Result result = solve(problem, {1e6 + 2});
+  EXPECT_EQ(result.status, Status::ok);
+  EXPECT_EQ(result.last.y[0], 4);
+}
+
 TEST(Chattering, IsNoticedAcrossSingleSteps) {
   Solver solver(scalar(1, [](double /*t*/, double y) { return y > 0 ? -1.0 : 1.0; }));
   for (int calls = 0; calls < 30'000 && solver.step_towards(3) == Status::ok;) {
