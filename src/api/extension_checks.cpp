@@ -100,7 +100,8 @@ Complaint check_extension(const Problem& problem) {
     return "explicit_form is set, so pullback would not be used: set explicit_form.pullback";
   }
   return first_of({check_functions("quadratures", problem.quadratures),
-                   check_functions("derived", problem.derived), check_event_actions(problem.events)});
+                   check_functions("derived", problem.derived),
+                   check_event_actions(problem.events)});
 }
 
 Complaint check_direction(std::string_view field, const Direction& direction, std::size_t size,

@@ -17,7 +17,8 @@ namespace {
 
 // Collects outputs and events. Returns false if the events used up the steps for one output, as
 // those of a ball that bounces ever faster do.
-bool collect(Solver& solver, const std::vector<double>& times, const Events& events, Result& result) {
+bool collect(Solver& solver, const std::vector<double>& times, const Events& events,
+             Result& result) {
   std::int64_t steps_at_output = solver.statistics().steps;
   while (result.outputs.size() < times.size()) {
     const Status status = solver.advance_to(times[result.outputs.size()]);
@@ -43,7 +44,8 @@ bool collect(Solver& solver, const std::vector<double>& times, const Events& eve
 Complaint check_common_times(const std::vector<double>& times, const Problem& problem,
                              const Solver& solver) {
   const ranks::Agreement agreement(problem);
-  const std::size_t certain_outputs = problem::has_terminal_events(problem.events) ? 0 : times.size();
+  const std::size_t certain_outputs =
+      problem::has_terminal_events(problem.events) ? 0 : times.size();
   const Complaint complaint = agreement.agree(first_of(
       {api::check_times(times, problem.t0, solver.options().stop_time),
        problem::check_room_for_outputs(certain_outputs, problem::bytes_for(solver.state()))}));

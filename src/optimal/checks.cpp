@@ -75,7 +75,8 @@ Complaint check_model(const smoothdae::Problem& model) {
              "indices holds a 2, so initialization.differentiated_equations must list the "
              "constraints"),
       forbid(problem::has_terminal_events(model.events),
-             "events.terminal is set, or events.terminal_functions, but the stages say where the run ends: give the last a "
+             "events.terminal is set, or events.terminal_functions, but the stages say where the "
+             "run ends: give the last a "
              "free_duration, and a constraint at its end"),
   });
 }

@@ -90,26 +90,13 @@ Status StateFunctions::follow_event(std::size_t function, const method::DenseOut
   const double rate = status == Status::ok ? scratch_.rates[function] : 0;
   for (std::size_t k = 0; k < blocks.directions; ++k) {
     Sensitivity& sensitivity = state.sensitivities[k];
-    const double dt = -augmented_.tangents[k].result[function] / rate;
-    shift(sensitivity, dt, state.yp);
+    const double dt = sensitivity.t = -augmented_.tangents[k].result[function] / rate;
+    add_multiple(sensitivity.y, dt, state.yp);
     add_multiple(sensitivity.yp, dt, scratch_.acceleration);
+    add_multiple(sensitivity.quadratures, dt, blocks.part(augmented_.yp, Part::quadratures));
     status = status == Status::ok && !std::isfinite(dt) ? Status::non_finite : status;
   }
   return status;
-}
-
-void StateFunctions::follow_instant(ConstVector shifts, State& state) {
-  for (std::size_t k = 0; k < shifts.size(); ++k) {
-    shift(state.sensitivities[k], shifts[k], state.yp);
-  }
-}
-
-// Values at a time that moves by dt move by their slope times that.
-void StateFunctions::shift(Sensitivity& sensitivity, double dt, ConstVector yp) const {
-  sensitivity.t = dt;
-  add_multiple(sensitivity.y, dt, yp);
-  add_multiple(sensitivity.quadratures, dt,
-               augmented_.blocks.part(augmented_.yp, Part::quadratures));
 }
 
 Status StateFunctions::jump(const Jump& jump, State& state) {

@@ -35,10 +35,6 @@ class StateFunctions {
   /// augmented vectors must be those of the state.
   Status follow_event(std::size_t function, const method::DenseOutput& solution, State& state);
 
-  /// The same at an event that a restart has brought about, whose time moves by those `shifts`. No
-  /// step tells y'' there, so the sensitivities of y' stay those at a fixed time.
-  void follow_instant(ConstVector shifts, State& state);
-
   /// Changes y and its sensitivities, or nothing if it fails.
   Status jump(const Jump& jump, State& state);
 
@@ -50,7 +46,6 @@ class StateFunctions {
 
  private:
   jacobian::DirectionalDifference differences_of(const Callback<Vector>& function, State& state);
-  void shift(Sensitivity& sensitivity, double dt, ConstVector yp) const;
   Status find_derived(State& state);
   Status evaluate(const Callback<Vector>& function, const Derivative& derivative, State& state,
                   Vector values);

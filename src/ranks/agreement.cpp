@@ -32,7 +32,8 @@ double digest_of(const std::vector<Direction>& directions) {
 
 double digest_of(const Events& events) {
   storage::Writer writer;
-  writer(events.crossings, events.terminal, events.terminal_functions, digest_of_presence(events.derivative));
+  writer(events.crossings, events.terminal, events.terminal_functions,
+         digest_of_presence(events.derivative));
   for (const Jump& jump : events.jumps) {
     writer(digest_of_presence(jump.values, jump.derivative));
   }

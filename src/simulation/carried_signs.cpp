@@ -9,7 +9,6 @@ void CarriedSigns::allocate(const Problem& problem) {
   before_.resize(count);
   after_.resize(count);
   has_fired_.resize(count);
-  shifts_.resize(count > 0 ? problem.sensitivities.size() : 0);
 }
 
 void CarriedSigns::clear() {
@@ -24,9 +23,9 @@ Status CarriedSigns::remember(Engine& engine) {
   for (std::size_t i = 0; i < has_fired_.size(); ++i) {
     has_fired_[i] = has_fired_[i] != 0 || engine.crossed[i] != 0 ? 1 : 0;
   }
-  for (std::size_t k = 0; k < shifts_.size(); ++k) {
-    shifts_[k] = engine.state.sensitivities[k].t;
-  }
+  t_before_ = engine.state.t;
+  instant_moves_ = std::ranges::any_of(engine.state.sensitivities,
+                                       [](const Sensitivity& each) { return each.t != 0; });
   return before_.empty() ? Status::ok : evaluate(engine, before_);
 }
 
@@ -37,8 +36,10 @@ Status CarriedSigns::compare(Engine& engine) {
   is_pending_ = false;
   const std::vector<Crossing>& wanted = engine.problem.events.crossings;
   for (std::size_t i = 0; i < wanted.size(); ++i) {
-    engine.crossed[i] =
-        has_fired_[i] != 0 ? 0 : run::crossing_between(before_[i], after_[i], wanted[i]);
+    // A jump that puts a function on zero clamps it or switches it off, which is no crossing. But
+    // time may arrive at a root in passing a breakpoint.
+    const bool counts = has_fired_[i] == 0 && (after_[i] != 0 || engine.state.t != t_before_);
+    engine.crossed[i] = counts ? run::crossing_between(before_[i], after_[i], wanted[i]) : 0;
   }
   const bool any = std::ranges::any_of(engine.crossed, [](int way) { return way != 0; });
   return any ? Status::event : Status::ok;

@@ -26,24 +26,25 @@ class CarriedSigns {
   /// which.
   Status compare(Engine& engine);
 
-  /// For each direction, the derivative of the instant's time.
-  [[nodiscard]] const std::vector<double>& shifts() const { return shifts_; }
+  /// Whether the time of the instant moves along any direction of the sensitivities.
+  [[nodiscard]] bool instant_moves() const { return instant_moves_; }
   /// After Status::non_finite: the function at fault.
   [[nodiscard]] std::size_t non_finite_function() const { return non_finite_function_; }
 
   void fields(auto& archive) {
-    archive(is_pending_);
-    archive.of_known_length(before_, has_fired_, shifts_);
+    archive(is_pending_, instant_moves_, t_before_);
+    archive.of_known_length(before_, has_fired_);
   }
 
  private:
   Status evaluate(Engine& engine, Vector values);
 
   bool is_pending_ = false;
+  bool instant_moves_ = false;
+  double t_before_ = 0;
   std::vector<double> before_;
   std::vector<double> after_;
   std::vector<int> has_fired_;
-  std::vector<double> shifts_;
   std::size_t non_finite_function_ = 0;
 };
 

@@ -136,7 +136,7 @@ void Simulation::read_format_1(storage::Reader& archive) {
   phase_ = at_breakpoint ? Phase::at_breakpoint : Phase::integrating;
   phase_ = jump_is_due ? Phase::jump_is_due : phase_;
   if (lasting_failure_.status != Status::ok) {
-    phase_ = engine.has_stepped() ? Phase::blown_up : Phase::unstarted;
+    phase_ = engine.has_stepped() ? Phase::halted : Phase::unstarted;
   }
 
   state_fields(archive, engine.state);
@@ -183,7 +183,7 @@ Status Simulation::read(std::span<const std::byte> checkpoint, const std::string
     const std::size_t unknowns = restored.initializer_.natural.unknowns.size();
     if (!archive.is_at_the_end() || !is_an_order(run.grid.order) ||
         !is_an_order(run.step.next_order) || restored.event() > engine.crossed.size() ||
-        restored.phase_ <= Phase::refused || restored.phase_ > Phase::blown_up ||
+        restored.phase_ <= Phase::refused || restored.phase_ > Phase::halted ||
         (unknowns != 0 && unknowns != size) || check(restored.engine.options, size)) {
       throw storage::Unreadable("its contents make no sense");
     }

@@ -74,7 +74,8 @@ run::Settings Engine::settings(problem::ProblemModel& model, std::optional<doubl
                                     .strictness = strictness_,
                                     .records = recording.lend()},
                          .bounds = {stop_time, options.max_step, options.max_order},
-                         .observer = observer, .progress = &progress};
+                         .observer = observer,
+                         .progress = &progress};
   if (rank_wide_.attempts) {
     settings.method.attempts = this;
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "diagnosis/examination.hpp"
+#include "problem/events.hpp"
 
 namespace smoothdae::simulation {
 namespace {
@@ -107,7 +108,9 @@ void Simulation::change_options(Options options) {
   }
   engine.options = std::move(options);
   engine.adopt_options();
-  phase_ = phase_ == Phase::blown_up ? Phase::integrating : phase_;
+  const bool may_be_mended =
+      phase_ == Phase::halted && lasting_failure_.diagnosis.trouble == Trouble::blow_up;
+  phase_ = may_be_mended ? Phase::integrating : phase_;
 }
 
 Status Simulation::initialise() {
@@ -192,7 +195,7 @@ Status Simulation::get_ready(double t_out) {
   if (phase_ == Phase::unstarted && was_interrupted) {
     initialise();
   }
-  if (phase_ == Phase::refused || phase_ == Phase::unstarted || phase_ == Phase::blown_up) {
+  if (phase_ == Phase::refused || phase_ == Phase::unstarted || phase_ == Phase::halted) {
     return repeat_the_failure();
   }
   engine.agreement.forget_exceptions();
@@ -249,8 +252,8 @@ Status Simulation::jump() {
 // The model is to show its far side, however it treats the breakpoint itself. The state may still
 // be that of an event, whose time moves, but that of the breakpoint is fixed.
 Status Simulation::cross_breakpoint() {
-  const bool may_be_an_event = engine.has_stepped() || follows_the_event();
-  if ((may_be_an_event && present_again(false) != Status::ok) || remember_signs() != Status::ok) {
+  if ((engine.has_stepped() && present_again(false) != Status::ok) ||
+      remember_signs() != Status::ok) {
     return report_.status;
   }
   engine.state.t = std::nextafter(engine.state.t, direction_ * HUGE_VAL);
@@ -269,6 +272,19 @@ Status Simulation::look_again(double t_out) {
   const Status found = guarded([&] { return signs_.compare(engine); });
   if (found != Status::event) {
     return found == Status::ok ? found : fail_in_the_events(found);
+  }
+  // To follow a moving time takes the slopes of algebraic variables and y'', which a start lacks.
+  const Events& events = engine.problem.events;
+  if (signs_.instant_moves() && (discontinuities_.note_event(events, engine.crossed) ||
+                                 problem::is_terminal(events, engine.crossed))) {
+    phase_ = Phase::halted;
+    lasting_failure_ = failure(
+        engine, Status::invalid_input,
+        " a jump whose time depends on the parameters carries event function " +
+            std::to_string(event()) +
+            " across zero. Sensitivities cannot follow such an event if it jumps or ends the run. "
+            "Try making the first jump do the work of both.");
+    return repeat_the_failure();
   }
   const double t = engine.state.t;
   const Status started = engine.with_integrator(
@@ -334,7 +350,7 @@ Status Simulation::integrate(double t_out, bool single_step, std::int64_t max_st
         Report explanation =
             failed_step(engine, cause, diagnosis::examine(integrator, failed), excess);
         if (explanation.diagnosis.trouble == Trouble::blow_up) {
-          phase_ = Phase::blown_up;
+          phase_ = Phase::halted;
           lasting_failure_ = explanation;
         }
         return report(std::move(explanation));
@@ -369,7 +385,7 @@ Status Simulation::conclude(const run::Outcome& outcome, double t_out) {
     return report_.status;
   }
   if (at_event && !jumps && engine.has_stepped() && discontinuities_.events_accumulate(outcome.t)) {
-    phase_ = Phase::blown_up;
+    phase_ = Phase::halted;
     lasting_failure_ = chattering(engine, event());
     return repeat_the_failure();
   }
@@ -391,12 +407,9 @@ Status Simulation::present(bool at_event) {
   problem::forget_derived(state);
   const Status cause = guarded([&] {
     problem::StateFunctions functions = engine.state_functions();
-    Status status = Status::ok;
-    if (at_event && engine.has_stepped()) {
-      status = functions.follow_event(event(), engine.solution(), state);
-    } else if (at_event) {
-      functions.follow_instant(signs_.shifts(), state);
-    }
+    const Status status = at_event && engine.has_stepped()
+                              ? functions.follow_event(event(), engine.solution(), state)
+                              : Status::ok;
     return status == Status::ok ? functions.derive(state) : status;
   });
   return cause == Status::ok ? cause

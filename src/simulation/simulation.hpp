@@ -27,7 +27,7 @@ enum class Phase {
   integrating,    ///< The run can go on as it is.
   jump_is_due,    ///< The last event has a jump, which is made when the run goes on.
   at_breakpoint,  ///< The run has reached a breakpoint, and has yet to cross it.
-  blown_up,       ///< No step can follow, unless the options change.
+  halted,         ///< No step can follow. After a blow-up, other options may allow one.
 };
 
 /// It copies as a value. Each function that returns a Status leaves its explanation in report().

@@ -61,6 +61,7 @@ TEST(CloseEvents, NoneIsLostOrReportedTwice) {
     const Result result = solve(problem, {mark, way * 10});
     ASSERT_TRUE(result.ok()) << draw << result.message;
     std::vector<double> found;
+    found.reserve(result.events.size());
     for (const auto& event : result.events) {
       found.push_back(event.state.t);
     }
@@ -102,24 +103,42 @@ Problem dose_and_alarm() {
   return problem;
 }
 
-TEST(InducedEvents, MakeTheirJumpsAndShareTheTimeOfTheirCause) {
+TEST(InducedEvents, MakeTheirJumpsWithSensitivitiesAndAcrossACheckpoint) {
   Problem problem = dose_and_alarm();
-  problem.sensitivities = each_parameter(1);
+  problem.sensitivities = {Direction{.y0 = {{0, 1}}}};
   Solver solver(problem, {.rtol = 1e-9, .atol = 1e-9});
   ASSERT_EQ(solver.advance_to(2), Status::event);
   ASSERT_EQ(solver.advance_to(2), Status::event);
   EXPECT_THAT(solver.crossed(), ElementsAre(0, 1));
-  EXPECT_NEAR(solver.state().sensitivities[0].t, 1, 1e-8);
-  EXPECT_NEAR(solver.state().sensitivities[0].y[0], -std::exp(-1), 1e-6);
+  EXPECT_NEAR(solver.state().sensitivities[0].y[0], std::exp(-1), 1e-6);
 
-  // An output at that instant has a fixed time, and a checkpoint there keeps the jump.
   ASSERT_EQ(solver.advance_to(solver.state().t), Status::ok);
-  EXPECT_EQ(solver.state().sensitivities[0].t, 0);
   Solver resumed(problem);
   ASSERT_EQ(resumed.restore(solver.checkpoint()), Status::ok);
   ASSERT_EQ(resumed.advance_to(2), Status::ok);
   EXPECT_NEAR(resumed.state().y[0], std::exp(-2) / 2 + 5 * std::exp(-1), 1e-7);
-  EXPECT_NEAR(resumed.state().sensitivities[0].y[0], 5 * std::exp(-1), 1e-6);
+  EXPECT_NEAR(resumed.state().sensitivities[0].y[0], std::exp(-2) / 2, 1e-6);
+}
+
+TEST(InducedEvents, AreRefusedBySensitivitiesThatMoveTheirTime) {
+  Problem problem = dose_and_alarm();
+  problem.sensitivities = each_parameter(1);
+  const Result result = solve(problem, {2});
+  EXPECT_EQ(result.status, Status::invalid_input);
+  EXPECT_THAT(result.message, testing::HasSubstr("carries event function 1 across zero"));
+}
+
+// The second function is switched off by the mode, and the third is clamped.
+TEST(InducedEvents, AJumpOntoZeroIsNone) {
+  Problem problem = scalar(0, [](double /*t*/, double /*y*/) { return 0.0; });
+  problem.events = {[](double t, ConstVector y, ConstVector /*yp*/, Vector g) {
+                      g[0] = t - 1;
+                      g[1] = (1 - y[0]) * (5 - t);
+                      g[2] = y[0] - 1;
+                    },
+                    std::vector(3, Crossing::either)};
+  problem.events.jumps = {adding(1), {}, {}};
+  EXPECT_EQ(solve(problem, {2}).events.size(), 1U);
 }
 
 TEST(InducedEvents, AreRefusedByTheAdjointIfTheyJump) {

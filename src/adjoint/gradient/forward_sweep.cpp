@@ -36,7 +36,7 @@ simulation::Report refusal_of_an_induced_event(std::size_t function, double t) {
           "at t = " + base::text(t) + " a jump or a breakpoint carries event function " +
               std::to_string(function) +
               " across zero. The adjoint cannot follow such an event if it jumps or ends the run: "
-              "use forward sensitivities."};
+              "use forward sensitivities, which can if its time is fixed."};
 }
 
 }  // namespace
