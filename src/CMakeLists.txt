@@ -68,7 +68,10 @@ smoothdae_add_objects(smoothdae_core
   method/suspects.cpp
   method/weights.cpp
 
+  start/algebraic.cpp
   start/initialization.cpp
+  start/relaxation.cpp
+  start/resumption.cpp
   start/sensitivities.cpp
   start/state.cpp
 
@@ -123,6 +126,8 @@ smoothdae_add_objects(smoothdae_api
   simulation/initializer.cpp
   simulation/remeshing.cpp
   simulation/reports.cpp
+  simulation/restarts.cpp
+  simulation/schedule.cpp
   simulation/simulation.cpp
 
   adjoint/gradient/backward_events.cpp

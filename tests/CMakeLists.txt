@@ -68,7 +68,8 @@ add_suite(api
           api/error_paths_test.cpp api/events_test.cpp api/hybrid_test.cpp
           api/explicit_form_test.cpp api/failures_test.cpp api/index_test.cpp
           api/initialization_test.cpp api/krylov_test.cpp api/replay_test.cpp api/solve_test.cpp
-          api/solver_test.cpp api/untidy_test.cpp api/work_test.cpp
+          api/restarts_test.cpp api/solver_test.cpp api/timed_jumps_test.cpp
+          api/untidy_test.cpp api/work_test.cpp
   LIBRARIES smoothdae::smoothdae)
 
 # So that a new function of the C interface cannot escape the tests of its arguments.
@@ -184,7 +185,7 @@ add_suite(testset
           testset/references_test.cpp testset/regression_test.cpp testset/response_test.cpp
           testset/sensitivity_problems_test.cpp testset/sensitivity_studies_test.cpp
           testset/smoothness_test.cpp testset/studies_test.cpp testset/sweep_test.cpp
-          testset/tool_test.cpp testset/untidy_test.cpp
+          testset/battery_test.cpp testset/tool_test.cpp testset/untidy_test.cpp
   LIBRARIES tool_runner)
 target_compile_definitions(testset_tests PRIVATE
   SMOOTHDAE_BASELINE="${CMAKE_CURRENT_SOURCE_DIR}/testset/baseline.csv")

@@ -18,6 +18,7 @@ endif()
 list(TRANSFORM problems REPLACE "(.+)" "problems/\\1.cpp" OUTPUT_VARIABLE problem_sources)
 add_library(smoothdae_testset STATIC
   ${problem_sources}
+  problems/battery.cpp
   problems/burgers.cpp
   problems/catalogue.cpp
   problems/control_benchmarks.cpp
@@ -144,6 +145,7 @@ set(tool_sources
   tool/study_adjoint_idas.cpp
   tool/study_adjoint_memory.cpp
   tool/study_amr.cpp
+  tool/study_battery.cpp
   tool/study_control.cpp
   tool/study_crane.cpp
   tool/study_ensemble.cpp

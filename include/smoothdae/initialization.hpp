@@ -17,7 +17,8 @@ enum class Unknown {
 enum class Sign { negative = -2, not_positive = -1, any = 0, not_negative = 1, positive = 2 };
 
 struct Initialization {
-  /// One for each component, or none if every y' is unknown.
+  /// One for each component. Without any, the solver seeks y for the algebraic variables, which it
+  /// finds itself, and y' for the others.
   std::vector<Unknown> unknowns{};
   /// One for each component, or none.
   std::vector<Sign> signs{};

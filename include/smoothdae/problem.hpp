@@ -81,6 +81,14 @@ struct Jump {
   Derivative derivative{};
 };
 
+/// A jump at a given time, such as a dose.
+struct TimedJump {
+  double t = 0;
+  Jump jump{};
+  /// The index of a parameter that is added to t. Sensitivities and gradients follow it.
+  std::optional<std::size_t> lag{};
+};
+
 /// Carries the unknowns from one mesh to another: its values are all of y on the new mesh.
 using Transfer = Jump;
 
@@ -144,6 +152,9 @@ struct Problem {
   /// Times at which the equations jump, in any order. A step ends at each, and the run starts again
   /// just beyond it from consistent values.
   std::vector<double> breakpoints{};
+  /// Each is made when the run goes on from its time, which may be t0. They may come in any order,
+  /// and those of one instant are made as they are listed.
+  std::vector<TimedJump> jumps{};
   Names names{};
 
   /// If set, this is one rank's slice of a problem, which needs `krylov`. Vectors and indices are

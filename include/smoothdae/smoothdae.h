@@ -209,6 +209,21 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_terminal_function(smoothdae_solv
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_breakpoints(smoothdae_solver* solver, size_t count,
                                                             const double* times);
 
+/* A jump at a given time, such as a dose. Members that are left zero have their defaults. */
+typedef struct smoothdae_timed_jump {
+  double t;
+  smoothdae_values_fn* jump;
+  smoothdae_derivative_fn* derivative; /* Without one, sensitivities take differences. */
+  void* data;                          /* For these two. NULL means that of the solver. */
+  int has_lag;                         /* Whether the parameter of index `lag` is added to t. */
+  size_t lag;
+} smoothdae_timed_jump;
+
+/* Each is made when the run goes on from its time, which may be t0. They may come in any order, and
+ * those of one instant are made as they are listed. A count of 0 removes them. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_timed_jumps(smoothdae_solver* solver, size_t count,
+                                                            const smoothdae_timed_jump* jumps);
+
 /* What messages call the unknowns and the equations. Either array may be NULL. */
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_names(smoothdae_solver* solver,
                                                       const char* const* variables,

@@ -31,7 +31,7 @@ Status Backward::settle(Model& model, const Stretch& stretch, const FinalValueTa
   t_ = task.t;
   has_started_ = false;
   const double length = std::abs(stretch.end() - stretch.begin());
-  const double step = length > 0 ? std::min(stretch.step_at(task.t), length) : 1;
+  const double step = std::min(stretch.step_at(task.t), length > 0 ? length : HUGE_VAL);
   const bool is_a_difference = task.depends_on_index_two || largest_magnitude(of_slope_) > 0;
   const Status status = is_a_difference
                             ? extrapolate(model, stretch, task, step / (task.is_exact ? 32 : 8))

@@ -21,12 +21,22 @@ std::size_t Stretch::node_after(double t) const {
   return is_a_sliver ? last - 1 : last;
 }
 
+// The last stretch of a run may begin at its end, and then has the final values.
+bool Stretch::begins_after(double t) const {
+  const bool is_at_the_instant = method::no_later_than(model_times_.first, t, -direction_) != t;
+  return is_at_the_instant || (t == begin_ && has_its_start() && ending_);
+}
+
 void Stretch::interpolate(double t, std::span<double> y, std::span<double> yp) const {
   evaluate(node_after(t), t, y, yp);
 }
 
 // The polynomial of a step of order 1 is a line, so the slope before it has to help.
 void Stretch::find_acceleration(double t, std::span<double> ypp) const {
+  if (!acceleration_.empty()) {
+    base::copy(acceleration_, ypp);
+    return;
+  }
   const std::size_t last = node_after(t);
   const bool is_a_line = nodes_[last].order <= 1;
   const double step = last == 0 ? 1 : nodes_[last].t - nodes_[last - 1].t;
@@ -48,6 +58,7 @@ void Stretch::evaluate(std::size_t last, double t, std::span<double> y,
   std::ranges::fill(yp, 0.0);
   if (last == 0) {
     std::ranges::copy(initial_slope_, yp.begin());
+    add_multiple(y, t - nodes_[0].t, yp);
   }
   for (std::size_t i = first; i < last; ++i) {
     double value = 1;
@@ -69,15 +80,17 @@ void Stretch::evaluate(std::size_t last, double t, std::span<double> y,
 
 double Stretch::inside(double t) const {
   if (t == end_) {
-    return std::nextafter(t, begin_);
+    t = std::nextafter(t, begin_);
+  } else if (t == begin_ && has_its_start()) {
+    t = std::nextafter(t, end_);
   }
-  return t == begin_ && has_its_start() ? std::nextafter(t, end_) : t;
+  return model_times_.nearest(t, direction_);
 }
 
 double Stretch::step_at(double t) const {
   const std::size_t last = node_after(t);
   const auto step = [&](std::size_t i) {
-    return i == 0 ? 0 : std::abs(nodes_[i].t - nodes_[i - 1].t);
+    return i == 0 ? typical_step_ : std::abs(nodes_[i].t - nodes_[i - 1].t);
   };
   return std::max(step(last), step(last - std::min<std::size_t>(last, 1)));
 }
@@ -115,6 +128,14 @@ void Trajectory::begin(double t, std::span<const double> y, std::span<const doub
   stretch.initial_slope_.assign(slope.begin(), slope.end());
   vectors_ += 2;  // The second stands for the stretch's own fields.
   add_node(t, 0, y);
+}
+
+void Trajectory::add_instant(const State& state, double step, const method::ModelTimes& times, std::vector<double> acceleration) {
+  begin(state.t, state.y, state.yp, std::copysign(1, step));
+  vectors_ += acceleration.empty() ? 0U : 1U;
+  stretches_.back().acceleration_ = std::move(acceleration);
+  stretches_.back().typical_step_ = std::abs(step);
+  limit_the_model_time(times);
 }
 
 // A step that is shorter than the spacing of doubles does not end at the time that the grid shows.

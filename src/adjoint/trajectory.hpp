@@ -9,14 +9,24 @@
 #include <span>
 #include <vector>
 
+#include "method/bounds.hpp"
 #include "method/dense_output.hpp"
+#include "smoothdae/result.hpp"
 
 namespace smoothdae::adjoint {
 
-/// An event at which a stretch ends.
+/// A discontinuity at which a stretch ends.
 struct Ending {
-  std::size_t function = 0;  ///< The event function whose crossing sets the time.
-  std::vector<int> crossed{};
+  enum class Cause {
+    event,          ///< Its time is that at which the function `index` crosses zero.
+    induced_event,  ///< Its time is that of the restart before.
+    breakpoint,
+    timed_jump,  ///< That of `index` in Problem::jumps.
+  };
+
+  Cause cause = Cause::event;
+  std::size_t index = 0;
+  std::vector<int> crossed{};  ///< At an event.
 };
 
 /// A stretch of steps in which nothing jumps. It ends at a discontinuity, or with its segment.
@@ -34,13 +44,16 @@ class Stretch {
   [[nodiscard]] std::span<const double> initial_slope() const { return initial_slope_; }
   [[nodiscard]] const std::optional<Ending>& ending() const { return ending_; }
 
+  /// Whether what is observed at t has the values before the restart that this stretch begins with.
+  [[nodiscard]] bool begins_after(double t) const;
+
   /// Slightly beyond the ends it extrapolates.
   void interpolate(double t, std::span<double> y, std::span<double> yp) const;
   /// y'', on the same polynomial.
   void find_acceleration(double t, std::span<double> ypp) const;
   /// Moves a t at either end just inside, so that a model which switches there shows this side.
   [[nodiscard]] double inside(double t) const;
-  /// The length of the step that holds t, or of the one before if that is longer. 0 without steps.
+  /// The length of the step that holds t, or of the one before if that is longer.
   [[nodiscard]] double step_at(double t) const;
   /// How far that many steps reach back from t, or infinity if there are not so many.
   [[nodiscard]] double reach_before(double t, std::size_t steps) const;
@@ -60,6 +73,10 @@ class Stretch {
   std::vector<Node> nodes_;
   std::vector<double> initial_slope_;
   std::optional<Ending> ending_;
+  method::ModelTimes model_times_;
+  // These two serve a stretch without steps.
+  std::vector<double> acceleration_;
+  double typical_step_ = 0;
   double begin_ = 0;
   double end_ = 0;
   double direction_ = 1;
@@ -72,11 +89,14 @@ class Trajectory {
 
   /// Begins a stretch where the integrator has just started, or goes on with one where it stands.
   void begin(const method::DenseOutput& solution);
-  /// For a run that takes no step at all.
-  void begin(double t, std::span<const double> y, std::span<const double> yp, double direction);
+  /// Adds a stretch without steps, as there is between two restarts at one instant. `step` is a
+  /// signed one of the run, and y'' is needed only if the time of its ending moves.
+  void add_instant(const State& state, double step, const method::ModelTimes& times, std::vector<double> acceleration = {});
+  /// For the last stretch.
+  void limit_the_model_time(const method::ModelTimes& times) { stretches_.back().model_times_ = times; }
   /// Takes in the step that the integrator has just made.
   void add_step(const method::DenseOutput& solution);
-  /// Ends the last stretch at an event within its last step.
+  /// Ends the last stretch within its last step.
   void end_at(double t, Ending ending);
   void clear();
 
@@ -88,6 +108,7 @@ class Trajectory {
   [[nodiscard]] std::span<const double> largest() const { return largest_; }
 
  private:
+  void begin(double t, std::span<const double> y, std::span<const double> yp, double direction);
   void add_node(double t, std::size_t order, std::span<const double> y);
 
   std::vector<Stretch> stretches_;

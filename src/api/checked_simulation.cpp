@@ -63,9 +63,6 @@ CheckedSimulation::CheckedSimulation(Problem given_problem, Options options)
   for (Direction& direction : problem.sensitivities) {
     std::ranges::sort(direction.parameters, {}, &Entry::index);
   }
-  if (!bad_problem_) {
-    std::ranges::sort(problem.breakpoints);
-  }
 }
 
 Status CheckedSimulation::make_usable() {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/vectors.hpp"
+#include "problem/events.hpp"
 
 namespace smoothdae::api {
 namespace {
@@ -48,6 +49,21 @@ Complaint check_event_actions(const Events& events) {
   return events.jumps.empty() ? std::nullopt
                               : check_length("events.jumps", events.jumps.size(),
                                              events.crossings.size(), "event functions");
+}
+
+Complaint check_timed_jumps(const Problem& problem) {
+  for (std::size_t i = 0; i < problem.jumps.size(); ++i) {
+    const TimedJump& timed = problem.jumps[i];
+    if (!timed.jump.values) {
+      return entry("jumps", i) +
+             " has no values: a time at which only the equations jump is a breakpoint";
+    }
+    if (timed.lag && *timed.lag >= problem.parameters.size()) {
+      return entry("jumps", i) + ".lag is " + std::to_string(*timed.lag) + ", but there are " +
+             std::to_string(problem.parameters.size()) + " parameters";
+    }
+  }
+  return check_times_of_jumps(problem, problem.parameters);
 }
 
 bool is_usable(std::span<const double> values, std::size_t size, bool may_be_empty) {
@@ -100,8 +116,17 @@ Complaint check_extension(const Problem& problem) {
     return "explicit_form is set, so pullback would not be used: set explicit_form.pullback";
   }
   return first_of({check_functions("quadratures", problem.quadratures),
-                   check_functions("derived", problem.derived),
-                   check_event_actions(problem.events)});
+                   check_functions("derived", problem.derived), check_event_actions(problem.events),
+                   check_timed_jumps(problem)});
+}
+
+Complaint check_times_of_jumps(const Problem& problem, std::span<const double> parameters) {
+  for (std::size_t i = 0; i < problem.jumps.size(); ++i) {
+    if (const double t = problem::time_of(problem.jumps[i], parameters); !std::isfinite(t)) {
+      return require_finite("the time of " + entry("jumps", i), t);
+    }
+  }
+  return std::nullopt;
 }
 
 Complaint check_direction(std::string_view field, const Direction& direction, std::size_t size,
@@ -129,15 +154,6 @@ Complaint check_sensitivity_options(const SensitivityOptions& options) {
 }
 
 Complaint check_extension(const Options& options, const Problem& problem) {
-  if ((options.record || options.replay) && !problem.events.jumps.empty()) {
-    return "record or replay is set, but a record cannot reach across events.jumps: restart after "
-           "each event instead, with a record for each stretch";
-  }
-  if ((options.record || options.replay) && !problem.breakpoints.empty()) {
-    return "record or replay is set, but a record cannot reach across breakpoints: stop and "
-           "restart "
-           "at each instead, with a record for each stretch";
-  }
   const auto check = [&](std::string_view field, const std::optional<Tolerance>& tolerance) {
     return tolerance ? check_tolerance(field, *tolerance, problem.quadratures.count, "quadratures")
                      : std::nullopt;

@@ -15,6 +15,7 @@ Complaint check_direction(std::string_view field, const Direction& direction, st
 Complaint check_sensitivity_options(const SensitivityOptions& options);
 /// Whether the options suit the problem's extension.
 Complaint check_extension(const Options& options, const Problem& problem);
+Complaint check_times_of_jumps(const Problem& problem, std::span<const double> parameters);
 /// Of a state to restart from.
 Complaint check_extension(const State& state, const Problem& problem);
 

@@ -239,6 +239,8 @@ Complaint check_restart(const State& state, const Problem& problem,
       require(parameters.size() == problem.parameters.size(), "the number of parameters",
               static_cast<double>(parameters.size()), std::to_string(problem.parameters.size())),
       check_parameters(parameters),
+      parameters.size() == problem.parameters.size() ? check_times_of_jumps(problem, parameters)
+                                                     : std::nullopt,
       check_signs(problem.initialization, state.y),
       check_extension(state, problem),
   });

@@ -41,9 +41,6 @@ smoothdae_status smoothdae_set_breakpoints(smoothdae_solver* solver, size_t coun
                                            const double* times) {
   return api::change_problem(solver, [=](smoothdae_solver& handle) {
     api::refuse(smoothdae::check_vector("times", api::c_array(times, count, "times"), count));
-    if (count > 0 && (handle.options.record || handle.options.replay)) {
-      throw api::InvalidInput("record or replay is set, but a record cannot reach across them");
-    }
     handle.problem.breakpoints = api::copy_of(times, count, "times");
   });
 }

@@ -88,9 +88,6 @@ void check_jump(const smoothdae_solver& handle, std::size_t function, bool has_v
   if (has_derivative && !has_values) {
     throw InvalidInput("jump is NULL, but has a derivative");
   }
-  if (has_values && (handle.options.record || handle.options.replay)) {
-    throw InvalidInput("record or replay is set, but a record cannot reach across a jump");
-  }
 }
 
 }  // namespace
@@ -196,6 +193,19 @@ smoothdae_status smoothdae_set_terminal_function(smoothdae_solver* solver, size_
     if (terminal != 0) {
       functions.push_back(function);
     }
+  });
+}
+
+smoothdae_status smoothdae_set_timed_jumps(smoothdae_solver* solver, size_t count,
+                                           const smoothdae_timed_jump* jumps) {
+  return api::change_problem(solver, [=](smoothdae_solver& handle) {
+    const std::span<const smoothdae_timed_jump> given = api::c_array(jumps, count, "jumps");
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::string field = smoothdae::entry("jumps", i);
+      api::refuse(smoothdae::require_finite(field + ".t", given[i].t));
+      api::not_null(given[i].jump, (field + ".jump").c_str());
+    }
+    handle.derivatives.timed_jumps.assign(given.begin(), given.end());
   });
 }
 

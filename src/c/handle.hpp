@@ -23,7 +23,8 @@ struct CDerivatives {
   smoothdae_derivative_fn* quadratures = nullptr;
   smoothdae_derivative_fn* derived = nullptr;
   smoothdae_derivative_fn* events = nullptr;
-  std::vector<smoothdae_derivative_fn*> jumps{};  ///< One for each of the problem's jumps.
+  std::vector<smoothdae_derivative_fn*> jumps{};  ///< One for each jump of the events.
+  std::vector<smoothdae_timed_jump> timed_jumps{};
 };
 
 }  // namespace smoothdae::api

@@ -14,11 +14,6 @@ void grow(std::vector<double>& vector, std::size_t size) {
   vector.resize(std::max(vector.size(), size));
 }
 
-// The nearest increment that t can make exactly, and by at least a few units in its last place.
-double exact_increment(double t, double wanted) {
-  return (t + std::copysign(std::max(std::abs(wanted), 4 * round_off * std::abs(t)), wanted)) - t;
-}
-
 }  // namespace
 
 void DirectionalScratch::make_room(std::size_t unknowns, std::size_t values,
@@ -143,6 +138,10 @@ Status DirectionalDifference::evaluate(const Move& move, double distance, Vector
   Iterate moved = at_;
   moved.t += distance * move.t;
   return ranks_.agree(function_(moved, parameters_, values));
+}
+
+double exact_increment(double t, double wanted) {
+  return (t + std::copysign(std::max(std::abs(wanted), 4 * round_off * std::abs(t)), wanted)) - t;
 }
 
 double time_of_change(ConstVector y, ConstVector yp, double horizon, RankGroup ranks) {

@@ -73,6 +73,9 @@ class DirectionalDifference {
   RankGroup ranks_;
 };
 
+/// The nearest increment that t can make exactly, and by at least a few units in its last place.
+double exact_increment(double t, double wanted);
+
 /// The time scale max(|y|, 1) / |y'| in the maximum norm, but at most |horizon|.
 double time_of_change(ConstVector y, ConstVector yp, double horizon, RankGroup ranks);
 

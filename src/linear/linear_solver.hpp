@@ -59,6 +59,12 @@ struct MatrixAge {
   double cj_factored = 0;
   std::size_t cost = 0;         ///< The cost of a new evaluation, in residual calls.
   std::size_t factor_cost = 0;  ///< The cost of a factorisation, in solves.
+
+  /// The cost of a new matrix with its factors, in iterations.
+  [[nodiscard]] std::size_t price() const {
+    constexpr std::size_t solves_per_iteration = 4;  // One, and three for the residual and the norms.
+    return cost + factor_cost / solves_per_iteration;
+  }
 };
 
 /// How a matrix is to be evaluated.

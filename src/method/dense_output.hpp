@@ -47,6 +47,8 @@ class DenseOutput {
   /// `history` holds the differences, of `size` entries each.
   DenseOutput(const Grid& grid, std::span<const double> history, std::size_t size)
       : grid_(grid), history_(history), size_(size) {}
+  /// The same differences on another grid, such as a copy with a lower order.
+  DenseOutput(const Grid& grid, const DenseOutput& other) : DenseOutput(grid, other.history_, other.size_) {}
 
   void interpolate(double t, std::span<double> y, std::span<double> yp) const;
   /// Stores y''. It is zero if the history is too short to tell.
@@ -58,6 +60,8 @@ class DenseOutput {
   /// Whether t lies within the last step, as far as the rounding of its start can tell.
   [[nodiscard]] bool covers(double t) const;
 
+  /// The signed length of the last step.
+  [[nodiscard]] double last_step() const { return grid_.psi[0]; }
   [[nodiscard]] std::size_t degree() const { return static_cast<std::size_t>(grid_.order); }
   /// t[n-j], for j up to the degree.
   [[nodiscard]] double node(std::size_t j) const {

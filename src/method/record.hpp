@@ -22,10 +22,14 @@ struct RecordedAttempt {
   bool gave_slope = false;     ///< See control::Plan::takes_its_slope.
   newton::Decisions newton{};  ///< Its iterations are 0 unless the solution was used.
   int further_iterations = 0;  ///< The iterations of the sensitivities, if any.
+  std::size_t piece = 0;       ///< How many discontinuities lie before it.
 
   void fields(auto& archive) {
     archive(step, to_stop, stop_time, time_scale, order, accepted, gave_slope, further_iterations);
     archive(newton);
+    if (archive.format > 1) {
+      archive(piece);
+    }
   }
 };
 
@@ -40,7 +44,7 @@ struct ReplayState {
   double largest_error = 0;
   /// The start of the first step that missed the tolerance, or that was not the record's.
   std::optional<double> outdated_at{};
-  Departure departure = Departure::none;
+  Departure departure = Departure::none;  ///< Within the present piece.
 
   void fields(auto& archive) { archive(next, largest_error, outdated_at, departure); }
 };
@@ -48,8 +52,9 @@ struct ReplayState {
 /// What a run writes its decisions to, and what it reads them from. Either may be missing.
 struct Records {
   Attempts* written = nullptr;
-  std::span<const RecordedAttempt> read{};
+  std::span<const RecordedAttempt> read{};  ///< Up to the end of the present piece.
   ReplayState* replay = nullptr;
+  std::size_t piece = 0;
 };
 
 }  // namespace smoothdae::method

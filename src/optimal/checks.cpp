@@ -161,6 +161,10 @@ class Checker {
         forbid(!all_fixed_ && std::ranges::any_of(model_.breakpoints, is_moved),
                "model.breakpoints has a time after " + text(grid_.fixed_until()) +
                    ", where the stages move: end a stage there instead"),
+        forbid(std::ranges::any_of(model_.jumps, [](const TimedJump& each) { return each.lag.has_value(); }),
+               "model.jumps has a lag: end a stage of free duration there instead"),
+        forbid(!all_fixed_ && std::ranges::any_of(model_.jumps, is_moved, &TimedJump::t),
+               "model.jumps has a time after " + text(grid_.fixed_until()) + ", where the stages move: end a stage there instead"),
     });
   }
 
@@ -298,7 +302,6 @@ class Checker {
 
 Complaint check_options(const Options& options, const smoothdae::Problem& model) {
   const smoothdae::Options& integration = options.integration;
-  const bool restarts = !model.breakpoints.empty() || !model.events.jumps.empty();
   return first_of({
       check_enumerator("shooting", options.shooting, Shooting::single, Shooting::modified),
       check_enumerator("gradients", options.gradients, Gradients::automatic,
@@ -312,8 +315,6 @@ Complaint check_options(const Options& options, const smoothdae::Problem& model)
       within("integration", api::check_options(integration, model.y0.size())),
       forbid(integration.stop_time || integration.record || integration.replay,
              "integration has a stop_time, record or replay, but each interval sets its own"),
-      forbid(options.replay && restarts,
-             "replay is set, but the model has breakpoints or jumps at events: use stages"),
       check_positive("difference_factor", options.difference_factor),
       check_size("samples", options.samples),
   });

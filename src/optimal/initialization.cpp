@@ -64,8 +64,8 @@ Indices candidates_in(const smoothdae::Problem& model, bool has_changed) {
   const std::optional<Initialization>& stated = model.initialization;
   Indices candidates;
   for (std::size_t j = 0; j < model.y0.size(); ++j) {
-    if (!stated || has_changed ||
-        (!stated->unknowns.empty() && stated->unknowns[j] == Unknown::value)) {
+    if (!stated || has_changed || stated->unknowns.empty() ||
+        stated->unknowns[j] == Unknown::value) {
       candidates.push_back(j);
     }
   }

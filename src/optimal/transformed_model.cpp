@@ -106,9 +106,15 @@ smoothdae::Problem Transform::apply_to_model(const smoothdae::Problem& model) {
       .pullback = f.pullback,
       .breakpoints = model.breakpoints,
       .names = model.names};
-  for (const Jump& jump : events.jumps) {
+  const auto apply_to_jump = [&](const Jump& jump) {
     const Functions after = apply_to(size, jump.values, jump.derivative, {});
-    own.events.jumps.push_back({after.values, after.derivative});
+    return Jump{after.values, after.derivative};
+  };
+  for (const Jump& jump : events.jumps) {
+    own.events.jumps.push_back(apply_to_jump(jump));
+  }
+  for (const TimedJump& timed : model.jumps) {
+    own.jumps.push_back({timed.t, apply_to_jump(timed.jump)});
   }
   if (model.explicit_form) {
     own.explicit_form = transformed(*model.explicit_form, size, *this);

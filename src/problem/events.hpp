@@ -1,4 +1,4 @@
-// Which events end a run.
+// What follows from the statement of events and jumps.
 #pragma once
 
 #include <algorithm>
@@ -18,6 +18,15 @@ inline bool is_terminal(const Events& events, std::span<const int> crossed) {
   return events.terminal ||
          std::ranges::any_of(events.terminal_functions,
                              [&](std::size_t function) { return crossed[function] != 0; });
+}
+
+/// The time of a jump at these parameters.
+inline double time_of(const TimedJump& jump, std::span<const double> parameters) {
+  return jump.t + (jump.lag ? parameters[*jump.lag] : 0);
+}
+
+inline bool has_jumps(const Problem& problem) {
+  return !problem.events.jumps.empty() || !problem.jumps.empty();
 }
 
 }  // namespace smoothdae::problem

@@ -29,8 +29,17 @@ std::int64_t Record::steps() const {
 }
 
 namespace problem {
+namespace {
+
+std::size_t attempts_before(std::size_t piece, const method::Attempts& attempts) {
+  const auto end = std::ranges::lower_bound(attempts, piece, {}, &method::RecordedAttempt::piece);
+  return static_cast<std::size_t>(end - attempts.begin());
+}
+
+}  // namespace
 
 void Recording::clear() {
+  piece_ = 0;
   writes_ = false;
   written_.clear();
   read_ = {};
@@ -38,6 +47,13 @@ void Recording::clear() {
 }
 
 void Recording::start(const Options& options) {
+  if (piece_ > 0) {
+    written_.resize(attempts_before(piece_, written_));
+    const auto* const read = detail::RecordAccess::contents(read_);
+    replay_.next = read != nullptr ? attempts_before(piece_, read->attempts) : 0;
+    replay_.departure = method::Departure::none;
+    return;
+  }
   clear();
   if (options.replay) {
     read_ = *options.replay;
@@ -49,9 +65,9 @@ void Recording::start(const Options& options) {
 }
 
 method::Records Recording::lend() {
-  method::Records records{.written = writes_ ? &written_ : nullptr};
+  method::Records records{.written = writes_ ? &written_ : nullptr, .piece = piece_};
   if (const auto* const read = detail::RecordAccess::contents(read_)) {
-    records.read = read->attempts;
+    records.read = std::span(read->attempts).first(attempts_before(piece_ + 1, read->attempts));
     records.replay = &replay_;
   }
   return records;

@@ -14,8 +14,11 @@ class Recording {
  public:
   /// Forgets everything, but keeps the memory.
   void clear();
-  /// For a run that is about to start.
+  /// For a run that is about to take its first step, or the first after a discontinuity.
   void start(const Options& options);
+  /// At a discontinuity. A replay goes on with the next piece of its record, wherever that began.
+  void end_the_piece() { ++piece_; }
+  [[nodiscard]] bool is_active() const { return writes_ || read_.steps() > 0; }
 
   /// Valid while this object stays where it is.
   method::Records lend();
@@ -30,9 +33,15 @@ class Recording {
   [[nodiscard]] std::string complaint() const;
 
   /// What a checkpoint holds.
-  void fields(auto& archive) { archive(writes_, written_, written_by_, read_, replay_); }
+  void fields(auto& archive) {
+    archive(writes_, written_, written_by_, read_, replay_);
+    if (archive.format > 1) {
+      archive(piece_);
+    }
+  }
 
  private:
+  std::size_t piece_ = 0;
   bool writes_ = false;
   method::Attempts written_;
   Controller written_by_;

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "base/vectors.hpp"
+#include "problem/events.hpp"
 
 namespace smoothdae::problem {
 namespace {
@@ -21,10 +22,10 @@ constexpr double difference_factor = 1e-5;
 void StateFunctionScratch::allocate(const Problem& problem) {
   const Blocks blocks = blocks_of(problem);
   const std::size_t events = problem.events.crossings.size();
-  const std::size_t jumped = problem.events.jumps.empty() ? 0 : blocks.state;
+  const std::size_t jumped = has_jumps(problem) ? blocks.state : 0;
   values.resize(jumped);
   finer.resize(blocks.directions > 0 ? 2 * std::max({events, jumped, problem.derived.count}) : 0);
-  if (events > 0 && blocks.directions > 0) {
+  if (events + jumped > 0 && blocks.directions > 0) {
     rates.resize(std::max({events, jumped, problem.derived.count}));
     acceleration.resize(blocks.state);
     results.resize(std::max(events, jumped) * blocks.directions);
@@ -38,10 +39,9 @@ void forget_derived(State& state) {
   }
 }
 
-DirectionalDifference StateFunctions::differences_of(const Callback<Vector>& function,
+DirectionalDifference StateFunctions::differences_of(const Callback<Vector>& function, double t,
                                                      State& state) {
-  return {
-      function, {state.t, state.y, state.yp}, problem_.parameters, augmented_.scratch.differences};
+  return {function, {t, state.y, state.yp}, problem_.parameters, augmented_.scratch.differences};
 }
 
 Status StateFunctions::derive(State& state) {
@@ -56,53 +56,56 @@ Status StateFunctions::find_derived(State& state) {
   for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
     augmented_.tangents[k].result = state.sensitivities[k].derived;
   }
-  return evaluate(problem_.derived.values, problem_.derived.derivative, state, state.derived);
+  return evaluate(problem_.derived.values, problem_.derived.derivative, state.t, state,
+                  state.derived);
 }
 
 // Stores the values, and their derivatives where the tangents' results point.
 Status StateFunctions::evaluate(const Callback<Vector>& function, const Derivative& derivative,
-                                State& state, Vector values) {
+                                double t, State& state, Vector values) {
   mark_as_unset(values);
   const Status status =
-      checked(function(state.t, state.y, state.yp, problem_.parameters, values), values);
-  return status == Status::ok ? differentiate(function, derivative, state) : status;
+      checked(function(t, state.y, state.yp, problem_.parameters, values), values);
+  return status == Status::ok ? differentiate(function, derivative, t, state) : status;
 }
 
-// The function g stays zero at the event, so its time moves by -(dg/dp) / (dg/dt), and all else by
-// its slope times that.
-Status StateFunctions::follow_event(std::size_t function, const method::DenseOutput& solution,
-                                    State& state) {
-  if (state.sensitivities.empty()) {
-    return Status::ok;
-  }
+// The function g stays zero at the event, so its time moves by -(dg/dp) / (dg/dt).
+Status StateFunctions::follow_event(std::size_t function, State& state) {
   const Blocks& blocks = augmented_.blocks;
   aim_at_results(problem_.events.crossings.size());
-  Status status = differentiate(problem_.events.values, problem_.events.derivative, state);
+  Status status = differentiate(problem_.events.values, problem_.events.derivative, state.t, state);
   if (status == Status::ok) {
-    solution.second_derivative(state.t, scratch_.acceleration);
     const jacobian::Move along_the_solution{
         .t = 1, .y = blocks.part(augmented_.yp, Part::state), .yp = scratch_.acceleration};
-    status = differences_of(problem_.events.values, state)
+    status = differences_of(problem_.events.values, state.t, state)
                  .within_the_domain(
                      along_the_solution, Stencil::central, jacobian::time_increment(state.t, step_),
                      std::span(scratch_.rates).first(problem_.events.crossings.size()));
   }
   const double rate = status == Status::ok ? scratch_.rates[function] : 0;
   for (std::size_t k = 0; k < blocks.directions; ++k) {
-    Sensitivity& sensitivity = state.sensitivities[k];
-    const double dt = sensitivity.t = -augmented_.tangents[k].result[function] / rate;
-    add_multiple(sensitivity.y, dt, state.yp);
-    add_multiple(sensitivity.yp, dt, scratch_.acceleration);
-    add_multiple(sensitivity.quadratures, dt, blocks.part(augmented_.yp, Part::quadratures));
+    const double dt = -augmented_.tangents[k].result[function] / rate;
+    move_in_time(state, k, dt);
     status = status == Status::ok && !std::isfinite(dt) ? Status::non_finite : status;
   }
   return status;
 }
 
-Status StateFunctions::jump(const Jump& jump, State& state) {
+void StateFunctions::move_in_time(State& state, std::size_t k, double dt) const {
+  Sensitivity& sensitivity = state.sensitivities[k];
+  sensitivity.t = dt;
+  if (dt != 0) {
+    add_multiple(sensitivity.y, dt, state.yp);
+    add_multiple(sensitivity.yp, dt, scratch_.acceleration);
+    add_multiple(sensitivity.quadratures, dt,
+                 augmented_.blocks.part(augmented_.yp, Part::quadratures));
+  }
+}
+
+Status StateFunctions::jump(const Jump& jump, double t, State& state) {
   const std::span<double> after = scratch_.values;
   aim_at_results(state.y.size());
-  const Status status = evaluate(jump.values, jump.derivative, state, after);
+  const Status status = evaluate(jump.values, jump.derivative, t, state, after);
   if (status != Status::ok) {
     return status;
   }
@@ -121,14 +124,14 @@ Status StateFunctions::transfer(const Transfer& map, State& from, State& to) {
   for (std::size_t k = 0; k < to.sensitivities.size(); ++k) {
     augmented_.tangents[k].result = to.sensitivities[k].y;
   }
-  return evaluate(map.values, map.derivative, from, to.y);
+  return evaluate(map.values, map.derivative, from.t, from, to.y);
 }
 
 Status StateFunctions::transfer_slope(const Transfer& map, State& from, double direction,
                                       Vector slope) {
   augmented_.scratch.differences.make_room(from.y.size(), slope.size());
   const double dt = jacobian::time_increment({from.t, from.y, from.yp}, direction, ranks_);
-  return differences_of(map.values, from)
+  return differences_of(map.values, from.t, from)
       .within_the_domain({.t = 1, .y = from.yp}, Stencil::ahead, dt, slope);
 }
 
@@ -140,7 +143,7 @@ void StateFunctions::aim_at_results(std::size_t count) {
 
 // Stores the derivatives along the state's sensitivities, where the tangents' results point.
 Status StateFunctions::differentiate(const Callback<Vector>& function, const Derivative& derivative,
-                                     State& state) {
+                                     double t, State& state) {
   std::vector<Tangent>& tangents = augmented_.tangents;
   if (tangents.empty()) {
     return Status::ok;
@@ -150,10 +153,10 @@ Status StateFunctions::differentiate(const Callback<Vector>& function, const Der
     tangents[k] = {
         sensitivity.y, sensitivity.yp, {problem_.sensitivities[k].parameters}, tangents[k].result};
   }
-  DirectionalDifference differences = differences_of(function, state);
-  Status status =
-      derivative ? status_of(derivative(state.t, state.y, state.yp, problem_.parameters, tangents))
-                 : Status::ok;
+  DirectionalDifference differences = differences_of(function, t, state);
+  Status status = derivative
+                      ? status_of(derivative(t, state.y, state.yp, problem_.parameters, tangents))
+                      : Status::ok;
   for (std::size_t k = 0; k < tangents.size() && status == Status::ok; ++k) {
     status = derivative ? checked(Evaluation::ok, tangents[k].result)
                         : take_difference(differences, state.y, k);

@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include "method/dense_output.hpp"
 #include "problem/augmented_state.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/result.hpp"
@@ -31,12 +30,15 @@ class StateFunctions {
   /// Finds the derived quantities and their sensitivities. Unless it succeeds, they are NaN.
   Status derive(State& state);
 
-  /// At an event of that function, lets the sensitivities of the state follow its time. The
-  /// augmented vectors must be those of the state.
-  Status follow_event(std::size_t function, const method::DenseOutput& solution, State& state);
+  // For these two the augmented vectors must be those of the state, and acceleration() its y''.
+  /// At an event of that function, lets the sensitivities of the state follow its time.
+  Status follow_event(std::size_t function, State& state);
+  /// Lets the sensitivity along direction k follow a time that moves at the rate dt.
+  void move_in_time(State& state, std::size_t k, double dt) const;
+  [[nodiscard]] Vector acceleration() const { return scratch_.acceleration; }
 
-  /// Changes y and its sensitivities, or nothing if it fails.
-  Status jump(const Jump& jump, State& state);
+  /// Changes y and its sensitivities, or nothing if it fails. The jump is told the time t.
+  Status jump(const Jump& jump, double t, State& state);
 
   /// Stores y and its sensitivities in a state of another size. Unlike the others it allocates.
   Status transfer(const Transfer& map, State& from, State& to);
@@ -45,12 +47,13 @@ class StateFunctions {
   Status transfer_slope(const Transfer& map, State& from, double direction, Vector slope);
 
  private:
-  jacobian::DirectionalDifference differences_of(const Callback<Vector>& function, State& state);
+  jacobian::DirectionalDifference differences_of(const Callback<Vector>& function, double t,
+                                                 State& state);
   Status find_derived(State& state);
-  Status evaluate(const Callback<Vector>& function, const Derivative& derivative, State& state,
-                  Vector values);
+  Status evaluate(const Callback<Vector>& function, const Derivative& derivative, double t,
+                  State& state, Vector values);
   void aim_at_results(std::size_t count);
-  Status differentiate(const Callback<Vector>& function, const Derivative& derivative,
+  Status differentiate(const Callback<Vector>& function, const Derivative& derivative, double t,
                        State& state);
   Status take_difference(jacobian::DirectionalDifference& differences, ConstVector y,
                          std::size_t k);

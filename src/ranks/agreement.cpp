@@ -40,6 +40,14 @@ double digest_of(const Events& events) {
   return storage::crc32(writer.bytes);
 }
 
+double digest_of(const std::vector<TimedJump>& jumps) {
+  storage::Writer writer;
+  for (const TimedJump& timed : jumps) {
+    writer(timed.t, timed.lag, digest_of_presence(timed.jump.derivative));
+  }
+  return storage::crc32(writer.bytes);
+}
+
 double digest_of(const Functions& functions) {
   return digest(functions.count, digest_of_presence(functions.derivative));
 }
@@ -120,6 +128,7 @@ Complaint Agreement::compare(const Problem& problem, const State& start) const {
       {"quadratures", digest_of(problem.quadratures)},
       {"derived", digest_of(problem.derived)},
       {"breakpoints", digest(problem.breakpoints)},
+      {"jumps", digest_of(problem.jumps)},
   });
 }
 

@@ -79,6 +79,9 @@ void Agreement::adapt(Problem& problem) const {
   for (Jump& jump : problem.events.jumps) {
     adapt(jump);
   }
+  for (TimedJump& timed : problem.jumps) {
+    adapt(timed.jump);
+  }
 }
 
 void Agreement::adapt(Jump& jump) const {

@@ -12,6 +12,8 @@ namespace {
 
 // The first step covers at most this share of the way to the first output time, as in DASPK.
 constexpr double first_share = 0.001;
+// After a discontinuity it may be as long as the gaps between samples were before, up to this share.
+constexpr double largest_share = 0.01;
 
 }  // namespace
 
@@ -77,22 +79,31 @@ void Integrator::extend(sensitivity::Model& model,
   context_.auxiliary = {&*auxiliary_equations_, corrector, tested};
 }
 
-Status Integrator::start(double t, double t_out, std::optional<double> first_step) {
+Status Integrator::start(double t, double t_out, std::optional<double> first_step,
+                         double span_before) {
   if (const Status status = method::weigh(context_.model, context_.y, context_.scratch);
       status != Status::ok) {
     return status;
   }
   const double direction = t_out < t ? -1 : 1;
-  state_.clear();
+  state_.clear_all_but_the_matrix();
+  if (span_before == 0) {
+    state_.matrix = {};
+  }
   progress_ = {};
   state_.roots.t_searched = t;
   method_->start(t, direction);
   method::allow_for_indices(context_.model.indices(), first_share, context_.scratch);
-  const double step = first_step ? *first_step : automatic_first_step(t, t_out);
-  state_.step.time_scale = std::max(std::abs(t_out - t), first_step ? 0 : step / first_share);
-  state_.step.next_step = direction * std::min(step, bounds_.max_step);
-  // So the samples inside steps are at first as far apart as the first step may be long.
-  state_.step.recent_span = first_share * state_.step.time_scale / resolution_;
+  const double gap = span_before > 0 ? resolution_ * span_before / std::abs(t_out - t) : 0;
+  const double share = std::clamp(gap, first_share, largest_share);
+  const double step = first_step ? *first_step : automatic_first_step(t, t_out, share);
+  method::StepSizes& sizes = state_.step;
+  sizes.time_scale = std::max(std::abs(t_out - t), first_step ? 0 : step / share);
+  sizes.next_step = direction * std::min(step, bounds_.max_step);
+  // So the samples inside steps are at first as far apart as the first step may be long. After a
+  // restart they need be no closer than they were before it.
+  sizes.recent_span =
+      std::max(share * sizes.time_scale / resolution_, std::min(span_before, sizes.time_scale));
   return Status::ok;
 }
 
@@ -100,7 +111,7 @@ Status Integrator::start(double t, double t_out, std::optional<double> first_ste
 // magnifies round-off until Newton's iteration cannot converge. So a bold one is taken where the
 // tolerances are tightened, and where variables are left out of the error test, since those usually
 // have index 2.
-double Integrator::automatic_first_step(double t, double t_out) const {
+double Integrator::automatic_first_step(double t, double t_out, double share) const {
   const method::Scratch& scratch = context_.scratch;
   const WeightedNorm norm = scratch.error_norm();
   const bool bold =
@@ -113,12 +124,11 @@ double Integrator::automatic_first_step(double t, double t_out) const {
     slope = std::max(slope, method::largest_auxiliary_norm(scratch, context_.yp,
                                                            scratch.tested_weights(), tested));
   }
-  const double share =
-      std::abs(first_share * t_out - first_share * t);  // t_out - t could overflow.
+  const double part = std::abs(share * t_out - share * t);  // t_out - t could overflow.
   // A restart begins slightly off the constraints, and a tiny step would turn that into a kick. So
   // with declared indices an output time that happens to lie just ahead does not set the step.
   const double bound =
-      context_.model.indices().empty() ? share : std::max(share, 1e-5 * std::abs(t));
+      context_.model.indices().empty() ? part : std::max(part, 1e-5 * std::abs(t));
   return method::first_step_length(bold ? size / strictness_ : 0, slope / strictness_, bound);
 }
 
@@ -147,7 +157,7 @@ Outcome Integrator::step_until_answered(const Request& request) {
     const method::StepOutcome last =
         status == Status::ok ? method_->step(bounds_) : method::StepOutcome{status};
     if (last.status != Status::ok) {
-      return arrive(Arrival::end_of_step, state_.grid.t, last);
+      return end_at_a_failure(last);
     }
     const bool pauses = observer_ != nullptr && observer_->after_step(solution());
     if (const std::optional<Outcome> answer = answer_after_a_step(request)) {
@@ -171,13 +181,46 @@ bool Integrator::root_function_stays_zero(double at_least) {
 }
 
 std::optional<Outcome> Integrator::look_for_a_root(const Request& request) {
-  const double limit = distance_past(request.t_out) > 0 ? request.t_out : state_.grid.t;
+  // The last step stands for the gap of round-off that it may have left to the stop time.
+  const bool has_a_gap = at_stop_time() && distance_past(*bounds_.stop_time) < 0;
+  const double limit = method::no_later_than(
+      request.t_out, has_a_gap ? *bounds_.stop_time : state_.grid.t, state_.grid.direction());
   const Status status = roots_.search(limit, root_tolerance());
   if (status == Status::ok) {
     return std::nullopt;
   }
   return arrive(Arrival::root, state_.roots.t_searched,
                 {status == Status::event ? Status::ok : status});
+}
+
+// A root may lie at the very edge of the model's domain, as where a tank with a square root runs
+// empty. The steps then close in on it until they are round-off, and never pass it. If it lies within
+// a thousand of the shortest steps, the last good point is taken for it.
+Outcome Integrator::end_at_a_failure(const method::StepOutcome& failure) {
+  const double t = state_.grid.t;
+  const bool may_be_at_an_edge = is_outside_the_domain(failure.status) ||
+                                 method::may_be_the_start(failure.status) ||
+                                 failure.status == Status::singular_matrix;
+  if (!has_roots_ || !may_be_at_an_edge || !state_.grid.has_stepped() || state_.roots.t_searched != t) {
+    return arrive(Arrival::end_of_step, t, failure);
+  }
+  const double shortest = 4 * round_off * std::max(std::abs(t), std::abs(t - state_.grid.origin));
+  const double room = bounds_.stop_time ? -distance_past(*bounds_.stop_time) : HUGE_VAL;
+  // A solution that comes to rest at the edge has no secant. But the model has refused a point
+  // that is no farther from it than the tolerance.
+  method::Scratch& scratch = context_.scratch;
+  const std::span<double> y = scratch.state_of(context_.y);
+  const std::span<double> miss = scratch.state_of(scratch.spare);
+  for (std::size_t j = 0; j < y.size(); ++j) {
+    y[j] = scratch.predicted_y[j] + scratch.correction[j];
+    miss[j] = y[j] - solution().last_value()[j];
+  }
+  const bool was_near = is_outside_the_domain(failure.status) && scratch.norm()(miss) <= 1;
+  const Status found = roots_.search_beyond(std::min(1000 * shortest, room), shortest, was_near);
+  if (found == Status::event) {
+    return arrive(Arrival::root, t);
+  }
+  return arrive(Arrival::end_of_step, t, found == Status::stopped ? method::StepOutcome{found} : failure);
 }
 
 double Integrator::excess_accuracy() const {

@@ -28,8 +28,8 @@ struct State : method::State {
     method::State::fields(visit);
     visit(roots);
   }
-  /// Forgets all but the counts.
-  void clear() { *this = {{.statistics = statistics}}; }
+  /// The counts stay too.
+  void clear_all_but_the_matrix() { *this = {{.matrix = matrix, .statistics = statistics}}; }
 };
 
 /// Scratch and factors. No result depends on what it held before a call.
@@ -135,7 +135,9 @@ class Integrator {
 
   /// Starts from y and yp at time t, towards t_out. `first_step` is a magnitude. The statistics
   /// go on counting. It fails, with bad_weight, only if an initial weight is not positive.
-  Status start(double t, double t_out, std::optional<double> first_step);
+  /// After a discontinuity, `span_before` is the recent span of the steps that led to it. The
+  /// matrix is then kept.
+  Status start(double t, double t_out, std::optional<double> first_step, double span_before = 0);
 
   /// Leaves the solution in y and yp. After a failure it is that at the farthest time reached.
   Outcome advance(const Request& request);
@@ -160,10 +162,11 @@ class Integrator {
   using AnySolver = std::variant<linear::DenseSolver, linear::SparseSolver, linear::KrylovSolver>;
 
   AnySolver make_solver(const Settings& settings, const Memory& memory);
-  [[nodiscard]] double automatic_first_step(double t, double t_out) const;
+  [[nodiscard]] double automatic_first_step(double t, double t_out, double share) const;
   Outcome step_until_answered(const Request& request);
   [[nodiscard]] double root_tolerance() const;
   [[gnu::noinline]] std::optional<Outcome> look_for_a_root(const Request& request);
+  [[gnu::noinline]] Outcome end_at_a_failure(const method::StepOutcome& failure);
   [[nodiscard]] double distance_past(double t) const;
   [[nodiscard]] bool at_stop_time() const;
   std::optional<Outcome> answer_without_a_step(const Request& request);

@@ -33,11 +33,14 @@ void RootScratch::resize(std::size_t count) {
 Status RootFinder::search(double limit, double tolerance) {
   state_.at_root = false;
   std::ranges::fill(settings_.crossed, 0);
+  const double direction = solution_.grid().direction();
+  if (direction * (limit - state_.t_searched) < 0) {
+    return Status::ok;
+  }
   Status status = knows_left_ ? Status::ok : evaluate(state_.t_searched, scratch_.left);
   knows_left_ = true;
 
   // A function at zero has no sign. A look just ahead gives it one, so that its next root is seen.
-  const double direction = solution_.grid().direction();
   const double just_ahead = state_.t_searched + direction * tolerance;
   if (status == Status::ok && any_zero(scratch_.left) && direction * (limit - just_ahead) > 0) {
     status = search_to(just_ahead, tolerance);
@@ -54,7 +57,7 @@ Status RootFinder::search(double limit, double tolerance) {
 Status RootFinder::search_by_intervals(double limit, double tolerance) {
   constexpr double finest_share = 1.0 / 256;  // Of a step. It bounds the cost of noise and jumps.
   const method::Grid& grid = solution_.grid();
-  const double shortest = std::max(finest_share * std::abs(grid.psi[0]), 16 * tolerance);
+  const double shortest = std::max(finest_share * std::abs(solution_.last_step()), 16 * tolerance);
   Status status = Status::ok;
   while (status == Status::ok && state_.t_searched != limit) {
     const double t_left = state_.t_searched;
@@ -118,6 +121,31 @@ Status RootFinder::search_inside(double outside, double tolerance, Status failur
     }
   }
   return failure;
+}
+
+// The steps before such a point are tiny, so their higher differences are mostly noise.
+Status RootFinder::search_beyond(double distance, double tolerance, bool at_the_iterate) {
+  method::Grid line = solution_.grid();
+  line.order = 1;
+  const double end = line.t + line.direction() * distance;
+  Status status = Status::ok;
+  if (at_the_iterate) {
+    ++statistics_.event_evaluations;
+    status = settings_.model->evaluate(line.t, y_, yp_, scratch_.right);
+    status = status == Status::ok && any_crossing(scratch_.right) ? conclude(line.t, tolerance) : status;
+  }
+  if (status != Status::event && status != Status::stopped) {
+    const method::DenseOutput secant(line, solution_);
+    RootState state = state_;
+    RootFinder along_the_secant(settings_, secant, y_, yp_, state, scratch_, statistics_);
+    along_the_secant.knows_left_ = knows_left_;
+    status = along_the_secant.search(end, tolerance);
+  }
+  knows_left_ = false;
+  if (status == Status::event) {
+    state_ = {.t_searched = end, .at_root = true, .spacing = state_.spacing};
+  }
+  return status;
 }
 
 bool RootFinder::stays_zero(double distance) {

@@ -68,6 +68,12 @@ class RootFinder {
   /// t_searched is now at most `tolerance` past the earliest root. There must be a model.
   Status search(double limit, double tolerance);
 
+  /// For a run that can take no further step, and whose search has reached its last point. Returns
+  /// `event` if a function has a root within `distance` beyond that, along the secant of the last
+  /// step; or, with `at_the_iterate`, on the way to the point in y and yp. The search then stands
+  /// past the root, so that it is not found again.
+  Status search_beyond(double distance, double tolerance, bool at_the_iterate);
+
   /// Whether a function is zero both where the search stands and `distance` further on.
   bool stays_zero(double distance);
 

@@ -5,6 +5,7 @@
 // function fires at most once in an instant, so the chain ends.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "simulation/engine.hpp"
@@ -26,25 +27,25 @@ class CarriedSigns {
   /// which.
   Status compare(Engine& engine);
 
-  /// Whether the time of the instant moves along any direction of the sensitivities.
-  [[nodiscard]] bool instant_moves() const { return instant_moves_; }
+  /// For each direction of the sensitivities, the rate at which the time of the restart moves.
+  [[nodiscard]] std::span<const double> rates_of_the_time() const { return rates_of_the_time_; }
   /// After Status::non_finite: the function at fault.
   [[nodiscard]] std::size_t non_finite_function() const { return non_finite_function_; }
 
   void fields(auto& archive) {
-    archive(is_pending_, instant_moves_, t_before_);
-    archive.of_known_length(before_, has_fired_);
+    archive(is_pending_, t_before_);
+    archive.of_known_length(before_, has_fired_, rates_of_the_time_);
   }
 
  private:
-  Status evaluate(Engine& engine, Vector values);
+  Status evaluate(Engine& engine, double t, Vector values);
 
   bool is_pending_ = false;
-  bool instant_moves_ = false;
   double t_before_ = 0;
   std::vector<double> before_;
   std::vector<double> after_;
   std::vector<int> has_fired_;
+  std::vector<double> rates_of_the_time_;
   std::size_t non_finite_function_ = 0;
 };
 

@@ -37,15 +37,24 @@ auto sizes_of(const Problem& problem) {
   });
 }
 
+void require_the_same(const char* name, std::size_t stored, std::size_t size) {
+  if (stored != size) {
+    throw storage::Misfit("it was made for another problem: there " + std::string(name) + " is " +
+                          std::to_string(stored) + ", and here " + std::to_string(size));
+  }
+}
+
 void match_sizes(auto& archive, const Problem& problem) {
   for (const auto& [name, size] : sizes_of(problem)) {
     std::size_t stored = size;
     archive(stored);
-    if (stored != size) {
-      throw storage::Misfit("it was made for another problem: there " + std::string(name) + " is " +
-                            std::to_string(stored) + ", and here " + std::to_string(size));
-    }
+    require_the_same(name, stored, size);
   }
+  std::size_t timed_jumps = 0;  // Format 1 had none.
+  if (archive.format > 1) {
+    archive(timed_jumps = problem.jumps.size());
+  }
+  require_the_same("the number of timed jumps", timed_jumps, problem.jumps.size());
 }
 
 void of_known_lengths(auto& archive, auto& values) {
@@ -84,8 +93,8 @@ std::string own_file(const Problem& problem, const std::string& path) {
 
 template <class Archive>
 void Simulation::changing_fields(Archive& archive) {
-  archive(engine.memory.state, phase_, direction_, initializer_, discontinuities_, signs_,
-          engine.progress);
+  archive(engine.memory.state, phase_, engine.direction, initializer_, discontinuities_, signs_,
+          engine.progress, engine.before_the_restart);
   state_fields(archive, engine.state);
   archive.of_known_length(engine.crossed, engine.memory.history, engine.augmented.y,
                           engine.augmented.yp);
@@ -97,8 +106,7 @@ template void Simulation::changing_fields(storage::Reader&);
 template <class Archive>
 void Simulation::fields(Archive& archive) {
   changing_fields(archive);
-  archive(lasting_failure_, engine.profile, engine.recording, initializer_.relaxed_over,
-          initializer_.natural.unknowns);
+  archive(lasting_failure_, engine.profile, engine.recording, initializer_.relaxed_over);
   archive.of_known_length(engine.problem.parameters, engine.augmented.scales,
                           engine.augmented.scales_of_values);
   if (!engine.has_stepped()) {
@@ -120,27 +128,32 @@ void Simulation::read_format_1(storage::Reader& archive) {
   run.complete_format_1();
   run.roots.spacing = 0;
   engine.progress = {};
+  engine.recording.clear();
   signs_.clear();
 
   Discontinuities& log = discontinuities_;
   bool jump_is_due = false;
-  bool at_breakpoint = false;
+  bool at_breakpoint = false;  // The next call finds that out for itself.
   std::optional<std::size_t> last_jumper;
   std::array<double, 2> derivable{};  // Whether the state follows an event, and the strictness.
-  archive(initializer_.slope_is_given, direction_, jump_is_due, log.last_jump, last_jumper,
+  archive(initializer_.slope_is_given, engine.direction, jump_is_due, log.last_jump, last_jumper,
           log.interval, log.longest, at_breakpoint, log.event, derivable);
   log.last_jumper = last_jumper.value_or(Discontinuities().last_jumper);
   log.start = last_jumper ? log.start : log.last_jump;
   archive(initializer_.natural.time_scale, initializer_.knows_unknowns, lasting_failure_,
           engine.profile, engine.recording);
-  phase_ = at_breakpoint ? Phase::at_breakpoint : Phase::integrating;
-  phase_ = jump_is_due ? Phase::jump_is_due : phase_;
+  phase_ = jump_is_due ? Phase::jump_is_due : Phase::integrating;
+  log.is_induced = false;
+  log.passed_edge.reset();
+  log.restarts_made = 0;
+  engine.before_the_restart = {};
   if (lasting_failure_.status != Status::ok) {
     phase_ = engine.has_stepped() ? Phase::halted : Phase::unstarted;
   }
 
   state_fields(archive, engine.state);
   archive.of_known_length(engine.problem.parameters, engine.crossed, engine.memory.history);
+  std::ranges::fill(initializer_.natural.unknowns, Unknown::derivative);
   if (initializer_.knows_unknowns) {
     archive(initializer_.natural.unknowns);
   }
@@ -183,8 +196,8 @@ Status Simulation::read(std::span<const std::byte> checkpoint, const std::string
     const std::size_t unknowns = restored.initializer_.natural.unknowns.size();
     if (!archive.is_at_the_end() || !is_an_order(run.grid.order) ||
         !is_an_order(run.step.next_order) || restored.event() > engine.crossed.size() ||
-        restored.phase_ <= Phase::refused || restored.phase_ > Phase::halted ||
-        (unknowns != 0 && unknowns != size) || check(restored.engine.options, size)) {
+        restored.phase_ <= Phase::refused || restored.phase_ > Phase::halted || (unknowns != size && (unknowns != 0 || !initializer_.natural.unknowns.empty())) ||
+        check(restored.engine.options, size)) {
       throw storage::Unreadable("its contents make no sense");
     }
   } catch (const storage::Unreadable& error) {
@@ -210,6 +223,7 @@ Status Simulation::read(std::span<const std::byte> checkpoint, const std::string
     }
   }
   *this = std::move(restored);
+  schedule_.arrange(engine.problem);
   engine.adopt_options();
   return repeat_the_set_up();
 }

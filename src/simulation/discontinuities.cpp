@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 
 #include "method/bounds.hpp"
 
@@ -34,6 +33,12 @@ void Discontinuities::note_jump(double t) {
   last_jumper = event;
 }
 
+void Discontinuities::forget_the_intervals() {
+  last_jumper = Discontinuities().last_jumper;
+  interval = 0;
+  longest = 0;
+}
+
 // Before long the motion between two events would be lost in the errors. Then one would be missed,
 // and a ball would fall through its floor. A short interval alone may be part of a schedule.
 bool Discontinuities::events_accumulate(double t) const {
@@ -52,17 +57,6 @@ bool Discontinuities::jumps_pile_up(double t) const {
 double Discontinuities::first_goal(double t, double t_out) const {
   const double way = 10 * interval;
   return way != 0 && t == last_jump && std::abs(way) < std::abs(t_out - t) ? t + way : t_out;
-}
-
-std::optional<double> next_breakpoint(std::span<const double> breakpoints, double from,
-                                      double direction, std::optional<double> stop_time) {
-  const auto place = direction > 0 ? std::ranges::upper_bound(breakpoints, from)
-                                   : std::ranges::lower_bound(breakpoints, from);
-  if (place == (direction > 0 ? breakpoints.end() : breakpoints.begin())) {
-    return std::nullopt;
-  }
-  const double next = direction > 0 ? *place : *std::prev(place);
-  return direction * (stop_time.value_or(next) - next) >= 0 ? std::optional(next) : std::nullopt;
 }
 
 }  // namespace smoothdae::simulation

@@ -11,7 +11,11 @@ namespace smoothdae::simulation {
 
 struct Discontinuities {
   double start = 0;  ///< The time that the user has started from. A breakpoint there is ignored.
-  std::size_t event = 0;  ///< The function whose crossing sets the time of the last event.
+  std::size_t event = 0;          ///< The function whose crossing sets the time of the last event.
+  bool is_induced = false;        ///< A restart has brought that event about.
+  /// The far edge of the last instant of the schedule that the run has crossed, or is crossing.
+  std::optional<double> passed_edge{};
+  std::size_t restarts_made = 0;  ///< Of those of that instant, while any is left.
 
   double last_jump = start;  ///< Its time, or else that of the start.
   /// The function that made the last jump. Before the first there is none of this number.
@@ -23,6 +27,8 @@ struct Discontinuities {
   bool note_event(const Events& events, std::span<const int> crossed);
   /// Takes note that the last event has made the state jump.
   void note_jump(double t);
+  /// Forgets the jumps so far but for the time of the last.
+  void forget_the_intervals();
   /// Whether the events of one function, with a restart after each, converge on a time near t.
   [[nodiscard]] bool events_accumulate(double t) const;
   /// Whether a jump at t would follow the last one so closely that an event could be missed.
@@ -30,11 +36,17 @@ struct Discontinuities {
   /// The time that bounds the first step from t.
   [[nodiscard]] double first_goal(double t, double t_out) const;
 
-  void fields(auto& archive) { archive(start, event, last_jump, last_jumper, interval, longest); }
-};
+  template <class Archive>
+  void fields(Archive& archive) {
+    archive(start, event, is_induced, restarts_made, last_jump, last_jumper, interval, longest);
+    bool has_passed = passed_edge.has_value();  // The size must not depend on that.
+    double edge = passed_edge.value_or(0);
+    archive(has_passed, edge);
+    if constexpr (Archive::reads) {
+      passed_edge = has_passed ? std::optional(edge) : std::nullopt;
+    }
 
-/// The first of the sorted breakpoints beyond `from`, unless the stop time comes before it.
-std::optional<double> next_breakpoint(std::span<const double> breakpoints, double from,
-                                      double direction, std::optional<double> stop_time);
+  }
+};
 
 }  // namespace smoothdae::simulation

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "problem/settings.hpp"
+#include "start/initialization.hpp"
 
 namespace smoothdae::simulation {
 
@@ -56,6 +57,25 @@ void Engine::forget_the_pattern() {
   }
 }
 
+double Engine::typical_step() const {
+  if (has_stepped() || before_the_restart.step > 0) {
+    return has_stepped() ? memory.state.step.last_step : direction * before_the_restart.step;
+  }
+  constexpr double share = 0.01;  // Of the time in which the state changes.
+  const double time_scale = problem.initialization ? problem.initialization->time_scale : 1;
+  return direction * share * jacobian::time_of_change(state.y, state.yp, time_scale, ranks());
+}
+
+std::optional<double> Engine::next_stop() const {
+  return model_times.last ? method::no_later_than(options.stop_time, *model_times.last, direction)
+                         : options.stop_time;
+}
+
+double Engine::horizon(double time_scale) const {
+  return model_times.last == model_time() ? -time_scale
+                                         : start::horizon_of(time_scale, state.t, next_stop());
+}
+
 problem::ProblemModel Engine::make_model(problem::Purpose purpose) {
   problem::ProblemModel model(problem, options, mass.get(), purpose);
   model.note_cancellation_in(cancelled);
@@ -73,7 +93,10 @@ run::Settings Engine::settings(problem::ProblemModel& model, std::optional<doubl
   run::Settings settings{.method = {.controller = recording.controller(options),
                                     .strictness = strictness_,
                                     .records = recording.lend()},
-                         .bounds = {stop_time, options.max_step, options.max_order},
+                         .bounds = {.stop_time = stop_time,
+                                    .max_step = options.max_step,
+                                    .max_order = options.max_order,
+                                    .model_times = model_times},
                          .observer = observer,
                          .progress = &progress};
   if (rank_wide_.attempts) {
@@ -139,8 +162,7 @@ std::optional<State> Engine::interpolate(double t) const {
     own_vectors = augmented;
     own_scratch = function_scratch_;
   }
-  problem::StateFunctions(own, own_vectors, own_scratch, memory.state.step.last_step, ranks())
-      .derive(output);
+  problem::StateFunctions(own, own_vectors, own_scratch, typical_step(), ranks()).derive(output);
   return output;
 }
 

@@ -15,6 +15,14 @@
 
 namespace smoothdae::simulation {
 
+/// What a run remembers of its steps across a discontinuity. Before the first it is all zero.
+struct RecentSteps {
+  double step = 0;  ///< The magnitude of one of the last.
+  double span = 0;  ///< See method::StepSizes::recent_span.
+
+  void fields(auto& archive) { archive(step, span); }
+};
+
 class Engine final : method::AttemptObserver {
  public:
   Engine(Problem given_problem, Options given_options);
@@ -55,15 +63,30 @@ class Engine final : method::AttemptObserver {
     return {memory.state.grid, memory.history, augmented.blocks.size()};
   }
   problem::StateFunctions state_functions() {
-    return {problem, augmented, function_scratch_, memory.state.step.last_step, ranks()};
+    return {problem, augmented, function_scratch_, typical_step(), ranks()};
   }
+  /// A signed step that tells how fast things change, even if none has been taken since a restart.
+  [[nodiscard]] double typical_step() const;
+  /// The time of the state, as the model is to see it.
+  [[nodiscard]] double model_time() const {
+    return model_times.nearest(state.t, direction);
+  }
+  /// The time that no search for consistent values may pass, if there is one.
+  [[nodiscard]] std::optional<double> next_stop() const;
+  /// The signed time, of that length at most, over which a search may evaluate the model. It lies
+  /// behind the state if there is no room ahead.
+  [[nodiscard]] double horizon(double time_scale) const;
   [[nodiscard]] RankGroup ranks() const { return agreement.ranks(); }
   [[nodiscard]] bool has_stepped() const { return memory.state.grid.has_stepped(); }
+  [[nodiscard]] double strictness() const { return strictness_; }
   Statistics& statistics() { return memory.state.statistics; }
 
   Problem problem;
   Options options;
-  State state;  ///< Where the last call has left the solution.
+  State state;                            ///< Where the last call has left the solution.
+  double direction = 1;                   ///< That of the last call that ran.
+  method::ModelTimes model_times;
+  RecentSteps before_the_restart;
   ranks::Agreement agreement;
   run::OwnedMemory memory;
   problem::AugmentedState augmented;

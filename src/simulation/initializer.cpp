@@ -5,7 +5,11 @@
 #include <utility>
 
 #include "diagnosis/examination.hpp"
+#include "problem/events.hpp"
+#include "start/algebraic.hpp"
 #include "start/initialization.hpp"
+#include "start/relaxation.hpp"
+#include "start/resumption.hpp"
 
 namespace smoothdae::simulation {
 namespace {
@@ -15,18 +19,60 @@ using problem::Purpose;
 constexpr std::string_view no_sensitivities =
     "the sensitivities or quadratures could not be started";
 
+bool may_need_other_unknowns(Status failure) {
+  return failure == Status::singular_matrix || failure == Status::newton_failed;
+}
+
+// The time over which a search looks at the model: that of a few dozen steps, once any are known.
+double horizon_for(const Engine& engine, double at_the_start) {
+  constexpr double steps = 32;
+  return engine.horizon(engine.before_the_restart.step > 0 ? steps * engine.typical_step()
+                                                           : at_the_start);
+}
+
+bool has_index_3(const Engine& engine) {
+  const std::vector<int>& indices = engine.problem.indices;
+  return engine.ranks().any(std::ranges::find(indices, 3) != indices.end());
+}
+
 }  // namespace
 
 void Initializer::allocate(const Problem& problem) {
   const Blocks blocks = problem::blocks_of(problem);
   const auto& wish = problem.initialization;
-  const bool restarts_itself = !problem.events.jumps.empty() || !problem.breakpoints.empty();
-  natural.unknowns.resize(restarts_itself ? blocks.state : 0);
-  unknowns_.resize(wish || restarts_itself || blocks.directions > 0 ? blocks.state : 0);
-  state_scratch_.make_room(wish || restarts_itself ? blocks.state : 0);
+  const bool searches = wish || problem::has_jumps(problem) || !problem.breakpoints.empty();
+  natural.unknowns.resize(searches || blocks.directions > 0 ? blocks.state : 0);
+  natural.signs = wish ? wish->signs : std::vector<Sign>();
+  unknowns_.resize(natural.unknowns.size());
+  state_scratch_.make_room(searches ? blocks.state : 0);
   if (blocks.directions > 0) {
     sensitivity_scratch.make_room(blocks, wish && !wish->differentiated_equations.empty());
   }
+}
+
+void Initializer::forget_the_run() {
+  knows_unknowns = false;
+  std::ranges::fill(natural.unknowns, Unknown::derivative);
+  natural.time_scale = Initialization().time_scale;
+}
+
+// Returns work(integrator), which is to change only the state's part of the whole vectors.
+template <class Work>
+Status Initializer::with_the_state(Engine& engine, Purpose purpose, Work work) {
+  State& state = engine.state;
+  problem::AugmentedState& augmented = engine.augmented;
+  return engine.with_integrator(
+      purpose, engine.options.stop_time, [&](run::Integrator& integrator, auto& /*model*/) {
+        if (augmented.blocks.is_plain()) {
+          return work(integrator);
+        }
+        std::ranges::copy(state.y, augmented.y.begin());
+        std::ranges::copy(state.yp, augmented.yp.begin());
+        const Status cause = work(integrator);
+        std::copy_n(augmented.y.begin(), state.y.size(), state.y.begin());
+        std::copy_n(augmented.yp.begin(), state.y.size(), state.yp.begin());
+        return cause;
+      });
 }
 
 template <class Work>
@@ -43,13 +89,16 @@ Status Initializer::with_sensitivity_search(Engine& engine, Work work) {
       });
 }
 
-Initializer::Outcome Initializer::initialise(Engine& engine, double direction) {
+Initializer::Outcome Initializer::initialise(Engine& engine, bool follows_a_discontinuity) {
   findings_ = {};
-  if (const Status cause = find_state(engine); cause != Status::ok) {
+  if (!engine.augmented.blocks.is_plain()) {
+    engine.augmented.pack(engine.state);
+  }
+  if (const Status cause = find_state(engine, follows_a_discontinuity); cause != Status::ok) {
     return {cause, no_values, std::move(findings_)};
   }
   if (!engine.augmented.blocks.is_plain()) {
-    const double horizon = start::horizon_of(direction, engine.state.t, engine.options.stop_time);
+    const double horizon = horizon_for(engine, engine.direction);
     const Status cause = with_sensitivity_search(
         engine, [&](auto& search) { return start_auxiliary(engine, search, horizon); });
     if (cause != Status::ok) {
@@ -61,94 +110,206 @@ Initializer::Outcome Initializer::initialise(Engine& engine, double direction) {
           "the derived quantities could not be evaluated"};
 }
 
-Status Initializer::find_state(Engine& engine) {
-  State& state = engine.state;
+// The problem's initialization if that says what to seek, and otherwise the natural one.
+const Initialization& Initializer::wish_of(const Engine& engine) const {
+  const auto& wish = engine.problem.initialization;
+  const bool is_stated = wish && engine.ranks().any(!wish->unknowns.empty() ||
+                                                    !wish->differentiated_equations.empty());
+  return is_stated ? *wish : natural;
+}
+
+bool Initializer::needs_euler_steps(const Engine& engine) const {
+  return &wish_of(engine) == &natural && natural.unknowns.front() == Unknown::both;
+}
+
+Status Initializer::find_state(Engine& engine, bool follows_a_discontinuity) {
+  const auto& wish = engine.problem.initialization;
   if (!slope_is_given) {
-    state.yp.assign(state.y.size(), 0.0);
+    engine.state.yp.assign(engine.state.y.size(), 0.0);
+  } else if (!wish) {
+    return Status::ok;
   }
-  if (const auto& wish = engine.problem.initialization; wish || slope_is_given) {
-    return wish ? search(engine, *wish) : Status::ok;
+  if (&wish_of(engine) != &natural) {
+    return resume_or_search(engine);
   }
-  if (engine.mass && engine.ranks().all(engine.mass->can_divide())) {
+  if (!wish && engine.mass && engine.ranks().all(engine.mass->can_divide())) {
     return divide_by_the_mass(engine);
   }
-  if (const Status cause = classify_variables(engine); cause != Status::ok) {
+  natural.unknowns.resize(engine.state.y.size());
+  unknowns_.resize(engine.state.y.size());
+  natural.time_scale = wish ? wish->time_scale : natural.time_scale;
+  // With a matrix, a search that has once been in vain is not repeated.
+  const bool is_in_vain = needs_euler_steps(engine) && !engine.problem.krylov;
+  const Status cause = is_in_vain ? Status::singular_matrix : find_natural_unknowns(engine);
+  if (!may_need_other_unknowns(cause)) {
     return cause;
   }
-  const std::span<double> given =
-      std::span(engine.memory.history).first(state.y.size());  // It is not yet in use.
-  base::copy(state.y, given);
-  Status cause = search(engine, natural);
-  if (cause == Status::singular_matrix || cause == Status::newton_failed) {
-    // No component is plainly algebraic, or the index is above 1. So y has to be consistent as it
-    // is, and a short implicit Euler step tells y'.
-    base::copy(given, state.y);
-    std::ranges::fill(state.yp, 0.0);
-    cause = search(engine, {.unknowns = std::vector(state.y.size(), Unknown::both),
-                            .time_scale = natural.time_scale});
-    base::copy(given, state.y);
+  // The null space of dF/dy' is not that of zero columns, or the index is above 1.
+  std::ranges::fill(natural.unknowns, Unknown::both);
+  const Status relaxed = relax(engine, follows_a_discontinuity);
+  if (relaxed != Status::ok || !engine.problem.krylov) {
+    return relaxed == Status::ok || relaxed == Status::stopped ? relaxed : cause;
+  }
+  // GMRES leaves the slopes of short steps inexact. With consistent values it may now find them,
+  // although the matrix for that is singular.
+  const Status again = find_natural_unknowns(engine);
+  std::ranges::fill(natural.unknowns, Unknown::both);
+  return again == Status::stopped ? again : Status::ok;
+}
+
+// A search that fails for its unknowns leaves the state as it was.
+Status Initializer::find_natural_unknowns(Engine& engine) {
+  State& state = engine.state;
+  const std::span<double> given(engine.memory.history);  // It is not yet in use.
+  const std::span<double> given_y = given.first(state.y.size());
+  const std::span<double> given_yp = given.last(state.y.size());
+  base::copy(state.y, given_y);
+  base::copy(state.yp, given_yp);
+  Status cause = Status::singular_matrix;
+  for (const bool thoroughly : {false, true}) {
+    const auto algebraic_before = std::ranges::count(natural.unknowns, Unknown::value);
+    if (classify_variables(engine, thoroughly) == Status::stopped) {
+      return Status::stopped;
+    }
+    if (thoroughly && engine.ranks().all(std::ranges::count(natural.unknowns, Unknown::value) ==
+                                         algebraic_before)) {
+      break;
+    }
+    if (cause = resume_or_search(engine); !may_need_other_unknowns(cause)) {
+      break;
+    }
+    base::copy(given_y, state.y);
+    base::copy(given_yp, state.yp);
   }
   return cause;
 }
 
-Status Initializer::search(Engine& engine, const Initialization& wish) {
-  State& state = engine.state;
-  problem::AugmentedState& augmented = engine.augmented;
-  const std::optional<double> stop_time = engine.options.stop_time;
-  unknowns_.resize(state.y.size());
-  return engine.with_integrator(
-      Purpose::initial_values, stop_time, [&](run::Integrator& integrator, auto& /*model*/) {
-        if (!augmented.blocks.is_plain()) {
-          augmented.pack(state);
-        }
-        const Status cause = start::initialise(
-            wish, state.t, stop_time, engine.ranks(), unknowns_, [&](const start::Task& task) {
-              return start::find_state(integrator.context(), task, state_scratch_).status;
-            });
-        findings_ = cause == Status::ok
-                        ? Diagnosis()
-                        : diagnosis::examine(integrator, {cause, state.t, 0, wish.time_scale});
-        if (!augmented.blocks.is_plain()) {
-          std::copy_n(augmented.y.begin(), state.y.size(), state.y.begin());
-          std::copy_n(augmented.yp.begin(), state.y.size(), state.yp.begin());
-        }
-        return cause;
-      });
-}
-
-// A variable is algebraic if its column of M is zero, or else if even a huge slope of it changes no
-// equation. That costs one residual call for each, so large and distributed systems skip it.
-Status Initializer::classify_variables(Engine& engine) {
-  constexpr std::size_t most_unknowns_probed = 5000;
-  State& state = engine.state;
-  const std::size_t size = state.y.size();
-  natural.unknowns.resize(size, Unknown::derivative);
-  for (std::size_t j = 0; engine.mass && j < size; ++j) {
-    natural.unknowns[j] = engine.mass->natural_unknown(j);
+// A discontinuity may change which variables are algebraic. One that no longer is would be given a
+// wrong value, so those are confirmed each time. One that has become so makes the search fail, and
+// is then found `thoroughly`. A slice cannot tell, as its slopes may matter on other ranks.
+Status Initializer::classify_variables(Engine& engine, bool thoroughly) {
+  const std::span<Unknown> unknowns = natural.unknowns;
+  if (engine.mass || engine.agreement || unknowns.front() == Unknown::both) {
+    for (std::size_t j = 0; j < unknowns.size(); ++j) {
+      unknowns[j] = engine.mass ? engine.mass->natural_unknown(j) : Unknown::derivative;
+    }
+    knows_unknowns = false;
   }
-  if (knows_unknowns || engine.mass || size > most_unknowns_probed || engine.agreement) {
+  const bool has_algebraic = std::ranges::find(unknowns, Unknown::value) != unknowns.end();
+  if (engine.mass || engine.agreement || (knows_unknowns && !has_algebraic && !thoroughly)) {
     return Status::ok;
   }
+  State& state = engine.state;
   problem::ProblemModel model = engine.make_model(Purpose::initial_values);
   Equations equations(model, engine.statistics());
-  start::StateScratch& scratch = state_scratch_;
-  scratch.make_room(size);
-  std::vector<double>& weights = engine.memory.workspace.step.weights;
-  model.weigh(state.y, std::span(weights).first(size));
-  const Iterate at{state.t, state.y, state.yp};
-  Status cause = equations.residual(at, scratch.residual);
-  jacobian::DirectionalDifference difference(equations, at, scratch.differences, scratch.residual);
-  for (std::size_t j = 0; j < size && cause == Status::ok; ++j) {
-    scratch.step[j] = 0x1p60 * (std::abs(state.y[j]) + weights[j]) / natural.time_scale;
-    const Status answer =
-        difference.along({.yp = scratch.step}, jacobian::Stencil::forward, 1, scratch.value);
-    scratch.step[j] = 0;
-    const bool algebraic = answer == Status::ok && largest_magnitude(scratch.value) == 0;
-    natural.unknowns[j] = algebraic ? Unknown::value : Unknown::derivative;
-    cause = answer == Status::stopped ? answer : cause;
+  const std::span<double> weights =
+      std::span(engine.memory.workspace.step.weights).first(unknowns.size());
+  model.weigh(state.y, weights);
+  start::AlgebraicProbe probe(equations, {engine.model_time(), state.y, state.yp}, weights,
+                              natural.time_scale, state_scratch_);
+  Status status = probe.begin();
+  if (status == Status::ok && !thoroughly) {
+    const jacobian::Finding found =
+        has_algebraic ? probe.confirms(unknowns) : probe.has_a_constraint();
+    status = found.status;
+    thoroughly = found.holds != has_algebraic;
   }
-  knows_unknowns = cause == Status::ok;
-  return cause == Status::stopped ? cause : Status::ok;
+  status = status == Status::ok && thoroughly ? probe.classify(unknowns) : status;
+  knows_unknowns = status == Status::ok;
+  return status;
+}
+
+// The decisions of a resumed search are not recorded, and would make a replay rough. DASPK's
+// iteration cannot follow cj.
+Status Initializer::resume_or_search(Engine& engine) {
+  const Initialization& wish = wish_of(engine);
+  const Controller& controller = engine.options.controller;
+  const bool may_resume = engine.before_the_restart.step > 0 && !engine.problem.krylov &&
+                          !engine.recording.is_active() &&
+                          controller.newton != NewtonMode::classic &&
+                          engine.problem.indices.empty() && wish.differentiated_equations.empty() &&
+                          std::ranges::find(wish.unknowns, Unknown::both) == wish.unknowns.end();
+  if (may_resume) {
+    const double step = engine.typical_step();
+    const start::Resumption task{
+        engine.model_time(),  step,
+        engine.horizon(step), controller.newton_tolerance * engine.strictness(),
+        wish.unknowns,        wish.signs};
+    const Status cause =
+        with_the_state(engine, Purpose::stepping, [&](run::Integrator& integrator) {
+          return start::resume_state(integrator.context(), task, state_scratch_);
+        });
+    if (cause == Status::ok || cause == Status::stopped) {
+      return cause;
+    }
+  }
+  return search(engine);
+}
+
+Status Initializer::search(Engine& engine) {
+  const Initialization& wish = wish_of(engine);
+  const double t = engine.model_time();
+  engine.memory.state.matrix = {};
+  return with_the_state(engine, Purpose::initial_values, [&](run::Integrator& integrator) {
+    const Status cause = start::initialise(
+        wish, t, engine.next_stop(), engine.ranks(), unknowns_, [&](const start::Task& task) {
+          return start::find_state(integrator.context(), task, state_scratch_).status;
+        });
+    findings_ = cause == Status::ok
+                    ? Diagnosis()
+                    : diagnosis::examine(integrator, {cause, t, 0, wish.time_scale});
+    return cause;
+  });
+}
+
+// An impulse makes differential variables jump, as a step of its voltage does to the charge of a
+// capacitor. At the start it means inconsistent values instead, and at index 3 a broken constraint.
+// Then y stays, and the first step has to show whether it will do.
+Status Initializer::relax(Engine& engine, bool may_take_an_impulse) {
+  const std::vector<int>& indices = engine.problem.indices;
+  const bool is_of_index_3 = has_index_3(engine);
+  const double t = engine.model_time();
+  const double horizon = horizon_for(engine, natural.time_scale);
+  // This balances the error h y' of extrapolation against the round-off u / h of slopes.
+  const double step = horizon * std::sqrt(round_off * std::max(1.0, std::abs(t / horizon)));
+  engine.memory.state.matrix = {};
+  return with_the_state(engine, Purpose::initial_values, [&](run::Integrator& integrator) {
+    const method::Context& context = integrator.context();
+    const start::Relaxed found =
+        start::relax_state(context, t, step, horizon, natural.signs, state_scratch_);
+    const bool is_exact =
+        found.has_true_slopes || !found.keeps_the_differential_part || engine.problem.krylov;
+    const bool takes_y = found.keeps_the_differential_part ||
+                         (found.is_resolved && may_take_an_impulse && !is_of_index_3);
+    if (found.status != Status::ok || (engine.problem.initialization && !(takes_y && is_exact))) {
+      return found.status == Status::ok ? Status::newton_failed : found.status;
+    }
+    for (std::size_t j = 0; j < found.y.size(); ++j) {
+      context.y[j] = takes_y && (!is_of_index_3 || indices[j] == 1)
+                         ? found.y[j] + (engine.state.t - t) * found.yp[j]
+                         : context.y[j];
+      context.yp[j] = found.yp[j];
+    }
+    return Status::ok;
+  });
+}
+
+// Round-off spoils the rates of variables of index 2 and 3, so those keep what they have.
+Status Initializer::find_rates(Engine& engine, Vector acceleration) {
+  const std::vector<int>& indices = engine.problem.indices;
+  const double horizon = engine.horizon(engine.typical_step());
+  engine.memory.state.matrix = {};
+  return with_the_state(engine, Purpose::initial_values, [&](run::Integrator& integrator) {
+    const method::Context& context = integrator.context();
+    const start::Relaxed found = start::relax_state(context, engine.model_time(), 1e-5 * horizon,
+                                                    horizon, {}, state_scratch_);
+    for (std::size_t j = 0; j < acceleration.size() && found.status == Status::ok; ++j) {
+      const bool is_found = indices.empty() || indices[j] == 1;
+      context.yp[j] = is_found ? found.yp[j] : context.yp[j];
+      acceleration[j] = is_found ? found.acceleration[j] : 0;
+    }
+    return found.status;
+  });
 }
 
 // The slope of an explicit form whose M is diagonal follows from its residual at y' = 0.
@@ -157,7 +318,7 @@ Status Initializer::divide_by_the_mass(Engine& engine) {
   problem::ProblemModel model = engine.make_model(Purpose::stepping);
   Equations equations(model, engine.statistics());
   const std::span<double> residual = engine.memory.workspace.step.residual;
-  const Status cause = equations.residual({state.t, state.y, state.yp}, residual);
+  const Status cause = equations.residual({engine.model_time(), state.y, state.yp}, residual);
   if (const auto row = equations.non_finite_row()) {
     findings_ = {.trouble = Trouble::outside_the_domain, .t = state.t, .equations = {{*row, 1}}};
   }
@@ -179,7 +340,7 @@ Status Initializer::start_auxiliary(Engine& engine, start::SensitivitySearch& se
   problem::AugmentedState& augmented = engine.augmented;
   augmented.pack(state);
   relaxed_over = 0;
-  Status status = search.find_quadrature_slopes(state.t, 0);
+  Status status = search.find_quadrature_slopes(engine.model_time(), 0);
   if (status != Status::ok || state.sensitivities.empty()) {
     return status;
   }
@@ -190,18 +351,20 @@ Status Initializer::start_auxiliary(Engine& engine, start::SensitivitySearch& se
                  augmented.blocks.block(augmented.yp, 0));
   }
   status = find_sensitivities(engine, search, horizon);
-  return status == Status::ok ? search.find_quadrature_sensitivity_slopes(state.t, 0) : status;
+  return status == Status::ok ? search.find_quadrature_sensitivity_slopes(engine.model_time(), 0)
+                              : status;
 }
 
 Status Initializer::find_sensitivities(Engine& engine, start::SensitivitySearch& search,
                                        double horizon) {
   const Problem& problem = engine.problem;
-  const double t = engine.state.t;
+  const double t = engine.model_time();
   const RankGroup ranks = engine.ranks();
-  if (problem.initialization) {
-    const Initialization& wish = *problem.initialization;
+  const bool takes_euler_steps = needs_euler_steps(engine);
+  if (problem.initialization && !takes_euler_steps) {
+    const Initialization& wish = wish_of(engine);
     const Status status =
-        start::initialise(wish, t, engine.options.stop_time, ranks, unknowns_,
+        start::initialise(wish, t, engine.next_stop(), ranks, unknowns_,
                           [&](const start::Task& task) { return search.solve(task); });
     if (status != Status::ok || problem::has_derivative(problem) ||
         ranks.all(wish.differentiated_equations.empty())) {
@@ -212,14 +375,14 @@ Status Initializer::find_sensitivities(Engine& engine, start::SensitivitySearch&
     const bool stopped = search.relax(t, horizon, problem.indices) == Status::stopped;
     return stopped ? Status::stopped : Status::ok;
   }
-  if (ranks.any(std::ranges::find(problem.indices, 3) != problem.indices.end())) {
+  if (has_index_3(engine)) {
     return Status::ok;
   }
   // Where it is plain which variables are algebraic, one matrix does it. GMRES would take long to
   // find that it is not.
-  if (!problem.krylov) {
+  if (!problem.krylov && !takes_euler_steps) {
     for (std::size_t j = 0; j < unknowns_.size(); ++j) {
-      unknowns_[j] = engine.mass ? engine.mass->natural_unknown(j) : Unknown::derivative;
+      unknowns_[j] = engine.mass ? engine.mass->natural_unknown(j) : natural.unknowns[j];
     }
     const Status status = search.solve({.t = t,
                                         .h = horizon,
@@ -242,7 +405,7 @@ Status Initializer::find_sensitivities(Engine& engine, start::SensitivitySearch&
 Initializer::Outcome Initializer::refine(Engine& engine, double t_out) {
   const State& state = engine.state;
   const double way = std::abs(t_out - state.t);
-  if (relaxed_over == 0 ||
+  if (relaxed_over == 0 || engine.model_times.last == engine.model_time() ||
       (way >= 1e-3 * relaxed_over &&
        jacobian::time_of_change(state.y, state.yp, way, engine.ranks()) <= 1e4 * relaxed_over)) {
     return {};

@@ -27,26 +27,40 @@ class Initializer {
     state_scratch_ = {};
   }
 
+  /// For a new start, whose results must not depend on the run before.
+  void forget_the_run();
+
   /// Makes the engine's state consistent, with its sensitivities and derived quantities.
-  /// `direction` is that of the run, as far as it is known.
-  Outcome initialise(Engine& engine, double direction);
+  Outcome initialise(Engine& engine, bool follows_a_discontinuity);
+  /// For a consistent state from which no step has been taken: stores y'', and gives the algebraic
+  /// variables their true slopes.
+  Status find_rates(Engine& engine, Vector acceleration);
   /// Repeats a search that the first output time shows to have been too coarse or too fine.
   Outcome refine(Engine& engine, double t_out);
 
   /// What changes as a run goes on.
-  void fields(auto& archive) { archive(slope_is_given, knows_unknowns, natural.time_scale); }
+  void fields(auto& archive) {
+    archive(slope_is_given, knows_unknowns, natural.time_scale, natural.unknowns);
+  }
 
   bool slope_is_given = false;  ///< An explicit form may start without one, and a jump leaves none.
-  /// What to seek where the slope is not given and the problem has no initialization.
+  /// What to seek where the problem does not say. If that is `both`, only Euler steps will do.
   Initialization natural;
   bool knows_unknowns = false;  ///< Those of `natural` have been found.
   double relaxed_over = 0;  ///< The horizon of the sensitivities' start, if that took Euler steps.
   start::SensitivityScratch sensitivity_scratch;
 
  private:
-  Status find_state(Engine& engine);
-  Status search(Engine& engine, const Initialization& wish);
-  Status classify_variables(Engine& engine);
+  [[nodiscard]] const Initialization& wish_of(const Engine& engine) const;
+  [[nodiscard]] bool needs_euler_steps(const Engine& engine) const;
+  Status find_state(Engine& engine, bool follows_a_discontinuity);
+  Status find_natural_unknowns(Engine& engine);
+  Status classify_variables(Engine& engine, bool thoroughly);
+  Status resume_or_search(Engine& engine);
+  Status search(Engine& engine);
+  Status relax(Engine& engine, bool may_take_an_impulse);
+  template <class Work>
+  Status with_the_state(Engine& engine, problem::Purpose purpose, Work work);
   Status divide_by_the_mass(Engine& engine);
   Status start_auxiliary(Engine& engine, start::SensitivitySearch& search, double horizon);
   Status find_sensitivities(Engine& engine, start::SensitivitySearch& search, double horizon);

@@ -66,12 +66,14 @@ Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
   engine.augmented.scales_of_values = old.engine.augmented.scales_of_values;
   engine.augmented.choose_scales(engine.problem);
   engine.adopt_options();
-  direction_ = old.direction_;
+  engine.direction = old.engine.direction;
+  engine.before_the_restart = old.engine.before_the_restart;
   discontinuities_ = old.discontinuities_;
   signs_ = old.signs_;
   initializer_.natural.time_scale = old.initializer_.natural.time_scale;
   awaits_its_draft_ = old.awaits_its_draft_;
   phase_ = old.phase_ == Phase::jump_is_due ? old.phase_ : phase_without_a_jump();
+  limit_the_model_time();
 
   Status cause = Status::ok;
   if (engine.has_stepped()) {
@@ -87,8 +89,8 @@ Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
   cause = cause == Status::ok ? transfer_state(old.engine, transfer, from, engine.state) : cause;
   if (cause == Status::ok &&
       engine.problem.initialization) {  // It may keep some of y' as it is given.
-    cause =
-        old.engine.state_functions().transfer_slope(transfer, from, direction_, engine.state.yp);
+    cause = old.engine.state_functions().transfer_slope(transfer, from, engine.direction,
+                                                        engine.state.yp);
   }
   return cause == Status::ok
              ? start_afresh()

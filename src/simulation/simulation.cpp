@@ -7,27 +7,10 @@
 #include "problem/events.hpp"
 
 namespace smoothdae::simulation {
-namespace {
-
-constexpr std::string_view threw = " a callback threw an exception";
-
-}  // namespace
 
 Simulation::Simulation(Problem problem, Options options)
     : engine(std::move(problem), std::move(options)), discontinuities_{.start = engine.state.t} {
   initializer_.slope_is_given = !engine.problem.yp0.empty();
-}
-
-// Returns work(). If a callback throws, the report says so, and the exception goes on.
-template <class Work>
-Status Simulation::guarded(Work work) {
-  try {
-    return work();
-  } catch (...) {
-    problem::forget_derived(engine.state);
-    report(failure(engine, Status::stopped, threw));
-    throw;
-  }
 }
 
 Complaint Simulation::allocate() {
@@ -38,6 +21,7 @@ Complaint Simulation::allocate() {
     if (has_memory) {
       initializer_.allocate(problem);
       signs_.allocate(problem);
+      schedule_.arrange(problem);
       engine.allocate();
     }
   } catch (const std::exception&) {  // No callback has run, so it is bad_alloc or length_error.
@@ -63,7 +47,10 @@ Status Simulation::refuse(std::string complaint) {
 }
 
 Status Simulation::start() {
-  direction_ = engine.options.stop_time.value_or(engine.state.t) < engine.state.t ? -1 : 1;
+  if (!discontinuities_.passed_edge) {
+    engine.direction = engine.options.stop_time.value_or(engine.state.t) < engine.state.t ? -1 : 1;
+  }
+  engine.before_the_restart = {};
   return initialise();
 }
 
@@ -71,14 +58,11 @@ Status Simulation::start() {
 Status Simulation::start_from(const State& from, const std::vector<double>& parameters,
                               std::optional<double> stop_time) {
   State& state = engine.state;
-  // A restart at an event is a jump that the user makes.
-  if (report_.status == Status::event && from.t == state.t) {
-    discontinuities_.note_jump(from.t);
-    discontinuities_.start = from.t;
-  } else {
-    discontinuities_ = {.start = from.t};
-  }
+  const bool goes_on =
+      from.t == state.t && state.t != discontinuities_.start && phase_ != Phase::unstarted;
+  note_the_users_restart(from.t, goes_on);
   engine.problem.parameters = parameters;
+  schedule_.arrange(engine.problem);
   engine.options.stop_time = stop_time;
   initializer_.slope_is_given = !from.yp.empty();
   state.t = from.t;
@@ -96,9 +80,7 @@ Status Simulation::start_from(const State& from, const std::vector<double>& para
   engine.recording.clear();
   engine.profile = {};
   std::ranges::fill(engine.crossed, 0);
-  initializer_.knows_unknowns = false;
-  initializer_.natural.time_scale = Initialization().time_scale;
-  signs_.clear();
+  initializer_.forget_the_run();
   return start();
 }
 
@@ -117,17 +99,21 @@ Status Simulation::initialise() {
   phase_ = Phase::unstarted;
   engine.cancelled = false;
   engine.agreement.forget_exceptions();
-  engine.forget_the_pattern();
+  const bool restarts = engine.state.t != discontinuities_.start;
+  limit_the_model_time();
+  if (!restarts) {
+    engine.model_times.last.reset();  // The direction is only a guess.
+    engine.forget_the_pattern();
+  }
   engine.augmented.choose_scales(engine.problem);
   engine.adopt_options();
   try {
-    if (const Initializer::Outcome outcome = initializer_.initialise(engine, direction_);
+    if (const Initializer::Outcome outcome = initializer_.initialise(engine, restarts);
         outcome.cause != Status::ok) {
       return fail_to_start(outcome);
     }
   } catch (...) {
     problem::forget_derived(engine.state);
-    const bool restarts = engine.state.t != discontinuities_.start;
     lasting_failure_ = failure(engine, restarts ? Status::stopped : Status::inconsistent_start,
                                " " + std::string(Initializer::no_values) + ":" + std::string(threw),
                                {.t = engine.state.t});
@@ -154,12 +140,6 @@ Status Simulation::fail_for_lack_of_memory() {
   return report_.status;
 }
 
-Phase Simulation::phase_without_a_jump() const {
-  const double t = engine.state.t;
-  const bool is_a_breakpoint = std::ranges::binary_search(engine.problem.breakpoints, t);
-  return is_a_breakpoint && t != discontinuities_.start ? Phase::at_breakpoint : Phase::integrating;
-}
-
 Status Simulation::run_to(double t_out, bool single_step) {
   const State& state = engine.state;
   const double t_before = state.t;
@@ -178,7 +158,7 @@ Status Simulation::run_to(double t_out, bool single_step) {
         state.t == engine.options.stop_time) {
       break;
     }
-    if (single_step && state.t != t_before) {
+    if (single_step && state.t != t_before && engine.has_stepped()) {
       return report(arrival(engine));
     }
   }
@@ -207,7 +187,7 @@ Status Simulation::get_ready(double t_out) {
     } else if (phase_ == Phase::jump_is_due) {
       status = jump();
     } else if (phase_ == Phase::at_breakpoint && t != engine.options.stop_time) {
-      status = cross_breakpoint();
+      status = cross_the_instant();
     } else {
       break;
     }
@@ -219,142 +199,70 @@ Status Simulation::get_ready(double t_out) {
   return refined.cause == Status::ok ? Status::ok : fail_to_start(refined);
 }
 
-// A jump that fails stays due.
-Status Simulation::jump() {
-  State& state = engine.state;
-  const bool begins_an_instant = engine.has_stepped();
-  if (begins_an_instant && discontinuities_.jumps_pile_up(state.t)) {
-    discontinuities_ = {discontinuities_.start, event(), discontinuities_.last_jump};
-    return report(chattering(engine, event()));
-  }
-  // Any call since the event, such as an output or a failed jump, may have changed the state.
-  if ((report_.status != Status::event && present_again(true) != Status::ok) ||
-      remember_signs() != Status::ok) {
-    return report_.status;
-  }
-  for (std::size_t i = 0; i < engine.crossed.size(); ++i) {
-    const Jump& jump = engine.problem.events.jumps[i];
-    const auto make = [&] { return engine.state_functions().jump(jump, state); };
-    if (const Status cause = engine.crossed[i] != 0 && jump.values ? guarded(make) : Status::ok;
-        cause != Status::ok) {
-      return report(
-          failure(engine, cause, " " + entry("events.jumps", i) + " could not be evaluated"));
+// Until a step succeeds every call starts afresh, since the options may have been mended.
+void Simulation::prepare_the_steps(double t_out) {
+  run::State& run = engine.memory.state;
+  if (!engine.has_stepped()) {
+    engine.recording.start(engine.options);
+    engine.adopt_options();  // A record that is replayed brings its own controller.
+    if (run.statistics.steps == 0 && run.step.next_step != 0) {
+      engine.forget_the_pattern();
+      run.matrix = {};
     }
   }
-  std::ranges::fill(engine.crossed, 0);
-  if (begins_an_instant) {
-    discontinuities_.note_jump(state.t);
+  if (const double direction = t_out < engine.state.t ? -1 : 1; direction != engine.direction) {
+    engine.direction = direction;
+    discontinuities_.passed_edge.reset();
   }
-  signs_.expect_a_restart();
-  return start_afresh();
-}
-
-// The model is to show its far side, however it treats the breakpoint itself. The state may still
-// be that of an event, whose time moves, but that of the breakpoint is fixed.
-Status Simulation::cross_breakpoint() {
-  if ((engine.has_stepped() && present_again(false) != Status::ok) ||
-      remember_signs() != Status::ok) {
-    return report_.status;
-  }
-  engine.state.t = std::nextafter(engine.state.t, direction_ * HUGE_VAL);
-  signs_.expect_a_restart();
-  return start_afresh();
-}
-
-Status Simulation::remember_signs() {
-  const Status cause = guarded([&] { return signs_.remember(engine); });
-  return cause == Status::ok ? cause : fail_in_the_events(cause);
-}
-
-// Reports the events that the restart has brought about. The history gets the state, so that it can
-// be presented again as that of any other event.
-Status Simulation::look_again(double t_out) {
-  const Status found = guarded([&] { return signs_.compare(engine); });
-  if (found != Status::event) {
-    return found == Status::ok ? found : fail_in_the_events(found);
-  }
-  // To follow a moving time takes the slopes of algebraic variables and y'', which a start lacks.
-  const Events& events = engine.problem.events;
-  if (signs_.instant_moves() && (discontinuities_.note_event(events, engine.crossed) ||
-                                 problem::is_terminal(events, engine.crossed))) {
-    phase_ = Phase::halted;
-    lasting_failure_ = failure(
-        engine, Status::invalid_input,
-        " a jump whose time depends on the parameters carries event function " +
-            std::to_string(event()) +
-            " across zero. Sensitivities cannot follow such an event if it jumps or ends the run. "
-            "Try making the first jump do the work of both.");
-    return repeat_the_failure();
-  }
-  const double t = engine.state.t;
-  const Status started = engine.with_integrator(
-      problem::Purpose::stepping, engine.options.stop_time,
-      [&](run::Integrator& integrator, auto& /*model*/) { return integrator.start(t, t_out, {}); });
-  return started == Status::ok ? conclude({t, run::Arrival::root}, t_out)
-                               : report(bad_initial_weight(engine));
-}
-
-Status Simulation::fail_in_the_events(Status cause) {
-  return report(is_outside_the_domain(cause)
-                    ? failed_events(engine, cause, signs_.non_finite_function())
-                    : failure(engine, cause, " an event function has asked to stop"));
-}
-
-// After a discontinuity the counts and the stop time stay, and all else starts anew.
-Status Simulation::start_afresh() {
-  if (const double time_scale = engine.memory.state.step.time_scale; std::isnormal(time_scale)) {
-    initializer_.natural.time_scale = direction_ * time_scale;
-  }
-  engine.memory.state.clear();
-  initializer_.slope_is_given = engine.problem.initialization.has_value();
-  return initialise();
+  discontinuities_.is_induced = false;
+  limit_the_model_time();
 }
 
 Status Simulation::integrate(double t_out, bool single_step, std::int64_t max_steps) {
-  run::State& run = engine.memory.state;
-  State& state = engine.state;
-  const Options& options = engine.options;
-  // Until a step succeeds every call starts afresh, since the options may have been mended.
-  const bool starts = !engine.has_stepped();
-  if (starts) {
-    engine.recording.start(options);
-    engine.adopt_options();  // A record that is replayed brings its own controller.
-    if (run.step.next_step != 0) {
-      engine.forget_the_pattern();
-    }
-  }
-  direction_ = t_out < state.t ? -1 : 1;
-  const std::optional<double> breakpoint =
-      next_breakpoint(engine.problem.breakpoints, starts ? state.t : run.grid.origin, direction_,
-                      options.stop_time);
-  const std::optional<double> stop_time = breakpoint ? breakpoint : options.stop_time;
+  prepare_the_steps(t_out);
+  const double t = engine.state.t;
+  const std::optional<Schedule::Instant> instant = next_instant();
+  const std::optional<double> stop_time = next_stop(instant);
   return engine.with_integrator(
       problem::Purpose::stepping, stop_time,
       [&](run::Integrator& integrator, const problem::ProblemModel& model) {
-        if (starts && integrator.start(state.t, discontinuities_.first_goal(state.t, t_out),
-                                       options.first_step) != Status::ok) {
+        if (!engine.has_stepped() &&
+            integrator.start(t, discontinuities_.first_goal(t, t_out), engine.options.first_step,
+                             engine.before_the_restart.span) != Status::ok) {
           return report(bad_initial_weight(engine));
         }
-        const run::Outcome outcome = advance(integrator, {state.t, t_out, single_step, max_steps});
+        run::Outcome outcome = advance(integrator, {t, t_out, single_step, max_steps});
+        // With nothing left in its window, the instant is crossed at its own time.
+        const bool is_due = instant && outcome.arrival == run::Arrival::stop_time &&
+                            outcome.t == instant->far_edge && outcome.t != engine.options.stop_time;
+        if (is_due) {
+          outcome.t = later(t, instant->first);
+          integrator.interpolate(outcome.t);
+        }
+        const Status status = conclude(outcome, t_out);
         const Status cause = outcome.status();
-        if (const Status status = conclude(outcome, t_out); cause == Status::ok) {
+        if (cause == Status::ok) {
+          phase_ = is_due ? Phase::at_breakpoint : phase_;
           return status;
         }
-        if (outcome.arrival == run::Arrival::root && is_outside_the_domain(cause)) {
-          return report(failed_events(engine, cause, model.non_finite_event()));
-        }
-        const double excess = cause == Status::too_much_accuracy ? integrator.excess_accuracy() : 0;
-        report({cause});  // It must stand even if a callback throws in the examination.
-        const diagnosis::Failure failed{cause, state.t, run.step.next_step, t_out - state.t,
-                                        stop_time};
-        Report explanation =
-            failed_step(engine, cause, diagnosis::examine(integrator, failed), excess);
-        if (explanation.diagnosis.trouble == Trouble::blow_up) {
-          phase_ = Phase::halted;
-          lasting_failure_ = explanation;
-        }
-        return report(std::move(explanation));
+        return outcome.arrival == run::Arrival::root && is_outside_the_domain(cause)
+                   ? report(failed_events(engine, cause, model.non_finite_event()))
+                   : explain_the_failure(integrator, cause, t_out, stop_time);
       });
+}
+
+Status Simulation::explain_the_failure(run::Integrator& integrator, Status cause, double t_out,
+                                       std::optional<double> stop_time) {
+  const double excess = cause == Status::too_much_accuracy ? integrator.excess_accuracy() : 0;
+  report({cause});  // It must stand even if a callback throws in the examination.
+  const double t = engine.state.t;
+  const diagnosis::Failure failed{cause, t, engine.memory.state.step.next_step, t_out - t, stop_time};
+  Report explanation = failed_step(engine, cause, diagnosis::examine(integrator, failed), excess);
+  if (explanation.diagnosis.trouble == Trouble::blow_up) {
+    phase_ = Phase::halted;
+    lasting_failure_ = explanation;
+  }
+  return report(std::move(explanation));
 }
 
 // If a callback throws, the state is left at the last good point.
@@ -406,11 +314,9 @@ Status Simulation::present(bool at_event) {
   }
   problem::forget_derived(state);
   const Status cause = guarded([&] {
-    problem::StateFunctions functions = engine.state_functions();
-    const Status status = at_event && engine.has_stepped()
-                              ? functions.follow_event(event(), engine.solution(), state)
-                              : Status::ok;
-    return status == Status::ok ? functions.derive(state) : status;
+    const Status status =
+        at_event && !state.sensitivities.empty() ? follow_the_event() : Status::ok;
+    return status == Status::ok ? engine.state_functions().derive(state) : status;
   });
   return cause == Status::ok ? cause
                              : report(failure(engine, cause,
@@ -419,7 +325,9 @@ Status Simulation::present(bool at_event) {
 }
 
 Status Simulation::present_again(bool at_event) {
-  engine.solution().interpolate(engine.state.t, engine.whole_y(), engine.whole_yp());
+  if (engine.has_stepped()) {
+    engine.solution().interpolate(engine.state.t, engine.whole_y(), engine.whole_yp());
+  }
   return present(at_event);
 }
 

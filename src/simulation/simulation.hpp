@@ -4,9 +4,11 @@
 // consistent values and the integrator starts afresh. The input has passed its checks.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -16,6 +18,7 @@
 #include "simulation/engine.hpp"
 #include "simulation/initializer.hpp"
 #include "simulation/reports.hpp"
+#include "simulation/schedule.hpp"
 #include "storage/archive.hpp"
 
 namespace smoothdae::simulation {
@@ -26,7 +29,7 @@ enum class Phase {
   unstarted,      ///< The search for consistent values has failed, or was broken off.
   integrating,    ///< The run can go on as it is.
   jump_is_due,    ///< The last event has a jump, which is made when the run goes on.
-  at_breakpoint,  ///< The run has reached a breakpoint, and has yet to cross it.
+  at_breakpoint,  ///< The run has reached an instant of its schedule, and has yet to cross it.
   halted,         ///< No step can follow. After a blow-up, other options may allow one.
 };
 
@@ -78,29 +81,58 @@ class Simulation {
   [[nodiscard]] Phase phase() const { return phase_; }
   /// At an event: the function whose crossing sets its time.
   [[nodiscard]] std::size_t event() const { return discontinuities_.event; }
+  /// At an event: whether a restart has brought it about, whose time it then shares.
+  [[nodiscard]] bool event_is_induced() const { return discontinuities_.is_induced; }
+  /// Stores y'' at the state. If no step has been taken since a restart, that also gives the
+  /// algebraic variables their true slopes.
+  Status find_acceleration(Vector acceleration);
 
   Engine engine;
+  /// If set, it is called before each restart of the schedule, with the index of its jump if any.
+  std::function<Status(std::optional<std::size_t>)> before_crossing;
 
  private:
+  static constexpr std::string_view threw = " a callback threw an exception";
+
+  // Returns work(). If a callback throws, the report says so, and the exception goes on.
   template <class Work>
-  Status guarded(Work work);
+  Status guarded(Work work) {
+    try {
+      return work();
+    } catch (...) {
+      problem::forget_derived(engine.state);
+      report(failure(engine, Status::stopped, threw));
+      throw;
+    }
+  }
   Status initialise();
   Status fail_to_start(const Initializer::Outcome& outcome);
   Status fail_for_lack_of_memory();
   Status get_ready(double t_out);
-  Status jump();
-  Status cross_breakpoint();
-  Status remember_signs();
-  Status start_afresh();
-  Status look_again(double t_out);
-  Status fail_in_the_events(Status cause);
+  void prepare_the_steps(double t_out);
   Status integrate(double t_out, bool single_step, std::int64_t max_steps);
   run::Outcome advance(run::Integrator& integrator, const run::Request& request);
+  Status explain_the_failure(run::Integrator& integrator, Status cause, double t_out, std::optional<double> stop_time);
   Status conclude(const run::Outcome& outcome, double t_out);
   Status present(bool at_event);
   Status present_again(bool at_event);
   [[nodiscard]] bool follows_the_event() const;
+
+  // See restarts.cpp.
+  [[nodiscard]] std::optional<Schedule::Instant> next_instant() const;
+  [[nodiscard]] std::optional<double> next_stop(const std::optional<Schedule::Instant>& instant) const;
+  [[nodiscard]] double later(double t, double other) const;
+  void limit_the_model_time();
   [[nodiscard]] Phase phase_without_a_jump() const;
+  Status jump();
+  Status cross_the_instant();
+  Status make_timed_jump(std::size_t index);
+  void note_the_users_restart(double t, bool goes_on);
+  Status remember_signs();
+  Status start_afresh();
+  Status look_again(double t_out);
+  Status fail_in_the_events(Status cause);
+  Status follow_the_event();
 
   template <class Archive>
   void fields(Archive& archive);
@@ -109,9 +141,9 @@ class Simulation {
   Complaint adopt_the_draft();
 
   Phase phase_ = Phase::unstarted;
-  double direction_ = 1;  // That of the last call that ran.
   Initializer initializer_;
   Discontinuities discontinuities_;
+  Schedule schedule_;
   CarriedSigns signs_;
   Report report_;
   Report lasting_failure_;

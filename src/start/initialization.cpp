@@ -12,20 +12,12 @@ Status initialise(const Initialization& wish, double t, std::optional<double> st
                   const std::function<Status(const Task&)>& search) {
   std::ranges::fill(unknowns, Unknown::derivative);
   std::ranges::copy(wish.unknowns, unknowns.begin());
-  // A start is made once, so robustness comes before cost: true Newton steps, and many of them.
-  // Each shorter artificial step asks less of y', until round-off allows it.
   Task task{.t = t,
             .h = wish.time_scale,
             .horizon = horizon_of(wish.time_scale, t, stop_time),
             .unknowns = unknowns,
             .signs = wish.signs,
-            .controls = {.iterations_per_matrix = 1,
-                         .matrices = 200,
-                         .artificial_steps = 8,
-                         .step_factor = 0.01,
-                         .slowest_progress = 1,
-                         .backs_off = true,
-                         .derivatives_must_settle = true}};
+            .controls = thorough_controls};
 
   if (ranks.any(std::ranges::find(unknowns, Unknown::both) != unknowns.end())) {
     // Two Euler steps at a fixed t project y onto the constraints. They also move y by 2 h y', and

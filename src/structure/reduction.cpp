@@ -115,9 +115,10 @@ Problem reduced_problem(const Problem& original, DerivativeArray array, const Da
 }
 
 Complaint check(const Problem& problem, TargetIndex target) {
-  if (problem.events.values || !problem.breakpoints.empty() || !problem.sensitivities.empty() ||
-      problem.quadratures.values || problem.derived.values) {
-    return "the problem has events, breakpoints, sensitivities, quadratures or derived quantities: "
+  if (problem.events.values || !problem.breakpoints.empty() || !problem.jumps.empty() ||
+      !problem.sensitivities.empty() || problem.quadratures.values || problem.derived.values) {
+    return "the problem has events, breakpoints, jumps, sensitivities, quadratures or derived "
+           "quantities: "
            "give them to the reduced problem instead";
   }
   return check_enumerator("target", target, TargetIndex::one, TargetIndex::two);

@@ -535,11 +535,29 @@ TEST_F(CBall, BadJumpsAreRefusedAndTheOldOnesStay) {
   refused(smoothdae_set_jump(s, 1, rebound, nullptr), "has 1 event functions");
   refused(smoothdae_set_jump(s, 0, nullptr, rebound_derivative), "jump is NULL");
   refused(smoothdae_set_derivative(s, residual_derivative), "smoothdae_set_explicit_derivative");
-  refused(smoothdae_set_record(s, 1), "record");
   run();
-  ok(smoothdae_set_jump(s, 0, nullptr, nullptr));
+}
+
+int kick(double /*t*/, const double* y, const double* /*yp*/, const double* /*p*/, double* after, void* speed) {
+  after[0] = y[0];
+  after[1] = y[1] + *static_cast<const double*>(speed);
+  return 0;
+}
+
+// Kicks of 3 at t = 0 and of 5 at t = p[1] - 0.5 leave the height h + 3 t + 5 (t - p[1] + 0.5) - g t^2 / 2.
+TEST_F(CBall, TimedJumpsHaveTheirOwnDataAndALag) {
+  std::array<double, 2> speeds = {5, 3};
+  std::array<smoothdae_timed_jump, 2> kicks = {
+      {{-0.5, kick, nullptr, speeds.data(), 1, 1}, {0, kick, nullptr, &speeds[1], 0, 0}}};
+  ok(smoothdae_set_timed_jumps(s, 2, kicks.data()));
+  kicks[1].jump = nullptr;
+  refused(smoothdae_set_timed_jumps(s, 2, kicks.data()), "jumps[1].jump");
   ok(smoothdae_set_record(s, 1));
-  refused(smoothdae_set_jump(s, 0, rebound, nullptr), "record");
+  ok(smoothdae_start(s, 0, y0.data(), nullptr));
+  ok(smoothdae_advance_to(s, 1));
+  ok(smoothdae_get_all(s, table.arrays()));
+  EXPECT_THAT((Numbers{table.y[0], table.dy[0], table.dy[2], table.dy[4]}),
+              near({8.5 - p[0] / 2, -0.5, -5, 1}));
 }
 
 }  // namespace

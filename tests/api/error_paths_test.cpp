@@ -226,9 +226,8 @@ TEST(ErrorPaths, CTurnsAnyExceptionIntoAStatus) {
   EXPECT_EQ(smoothdae_advance_to(solver.get(), 1), SMOOTHDAE_OUT_OF_MEMORY);
   EXPECT_EQ(smoothdae_advance_to(solver.get(), -1), SMOOTHDAE_STOPPED);
 
-  smoothdae_set_record(solver.get(), 1);
-  EXPECT_EQ(smoothdae_set_breakpoints(solver.get(), 1, &one), SMOOTHDAE_INVALID_INPUT);
-  EXPECT_THAT(smoothdae_message(solver.get()), HasSubstr("record"));
+  EXPECT_EQ(smoothdae_set_breakpoints(solver.get(), 1, nullptr), SMOOTHDAE_INVALID_INPUT);
+  EXPECT_THAT(smoothdae_message(solver.get()), HasSubstr("times"));
 }
 
 TEST(ErrorPaths, TheCallerSolvesAllMembersIfNoHelperCanBeStarted) {

@@ -49,7 +49,7 @@ TEST(CloseEvents, NoneIsLostOrReportedTwice) {
     const double centre = way * (1 + 8 * uniform(random));
     const double half_width = 0.005 * std::pow(100, uniform(random));
     const double mark = way * (1 + 8 * uniform(random));
-    const double due = mark * (1 + 0x1p-52 * (draw % 7 - 3));
+    const double due = mark * (1 + 0x1p-52 * (draw < 200 ? draw % 7 - 3 : draw % 131 - 65));
     Problem problem = slow_decay();
     problem.events = {[=](double t, ConstVector /*y*/, ConstVector /*yp*/, Vector g) {
                         const double distance = std::abs(t - centre) / half_width;
@@ -120,12 +120,42 @@ TEST(InducedEvents, MakeTheirJumpsWithSensitivitiesAndAcrossACheckpoint) {
   EXPECT_NEAR(resumed.state().sensitivities[0].y[0], std::exp(-2) / 2, 1e-6);
 }
 
-TEST(InducedEvents, AreRefusedBySensitivitiesThatMoveTheirTime) {
+// y(2) = (exp(-p) + 10) exp(p - 2) / 2.
+TEST(InducedEvents, ShareTheMovingTimeOfTheirCause) {
   Problem problem = dose_and_alarm();
+  const Options options{.rtol = 1e-9, .atol = 1e-9};
+  const Objective last{.at_the_end = {1, [](double, ConstVector y, ConstVector, Vector f) { f[0] = y[0]; }}};
+  const auto adjoint = [&] { return gradient(problem, 2, {last}, options).gradients.at(0).parameters.at(0); };
   problem.sensitivities = each_parameter(1);
-  const Result result = solve(problem, {2});
-  EXPECT_EQ(result.status, Status::invalid_input);
-  EXPECT_THAT(result.message, testing::HasSubstr("carries event function 1 across zero"));
+  const Result result = solve(problem, {2}, options);
+  ASSERT_EQ(result.events.size(), 2U);
+  EXPECT_NEAR(result.events[1].state.sensitivities[0].t, 1, 1e-8);
+  EXPECT_NEAR(result.last.sensitivities[0].y[0], 5 * std::exp(-1), 1e-7);
+  EXPECT_NEAR(adjoint(), 5 * std::exp(-1), 1e-7);
+
+  problem.events.terminal_functions = {1};
+  EXPECT_NEAR(solve(problem, {2}, options).last.sensitivities[0].y[0], -std::exp(-1), 1e-7);
+  EXPECT_NEAR(adjoint(), -std::exp(-1), 1e-7);
+}
+
+// The user raises the current by a restart, at an output that is no event.
+TEST(InducedEvents, FollowARestartOnlyIfThatGoesOnFromThePresentTime) {
+  Problem problem = slow_decay();
+  problem.parameters = {0};
+  problem.events = {[](double, ConstVector y, ConstVector, ConstVector p, Vector g) { g[0] = y[0] - p[0] - 0.5; },
+                    {Crossing::falling}};
+  Solver solver(problem);
+  ASSERT_EQ(solver.advance_to(1), Status::ok);
+  State state = solver.state();
+  Solver unrelated = solver;
+  ASSERT_EQ(solver.restart(state, {2}), Status::ok);
+  EXPECT_EQ(solver.advance_to(2), Status::event);
+  EXPECT_EQ(solver.state().t, 1);
+  EXPECT_EQ(solver.advance_to(2), Status::ok);
+
+  state.t = 0.5;
+  ASSERT_EQ(unrelated.restart(state, {2}), Status::ok);
+  EXPECT_EQ(unrelated.advance_to(2), Status::ok);
 }
 
 // The second function is switched off by the mode, and the third is clamped.
@@ -139,14 +169,6 @@ TEST(InducedEvents, AJumpOntoZeroIsNone) {
                     std::vector(3, Crossing::either)};
   problem.events.jumps = {adding(1), {}, {}};
   EXPECT_EQ(solve(problem, {2}).events.size(), 1U);
-}
-
-TEST(InducedEvents, AreRefusedByTheAdjointIfTheyJump) {
-  const Objective last{
-      .at_the_end = {1, [](double, ConstVector y, ConstVector, Vector f) { f[0] = y[0]; }}};
-  const auto result = gradient(dose_and_alarm(), 2, {last});
-  EXPECT_EQ(result.status, Status::invalid_input);
-  EXPECT_THAT(result.message, testing::HasSubstr("use forward sensitivities"));
 }
 
 TEST(InducedEvents, ThatUndoEachOtherFireOnceInAnInstant) {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <random>
 #include <stdexcept>
 
 #include "hard_inputs/problems.hpp"
@@ -298,6 +299,69 @@ TEST_P(HardInput, AWrongJacobianThatEndsARunIsNamed) {
   };
   const auto run = failing(problem, 1);
   EXPECT_THAT(run->message, HasSubstr(run->equation(1) + " by " + run->variable(1)));
+}
+
+// The times of the events of a run through those outputs. A legacy root may fall on an output.
+std::vector<double> events_on_the_way(Runner& run, const std::vector<double>& outputs) {
+  std::vector<double> times;
+  for (const double t_out : outputs) {
+    while (run.t != t_out && times.size() < 10) {
+      const Ending ending = run.advance(t_out);
+      if (ending != Ending::event) {
+        EXPECT_NE(ending, Ending::failed) << run.message;
+        break;
+      }
+      times.push_back(run.t);
+    }
+  }
+  return times;
+}
+
+// y = exp(-t / 100) comes near a level twice, by a margin that may be grazing. A second function has
+// its root within round-off of an output, and a third misses zero narrowly.
+TEST_P(HardInput, NoEventIsLostOrReportedTwice) {
+  std::mt19937 random(2);  // NOLINT(*-random-generator-seed, cert-msc*)
+  std::uniform_real_distribution<double> uniform;
+  for (int draw = 0; draw < 300; ++draw) {
+    const double way = draw % 2 == 0 ? 1 : -1;
+    const double centre = way * (1 + 8 * uniform(random));
+    const double half_width = 0.005 * std::pow(100, uniform(random));
+    const double output = way * (1 + 8 * uniform(random));
+    const double due = output * (1 + 0x1p-52 * (draw % 9 - 4));
+    Problem problem = scalar(1, [](double, double y) { return -0.01 * y; });
+    problem.events = {[=](double t, ConstVector y, ConstVector, Vector g) {
+                        const double distance = -100 * std::log(y[0]) - centre;
+                        g[0] = distance * distance - half_width * half_width;
+                        g[1] = t - due;
+                        g[2] = (t - output) * (t - output) + 1e-9;
+                      },
+                      std::vector(3, Crossing::either)};
+    const auto run = start(problem, {.rtol = 1e-8, .atol = 1e-8});
+    EXPECT_THAT(events_on_the_way(*run, {output, way * 10}),
+                testing::UnorderedPointwise(testing::DoubleNear(1e-4),
+                                            std::vector{centre - half_width, centre + half_width, due}))
+        << draw;
+  }
+}
+
+// Tanks that run empty: through a pump, with a slope, or through a hole, tangentially.
+TEST_P(HardInput, AnEventAtTheEdgeOfTheDomainIsFound) {
+  for (const auto& [pump, empty_at] : {std::pair(1.0, 2 - 2 * std::numbers::ln2), std::pair(0.0, 2.0)}) {
+    for (const double tol : {1e-3, 1e-5, 1e-7, 1e-9}) {
+      Problem tank{.y0 = {1, 1}, .yp0 = {-1 - pump, -(1 + pump) / 2}};
+      tank.residual = [pump = pump](double, ConstVector y, ConstVector yp, Vector r) {
+        r[0] = yp[0] + pump + y[1];
+        r[1] = y[1] - std::sqrt(y[0]);
+      };
+      tank.events = {[](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0]; }, {Crossing::falling}};
+      const auto run = start(tank, {.rtol = tol, .atol = tol});
+      ASSERT_EQ(run->advance(3), Ending::event) << pump << ' ' << tol << run->message;
+      EXPECT_NEAR(run->t, empty_at, 10 * tol);
+
+      tank.events.values = [](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0] + 0.01; };
+      EXPECT_NE(start(tank, {.rtol = tol, .atol = tol})->advance(3), Ending::event);
+    }
+  }
 }
 
 TEST_P(HardInput, ReturnsComeInTheOrderOfTime) {

@@ -275,7 +275,6 @@ TEST(Breakpoints, AStopOrAnExceptionWhileTheUnknownsAreSoughtLeavesNoTrace) {
 
 TEST(Breakpoints, BadOnesAreNamed) {
   Problem problem = pulse(false);
-  EXPECT_THAT(solve(problem, {1}, {.record = true}).message, HasSubstr("breakpoints"));
   problem.breakpoints.push_back(std::nan(""));
   EXPECT_THAT(solve(problem, {1}).message, HasSubstr("breakpoints[2] is nan"));
 }

@@ -145,9 +145,6 @@ TEST_F(BadInput, OfTheOptions) {
   expect("each interval sets its own");
   options.integration.quadratures.atol = -1;
   expect("quadratures.atol is -1");
-  options.replay = true;
-  problem.model.breakpoints = {0.5};
-  expect("replay is set");
   options.samples = 0;
   expect("samples is 0");
 }

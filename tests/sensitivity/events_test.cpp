@@ -194,12 +194,6 @@ TEST(Events, AJumpThatFailsStaysDue) {
   expect_the_closed_form(solver.state());
 }
 
-TEST(Events, JumpsRefuseARecord) {
-  Problem problem = ball();
-  problem.events.jumps = {{bounce}};
-  EXPECT_THAT(solve(problem, {1}, {.record = true}).message, testing::HasSubstr("events.jumps"));
-}
-
 // y' = -y, and y gains 1 at t = p.
 TEST(Events, AnOutputThatFallsOnOneHoldsItsTimeStill) {
   const Problem problem{

@@ -5,7 +5,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr std::array<Command, 40> all_commands = {{
+constexpr std::array<Command, 41> all_commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references; tba at Tol = 1e-4 by default",
      Kind::table, run_problems,
@@ -36,6 +36,8 @@ constexpr std::array<Command, 40> all_commands = {{
      takes::size | takes::repeats},
     {"amr", "A steep front on a mesh that follows it, and a fit through that", Kind::study,
      study_amr, takes::tol | takes::controller},
+    {"battery", "A lithium-ion cell with cut-offs, modes and a drive cycle", Kind::study, study_battery,
+     takes::tol | takes::repeats},
     {"heat2d", "Sensitivities of the heat equation, as in Meeker's thesis", Kind::study,
      study_heat2d, takes::controllers | takes::repeats | takes::plot},
     {"foodweb", "Sensitivities of the food web, as in Meeker's thesis", Kind::study, study_foodweb,

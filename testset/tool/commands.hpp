@@ -54,6 +54,7 @@ Report study_adjoint_idas(const Request& request);
 Report study_adjoint_memory(const Request& request);
 Report study_amr(const Request& request);
 Report study_batch(const Request& request);
+Report study_battery(const Request& request);
 Report study_catalyst(const Request& request);
 Report study_contact_spring(const Request& request);
 Report study_crane(const Request& request);

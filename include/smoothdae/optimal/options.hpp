@@ -58,7 +58,7 @@ struct Options {
   /// For every interval. It must leave stop_time, record and replay unset.
   smoothdae::Options integration{.rtol = 1e-8, .atol = 1e-10, .max_steps = 100'000};
   /// Each interval repeats its last steps for as long as they meet the tolerance, which takes the
-  /// noise out of the objective. The model must have no breakpoints and no jumps at events.
+  /// noise out of the objective.
   bool replay = false;
   /// Of Gradients::differences, as a share of each scale.
   double difference_factor = 1e-3;

@@ -1,8 +1,9 @@
-// The way back across an event: through its jumps, and through its time.
+// The way back across a discontinuity: through its jumps, and through its time.
 #include <algorithm>
 #include <utility>
 
 #include "adjoint/gradient/backward_sweep.hpp"
+#include "problem/events.hpp"
 
 namespace smoothdae::adjoint {
 
@@ -19,17 +20,32 @@ Status BackwardSweep::add_integrands_to_the_shifts(double sign) {
 
 // The jumps were made one after the other, each from the values that the one before had left.
 Status BackwardSweep::undo_jumps(const Ending& ending) {
+  if (ending.cause == Ending::Cause::breakpoint) {
+    std::ranges::fill(shifts_, 0.0);
+    return Status::ok;
+  }
   activity_ = "a jump could not be differentiated";
+  std::optional<Products> timed;
+  std::vector<Products*> due;
+  if (ending.cause == Ending::Cause::timed_jump) {
+    const TimedJump& given = problem_.jumps[ending.index];
+    due.push_back(
+        &timed.emplace(Functions{layout_.size, given.jump.values, given.jump.derivative}, point_));
+    point_.set_time(problem::time_of(given, problem_.parameters));
+  }
+  for (std::size_t i = 0; i < std::min(jumps_.size(), ending.crossed.size()); ++i) {
+    if (ending.crossed[i] != 0 && problem_.events.jumps[i].values) {
+      due.push_back(&jumps_[i]);
+    }
+  }
   std::vector<std::pair<Products*, std::vector<double>>> made;
   std::vector<double> after(layout_.size);
   Status status = Status::ok;
-  for (std::size_t i = 0; i < jumps_.size() && status == Status::ok; ++i) {
-    if (ending.crossed[i] != 0 && problem_.events.jumps[i].values) {
-      const std::span<const double> y = point_.point().at.y;
-      made.emplace_back(&jumps_[i], std::vector(y.begin(), y.end()));
-      status = jumps_[i].evaluate(after);
-      point_.set_values(after);
-    }
+  for (std::size_t i = 0; i < due.size() && status == Status::ok; ++i) {
+    const std::span<const double> y = point_.point().at.y;
+    made.emplace_back(due[i], std::vector(y.begin(), y.end()));
+    status = due[i]->evaluate(after);
+    point_.set_values(after);
   }
   for (std::size_t k = 0; k < layout_.objectives; ++k) {
     std::ranges::swap_ranges(backward_.mu(k), pending(k).y);
@@ -39,7 +55,7 @@ Status BackwardSweep::undo_jumps(const Ending& ending) {
     point_.set_values(made.back().second);
     status = undo_jump(*made.back().first);
   }
-  return status == Status::ok ? follow_event(ending.function) : status;
+  return status == Status::ok ? follow_the_time(ending) : status;
 }
 
 Status BackwardSweep::undo_jump(Products& jump) {
@@ -56,28 +72,47 @@ Status BackwardSweep::undo_jump(Products& jump) {
   return status;
 }
 
-// The function g stays zero at the event, so its time moves by -dg / (dg/dt along the solution).
-// The objective gains that times its own rate along the solution, with what the shifts hold
-// already.
-Status BackwardSweep::follow_event(std::size_t function) {
+// If the time of the ending moves, an objective changes at its own rate along the solution, with
+// what the shifts hold already. They are left with what depends on the time of the restart before.
+Status BackwardSweep::follow_the_time(const Ending& ending) {
+  const TimedJump* const timed =
+      ending.cause == Ending::Cause::timed_jump ? &problem_.jumps[ending.index] : nullptr;
+  if (timed != nullptr && !timed->lag) {
+    std::ranges::fill(shifts_, 0.0);
+    return Status::ok;
+  }
+  point_.set_time(stretch().inside(stretch().end()));
   std::vector<double> acceleration(layout_.size);
   stretch().find_acceleration(stretch().end(), acceleration);
-  const auto along_the_solution = [&](const Partials& gradient) {
-    return dot(gradient.y, point_.point().at.yp) + dot(gradient.yp, acceleration);
-  };
   Status status = add_integrands_to_the_shifts(1);
+  for (std::size_t k = 0; k < layout_.objectives; ++k) {
+    shifts_[k] += along_the_solution(pending(k), acceleration);
+    if (timed != nullptr) {
+      pending(k).p[timed->lag.value_or(0)] += std::exchange(shifts_[k], 0);
+    }
+  }
+  return status == Status::ok && ending.cause == Ending::Cause::event
+             ? follow_event(ending.index, acceleration)
+             : status;
+}
+
+double BackwardSweep::along_the_solution(const Partials& gradient, ConstVector acceleration) {
+  return dot(gradient.y, point_.point().at.yp) + dot(gradient.yp, acceleration);
+}
+
+// The function g stays zero at the event, so its time moves by -dg / (dg/dt along the solution).
+Status BackwardSweep::follow_event(std::size_t function, ConstVector acceleration) {
   activity_ = "the time of an event could not be differentiated";
   std::vector<double> unit(events_.count());
   unit[function] = 1;
   std::vector<double> room(layout_.gradient_length());
   const Partials of_the_function = Partials::in(room, layout_.size);
   double rate = 0;
-  status = status == Status::ok ? events_.pull_back(unit, of_the_function) : status;
+  Status status = events_.pull_back(unit, of_the_function);
   status = status == Status::ok ? events_.rate(unit, rate) : status;
-  rate += along_the_solution(of_the_function);
+  rate += along_the_solution(of_the_function, acceleration);
   for (std::size_t k = 0; k < layout_.objectives; ++k) {
-    add_partials(pending(k), -(shifts_[k] + along_the_solution(pending(k))) / rate,
-                 of_the_function);
+    add_partials(pending(k), -std::exchange(shifts_[k], 0) / rate, of_the_function);
   }
   return status == Status::ok && !all_finite(pending_) ? Status::non_finite : status;
 }

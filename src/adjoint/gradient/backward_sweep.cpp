@@ -128,7 +128,7 @@ Status BackwardSweep::sweep() {
 Status BackwardSweep::go_through_a_smooth_part() {
   Status status = observe_and_settle(stretch().end());
   while (status == Status::ok) {
-    const double t = observations_.empty() ? problem_.t0 : observations_.back().observation->t;
+    const double t = next_observation().value_or(problem_.t0);
     activity_ = "the backward run failed";
     status = backward_.advance(model_, segments_,
                                {.t_out = t, .stops_there = true, .max_steps = options_.max_steps});
@@ -194,15 +194,23 @@ Status BackwardSweep::end_run() {
     }
   }
   const auto& ending = stretch().ending();
-  return status == Status::ok && ends_at_an_event_ && ending ? follow_event(ending->function)
-                                                             : status;
+  return status == Status::ok && ends_at_an_event_ && ending ? follow_the_time(*ending) : status;
+}
+
+// The time of the next observation, unless that comes before the restart that the stretch begins with.
+std::optional<double> BackwardSweep::next_observation() const {
+  if (observations_.empty()) {
+    return std::nullopt;
+  }
+  const double t = observations_.back().observation->t;
+  return stretch().begins_after(t) && !segments_.is_at_the_first() ? std::nullopt : std::optional(t);
 }
 
 // All observations that are left down to that time.
 Status BackwardSweep::observe(double t) {
   point_.move_to(stretch(), t);
   Status status = Status::ok;
-  while (status == Status::ok && !observations_.empty() &&
+  while (status == Status::ok && next_observation() &&
          stretch().direction() * (observations_.back().observation->t - t) >= 0) {
     const auto [objective, number, observation] = observations_.back();
     observations_.pop_back();
@@ -246,7 +254,7 @@ Status BackwardSweep::begin_stretch() {
   }
   status = status == Status::ok ? undo_initialization() : status;
   for (std::size_t k = 0; k < layout_.objectives; ++k) {
-    shifts_[k] = -dot(backward_.mu(k), stretch().initial_slope());
+    shifts_[k] -= dot(backward_.mu(k), stretch().initial_slope());
   }
   point_.move_to(stretch(), stretch().begin());
   point_.set_slopes(stretch().initial_slope());

@@ -42,6 +42,7 @@ class BackwardSweep {
   Status go_through_a_smooth_part();
   Status survey();
   Status end_run();
+  [[nodiscard]] std::optional<double> next_observation() const;
   Status observe(double t);
   Status observe_and_settle(double t);
   Status add_term(std::size_t objective, Products& term);
@@ -54,7 +55,9 @@ class BackwardSweep {
   // See backward_events.cpp.
   Status undo_jumps(const Ending& ending);
   Status undo_jump(Products& jump);
-  Status follow_event(std::size_t function);
+  Status follow_the_time(const Ending& ending);
+  double along_the_solution(const Partials& gradient, ConstVector acceleration);
+  Status follow_event(std::size_t function, ConstVector acceleration);
   Status add_integrands_to_the_shifts(double sign);
 
   Problem problem_;

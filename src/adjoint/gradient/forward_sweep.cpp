@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <numeric>
-#include <string>
+#include <utility>
 
-#include "base/complaints.hpp"
 #include "problem/events.hpp"
 
 namespace smoothdae::adjoint {
@@ -30,15 +29,6 @@ Functions integrals_of(const std::vector<Objective>& objectives) {
   return most_values == 0 ? Functions{} : Functions{objectives.size(), sums};
 }
 
-// The backward sweep has one ending for each stretch of steps.
-simulation::Report refusal_of_an_induced_event(std::size_t function, double t) {
-  return {Status::invalid_input,
-          "at t = " + base::text(t) + " a jump or a breakpoint carries event function " +
-              std::to_string(function) +
-              " across zero. The adjoint cannot follow such an event if it jumps or ends the run: "
-              "use forward sensitivities, which can if its time is fixed."};
-}
-
 }  // namespace
 
 void prepare_the_forward_run(Problem& problem, Options& options, double t_end,
@@ -58,6 +48,11 @@ ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end)
       t_end_(t_end),
       max_steps_(engine_.options.max_steps) {
   engine_.observer = this;
+  simulation_.before_crossing = [this](std::optional<std::size_t> jump) {
+    return end_the_stretch(
+        {jump ? Ending::Cause::timed_jump : Ending::Cause::breakpoint, jump.value_or(0)},
+        jump && engine_.problem.jumps[*jump].lag);
+  };
 }
 
 Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
@@ -72,17 +67,37 @@ Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
         status == Status::event && problem::is_terminal(engine_.problem.events, engine_.crossed);
     if (status == Status::event &&
         (simulation_.phase() == simulation::Phase::jump_is_due || terminal)) {
-      if (!engine_.has_stepped()) {
-        return simulation_.report(refusal_of_an_induced_event(simulation_.event(), state.t));
+      const auto cause =
+          simulation_.event_is_induced() ? Ending::Cause::induced_event : Ending::Cause::event;
+      const Status ended = end_the_stretch({cause, simulation_.event(), engine_.crossed}, true);
+      if (ended != Status::ok) {
+        return simulation_.report(
+            simulation::failure(engine_, ended, " the slopes at an event could not be found"));
       }
-      trajectory.end_at(state.t, {simulation_.event(), engine_.crossed});
-      status = terminal ? Status::ok : status;
+      if (terminal) {
+        return Status::ok;
+      }
     }
   }
-  if (status == Status::ok && trajectory.stretches().empty()) {
-    trajectory.begin(state.t, state.y, state.yp, t_end_ < state.t ? -1 : 1);
+  if (status == Status::ok && !engine_.has_stepped()) {
+    trajectory.add_instant(state, engine_.typical_step(), engine_.model_times);
   }
   return status;
+}
+
+// A restart that no step has followed gets a stretch of its own.
+Status ForwardSweep::end_the_stretch(Ending ending, bool time_moves) {
+  const State& state = engine_.state;
+  if (!engine_.has_stepped()) {
+    std::vector<double> acceleration(time_moves ? state.y.size() : 0);
+    if (const Status status = time_moves ? simulation_.find_acceleration(acceleration) : Status::ok;
+        status != Status::ok) {
+      return status;
+    }
+    trajectory_->add_instant(state, engine_.typical_step(), engine_.model_times, std::move(acceleration));
+  }
+  trajectory_->end_at(state.t, std::move(ending));
+  return Status::ok;
 }
 
 bool ForwardSweep::has_ended() const {
@@ -90,9 +105,10 @@ bool ForwardSweep::has_ended() const {
 }
 
 void ForwardSweep::before_step(std::int64_t /*steps*/, const method::DenseOutput& solution,
-                               method::StepBounds& /*bounds*/) {
+                               method::StepBounds& bounds) {
   if (!solution.grid().has_stepped() || trajectory_->stretches().empty()) {
     trajectory_->begin(solution);
+    trajectory_->limit_the_model_time(bounds.model_times);
   }
 }
 

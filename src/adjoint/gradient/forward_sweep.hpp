@@ -35,6 +35,7 @@ class ForwardSweep final : public ForwardRun, run::StepObserver {
   void before_step(std::int64_t steps, const method::DenseOutput& solution,
                    method::StepBounds& bounds) override;
   bool after_step(const method::DenseOutput& solution) override;
+  Status end_the_stretch(Ending ending, bool time_moves);
   void drop_the_matrices();
 
   simulation::Simulation& simulation_;

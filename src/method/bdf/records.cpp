@@ -45,7 +45,8 @@ void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool
                                .accepted = accepted,
                                .gave_slope = gave_slope,
                                .newton = decisions,
-                               .further_iterations = solution_used ? auxiliary_.iterations() : 0});
+                               .further_iterations = solution_used ? auxiliary_.iterations() : 0,
+                               .piece = records_.piece});
 }
 
 // Takes the next step of the record. Returns nothing if there is none that can be taken: then the

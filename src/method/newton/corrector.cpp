@@ -429,8 +429,8 @@ void Corrector::count_further_waste(int iterations, std::size_t cost) {
   const linear::MatrixAge age = solver_.age();
   const int expected =
       expected_iterations(age.follows_cj ? gap(memory_.last_cj, age.cj_factored) : 0);
-  const int wasted = cost >= price_of(age) ? 1 : std::max(iterations - expected, 0);
-  memory_.wasted_iterations += wasted * static_cast<int>(std::min(cost, price_of(age)));
+  const int wasted = cost >= age.price() ? 1 : std::max(iterations - expected, 0);
+  memory_.wasted_iterations += wasted * static_cast<int>(std::min(cost, age.price()));
 }
 
 bool Corrector::blames_matrix(Status failure) {

@@ -26,11 +26,6 @@ bool is_recent(double cj, const linear::MatrixAge& age) {
   return !age.can_age || within(cj, age.cj_evaluated, daspk_range);
 }
 
-std::size_t price_of(const linear::MatrixAge& age) {
-  constexpr std::size_t solves_per_iteration = 4;  // One, and three for the residual and the norms.
-  return age.cost + age.factor_cost / solves_per_iteration;
-}
-
 RenewalRule renewal_rule(const Controller& controller) {
   if (controller.newton == NewtonMode::classic) {
     return {.fixed_range = daspk_range};
@@ -48,7 +43,7 @@ Renewal RenewalRule::decide(double cj, const linear::MatrixAge& age, int wasted_
   }
   // Renew once the old matrix has wasted as many calls as a new one costs. As in the ski-rental
   // problem, that is within a factor 2 of the best choice in hindsight.
-  const bool worn_out = follows_cj && static_cast<std::size_t>(wasted_iterations) >= price_of(age);
+  const bool worn_out = follows_cj && static_cast<std::size_t>(wasted_iterations) >= age.price();
   if (!age.exists || worn_out) {
     return Renewal::evaluate;
   }

@@ -57,9 +57,6 @@ int expected_iterations(double gap);
 /// Whether the matrix was evaluated at a cj so near that DASPK would still use it.
 bool is_recent(double cj, const linear::MatrixAge& age);
 
-/// The cost of a new matrix with its factors, in iterations.
-std::size_t price_of(const linear::MatrixAge& age);
-
 RenewalRule renewal_rule(const Controller& controller);
 
 /// Evaluates the matrix for every attempt.
