@@ -355,6 +355,7 @@ add_example(gradient.cpp smoothdae "1\\.29[67][0-9]*: d/da = -0\\.445[45].*0\\.0
 add_example(gradient.c smoothdae "dG/dp = -0\\.2642, dG/dy0 = 0\\.6321")  # 2 / e - 1
 add_example(resume.cpp smoothdae "y\\(1\\) = ${one_over_e}")
 add_example(remesh.cpp smoothdae "middle = 0\\.3727[01]")  # exp(-pi^2 / 10)
+add_example(doses.cpp smoothdae "amount 34\\.59[0-9]*, by the lag 6\\.86[0-9]*, by the size 0\\.3459")
 add_example(jumps.cpp smoothdae "t = 1\\.7519[0-9]*, dt/dp = 2\\.3479")
 add_example(bounce.c smoothdae "t = 1\\.7519, dt/dp = 2\\.3479")  # (2 + 4 * 0.8) sqrt(2 / g)
 add_example(step_rule.c smoothdae "y\\(1\\) = ${one_over_e}")

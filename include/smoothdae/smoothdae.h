@@ -232,7 +232,8 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_names(smoothdae_solver* solver,
 /* What is solved for in one component. initialization.hpp explains these. */
 enum { SMOOTHDAE_FIND_DERIVATIVE = 0, SMOOTHDAE_FIND_VALUE = 1, SMOOTHDAE_FIND_BOTH = 2 };
 
-/* Makes every start find consistent values first. Each array may be NULL for all zeros.
+/* Makes every start find consistent values first. Without `unknowns` the solver finds the algebraic
+ * variables itself. The other arrays may be NULL for all zeros.
  * signs: 2 for y > 0, 1 for y >= 0, 0 for any, -1 for y <= 0, -2 for y < 0.
  * differentiated: 1 for each equation that is a constraint of index 2.
  * time_scale: roughly the time in which the solution changes, negative for a run backwards.

@@ -165,7 +165,8 @@ smoothdae_status smoothdae_set_initialization(smoothdae_solver* solver, const in
                               ", but must be finite, and 0 or a normal number");
     }
     smoothdae::Initialization initialization{
-        .unknowns = api::codes_of<smoothdae::Unknown>(unknowns, handle.size, 0, 2, "unknowns"),
+        .unknowns = api::codes_of<smoothdae::Unknown>(
+            unknowns, unknowns != nullptr ? handle.size : 0, 0, 2, "unknowns"),
         .signs = api::codes_of<smoothdae::Sign>(signs, handle.size, -2, 2, "signs"),
         .time_scale = time_scale != 0 ? time_scale : smoothdae::Initialization().time_scale};
     const auto flags = api::codes_of<int>(differentiated, handle.size, 0, 1, "differentiated");

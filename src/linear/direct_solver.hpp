@@ -58,6 +58,7 @@ class DirectSolver : public LinearSolver {
     return solve(point, b);
   }
   [[nodiscard]] std::span<const double> diagonal_mass() const final;
+  [[nodiscard]] std::optional<MatrixView> mass() const final;
   [[nodiscard]] std::optional<MatrixView> stored_matrix() const final { return matrix(); }
   void discard() final { state_.cj_factored = 0; }
 
@@ -105,7 +106,6 @@ class DirectSolver : public LinearSolver {
   Status evaluate_by_differences(const Linearisation& point, const Sampling& how);
   Status evaluate_by(jacobian::Sampler& sampler, const Linearisation& point, const Sampling& how);
   Status fill_cache();
-  [[nodiscard]] std::optional<MatrixView> mass() const;
 
   std::span<const int> indices_;
   const MatrixView* known_mass_;

@@ -62,7 +62,8 @@ struct MatrixAge {
 
   /// The cost of a new matrix with its factors, in iterations.
   [[nodiscard]] std::size_t price() const {
-    constexpr std::size_t solves_per_iteration = 4;  // One, and three for the residual and the norms.
+    constexpr std::size_t solves_per_iteration =
+        4;  // One, and three for the residual and the norms.
     return cost + factor_cost / solves_per_iteration;
   }
 };
@@ -102,6 +103,9 @@ class LinearSolver {
 
   /// The diagonal of dF/dy', if that is kept and has no other entries.
   [[nodiscard]] virtual std::span<const double> diagonal_mass() const { return {}; }
+
+  /// dF/dy', if that is kept.
+  [[nodiscard]] virtual std::optional<MatrixView> mass() const { return std::nullopt; }
 
   /// A as it was last evaluated, even if it was singular. Nothing if no matrix is stored.
   [[nodiscard]] virtual std::optional<MatrixView> stored_matrix() const { return std::nullopt; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "diagnosis/examination.hpp"
@@ -251,10 +252,12 @@ Status Initializer::search(Engine& engine) {
   const double t = engine.model_time();
   engine.memory.state.matrix = {};
   return with_the_state(engine, Purpose::initial_values, [&](run::Integrator& integrator) {
-    const Status cause = start::initialise(
-        wish, t, engine.next_stop(), engine.ranks(), unknowns_, [&](const start::Task& task) {
-          return start::find_state(integrator.context(), task, state_scratch_).status;
-        });
+    const auto find = [&](start::Task task) {
+      task.doubts_the_unknowns = &wish == &natural;
+      return start::find_state(integrator.context(), task, state_scratch_).status;
+    };
+    const Status cause =
+        start::initialise(wish, t, engine.next_stop(), engine.ranks(), unknowns_, std::cref(find));
     findings_ = cause == Status::ok
                     ? Diagnosis()
                     : diagnosis::examine(integrator, {cause, t, 0, wish.time_scale});

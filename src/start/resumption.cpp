@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ranges>
 
+#include "base/matrix_sums.hpp"
 #include "method/weights.hpp"
 
 namespace smoothdae::start {
@@ -50,6 +51,11 @@ Status ResumedSearch::solve() {
   Status status = method::weigh(context_.model, context_.y, scratch_);
   status = status == Status::ok ? context_.solver.refactor(at_.cj) : status;
   status = status == Status::ok ? iterate() : status;
+  if (const auto mass = context_.solver.mass();
+      status == Status::ok && mass && !is_diagonal(*mass)) {
+    status = check_the_rank(context_.solver, {at_, own_.residual, {}, task_.unknowns}, *mass,
+                            std::abs(at_.cj), own_);
+  }
   return status == Status::ok ? find_algebraic_slopes() : status;
 }
 
@@ -85,8 +91,8 @@ Status ResumedSearch::take_residual() {
   return status == Status::ok ? find_update(own_.residual) : status;
 }
 
-// It is if enough iterations are left at this rate. The steps to come gain from it too, so they need
-// pay only a quarter of its price.
+// It is if enough iterations are left at this rate. The steps to come gain from it too, so they
+// need pay only a quarter of its price.
 bool ResumedSearch::is_worth_a_new_matrix(double rate, double norm) const {
   const double left = std::log(task_.tolerance / norm) / std::log(rate);
   const auto price = static_cast<double>(context_.solver.age().price());

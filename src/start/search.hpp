@@ -82,6 +82,8 @@ struct Task {
   /// For Unknown::both, each pass moves y by h y'. This subtracts that drift again, so the
   /// algebraic variables need a further search.
   bool takes_back_the_drift = false;
+  /// Whether to fail if dF/dy' is singular but for round-off. The unknowns are then only a guess.
+  bool doubts_the_unknowns = false;
   Trace* trace = nullptr;
 };
 

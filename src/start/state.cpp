@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "base/matrix_sums.hpp"
 #include "control/names.hpp"
 #include "method/weights.hpp"
 
@@ -77,6 +78,10 @@ Outcome StateSearch::solve() {
     }
     status = pass();
     elapsed += at_.h;
+  }
+  if (const auto matrix = solver_.stored_matrix();
+      status == Status::ok && task_.doubts_the_unknowns && matrix) {
+    status = check_the_rank(solver_, linearisation(), *matrix, 1, own_);
   }
   if (status == Status::ok && task_.takes_back_the_drift) {
     take_back_the_drift(elapsed);
@@ -316,6 +321,34 @@ void StateScratch::make_room(std::size_t size) {
     vector->assign(size, 0.0);
   }
   differences.make_room(size, size);
+}
+
+// With each column scaled to 1, a right side of the size of the rows has a solution of about the
+// condition number. Left unnoticed, a singular matrix gives y' a huge part in its null space, whose
+// round-off hides the residual.
+Status check_the_rank(linear::LinearSolver& solver, const Linearisation& point,
+                      const MatrixView& matrix, double factor, StateScratch& scratch) {
+  constexpr double worst_condition = 1e7;
+  const std::span<double> units = scratch.value;
+  for (std::size_t j = 0; j < units.size(); ++j) {
+    double largest = 0;
+    matrix.for_each_in_column(
+        j, [&](std::size_t /*i*/, double entry) { largest = std::max(largest, std::abs(entry)); });
+    units[j] = point.unknowns[j] == Unknown::derivative && std::isnormal(largest) ? 1 / largest : 0;
+  }
+  const std::span<double> x = scratch.step;
+  std::ranges::fill(x, 0.0);
+  add_row_sizes(x, matrix, units);
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    x[i] *= irregular_factor(i);
+  }
+  Status status = solver.solve(point, x);
+  for (std::size_t j = 0; j < x.size() && status == Status::ok; ++j) {
+    status = units[j] > 0 && factor * std::abs(x[j]) > worst_condition * units[j]
+                 ? Status::singular_matrix
+                 : status;
+  }
+  return status;
 }
 
 Outcome find_state(const method::Context& context, const Task& task, StateScratch& scratch) {

@@ -30,6 +30,12 @@ struct StateScratch {
   void make_room(std::size_t size);
 };
 
+/// Fails as singular if the columns of `matrix` whose unknown is the derivative depend on each
+/// other but for round-off. The solver holds factors in which those columns are `factor` times as
+/// large.
+Status check_the_rank(linear::LinearSolver& solver, const Linearisation& point,
+                      const MatrixView& matrix, double factor, StateScratch& scratch);
+
 /// Works in place on the state in the context's y and y'. A failure leaves the last iterate.
 Outcome find_state(const method::Context& context, const Task& task, StateScratch& scratch);
 

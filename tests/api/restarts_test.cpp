@@ -88,7 +88,15 @@ TEST(Restarts, TheNullSpaceNeedNotBeThatOfZeroColumns) {
       r[0] = yp[0] - yp[1] - r[0];
       r[1] = yp[1] - yp[0] - r[1];
     };
-    for (const Problem& problem : {implicit, with_a_mass}) {
+    Problem consistent = with_a_mass;
+    consistent.y0 = {0.5, 0.5};
+    consistent.yp0 = {rate / 4, -rate / 4};
+    consistent.initialization.reset();
+    Problem plain = consistent;
+    plain.sensitivities.clear();
+    EXPECT_NEAR(solve(plain, {2 / rate}).last.y[1], (1 + std::exp(-0.5)) * std::exp(-0.5) / 2, 1e-5)
+        << rate;
+    for (const Problem& problem : {implicit, with_a_mass, consistent}) {
       const Result result = solve(problem, {0, 2 / rate});
       ASSERT_TRUE(result.ok()) << rate << result.message;
       EXPECT_NEAR(result.outputs[0].y[0], 0.5, 1e-6) << rate;
