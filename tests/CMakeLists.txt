@@ -92,7 +92,7 @@ add_suite(carrying
   LIBRARIES slices smoothdae::smoothdae)
 add_suite(adjoint
   SOURCES adjoint/against_forward_test.cpp adjoint/c_gradient_test.cpp adjoint/checkpoints_test.cpp
-          adjoint/closed_forms_test.cpp adjoint/failures_test.cpp
+          adjoint/closed_forms_test.cpp adjoint/failures_test.cpp adjoint/reverse_test.cpp
   LIBRARIES smoothdae::smoothdae)
 if(SMOOTHDAE_HAS_KLU)
   target_compile_definitions(adjoint_tests PRIVATE SMOOTHDAE_HAS_KLU)
@@ -247,12 +247,6 @@ if(SMOOTHDAE_HAS_KLU)
   target_compile_definitions(limits_tests PRIVATE SMOOTHDAE_HAS_KLU)
 endif()
 
-if(TARGET smoothdae::reverse)
-  add_suite(reverse
-    SOURCES adjoint/reverse_test.cpp
-    LIBRARIES smoothdae::smoothdae smoothdae::reverse)
-endif()
-
 # ---- Programs in C, C++ and Fortran ----
 
 function(add_program name source library)
@@ -324,11 +318,8 @@ add_example(pendulum.cpp smoothdae "tension = 11\\.848")  # g cos + v^2
 add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
 # s + log s = 0, so s is the omega constant, and both derivatives are s / (1 + s) in size.
 add_example(autodiff.cpp smoothdae "s = 0\\.567143, ds/dv = -0\\.361896, d.log s./dk = 0\\.361896")
-if(TARGET smoothdae::reverse)
-  # The same s. The derivatives of its logarithm are -1, s and 2, over 1 + s.
-  add_example(reverse.cpp smoothdae "d/dv = -0\\.63810[0-9], d/dk = 0\\.36189[0-9], d/ds0 = 1\\.2762")
-  target_link_libraries(example_reverse_cpp PRIVATE smoothdae::reverse)
-endif()
+# The same s. The derivatives of its logarithm are -1, s and 2, over 1 + s.
+add_example(reverse.cpp smoothdae "d/dv = -0\\.63810[0-9], d/dk = 0\\.36189[0-9], d/ds0 = 1\\.2762")
 if(TARGET smoothdae_slsqp)
   add_example(fit.cpp smoothdae "converged.*k = 0\\.(699|700)[0-9]*, 0\\.(199|200)")
   target_link_libraries(example_fit_cpp PRIVATE smoothdae_slsqp)

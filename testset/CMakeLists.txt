@@ -80,11 +80,6 @@ target_link_libraries(smoothdae_testset
   PUBLIC smoothdae::smoothdae_static smoothdae::daspk2_static smoothdae::dassl_static
   PRIVATE nlohmann_json::nlohmann_json Threads::Threads ${CMAKE_DL_LIBS})
 
-if(TARGET smoothdae::reverse)
-  target_compile_definitions(smoothdae_testset PRIVATE SMOOTHDAE_HAS_ADOLC)
-  target_link_libraries(smoothdae_testset PRIVATE smoothdae::reverse)
-endif()
-
 foreach(optimiser ipopt slsqp)
   if(TARGET smoothdae_${optimiser}_static)
     string(TOUPPER "SMOOTHDAE_HAS_${optimiser}" definition)

@@ -10,7 +10,7 @@ processors=$(getconf _NPROCESSORS_ONLN)
 # Debian picks OpenBLAS at run time, and LD_LIBRARY_PATH can still pick the reference ones.
 # shellcheck disable=SC2034  # The scripts that source this file use it.
 tool_packages=(g++ cmake ninja-build libblas-dev liblapack-dev libcli11-dev nlohmann-json3-dev
-  libopenblas0-pthread libsuitesparse-dev libsundials-dev libadolc-dev coinor-libipopt-dev
+  libopenblas0-pthread libsuitesparse-dev libsundials-dev coinor-libipopt-dev
   libnlopt-dev gnuplot-nox)
 
 # shellcheck disable=SC2034

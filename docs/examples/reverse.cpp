@@ -1,19 +1,19 @@
 // A substrate that an enzyme uses up, s' = -v s / (k + s), and the gradient of log s(1).
 #include <cmath>
 #include <iostream>
-#include <smoothdae/reverse.hpp>
+#include <smoothdae/autodiff.hpp>
 #include <smoothdae/smoothdae.hpp>
 
 int main() {
   smoothdae::Problem problem{.y0 = {1}, .yp0 = {-0.5}, .parameters = {1, 1}};
-  smoothdae::set_reversible_residual(problem, [](double /*t*/, auto y, auto yp, auto p, auto r) {
+  smoothdae::set_residual(problem, [](double /*t*/, auto y, auto yp, auto p, auto r) {
     r[0] = yp[0] + p[0] * y[0] / (p[1] + y[0]);
   });
   const auto logarithm = [](double /*t*/, auto y, auto /*yp*/, auto f) {
     using std::log;
     f[0] = log(y[0]);
   };
-  const smoothdae::Objective last{.at_the_end = smoothdae::reversible_functions_of(1, logarithm)};
+  const smoothdae::Objective last{.at_the_end = smoothdae::functions_of(1, logarithm)};
 
   const auto result = smoothdae::gradient(problem, 1, {last}, {.rtol = 1e-9, .atol = 1e-9});
   if (!result.ok()) {

@@ -1,8 +1,8 @@
 // Exact derivatives of a function that is written once, for any scalar T.
 //
 // Such a function takes (double t, span<const T> y, span<const T> yp, [span<const T> p,] span<T>
-// out), stores every entry of out, and returns nothing or an Evaluation. It calls the functions of
-// <cmath> without std::, after `using std::exp;` and the like.
+// out), stores every entry of out, returns nothing or an Evaluation, and keeps no T beyond the
+// call. It calls the functions of <cmath> without std::, after `using std::exp;` and the like.
 #pragma once
 
 #include <cstddef>
@@ -12,18 +12,32 @@
 #include "smoothdae/callback.hpp"
 #include "smoothdae/detail/dual.hpp"
 #include "smoothdae/detail/dual_sweep.hpp"
+#include "smoothdae/detail/tape_sweep.hpp"
 #include "smoothdae/problem.hpp"
 #include "smoothdae/sensitivity.hpp"
 
 namespace smoothdae {
 
+/// It records f once at each point, so f must give the same results for the same arguments.
+template <class Function>
+Pullback pullback_of(Function f) {
+  detail::PullbackOf<Function, detail::Takes::y_and_yp> pullback(std::move(f));
+  return [pullback = std::move(pullback)](double t, ConstVector y, ConstVector yp, ConstVector p,
+                                          Cotangent c) mutable {
+    return pullback({.t = t, .y = y, .yp = yp, .p = p}, c);
+  };
+}
+
+/// By forward mode, with a pullback by reverse mode.
 template <class Function>
 Derivative derivative_of(Function f) {
-  detail::DerivativeOf<Function, detail::Takes::y_and_yp> derivative(std::move(f));
-  return [derivative = std::move(derivative)](double t, ConstVector y, ConstVector yp,
-                                              ConstVector p, Tangents tangents) mutable {
-    return derivative({.t = t, .y = y, .yp = yp, .p = p}, tangents);
+  detail::DerivativeOf<Function, detail::Takes::y_and_yp> forward(f);
+  Derivative derivative = [forward = std::move(forward)](double t, ConstVector y, ConstVector yp,
+                                                         ConstVector p, Tangents tangents) mutable {
+    return forward({.t = t, .y = y, .yp = yp, .p = p}, tangents);
   };
+  derivative.transposed = pullback_of(std::move(f));
+  return derivative;
 }
 
 /// Sets the residual and its derivative.
@@ -36,16 +50,21 @@ void set_residual(Problem& problem, Function f) {
 /// The equations M y' = f, where f takes (t, y, [p,] out).
 template <class Function>
 ExplicitForm explicit_form_of(Function f, const std::vector<MassEntry>& mass = {}) {
-  detail::DerivativeOf<Function, detail::Takes::y_alone> derivative(f);
-  return {.f = std::move(f),
-          .mass = mass,
-          .derivative = [derivative = std::move(derivative)](double t, ConstVector y, ConstVector p,
-                                                             Tangents tangents) mutable {
-            return derivative({.t = t, .y = y, .p = p}, tangents);
-          }};
+  detail::DerivativeOf<Function, detail::Takes::y_alone> forward(f);
+  detail::PullbackOf<Function, detail::Takes::y_alone> reverse(f);
+  ExplicitForm form{.f = std::move(f), .mass = mass};
+  form.derivative = [forward = std::move(forward)](double t, ConstVector y, ConstVector p,
+                                                   Tangents tangents) mutable {
+    return forward({.t = t, .y = y, .p = p}, tangents);
+  };
+  form.derivative.transposed = [reverse = std::move(reverse)](double t, ConstVector y,
+                                                              ConstVector p, Cotangent c) mutable {
+    return reverse({.t = t, .y = y, .p = p}, c);
+  };
+  return form;
 }
 
-/// For Problem::quadratures and Problem::derived.
+/// For quadratures, derived quantities and the terms of an Objective.
 template <class Function>
 Functions functions_of(std::size_t count, const Function& f) {
   return {.count = count, .values = f, .derivative = derivative_of(f)};

@@ -36,7 +36,7 @@ struct ExplicitForm {
   /// (t, y, [p,] a): stores df/dy in a, which is zero on entry. Optional.
   ExplicitCallback<MatrixView> jacobian{};
   /// (t, y, [p,] tangents): stores df/dy d.y + df/dp d.p. See Problem::derivative.
-  ExplicitCallback<Tangents> derivative{};
+  ExplicitDerivative derivative{};
   /// (t, y, [p,] c): adds w^T df/dy to c.y and w^T df/dp to c.p. See Problem::pullback.
   ExplicitCallback<Cotangent> pullback{};
 };

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "smoothdae/callback.hpp"
@@ -65,10 +66,6 @@ struct Tangent {
 
 using Tangents = std::span<const Tangent>;
 
-/// (t, y, yp, [p,] tangents): for each tangent d, stores df/dy d.y + df/dy' d.yp + df/dp d.p in
-/// every entry of d.result. smoothdae/autodiff.hpp makes one from f itself.
-using Derivative = Callback<Tangents>;
-
 /// A weight for each value of a function f, and room for the gradient of their weighted sum.
 struct Cotangent {
   ConstVector weights{};
@@ -80,6 +77,24 @@ struct Cotangent {
 /// (t, y, yp, [p,] c): with w = c.weights, adds w^T df/dy to c.y, w^T df/dy' to c.yp and w^T df/dp
 /// to c.p, which are zero on entry. It serves gradient().
 using Pullback = Callback<Cotangent>;
+
+/// A callback for tangents, which may bring the pullback of the same function along.
+template <class Point>
+struct BasicDerivative : BasicCallback<Point, Tangents> {
+  using BasicCallback<Point, Tangents>::BasicCallback;
+  BasicDerivative() = default;
+  BasicDerivative(BasicCallback<Point, Tangents> tangents)
+      : BasicCallback<Point, Tangents>(std::move(tangents)) {}
+
+  /// It serves where no pullback is given, and goes with the derivative when that is replaced.
+  BasicCallback<Point, Cotangent> transposed{};
+};
+
+/// (t, y, yp, [p,] tangents): for each tangent d, stores df/dy d.y + df/dy' d.yp + df/dp d.p in
+/// every entry of d.result. smoothdae/autodiff.hpp makes one from f itself.
+using Derivative = BasicDerivative<void(double, ConstVector, ConstVector)>;
+/// The same for a function of (t, y, [p]).
+using ExplicitDerivative = BasicDerivative<void(double, ConstVector)>;
 
 /// Functions of the solution.
 struct Functions {

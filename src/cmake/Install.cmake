@@ -70,7 +70,6 @@ function(smoothdae_install_package)
   install(EXPORT smoothdaeTargets NAMESPACE smoothdae:: DESTINATION "${destination}")
   write_basic_package_version_file(smoothdaeConfigVersion.cmake COMPATIBILITY SameMajorVersion)
   install(FILES "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/smoothdaeConfig.cmake"
-                "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/Adolc.cmake"
                 "${CMAKE_CURRENT_BINARY_DIR}/smoothdaeConfigVersion.cmake"
           DESTINATION "${destination}")
 endfunction()

@@ -29,6 +29,6 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libblas-dev, liblapack-dev")
 # For --plot, static links with KLU, reverse mode, and the headers of the adapters.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "gnuplot-nox, libsuitesparse-dev, libadolc-dev, libopenmpi-dev, libpetsc-real-dev")
+    "gnuplot-nox, libsuitesparse-dev, libopenmpi-dev, libpetsc-real-dev")
 
 include(CPack)

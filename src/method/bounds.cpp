@@ -56,28 +56,23 @@ std::optional<double> fit_into(const StepBounds& bounds, bool has_high_index, St
 StepEnd end_of_step(const StepBounds& bounds, State& state) {
   const Grid& grid = state.grid;
   double& h = state.step.next_step;
-  const auto end_at = [&](double t, double remainder, double model_time) {
-    return StepEnd{t, remainder,
-                   bounds.model_times.nearest(model_time, grid.direction())};
-  };
   if (bounds.stop_time) {
     const double remaining = *bounds.stop_time - grid.t;
     h = std::abs(h) < std::abs(remaining) ? h : remaining;
     if (std::abs(remaining - h) <= std::min(1e-3 * std::abs(h), stop_tolerance(grid.t + h, h))) {
-      // A model that switches at the stop time must still show the side that this step belongs to.
-      return end_at(*bounds.stop_time, 0, std::nextafter(*bounds.stop_time, grid.t));
+      return {.t = *bounds.stop_time, .at_stop_time = true};
     }
   }
   const double advance = grid.remainder + h;
   double t = grid.t + advance;
   if (std::abs(h) >= least_step(grid.t)) {
-    return end_at(t, 0, t);
+    return {t};
   }
   // Never run ahead of the true time, so that an output time which t reaches lies within the step.
   if (std::abs(t - grid.t) > std::abs(advance)) {
     t = std::nextafter(t, grid.t);
   }
-  return end_at(t, advance - (t - grid.t), t);
+  return {t, advance - (t - grid.t)};
 }
 
 bool adopt(const control::Plan& plan, StepSizes& step) {

@@ -8,22 +8,6 @@
 
 namespace smoothdae::method {
 
-/// t, or the limit if t lies beyond that.
-inline double no_later_than(std::optional<double> limit, double t, double direction) {
-  return limit && direction * (t - *limit) > 0 ? *limit : t;
-}
-
-/// The times that the model may be shown, in the order of the run. It may switch anywhere within
-/// round-off of a breakpoint, so beside one it is shown the nearest time that is safely on this side.
-struct ModelTimes {
-  std::optional<double> first{};
-  std::optional<double> last{};
-
-  [[nodiscard]] double nearest(double t, double direction) const {
-    return no_later_than(first, no_later_than(last, t, direction), -direction);
-  }
-};
-
 struct StepBounds {
   std::optional<double> stop_time{};
   double max_step = std::numeric_limits<double>::infinity();
@@ -32,14 +16,13 @@ struct StepBounds {
   int max_singular = std::numeric_limits<int>::max();
   /// The run ends after this many attempts at the first step, if may_be_the_start().
   int max_first_attempts = std::numeric_limits<int>::max();
-  ModelTimes model_times{};
 };
 
 /// Where a step ends. See Grid::remainder.
 struct StepEnd {
   double t = 0;
   double remainder = 0;
-  double model_time = t;  ///< The time at which the equations are evaluated.
+  bool at_stop_time = false;
 };
 
 /// The distance within which t counts as having reached a stop time: 100 u (|t| + |h|).

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/vectors.hpp"
+#include "problem/pullbacks.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -224,9 +225,7 @@ Gradients choose_gradients(const Layout& layout) {
   if (options.shooting != Shooting::single || options.replay || lacks_transpose) {
     return Gradients::forward;
   }
-  const bool has_pullback =
-      model.pullback || (model.explicit_form && model.explicit_form->pullback);
-  const double backward_run = has_pullback ? 2.5 : 5.5;
+  const double backward_run = smoothdae::problem::has_pullback(model) ? 2.5 : 5.5;
   const Columns columns = chained_columns(layout);
   double forward = 0;
   double adjoint = 0;

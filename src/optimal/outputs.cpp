@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "base/vectors.hpp"
+#include "problem/pullbacks.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -55,8 +56,8 @@ class Stack {
       by_y_.assign(c.y.size(), 0.0);
       by_yp_.assign(c.yp.size(), 0.0);
       by_p_.assign(c.p.size(), 0.0);
-      const Evaluation outcome =
-          part.functions->pullback(t, y, yp, p, {part.in(weights_), by_y_, by_yp_, by_p_});
+      const Evaluation outcome = smoothdae::problem::pullback_in(*part.functions)(
+          t, y, yp, p, {part.in(weights_), by_y_, by_yp_, by_p_});
       add_multiple(c.y, 1, by_y_);
       add_multiple(c.yp, 1, by_yp_);
       add_multiple(c.p, 1, by_p_);
@@ -99,7 +100,7 @@ Functions stacked(const Layout& layout, const std::vector<Term>& terms, ConstVec
       stack->parts.push_back(std::move(part));
       all.count += own.count;
       all.derivative = own.derivative ? all.derivative : Derivative();
-      all.pullback = own.pullback ? all.pullback : Pullback();
+      all.pullback = smoothdae::problem::pullback_in(own) ? all.pullback : Pullback();
     }
   }
   return all.count > 0 ? all : Functions();

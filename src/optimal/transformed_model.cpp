@@ -3,6 +3,7 @@
 
 #include "base/vectors.hpp"
 #include "optimal/transform.hpp"
+#include "problem/pullbacks.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -31,9 +32,9 @@ ExplicitCallback<Last> without_slopes(const Callback<Last>& callback) {
 
 // The equations become M dy/dtau = stretch f.
 ExplicitForm transformed(const ExplicitForm& form, std::size_t size, Transform& transform) {
-  const Functions f = transform.apply(
-      {size, with_slopes(form.f), with_slopes(form.derivative), with_slopes(form.pullback)},
-      Transform::Kind::rate);
+  const Functions f = transform.apply({size, with_slopes(form.f), with_slopes(form.derivative),
+                                       with_slopes(smoothdae::problem::pullback_in(form))},
+                                      Transform::Kind::rate);
   ExplicitForm own{.f = without_slopes(f.values),
                    .mass = form.mass,
                    .derivative = without_slopes(f.derivative),
@@ -92,7 +93,8 @@ smoothdae::Problem Transform::apply_to_model(const smoothdae::Problem& model) {
   };
   const std::size_t size = model.y0.size();
   const Events& events = model.events;
-  const Functions f = apply_to(size, model.residual, model.derivative, model.pullback);
+  const Functions f =
+      apply_to(size, model.residual, model.derivative, smoothdae::problem::pullback_in(model));
   const Functions g = apply_to(events.crossings.size(), events.values, events.derivative, {});
   smoothdae::Problem own{
       .residual = f.values,

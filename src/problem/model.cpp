@@ -6,6 +6,7 @@
 
 #include "base/matrix_sums.hpp"
 #include "base/vectors.hpp"
+#include "problem/pullbacks.hpp"
 #include "problem/settings.hpp"
 
 namespace smoothdae::problem {
@@ -74,10 +75,10 @@ bool ProblemModel::has_derivative() const {
 
 Evaluation ProblemModel::pullback(const Iterate& at, const Cotangent& c) const {
   if (mass_ == nullptr) {
-    return problem_.pullback(at.t, at.y, at.yp, problem_.parameters, c);
+    return pullback_in(problem_)(at.t, at.y, at.yp, problem_.parameters, c);
   }
   const Evaluation evaluation =
-      problem_.explicit_form->pullback(at.t, at.y, problem_.parameters, c);
+      pullback_in(*problem_.explicit_form)(at.t, at.y, problem_.parameters, c);
   base::scale(c.y, -1);
   base::scale(c.p, -1);
   add_transposed_product(c.yp, mass_->matrix(), c.weights);

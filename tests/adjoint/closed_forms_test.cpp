@@ -132,6 +132,8 @@ TEST(Products, ComeFromThePullbackTheDerivativeTheJacobianOrDifferencesInThatOrd
   };
   EXPECT_THAT(sources(), testing::ElementsAre(true, false, false));
   form.problem.pullback = {};
+  EXPECT_THAT(sources(), testing::ElementsAre(true, false, false));
+  form.problem.derivative.transposed = {};
   EXPECT_THAT(sources(), testing::ElementsAre(false, true, false));
   form.problem.derivative = {};
   EXPECT_THAT(sources(), testing::ElementsAre(false, false, true));

@@ -1,18 +1,15 @@
-// Pullbacks by ADOL-C.
-#include "smoothdae/reverse.hpp"
+// Pullbacks by reverse mode.
 
 #include <gmock/gmock.h>
-#include <sys/inotify.h>
-#include <unistd.h>
 
 #include <array>
 #include <cmath>
-#include <filesystem>
 #include <future>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "smoothdae/autodiff.hpp"
 #include "smoothdae/smoothdae.hpp"
 
 namespace smoothdae::reverse_test {
@@ -131,35 +128,31 @@ TEST(Reverse, FollowsBranchesRefusalsAndExceptions) {
   }
 }
 
-TEST(Reverse, RefusesWrongSizesAndNesting) {
+TEST(Reverse, RefusesWrongSizesAndAllowsNesting) {
   const Pullback inner = pullback_of(product);
   const Arguments at;
   EXPECT_THROW(inner(0, at.y, at.yp, at.p, {at.weights}), std::invalid_argument);
   const Pullback outer = pullback_of(
       [&](double /*t*/, auto y, auto /*yp*/, auto f) { f[0] = pulled(inner, {})[0] * y[0]; });
-  EXPECT_THROW(pulled(outer, {}), std::logic_error);
-  EXPECT_THAT(pulled(inner, {}), ElementsAre(15, 10, 6));
+  EXPECT_THAT(pulled(outer, {}), ElementsAre(15, 0, 0));
 }
 
-TEST(Reverse, MorePullbacksThanTapesStayApart) {
-  const std::vector<Pullback> copies(2 * detail::Tapes::count, pullback_of(product));
-  for (const std::size_t used : {std::size_t{5}, copies.size(), copies.size()}) {
-    for (std::size_t i = 0; i < used; ++i) {
-      const auto t = static_cast<double>(i);
-      EXPECT_THAT(pulled(copies[i], {.t = t}), ElementsAre(15 + t, 10, 6));
-    }
-  }
+TEST(Reverse, AnInfiniteSlopeDoesNoHarmUnderAWeightOfZero) {
+  const Pullback pullback = pullback_of([](double /*t*/, auto y, auto yp, auto f) {
+    f[0] = sqrt(y[0]) + yp[0];
+    f[1] = y[0] * yp[0];
+  });
+  EXPECT_THAT(pulled(pullback, {.y = {0}, .weights = {0, 1}}), ElementsAre(3, 0, 0));
 }
 
-TEST(Reverse, ThreadsMayShareOrCopyAPullback) {
-  const Pullback shared = pullback_of(product);
+TEST(Reverse, ThreadsMayCopyAPullbackThatHasBeenUsed) {
+  const Pullback original = pullback_of(product);
+  EXPECT_THAT(pulled(original, {}), ElementsAre(15, 10, 6));
   const auto work = [&](double first) {
-    const Pullback own = pullback_of(product);
+    const Pullback own = original;  // NOLINT(performance-unnecessary-copy-initialization)
     for (int i = 0; i < 300; ++i) {
       const double t = first + i;
-      EXPECT_THAT(pulled(shared, {.t = t}), ElementsAre(15 + t, 10, 6));
       EXPECT_THAT(pulled(own, {.t = t}), ElementsAre(15 + t, 10, 6));
-      EXPECT_THAT(pulled(Pullback(shared), {.t = t}), ElementsAre(15 + t, 10, 6));
     }
   };
   const std::array threads = {std::async(std::launch::async, work, 0),
@@ -167,16 +160,27 @@ TEST(Reverse, ThreadsMayShareOrCopyAPullback) {
   work(2000);
 }
 
+TEST(Reverse, GoesWithTheDerivativeWhenThatIsReplaced) {
+  Problem problem{.y0 = {1}, .yp0 = {-1}, .parameters = {1}};
+  set_residual(problem, product);
+  problem.residual = [](double /*t*/, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+    r[0] = yp[0] + p[0] * y[0];
+  };
+  problem.derivative = {};
+  const GradientResult result = gradient(problem, 1, {{.measurements = {{1, 0, 0}}}});
+  EXPECT_NEAR(result.gradients.at(0).parameters[0], -2 * std::exp(-2), 1e-5);
+}
+
 // y = y0 exp(-p t), so y(1)^2 = y0^2 exp(-2 p).
 TEST(Reverse, GivesTheGradientOfAResidualAndOfAnExplicitForm) {
   Problem implicit{.y0 = {3}, .yp0 = {-1.5}, .parameters = {0.5}};
   Problem form = implicit;
-  set_reversible_residual(
-      implicit, [](double /*t*/, auto y, auto yp, auto p, auto r) { r[0] = yp[0] + p[0] * y[0]; });
-  form.explicit_form = reversible_form_of(
+  set_residual(implicit,
+               [](double /*t*/, auto y, auto yp, auto p, auto r) { r[0] = yp[0] + p[0] * y[0]; });
+  form.explicit_form = explicit_form_of(
       [](double /*t*/, auto y, auto p, auto f) { f[0] = -2 * p[0] * y[0]; }, {{0, 0, 2}});
   const auto square = [](double /*t*/, auto y, auto /*yp*/, auto f) { f[0] = y[0] * y[0]; };
-  const Objective objective{.at_the_end = reversible_functions_of(1, square)};
+  const Objective objective{.at_the_end = functions_of(1, square)};
   for (const Problem& problem : {implicit, form}) {
     const GradientResult result = gradient(problem, 1, {objective}, {.rtol = 1e-9, .atol = 1e-9});
     ASSERT_TRUE(result.ok()) << result.message;
@@ -186,33 +190,16 @@ TEST(Reverse, GivesTheGradientOfAResidualAndOfAnExplicitForm) {
   }
 }
 
-// ADOL-C's own buffers hold 524,288 entries, and it removes its files, so the folder is watched.
-TEST(Reverse, NoFileAppearsWhenAFunctionGrowsLarge) {
-  const std::filesystem::path before = std::filesystem::current_path();
-  std::string folder = std::filesystem::temp_directory_path() / "smoothdae-XXXXXX";
-  ASSERT_NE(mkdtemp(folder.data()), nullptr);
-  std::filesystem::current_path(folder);
-  const int watch = inotify_init1(IN_NONBLOCK);
-  ASSERT_GE(inotify_add_watch(watch, ".", IN_CREATE), 0);
-
-  const Pullback small = pullback_of(product);
-  const Pullback growing = pullback_of([](double t, auto y, auto /*yp*/, auto f) {
-    const std::vector terms(static_cast<std::size_t>(t), y[0]);
+TEST(Reverse, AFunctionMayGrowLarge) {
+  const Pullback growing = pullback_of([](double t, auto y, auto yp, auto f) {
     f[0] = 0;
-    for (const auto& term : terms) {
-      f[0] += term * y[0];
+    for (int i = 0; i < t; ++i) {
+      f[0] += y[0] * yp[0];
     }
   });
-  for (const double terms : {1.0, 330.0, 340.0, 350.0, 600'000.0, 2.0}) {
-    EXPECT_THAT(pulled(growing, {.t = terms}), ElementsAre(4 * terms, 0, 0));
-    EXPECT_THAT(pulled(small, {.t = terms}), ElementsAre(15 + terms, 10, 6));
+  for (const double t : {1.0, 1e6, 10.0}) {
+    EXPECT_THAT(pulled(growing, {.t = t}), ElementsAre(3 * t, 2 * t, 0));
   }
-
-  std::array<char, 4096> events{};
-  EXPECT_EQ(read(watch, events.data(), events.size()), -1);
-  close(watch);
-  std::filesystem::current_path(before);
-  std::filesystem::remove_all(folder);
 }
 
 }  // namespace

@@ -67,13 +67,6 @@ link_with_a_sparse_run_time() (
   "$source/tests/package/sparse_links.sh" "$libdir/libdaspk31_fallback.a" "${@:2}" "${flags[@]}"
 )
 
-use_reverse_mode_if_found() {
-  grep -q '^SMOOTHDAE_ADOLC_LIBRARY:FILEPATH=/' "$build/CMakeCache.txt" || return 0
-  build_project reverse "$source/tests/package/consumer" \
-    -DLANGUAGE=CXX -DLIBRARY=smoothdae -DALSO=smoothdae::reverse -DSOURCE="$examples/reverse.cpp"
-  [[ $(reverse/shared) == *0.36189* && $(reverse/static) == *0.36189* ]]
-}
-
 use_the_optimisers_if_found() {
   local flags needed
   needed=$(objdump --private-headers "$libdir/libsmoothdae.so")
@@ -133,7 +126,6 @@ use_installed() {
   both_solve_rober .
   build_project cpp "$examples/find_package"
   solves_rober cpp/rober
-  use_reverse_mode_if_found
   use_the_optimisers_if_found
   use_mpi_if_found
   build_project c "$source/tests/package/consumer" \

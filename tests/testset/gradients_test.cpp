@@ -19,7 +19,7 @@ struct Way {
 std::vector<Way> all_ways() {
   std::vector<Way> ways;
   for (const LinearMethod linear : linear_methods) {
-    for (const Source source : sources_for(heat_control())) {
+    for (const Source source : all_sources) {
       if ((linear != LinearMethod::krylov || source != Source::jacobian) &&
           (linear != LinearMethod::sparse || !why_no_sparse_solver())) {
         ways.push_back({linear, source});
@@ -55,7 +55,8 @@ GradientResult expect_references(const Way& way, const SensitivityProblem& probl
                                  const std::vector<Reference>& references, double tol) {
   Problem statement = statement_for(way.source, way.linear, problem);
   constexpr std::size_t large = 500;
-  if (!statement.pullback && statement.y0.size() > large) {
+  const bool has_pullbacks = statement.pullback || way.source == Source::templated;
+  if (!has_pullbacks && statement.y0.size() > large) {
     statement.quadratures = terms_of_q(way.source, statement.y0.size());
   }
   const double end = problem.times.back();
@@ -72,7 +73,7 @@ GradientResult expect_references(const Way& way, const SensitivityProblem& probl
   EXPECT_LE(errors.sensitivities, bounds.sensitivities);
 
   const AdjointStatistics& work = result.statistics;
-  EXPECT_EQ(work.pullbacks > 0, static_cast<bool>(statement.pullback));
+  EXPECT_EQ(work.pullbacks > 0, has_pullbacks);
   EXPECT_EQ(work.tangents > 0, way.source == Source::derivative);
   EXPECT_EQ(work.jacobians > 0, way.source == Source::jacobian);
   EXPECT_LE(work.backward.steps, 5 * work.forward.steps);

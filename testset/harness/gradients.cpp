@@ -42,34 +42,32 @@ Jacobian jacobian_for(LinearMethod linear, const SensitivityProblem& problem) {
   };
 }
 
+// The source `derivative` stands for one that is written by hand, and so brings no pullback.
+Derivative as_from(Source source, Derivative derivative) {
+  if (source == Source::derivative) {
+    derivative.transposed = {};
+  }
+  return derivative;
+}
+
 }  // namespace
 
 std::string name_of(Source source) {
-  constexpr std::array names = {"by_hand", "adolc", "derivative", "jacobian", "differences"};
+  constexpr std::array names = {"by_hand", "templated", "derivative", "jacobian", "differences"};
   return names.at(static_cast<std::size_t>(source));
-}
-
-std::vector<Source> sources_for(const SensitivityProblem& problem) {
-  using enum Source;
-  std::vector all = {by_hand, adolc, derivative, jacobian, differences};
-  if (!problem.taped.residual) {
-    std::erase(all, adolc);
-  }
-  return all;
 }
 
 Problem statement_for(Source source, LinearMethod linear, const SensitivityProblem& problem) {
   Problem statement = statement_for(linear, problem);
   statement.sensitivities.clear();
-  if (source == Source::by_hand || source == Source::adolc) {
-    const Pullbacks& pullbacks = source == Source::adolc ? problem.taped : problem.pulled_by_hand;
-    statement.pullback = pullbacks.residual;
-    statement.quadratures.pullback = pullbacks.quadratures;
-    statement.derived.pullback = pullbacks.derived;
-  } else if (source == Source::derivative) {
-    statement.derivative = problem.automatic.residual;
-    statement.quadratures.derivative = problem.automatic.quadratures;
-    statement.derived.derivative = problem.automatic.derived;
+  if (source == Source::by_hand) {
+    statement.pullback = problem.pulled_by_hand.residual;
+    statement.quadratures.pullback = problem.pulled_by_hand.quadratures;
+    statement.derived.pullback = problem.pulled_by_hand.derived;
+  } else if (source == Source::templated || source == Source::derivative) {
+    statement.derivative = as_from(source, problem.automatic.residual);
+    statement.quadratures.derivative = as_from(source, problem.automatic.quadratures);
+    statement.derived.derivative = as_from(source, problem.automatic.derived);
   } else if (source == Source::jacobian) {
     statement.jacobian = jacobian_for(linear, problem);
   }
@@ -80,8 +78,8 @@ Functions terms_of_q(Source source, std::size_t unknowns) {
   const auto terms = [](double /*t*/, auto y, auto /*yp*/, auto f) {
     std::ranges::copy(y, f.begin());
   };
-  return source == Source::derivative ? functions_of(unknowns, terms)
-                                      : Functions{.count = unknowns, .values = terms};
+  return {unknowns, terms,
+          source == Source::derivative ? as_from(source, derivative_of(terms)) : Derivative()};
 }
 
 Options options_for(const SensitivityProblem& problem, double tol) {

@@ -1,6 +1,7 @@
 // The ways to compute a gradient by the adjoint method.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -11,12 +12,12 @@
 namespace smoothdae::testset {
 
 /// The one thing that a problem is given beside its functions.
-enum class Source { by_hand, adolc, derivative, jacobian, differences };
+enum class Source { by_hand, templated, derivative, jacobian, differences };
 
 std::string name_of(Source source);
 
-/// All five, or four in a build without ADOL-C.
-std::vector<Source> sources_for(const SensitivityProblem& problem);
+inline constexpr std::array all_sources = {Source::by_hand, Source::templated, Source::derivative,
+                                           Source::jacobian, Source::differences};
 
 /// Without directions. Its quadratures and derived quantities have that source too, but for a
 /// Jacobian, which leaves them to differences.

@@ -16,7 +16,6 @@
 #include <vector>
 
 #include "problems/sensitivity_problem.hpp"
-#include "problems/taped.hpp"
 #include "smoothdae/autodiff.hpp"
 
 namespace smoothdae::testset {
@@ -191,7 +190,6 @@ SensitivityProblem foodweb(Web web) {
       .by_hand = {derivative},
       .automatic = {derivative_of(residual)},
       .pulled_by_hand = {pull_back},
-      .taped = {taped_if_possible(residual)},
       .times = {1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 2, 3, 4, 5},
       .tol = 1e-5,
       .references = with_living_predators(),

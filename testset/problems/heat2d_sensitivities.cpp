@@ -8,7 +8,6 @@
 
 #include "problems/heat2d.hpp"
 #include "problems/sensitivity_problem.hpp"
-#include "problems/taped.hpp"
 #include "smoothdae/autodiff.hpp"
 
 namespace smoothdae::testset {
@@ -99,7 +98,6 @@ SensitivityProblem heat2d(std::size_t inner_nodes) {
                              .by_hand = {derivative},
                              .automatic = {derivative_of(residual)},
                              .pulled_by_hand = {pullback_by_hand(heat, both)},
-                             .taped = {taped_if_possible(residual)},
                              .pattern = heat.pattern(),
                              .tol = 1e-5};
   add_sums(problem);
@@ -136,7 +134,6 @@ SensitivityProblem heat_in_patches(std::size_t patches) {
   problem.by_hand.residual = {};
   problem.automatic.residual = derivative_of(residual);
   problem.pulled_by_hand.residual = pullback_by_hand(heat, its_own);
-  problem.taped.residual = taped_if_possible(residual);
   return problem;
 }
 

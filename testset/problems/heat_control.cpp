@@ -5,7 +5,6 @@
 
 #include "problems/heated_square.hpp"
 #include "problems/sensitivity_problem.hpp"
-#include "problems/taped.hpp"
 #include "smoothdae/autodiff.hpp"
 
 namespace smoothdae::testset {
@@ -86,7 +85,6 @@ SensitivityProblem heat_control() {
           .statement = statement_at_the_guess(),
           .automatic = {derivative_of(residual), derivative_of(misfit)},
           .pulled_by_hand = {pull_back, pull_back_misfit},
-          .taped = {taped_if_possible(residual), taped_if_possible(misfit)},
           .pattern = Heat2d{cells}.pattern(),
           .times = {2},
           .references = {{2, Quantity::quadrature, 0, 0.1544436575, gradient},

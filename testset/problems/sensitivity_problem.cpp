@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "problems/taped.hpp"
 #include "smoothdae/autodiff.hpp"
 
 namespace smoothdae::testset {
@@ -73,8 +72,6 @@ void add_sums(SensitivityProblem& problem) {
   problem.automatic.derived = derivative_of(sum_of_squares);
   problem.pulled_by_hand.quadratures = pull_back_sum;
   problem.pulled_by_hand.derived = pull_back_squares;
-  problem.taped.quadratures = taped_if_possible(sum);
-  problem.taped.derived = taped_if_possible(sum_of_squares);
 }
 
 SensitivityProblem with_sensitivity(const TestProblem& problem) {

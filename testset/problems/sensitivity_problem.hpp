@@ -41,9 +41,7 @@ struct SensitivityProblem {
   Problem statement{};
   Derivatives by_hand{};  ///< The problems of the test set have none.
   Derivatives automatic{};
-  // Only the problems on grids have these, and the second only in a build with ADOL-C.
-  Pullbacks pulled_by_hand{};
-  Pullbacks taped{};
+  Pullbacks pulled_by_hand{};  ///< Only the problems on grids have these.
   /// The entries of the matrix off its diagonal. Without any, it is full.
   std::vector<Position> pattern{};
   std::vector<double> times{};  ///< Of the outputs.

@@ -83,9 +83,9 @@ Group group_of(const std::string& name, const SensitivityProblem& problem, Linea
     plain.quadratures = plain.derived = {};
     group.trials.push_back(forward_trial("plain_" + name_of(source), plain, options));
   }
-  for (const Source source : sources_for(problem)) {
+  for (const Source source : all_sources) {
     Problem statement = statement_for(source, linear, problem);
-    if (!statement.pullback) {
+    if (source != Source::by_hand && source != Source::templated) {
       statement.quadratures = terms_of_q(source, statement.y0.size());
     }
     group.trials.push_back(adjoint_trial(name_of(source), statement, quantity, options));

@@ -3,32 +3,19 @@
 
 #include <algorithm>
 #include <array>
-#include <concepts>
 #include <cstddef>
 #include <span>
 #include <stdexcept>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "smoothdae/callback.hpp"
 #include "smoothdae/detail/dual.hpp"
-#include "smoothdae/detail/outcome.hpp"
+#include "smoothdae/detail/generic_call.hpp"
 #include "smoothdae/sensitivity.hpp"
 #include "smoothdae/status.hpp"
 
 namespace smoothdae::detail {
-
-/// The arguments of a function. That of an explicit form has no y'.
-struct Point {
-  double t = 0;
-  ConstVector y{};
-  ConstVector yp{};
-  ConstVector p{};
-};
-
-/// Whether a function takes (t, y, yp, [p,] out) or (t, y, [p,] out).
-enum class Takes { y_and_yp, y_alone };
 
 /// How a Sweep reaches into a Number. The benchmark has others, for the types of other libraries.
 template <std::size_t count>
@@ -62,7 +49,7 @@ class Sweep {
     y_.resize(at.y.size());
     yp_.resize(at.yp.size());
     out_.resize(tangents.front().result.size());
-    if constexpr (takes_parameters<Function>) {
+    if constexpr (takes_parameters<takes, Number, Function>) {
       p_.resize(at.p.size());
       for (std::size_t i = 0; i < at.p.size(); ++i) {
         Numbers::seed(p_[i], at.p[i], [](std::size_t /*k*/) { return 0.0; });
@@ -82,22 +69,16 @@ class Sweep {
   using Out = std::span<Number>;
 
   template <class Function>
-  static constexpr bool takes_parameters =
-      std::conditional_t<takes == Takes::y_and_yp,
-                         std::is_invocable<Function&, double, In, In, In, Out>,
-                         std::is_invocable<Function&, double, In, In, Out>>::value;
-
-  template <class Function>
   Evaluation differentiate(Function& f, const Point& at, Tangents chunk) {
     seed(y_, at.y, columns(chunk, &Tangent::y));
     if constexpr (takes == Takes::y_and_yp) {
       seed(yp_, at.yp, columns(chunk, &Tangent::yp));
     }
-    if constexpr (takes_parameters<Function>) {
+    if constexpr (takes_parameters<takes, Number, Function>) {
       seed_parameters(chunk, [](const Entry& entry) { return entry.value; });
     }
-    const Evaluation outcome = evaluate(f, at.t);
-    if constexpr (takes_parameters<Function>) {
+    const Evaluation outcome = call<takes, Number>(f, at.t, y_, yp_, p_, out_);
+    if constexpr (takes_parameters<takes, Number, Function>) {
       seed_parameters(chunk, [](const Entry& /*entry*/) { return 0.0; });
     }
     unpack(columns(chunk, &Tangent::result));
@@ -140,30 +121,11 @@ class Sweep {
     }
   }
 
-  template <class Function>
-  Evaluation evaluate(Function& f, double t) {
-    if constexpr (takes == Takes::y_and_yp && takes_parameters<Function>) {
-      return outcome_of(f, t, In(y_), In(yp_), In(p_), Out(out_));
-    } else if constexpr (takes == Takes::y_and_yp) {
-      return outcome_of(f, t, In(y_), In(yp_), Out(out_));
-    } else if constexpr (takes_parameters<Function>) {
-      return outcome_of(f, t, In(y_), In(p_), Out(out_));
-    } else {
-      return outcome_of(f, t, In(y_), Out(out_));
-    }
-  }
-
   std::vector<Number> y_;
   std::vector<Number> yp_;
   std::vector<Number> p_;
   std::vector<Number> out_;
 };
-
-/// Returns work(), with all that it calls inlined.
-template <class Work>
-__attribute__((flatten, noinline)) Evaluation run_inlined(Work work) {
-  return work();
-}
 
 #if defined(__x86_64__)
 inline bool has_avx2() {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/vectors.hpp"
+#include "problem/pullbacks.hpp"
 
 namespace smoothdae::adjoint {
 
@@ -19,7 +20,10 @@ void add_partials(const Partials& sums, double factor, const Partials& other) {
 Products::Products(const Functions& functions, ForwardPoint& point)
     : functions_(functions),
       point_(point),
-      jacobian_(functions.values, functions.derivative, functions.pullback ? 0 : functions.count) {}
+      jacobian_(functions.values, functions.derivative,
+                problem::pullback_in(functions) ? 0 : functions.count) {
+  functions_.pullback = problem::pullback_in(functions);
+}
 
 Status Products::pull_back(std::span<const double> v, const Partials& sums) {
   if (functions_.pullback) {

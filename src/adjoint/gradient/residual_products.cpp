@@ -5,6 +5,7 @@
 
 #include "base/matrix_sums.hpp"
 #include "base/vectors.hpp"
+#include "problem/pullbacks.hpp"
 
 namespace smoothdae::adjoint {
 namespace {
@@ -59,8 +60,7 @@ Functions ResidualProducts::as_functions() {
       return model_.derivative(at_time(t), tangents);
     };
   }
-  if (mass_ ? static_cast<bool>(problem_.explicit_form->pullback)
-            : static_cast<bool>(problem_.pullback)) {
+  if (problem::has_pullback(problem_)) {
     functions.pullback = [=, this](double t, ConstVector /*y*/, ConstVector /*yp*/, Cotangent c) {
       ++counts_.pullbacks;
       return model_.pullback(at_time(t), c);

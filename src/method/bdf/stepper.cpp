@@ -124,7 +124,10 @@ void Stepper::predict(const Formula& formula) {
 // Newton's iteration finds the e with F(t, predicted y + e, predicted y' + cj e) = 0.
 Status Stepper::correct(const Formula& formula, const newton::Decisions* recorded) {
   adjust_the_weights();
-  const Iterate whole{formula.end.model_time, context_.y, context_.yp, sizes_.next_step,
+  // A model that switches at the stop time must still show the side that this step belongs to.
+  const StepEnd& end = formula.end;
+  const double t = end.at_stop_time ? std::nextafter(end.t, history_.grid().t) : end.t;
+  const Iterate whole{t, context_.y, context_.yp, sizes_.next_step,
                       formula.leading / sizes_.next_step};
   newton::AuxiliaryCorrector* const simultaneous = auxiliary_.begin(whole);
   if (scratch_.blocks.state == 0) {
