@@ -23,7 +23,7 @@ std::size_t Stretch::node_after(double t) const {
 
 // The last stretch of a run may begin at its end, and then has the final values.
 bool Stretch::begins_after(double t) const {
-  const bool is_at_the_instant = method::no_later_than(model_times_.first, t, -direction_) != t;
+  const bool is_at_the_instant = no_later_than(model_times_.first, t, -direction_) != t;
   return is_at_the_instant || (t == begin_ && has_its_start() && ending_);
 }
 
@@ -130,7 +130,8 @@ void Trajectory::begin(double t, std::span<const double> y, std::span<const doub
   add_node(t, 0, y);
 }
 
-void Trajectory::add_instant(const State& state, double step, const method::ModelTimes& times, std::vector<double> acceleration) {
+void Trajectory::add_instant(const State& state, double step, const ModelTimes& times,
+                             std::vector<double> acceleration) {
   begin(state.t, state.y, state.yp, std::copysign(1, step));
   vectors_ += acceleration.empty() ? 0U : 1U;
   stretches_.back().acceleration_ = std::move(acceleration);

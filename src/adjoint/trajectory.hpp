@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "method/bounds.hpp"
+#include "base/model_times.hpp"
 #include "method/dense_output.hpp"
 #include "smoothdae/result.hpp"
 
@@ -73,7 +73,7 @@ class Stretch {
   std::vector<Node> nodes_;
   std::vector<double> initial_slope_;
   std::optional<Ending> ending_;
-  method::ModelTimes model_times_;
+  ModelTimes model_times_;
   // These two serve a stretch without steps.
   std::vector<double> acceleration_;
   double typical_step_ = 0;
@@ -91,9 +91,10 @@ class Trajectory {
   void begin(const method::DenseOutput& solution);
   /// Adds a stretch without steps, as there is between two restarts at one instant. `step` is a
   /// signed one of the run, and y'' is needed only if the time of its ending moves.
-  void add_instant(const State& state, double step, const method::ModelTimes& times, std::vector<double> acceleration = {});
+  void add_instant(const State& state, double step, const ModelTimes& times,
+                   std::vector<double> acceleration = {});
   /// For the last stretch.
-  void limit_the_model_time(const method::ModelTimes& times) { stretches_.back().model_times_ = times; }
+  void limit_the_model_time(const ModelTimes& times) { stretches_.back().model_times_ = times; }
   /// Takes in the step that the integrator has just made.
   void add_step(const method::DenseOutput& solution);
   /// Ends the last stretch within its last step.

@@ -21,8 +21,8 @@ Evaluation AuxiliaryModel::evaluate(Part part, const Iterate& at, std::span<doub
   if (statistics_.steps == 0) {
     mark_as_unset(values);
   }
-  const Evaluation evaluation =
-      problem_.quadratures.values(at.t, state.y, state.yp, problem_.parameters, values);
+  const Evaluation evaluation = problem_.quadratures.values(model_.time_of(at), state.y, state.yp,
+                                                            problem_.parameters, values);
   subtract_from(augmented_.blocks.part(at.yp, part), values);
   return evaluation;
 }
@@ -45,8 +45,8 @@ Evaluation AuxiliaryModel::differentiate(Part part, const Iterate& whole, std::s
   if (part == Part::state) {
     return model_.derivative(at, tangents);
   }
-  const Evaluation evaluation =
-      problem_.quadratures.derivative(at.t, at.y, at.yp, problem_.parameters, tangents);
+  const Evaluation evaluation = problem_.quadratures.derivative(model_.time_of(at), at.y, at.yp,
+                                                                problem_.parameters, tangents);
   for (std::size_t k = 0; k < tangents.size(); ++k) {
     subtract_from(blocks.part(whole.yp, part, k + 1), tangents[k].result);
   }

@@ -33,22 +33,23 @@ Evaluation ProblemModel::cancellable_residual(const Iterate& at, std::span<doubl
 }
 
 Evaluation ProblemModel::plain_residual(const Iterate& at, std::span<double> r) const {
-  return mass_ == nullptr ? problem_.residual(at.t, at.y, at.yp, problem_.parameters, r)
+  return mass_ == nullptr ? problem_.residual(time_of(at), at.y, at.yp, problem_.parameters, r)
                           : explicit_residual(at, r);
 }
 
 Evaluation ProblemModel::explicit_residual(const Iterate& at, std::span<double> r) const {
-  const Evaluation evaluation = problem_.explicit_form->f(at.t, at.y, problem_.parameters, r);
+  const Evaluation evaluation =
+      problem_.explicit_form->f(time_of(at), at.y, problem_.parameters, r);
   mass_->complete_residual(at.yp, r);
   return evaluation;
 }
 
 Evaluation ProblemModel::jacobian(const Iterate& at, MatrixView a) {
   if (mass_ == nullptr) {
-    return problem_.jacobian(at.t, at.y, at.yp, problem_.parameters, at.cj, a);
+    return problem_.jacobian(time_of(at), at.y, at.yp, problem_.parameters, at.cj, a);
   }
   const Evaluation evaluation =
-      problem_.explicit_form->jacobian(at.t, at.y, problem_.parameters, a);
+      problem_.explicit_form->jacobian(time_of(at), at.y, problem_.parameters, a);
   mass_->complete_jacobian(at.cj, a);
   return evaluation;
 }
@@ -59,10 +60,10 @@ bool ProblemModel::has_jacobian() const {
 
 Evaluation ProblemModel::derivative(const Iterate& at, Tangents tangents) {
   if (mass_ == nullptr) {
-    return problem_.derivative(at.t, at.y, at.yp, problem_.parameters, tangents);
+    return problem_.derivative(time_of(at), at.y, at.yp, problem_.parameters, tangents);
   }
   const Evaluation evaluation =
-      problem_.explicit_form->derivative(at.t, at.y, problem_.parameters, tangents);
+      problem_.explicit_form->derivative(time_of(at), at.y, problem_.parameters, tangents);
   for (const Tangent& d : tangents) {
     mass_->complete_residual(d.yp, d.result);
   }
@@ -75,10 +76,10 @@ bool ProblemModel::has_derivative() const {
 
 Evaluation ProblemModel::pullback(const Iterate& at, const Cotangent& c) const {
   if (mass_ == nullptr) {
-    return pullback_in(problem_)(at.t, at.y, at.yp, problem_.parameters, c);
+    return pullback_in(problem_)(time_of(at), at.y, at.yp, problem_.parameters, c);
   }
   const Evaluation evaluation =
-      pullback_in(*problem_.explicit_form)(at.t, at.y, problem_.parameters, c);
+      pullback_in(*problem_.explicit_form)(time_of(at), at.y, problem_.parameters, c);
   base::scale(c.y, -1);
   base::scale(c.p, -1);
   add_transposed_product(c.yp, mass_->matrix(), c.weights);
@@ -126,7 +127,7 @@ Status ProblemModel::set_up(const Linearisation& point) {
     base::copy(at.y, last_set_up_->y);
     base::copy(at.yp, last_set_up_->yp);
   }
-  return status_of(problem_.krylov->set_up(at.t, at.y, at.yp, problem_.parameters, at.cj),
+  return status_of(problem_.krylov->set_up(time_of(at), at.y, at.yp, problem_.parameters, at.cj),
                    Status::preconditioner_failed);
 }
 
@@ -134,7 +135,7 @@ Status ProblemModel::precondition(const Linearisation& point, double /*tolerance
                                   std::span<double> b) {
   const Iterate& at = point.at;
   const auto& solve = problem_.krylov->precondition;
-  return solve ? status_of(solve(at.t, at.y, at.yp, problem_.parameters, at.cj, b),
+  return solve ? status_of(solve(time_of(at), at.y, at.yp, problem_.parameters, at.cj, b),
                            Status::linear_solver_failed)
                : Status::ok;
 }
@@ -149,7 +150,8 @@ linear::Product ProblemModel::product() const {
 Status ProblemModel::multiply(const Linearisation& point, std::span<const double> v,
                               std::span<double> av) {
   const Iterate& at = point.at;
-  return status_of(problem_.krylov->multiply(at.t, at.y, at.yp, problem_.parameters, at.cj, v, av));
+  return status_of(
+      problem_.krylov->multiply(time_of(at), at.y, at.yp, problem_.parameters, at.cj, v, av));
 }
 
 // An event that cannot be looked for could be missed, so that ends the run.

@@ -1,10 +1,13 @@
 // A Problem and its Options, in the form that the core calls.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <span>
 #include <vector>
 
 #include "base/model.hpp"
+#include "base/model_times.hpp"
 #include "linear/krylov_solver.hpp"
 #include "problem/explicit_form.hpp"
 #include "ranks/agreement.hpp"
@@ -60,6 +63,16 @@ class ProblemModel final : public base::Model, public linear::KrylovModel, publi
     rank_wide_ = rank_wide;
   }
 
+  /// For all callbacks but those of events, which are to find their roots wherever they are.
+  void keep_within(const ModelTimes& times, double direction) {
+    earliest_ = times.nearest(earliest_, direction);
+    latest_ = times.nearest(latest_, direction);
+  }
+  /// The time that the callbacks are shown.
+  [[nodiscard]] double time_of(const Iterate& at) const {
+    return std::clamp(at.t, earliest_, latest_);
+  }
+
   /// Its vectors have the problem's size, if the problem has a set-up.
   void note_set_ups_in(SetUpPoint& point) { last_set_up_ = &point; }
 
@@ -111,6 +124,8 @@ class ProblemModel final : public base::Model, public linear::KrylovModel, publi
   std::span<const double> rtol_;
   std::span<const double> atol_;
   bool stepping_;
+  double earliest_ = -HUGE_VAL;
+  double latest_ = HUGE_VAL;
   RankWideOptions rank_wide_;
   const ranks::Agreement* agreement_ = nullptr;
   SetUpPoint* last_set_up_ = nullptr;

@@ -68,7 +68,9 @@ method::Records Recording::lend() {
   method::Records records{.written = writes_ ? &written_ : nullptr, .piece = piece_};
   if (const auto* const read = detail::RecordAccess::contents(read_)) {
     records.read = std::span(read->attempts).first(attempts_before(piece_ + 1, read->attempts));
-    records.replay = &replay_;
+    // A piece that had no steps may have gained some, as between two jumps that have moved apart.
+    const bool has_steps = attempts_before(piece_, read->attempts) < records.read.size();
+    records.replay = has_steps ? &replay_ : nullptr;
   }
   return records;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/model_times.hpp"
 #include "method/weights.hpp"
 #include "run/regularity.hpp"
 
@@ -12,7 +13,8 @@ namespace {
 
 // The first step covers at most this share of the way to the first output time, as in DASPK.
 constexpr double first_share = 0.001;
-// After a discontinuity it may be as long as the gaps between samples were before, up to this share.
+// After a discontinuity it may be as long as the gaps between samples were before, up to this
+// share.
 constexpr double largest_share = 0.01;
 
 }  // namespace
@@ -127,8 +129,7 @@ double Integrator::automatic_first_step(double t, double t_out, double share) co
   const double part = std::abs(share * t_out - share * t);  // t_out - t could overflow.
   // A restart begins slightly off the constraints, and a tiny step would turn that into a kick. So
   // with declared indices an output time that happens to lie just ahead does not set the step.
-  const double bound =
-      context_.model.indices().empty() ? part : std::max(part, 1e-5 * std::abs(t));
+  const double bound = context_.model.indices().empty() ? part : std::max(part, 1e-5 * std::abs(t));
   return method::first_step_length(bold ? size / strictness_ : 0, slope / strictness_, bound);
 }
 
@@ -183,8 +184,8 @@ bool Integrator::root_function_stays_zero(double at_least) {
 std::optional<Outcome> Integrator::look_for_a_root(const Request& request) {
   // The last step stands for the gap of round-off that it may have left to the stop time.
   const bool has_a_gap = at_stop_time() && distance_past(*bounds_.stop_time) < 0;
-  const double limit = method::no_later_than(
-      request.t_out, has_a_gap ? *bounds_.stop_time : state_.grid.t, state_.grid.direction());
+  const double limit = no_later_than(request.t_out, has_a_gap ? *bounds_.stop_time : state_.grid.t,
+                                     state_.grid.direction());
   const Status status = roots_.search(limit, root_tolerance());
   if (status == Status::ok) {
     return std::nullopt;
@@ -194,14 +195,15 @@ std::optional<Outcome> Integrator::look_for_a_root(const Request& request) {
 }
 
 // A root may lie at the very edge of the model's domain, as where a tank with a square root runs
-// empty. The steps then close in on it until they are round-off, and never pass it. If it lies within
-// a thousand of the shortest steps, the last good point is taken for it.
+// empty. The steps then close in on it until they are round-off, and never pass it. If it lies
+// within a thousand of the shortest steps, the last good point is taken for it.
 Outcome Integrator::end_at_a_failure(const method::StepOutcome& failure) {
   const double t = state_.grid.t;
   const bool may_be_at_an_edge = is_outside_the_domain(failure.status) ||
                                  method::may_be_the_start(failure.status) ||
                                  failure.status == Status::singular_matrix;
-  if (!has_roots_ || !may_be_at_an_edge || !state_.grid.has_stepped() || state_.roots.t_searched != t) {
+  if (!has_roots_ || !may_be_at_an_edge || !state_.grid.has_stepped() ||
+      state_.roots.t_searched != t) {
     return arrive(Arrival::end_of_step, t, failure);
   }
   const double shortest = 4 * round_off * std::max(std::abs(t), std::abs(t - state_.grid.origin));
@@ -220,7 +222,8 @@ Outcome Integrator::end_at_a_failure(const method::StepOutcome& failure) {
   if (found == Status::event) {
     return arrive(Arrival::root, t);
   }
-  return arrive(Arrival::end_of_step, t, found == Status::stopped ? method::StepOutcome{found} : failure);
+  return arrive(Arrival::end_of_step, t,
+                found == Status::stopped ? method::StepOutcome{found} : failure);
 }
 
 double Integrator::excess_accuracy() const {
@@ -234,7 +237,8 @@ double Integrator::distance_past(double t) const {
 
 bool Integrator::at_stop_time() const {
   const double tolerance = method::stop_tolerance(state_.grid.t, state_.step.last_step);
-  return bounds_.stop_time && std::abs(distance_past(*bounds_.stop_time)) <= tolerance;
+  return bounds_.stop_time &&
+         (!takes_steps_ || std::abs(distance_past(*bounds_.stop_time)) <= tolerance);
 }
 
 std::optional<Outcome> Integrator::answer_without_a_step(const Request& request) {
@@ -249,13 +253,15 @@ std::optional<Outcome> Integrator::answer_without_a_step(const Request& request)
   if (step_is_owed) {
     return arrive(Arrival::end_of_step, state_.grid.t);
   }
-  if (!at_stop_time()) {
-    return std::nullopt;
-  }
-  // The gap to the stop time is round-off, and the output time may lie inside it.
-  const bool output_first = distance_past(request.t_out) > distance_past(*bounds_.stop_time);
-  return output_first ? arrive(Arrival::output_time, request.t_out)
-                      : arrive(Arrival::stop_time, *bounds_.stop_time);
+  return at_stop_time() ? std::optional(arrive_at_the_stop(request)) : std::nullopt;
+}
+
+// The gap to the stop time is round-off, and the output time may lie inside it.
+Outcome Integrator::arrive_at_the_stop(const Request& request) const {
+  const double t_stop = bounds_.stop_time.value_or(request.t_out);
+  return distance_past(request.t_out) > distance_past(t_stop)
+             ? arrive(Arrival::output_time, request.t_out)
+             : arrive(Arrival::stop_time, t_stop);
 }
 
 std::optional<Outcome> Integrator::answer_after_a_step(const Request& request) {
@@ -269,17 +275,17 @@ std::optional<Outcome> Integrator::answer_after_a_step(const Request& request) {
     return arrive(Arrival::output_time, request.t_out);
   }
   if (at_stop_time()) {
-    return arrive(Arrival::stop_time, *bounds_.stop_time);
+    return arrive_at_the_stop(request);
   }
-  if (request.single_step && has_roots_) {
+  if (!request.single_step || distance_past(request.t_returned) < 0) {
+    return std::nullopt;  // A stop time may have been returned from just short of it.
+  }
+  if (has_roots_) {
     return arrive(Arrival::end_of_step, state_.grid.t);
   }
-  if (request.single_step) {
-    // yp stays the corrector's, which satisfies the equations better than the polynomial's.
-    base::copy(solution().last_value(), context_.y);
-    return Outcome{.t = state_.grid.t, .arrival = Arrival::end_of_step};
-  }
-  return std::nullopt;
+  // yp stays the corrector's, which satisfies the equations better than the polynomial's.
+  base::copy(solution().last_value(), context_.y);
+  return Outcome{.t = state_.grid.t, .arrival = Arrival::end_of_step};
 }
 
 Outcome Integrator::arrive(Arrival arrival, double t, method::StepOutcome last_step) const {

@@ -139,6 +139,10 @@ class Integrator {
   /// matrix is then kept.
   Status start(double t, double t_out, std::optional<double> first_step, double span_before = 0);
 
+  /// Lets the last step stand for the rest of the way to the stop time, which must be next to
+  /// nothing.
+  void take_no_more_steps() { takes_steps_ = false; }
+
   /// Leaves the solution in y and yp. After a failure it is that at the farthest time reached.
   Outcome advance(const Request& request);
 
@@ -171,6 +175,7 @@ class Integrator {
   [[nodiscard]] bool at_stop_time() const;
   std::optional<Outcome> answer_without_a_step(const Request& request);
   std::optional<Outcome> answer_after_a_step(const Request& request);
+  [[nodiscard]] Outcome arrive_at_the_stop(const Request& request) const;
   [[nodiscard, gnu::noinline]] Outcome arrive(Arrival arrival, double t,
                                               method::StepOutcome last_step = {}) const;
 
@@ -180,6 +185,7 @@ class Integrator {
   double resolution_;
   StepObserver* observer_;
   bool has_roots_;
+  bool takes_steps_ = true;
   bool screens_for_singularity_;
   base::Equations equations_;
   std::optional<sensitivity::Equations> auxiliary_equations_;

@@ -41,7 +41,9 @@ Status RootFinder::search(double limit, double tolerance) {
   knows_left_ = true;
 
   // A function at zero has no sign. A look just ahead gives it one, so that its next root is seen.
-  const double just_ahead = state_.t_searched + direction * tolerance;
+  // It must be far enough for y to move by more than its round-off, even where t is zero.
+  const double step = solution_.grid().has_stepped() ? std::abs(solution_.last_step()) : 0;
+  const double just_ahead = state_.t_searched + direction * std::max(tolerance, 1e-7 * step);
   if (status == Status::ok && any_zero(scratch_.left) && direction * (limit - just_ahead) > 0) {
     status = search_to(just_ahead, tolerance);
   }
@@ -132,7 +134,8 @@ Status RootFinder::search_beyond(double distance, double tolerance, bool at_the_
   if (at_the_iterate) {
     ++statistics_.event_evaluations;
     status = settings_.model->evaluate(line.t, y_, yp_, scratch_.right);
-    status = status == Status::ok && any_crossing(scratch_.right) ? conclude(line.t, tolerance) : status;
+    status =
+        status == Status::ok && any_crossing(scratch_.right) ? conclude(line.t, tolerance) : status;
   }
   if (status != Status::event && status != Status::stopped) {
     const method::DenseOutput secant(line, solution_);

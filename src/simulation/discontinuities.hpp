@@ -10,9 +10,9 @@
 namespace smoothdae::simulation {
 
 struct Discontinuities {
-  double start = 0;  ///< The time that the user has started from. A breakpoint there is ignored.
-  std::size_t event = 0;          ///< The function whose crossing sets the time of the last event.
-  bool is_induced = false;        ///< A restart has brought that event about.
+  double start = 0;         ///< The time that the user has started from.
+  std::size_t event = 0;    ///< The function whose crossing sets the time of the last event.
+  bool is_induced = false;  ///< A restart has brought that event about.
   /// The far edge of the last instant of the schedule that the run has crossed, or is crossing.
   std::optional<double> passed_edge{};
   std::size_t restarts_made = 0;  ///< Of those of that instant, while any is left.
@@ -45,7 +45,6 @@ struct Discontinuities {
     if constexpr (Archive::reads) {
       passed_edge = has_passed ? std::optional(edge) : std::nullopt;
     }
-
   }
 };
 

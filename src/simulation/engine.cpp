@@ -67,18 +67,19 @@ double Engine::typical_step() const {
 }
 
 std::optional<double> Engine::next_stop() const {
-  return model_times.last ? method::no_later_than(options.stop_time, *model_times.last, direction)
-                         : options.stop_time;
+  return model_times.last ? no_later_than(options.stop_time, *model_times.last, direction)
+                          : options.stop_time;
 }
 
 double Engine::horizon(double time_scale) const {
   return model_times.last == model_time() ? -time_scale
-                                         : start::horizon_of(time_scale, state.t, next_stop());
+                                          : start::horizon_of(time_scale, state.t, next_stop());
 }
 
 problem::ProblemModel Engine::make_model(problem::Purpose purpose) {
   problem::ProblemModel model(problem, options, mass.get(), purpose);
   model.note_cancellation_in(cancelled);
+  model.keep_within(model_times, direction);
   model.note_set_ups_in(last_set_up);
   if (agreement) {
     model.join(agreement, rank_wide_);
@@ -93,10 +94,7 @@ run::Settings Engine::settings(problem::ProblemModel& model, std::optional<doubl
   run::Settings settings{.method = {.controller = recording.controller(options),
                                     .strictness = strictness_,
                                     .records = recording.lend()},
-                         .bounds = {.stop_time = stop_time,
-                                    .max_step = options.max_step,
-                                    .max_order = options.max_order,
-                                    .model_times = model_times},
+                         .bounds = {stop_time, options.max_step, options.max_order},
                          .observer = observer,
                          .progress = &progress};
   if (rank_wide_.attempts) {

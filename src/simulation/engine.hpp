@@ -68,9 +68,7 @@ class Engine final : method::AttemptObserver {
   /// A signed step that tells how fast things change, even if none has been taken since a restart.
   [[nodiscard]] double typical_step() const;
   /// The time of the state, as the model is to see it.
-  [[nodiscard]] double model_time() const {
-    return model_times.nearest(state.t, direction);
-  }
+  [[nodiscard]] double model_time() const { return model_times.nearest(state.t, direction); }
   /// The time that no search for consistent values may pass, if there is one.
   [[nodiscard]] std::optional<double> next_stop() const;
   /// The signed time, of that length at most, over which a search may evaluate the model. It lies
@@ -83,9 +81,9 @@ class Engine final : method::AttemptObserver {
 
   Problem problem;
   Options options;
-  State state;                            ///< Where the last call has left the solution.
-  double direction = 1;                   ///< That of the last call that ran.
-  method::ModelTimes model_times;
+  State state;           ///< Where the last call has left the solution.
+  double direction = 1;  ///< That of the last call that ran.
+  ModelTimes model_times;
   RecentSteps before_the_restart;
   ranks::Agreement agreement;
   run::OwnedMemory memory;

@@ -139,8 +139,9 @@ Status Initializer::find_state(Engine& engine, bool follows_a_discontinuity) {
   natural.unknowns.resize(engine.state.y.size());
   unknowns_.resize(engine.state.y.size());
   natural.time_scale = wish ? wish->time_scale : natural.time_scale;
-  // With a matrix, a search that has once been in vain is not repeated.
-  const bool is_in_vain = needs_euler_steps(engine) && !engine.problem.krylov;
+  // A search that has once been in vain is not repeated, unless only GMRES was to blame.
+  const bool is_in_vain = (needs_euler_steps(engine) && !engine.problem.krylov) ||
+                          (!engine.problem.indices.empty() && follows_a_discontinuity);
   const Status cause = is_in_vain ? Status::singular_matrix : find_natural_unknowns(engine);
   if (!may_need_other_unknowns(cause)) {
     return cause;
@@ -148,7 +149,7 @@ Status Initializer::find_state(Engine& engine, bool follows_a_discontinuity) {
   // The null space of dF/dy' is not that of zero columns, or the index is above 1.
   std::ranges::fill(natural.unknowns, Unknown::both);
   const Status relaxed = relax(engine, follows_a_discontinuity);
-  if (relaxed != Status::ok || !engine.problem.krylov) {
+  if (relaxed != Status::ok || !engine.problem.krylov || is_in_vain) {
     return relaxed == Status::ok || relaxed == Status::stopped ? relaxed : cause;
   }
   // GMRES leaves the slopes of short steps inexact. With consistent values it may now find them,
@@ -279,12 +280,14 @@ Status Initializer::relax(Engine& engine, bool may_take_an_impulse) {
   return with_the_state(engine, Purpose::initial_values, [&](run::Integrator& integrator) {
     const method::Context& context = integrator.context();
     const start::Relaxed found =
-        start::relax_state(context, t, step, horizon, natural.signs, state_scratch_);
-    const bool is_exact =
-        found.has_true_slopes || !found.keeps_the_differential_part || engine.problem.krylov;
-    const bool takes_y = found.keeps_the_differential_part ||
-                         (found.is_resolved && may_take_an_impulse && !is_of_index_3);
-    if (found.status != Status::ok || (engine.problem.initialization && !(takes_y && is_exact))) {
+        start::relax_state(context, {t, step, horizon, indices, natural.signs}, state_scratch_);
+    const bool allows_an_impulse = may_take_an_impulse && !is_of_index_3;
+    const bool takes_y = found.is_resolved && (!found.has_an_impulse || allows_an_impulse);
+    const bool is_exact = found.has_true_slopes || found.has_an_impulse || engine.problem.krylov;
+    const bool will_do = engine.problem.initialization
+                             ? takes_y && is_exact
+                             : takes_y || !(found.has_an_impulse && allows_an_impulse);
+    if (found.status != Status::ok || !will_do) {
       return found.status == Status::ok ? Status::newton_failed : found.status;
     }
     for (std::size_t j = 0; j < found.y.size(); ++j) {
@@ -297,22 +300,42 @@ Status Initializer::relax(Engine& engine, bool may_take_an_impulse) {
   });
 }
 
-// Round-off spoils the rates of variables of index 2 and 3, so those keep what they have.
+// Round-off grows by 1/h with each index. So index 2 takes longer steps, and at index 3 the
+// variables of a high index keep what they have.
 Status Initializer::find_rates(Engine& engine, Vector acceleration) {
   const std::vector<int>& indices = engine.problem.indices;
+  const bool is_of_index_3 = has_index_3(engine);
+  const double t = engine.model_time();
   const double horizon = engine.horizon(engine.typical_step());
   engine.memory.state.matrix = {};
-  return with_the_state(engine, Purpose::initial_values, [&](run::Integrator& integrator) {
-    const method::Context& context = integrator.context();
-    const start::Relaxed found = start::relax_state(context, engine.model_time(), 1e-5 * horizon,
-                                                    horizon, {}, state_scratch_);
-    for (std::size_t j = 0; j < acceleration.size() && found.status == Status::ok; ++j) {
-      const bool is_found = indices.empty() || indices[j] == 1;
-      context.yp[j] = is_found ? found.yp[j] : context.yp[j];
-      acceleration[j] = is_found ? found.acceleration[j] : 0;
-    }
-    return found.status;
-  });
+  const Status status =
+      with_the_state(engine, Purpose::initial_values, [&](run::Integrator& integrator) {
+        const method::Context& context = integrator.context();
+        const double step = (indices.empty() ? 1e-5 : 1e-3) * horizon;
+        const start::Relaxed found =
+            start::relax_state(context, {t, step, horizon, indices, {}, 1e-6}, state_scratch_);
+        for (std::size_t j = 0; j < found.yp.size() && found.status == Status::ok; ++j) {
+          const int index = indices.empty() ? 1 : indices[j];
+          context.yp[j] = index == 1 || !is_of_index_3 ? found.yp[j] : context.yp[j];
+          if (!acceleration.empty()) {
+            acceleration[j] = index == 1 ? found.acceleration[j] : 0;
+          }
+        }
+        return found.status;
+      });
+  if (status != Status::ok || is_of_index_3 || !has_algebraic_variables(engine)) {
+    return status;
+  }
+  const auto relax = [&](start::SensitivitySearch& search) {
+    return search.relax(t, horizon_for(engine, horizon), indices);
+  };
+  return engine.state.sensitivities.empty() ? status : with_sensitivity_search(engine, relax);
+}
+
+bool Initializer::has_algebraic_variables(const Engine& engine) const {
+  const std::vector<Unknown>& unknowns = wish_of(engine).unknowns;
+  return engine.ranks().any(std::ranges::count(unknowns, Unknown::derivative) !=
+                            std::ssize(unknowns));
 }
 
 // The slope of an explicit form whose M is diagonal follows from its residual at y' = 0.

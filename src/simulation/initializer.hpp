@@ -32,9 +32,11 @@ class Initializer {
 
   /// Makes the engine's state consistent, with its sensitivities and derived quantities.
   Outcome initialise(Engine& engine, bool follows_a_discontinuity);
-  /// For a consistent state from which no step has been taken: stores y'', and gives the algebraic
-  /// variables their true slopes.
+  /// For a consistent state from which no step has been taken: stores y'' if there is room, and
+  /// gives the algebraic variables and their sensitivities their true slopes.
   Status find_rates(Engine& engine, Vector acceleration);
+  /// As far as the last search has shown.
+  [[nodiscard]] bool has_algebraic_variables(const Engine& engine) const;
   /// Repeats a search that the first output time shows to have been too coarse or too fine.
   Outcome refine(Engine& engine, double t_out);
 

@@ -13,7 +13,7 @@
 
 namespace smoothdae::simulation {
 
-// The instant that the run has reached or is heading for. A breakpoint at the start is ignored.
+// The instant that the run has reached or is heading for.
 std::optional<Schedule::Instant> Simulation::next_instant() const {
   const double direction = engine.direction;
   const std::optional<double> passed = discontinuities_.passed_edge;
@@ -21,15 +21,12 @@ std::optional<Schedule::Instant> Simulation::next_instant() const {
     return schedule_.next(*passed, direction);
   }
   const double reached = engine.has_stepped() ? engine.memory.state.grid.t : engine.state.t;
-  const auto beyond = [&](double t) { return std::nextafter(t, direction * HUGE_VAL); };
-  const auto instant = schedule_.next(passed ? later(beyond(*passed), reached) : reached, direction);
-  const bool is_ignored =
-      instant && !instant->has_jumps() && direction * (instant->last - discontinuities_.start) <= 0;
-  return is_ignored ? schedule_.next(beyond(instant->far_edge), direction) : instant;
+  return schedule_.next(
+      passed ? later(std::nextafter(*passed, direction * HUGE_VAL), reached) : reached, direction);
 }
 
 double Simulation::later(double t, double other) const {
-  return method::no_later_than(t, other, -engine.direction);
+  return no_later_than(t, other, -engine.direction);
 }
 
 // A step ends at the first time of an instant. Its polynomial then serves up to the far edge, for
@@ -39,8 +36,8 @@ std::optional<double> Simulation::next_stop(const std::optional<Schedule::Instan
     return engine.options.stop_time;
   }
   const bool is_there = later(engine.state.t, instant->first) == engine.state.t;
-  return method::no_later_than(engine.options.stop_time, is_there ? instant->far_edge : instant->first,
-                               engine.direction);
+  return no_later_than(engine.options.stop_time, is_there ? instant->far_edge : instant->first,
+                       engine.direction);
 }
 
 // The model is never shown a time before the start, or beyond the stop time.
@@ -48,7 +45,7 @@ void Simulation::limit_the_model_time() {
   const double direction = engine.direction;
   engine.model_times = {};
   if (const std::optional<double> passed = discontinuities_.passed_edge) {
-    engine.model_times.first = method::no_later_than(
+    engine.model_times.first = no_later_than(
         engine.options.stop_time, std::nextafter(*passed, direction * HUGE_VAL), direction);
   }
   const auto instant = discontinuities_.restarts_made == 0 ? next_instant() : std::nullopt;
@@ -115,7 +112,8 @@ Status Simulation::cross_the_instant() {
     return report_.status;
   }
   if (made == 0) {
-    engine.state.t = std::nextafter(later(engine.state.t, instant->last), engine.direction * HUGE_VAL);
+    engine.state.t =
+        std::nextafter(later(engine.state.t, instant->last), engine.direction * HUGE_VAL);
   }
   made = (made + 1) % instant->restarts.size();
   discontinuities_.passed_edge = instant->far_edge;
@@ -138,6 +136,8 @@ Status Simulation::make_timed_jump(std::size_t index) {
     for (std::size_t k = 0; k < directions.size(); ++k) {
       functions.move_in_time(state, k, rate_along(directions[k]));
     }
+  } else {
+    cause = guarded([&] { return find_slopes_for_a_jump(); });
   }
   if (cause == Status::ok && remember_signs() != Status::ok) {
     return report_.status;
@@ -156,8 +156,8 @@ Status Simulation::make_timed_jump(std::size_t index) {
 void Simulation::note_the_users_restart(double t, bool goes_on) {
   const bool is_at_an_event = goes_on && report_.status == Status::event;
   const std::optional<double> passed = discontinuities_.passed_edge;
-  const bool is_within_an_instant = goes_on && passed && later(*passed, t) == *passed;
   const std::size_t made = discontinuities_.restarts_made;
+  const bool is_within_an_instant = goes_on && passed && (made > 0 || later(*passed, t) == *passed);
   if (!is_at_an_event) {
     discontinuities_ = {.start = t};
   } else if (!discontinuities_.is_induced) {
@@ -200,10 +200,10 @@ Status Simulation::start_afresh() {
   if (std::isnormal(run.step.time_scale)) {
     initializer_.natural.time_scale = engine.direction * run.step.time_scale;
   }
+  engine.recording.end_the_piece();
   if (engine.has_stepped()) {
     // The last step alone may be a sliver before a stop time.
     engine.before_the_restart = {std::abs(run.grid.psi[1]) / 2, run.step.recent_span};
-    engine.recording.end_the_piece();
   }
   run.clear_all_but_the_matrix();
   initializer_.slope_is_given = engine.problem.initialization.has_value();
@@ -213,8 +213,8 @@ Status Simulation::start_afresh() {
 // Lets the sensitivities of the state follow the time of the event that it is at.
 Status Simulation::follow_the_event() {
   const std::span<const double> rates = signs_.rates_of_the_time();
-  if (discontinuities_.is_induced && largest_magnitude(rates) == 0) {
-    return Status::ok;
+  if (rates.empty() || (discontinuities_.is_induced && largest_magnitude(rates) == 0)) {
+    return phase_ == Phase::jump_is_due ? find_slopes_for_a_jump() : Status::ok;
   }
   problem::StateFunctions functions = engine.state_functions();
   if (const Status status = find_acceleration(functions.acceleration()); status != Status::ok) {
@@ -227,6 +227,13 @@ Status Simulation::follow_the_event() {
     functions.move_in_time(engine.state, k, rates[k]);
   }
   return Status::ok;
+}
+
+// A restart need not leave the slopes of algebraic variables right, but a jump may read them.
+Status Simulation::find_slopes_for_a_jump() {
+  const bool follows_a_restart = !engine.has_stepped() && engine.state.t != discontinuities_.start;
+  return follows_a_restart && initializer_.has_algebraic_variables(engine) ? find_acceleration({})
+                                                                           : Status::ok;
 }
 
 Status Simulation::find_acceleration(Vector acceleration) {

@@ -12,9 +12,8 @@ namespace smoothdae::simulation {
 namespace {
 
 // Half the width of a window. A phase such as 2 pi f t is off by a few units in the last place, and
-// a sum of hundreds of equal steps by a few dozen. The whole window stays within the distance at
-// which the integrator counts a stop time as reached. The switch comes late by this margin, so it
-// is narrower where that could matter beside the `gap` to the time before.
+// a sum of hundreds of equal steps by a few dozen. The model sees a time that is off by this
+// margin, so it is narrower where that could matter beside the `gap` to the time before.
 double margin_of(double t, double gap) {
   const double unit = round_off * std::abs(t);
   return std::clamp(1e-8 * gap, 4 * unit, 48 * unit);

@@ -32,8 +32,6 @@ class Schedule {
     double far_edge = 0;
     /// One breakpoint at most, and then the jumps as they are listed.
     std::span<const Entry> restarts{};
-
-    [[nodiscard]] bool has_jumps() const { return restarts.back().jump.has_value(); }
   };
 
   /// For the problem's present parameters. It allocates only the first time.

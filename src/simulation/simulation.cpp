@@ -186,7 +186,8 @@ Status Simulation::get_ready(double t_out) {
       status = look_again(t_out);
     } else if (phase_ == Phase::jump_is_due) {
       status = jump();
-    } else if (phase_ == Phase::at_breakpoint && t != engine.options.stop_time) {
+    } else if (phase_ == Phase::at_breakpoint &&
+               (t != engine.options.stop_time || discontinuities_.restarts_made > 0)) {
       status = cross_the_instant();
     } else {
       break;
@@ -231,6 +232,9 @@ Status Simulation::integrate(double t_out, bool single_step, std::int64_t max_st
                              engine.before_the_restart.span) != Status::ok) {
           return report(bad_initial_weight(engine));
         }
+        if (instant && later(t, instant->near_edge) == t) {
+          integrator.take_no_more_steps();
+        }
         run::Outcome outcome = advance(integrator, {t, t_out, single_step, max_steps});
         // With nothing left in its window, the instant is crossed at its own time.
         const bool is_due = instant && outcome.arrival == run::Arrival::stop_time &&
@@ -256,7 +260,8 @@ Status Simulation::explain_the_failure(run::Integrator& integrator, Status cause
   const double excess = cause == Status::too_much_accuracy ? integrator.excess_accuracy() : 0;
   report({cause});  // It must stand even if a callback throws in the examination.
   const double t = engine.state.t;
-  const diagnosis::Failure failed{cause, t, engine.memory.state.step.next_step, t_out - t, stop_time};
+  const diagnosis::Failure failed{cause, t, engine.memory.state.step.next_step, t_out - t,
+                                  stop_time};
   Report explanation = failed_step(engine, cause, diagnosis::examine(integrator, failed), excess);
   if (explanation.diagnosis.trouble == Trouble::blow_up) {
     phase_ = Phase::halted;
@@ -314,8 +319,7 @@ Status Simulation::present(bool at_event) {
   }
   problem::forget_derived(state);
   const Status cause = guarded([&] {
-    const Status status =
-        at_event && !state.sensitivities.empty() ? follow_the_event() : Status::ok;
+    const Status status = at_event ? follow_the_event() : Status::ok;
     return status == Status::ok ? engine.state_functions().derive(state) : status;
   });
   return cause == Status::ok ? cause

@@ -112,7 +112,8 @@ class Simulation {
   void prepare_the_steps(double t_out);
   Status integrate(double t_out, bool single_step, std::int64_t max_steps);
   run::Outcome advance(run::Integrator& integrator, const run::Request& request);
-  Status explain_the_failure(run::Integrator& integrator, Status cause, double t_out, std::optional<double> stop_time);
+  Status explain_the_failure(run::Integrator& integrator, Status cause, double t_out,
+                             std::optional<double> stop_time);
   Status conclude(const run::Outcome& outcome, double t_out);
   Status present(bool at_event);
   Status present_again(bool at_event);
@@ -120,7 +121,8 @@ class Simulation {
 
   // See restarts.cpp.
   [[nodiscard]] std::optional<Schedule::Instant> next_instant() const;
-  [[nodiscard]] std::optional<double> next_stop(const std::optional<Schedule::Instant>& instant) const;
+  [[nodiscard]] std::optional<double> next_stop(
+      const std::optional<Schedule::Instant>& instant) const;
   [[nodiscard]] double later(double t, double other) const;
   void limit_the_model_time();
   [[nodiscard]] Phase phase_without_a_jump() const;
@@ -133,6 +135,7 @@ class Simulation {
   Status look_again(double t_out);
   Status fail_in_the_events(Status cause);
   Status follow_the_event();
+  Status find_slopes_for_a_jump();
 
   template <class Archive>
   void fields(Archive& archive);

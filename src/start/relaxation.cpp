@@ -13,13 +13,10 @@ constexpr int steps_taken = 3;
 
 class Relaxation {
  public:
-  Relaxation(const method::Context& context, double t, double horizon, std::span<const Sign> signs,
-             StateScratch& scratch)
+  Relaxation(const method::Context& context, const RelaxationTask& task, StateScratch& scratch)
       : context_(context),
         scratch_(scratch),
-        t_(t),
-        horizon_(horizon),
-        signs_(signs),
+        task_(task),
         y_(context.scratch.state_of(context.y)),
         yp_(context.scratch.state_of(context.yp)),
         given_{{y_.begin(), y_.end()}, {yp_.begin(), yp_.end()}},
@@ -46,9 +43,7 @@ class Relaxation {
 
   const method::Context& context_;
   StateScratch& scratch_;
-  double t_;
-  double horizon_;
-  std::span<const Sign> signs_;
+  const RelaxationTask& task_;
   std::span<double> y_;
   std::span<double> yp_;
   StateScratch::Point given_;
@@ -75,14 +70,15 @@ Relaxed Relaxation::attempt(double h) {
 // The search keeps y - h y' as it is, so it starts from the prediction.
 Status Relaxation::take_step(int number, double h) {
   for (std::size_t j = 0; j < y_.size(); ++j) {
-    yp_[j] = signs_.empty() || has_sign(y_[j] + h * yp_[j], signs_[j]) ? yp_[j] : 0;
+    yp_[j] = task_.signs.empty() || has_sign(y_[j] + h * yp_[j], task_.signs[j]) ? yp_[j] : 0;
     y_[j] += h * yp_[j];
   }
-  Task task{.t = t_ + number * h,
+  Task task{.t = task_.t + number * h,
             .h = h,
-            .horizon = h,
+            .horizon = task_.horizon,
             .unknowns = unknowns_,
-            .signs = signs_,
+            .signs = task_.signs,
+            .indices = task_.indices,
             .controls = thorough_controls,
             .passes = 1};
   task.controls.artificial_steps = 1;
@@ -100,14 +96,15 @@ void Relaxation::extrapolate(double h, Relaxed& found) const {
     found.acceleration[j] = bend / h;
     const double back = y_[j] - steps_taken * h * yp_[j];
     const bool is_near = std::abs(back - given_.y[j]) <= negligible * context_.scratch.weights[j];
-    found.y[j] = is_near || (!signs_.empty() && !has_sign(back, signs_[j])) ? given_.y[j] : back;
+    found.y[j] =
+        is_near || (!task_.signs.empty() && !has_sign(back, task_.signs[j])) ? given_.y[j] : back;
     found.yp[j] = std::abs(bend) < 0.01 * std::abs(yp_[j]) ? yp_[j] - steps_taken * bend : 0;
   }
 }
 
 // Variables of index 2 and 3 magnify round-off by 1/h, so they say nothing here.
 Status Relaxation::judge(double h, Relaxed& found) {
-  const std::span<const int> indices = context_.model.indices();
+  const std::span<const int> indices = task_.indices;
   std::vector<double> bend(y_.size());
   std::vector<double> jump(y_.size());
   for (std::size_t j = 0; j < y_.size(); ++j) {
@@ -116,14 +113,16 @@ Status Relaxation::judge(double h, Relaxed& found) {
       jump[j] = found.y[j] - given_.y[j];
     }
   }
-  const jacobian::Finding is_short = is_small_where_differential(h, bend, 0.01);
-  const jacobian::Finding stays =
-      is_short.holds ? is_small_where_differential(h, jump, 1) : is_short;
-  found.is_resolved = is_short.holds;
-  found.keeps_the_differential_part = stays.holds;
-  const jacobian::Finding is_solved = stays.holds ? has_a_small_residual(h) : stays;
-  found.has_true_slopes = is_solved.holds;
-  return is_solved.status == Status::stopped ? is_solved.status : Status::ok;
+  Status status = Status::ok;
+  const auto holds = [&](const jacobian::Finding& finding) {
+    status = finding.status == Status::stopped ? finding.status : status;
+    return finding.holds;
+  };
+  found.is_resolved = holds(is_small_where_differential(h, bend, 0.01));
+  found.has_an_impulse = status == Status::ok && !holds(is_small_where_differential(h, jump, 1));
+  found.has_true_slopes =
+      status == Status::ok && found.is_resolved && holds(has_a_small_residual(h));
+  return status;
 }
 
 // Over a short step any y' passes Newton's test. So each row must also be smaller than the change
@@ -133,9 +132,9 @@ jacobian::Finding Relaxation::has_a_small_residual(double h) {
   std::vector<double> of_yp(y_.size());
   for (std::size_t j = 0; j < y_.size(); ++j) {
     scratch_.step[j] = method::move_of_a_weight(j, y_[j], context_.scratch.weights[j]);
-    of_yp[j] = 1e3 * scratch_.step[j] / horizon_ + 1e-3 * irregular_factor(j) * yp_[j];
+    of_yp[j] = 1e3 * scratch_.step[j] / task_.horizon + 1e-3 * irregular_factor(j) * yp_[j];
   }
-  const Iterate at{t_ + steps_taken * h, y_, yp_, h, 1 / h};
+  const Iterate at{task_.t + steps_taken * h, y_, yp_, h, 1 / h};
   Status status = context_.equations.residual(at, scratch_.residual);
   if (status == Status::ok) {
     status = jacobian::DirectionalDifference(context_.equations, at, scratch_.differences,
@@ -160,9 +159,10 @@ jacobian::Finding Relaxation::is_small_where_differential(double h, std::span<co
                                                           double share) {
   std::vector<double> allowed(y_.size());
   for (std::size_t j = 0; j < y_.size(); ++j) {
-    scratch_.step[j] = method::move_of_a_weight(j, y_[j], context_.scratch.weights[j]);
+    scratch_.step[j] = method::move_of_a_weight(
+        j, y_[j], std::max(context_.scratch.weights[j], task_.least_rtol * std::abs(y_[j])));
   }
-  const Iterate at{t_ + steps_taken * h, y_, yp_, h, 1 / h};
+  const Iterate at{task_.t + steps_taken * h, y_, yp_, h, 1 / h};
   jacobian::DirectionalDifference mass(context_.equations, at, scratch_.differences);
   Status status = mass.along({.yp = scratch_.step}, jacobian::Stencil::forward, at.cj, allowed);
   if (status == Status::ok) {
@@ -175,20 +175,23 @@ jacobian::Finding Relaxation::is_small_where_differential(double h, std::span<co
 
 // Over too short a step, dF/dy is lost in the round-off of dF/dy' / h, and the search fails. Over
 // too long a one, a fast mode decays as if it were algebraic.
-Relaxed relax_state(const method::Context& context, double t, double step, double horizon,
-                    std::span<const Sign> signs, StateScratch& scratch) {
-  constexpr int most_changes = 4;
+Relaxed relax_state(const method::Context& context, const RelaxationTask& task,
+                    StateScratch& scratch) {
+  constexpr int most_changes = 6;
   constexpr double factor = 100;
-  Relaxation relaxation(context, t, horizon, signs, scratch);
+  Relaxation relaxation(context, task, scratch);
+  double step = task.step;
+  // Over a step below its round-off, t stands still.
   const auto attempt = [&](double h) {
-    return relaxation.attempt(jacobian::exact_increment(t, h));
+    const double exact = jacobian::exact_increment(task.t, h);
+    return relaxation.attempt(std::abs(exact) > 100 * std::abs(h) ? h : exact);
   };
   Relaxed found = attempt(step);
   const auto may_be_too_short = [&] {
     return found.status == Status::singular_matrix || found.status == Status::newton_failed;
   };
   for (int changes = 0; changes < most_changes && may_be_too_short() &&
-                        std::abs(factor * steps_taken * step) <= std::abs(horizon);
+                        std::abs(factor * steps_taken * step) <= std::abs(task.horizon);
        ++changes) {
     found = attempt(step *= factor);
   }

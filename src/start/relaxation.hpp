@@ -16,9 +16,9 @@ struct Relaxed {
   Status status = Status::ok;
   /// Whether the steps were short beside all that moves. If not, only y' is of use, as a guess.
   bool is_resolved = false;
-  /// Whether y has jumped only within the null space of dF/dy', as it does at index 1.
-  bool keeps_the_differential_part = false;
-  /// Whether, beyond that, y' satisfies the equations. An iterative solver may leave it a mere
+  /// Whether y has jumped outside the null space of dF/dy', which it never does at index 1.
+  bool has_an_impulse = false;
+  /// Whether y' satisfies the equations. An iterative solver may leave it a mere
   /// guess.
   bool has_true_slopes = false;
   std::vector<double> y{};
@@ -26,9 +26,18 @@ struct Relaxed {
   std::vector<double> acceleration{};
 };
 
-/// Starts from the state in the context's y and y', and leaves that as it is. `step` is the signed
-/// length to try first, and the model may be evaluated over `horizon`.
-Relaxed relax_state(const method::Context& context, double t, double step, double horizon,
-                    std::span<const Sign> signs, StateScratch& scratch);
+struct RelaxationTask {
+  double t = 0;
+  double step = 0;     ///< The signed length to try first.
+  double horizon = 0;  ///< The signed time over which the model may be evaluated.
+  std::span<const int> indices{};
+  std::span<const Sign> signs{};
+  /// No relative tolerance counts as tighter than this in choosing the step.
+  double least_rtol = 0;
+};
+
+/// Starts from the state in the context's y and y', and leaves that as it is.
+Relaxed relax_state(const method::Context& context, const RelaxationTask& task,
+                    StateScratch& scratch);
 
 }  // namespace smoothdae::start

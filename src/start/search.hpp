@@ -72,6 +72,9 @@ struct Task {
   double horizon = 0;  ///< The signed time ahead that the run covers.
   std::span<const Unknown> unknowns{};
   std::span<const Sign> signs{};
+  /// If given, the test allows for the round-off that an Euler step magnifies by horizon / h for
+  /// each index.
+  std::span<const int> indices{};
   HiddenConstraints hidden{};
   Controls controls{};
   bool at_zero_cj = false;  ///< For unknown values only: cj = 0, so one artificial step will do.

@@ -106,6 +106,9 @@ Status StateSearch::pass() {
       status != Status::ok) {
     return status;
   }
+  for (std::size_t j = 0; j < task_.indices.size(); ++j) {
+    scratch_.inverse_weights[j] *= std::pow(task_.h / task_.horizon, task_.indices[j] - 1);
+  }
   time_increment_ = jacobian::time_increment(at_, task_.horizon, scratch_.ranks);
   save(own_.start);
   merely_slow_ = true;

@@ -72,6 +72,17 @@ TEST(CloseEvents, NoneIsLostOrReportedTwice) {
   }
 }
 
+TEST(CloseEvents, ARootOnABreakpointAtZeroIsReportedOnce) {
+  for (const double length : {0.5, 0.7, 10.0}) {
+    Problem problem = scalar(0, [](double /*t*/, double /*y*/) { return 1.0; });
+    problem.t0 = -length;
+    problem.breakpoints = {0};
+    problem.events = {[=](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0] - length; },
+                      {Crossing::either}};
+    EXPECT_EQ(solve(problem, {1}).events.size(), 1U) << length;
+  }
+}
+
 // The voltage falls from 3.5 to 1.6 when the current jumps at t = 10.
 TEST(InducedEvents, ACutOffThatABreakpointPassesEndsTheRun) {
   Problem cell{.y0 = {0, 3.6}, .yp0 = {1, -0.01}, .breakpoints = {10}};
@@ -124,8 +135,11 @@ TEST(InducedEvents, MakeTheirJumpsWithSensitivitiesAndAcrossACheckpoint) {
 TEST(InducedEvents, ShareTheMovingTimeOfTheirCause) {
   Problem problem = dose_and_alarm();
   const Options options{.rtol = 1e-9, .atol = 1e-9};
-  const Objective last{.at_the_end = {1, [](double, ConstVector y, ConstVector, Vector f) { f[0] = y[0]; }}};
-  const auto adjoint = [&] { return gradient(problem, 2, {last}, options).gradients.at(0).parameters.at(0); };
+  const Objective last{
+      .at_the_end = {1, [](double, ConstVector y, ConstVector, Vector f) { f[0] = y[0]; }}};
+  const auto adjoint = [&] {
+    return gradient(problem, 2, {last}, options).gradients.at(0).parameters.at(0);
+  };
   problem.sensitivities = each_parameter(1);
   const Result result = solve(problem, {2}, options);
   ASSERT_EQ(result.events.size(), 2U);
@@ -142,8 +156,9 @@ TEST(InducedEvents, ShareTheMovingTimeOfTheirCause) {
 TEST(InducedEvents, FollowARestartOnlyIfThatGoesOnFromThePresentTime) {
   Problem problem = slow_decay();
   problem.parameters = {0};
-  problem.events = {[](double, ConstVector y, ConstVector, ConstVector p, Vector g) { g[0] = y[0] - p[0] - 0.5; },
-                    {Crossing::falling}};
+  problem.events = {
+      [](double, ConstVector y, ConstVector, ConstVector p, Vector g) { g[0] = y[0] - p[0] - 0.5; },
+      {Crossing::falling}};
   Solver solver(problem);
   ASSERT_EQ(solver.advance_to(1), Status::ok);
   State state = solver.state();

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "api/problems.hpp"
@@ -138,6 +139,25 @@ TEST(Restarts, AConstraintOfIndexTwoMayHaveAKinkOrAStep) {
   problem.y0[0] = 1;
   problem.initialization.emplace();
   EXPECT_EQ(Solver(problem).status(), Status::inconsistent_start);
+}
+
+// Two bodies are coupled rigidly, and a kick to one is shared at once.
+TEST(Restarts, AnImpulseIsSharedAtAnyTolerance) {
+  for (const auto& [kick, rtol] : {std::pair(2.0, 1e-11), std::pair(1e6, 1e-6)}) {
+    Problem problem{.y0 = {1, 1, 0.5}, .yp0 = {-0.5, -0.5, 0}, .indices = {1, 1, 2}};
+    problem.residual = [](double, ConstVector y, ConstVector yp, Vector r) {
+      r[0] = yp[0] + y[0] - y[2];
+      r[1] = yp[1] + y[2];
+      r[2] = y[0] - y[1];
+    };
+    problem.jumps = {{1, {[kick = kick](double, ConstVector y, ConstVector, Vector after) {
+                        std::ranges::copy(y, after.begin());
+                        after[0] += kick;
+                      }}}};
+    const Result result = solve(problem, {2}, {.rtol = rtol, .atol = rtol});
+    ASSERT_TRUE(result.ok()) << result.message;
+    EXPECT_NEAR(result.last.y[1], std::exp(-1) + kick / 2 * std::exp(-0.5), 100 * rtol * kick);
+  }
 }
 
 // The old matrix is 1e14 times too large in one row, so its updates are lost beside the other's.

@@ -1,7 +1,9 @@
 // Jumps at given times, with their derivatives, and records across discontinuities.
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <cmath>
+#include <random>
 #include <utility>
 #include <vector>
 
@@ -155,6 +157,52 @@ TEST(TimedJumps, ComeAfterTheOutputsAndObservationsOfTheirInstant) {
       EXPECT_NEAR(seen.gradients.at(0).value, 4, 1e-12);
       EXPECT_NEAR(seen.gradients.at(0).parameters[1], 1, 1e-6);
     }
+  }
+}
+
+// A breakpoint, two doses, an event, an output and a stop time fall within round-off of each other,
+// or just beyond it. At each return near them the user may restart.
+TEST(TimedJumps, NothingIsLostOrRepeatedInACrowdOfTimes) {
+  std::mt19937 random(3);  // NOLINT(*-random-generator-seed, cert-msc*)
+  for (int draw = 0; draw < 2000; ++draw) {
+    const double way = draw % 2 == 0 ? 1 : -1;
+    const auto near = [&] {
+      const int reach = random() % 2 == 0 ? 4 : 200;
+      return way * 0.3 * (1 + 0x1p-52 * std::uniform_int_distribution(-reach, reach)(random));
+    };
+    Problem problem{.y0 = {0, 0}, .yp0 = {0, 0}, .breakpoints = {near()}};
+    problem.residual = [way, on = problem.breakpoints[0]](double t, ConstVector y, ConstVector yp,
+                                                          Vector r) {
+      r[0] = yp[0];
+      r[1] = y[1] - (way * (t - on) > 0 ? 1 : 0);
+    };
+    const Jump count{[](double, ConstVector y, ConstVector, Vector after) {
+      after[0] = y[0] + 1;
+      after[1] = y[1];
+    }};
+    problem.jumps = {{near(), count}, {near(), count}};
+    problem.events = {[due = near()](double t, ConstVector y, ConstVector, Vector g) {
+                        g[0] = t - due;
+                        g[1] = y[1] - 0.5;
+                      },
+                      {Crossing::either, Crossing::either}};
+    problem.events.jumps = {count, {}};
+    Solver solver(problem, {.stop_time = near()});
+    std::ptrdiff_t events = 0;
+    for (const double t_out : {near(), way}) {
+      for (int calls = 0; solver.state().t * way < t_out * way; ++calls) {
+        const double before = solver.state().t;
+        const Status status = draw % 3 == 0 ? solver.step_towards(t_out) : solver.advance_to(t_out);
+        ASSERT_TRUE(status <= Status::event && calls < 500) << draw << solver.message();
+        ASSERT_GE(way * (solver.state().t - before), 0) << draw;
+        events += status == Status::event ? 2 - std::ranges::count(solver.crossed(), 0) : 0;
+        if (status == Status::stop_time) {
+          draw % 5 < 2 ? solver.restart(solver.state()) : solver.set_stop_time(std::nullopt);
+        }
+      }
+    }
+    EXPECT_EQ(events, 2) << draw;
+    EXPECT_THAT(solver.state().y, Pointwise(DoubleNear(1e-9), Numbers{3, 1})) << draw;
   }
 }
 

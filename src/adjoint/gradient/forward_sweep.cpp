@@ -51,7 +51,7 @@ ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end)
   simulation_.before_crossing = [this](std::optional<std::size_t> jump) {
     return end_the_stretch(
         {jump ? Ending::Cause::timed_jump : Ending::Cause::breakpoint, jump.value_or(0)},
-        jump && engine_.problem.jumps[*jump].lag);
+        jump.has_value());
   };
 }
 
@@ -94,7 +94,8 @@ Status ForwardSweep::end_the_stretch(Ending ending, bool time_moves) {
         status != Status::ok) {
       return status;
     }
-    trajectory_->add_instant(state, engine_.typical_step(), engine_.model_times, std::move(acceleration));
+    trajectory_->add_instant(state, engine_.typical_step(), engine_.model_times,
+                             std::move(acceleration));
   }
   trajectory_->end_at(state.t, std::move(ending));
   return Status::ok;
@@ -105,10 +106,10 @@ bool ForwardSweep::has_ended() const {
 }
 
 void ForwardSweep::before_step(std::int64_t /*steps*/, const method::DenseOutput& solution,
-                               method::StepBounds& bounds) {
+                               method::StepBounds& /*bounds*/) {
   if (!solution.grid().has_stepped() || trajectory_->stretches().empty()) {
     trajectory_->begin(solution);
-    trajectory_->limit_the_model_time(bounds.model_times);
+    trajectory_->limit_the_model_time(engine_.model_times);
   }
 }
 
