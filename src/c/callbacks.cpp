@@ -149,7 +149,8 @@ Problem whole_problem(const smoothdae_solver& handle) {
   }
   for (const smoothdae_timed_jump& timed : derivatives.timed_jumps) {
     auto* const data = timed.data != nullptr ? timed.data : handle.data;
-    problem.jumps.push_back({timed.t, {wrap(timed.jump, data), wrap(timed.derivative, handle, data)},
+    problem.jumps.push_back({timed.t,
+                             {wrap(timed.jump, data), wrap(timed.derivative, handle, data)},
                              timed.has_lag != 0 ? std::optional(timed.lag) : std::nullopt});
   }
   return problem;

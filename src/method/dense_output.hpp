@@ -48,7 +48,8 @@ class DenseOutput {
   DenseOutput(const Grid& grid, std::span<const double> history, std::size_t size)
       : grid_(grid), history_(history), size_(size) {}
   /// The same differences on another grid, such as a copy with a lower order.
-  DenseOutput(const Grid& grid, const DenseOutput& other) : DenseOutput(grid, other.history_, other.size_) {}
+  DenseOutput(const Grid& grid, const DenseOutput& other)
+      : DenseOutput(grid, other.history_, other.size_) {}
 
   void interpolate(double t, std::span<double> y, std::span<double> yp) const;
   /// Stores y''. It is zero if the history is too short to tell.

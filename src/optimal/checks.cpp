@@ -161,10 +161,12 @@ class Checker {
         forbid(!all_fixed_ && std::ranges::any_of(model_.breakpoints, is_moved),
                "model.breakpoints has a time after " + text(grid_.fixed_until()) +
                    ", where the stages move: end a stage there instead"),
-        forbid(std::ranges::any_of(model_.jumps, [](const TimedJump& each) { return each.lag.has_value(); }),
+        forbid(std::ranges::any_of(model_.jumps,
+                                   [](const TimedJump& each) { return each.lag.has_value(); }),
                "model.jumps has a lag: end a stage of free duration there instead"),
         forbid(!all_fixed_ && std::ranges::any_of(model_.jumps, is_moved, &TimedJump::t),
-               "model.jumps has a time after " + text(grid_.fixed_until()) + ", where the stages move: end a stage there instead"),
+               "model.jumps has a time after " + text(grid_.fixed_until()) +
+                   ", where the stages move: end a stage there instead"),
     });
   }
 

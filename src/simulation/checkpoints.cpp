@@ -196,7 +196,8 @@ Status Simulation::read(std::span<const std::byte> checkpoint, const std::string
     const std::size_t unknowns = restored.initializer_.natural.unknowns.size();
     if (!archive.is_at_the_end() || !is_an_order(run.grid.order) ||
         !is_an_order(run.step.next_order) || restored.event() > engine.crossed.size() ||
-        restored.phase_ <= Phase::refused || restored.phase_ > Phase::halted || (unknowns != size && (unknowns != 0 || !initializer_.natural.unknowns.empty())) ||
+        restored.phase_ <= Phase::refused || restored.phase_ > Phase::halted ||
+        (unknowns != size && (unknowns != 0 || !initializer_.natural.unknowns.empty())) ||
         check(restored.engine.options, size)) {
       throw storage::Unreadable("its contents make no sense");
     }

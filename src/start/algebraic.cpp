@@ -88,7 +88,8 @@ Status AlgebraicProbe::probe(const jacobian::Columns& columns) {
 
 // A far move shows in a row whatever the sizes of its terms, and its square is still finite.
 double AlgebraicProbe::move_of(std::size_t j) const {
-  const double usual = std::abs(at_.yp[j]) + (std::abs(at_.y[j]) + weights_[j]) / std::abs(time_scale_);
+  const double usual =
+      std::abs(at_.yp[j]) + (std::abs(at_.y[j]) + weights_[j]) / std::abs(time_scale_);
   const double far = std::clamp(0x1p60 * std::max(usual, largest_residual_), 1e150, 1e300);
   return irregular_factor(j) * (moves_far_ ? far : usual);
 }

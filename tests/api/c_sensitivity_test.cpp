@@ -538,13 +538,15 @@ TEST_F(CBall, BadJumpsAreRefusedAndTheOldOnesStay) {
   run();
 }
 
-int kick(double /*t*/, const double* y, const double* /*yp*/, const double* /*p*/, double* after, void* speed) {
+int kick(double /*t*/, const double* y, const double* /*yp*/, const double* /*p*/, double* after,
+         void* speed) {
   after[0] = y[0];
   after[1] = y[1] + *static_cast<const double*>(speed);
   return 0;
 }
 
-// Kicks of 3 at t = 0 and of 5 at t = p[1] - 0.5 leave the height h + 3 t + 5 (t - p[1] + 0.5) - g t^2 / 2.
+// Kicks of 3 at t = 0 and of 5 at t = p[1] - 0.5 leave the height h + 3 t + 5 (t - p[1] + 0.5) - g
+// t^2 / 2.
 TEST_F(CBall, TimedJumpsHaveTheirOwnDataAndALag) {
   std::array<double, 2> speeds = {5, 3};
   std::array<smoothdae_timed_jump, 2> kicks = {

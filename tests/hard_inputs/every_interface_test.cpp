@@ -317,8 +317,8 @@ std::vector<double> events_on_the_way(Runner& run, const std::vector<double>& ou
   return times;
 }
 
-// y = exp(-t / 100) comes near a level twice, by a margin that may be grazing. A second function has
-// its root within round-off of an output, and a third misses zero narrowly.
+// y = exp(-t / 100) comes near a level twice, by a margin that may be grazing. A second function
+// has its root within round-off of an output, and a third misses zero narrowly.
 TEST_P(HardInput, NoEventIsLostOrReportedTwice) {
   std::mt19937 random(2);  // NOLINT(*-random-generator-seed, cert-msc*)
   std::uniform_real_distribution<double> uniform;
@@ -337,23 +337,26 @@ TEST_P(HardInput, NoEventIsLostOrReportedTwice) {
                       },
                       std::vector(3, Crossing::either)};
     const auto run = start(problem, {.rtol = 1e-8, .atol = 1e-8});
-    EXPECT_THAT(events_on_the_way(*run, {output, way * 10}),
-                testing::UnorderedPointwise(testing::DoubleNear(1e-4),
-                                            std::vector{centre - half_width, centre + half_width, due}))
+    EXPECT_THAT(
+        events_on_the_way(*run, {output, way * 10}),
+        testing::UnorderedPointwise(testing::DoubleNear(1e-4),
+                                    std::vector{centre - half_width, centre + half_width, due}))
         << draw;
   }
 }
 
 // Tanks that run empty: through a pump, with a slope, or through a hole, tangentially.
 TEST_P(HardInput, AnEventAtTheEdgeOfTheDomainIsFound) {
-  for (const auto& [pump, empty_at] : {std::pair(1.0, 2 - 2 * std::numbers::ln2), std::pair(0.0, 2.0)}) {
+  for (const auto& [pump, empty_at] :
+       {std::pair(1.0, 2 - 2 * std::numbers::ln2), std::pair(0.0, 2.0)}) {
     for (const double tol : {1e-3, 1e-5, 1e-7, 1e-9}) {
       Problem tank{.y0 = {1, 1}, .yp0 = {-1 - pump, -(1 + pump) / 2}};
       tank.residual = [pump = pump](double, ConstVector y, ConstVector yp, Vector r) {
         r[0] = yp[0] + pump + y[1];
         r[1] = y[1] - std::sqrt(y[0]);
       };
-      tank.events = {[](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0]; }, {Crossing::falling}};
+      tank.events = {[](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0]; },
+                     {Crossing::falling}};
       const auto run = start(tank, {.rtol = tol, .atol = tol});
       ASSERT_EQ(run->advance(3), Ending::event) << pump << ' ' << tol << run->message;
       EXPECT_NEAR(run->t, empty_at, 10 * tol);

@@ -63,7 +63,8 @@ double cube(double x) {
 
 class Battery::Equations {
  public:
-  Equations(const Battery& cell, std::vector<double> cycle) : cell_(cell), cycle_(std::move(cycle)) {}
+  Equations(const Battery& cell, std::vector<double> cycle)
+      : cell_(cell), cycle_(std::move(cycle)) {}
 
   template <class In, class Parameters, class Out>
   void operator()(double t, In y, In yp, Parameters p, Out r) const {
@@ -79,7 +80,9 @@ class Battery::Equations {
   }
 
  private:
-  [[nodiscard]] const Region& region_of(std::size_t slab) const { return regions[slab / cell_.slabs_]; }
+  [[nodiscard]] const Region& region_of(std::size_t slab) const {
+    return regions[slab / cell_.slabs_];
+  }
   [[nodiscard]] double width(std::size_t slab) const {
     return region_of(slab).thickness / static_cast<double>(cell_.slabs_);
   }
@@ -104,8 +107,12 @@ class Battery::Equations {
     for (std::size_t slab = 0; slab < 3 * cell_.slabs_; ++slab) {
       const std::size_t electrode = slab / (2 * cell_.slabs_);
       const bool is_inert = slab / cell_.slabs_ == 1;
-      const T source = is_inert ? T(0) : T(surface_of_a_slab(electrode) * y[cell_.reaction(electrode, slab % cell_.slabs_)]);
-      r[cell_.salt(slab)] = region_of(slab).porosity * yp[cell_.salt(slab)] - anions * source / (faraday * width(slab));
+      const T source =
+          is_inert
+              ? T(0)
+              : T(surface_of_a_slab(electrode) * y[cell_.reaction(electrode, slab % cell_.slabs_)]);
+      r[cell_.salt(slab)] = region_of(slab).porosity * yp[cell_.salt(slab)] -
+                            anions * source / (faraday * width(slab));
       r[cell_.liquid_potential(slab)] = -source;
     }
     for (std::size_t right = 1; right < 3 * cell_.slabs_; ++right) {
@@ -118,7 +125,8 @@ class Battery::Equations {
       const T conductivity = molar * (3.329 - 2.51 * sqrt(molar) + 0.1297 * molar * molar);
       const T drop = y[cell_.liquid_potential(left)] - y[cell_.liquid_potential(right)];
       const T flux = diffusivity * (before - after) / way;
-      const T current = conductivity * (drop + 2 * thermal_voltage * anions * log(after / before)) / way;
+      const T current =
+          conductivity * (drop + 2 * thermal_voltage * anions * log(after / before)) / way;
       r[cell_.salt(left)] += flux / width(left);
       r[cell_.salt(right)] -= flux / width(right);
       r[cell_.liquid_potential(left)] += current;
@@ -126,15 +134,17 @@ class Battery::Equations {
     }
   }
 
-  void diffuse_in_a_particle(std::size_t electrode, std::size_t slab, auto y, auto yp, auto p, auto r) const {
+  void diffuse_in_a_particle(std::size_t electrode, std::size_t slab, auto y, auto yp, auto p,
+                             auto r) const {
     using T = std::decay_t<decltype(r[0])>;
     const double thickness = materials[electrode].radius / static_cast<double>(cell_.shells_);
     T inflow = 0;  // Both flows are per solid angle, with lengths in units of that thickness.
     for (std::size_t k = 0; k < cell_.shells_; ++k) {
       const std::size_t at = cell_.shell(electrode, slab, k);
       const auto outer = static_cast<double>(k + 1);
-      const T flux = k + 1 < cell_.shells_ ? T(p[negative_diffusivity + electrode] * (y[at] - y[at + 1]) / thickness)
-                                           : T(y[cell_.reaction(electrode, slab)] / faraday);
+      const T flux = k + 1 < cell_.shells_
+                         ? T(p[negative_diffusivity + electrode] * (y[at] - y[at + 1]) / thickness)
+                         : T(y[cell_.reaction(electrode, slab)] / faraday);
       const T outflow = outer * outer * flux;
       r[at] = yp[at] + (outflow - inflow) * (3 / (thickness * (cube(outer) - cube(outer - 1))));
       inflow = outflow;
@@ -149,14 +159,17 @@ class Battery::Equations {
     const std::size_t outermost = cell_.shell(electrode, slab, cell_.shells_ - 1);
     const std::size_t place = in_the_cell(electrode, slab);
     const T lithium = y[outermost] + 0.5 * (y[outermost] - y[outermost - 1]);
-    const T overpotential = y[cell_.solid_potential(electrode, slab)] - y[cell_.liquid_potential(place)] -
+    const T overpotential = y[cell_.solid_potential(electrode, slab)] -
+                            y[cell_.liquid_potential(place)] -
                             open_circuit_potential(electrode, T(lithium / capacity));
-    const T exchange = p[negative_reaction_rate + electrode] * sqrt(y[cell_.salt(place)] * lithium * (capacity - lithium));
+    const T exchange = p[negative_reaction_rate + electrode] *
+                       sqrt(y[cell_.salt(place)] * lithium * (capacity - lithium));
     const std::size_t at = cell_.reaction(electrode, slab);
     r[at] = y[at] - 2.0 * exchange * sinh(overpotential / (2 * thermal_voltage));
   }
 
-  // Ohm's law in the solid. The negative collector is the ground, and the positive takes the current.
+  // Ohm's law in the solid. The negative collector is the ground, and the positive takes the
+  // current.
   void conduct(std::size_t electrode, auto y, auto r) const {
     using T = std::decay_t<decltype(r[0])>;
     const double conductance = materials[electrode].conductivity / width(in_the_cell(electrode, 0));
@@ -166,19 +179,24 @@ class Battery::Equations {
     for (std::size_t slab = 0; slab < cell_.slabs_; ++slab) {
       const std::size_t at = first + slab;
       const T leaving = slab + 1 < cell_.slabs_ ? T(conductance * (y[at] - y[at + 1])) : collected;
-      r[at] = leaving - entering + surface_of_a_slab(electrode) * y[cell_.reaction(electrode, slab)];
+      r[at] =
+          leaving - entering + surface_of_a_slab(electrode) * y[cell_.reaction(electrode, slab)];
       entering = leaving;
     }
   }
 
   void connect_the_terminals(double t, auto y, auto yp, auto p, auto r) const {
     using T = std::decay_t<decltype(r[0])>;
-    const double resistance = 0.5 * width(in_the_cell(1, 0)) / (materials[1].conductivity * plate_area);
+    const double resistance =
+        0.5 * width(in_the_cell(1, 0)) / (materials[1].conductivity * plate_area);
     const T current = y[cell_.current()];
     const T voltage = y[cell_.voltage()];
-    const double driven = cycle_.empty() ? 0 : cycle_[std::min(static_cast<std::size_t>(t), cycle_.size() - 1)];
-    r[cell_.voltage()] = voltage + resistance * current - y[cell_.solid_potential(1, cell_.slabs_ - 1)];
-    r[cell_.current()] = y[cell_.mode()] < 0.5 ? T(current - p[steady_current] - driven) : T(voltage - p[held_voltage]);
+    const double driven =
+        cycle_.empty() ? 0 : cycle_[std::min(static_cast<std::size_t>(t), cycle_.size() - 1)];
+    r[cell_.voltage()] =
+        voltage + resistance * current - y[cell_.solid_potential(1, cell_.slabs_ - 1)];
+    r[cell_.current()] = y[cell_.mode()] < 0.5 ? T(current - p[steady_current] - driven)
+                                               : T(voltage - p[held_voltage]);
     r[cell_.ampere_hours()] = yp[cell_.ampere_hours()] - current / seconds_per_hour;
     r[cell_.mode()] = yp[cell_.mode()];
   }
@@ -216,9 +234,8 @@ Problem Battery::at_rest(double state_of_charge, std::vector<double> cycle, bool
 }
 
 void Battery::add_a_cut_off(Problem& problem, double least_voltage) const {
-  const auto margin = [=, at = voltage()](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector g) {
-    g[0] = y[at] - least_voltage;
-  };
+  const auto margin = [=, at = voltage()](double /*t*/, ConstVector y, ConstVector /*yp*/,
+                                          Vector g) { g[0] = y[at] - least_voltage; };
   problem.events = {.values = margin, .crossings = {Crossing::falling}, .terminal = true};
 }
 
@@ -232,11 +249,13 @@ Problem Battery::discharge(double amperes, bool exact) const {
 Problem Battery::charge(double amperes, bool exact) const {
   Problem problem = at_rest(0.05, {}, exact);
   problem.parameters[steady_current] = -amperes;
-  const auto limits = [*this](double /*t*/, ConstVector y, ConstVector /*yp*/, ConstVector p, Vector g) {
+  const auto limits = [*this](double /*t*/, ConstVector y, ConstVector /*yp*/, ConstVector p,
+                              Vector g) {
     g[0] = y[mode()] < 0.5 ? y[voltage()] - p[held_voltage] : 0;
     g[1] = y[current()] - p[steady_current] / 20;
   };
-  const auto hold_the_voltage = [at = mode()](double /*t*/, ConstVector y, ConstVector /*yp*/, Vector after) {
+  const auto hold_the_voltage = [at = mode()](double /*t*/, ConstVector y, ConstVector /*yp*/,
+                                              Vector after) {
     std::ranges::copy(y, after.begin());
     after[at] = 1;
   };
@@ -247,7 +266,8 @@ Problem Battery::charge(double amperes, bool exact) const {
   return problem;
 }
 
-Problem Battery::drive(double state_of_charge, std::vector<double> amperes, double least_voltage, bool exact) const {
+Problem Battery::drive(double state_of_charge, std::vector<double> amperes, double least_voltage,
+                       bool exact) const {
   const std::size_t seconds = amperes.size();
   Problem problem = at_rest(state_of_charge, std::move(amperes), exact);
   for (std::size_t second = 1; second < seconds; ++second) {
@@ -261,11 +281,13 @@ double Battery::stored_charge(std::size_t electrode, ConstVector y) const {
   double sum = 0;
   for (std::size_t slab = 0; slab < slabs_; ++slab) {
     for (std::size_t k = 0; k < shells_; ++k) {
-      sum += y[shell(electrode, slab, k)] * (cube(static_cast<double>(k + 1)) - cube(static_cast<double>(k)));
+      sum += y[shell(electrode, slab, k)] *
+             (cube(static_cast<double>(k + 1)) - cube(static_cast<double>(k)));
     }
   }
   const double mean = sum / (static_cast<double>(slabs_) * cube(static_cast<double>(shells_)));
-  const double volume = materials[electrode].volume_share * regions[2 * electrode].thickness * plate_area;
+  const double volume =
+      materials[electrode].volume_share * regions[2 * electrode].thickness * plate_area;
   return mean * volume * faraday / seconds_per_hour;
 }
 

@@ -1,5 +1,5 @@
-// A lithium-ion cell by the model of Doyle, Fuller and Newman, J. Electrochem. Soc. 140 (1993) 1526,
-// with the parameters of the LG M50 from Chen et al., J. Electrochem. Soc. 167 (2020) 080534.
+// A lithium-ion cell by the model of Doyle, Fuller and Newman, J. Electrochem. Soc. 140 (1993)
+// 1526, with the parameters of the LG M50 from Chen et al., J. Electrochem. Soc. 167 (2020) 080534.
 //
 // Finite volumes in SI units give a DAE of index 1. The cell is a row of slabs: the negative
 // electrode, the separator and the positive electrode. Each slab of an electrode holds a spherical
@@ -30,16 +30,17 @@ class Battery {
   explicit Battery(std::size_t slabs_per_region = 20, std::size_t shells = 20)
       : slabs_(slabs_per_region), shells_(shells) {}
 
-  // Each of these has a sparse matrix, an initialization and, if `exact`, the residual's derivative.
+  // Each of these has a sparse matrix, an initialization and, if `exact`, the residual's
+  // derivative.
 
   /// From full, at a constant current, until the voltage falls to 2.5.
   [[nodiscard]] Problem discharge(double amperes, bool exact) const;
-  /// From nearly empty, at a constant current up to 4.2 V, and then at that voltage until the current
-  /// has fallen to a twentieth.
+  /// From nearly empty, at a constant current up to 4.2 V, and then at that voltage until the
+  /// current has fallen to a twentieth.
   [[nodiscard]] Problem charge(double amperes, bool exact) const;
   /// From that state of charge, with one second of each current, and a cut-off at `least_voltage`.
-  [[nodiscard]] Problem drive(double state_of_charge, std::vector<double> amperes, double least_voltage,
-                              bool exact) const;
+  [[nodiscard]] Problem drive(double state_of_charge, std::vector<double> amperes,
+                              double least_voltage, bool exact) const;
 
   // Where the unknowns are. The differential ones come first. An electrode is 0 or 1, and its slabs
   // are counted on their own, whereas those of the electrolyte are counted through the whole cell.
@@ -68,14 +69,16 @@ class Battery {
  private:
   class Equations;
 
-  [[nodiscard]] Problem at_rest(double state_of_charge, std::vector<double> cycle, bool exact) const;
+  [[nodiscard]] Problem at_rest(double state_of_charge, std::vector<double> cycle,
+                                bool exact) const;
   void add_a_cut_off(Problem& problem, double least_voltage) const;
 
   std::size_t slabs_;
   std::size_t shells_;
 };
 
-/// The currents of a seeded drive: phases of acceleration, cruising, braking and rest, with a ripple.
+/// The currents of a seeded drive: phases of acceleration, cruising, braking and rest, with a
+/// ripple.
 std::vector<double> drive_cycle(std::size_t seconds);
 
 }  // namespace smoothdae::testset

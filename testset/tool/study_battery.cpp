@@ -1,4 +1,5 @@
-// A lithium-ion cell: a discharge, a charge that changes its mode, and a drive cycle with a cut-off.
+// A lithium-ion cell: a discharge, a charge that changes its mode, and a drive cycle with a
+// cut-off.
 
 #include <algorithm>
 #include <array>
@@ -17,10 +18,14 @@ namespace smoothdae::testset {
 namespace {
 
 constexpr const char* battery_note =
-    "rtol = atol = Tol. t_end is where the terminal event ends the run, and charge_error compares the\n"
-    "ampere hours drawn with the lithium that has moved. calls_per_piece is all residual calls over the\n"
-    "pieces of the drive cycle; of those, calls_per_restart are made between the last step of one piece\n"
-    "and the first attempt of the next. idle_events is what ten event functions that never fire add to\n"
+    "rtol = atol = Tol. t_end is where the terminal event ends the run, and charge_error compares "
+    "the\n"
+    "ampere hours drawn with the lithium that has moved. calls_per_piece is all residual calls "
+    "over the\n"
+    "pieces of the drive cycle; of those, calls_per_restart are made between the last step of one "
+    "piece\n"
+    "and the first attempt of the next. idle_events is what ten event functions that never fire "
+    "add to\n"
     "the time of a discharge.";
 
 constexpr std::size_t seconds_driven = 600;
@@ -33,7 +38,8 @@ struct Protocol {
 
 // Counts the calls before the first attempt of each piece, which all see one time.
 void count_the_calls_of_restarts(Problem& problem, std::int64_t& calls) {
-  problem.residual = [&calls, residual = problem.residual](double t, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+  problem.residual = [&calls, residual = problem.residual](double t, ConstVector y, ConstVector yp,
+                                                           ConstVector p, Vector r) {
     calls += t >= 1 && t - std::floor(t) <= 1e-10 ? 1 : 0;
     return residual(t, y, yp, p, r);
   };
@@ -54,9 +60,10 @@ bool add_run(Table& table, const Battery& cell, Protocol protocol, const Options
   const auto per_piece = [&](std::int64_t count) {
     return problem.breakpoints.empty() ? Cell() : fixed(static_cast<double>(count) / pieces, 1);
   };
-  table.rows.push_back({protocol.name, problem.derivative ? "exact" : "differences", count(result.events.size()),
-                        fixed(result.last.t, 3), fixed(drawn, 5), rounded(std::abs(moved - drawn)), counts.steps,
-                        counts.residuals, counts.jacobians, per_piece(counts.residuals), per_piece(in_restarts),
+  table.rows.push_back({protocol.name, problem.derivative ? "exact" : "differences",
+                        count(result.events.size()), fixed(result.last.t, 3), fixed(drawn, 5),
+                        rounded(std::abs(moved - drawn)), counts.steps, counts.residuals,
+                        counts.jacobians, per_piece(counts.residuals), per_piece(in_restarts),
                         fixed(1000 * seconds, 1)});
   return result.status == Status::event;
 }
@@ -93,20 +100,23 @@ Report study_battery(const Request& request) {
   }
   const Battery cell;
   const Options options{.rtol = request.tol, .atol = request.tol};
-  Study study{.name = "battery",
-              .table = {{"protocol", "derivatives", "events", "t_end", "ampere_hours", "charge_error", "steps",
-                         "residuals", "jacobians", "calls_per_piece", "calls_per_restart", "ms"}},
-              .note = battery_note};
+  Study study{
+      .name = "battery",
+      .table = {{"protocol", "derivatives", "events", "t_end", "ampere_hours", "charge_error",
+                 "steps", "residuals", "jacobians", "calls_per_piece", "calls_per_restart", "ms"}},
+      .note = battery_note};
   std::vector<double> cycle = drive_cycle(seconds_driven);
   cycle.back() = 25;  // This carries the voltage past the cut-off in an instant.
   for (const bool exact : {true, false}) {
     for (const Protocol& protocol :
-         {Protocol{"discharge", cell.discharge(5, exact), 4000}, Protocol{"cc-cv", cell.charge(2.5, exact), 20000},
+         {Protocol{"discharge", cell.discharge(5, exact), 4000},
+          Protocol{"cc-cv", cell.charge(2.5, exact), 20000},
           Protocol{"drive", cell.drive(0.2, cycle, 2.9, exact), seconds_driven}}) {
       study.ok = add_run(study.table, cell, protocol, options) && study.ok;
     }
   }
-  study.figures = {{"tol", request.tol}, {"unknowns", count(cell.size())},
+  study.figures = {{"tol", request.tol},
+                   {"unknowns", count(cell.size())},
                    {"idle_events", fixed(cost_of_idle_events(cell, options, request.repeats), 3)}};
   return {study};
 }

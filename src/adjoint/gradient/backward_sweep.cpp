@@ -197,13 +197,15 @@ Status BackwardSweep::end_run() {
   return status == Status::ok && ends_at_an_event_ && ending ? follow_the_time(*ending) : status;
 }
 
-// The time of the next observation, unless that comes before the restart that the stretch begins with.
+// The time of the next observation, unless that comes before the restart that the stretch begins
+// with.
 std::optional<double> BackwardSweep::next_observation() const {
   if (observations_.empty()) {
     return std::nullopt;
   }
   const double t = observations_.back().observation->t;
-  return stretch().begins_after(t) && !segments_.is_at_the_first() ? std::nullopt : std::optional(t);
+  return stretch().begins_after(t) && !segments_.is_at_the_first() ? std::nullopt
+                                                                   : std::optional(t);
 }
 
 // All observations that are left down to that time.
