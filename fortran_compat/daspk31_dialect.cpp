@@ -79,7 +79,7 @@ legacy::InputError check_means(const Call& call, int jacobian) {
 void initialise_slots(const Call& call) {
   call.iwork[Integer::block_size] = static_cast<int>(call.block_size());
   if (!call.has(Info::difference_factor)) {
-    call.rwork[legacy::Real::difference_factor] = 1e-3;
+    call.rwork[legacy::Real::difference_factor] = default_difference_factor;
   }
 }
 

@@ -6,6 +6,9 @@
 
 namespace smoothdae::daspk31 {
 
+/// RWORK(16) at the start, unless the program sets it.
+inline constexpr double default_difference_factor = 1e-3;
+
 extern const legacy::Dialect dialect;
 
 /// Every call turns INFO(27) = 0 into 1.

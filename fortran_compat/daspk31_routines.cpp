@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "daspk31_dialect.hpp"
 #include "idid.hpp"
 #include "initial_values.hpp"
 
@@ -59,9 +60,14 @@ void Routines::join(run::Integrator& run, legacy::RoutineScratch& scratch) {
     return;
   }
   const bool central = form_of(call_) == Form::central;
+  // A factor that the program has not set is adapted, in its own slot.
+  double& factor = call_.rwork[legacy::Real::difference_factor];
+  const bool is_given = call_.has(Info::difference_factor);
   const sensitivity::DifferenceSettings differences{
       .formula = central ? DifferenceFormula::central : DifferenceFormula::forward,
-      .factor = call_.rwork[legacy::Real::difference_factor]};
+      .factor = is_given ? factor : 1,
+      .shares = {&factor, is_given ? 0U : 1U},
+      .usual_share = is_given ? 1 : default_difference_factor};
   // INFO(25) = 0 is simultaneous in the original's manual only.
   const auto corrector = call_.info[Info::corrector] == 2 ? SensitivityCorrector::staggered_direct
                                                           : SensitivityCorrector::staggered;

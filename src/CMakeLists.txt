@@ -23,6 +23,7 @@ smoothdae_add_objects(smoothdae_core
   jacobian/detection.cpp
   jacobian/differences.cpp
   jacobian/directional.cpp
+  jacobian/increment_search.cpp
   jacobian/exact_sampler.cpp
   jacobian/mass_matrix.cpp
 
@@ -66,6 +67,7 @@ smoothdae_add_objects(smoothdae_core
   method/newton/matrix_check.cpp
   method/newton/renewal.cpp
   method/suspects.cpp
+  method/increments.cpp
   method/weights.cpp
 
   start/algebraic.cpp
@@ -89,6 +91,7 @@ smoothdae_add_objects(smoothdae_core
   adjoint/backward.cpp
   adjoint/checkpoint_stack.cpp
   adjoint/final_values.cpp
+  adjoint/sampled_increments.cpp
   adjoint/sampled_jacobian.cpp
   adjoint/segments.cpp
   adjoint/system.cpp
@@ -121,6 +124,8 @@ smoothdae_add_objects(smoothdae_api
 
   simulation/checkpoints.cpp
   simulation/carried_signs.cpp
+  simulation/derivative_watch.cpp
+  simulation/switches.cpp
   simulation/discontinuities.cpp
   simulation/engine.cpp
   simulation/initializer.cpp
@@ -143,7 +148,9 @@ smoothdae_add_objects(smoothdae_api
   api/ensemble.cpp
   api/extension_checks.cpp
   api/gradient.cpp
+  api/derivative_check.cpp
   api/jacobian_check.cpp
+  api/replayed_differences.cpp
   api/objectives.cpp
   api/option_checks.cpp
   api/problem_checks.cpp

@@ -53,7 +53,9 @@ typedef enum smoothdae_status {
   SMOOTHDAE_CANCELLED = -18,      /* See smoothdae_set_cancel(). Calling again goes on. */
   SMOOTHDAE_STALLED = -19,        /* Thousands of steps in a row have hardly moved t. */
   SMOOTHDAE_STORAGE_FAILED = -20, /* Checkpoints could not be written or read, or are damaged. */
-  SMOOTHDAE_NOT_REPEATABLE = -21  /* The run came out differently again, or on another rank. */
+  SMOOTHDAE_NOT_REPEATABLE = -21, /* The run came out differently again, or on another rank. */
+  /* A derivative was wanted across an undeclared switch, or of an event that has none. */
+  SMOOTHDAE_NOT_DIFFERENTIABLE = -22
 } smoothdae_status;
 
 /* ---- Callbacks ---- */
@@ -589,6 +591,18 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_gradient(smoothdae_solver* solver, d
                                                      size_t count,
                                                      const smoothdae_objective* objectives,
                                                      const smoothdae_gradients* gradients);
+
+/* These compare the sensitivities at `count` times, or the gradients, with differences of whole
+ * runs from where the solver was last started. Without directions, gradients are checked in each
+ * parameter. `wrong` gets the number of wrong derivatives, and smoothdae_message() names them. The
+ * solver is left as it is. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_check_sensitivities(smoothdae_solver* solver,
+                                                                size_t count, const double* times,
+                                                                size_t* wrong);
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_check_gradient(smoothdae_solver* solver, double t_end,
+                                                           size_t count,
+                                                           const smoothdae_objective* objectives,
+                                                           size_t* wrong);
 
 /* ---- Results ---- */
 

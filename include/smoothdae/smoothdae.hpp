@@ -5,6 +5,7 @@
 
 #include "smoothdae/callback.hpp"
 #include "smoothdae/controller.hpp"
+#include "smoothdae/derivative_check.hpp"
 #include "smoothdae/diagnosis.hpp"
 #include "smoothdae/ensemble.hpp"
 #include "smoothdae/gradient.hpp"

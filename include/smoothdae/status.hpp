@@ -44,6 +44,8 @@ enum class Status {
   storage_failed,  ///< Checkpoints could not be written or read, or are damaged.
   not_repeatable,  ///< The run came out differently for a gradient, or on another rank.
   out_of_memory,   ///< It ran out in mid-run. What is known not to fit is invalid_input at once.
+  /// A derivative was wanted across a switch that no event declares, or of an event that has none.
+  not_differentiable,
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.

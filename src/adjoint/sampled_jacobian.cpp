@@ -22,6 +22,7 @@ Status SampledJacobian::sample(const Point& point) {
   point_ = point;
   if (pattern_.columns() == 0) {
     pattern_ = Pattern(point.scales.size(), {});
+    shares_.assign(point.scales.size(), 1);
     move_.resize(2 * point.at.y.size());
     colouring_.make_room(std::max(point.scales.size(), base_.size()));
     differences_.make_room(point.at.y.size(), base_.size(), point.p.size());
@@ -29,10 +30,23 @@ Status SampledJacobian::sample(const Point& point) {
   for (double& slack : slack_) {
     slack = std::max(0.9 * slack, least_slack_);
   }
-  std::vector<std::size_t> misfits;
+  constexpr std::size_t interval = 16;  // Samples from one review of the increments to the next.
+  const bool reviews = !derivative_ && samples_++ % interval == 0;
+  const std::size_t entries = pattern_.entries();
   Status status = derivative_
                       ? Status::ok
                       : status_of(values_(point.at.t, point.at.y, point.at.yp, point.p, base_));
+  status = status == Status::ok ? fill_and_enlarge() : status;
+  if (status == Status::ok && reviews) {
+    status = find_lost_parameters();
+  }
+  const bool has_news = reviews || (!derivative_ && pattern_.entries() > entries);
+  return status == Status::ok && has_news ? review_the_increments() : status;
+}
+
+Status SampledJacobian::fill_and_enlarge() {
+  std::vector<std::size_t> misfits;
+  Status status = Status::ok;
   for (bool has_grown = true; has_grown && status == Status::ok;) {
     has_grown = false;
     status = fill();
@@ -58,9 +72,10 @@ void SampledJacobian::pull_back(std::span<const double> v, const Partials& sums)
   }
 }
 
-// The effects of different columns must not cancel.
+// The effects of different columns must not cancel. A parameter goes away from zero.
 double SampledJacobian::rate(std::size_t column) const {
-  return irregular_factor(column) * point_.scales[column];
+  const double side = column >= move_.size() && point_.p[column - move_.size()] < 0 ? -1 : 1;
+  return side * irregular_factor(column) * shares_[column] * point_.scales[column];
 }
 
 void SampledJacobian::aim(const jacobian::Columns& columns) {
@@ -96,8 +111,13 @@ double SampledJacobian::increment() const {
 // Richardson's extrapolation from d and 2 d raises the order.
 Status SampledJacobian::take_difference(const jacobian::Move& move, std::span<double> response) {
   jacobian::DirectionalDifference differences(values_, point_.at, point_.p, differences_, base_);
+  const bool keeps_signs = std::ranges::none_of(move.p, [&](const Entry& entry) {
+    const double size = std::abs(point_.p[entry.index]);
+    return size > 0 && 4 * increment() * std::abs(entry.value) > size;
+  });
   const auto take = [&](double d, std::span<double> result) {
-    return differences.within_the_domain(move, jacobian::Stencil::central, d, result);
+    return keeps_signs ? differences.within_the_domain(move, jacobian::Stencil::central, d, result)
+                       : differences.along(move, jacobian::Stencil::ahead, d, result);
   };
   Status status = take(increment(), response);
   if (status == Status::ok && point_.takes_fourth_order) {

@@ -14,6 +14,7 @@
 #include "jacobian/colouring.hpp"
 #include "jacobian/detection.hpp"
 #include "jacobian/directional.hpp"
+#include "jacobian/increment_search.hpp"
 #include "smoothdae/sensitivity.hpp"
 
 namespace smoothdae::adjoint {
@@ -46,11 +47,20 @@ class SampledJacobian final : jacobian::DependencyProbe {
   Status respond(std::span<double> response);
   Status take_difference(const jacobian::Move& move, std::span<double> response);
   [[nodiscard]] double increment() const;
+  Status fill_and_enlarge();
   Status fill();
   Status find_misfits(std::vector<std::size_t>& rows);
   Status take_misfits(std::size_t first, std::span<double> terms);
   Status enlarge(std::span<const std::size_t> rows, bool& has_grown);
   [[nodiscard]] double rate(std::size_t column) const;
+  // See sampled_increments.cpp.
+  [[nodiscard]] jacobian::IncrementRange range_of(std::size_t column) const;
+  Status find_lost_parameters();
+  Status lengthen_those_that_show(std::span<const int> columns, bool& has_found);
+  Status review_the_increments();
+  [[nodiscard]] std::vector<double> row_sizes() const;
+  [[nodiscard]] std::optional<double> disagreement_in(std::size_t column, ConstVector longer,
+                                                      ConstVector rows) const;
 
   Callback<Vector> values_;
   Derivative derivative_;
@@ -58,6 +68,8 @@ class SampledJacobian final : jacobian::DependencyProbe {
   Pattern pattern_;
   jacobian::Colouring colouring_;
   std::vector<double> entries_;
+  std::vector<double> shares_;  // For each column, the adapted factor of its increment.
+  std::size_t samples_ = 0;
   double least_slack_;
   std::vector<double> slack_;  // The error that the check allows, relative to each row's terms.
   std::vector<double> noise_;  // Each row's response when nothing has moved, times 10.

@@ -27,14 +27,25 @@ bool Stretch::begins_after(double t) const {
   return is_at_the_instant || (t == begin_ && has_its_start() && ending_);
 }
 
+bool Stretch::is_at_a_switch(double t) const {
+  return ending_ && !ending_->slope.empty() && node_after(t) == node_after(end_);
+}
+
 void Stretch::interpolate(double t, std::span<double> y, std::span<double> yp) const {
   evaluate(node_after(t), t, y, yp);
+  if (ending_ && is_at_a_switch(t)) {
+    base::copy(ending_->slope, yp);
+  }
 }
 
 // The polynomial of a step of order 1 is a line, so the slope before it has to help.
 void Stretch::find_acceleration(double t, std::span<double> ypp) const {
   if (!acceleration_.empty()) {
     base::copy(acceleration_, ypp);
+    return;
+  }
+  if (is_at_a_switch(t)) {
+    std::ranges::fill(ypp, 0.0);
     return;
   }
   const std::size_t last = node_after(t);
@@ -161,6 +172,7 @@ void Trajectory::add_node(double t, std::size_t order, std::span<const double> y
 
 void Trajectory::end_at(double t, Ending ending) {
   stretches_.back().end_ = t;
+  vectors_ += ending.slope.empty() ? 0U : 1U;
   stretches_.back().ending_ = std::move(ending);
 }
 

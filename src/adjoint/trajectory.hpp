@@ -27,6 +27,8 @@ struct Ending {
   Cause cause = Cause::event;
   std::size_t index = 0;
   std::vector<int> crossed{};  ///< At an event.
+  /// If the equations switch there: y' before that, which the polynomial does not tell.
+  std::vector<double> slope{};
 };
 
 /// A stretch of steps in which nothing jumps. It ends at a discontinuity, or with its segment.
@@ -68,6 +70,7 @@ class Stretch {
   };
 
   [[nodiscard]] std::size_t node_after(double t) const;
+  [[nodiscard]] bool is_at_a_switch(double t) const;
   void evaluate(std::size_t last, double t, std::span<double> y, std::span<double> yp) const;
 
   std::vector<Node> nodes_;

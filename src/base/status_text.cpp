@@ -44,6 +44,7 @@ constexpr auto all_words = std::to_array<Words>({
     {Status::storage_failed, "storage_failed", "the checkpoints could not be stored"},
     {Status::not_repeatable, "not_repeatable", "the run came out differently the second time"},
     {Status::out_of_memory, "out_of_memory", "the memory ran out"},
+    {Status::not_differentiable, "not_differentiable", "there is no derivative"},
 });
 
 Words words_for(Status status) {

@@ -1,4 +1,4 @@
-// The C interface: gradients.
+// The C interface: gradients, and the checks of derivatives.
 #include <utility>
 #include <vector>
 
@@ -6,6 +6,7 @@
 #include "c/callbacks.hpp"
 #include "c/handle.hpp"
 #include "c/state.hpp"
+#include "smoothdae/derivative_check.hpp"
 
 namespace smoothdae::api {
 namespace {
@@ -30,6 +31,27 @@ Objective objective_of(const smoothdae_objective& given, const smoothdae_solver&
     objective.measurements.push_back({t, index, value, weight});
   }
   return objective;
+}
+
+std::vector<Objective> objectives_of(const smoothdae_objective* given, std::size_t count,
+                                     const smoothdae_solver& handle) {
+  std::vector<Objective> objectives;
+  for (const smoothdae_objective& objective : c_array(given, count, "objectives")) {
+    objectives.push_back(objective_of(objective, handle));
+  }
+  return objectives;
+}
+
+template <class Check>
+smoothdae_status run_a_check(smoothdae_solver* solver, std::size_t* wrong, Check check) {
+  return guarded(solver, [=](smoothdae_solver& handle) {
+    std::size_t& count = *not_null(wrong, "wrong");
+    const Options& options = run_of(handle).options();
+    DerivativeCheck result = check(handle, whole_problem(handle), options);
+    count = result.wrong.size();
+    handle.message = std::move(result.message);
+    return result.status;
+  });
 }
 
 void store_gradients(const GradientResult& result, const smoothdae_gradients& arrays) {
@@ -107,14 +129,26 @@ smoothdae_status smoothdae_gradient(smoothdae_solver* solver, double t_end, size
   return api::guarded(solver, [=](smoothdae_solver& handle) {
     const smoothdae_gradients& arrays = *api::not_null(gradients, "gradients");
     const smoothdae::Options& options = api::run_of(handle).options();
-    std::vector<smoothdae::Objective> wanted;
-    for (const smoothdae_objective& objective : api::c_array(objectives, count, "objectives")) {
-      wanted.push_back(api::objective_of(objective, handle));
-    }
+    const auto wanted = api::objectives_of(objectives, count, handle);
     const smoothdae::Problem problem = api::whole_problem(handle);
     smoothdae::GradientResult result = gradient(problem, t_end, wanted, options, handle.adjoint);
     api::store_gradients(result, arrays);
     handle.message = std::move(result.message);
     return result.status;
+  });
+}
+
+smoothdae_status smoothdae_check_sensitivities(smoothdae_solver* solver, size_t count,
+                                               const double* times, size_t* wrong) {
+  return api::run_a_check(solver, wrong, [=](auto& /*handle*/, const auto& problem, auto& options) {
+    return check_sensitivities(problem, api::copy_of(times, count, "times"), options);
+  });
+}
+
+smoothdae_status smoothdae_check_gradient(smoothdae_solver* solver, double t_end, size_t count,
+                                          const smoothdae_objective* objectives, size_t* wrong) {
+  return api::run_a_check(solver, wrong, [=](auto& handle, const auto& problem, auto& options) {
+    return check_gradient(problem, t_end, api::objectives_of(objectives, count, handle), options,
+                          handle.adjoint);
   });
 }

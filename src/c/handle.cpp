@@ -12,7 +12,7 @@
 namespace smoothdae::api {
 namespace {
 
-constexpr std::array<std::pair<Status, smoothdae_status>, 24> statuses = {{
+constexpr std::array<std::pair<Status, smoothdae_status>, 25> statuses = {{
     {Status::ok, SMOOTHDAE_OK},
     {Status::stop_time, SMOOTHDAE_STOP_TIME},
     {Status::invalid_input, SMOOTHDAE_INVALID_INPUT},
@@ -37,6 +37,7 @@ constexpr std::array<std::pair<Status, smoothdae_status>, 24> statuses = {{
     {Status::storage_failed, SMOOTHDAE_STORAGE_FAILED},
     {Status::not_repeatable, SMOOTHDAE_NOT_REPEATABLE},
     {Status::out_of_memory, SMOOTHDAE_OUT_OF_MEMORY},
+    {Status::not_differentiable, SMOOTHDAE_NOT_DIFFERENTIABLE},
 }};
 
 }  // namespace

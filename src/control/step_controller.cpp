@@ -84,7 +84,10 @@ Plan StepController::accepted(const Attempt& attempt, const Rule& rule) {
   if (shows_noise(attempt) && vain_retries_ > 0) {  // One vain retry does not last as evidence.
     memory_.noise.raise_to_cover(attempt.step_error);
   }
-  memory_.suspect_stretch = std::max(memory_.suspect_stretch - attempt.step, 0.0);
+  // Steps that stay far shorter than the stretch are held by noise, which caution cannot lower.
+  constexpr double crawling = 1e-4;
+  const double left = memory_.suspect_stretch - attempt.step;
+  memory_.suspect_stretch = attempt.step < crawling * left ? 0 : std::max(left, 0.0);
   const Aim aim = rule.aim(attempt, attempt.order);
   memory_.noise.observe(attempt, target(aim));
   // Noise does not fall with the step, so anticipation would take it for a trend and keep cutting.

@@ -121,6 +121,17 @@ Status DirectionalDifference::within_the_domain(const Move& move, Stencil stenci
   return status;
 }
 
+Status DirectionalDifference::searched(const Move& move, Stencil stencil, double increment,
+                                       Vector result) {
+  const double rate = move.p.empty() ? 0 : move.p[0].value;
+  const double size = rate == 0 ? 0 : parameters_[move.p[0].index] / rate;
+  if (size != 0 && increment > std::abs(size) / 2) {
+    return along(move, Stencil::ahead, std::copysign(increment, size), result);
+  }
+  const double exact = (std::abs(size) + increment) - std::abs(size);
+  return within_the_domain(move, stencil, exact > 0 ? exact : increment, result);
+}
+
 Status DirectionalDifference::find_base(std::size_t count) {
   if (!base_.empty()) {
     return Status::ok;

@@ -59,6 +59,10 @@ class DirectionalDifference {
   /// Like along(), but it turns to a one-sided formula if a point lies outside the domain.
   Status within_the_domain(const Move& move, Stencil stencil, double increment, Vector result);
 
+  /// The same for an increment that a search has chosen. It is rounded so that the first parameter
+  /// moves exactly, and goes to one side only if that parameter would lose its sign.
+  Status searched(const Move& move, Stencil stencil, double increment, Vector result);
+
  private:
   class Displacement;
 

@@ -21,6 +21,12 @@ Status solve_for_sensitivities(const Context& context, const Linearisation& poin
                                std::span<double> b) {
   const Blocks& blocks = context.scratch.blocks;
   const RightSides sides{blocks.sensitivities(b), blocks.state, blocks.stride(), blocks.directions};
+  return solve_for_sensitivities(context, point, sides,
+                                 blocks.sensitivities(context.scratch.weights));
+}
+
+Status solve_for_sensitivities(const Context& context, const Linearisation& point,
+                               const RightSides& sides, std::span<const double> weights) {
   // Factors merely pass a NaN on, but GMRES would take it to the user's functions.
   for (std::size_t k = 0; context.solver.tolerance() > 0 && k < sides.count; ++k) {
     const Status own = checked(Evaluation::ok, sides[k]);
@@ -30,8 +36,7 @@ Status solve_for_sensitivities(const Context& context, const Linearisation& poin
   }
   Statistics& counts = context.statistics;
   const std::int64_t before = counts.linear_iterations;
-  const Status status =
-      context.solver.solve_block(point, sides, blocks.sensitivities(context.scratch.weights));
+  const Status status = context.solver.solve_block(point, sides, weights);
   const auto count = std::max<std::int64_t>(static_cast<std::int64_t>(sides.count), 1);
   counts.sensitivity_linear_iterations += (counts.linear_iterations - before + count - 1) / count;
   counts.linear_iterations = before;

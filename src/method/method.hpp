@@ -64,6 +64,9 @@ Status respond_to(const Context& context, const Iterate& at, std::span<const dou
 /// Solves with the state's matrix for the state's part of every block of b but the first.
 Status solve_for_sensitivities(const Context& context, const Linearisation& point,
                                std::span<double> b);
+/// The same for any right sides, whose weights lie as far apart as they do.
+Status solve_for_sensitivities(const Context& context, const Linearisation& point,
+                               const RightSides& sides, std::span<const double> weights);
 
 class AttemptObserver {
  public:

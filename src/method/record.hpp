@@ -10,8 +10,9 @@
 
 namespace smoothdae::method {
 
-/// An accepted step, or a dropped attempt that renewed the matrix or supplied a slope. Repeating
-/// those too makes a replay at the same parameters agree with the recorded run bit for bit.
+/// An accepted step, or a dropped attempt that changed the matrix, the slope or an increment.
+/// Repeating those too makes a replay at the same parameters agree with the recorded run bit for
+/// bit.
 struct RecordedAttempt {
   double step = 0;     ///< The magnitude of the step.
   double to_stop = 0;  ///< The distance from its start to the stop time; 0 if there was none.
@@ -19,16 +20,19 @@ struct RecordedAttempt {
   double time_scale = 0;
   int order = 1;
   bool accepted = false;
-  bool gave_slope = false;     ///< See control::Plan::takes_its_slope.
-  newton::Decisions newton{};  ///< Its iterations are 0 unless the solution was used.
-  int further_iterations = 0;  ///< The iterations of the sensitivities, if any.
-  std::size_t piece = 0;       ///< How many discontinuities lie before it.
+  bool gave_slope = false;         ///< See control::Plan::takes_its_slope.
+  newton::Decisions newton{};      ///< Its iterations are 0 unless the solution was used.
+  int further_iterations = 0;      ///< The iterations of the sensitivities, if any.
+  std::size_t piece = 0;           ///< How many discontinuities lie before it.
+  bool mended_increments = false;  ///< See IncrementReview::after_a_rejection().
+
+  [[nodiscard]] bool is_used() const { return accepted || gave_slope || mended_increments; }
 
   void fields(auto& archive) {
     archive(step, to_stop, stop_time, time_scale, order, accepted, gave_slope, further_iterations);
     archive(newton);
     if (archive.format > 1) {
-      archive(piece);
+      archive(piece, mended_increments);
     }
   }
 };

@@ -63,6 +63,18 @@ void complete(const Problem& problem, State& state) {
   }
 }
 
+// The square leads smoothly from the natural scale to a tenth of the reach.
+double scale_for_errors(double natural, double reach) {
+  const double raised = std::min({reach / 10, 1e-4 * reach * (reach / natural), 1.0});
+  return std::isfinite(reach) ? std::max(natural, raised) : natural;
+}
+
+void AugmentedState::Findings::reset(std::size_t directions) {
+  shares.assign(directions, 1);
+  reaches.assign(directions, infinity);
+  is_genuine.assign(directions, 0);
+}
+
 void AugmentedState::allocate(const Problem& problem) {
   blocks = blocks_of(problem);
   if (blocks.is_plain()) {
@@ -74,6 +86,7 @@ void AugmentedState::allocate(const Problem& problem) {
   scales.resize(blocks.directions, 1);
   scales_of_values.resize(blocks.directions, infinity);
   tangents.resize(blocks.directions);
+  findings.reset(blocks.directions);
   if (blocks.directions > 0) {
     scratch.make_room(blocks, problem.parameters.size());
     scratch.differences.make_room(0,
@@ -110,13 +123,17 @@ void AugmentedState::choose_tolerances(const Options& options, RankGroup ranks) 
   fill_block(options.atol, options.quadratures.atol, blocks.state, absolute, blocks.block(atol, 0));
   for (std::size_t k = 1; k <= blocks.directions; ++k) {
     std::ranges::copy(blocks.block(rtol, 0), blocks.block(rtol, k).begin());
-    std::ranges::transform(blocks.block(atol, 0), blocks.block(atol, k).begin(),
-                           [scale = scales[k - 1]](double value) { return value / scale; });
+    set_tolerance(k - 1, scales[k - 1]);
   }
   if (std::ranges::adjacent_find(rtol, std::not_equal_to()) == rtol.end()) {
     rtol.resize(1);
   }
   least_size = relative > 0 ? absolute / relative : 1;
+}
+
+void AugmentedState::set_tolerance(std::size_t k, double scale) {
+  std::ranges::transform(blocks.block(atol, 0), blocks.block(atol, k + 1).begin(),
+                         [scale](double value) { return value / scale; });
 }
 
 double AugmentedState::reach(std::span<const double> state, std::span<const double> s) const {

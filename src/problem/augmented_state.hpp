@@ -19,6 +19,15 @@ void start_sensitivities(const Problem& problem, State& state);
 /// Fills the vectors of the state that may be left empty with zeros, all but yp.
 void complete(const Problem& problem, State& state);
 
+/// The scale by which a derivative's error is judged, if a move by `reach` changes the solution
+/// thoroughly. A parameter far below that is small by chance, and counts at most as one of size 1.
+double scale_for_errors(double natural, double reach);
+
+/// Whether an effect of that reach may be nothing but the round-off of a larger one.
+inline bool may_be_round_off(double natural, double reach) {
+  return reach > 1e9 * natural;
+}
+
 /// Only allocate() allocates.
 struct AugmentedState {
   Blocks blocks;
@@ -33,6 +42,16 @@ struct AugmentedState {
   std::vector<double> scales_of_values;  ///< The same, as far as they move y0.
   double least_size = 1;                 ///< Below this size of y, the absolute tolerance rules.
 
+  /// What the run has found out about each direction.
+  struct Findings {
+    std::vector<double> shares;   ///< See sensitivity::DifferenceSettings::shares.
+    std::vector<double> reaches;  ///< The least reach() so far.
+    std::vector<int> is_genuine;  ///< The sensitivity has proved to be more than round-off.
+
+    void reset(std::size_t directions);
+    void fields(auto& archive) { archive.of_known_length(shares, reaches, is_genuine); }
+  } findings;
+
   std::vector<Tangent> tangents;
   sensitivity::Scratch scratch;
 
@@ -44,8 +63,11 @@ struct AugmentedState {
   /// For the present parameters.
   void choose_scales(const Problem& problem);
   void choose_tolerances(const Options& options, RankGroup ranks);
+  /// Holds the sensitivity along direction k to atol / scale.
+  void set_tolerance(std::size_t k, double scale);
 
   /// How far the state can go along s before any component of this rank has moved by its own size.
+  /// Both may go on into the quadratures.
   [[nodiscard]] double reach(std::span<const double> state, std::span<const double> s) const;
 
   /// Puts the state into y and yp. The slopes of the quadratures become zero.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "base/vectors.hpp"
 #include "problem/events.hpp"
@@ -25,9 +24,11 @@ void StateFunctionScratch::allocate(const Problem& problem) {
   const std::size_t jumped = has_jumps(problem) ? blocks.state : 0;
   values.resize(jumped);
   finer.resize(blocks.directions > 0 ? 2 * std::max({events, jumped, problem.derived.count}) : 0);
+  searches.resize(finer.size() / 2);
   if (events + jumped > 0 && blocks.directions > 0) {
     rates.resize(std::max({events, jumped, problem.derived.count}));
     acceleration.resize(blocks.state);
+    rates_of_times.resize(events * blocks.directions);
     results.resize(std::max(events, jumped) * blocks.directions);
   }
 }
@@ -72,19 +73,23 @@ Status StateFunctions::evaluate(const Callback<Vector>& function, const Derivati
 // The function g stays zero at the event, so its time moves by -(dg/dp) / (dg/dt).
 Status StateFunctions::follow_event(std::size_t function, State& state) {
   const Blocks& blocks = augmented_.blocks;
-  aim_at_results(problem_.events.crossings.size());
+  const std::size_t count = problem_.events.crossings.size();
+  aim_at_results(count);
   Status status = differentiate(problem_.events.values, problem_.events.derivative, state.t, state);
   if (status == Status::ok) {
     const jacobian::Move along_the_solution{
         .t = 1, .y = blocks.part(augmented_.yp, Part::state), .yp = scratch_.acceleration};
     status = differences_of(problem_.events.values, state.t, state)
-                 .within_the_domain(
-                     along_the_solution, Stencil::central, jacobian::time_increment(state.t, step_),
-                     std::span(scratch_.rates).first(problem_.events.crossings.size()));
+                 .within_the_domain(along_the_solution, Stencil::central,
+                                    jacobian::time_increment(state.t, step_),
+                                    std::span(scratch_.rates).first(count));
   }
-  const double rate = status == Status::ok ? scratch_.rates[function] : 0;
   for (std::size_t k = 0; k < blocks.directions; ++k) {
-    const double dt = -augmented_.tangents[k].result[function] / rate;
+    for (std::size_t i = 0; i < count; ++i) {
+      scratch_.rates_of_times[i * blocks.directions + k] =
+          -augmented_.tangents[k].result[i] / (status == Status::ok ? scratch_.rates[i] : 0);
+    }
+    const double dt = rate_of_the_time(function, k);
     move_in_time(state, k, dt);
     status = status == Status::ok && !std::isfinite(dt) ? Status::non_finite : status;
   }
@@ -120,6 +125,7 @@ Status StateFunctions::transfer(const Transfer& map, State& from, State& to) {
   const std::size_t count = from.sensitivities.empty() ? 0 : to.y.size();
   augmented_.scratch.differences.make_room(0, count);
   scratch_.finer.resize(std::max(scratch_.finer.size(), 2 * count));
+  scratch_.searches.resize(scratch_.finer.size() / 2);
   scratch_.rates.resize(std::max(scratch_.rates.size(), count));
   for (std::size_t k = 0; k < to.sensitivities.size(); ++k) {
     augmented_.tangents[k].result = to.sensitivities[k].y;
@@ -164,33 +170,49 @@ Status StateFunctions::differentiate(const Callback<Vector>& function, const Der
   return status == Status::ok ? add_the_effect_of_time(differences, state) : status;
 }
 
-// The usual increment suits the largest components. If it is far too long for a small one, a value
-// is taken from a shorter one, provided that two such agree and the usual one does not.
+// Each value has a search of its own for the increment. Those that want the same share the calls.
 Status StateFunctions::take_difference(DirectionalDifference& differences, ConstVector y,
                                        std::size_t k) {
+  using jacobian::IncrementSearch;
   const Tangent& d = augmented_.tangents[k];
-  const auto take = [&](double increment, Vector result) {
-    return differences.within_the_domain({0, d.y, d.yp, d.p.entries}, Stencil::central, increment,
-                                         result);
+  const double scale = augmented_.scales[k];
+  const double usual = sensitivity::largest_increment(difference_factor, scale, y, d.y,
+                                                      augmented_.least_size, ranks_);
+  const auto take = [&](double share, Vector result) {
+    return differences.searched({0, d.y, d.yp, d.p.entries}, Stencil::central, share * usual,
+                                result);
   };
-  const double usual = sensitivity::largest_increment(difference_factor, augmented_.scales[k], y,
-                                                      d.y, augmented_.least_size, ranks_);
-  const double fine = 10 * difference_factor * ranks_.minimum(augmented_.reach(y, d.y));
-  Status status = take(usual, d.result);
-  if (status == Status::stopped || !(fine < usual / 100)) {
-    return status;
+  const double size = sensitivity::ParameterDirection{d.p.entries}.size_in(problem_.parameters);
+  const std::span<IncrementSearch> searches = std::span(scratch_.searches).first(d.result.size());
+  std::ranges::fill(searches,
+                    IncrementSearch(1, jacobian::range_for(difference_factor, scale, size)));
+  const Vector longer = std::span(scratch_.finer).first(d.result.size());
+  const Vector shorter = std::span(scratch_.finer).last(d.result.size());
+  Status failure = Status::non_finite;
+  while (true) {
+    const auto open = std::ranges::find_if_not(searches, &IncrementSearch::is_done);
+    const double share = ranks_.maximum(open == searches.end() ? 0 : open->candidate());
+    if (share == 0) {
+      return ranks_.all(all_finite(d.result)) ? Status::ok : failure;
+    }
+    Status status = take(share, longer);
+    status = status == Status::ok ? take(share / IncrementSearch::ratio, shorter) : status;
+    if (status == Status::stopped) {
+      return status;
+    }
+    if (status != Status::ok) {
+      failure = status;
+      mark_as_unset(longer);
+    }
+    for (std::size_t i = 0; i < searches.size(); ++i) {
+      const bool is_due = !searches[i].is_done() && searches[i].candidate() == share;
+      const double larger = std::max(std::abs(longer[i]), std::abs(shorter[i]));
+      if (is_due &&
+          searches[i].report(jacobian::disagreement(std::abs(longer[i] - shorter[i]), larger))) {
+        d.result[i] = longer[i];
+      }
+    }
   }
-  const bool has_usual = status == Status::ok;
-  const Vector first = std::span(scratch_.finer).first(d.result.size());
-  const Vector second = std::span(scratch_.finer).last(d.result.size());
-  status = take(fine, first);
-  status = status == Status::ok ? take(fine / std::numbers::phi, second) : status;
-  for (std::size_t i = 0; status == Status::ok && i < first.size(); ++i) {
-    const double doubt = 1000 * std::abs(first[i] - second[i]);
-    const bool is_better = first[i] != 0 && doubt < std::abs(first[i] - d.result[i]);
-    d.result[i] = is_better || !has_usual ? first[i] : d.result[i];
-  }
-  return has_usual && status != Status::stopped ? Status::ok : status;
 }
 
 Status StateFunctions::add_the_effect_of_time(DirectionalDifference& differences,

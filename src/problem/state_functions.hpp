@@ -15,7 +15,9 @@ struct StateFunctionScratch {
   std::vector<double> rates;         ///< The derivatives of the values in time.
   std::vector<double> acceleration;  ///< y''.
   std::vector<double> results;       ///< For each direction, of the event functions or a jump.
-  std::vector<double> finer;         ///< Two differences with short increments.
+  std::vector<double> rates_of_times;
+  std::vector<double> finer;  ///< Two differences that are being compared.
+  std::vector<jacobian::IncrementSearch> searches;
 
   void allocate(const Problem& problem);
 };
@@ -33,6 +35,10 @@ class StateFunctions {
   // For these two the augmented vectors must be those of the state, and acceleration() its y''.
   /// At an event of that function, lets the sensitivities of the state follow its time.
   Status follow_event(std::size_t function, State& state);
+  /// After that: the rate along direction k of the time at which any function crosses zero there.
+  [[nodiscard]] double rate_of_the_time(std::size_t function, std::size_t k) const {
+    return scratch_.rates_of_times[function * augmented_.blocks.directions + k];
+  }
   /// Lets the sensitivity along direction k follow a time that moves at the rate dt.
   void move_in_time(State& state, std::size_t k, double dt) const;
   [[nodiscard]] Vector acceleration() const { return scratch_.acceleration; }

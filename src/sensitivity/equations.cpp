@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <limits>
 
 #include "base/vectors.hpp"
 
@@ -13,16 +12,12 @@ namespace smoothdae::sensitivity {
 double published_increment(double factor, std::span<const double> parameters,
                            std::span<const Entry> moved, std::span<const double> weights,
                            std::span<const double> own_weights, RankGroup ranks) {
-  // Of several parameters, the one that changes fastest counts.
-  double size = std::numeric_limits<double>::infinity();
-  for (const auto& [index, rate] : moved) {
-    size = rate == 0 ? size : std::min(size, std::abs(parameters[index] / rate));
-  }
+  const double size = ParameterDirection{moved}.size_in(parameters);
   const double squares = base::sum(weights.size(), [=](auto at) {
     const auto ratio = at(own_weights) / at(weights);
     return ratio * ratio;
   });
-  return factor * std::max(std::isinf(size) ? 0 : size, 1 / std::sqrt(ranks.sum(squares)));
+  return factor * std::max(size, 1 / std::sqrt(ranks.sum(squares)));
 }
 
 // The published increment grows without bound where a sensitivity is still small, and then moves a
@@ -79,39 +74,99 @@ std::size_t Equations::cost() const {
 }
 
 double Equations::roughness() const {
-  return model_.differentiates(Part::state) ? 1 : 1 / settings_.factor;
+  const std::span<const double> all = settings_.shares;
+  const double share = all.empty() ? 1 : std::min(std::ranges::min(all), settings_.usual_share);
+  // A share that the model's curvature has called for loses no more digits than the usual one.
+  constexpr double least_share = 1e-3;
+  return model_.differentiates(Part::state)
+             ? 1
+             : 1 / (settings_.factor * std::max(share, least_share * settings_.usual_share));
+}
+
+std::span<double> Equations::shares() const {
+  const auto is_exact = [&](Part part) {
+    return blocks_.size_of(part) == 0 || model_.differentiates(part);
+  };
+  return blocks_.directions == 0 || (is_exact(Part::state) && is_exact(Part::quadratures))
+             ? std::span<double>()
+             : settings_.shares;
+}
+
+jacobian::IncrementRange Equations::range_of_the_share(std::size_t k) const {
+  const double usual = settings_.usual_share;
+  if (!settings_.least_size) {
+    return {.least = 1e-10 * usual, .usual = usual, .most = usual};
+  }
+  const ParameterDirection direction = model_.direction(k);
+  return jacobian::range_for(settings_.factor, direction.scale,
+                             direction.size_in(model_.parameters()));
+}
+
+Status Equations::try_a_share(const Iterate& whole, std::size_t block, double share,
+                              ConstVector base, Vector r) {
+  statistics_.sensitivity_evaluations += block == 1 && !model_.differentiates(Part::state) ? 1 : 0;
+  std::ranges::fill(r, 0.0);
+  Status status = prepare_increments(whole);
+  for (const Part part : {Part::state, Part::quadratures}) {
+    if (status == Status::ok && blocks_.size_of(part) > 0 && !model_.differentiates(part)) {
+      jacobian::DirectionalDifference differences =
+          differences_of(part, whole, part == Part::state ? base : ConstVector());
+      status = take_difference(differences, part, whole, block, share, blocks_.part(r, part));
+    }
+  }
+  return status;
 }
 
 Status Equations::by_differences(Part part, const Iterate& whole, std::span<const double> base,
                                  std::span<double> r) {
-  // The error of a difference follows its increment. With the weights of the step's start it would
-  // depend on the length of the step, which the error test takes for a rough solution.
+  Status status = prepare_increments(whole);
+  jacobian::DirectionalDifference differences = differences_of(part, whole, base);
+  const std::span<const double> all = settings_.shares;
+  for (std::size_t k = 1; k <= blocks_.directions && status == Status::ok; ++k) {
+    const double share = all.empty() ? 1 : all[std::min(k, all.size()) - 1];
+    status = take_difference(differences, part, whole, k, share, blocks_.part(r, part, k));
+  }
+  return status;
+}
+
+// The error of a difference follows its increment. With the weights of the step's start it would
+// depend on the length of the step, which the error test takes for a rough solution.
+Status Equations::prepare_increments(const Iterate& whole) {
   const std::span<double> weights = std::span(scratch_.weights).first(blocks_.size());
   state_model_.weigh(whole.y, weights);
   if (!ranks().all(are_usable_weights(weights))) {
     return Status::bad_weight;
   }
   mark_those_that_count();
-  jacobian::DirectionalDifference differences(
-      [this, part](const Iterate& at, ConstVector /*p*/, Vector values) {
-        return evaluate(part, at, values);
-      },
-      whole.first(blocks_.stride()), model_.parameters(), scratch_.differences, base,
-      holders_of(part));
-  const auto stencil = settings_.formula == DifferenceFormula::central ? jacobian::Stencil::central
-                                                                       : jacobian::Stencil::forward;
-  Status status = Status::ok;
-  for (std::size_t k = 1; k <= blocks_.directions && status == Status::ok; ++k) {
-    const ParameterDirection direction = model_.direction(k - 1);
-    const jacobian::Move move{.y = blocks_.block(whole.y, k),
-                              .yp = blocks_.block(whole.yp, k),
-                              .p = direction.parameters};
-    const double d = increment(part, whole, k, direction);
-    const std::span<double> result = blocks_.part(r, part, k);
-    status = settings_.keeps_to_the_domain ? differences.within_the_domain(move, stencil, d, result)
-                                           : differences.along(move, stencil, d, result);
+  return Status::ok;
+}
+
+jacobian::DirectionalDifference Equations::differences_of(Part part, const Iterate& whole,
+                                                          std::span<const double> base) {
+  return {[this, part](const Iterate& at, ConstVector /*p*/, Vector values) {
+            return evaluate(part, at, values);
+          },
+          whole.first(blocks_.stride()),
+          model_.parameters(),
+          scratch_.differences,
+          base,
+          holders_of(part)};
+}
+
+Status Equations::take_difference(jacobian::DirectionalDifference& differences, Part part,
+                                  const Iterate& whole, std::size_t block, double share,
+                                  Vector result) {
+  const auto stencil = is_central() ? jacobian::Stencil::central : jacobian::Stencil::forward;
+  const ParameterDirection direction = model_.direction(block - 1);
+  const jacobian::Move move{.y = blocks_.block(whole.y, block),
+                            .yp = blocks_.block(whole.yp, block),
+                            .p = direction.parameters};
+  const double d = share * increment(part, whole, block, direction);
+  if (!settings_.keeps_to_the_domain) {
+    return differences.along(move, stencil, d, result);
   }
-  return status;
+  return share == 1 ? differences.within_the_domain(move, stencil, d, result)
+                    : differences.searched(move, stencil, d, result);
 }
 
 // The truncation error of a constraint depends on the increment. If that depended on a variable of

@@ -11,6 +11,7 @@
 
 #include "base/vectors.hpp"
 #include "jacobian/directional.hpp"
+#include "jacobian/increment_search.hpp"
 #include "sensitivity/model.hpp"
 
 namespace smoothdae::sensitivity {
@@ -24,6 +25,9 @@ struct DifferenceSettings {
   bool keeps_to_the_domain = false;
   /// The indices of the variables, if known. A model that seeks initial values does not tell them.
   std::span<const int> indices{};
+  /// Further factors, which the run adapts: one for each direction, or one for all, or none.
+  std::span<double> shares{};
+  double usual_share = 1;
 };
 
 /// The rule of Increment::published. `weights` are the state's, `own_weights` the sensitivity's.
@@ -71,12 +75,28 @@ class Equations {
   /// The factor by which their round-off exceeds that of F.
   [[nodiscard]] double roughness() const;
 
+  // These serve method/increments.hpp.
+
+  /// See DifferenceSettings::shares. Empty if no differences are taken.
+  [[nodiscard]] std::span<double> shares() const;
+  [[nodiscard]] jacobian::IncrementRange range_of_the_share(std::size_t k) const;
+  [[nodiscard]] bool is_central() const { return settings_.formula == DifferenceFormula::central; }
+  /// Stores both parts of the residual of that block for that share, or zeros for an exact one.
+  /// `base` is as for the state's part in of_sensitivities().
+  Status try_a_share(const Iterate& whole, std::size_t block, double share, ConstVector base,
+                     Vector r);
+
  private:
   Status evaluate(Part part, const Iterate& at, std::span<double> values);
   [[nodiscard]] RankGroup ranks() const { return state_model_.ranks(); }
   [[nodiscard]] RankGroup holders_of(Part part) const { return base::holders_of(part, ranks()); }
   Status by_differences(Part part, const Iterate& whole, std::span<const double> base,
                         std::span<double> r);
+  Status prepare_increments(const Iterate& whole);
+  jacobian::DirectionalDifference differences_of(Part part, const Iterate& whole,
+                                                 std::span<const double> base);
+  Status take_difference(jacobian::DirectionalDifference& differences, Part part,
+                         const Iterate& whole, std::size_t block, double share, Vector result);
   void mark_those_that_count();
   std::span<const double> counted(std::span<const double> v, Part part, std::size_t block);
   double increment(Part part, const Iterate& whole, std::size_t block,

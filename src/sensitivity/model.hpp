@@ -3,6 +3,8 @@
 // The residual of a quadrature q is q' - f, or cj (q - f) if q is merely to follow f.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <span>
 
 #include "base/blocks.hpp"
@@ -15,6 +17,15 @@ namespace smoothdae::sensitivity {
 struct ParameterDirection {
   std::span<const Entry> parameters{};
   double scale = 1;  ///< See Direction::scale. It matters only to a bounded increment.
+
+  /// The magnitude of the parameter that changes fastest, over its rate. It is 0 if none changes.
+  [[nodiscard]] double size_in(std::span<const double> values) const {
+    double size = HUGE_VAL;
+    for (const auto& [index, rate] : parameters) {
+      size = rate == 0 ? size : std::min(size, std::abs(values[index] / rate));
+    }
+    return std::isinf(size) ? 0 : size;
+  }
 };
 
 class Model {

@@ -94,7 +94,7 @@ std::string own_file(const Problem& problem, const std::string& path) {
 template <class Archive>
 void Simulation::changing_fields(Archive& archive) {
   archive(engine.memory.state, phase_, engine.direction, initializer_, discontinuities_, signs_,
-          engine.progress, engine.before_the_restart);
+          engine.progress, engine.before_the_restart, engine.augmented.findings, watch_);
   state_fields(archive, engine.state);
   archive.of_known_length(engine.crossed, engine.memory.history, engine.augmented.y,
                           engine.augmented.yp);
@@ -130,6 +130,8 @@ void Simulation::read_format_1(storage::Reader& archive) {
   engine.progress = {};
   engine.recording.clear();
   signs_.clear();
+  watch_.forget_the_switch();
+  engine.augmented.findings.reset(engine.augmented.blocks.directions);
 
   Discontinuities& log = discontinuities_;
   bool jump_is_due = false;

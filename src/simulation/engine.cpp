@@ -122,7 +122,8 @@ void Engine::extend(run::Integrator& integrator, problem::AuxiliaryModel& model)
                      .factor = wanted.difference_factor,
                      .least_size = bounded ? std::optional(augmented.least_size) : std::nullopt,
                      .keeps_to_the_domain = true,
-                     .indices = problem.indices},
+                     .indices = problem.indices,
+                     .shares = bounded ? augmented.findings.shares : std::span<double>()},
                     augmented.scratch, wanted.corrector,
                     {options.quadratures.in_error_test, wanted.in_error_test});
 }

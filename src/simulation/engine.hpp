@@ -62,8 +62,8 @@ class Engine final : method::AttemptObserver {
   [[nodiscard]] method::DenseOutput solution() const {
     return {memory.state.grid, memory.history, augmented.blocks.size()};
   }
-  problem::StateFunctions state_functions() {
-    return {problem, augmented, function_scratch_, typical_step(), ranks()};
+  problem::StateFunctions state_functions(std::optional<double> step = {}) {
+    return {problem, augmented, function_scratch_, step ? *step : typical_step(), ranks()};
   }
   /// A signed step that tells how fast things change, even if none has been taken since a restart.
   [[nodiscard]] double typical_step() const;

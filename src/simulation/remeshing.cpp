@@ -64,6 +64,7 @@ Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
   engine.crossed = old.engine.crossed;
   engine.recording = old.engine.recording;
   engine.augmented.scales_of_values = old.engine.augmented.scales_of_values;
+  engine.augmented.findings = old.engine.augmented.findings;
   engine.augmented.choose_scales(engine.problem);
   engine.adopt_options();
   engine.direction = old.engine.direction;

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "problem/events.hpp"
 #include "simulation/simulation.hpp"
@@ -59,26 +60,22 @@ Phase Simulation::phase_without_a_jump() const {
 }
 
 // A jump that fails stays due.
-Status Simulation::jump() {
+Status Simulation::jump(double t_out) {
   State& state = engine.state;
   const bool begins_an_instant = !discontinuities_.is_induced;
   if (begins_an_instant && discontinuities_.jumps_pile_up(state.t)) {
     discontinuities_.forget_the_intervals();
     return report(chattering(engine, event()));
   }
-  // Any call since the event, such as an output or a failed jump, may have changed the state.
-  if ((report_.status != Status::event && present_again(true) != Status::ok) ||
-      remember_signs() != Status::ok) {
-    return report_.status;
+  // The restart is to find the slope of the far side, on whichever the model puts the root itself.
+  const bool switches = is_at_a_switch();
+  if (switches) {
+    state.t = no_later_than(t_out, later(state.t, watch_.time_beyond(engine)), engine.direction);
   }
-  for (std::size_t i = 0; i < engine.crossed.size(); ++i) {
-    const Jump& jump = engine.problem.events.jumps[i];
-    const auto make = [&] { return engine.state_functions().jump(jump, state.t, state); };
-    if (const Status cause = engine.crossed[i] != 0 && jump.values ? guarded(make) : Status::ok;
-        cause != Status::ok) {
-      return report(
-          failure(engine, cause, " " + entry("events.jumps", i) + " could not be evaluated"));
-    }
+  // Any call since the event, such as an output or a failed jump, may have changed the state.
+  if (((switches || report_.status != Status::event) && present_again(true) != Status::ok) ||
+      remember_signs() != Status::ok || make_the_jumps() != Status::ok) {
+    return report_.status;
   }
   std::ranges::fill(engine.crossed, 0);
   if (begins_an_instant) {
@@ -86,6 +83,49 @@ Status Simulation::jump() {
   }
   signs_.expect_a_restart();
   return start_afresh();
+}
+
+Status Simulation::make_the_jumps() {
+  State& state = engine.state;
+  const std::vector<Jump>& jumps = engine.problem.events.jumps;
+  for (std::size_t i = 0; i < jumps.size(); ++i) {
+    if (engine.crossed[i] == 0 || !jumps[i].values) {
+      continue;
+    }
+    if (i != event() && !discontinuities_.is_induced && give_its_own_time(i) != Status::ok) {
+      return report_.status;
+    }
+    const auto make = [&] { return engine.state_functions().jump(jumps[i], state.t, state); };
+    if (const Status cause = guarded(make); cause != Status::ok) {
+      return report(
+          failure(engine, cause, " " + entry("events.jumps", i) + " could not be evaluated"));
+    }
+  }
+  return Status::ok;
+}
+
+// Jumps that coincide by chance come apart when a parameter moves. In between, the solution has the
+// slope that the earlier ones have left, which takes a restart to find.
+Status Simulation::give_its_own_time(std::size_t function) {
+  State& state = engine.state;
+  const auto rate = [&](std::size_t k) {
+    return engine.state_functions().rate_of_the_time(function, k);
+  };
+  bool comes_apart = false;
+  for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
+    comes_apart |= std::abs(rate(k) - state.sensitivities[k].t) > 1e-6 * std::abs(rate(k));
+  }
+  if (!comes_apart || start_afresh() != Status::ok) {
+    return comes_apart ? report_.status : Status::ok;
+  }
+  problem::StateFunctions functions = engine.state_functions();
+  const Status cause = guarded([&] { return find_acceleration(functions.acceleration()); });
+  for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
+    functions.move_in_time(state, k, rate(k));
+  }
+  return cause == Status::ok
+             ? cause
+             : halt(failure(engine, cause, " the slopes between two jumps could not be found"));
 }
 
 // Makes the next restart of the instant that has been reached. The state may still be that of an
@@ -102,6 +142,14 @@ Status Simulation::cross_the_instant() {
   const std::optional<std::size_t> jump = instant->restarts[made].jump;
   if (present_again(false) != Status::ok) {
     return report_.status;
+  }
+  // A model may switch along with a jump, whose lag then accounts for it.
+  if (watch_.is_on() && !jump && instant->restarts.size() == 1) {
+    if (auto complaint = guarded([&] {
+          return watch_.check_the_breakpoint(engine, instant->near_edge, instant->far_edge);
+        })) {
+      return halt(std::move(*complaint));
+    }
   }
   if (const Status cause =
           before_crossing ? guarded([&] { return before_crossing(jump); }) : Status::ok;
@@ -210,13 +258,26 @@ Status Simulation::start_afresh() {
   return initialise();
 }
 
+// A gradient needs the times of those events only that change the run.
+Status Simulation::check_the_event() {
+  const bool matters = !engine.state.sensitivities.empty() || phase_ == Phase::jump_is_due ||
+                       problem::is_terminal(engine.problem.events, engine.crossed);
+  if (!watch_.is_on() || !matters || discontinuities_.is_induced || !engine.has_stepped()) {
+    return Status::ok;
+  }
+  const double span = std::max(std::abs(engine.state.t - discontinuities_.start),
+                               engine.memory.state.step.time_scale);
+  auto complaint = guarded([&] { return watch_.check_the_event(engine, event(), span); });
+  return complaint ? halt(std::move(*complaint)) : Status::ok;
+}
+
 // Lets the sensitivities of the state follow the time of the event that it is at.
 Status Simulation::follow_the_event() {
   const std::span<const double> rates = signs_.rates_of_the_time();
   if (rates.empty() || (discontinuities_.is_induced && largest_magnitude(rates) == 0)) {
     return phase_ == Phase::jump_is_due ? find_slopes_for_a_jump() : Status::ok;
   }
-  problem::StateFunctions functions = engine.state_functions();
+  problem::StateFunctions functions = engine.state_functions(watch_.typical_step(engine));
   if (const Status status = find_acceleration(functions.acceleration()); status != Status::ok) {
     return status;
   }
@@ -242,6 +303,9 @@ Status Simulation::find_acceleration(Vector acceleration) {
     return initializer_.find_rates(engine, acceleration);
   }
   engine.solution().second_derivative(engine.state.t, acceleration);
+  if (is_at_a_switch()) {
+    std::ranges::fill(acceleration, 0.0);  // The polynomial's is that of the kink.
+  }
   return Status::ok;
 }
 

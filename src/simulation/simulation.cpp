@@ -22,10 +22,14 @@ Complaint Simulation::allocate() {
       initializer_.allocate(problem);
       signs_.allocate(problem);
       schedule_.arrange(problem);
+      if (!problem.sensitivities.empty()) {
+        watch_.begin(problem);
+      }
       engine.allocate();
     }
   } catch (const std::exception&) {  // No callback has run, so it is bad_alloc or length_error.
     initializer_.release();
+    watch_ = {};
     has_memory = false;
   }
   if (Complaint complaint =
@@ -104,7 +108,9 @@ Status Simulation::initialise() {
   if (!restarts) {
     engine.model_times.last.reset();  // The direction is only a guess.
     engine.forget_the_pattern();
+    engine.augmented.findings.reset(engine.augmented.blocks.directions);
   }
+  watch_.forget_the_switch();
   engine.augmented.choose_scales(engine.problem);
   engine.adopt_options();
   try {
@@ -185,7 +191,7 @@ Status Simulation::get_ready(double t_out) {
     if (signs_.is_pending()) {
       status = look_again(t_out);
     } else if (phase_ == Phase::jump_is_due) {
-      status = jump();
+      status = jump(t_out);
     } else if (phase_ == Phase::at_breakpoint &&
                (t != engine.options.stop_time || discontinuities_.restarts_made > 0)) {
       status = cross_the_instant();
@@ -224,6 +230,7 @@ Status Simulation::integrate(double t_out, bool single_step, std::int64_t max_st
   const double t = engine.state.t;
   const std::optional<Schedule::Instant> instant = next_instant();
   const std::optional<double> stop_time = next_stop(instant);
+  const DerivativeWatch::Observer observer(watch_, engine);
   return engine.with_integrator(
       problem::Purpose::stepping, stop_time,
       [&](run::Integrator& integrator, const problem::ProblemModel& model) {
@@ -246,7 +253,7 @@ Status Simulation::integrate(double t_out, bool single_step, std::int64_t max_st
         const Status status = conclude(outcome, t_out);
         const Status cause = outcome.status();
         if (cause == Status::ok) {
-          phase_ = is_due ? Phase::at_breakpoint : phase_;
+          phase_ = is_due && phase_ != Phase::halted ? Phase::at_breakpoint : phase_;
           return status;
         }
         return outcome.arrival == run::Arrival::root && is_outside_the_domain(cause)
@@ -293,14 +300,16 @@ Status Simulation::conclude(const run::Outcome& outcome, double t_out) {
   const bool at_event = arrived && outcome.arrival == run::Arrival::root;
   engine.state.t = outcome.t;
   const bool jumps = at_event && discontinuities_.note_event(engine.problem.events, engine.crossed);
-  phase_ = jumps ? Phase::jump_is_due : phase_without_a_jump();
-  if (present(at_event) != Status::ok && arrived) {
+  phase_ = jumps || (at_event && is_at_a_switch()) ? Phase::jump_is_due : phase_without_a_jump();
+  const Status presented = present(at_event);
+  if (std::optional<Report> complaint = arrived ? watch_.complaint(engine) : std::nullopt) {
+    return halt(std::move(*complaint));
+  }
+  if (presented != Status::ok && arrived) {
     return report_.status;
   }
   if (at_event && !jumps && engine.has_stepped() && discontinuities_.events_accumulate(outcome.t)) {
-    phase_ = Phase::halted;
-    lasting_failure_ = chattering(engine, event());
-    return repeat_the_failure();
+    return halt(chattering(engine, event()));
   }
   if (at_event) {
     return report({Status::event});
@@ -309,15 +318,30 @@ Status Simulation::conclude(const run::Outcome& outcome, double t_out) {
   return report(held_back ? Report{Status::stop_time} : arrival(engine));
 }
 
+// A run that a callback has stopped can go on.
+Status Simulation::halt(Report cause) {
+  if (cause.status != Status::stopped && cause.status != Status::cancelled) {
+    phase_ = Phase::halted;
+    lasting_failure_ = cause;
+  }
+  return report(std::move(cause));
+}
+
 // Makes the state from the integrator's vectors. At an event its sensitivities follow the time of
 // that. Returns how the user's functions of the state have fared.
 Status Simulation::present(bool at_event) {
   State& state = engine.state;
+  if (at_event && is_at_a_switch()) {
+    base::copy(watch_.slope_before(), engine.whole_yp());
+  }
   engine.unpack();
   if (!at_event && state.derived.empty()) {
     return Status::ok;
   }
   problem::forget_derived(state);
+  if (at_event && check_the_event() != Status::ok) {
+    return report_.status;
+  }
   const Status cause = guarded([&] {
     const Status status = at_event ? follow_the_event() : Status::ok;
     return status == Status::ok ? engine.state_functions().derive(state) : status;

@@ -14,6 +14,7 @@
 
 #include "problem/memory.hpp"
 #include "simulation/carried_signs.hpp"
+#include "simulation/derivative_watch.hpp"
 #include "simulation/discontinuities.hpp"
 #include "simulation/engine.hpp"
 #include "simulation/initializer.hpp"
@@ -86,6 +87,9 @@ class Simulation {
   /// Stores y'' at the state. If no step has been taken since a restart, that also gives the
   /// algebraic variables their true slopes.
   Status find_acceleration(Vector acceleration);
+  /// For the forward run of a gradient: attends to switches as if it had sensitivities.
+  void watch_for_switches() { watch_.begin(engine.problem); }
+  [[nodiscard]] bool is_at_a_switch() const { return watch_.is_at_a_switch(engine); }
 
   Engine engine;
   /// If set, it is called before each restart of the schedule, with the index of its jump if any.
@@ -96,7 +100,7 @@ class Simulation {
 
   // Returns work(). If a callback throws, the report says so, and the exception goes on.
   template <class Work>
-  Status guarded(Work work) {
+  auto guarded(Work work) {
     try {
       return work();
     } catch (...) {
@@ -108,6 +112,7 @@ class Simulation {
   Status initialise();
   Status fail_to_start(const Initializer::Outcome& outcome);
   Status fail_for_lack_of_memory();
+  Status halt(Report cause);
   Status get_ready(double t_out);
   void prepare_the_steps(double t_out);
   Status integrate(double t_out, bool single_step, std::int64_t max_steps);
@@ -126,7 +131,9 @@ class Simulation {
   [[nodiscard]] double later(double t, double other) const;
   void limit_the_model_time();
   [[nodiscard]] Phase phase_without_a_jump() const;
-  Status jump();
+  Status jump(double t_out);
+  Status make_the_jumps();
+  Status give_its_own_time(std::size_t function);
   Status cross_the_instant();
   Status make_timed_jump(std::size_t index);
   void note_the_users_restart(double t, bool goes_on);
@@ -134,6 +141,7 @@ class Simulation {
   Status start_afresh();
   Status look_again(double t_out);
   Status fail_in_the_events(Status cause);
+  Status check_the_event();
   Status follow_the_event();
   Status find_slopes_for_a_jump();
 
@@ -148,6 +156,7 @@ class Simulation {
   Discontinuities discontinuities_;
   Schedule schedule_;
   CarriedSigns signs_;
+  DerivativeWatch watch_;
   Report report_;
   Report lasting_failure_;
   std::string awaits_its_draft_;  // The file of a save that is not finished, if there is one.

@@ -5,6 +5,7 @@
 
 #include "base/vectors.hpp"
 #include "control/names.hpp"
+#include "method/increments.hpp"
 #include "method/weights.hpp"
 
 namespace smoothdae::start {
@@ -64,6 +65,25 @@ double SensitivitySearch::time_of_change(double horizon) const {
   return std::isnormal(by_the_weights) ? std::min(usual, by_the_weights) : usual;
 }
 
+// The error of a difference shows only once the sensitivities have their size.
+template <class Solve>
+Status SensitivitySearch::review_the_increments(Status outcome, Solve solve) {
+  if (equations_.shares().empty() || !context_.solver.age().exists) {
+    return outcome;
+  }
+  if (outcome != Status::ok) {
+    undo();
+  }
+  whole_.t = state_.t = task_.t;
+  const Linearisation point = linearisation();
+  method::IncrementReview review(context_, point, whole_);
+  if (const Status status = review.at_the_start(); status != Status::ok || !review.has_changed()) {
+    return status == Status::ok ? outcome : status;
+  }
+  undo();
+  return solve();
+}
+
 template <class Attempt>
 Status SensitivitySearch::search(const Task& task, Attempt attempt) {
   if (blocks_.directions == 0 || blocks_.state == 0) {
@@ -79,10 +99,16 @@ Status SensitivitySearch::search(const Task& task, Attempt attempt) {
     if (least_step_ > 0) {
       step = (task.t + std::copysign(std::max(std::abs(step), least_step_), step)) - task.t;
     }
-    whole_ = {task.t, context_.y, context_.yp, step, task.at_zero_cj ? 0 : 1 / step};
-    state_ = whole_.first(blocks_.state);
-    Status status = make_matrix();
-    status = status == Status::ok ? attempt() : status;
+    const auto solve = [&] {
+      whole_ = {task.t, context_.y, context_.yp, step, task.at_zero_cj ? 0 : 1 / step};
+      state_ = whole_.first(blocks_.state);
+      const Status status = make_matrix();
+      return status == Status::ok ? attempt() : status;
+    };
+    Status status = solve();
+    if (status == Status::ok || status == Status::newton_failed) {
+      status = review_the_increments(status, solve);
+    }
     if (status != Status::ok) {
       undo();
     }

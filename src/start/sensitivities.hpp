@@ -53,6 +53,8 @@ class SensitivitySearch {
   [[nodiscard]] double time_of_change(double horizon) const;
   template <class Attempt>
   Status search(const Task& task, Attempt attempt);
+  template <class Solve>
+  Status review_the_increments(Status outcome, Solve solve);
   Status make_matrix();
   Status make_passes();
   Status make_euler_steps(std::span<const int> indices);

@@ -92,7 +92,7 @@ Status BackwardSweep::follow_the_time(const Ending& ending) {
     }
   }
   return status == Status::ok && ending.cause == Ending::Cause::event
-             ? follow_event(ending.index, acceleration)
+             ? follow_event(ending, acceleration)
              : status;
 }
 
@@ -101,18 +101,38 @@ double BackwardSweep::along_the_solution(const Partials& gradient, ConstVector a
 }
 
 // The function g stays zero at the event, so its time moves by -dg / (dg/dt along the solution).
-Status BackwardSweep::follow_event(std::size_t function, ConstVector acceleration) {
-  activity_ = "the time of an event could not be differentiated";
+Status BackwardSweep::differentiate_the_time(std::size_t function, ConstVector acceleration,
+                                             std::vector<double>& gradient) {
   std::vector<double> unit(events_.count());
   unit[function] = 1;
-  std::vector<double> room(layout_.gradient_length());
-  const Partials of_the_function = Partials::in(room, layout_.size);
+  gradient.assign(layout_.gradient_length(), 0.0);
+  const Partials of_the_function = Partials::in(gradient, layout_.size);
   double rate = 0;
   Status status = events_.pull_back(unit, of_the_function);
   status = status == Status::ok ? events_.rate(unit, rate) : status;
-  rate += along_the_solution(of_the_function, acceleration);
+  base::scale(gradient, -1 / (rate + along_the_solution(of_the_function, acceleration)));
+  return status == Status::ok ? non_finite_unless(all_finite(gradient)) : status;
+}
+
+Status BackwardSweep::follow_event(const Ending& ending, ConstVector acceleration) {
+  activity_ = "the time of an event could not be differentiated";
+  std::vector<double> of_the_time;
+  Status status = differentiate_the_time(ending.index, acceleration, of_the_time);
   for (std::size_t k = 0; k < layout_.objectives; ++k) {
-    add_partials(pending(k), -std::exchange(shifts_[k], 0) / rate, of_the_function);
+    add_partials(pending(k), std::exchange(shifts_[k], 0), Partials::in(of_the_time, layout_.size));
+  }
+  const auto agree = [](double a, double b) { return std::abs(a - b) <= 1e-5 * std::abs(a); };
+  std::vector<double> other;
+  for (std::size_t i = ending.index + 1; i < jumps_.size() && status == Status::ok; ++i) {
+    if (ending.crossed[i] != 0 && problem_.events.jumps[i].values) {
+      status = differentiate_the_time(i, acceleration, other);
+      if (status == Status::ok && !std::ranges::equal(of_the_time, other, agree)) {
+        activity_ = "the jumps of event functions " + std::to_string(ending.index) + " and " +
+                    std::to_string(i) +
+                    " coincide by chance, which takes timed jumps or forward sensitivities";
+        status = Status::not_differentiable;
+      }
+    }
   }
   return status == Status::ok && !all_finite(pending_) ? Status::non_finite : status;
 }

@@ -148,12 +148,17 @@ Status BackwardSweep::observe_and_settle(double t) {
 
 // Learns the sizes that the tolerances go by. An integrand may happen to vanish at the end.
 Status BackwardSweep::survey() {
-  activity_ = "an integrand could not be differentiated";
-  Status status = Status::ok;
+  activity_ = "the model could not be differentiated";
+  point_.move_to(stretch(), stretch().end());
+  Status status = residual_.measure_rows(tolerances_.rows_by_y, tolerances_.rows_by_yp);
   std::vector<double> room(layout_.gradient_length());
   for (const double share : {0.1, 0.4, 0.7}) {
-    point_.move_to(stretch(), std::lerp(stretch().begin(), stretch().end(), share));
+    const double t = std::lerp(stretch().begin(), stretch().end(), share);
+    point_.move_to(stretch(), t);
+    status = status == Status::ok ? measure_the_parameters() : status;
+    point_.move_to(stretch(), t);
     for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
+      activity_ = "an integrand could not be differentiated";
       std::ranges::fill(room, 0.0);
       status = model_.has_integrand(k)
                    ? model_.differentiate_integrand(k, Partials::in(room, layout_.size))
@@ -161,9 +166,34 @@ Status BackwardSweep::survey() {
     }
   }
   point_.move_to(stretch(), stretch().end());
-  return status == Status::ok
-             ? residual_.measure_rows(tolerances_.rows_by_y, tolerances_.rows_by_yp)
-             : status;
+  return status;
+}
+
+// A parameter's reach is the move that changes some equation by the size of its terms. An effect
+// that is round-off changes thoroughly with the last digits of y.
+Status BackwardSweep::measure_the_parameters() {
+  if (!point_.has_small_parameters()) {
+    return Status::ok;
+  }
+  const double duration = std::abs(stretch().end() - problem_.t0);
+  std::vector<double> weights(layout_.size);
+  std::vector<double> nearby(layout_.size);
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const double terms = tolerances_.rows_by_y[i] + tolerances_.rows_by_yp[i] / duration;
+    weights[i] = std::isnormal(terms) ? irregular_factor(i) / terms : 0;
+    nearby[i] = point_.point().at.y[i] * (1 + 1e-11 * irregular_factor(i));
+  }
+  std::vector<double> effects(layout_.parameters);
+  std::vector<double> others(layout_.parameters);
+  Status status = residual_.pull_back(weights, {.p = effects});
+  point_.set_values(nearby);
+  status = status == Status::ok ? residual_.pull_back(weights, {.p = others}) : status;
+  for (std::size_t i = 0; i < effects.size() && status == Status::ok; ++i) {
+    if (std::abs(effects[i] - others[i]) < 1e-3 * std::abs(effects[i])) {
+      point_.note_the_reach(i, 1 / std::abs(effects[i]));
+    }
+  }
+  return status == Status::stopped ? status : Status::ok;
 }
 
 Partials BackwardSweep::pending(std::size_t objective) {

@@ -41,6 +41,7 @@ class BackwardSweep {
   Status sweep();
   Status go_through_a_smooth_part();
   Status survey();
+  Status measure_the_parameters();
   Status end_run();
   [[nodiscard]] std::optional<double> next_observation() const;
   Status observe(double t);
@@ -57,7 +58,9 @@ class BackwardSweep {
   Status undo_jump(Products& jump);
   Status follow_the_time(const Ending& ending);
   double along_the_solution(const Partials& gradient, ConstVector acceleration);
-  Status follow_event(std::size_t function, ConstVector acceleration);
+  Status differentiate_the_time(std::size_t function, ConstVector acceleration,
+                                std::vector<double>& gradient);
+  Status follow_event(const Ending& ending, ConstVector acceleration);
   Status add_integrands_to_the_shifts(double sign);
 
   Problem problem_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "problem/augmented_state.hpp"
 #include "problem/settings.hpp"
 
 namespace smoothdae::adjoint {
@@ -16,6 +17,7 @@ ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double>
       sizes_(largest.begin(), largest.end()),
       least_scales_(largest.size()),
       parameter_sizes_(parameters.size()),
+      reaches_(parameters.size(), HUGE_VAL),
       scales_(2 * largest.size() + parameters.size()),
       is_tight_(problem::smallest_positive(options.rtol) < 1e-7) {
   for (std::size_t j = 0; j < sizes_.size(); ++j) {
@@ -28,6 +30,18 @@ ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double>
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     parameter_sizes_[i] = std::isnormal(parameters[i]) ? std::abs(parameters[i]) : 1;
     scales_[2 * sizes_.size() + i] = std::isfinite(parameters[i]) ? parameter_sizes_[i] : 0;
+  }
+}
+
+bool ForwardPoint::has_small_parameters() const {
+  return std::ranges::any_of(parameters_, [](double p) { return p != 0 && std::abs(p) < 1e-2; });
+}
+
+void ForwardPoint::note_the_reach(std::size_t parameter, double reach) {
+  reaches_[parameter] = std::min(reaches_[parameter], reach);
+  if (std::isnormal(parameters_[parameter])) {
+    parameter_sizes_[parameter] =
+        problem::scale_for_errors(std::abs(parameters_[parameter]), reaches_[parameter]);
   }
 }
 

@@ -32,6 +32,10 @@ class ForwardPoint {
   /// For each variable and each parameter, its size over the run. It is positive.
   [[nodiscard]] std::span<const double> sizes() const { return sizes_; }
   [[nodiscard]] std::span<const double> parameter_sizes() const { return parameter_sizes_; }
+  /// Whether a parameter is so small that it may be so by chance.
+  [[nodiscard]] bool has_small_parameters() const;
+  /// See problem::scale_for_errors().
+  void note_the_reach(std::size_t parameter, double reach);
 
  private:
   void choose_scales();
@@ -43,6 +47,7 @@ class ForwardPoint {
   std::vector<double> sizes_;
   std::vector<double> least_scales_;
   std::vector<double> parameter_sizes_;
+  std::vector<double> reaches_;
   std::vector<double> scales_;
   bool is_tight_;  // The tolerance.
   double step_ = 1;

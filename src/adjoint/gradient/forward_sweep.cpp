@@ -48,6 +48,7 @@ ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end)
       t_end_(t_end),
       max_steps_(engine_.options.max_steps) {
   engine_.observer = this;
+  simulation_.watch_for_switches();
   simulation_.before_crossing = [this](std::optional<std::size_t> jump) {
     return end_the_stretch(
         {jump ? Ending::Cause::timed_jump : Ending::Cause::breakpoint, jump.value_or(0)},
@@ -69,7 +70,10 @@ Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
         (simulation_.phase() == simulation::Phase::jump_is_due || terminal)) {
       const auto cause =
           simulation_.event_is_induced() ? Ending::Cause::induced_event : Ending::Cause::event;
-      const Status ended = end_the_stretch({cause, simulation_.event(), engine_.crossed}, true);
+      const Status ended =
+          end_the_stretch({cause, simulation_.event(), engine_.crossed,
+                           simulation_.is_at_a_switch() ? state.yp : std::vector<double>()},
+                          true);
       if (ended != Status::ok) {
         return simulation_.report(
             simulation::failure(engine_, ended, " the slopes at an event could not be found"));

@@ -25,10 +25,30 @@ Products::Products(const Functions& functions, ForwardPoint& point)
   functions_.pullback = problem::pullback_in(functions);
 }
 
+// An exact derivative may be infinite at a point, as that of y^0.7 is at zero, and still have a
+// finite integral. Differences then stand in for it there.
 Status Products::pull_back(std::span<const double> v, const Partials& sums) {
-  if (functions_.pullback) {
-    return call_the_pullback(v, sums);
+  const Status status = functions_.pullback ? call_the_pullback(v, sums) : by_samples(v, sums);
+  if (status != Status::non_finite || !is_exact() || !all_finite(v) || !may_be_at_an_edge()) {
+    return status;
   }
+  if (!by_differences_) {
+    by_differences_.emplace(functions_.values, Derivative(), functions_.count);
+  }
+  const Status again = by_differences_->sample(point_.point());
+  if (again == Status::ok) {
+    by_differences_->pull_back(v, sums);
+  }
+  return again;
+}
+
+// Elsewhere a NaN is a mistake in the derivative, which the user is to hear of.
+bool Products::may_be_at_an_edge() const {
+  return std::ranges::count(point_.point().at.y, 0.0) > 0 ||
+         std::ranges::any_of(room_, [](double entry) { return std::isinf(entry); });
+}
+
+Status Products::by_samples(std::span<const double> v, const Partials& sums) {
   if (sampled_at_ != point_.version()) {
     sampled_at_ = 0;
     if (const Status status = jacobian_.sample(point_.point()); status != Status::ok) {
@@ -46,8 +66,11 @@ Status Products::call_the_pullback(std::span<const double> v, const Partials& su
   room_.assign(scales.size(), 0.0);
   const Partials own = Partials::in(room_, at.y.size());
   const Evaluation answer = functions_.pullback(at.t, at.y, at.yp, p, {v, own.y, own.yp, own.p});
-  add_partials(sums, 1, own);
-  return checked(answer, room_);
+  const Status status = checked(answer, room_);
+  if (status == Status::ok) {
+    add_partials(sums, 1, own);
+  }
+  return status;
 }
 
 Status Products::differentiate(const Partials& sums) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -31,11 +32,14 @@ class Products {
   [[nodiscard]] bool is_exact() const { return functions_.pullback || functions_.derivative; }
 
  private:
+  [[nodiscard]] bool may_be_at_an_edge() const;
+  Status by_samples(std::span<const double> v, const Partials& sums);
   Status call_the_pullback(std::span<const double> v, const Partials& sums);
 
   Functions functions_;
   ForwardPoint& point_;
   SampledJacobian jacobian_;
+  std::optional<SampledJacobian> by_differences_;
   std::uint64_t sampled_at_ = 0;
   std::vector<double> ones_;
   std::vector<double> room_;

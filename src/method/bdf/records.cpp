@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "method/bdf/stepper.hpp"
@@ -31,7 +32,8 @@ void Stepper::report(const control::Attempt& attempt, Status status, MatrixWork 
 
 void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool gave_slope) {
   newton::Decisions decisions = corrector_.decisions();
-  const bool solution_used = accepted || gave_slope;
+  const bool mended = std::exchange(has_mended_increments_, false);
+  const bool solution_used = accepted || gave_slope || mended;
   if (!solution_used && decisions.renewal == newton::Renewal::keep) {
     return;
   }
@@ -46,7 +48,8 @@ void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool
                                .gave_slope = gave_slope,
                                .newton = decisions,
                                .further_iterations = solution_used ? auxiliary_.iterations() : 0,
-                               .piece = records_.piece});
+                               .piece = records_.piece,
+                               .mended_increments = mended});
 }
 
 // Takes the next step of the record. Returns nothing if there is none that can be taken: then the
@@ -54,6 +57,7 @@ void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool
 std::optional<StepOutcome> Stepper::replay_step(const StepBounds& bounds) {
   ReplayState& replay = *records_.replay;
   const double t = history_.grid().t;
+  const std::int64_t steps = context_.statistics.steps;
   for (; replay.departure == Departure::none && replay.next < records_.read.size(); ++replay.next) {
     const RecordedAttempt& recorded = records_.read[replay.next];
     // If the run is on the recorded grid, it ends at the recorded stop time even if it has none.
@@ -64,7 +68,7 @@ std::optional<StepOutcome> Stepper::replay_step(const StepBounds& bounds) {
     }
     const Status status = repeat(recorded, own);
     if (status == Status::stopped || (recorded.accepted && status == Status::ok)) {
-      replay.next += status == Status::ok ? 1 : 0;
+      replay.next += context_.statistics.steps > steps ? 1 : 0;
       return StepOutcome{status};
     }
     replay.departure = recorded.accepted ? Departure::step_failed : Departure::none;
@@ -82,8 +86,7 @@ Status Stepper::repeat_attempt(const Formula& formula, const RecordedAttempt& re
   if (status == Status::ok && recorded.accepted) {
     status = estimate_error(formula, attempt);
   }
-  if (status != Status::ok || !auxiliary_.is_needed() ||
-      !(recorded.accepted || recorded.gave_slope)) {
+  if (status != Status::ok || !auxiliary_.is_needed() || !recorded.is_used()) {
     return status;
   }
   status = add_quadratures(formula, attempt);
@@ -115,6 +118,7 @@ Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds
   if (status == Status::ok && recorded.accepted && !(error <= hopeless)) {
     status = Status::error_test_failed;
   }
+  status = status == Status::ok && recorded.mended_increments ? mend_the_increments() : status;
   const bool ok = status == Status::ok;
   record(bounds, ok && recorded.accepted, ok && recorded.gave_slope);
   if (ok && recorded.gave_slope) {
@@ -125,7 +129,7 @@ Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds
     ReplayState& replay = *records_.replay;
     replay.largest_error = std::max(replay.largest_error, error);
     replay.outdated_at = error > 1 ? replay.outdated_at.value_or(grid.t) : replay.outdated_at;
-    accept(formula);
+    status = accept(formula);
     adopt(controller_.accepted(attempt), sizes_);  // The controller stays ready to take over.
   }
   return status;

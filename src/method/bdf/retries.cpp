@@ -68,7 +68,9 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
   Status& status = outcome.status;
   const bool rejected = status == Status::ok;
   ++(rejected ? context_.statistics.rejected : context_.statistics.failed);
-  if (status == Status::stopped) {
+  if (status == Status::stopped ||
+      (rejected && auxiliary_.iterations() > 0 && mend_the_increments() == Status::stopped)) {
+    status = Status::stopped;
     return false;
   }
   status = rejected ? Status::error_test_failed : status;
@@ -96,6 +98,14 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
     return false;
   }
   return outcome.failures != max_failures && outcome.singular_in_a_row != bounds.max_singular;
+}
+
+Status Stepper::mend_the_increments() {
+  return auxiliary_.review_increments([&](IncrementReview review) {
+    const Status status = review.after_a_rejection();
+    has_mended_increments_ = review.has_changed();
+    return status;
+  });
 }
 
 // The history gets the slope only with an accepted step, so that a failed start leaves the user's

@@ -73,9 +73,8 @@ StepOutcome Stepper::attempt_until_accepted(const StepBounds& bounds, double sho
 
     if (status == Status::ok && controller_.accepts(attempt)) {
       record(bounds, true, false);
-      accept(formula);
-      status =
-          adopt(controller_.accepted(attempt), sizes_) ? Status::ok : Status::controller_failed;
+      status = accept(formula);
+      status = adopt(controller_.accepted(attempt), sizes_) ? status : Status::controller_failed;
       return outcome;
     }
     if (auxiliary_.is_needed() && corrector_.blames_matrix(status)) {
@@ -199,7 +198,7 @@ Status Stepper::add_sensitivities(const Formula& formula, control::Attempt& atte
   return include_errors(history_, formula, scratch_, {Part::quadratures, 1, end}, attempt);
 }
 
-void Stepper::accept(const Formula& formula) {
+Status Stepper::accept(const Formula& formula) {
   if (std::exchange(has_own_slope_, false)) {
     history_.set_slope(scratch_.predicted_yp);
   }
@@ -208,6 +207,13 @@ void Stepper::accept(const Formula& formula) {
   constexpr double steps_remembered = 32;
   sizes_.recent_span = sizes_.recent_span * (1 - 1 / steps_remembered) + std::abs(sizes_.last_step);
   ++context_.statistics.steps;
+  return auxiliary_.is_needed() ? review_the_increments() : Status::ok;
+}
+
+Status Stepper::review_the_increments() {
+  return auxiliary_.review_increments([&](IncrementReview review) {
+    return review.after_a_step(context_.statistics.steps, history_.phi(0));
+  });
 }
 
 }  // namespace smoothdae::method::bdf

@@ -41,12 +41,14 @@ class Stepper final : public Method {
   Status add_quadratures(const Formula& formula, control::Attempt& attempt);
   Status add_sensitivities(const Formula& formula, control::Attempt& attempt,
                            std::optional<int> iterations = {});
-  void accept(const Formula& formula);
+  Status accept(const Formula& formula);
+  [[gnu::noinline]] Status review_the_increments();
 
   // See retries.cpp.
   [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
                                        StepOutcome& outcome);
   void keep_slope();
+  Status mend_the_increments();
 
   // See inspection.cpp.
   Status inspect(const StepBounds& bounds);
@@ -79,6 +81,7 @@ class Stepper final : public Method {
   newton::AuxiliaryCorrector auxiliary_;
   Leading leading_;
   bool has_own_slope_ = false;  // scratch_.predicted_yp holds the slope of a rejected first step.
+  bool has_mended_increments_ = false;  // After the attempt that is about to be recorded.
 };
 
 }  // namespace smoothdae::method::bdf

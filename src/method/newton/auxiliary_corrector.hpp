@@ -11,6 +11,7 @@
 #include <optional>
 #include <span>
 
+#include "method/increments.hpp"
 #include "method/method.hpp"
 #include "method/newton/corrector.hpp"
 
@@ -38,6 +39,17 @@ class AuxiliaryCorrector {
   [[gnu::noinline]] Status correct_quadratures();
   /// Corrects the sensitivities of the state and the quadratures. A replay passes `iterations`.
   [[gnu::noinline]] Status correct_sensitivities(std::optional<int> iterations);
+
+  /// Returns work(review) for the increments at the last iterate, if there are any to adapt.
+  template <class Work>
+  Status review_increments(Work work) {
+    if (!is_needed() || equations().shares().empty()) {
+      return Status::ok;
+    }
+    const Iterate state = whole_.first(blocks_.state);
+    const Linearisation point{state, scratch_.residual, scratch_.state_of(scratch_.weights)};
+    return work(IncrementReview(context_, point, whole_));
+  }
 
   // The state's corrector calls these two if the iterations are simultaneous.
   [[gnu::noinline]] void put_on_the_prediction();

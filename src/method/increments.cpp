@@ -1,0 +1,146 @@
+#include "method/increments.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <utility>
+
+#include "base/vectors.hpp"
+
+namespace smoothdae::method {
+namespace {
+
+// In the error weights. An error this small in each step stays far within the tolerance.
+constexpr double harmless = 1e-4;
+// A sensitivity that hardly changes may gather the target's error in this many steps.
+constexpr double steps_per_target = 30;
+
+}  // namespace
+
+// Forward differences are chosen for speed, and would drown in round-off on the way to more.
+double IncrementReview::target() const {
+  return equations_.is_central() ? jacobian::IncrementSearch::usual_target : 3e-3;
+}
+
+Status IncrementReview::after_a_step(std::int64_t steps, std::span<double> last_value) {
+  constexpr std::int64_t interval = 16;
+  if (steps % interval == 0 ||
+      (steps < interval && std::has_single_bit(static_cast<std::uint64_t>(steps)))) {
+    return review_all(target(), last_value);
+  }
+  // The effect of a tiny parameter may begin at any time, and be lost in round-off.
+  Status status = Status::ok;
+  for (std::size_t k = 0; k < equations_.shares().size() && status == Status::ok; ++k) {
+    constexpr double may_be_lost = 1e9;
+    if (equations_.range_of_the_share(k).most > may_be_lost &&
+        context_.scratch.ranks.all(largest_magnitude(blocks_.block(whole_.y, k + 1)) == 0)) {
+      status = review(k, target(), last_value);
+    }
+  }
+  return status;
+}
+
+Status IncrementReview::after_a_rejection() {
+  return review_all(equations_.is_central() ? 1e-4 : 0.03, {});
+}
+
+Parts IncrementReview::blocks_of_the_share(std::size_t share) const {
+  return {.first = share + 1,
+          .end = equations_.shares().size() == 1 ? blocks_.directions + 1 : share + 2};
+}
+
+Status IncrementReview::review_all(double target, std::span<double> last_value) {
+  Status status = Status::ok;
+  for (std::size_t k = 0; k < equations_.shares().size() && status == Status::ok; ++k) {
+    status = review(k, target, last_value);
+  }
+  return status;
+}
+
+Status IncrementReview::review(std::size_t share, double target, std::span<double> last_value) {
+  if (base_.empty() && blocks_.state > 0 &&
+      (equations_.want_a_base() || context_.solver.needs_residual())) {
+    const Status status = context_.equations.residual(point_.at, context_.scratch.residual);
+    if (status != Status::ok) {
+      return status == Status::stopped ? status : Status::ok;
+    }
+    base_ = context_.scratch.residual;
+  }
+  const Parts group = blocks_of_the_share(share);
+  double& present = equations_.shares()[share];
+  jacobian::IncrementRange range = equations_.range_of_the_share(share);
+  range.usual = target == this->target() ? range.usual : present;
+  jacobian::IncrementSearch search(present, range, target);
+  while (!search.is_done()) {
+    const double candidate = search.candidate();
+    const auto [status, found] =
+        compare(group, candidate, candidate / jacobian::IncrementSearch::ratio);
+    if (status == Status::stopped) {
+      return status;
+    }
+    search.report(found);
+  }
+  const double before = std::exchange(present, search.best());
+  has_changed_ = has_changed_ || present != before;
+  if (present == before || last_value.empty()) {
+    return Status::ok;
+  }
+  const auto [status, jump] = compare(group, before, present);
+  for (std::size_t k = group.first; k < group.end && status == Status::ok && jump.value_or(0) < 1;
+       ++k) {
+    add_multiple(blocks_.part(last_value, Part::state, k), 1,
+                 blocks_.part(context_.scratch.update, Part::state, k));
+  }
+  return status == Status::stopped ? status : Status::ok;
+}
+
+IncrementReview::Comparison IncrementReview::compare(Parts group, double first, double second) {
+  Comparison worst;
+  for (std::size_t k = group.first; k < group.end && worst.status == Status::ok; ++k) {
+    const Comparison own = compare(k, first, second);
+    worst = {own.status, std::max(worst.disagreement, own.disagreement)};
+  }
+  return worst;
+}
+
+// Leaves in that block of scratch.update what the sensitivity gains if the second share replaces
+// the first.
+IncrementReview::Comparison IncrementReview::compare(std::size_t block, double first,
+                                                     double second) {
+  Scratch& scratch = context_.scratch;
+  const std::span<double> distance = blocks_.block(scratch.update, block);
+  const std::span<double> residual = blocks_.block(scratch.update, 0);
+  Status status = equations_.try_a_share(whole_, block, first, base_, distance);
+  status = status == Status::ok ? equations_.try_a_share(whole_, block, second, base_, residual)
+                                : status;
+  add_multiple(distance, -1, residual);
+  status = status == Status::ok ? turn_into_an_update(block, distance) : status;
+  status = status == Status::ok ? turn_into_an_update(block, residual) : status;
+  if (status != Status::ok) {
+    return {status, HUGE_VAL};
+  }
+  // The weights of a parameter that may be tiny by chance do not yet tell what is harmless.
+  const jacobian::IncrementRange range = equations_.range_of_the_share(block - 1);
+  const double least_size = range.most > range.usual ? 0 : harmless / target();
+  Comparison worst;
+  for (const Part part : {Part::state, Part::quadratures}) {
+    const WeightedNorm norm(blocks_.part(scratch.tested_weights(), part, block),
+                            blocks_.size_of(part), holders_of(part, scratch.ranks));
+    const double size = norm(blocks_.part(residual, part)) +
+                        std::abs(whole_.h) * norm(blocks_.part(whole_.yp, part, block)) +
+                        norm(blocks_.part(whole_.y, part, block)) / steps_per_target + least_size;
+    worst.disagreement = std::max(worst.disagreement,
+                                  jacobian::disagreement(norm(blocks_.part(distance, part)), size));
+  }
+  return worst;
+}
+
+Status IncrementReview::turn_into_an_update(std::size_t block, std::span<double> r) {
+  base::scale(blocks_.part(r, Part::quadratures), whole_.h);
+  return blocks_.state == 0
+             ? Status::ok
+             : solve_for_sensitivities(context_, point_, {r, blocks_.state, blocks_.stride(), 1},
+                                       blocks_.block(context_.scratch.weights, block));
+}
+
+}  // namespace smoothdae::method

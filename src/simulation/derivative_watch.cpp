@@ -1,0 +1,183 @@
+#include "simulation/derivative_watch.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "base/status_text.hpp"
+#include "diagnosis/wording.hpp"
+
+namespace smoothdae::simulation {
+namespace {
+
+Report request_to_stop(const Engine& engine) {
+  return failure(engine, Status::stopped, " the model asked to stop");
+}
+
+Report undeclared(const Engine& engine, const Switch& found) {
+  const std::size_t unknowns = engine.ranks().total(engine.state.y.size());
+  Diagnosis findings{.trouble = Trouble::discontinuity, .t = found.before};
+  std::string name = "integrand " + std::to_string(found.row - unknowns);
+  if (found.row < unknowns) {
+    findings.equations = {{found.row, 1}};
+    name = diagnosis::Vocabulary{.names = &engine.problem.names}.equation({found.row});
+  }
+  return {
+      Status::not_differentiable,
+      "at t = " + text(found.before) + " " + name +
+          " jumps, and the time of that moves with y or the parameters, so the derivatives "
+          "would be wrong. Declare the switch as an event, by a function that crosses zero there.",
+      std::move(findings)};
+}
+
+}  // namespace
+
+void DerivativeWatch::begin(const Problem& problem) {
+  scratch_.allocate(problem);
+  slope_.resize(problem.events.crossings.empty() ? 0 : scratch_.y.size());
+}
+
+std::optional<Report> DerivativeWatch::complaint(const Engine& engine) {
+  if (found_ == Found::request_to_stop) {
+    found_ = Found::nothing;
+    return request_to_stop(engine);
+  }
+  return found_ == Found::undeclared_switch &&
+                 engine.direction * (engine.state.t - switch_.after) > margin(engine) / 100
+             ? std::optional(undeclared(engine, switch_))
+             : std::nullopt;
+}
+
+std::optional<Report> DerivativeWatch::check_the_event(Engine& engine, std::size_t function,
+                                                       double span) {
+  SwitchProbe probe(engine, scratch_);
+  const SwitchProbe::Flaw flaw = probe.flaw_of_the_event(function, typical_step(engine), span);
+  if (probe.was_stopped() || flaw == SwitchProbe::Flaw::none) {
+    return probe.was_stopped() ? std::optional(request_to_stop(engine)) : std::nullopt;
+  }
+  return failure(
+      engine, Status::not_differentiable,
+      " event function " + std::to_string(function) +
+          (flaw == SwitchProbe::Flaw::jumps
+               ? " jumps across zero, so its time has no derivative. Give a smooth function."
+               : " only touches zero, as far as the tolerances can tell, so its time has no "
+                 "derivative. Put the event at a level that the solution crosses."),
+      {.t = engine.state.t});
+}
+
+std::optional<Report> DerivativeWatch::check_the_breakpoint(Engine& engine, double before,
+                                                            double after) {
+  const ModelTimes limits = std::exchange(engine.model_times, {});
+  SwitchProbe probe(engine, scratch_);
+  engine.model_times = limits;
+  const std::optional<Switch> found = probe.moving_switch_between(before, after);
+  if (probe.was_stopped()) {
+    return request_to_stop(engine);
+  }
+  return found ? std::optional(undeclared(engine, *found)) : std::nullopt;
+}
+
+// An event and a switch that lie this close are one.
+double DerivativeWatch::margin(const Engine& engine) const {
+  return 1e-2 * std::abs(engine.solution().last_step()) + method::stop_tolerance(switch_.after, 0);
+}
+
+bool DerivativeWatch::is_at_a_switch(const Engine& engine) const {
+  return found_ == Found::declared_switch &&
+         std::abs(engine.state.t - switch_.after) <= 2 * margin(engine);
+}
+
+double DerivativeWatch::time_beyond(const Engine& engine) const {
+  return no_later_than(engine.solution().node(0),
+                       switch_.after + engine.direction * margin(engine) / 10, engine.direction);
+}
+
+double DerivativeWatch::typical_step(const Engine& engine) const {
+  const double mean = engine.memory.state.step.recent_span / 32;
+  return is_at_a_switch(engine) ? engine.direction * mean : engine.typical_step();
+}
+
+void DerivativeWatch::look_for_a_switch(Engine& engine) {
+  SwitchProbe probe(engine, scratch_);
+  if (const std::optional<Switch> found = probe.moving_switch_in_the_step()) {
+    switch_ = *found;
+    const double around = engine.direction * margin(engine);
+    const bool is_declared =
+        probe.has_an_event_between(switch_.before - around, switch_.after + around);
+    found_ = is_declared ? Found::declared_switch : Found::undeclared_switch;
+  }
+  found_ = probe.was_stopped() ? Found::request_to_stop : found_;
+}
+
+// A sensitivity that has just begun is smaller than it will be, so its slope counts too at first.
+// The whole y and y' are in the scratch.
+void DerivativeWatch::follow_the_size(Engine& engine, std::size_t k) {
+  problem::AugmentedState& augmented = engine.augmented;
+  const run::State& run = engine.memory.state;
+  const auto reach_of = [&](ConstVector whole) {
+    return engine.ranks().minimum(
+        augmented.reach(engine.solution().last_value(), augmented.blocks.block(whole, k + 1)));
+  };
+  double& least = augmented.findings.reaches[k];
+  least = std::min(least, reach_of(engine.solution().last_value()));
+  const double ahead = run.step.time_scale - 10 * std::abs(run.grid.t - run.grid.origin);
+  double reach = least;
+  if (ahead > 0) {
+    engine.solution().interpolate(run.grid.t, scratch_.y, scratch_.yp);
+    reach = std::min(reach, reach_of(scratch_.yp) / ahead);
+  }
+  const double natural = augmented.scales[k];
+  double scale = problem::scale_for_errors(natural, reach);
+  if (int& is_genuine = augmented.findings.is_genuine[k];
+      scale > natural && is_genuine == 0 && problem::may_be_round_off(natural, reach)) {
+    SwitchProbe probe(engine, scratch_);
+    is_genuine = probe.has_a_true_effect(engine.problem.sensitivities[k], 1e-3 * scale) ? 1 : 0;
+    found_ = probe.was_stopped() ? Found::request_to_stop : found_;
+    scale = is_genuine != 0 ? scale : natural;
+  }
+  augmented.set_tolerance(k, scale);
+}
+
+DerivativeWatch::Observer::Observer(DerivativeWatch& watch, Engine& engine)
+    : watch_(watch), engine_(engine), other_(engine.observer) {
+  engine.observer = watch.is_on() ? this : other_;
+}
+
+void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::DenseOutput& solution,
+                                            method::StepBounds& bounds) {
+  const run::State& run = engine_.memory.state;
+  attempts_dropped_ = run.statistics.rejected + run.statistics.failed;
+  was_suspect_ = run.control.suspect_stretch > 0;
+  watch_.found_ = watch_.found_ == Found::declared_switch ? Found::nothing : watch_.found_;
+  if (!watch_.slope_.empty()) {
+    solution.interpolate(run.grid.t, watch_.scratch_.y, watch_.slope_);
+  }
+  for (std::size_t k = 0; k < engine_.augmented.blocks.directions; ++k) {
+    if (engine_.augmented.scales[k] < 1 && !engine_.problem.sensitivities[k].scale) {
+      watch_.follow_the_size(engine_, k);
+    }
+  }
+  if (other_ != nullptr) {
+    other_->before_step(steps, solution, bounds);
+  }
+}
+
+// No switch that matters is passed without a rejection. A replay has none, but steps as short.
+bool DerivativeWatch::Observer::after_step(const method::DenseOutput& solution) {
+  const run::State& run = engine_.memory.state;
+  constexpr double short_step = 1e-3;  // Of the recent span.
+  const bool is_suspect =
+      was_suspect_ || run.control.suspect_stretch > 0 ||
+      run.statistics.rejected + run.statistics.failed > attempts_dropped_ ||
+      (engine_.options.replay && std::abs(run.step.last_step) < short_step * run.step.recent_span);
+  if (is_suspect && watch_.found_ == Found::nothing) {
+    watch_.look_for_a_switch(engine_);
+  }
+  const bool pauses = other_ != nullptr && other_->after_step(solution);
+  return pauses || watch_.found_ == Found::request_to_stop ||
+         (watch_.found_ == Found::undeclared_switch &&
+          engine_.direction * (run.grid.t - watch_.switch_.after) > watch_.margin(engine_) / 100);
+}
+
+}  // namespace smoothdae::simulation
