@@ -91,6 +91,7 @@ smoothdae_add_objects(smoothdae_core
   adjoint/backward.cpp
   adjoint/checkpoint_stack.cpp
   adjoint/final_values.cpp
+  adjoint/observations.cpp
   adjoint/sampled_increments.cpp
   adjoint/sampled_jacobian.cpp
   adjoint/segments.cpp
@@ -136,6 +137,7 @@ smoothdae_add_objects(smoothdae_api
   simulation/simulation.cpp
 
   adjoint/gradient/backward_events.cpp
+  adjoint/gradient/backward_observations.cpp
   adjoint/gradient/backward_sweep.cpp
   adjoint/gradient/forward_point.cpp
   adjoint/gradient/forward_sweep.cpp

@@ -83,7 +83,8 @@ file(CONFIGURE OUTPUT c_functions.inc CONTENT "@c_functions@;\n" @ONLY)
 target_include_directories(api_tests PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 
 add_suite(sensitivity
-  SOURCES sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
+  SOURCES sensitivity/by_default_test.cpp
+          sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
   LIBRARIES smoothdae::smoothdae)
 add_library(slices OBJECT ranks/slices.cpp)
 use_googletest(slices)

@@ -80,6 +80,7 @@ class Backward {
 
  private:
   class Call;
+  friend class ObservationSweep;
 
   Status advance_within(Model& model, const Stretch& stretch, const BackwardRequest& request);
   [[nodiscard]] double first_step(double way) const;

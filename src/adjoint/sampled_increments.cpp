@@ -74,7 +74,7 @@ std::vector<double> SampledJacobian::row_sizes() const {
 std::optional<double> SampledJacobian::disagreement_in(std::size_t column, ConstVector longer,
                                                        ConstVector rows) const {
   double distance = 0;
-  double size = column < move_.size() ? 1 / point_.scales[column] : 0;
+  double size = 0;
   auto place = static_cast<std::size_t>(pattern_.starts()[column]);
   for (const int row : pattern_.column(column)) {
     const double a = longer[place];
@@ -84,7 +84,8 @@ std::optional<double> SampledJacobian::disagreement_in(std::size_t column, Const
       size += std::max(std::abs(a), std::abs(b)) / whole;
     }
   }
-  return jacobian::disagreement(distance, size);
+  const bool is_of_y = column < move_.size() && size > 0;
+  return jacobian::disagreement(distance, size + (is_of_y ? 1 / point_.scales[column] : 0));
 }
 
 // Each column has a search of its own, and one matrix serves a step of them all. The entries are

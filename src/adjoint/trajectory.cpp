@@ -72,15 +72,8 @@ void Stretch::evaluate(std::size_t last, double t, std::span<double> y,
     add_multiple(y, t - nodes_[0].t, yp);
   }
   for (std::size_t i = first; i < last; ++i) {
-    double value = 1;
-    double slope = 0;
-    for (std::size_t j = first; j <= last; ++j) {
-      if (j != i) {
-        const double gap = nodes_[i].t - nodes_[j].t;
-        slope = (slope * (t - nodes_[j].t) + value) / gap;
-        value *= (t - nodes_[j].t) / gap;
-      }
-    }
+    const auto [value, slope] =
+        lagrange_basis(std::span(nodes_).subspan(first, last - first + 1), i - first, t);
     const std::span<const double> other = nodes_[i].y;
     for (std::size_t k = 0; k < y.size(); ++k) {
       y[k] += value * (other[k] - base[k]);
@@ -109,6 +102,24 @@ double Stretch::step_at(double t) const {
 double Stretch::reach_before(double t, std::size_t steps) const {
   const std::size_t last = node_after(t);
   return last > steps ? std::abs(t - nodes_[last - steps].t) : HUGE_VAL;
+}
+
+// A sliver before the end joins the step before it.
+std::vector<GridPoint> Stretch::grid(std::size_t parts) const {
+  std::vector<GridPoint> points = {{begin_, 0}};
+  for (std::size_t i = 1; i < nodes_.size() && points.back().t != end_; ++i) {
+    const double start = points.back().t;
+    const bool is_last = direction_ * (end_ - nodes_[i].t) < 0.1 * std::abs(nodes_[i].t - start);
+    const double end = is_last ? end_ : nodes_[i].t;
+    for (std::size_t part = 1; part <= parts; ++part) {
+      const double t =
+          std::lerp(start, end, static_cast<double>(part) / static_cast<double>(parts));
+      if (t != points.back().t) {
+        points.push_back({t, std::min(nodes_[i].order, points.size())});
+      }
+    }
+  }
+  return points;
 }
 
 void Trajectory::begin(const method::DenseOutput& solution) {

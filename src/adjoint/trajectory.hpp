@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "base/model_times.hpp"
@@ -30,6 +31,27 @@ struct Ending {
   /// If the equations switch there: y' before that, which the polynomial does not tell.
   std::vector<double> slope{};
 };
+
+/// The end of a step, and the order of its formula.
+struct GridPoint {
+  double t = 0;
+  std::size_t order = 0;
+};
+
+/// The value and the slope at t of the polynomial that is 1 at nodes[i].t and 0 at the other nodes.
+template <class Node>
+std::pair<double, double> lagrange_basis(std::span<const Node> nodes, std::size_t i, double t) {
+  double value = 1;
+  double slope = 0;
+  for (std::size_t j = 0; j < nodes.size(); ++j) {
+    if (j != i) {
+      const double gap = nodes[i].t - nodes[j].t;
+      slope = (slope * (t - nodes[j].t) + value) / gap;
+      value *= (t - nodes[j].t) / gap;
+    }
+  }
+  return {value, slope};
+}
 
 /// A stretch of steps in which nothing jumps. It ends at a discontinuity, or with its segment.
 class Stretch {
@@ -59,6 +81,8 @@ class Stretch {
   [[nodiscard]] double step_at(double t) const;
   /// How far that many steps reach back from t, or infinity if there are not so many.
   [[nodiscard]] double reach_before(double t, std::size_t steps) const;
+  /// Its start and its steps up to end(), each cut into that many equal parts.
+  [[nodiscard]] std::vector<GridPoint> grid(std::size_t parts) const;
 
  private:
   friend class Trajectory;

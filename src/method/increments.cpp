@@ -19,7 +19,7 @@ constexpr double steps_per_target = 30;
 
 // Forward differences are chosen for speed, and would drown in round-off on the way to more.
 double IncrementReview::target() const {
-  return equations_.is_central() ? jacobian::IncrementSearch::usual_target : 3e-3;
+  return equations_.is_central() ? jacobian::IncrementSearch::usual_target : 0.02;
 }
 
 Status IncrementReview::after_a_step(std::int64_t steps, std::span<double> last_value) {
@@ -41,7 +41,7 @@ Status IncrementReview::after_a_step(std::int64_t steps, std::span<double> last_
 }
 
 Status IncrementReview::after_a_rejection() {
-  return review_all(equations_.is_central() ? 1e-4 : 0.03, {});
+  return review_all(equations_.is_central() ? 1e-4 : 0.1, {});
 }
 
 Parts IncrementReview::blocks_of_the_share(std::size_t share) const {
@@ -57,14 +57,41 @@ Status IncrementReview::review_all(double target, std::span<double> last_value) 
   return status;
 }
 
-Status IncrementReview::review(std::size_t share, double target, std::span<double> last_value) {
-  if (base_.empty() && blocks_.state > 0 &&
-      (equations_.want_a_base() || context_.solver.needs_residual())) {
-    const Status status = context_.equations.residual(point_.at, context_.scratch.residual);
-    if (status != Status::ok) {
-      return status == Status::stopped ? status : Status::ok;
+// Two differences that are both round-off often agree exactly, by chance. So the round-off of the
+// residual is measured, as its response to a change in the last digits, and left in scratch.spare.
+Status IncrementReview::prepare() {
+  constexpr double nudge = 1e-11;
+  Scratch& scratch = context_.scratch;
+  const std::span<double> noise = scratch.spare;
+  const std::span<double> of_y = blocks_.part(scratch.update, Part::state, 0);
+  const std::span<double> of_yp = blocks_.part(scratch.update, Part::state, 1);
+  for (std::size_t j = 0; j < noise.size(); ++j) {
+    const std::size_t place = 2 * (scratch.ranks.first() + j);
+    if (j < blocks_.state) {
+      of_y[j] = (j % 2 == 0 ? 1 : -1) * irregular_factor(place) * whole_.y[j];
+      of_yp[j] = irregular_factor(place + 1) * whole_.yp[j];
     }
-    base_ = context_.scratch.residual;
+    noise[j] = whole_.yp[j];
+  }
+  Status status = Status::ok;
+  if (blocks_.state > 0) {
+    status = context_.equations.residual(point_.at, scratch.residual);
+    jacobian::DirectionalDifference differences(context_.equations, point_.at, equations_.scratch(),
+                                                scratch.residual);
+    status = status == Status::ok
+                 ? differences.along({.y = of_y, .yp = of_yp}, jacobian::Stencil::forward, nudge,
+                                     scratch.state_of(noise))
+                 : status;
+  }
+  status = status == Status::ok ? turn_into_an_update(0, noise) : status;
+  base::scale(noise, 2 * round_off);
+  is_prepared_ = status == Status::ok;
+  return status;
+}
+
+Status IncrementReview::review(std::size_t share, double target, std::span<double> last_value) {
+  if (const Status status = is_prepared_ ? Status::ok : prepare(); status != Status::ok) {
+    return status == Status::stopped ? status : Status::ok;
   }
   const Parts group = blocks_of_the_share(share);
   double& present = equations_.shares()[share];
@@ -75,8 +102,9 @@ Status IncrementReview::review(std::size_t share, double target, std::span<doubl
     const double candidate = search.candidate();
     const auto [status, found] =
         compare(group, candidate, candidate / jacobian::IncrementSearch::ratio);
-    if (status == Status::stopped) {
-      return status;
+    // The present increment has just served, so a refusal of it will pass.
+    if (status == Status::stopped || (status != Status::ok && candidate == present)) {
+      return status == Status::stopped ? status : Status::ok;
     }
     search.report(found);
   }
@@ -110,9 +138,11 @@ IncrementReview::Comparison IncrementReview::compare(std::size_t block, double f
   Scratch& scratch = context_.scratch;
   const std::span<double> distance = blocks_.block(scratch.update, block);
   const std::span<double> residual = blocks_.block(scratch.update, 0);
-  Status status = equations_.try_a_share(whole_, block, first, base_, distance);
-  status = status == Status::ok ? equations_.try_a_share(whole_, block, second, base_, residual)
-                                : status;
+  Status status = equations_.try_a_share(whole_, block, first, scratch.residual, distance);
+  const double increment = equations_.last_increment();
+  status = status == Status::ok
+               ? equations_.try_a_share(whole_, block, second, scratch.residual, residual)
+               : status;
   add_multiple(distance, -1, residual);
   status = status == Status::ok ? turn_into_an_update(block, distance) : status;
   status = status == Status::ok ? turn_into_an_update(block, residual) : status;
@@ -129,8 +159,10 @@ IncrementReview::Comparison IncrementReview::compare(std::size_t block, double f
     const double size = norm(blocks_.part(residual, part)) +
                         std::abs(whole_.h) * norm(blocks_.part(whole_.yp, part, block)) +
                         norm(blocks_.part(whole_.y, part, block)) / steps_per_target + least_size;
-    worst.disagreement = std::max(worst.disagreement,
-                                  jacobian::disagreement(norm(blocks_.part(distance, part)), size));
+    const double measured = norm(blocks_.part(distance, part));
+    const double least = size > 0 ? norm(blocks_.part(scratch.spare, part)) / increment : 0;
+    worst.disagreement =
+        std::max(worst.disagreement, jacobian::disagreement(std::max(measured, least), size));
   }
   return worst;
 }

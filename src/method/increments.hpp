@@ -16,7 +16,7 @@ namespace smoothdae::method {
 class IncrementReview {
  public:
   /// The solver holds the factors for that point, and `whole` is the same point with all blocks.
-  /// The review overwrites scratch.update and scratch.residual.
+  /// The review overwrites scratch.update, scratch.residual and scratch.spare.
   IncrementReview(const Context& context, const Linearisation& point, const Iterate& whole)
       : context_(context),
         equations_(*context.auxiliary.equations),
@@ -43,6 +43,7 @@ class IncrementReview {
 
   [[nodiscard]] double target() const;
   [[nodiscard]] Parts blocks_of_the_share(std::size_t share) const;
+  Status prepare();
   Status review_all(double target, std::span<double> last_value);
   Status review(std::size_t share, double target, std::span<double> last_value);
   Comparison compare(Parts group, double first, double second);
@@ -54,7 +55,7 @@ class IncrementReview {
   Blocks blocks_;
   const Linearisation& point_;
   const Iterate& whole_;
-  ConstVector base_;  // The residual at the point, once it is known.
+  bool is_prepared_ = false;
   bool has_changed_ = false;
 };
 

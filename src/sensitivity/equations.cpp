@@ -161,7 +161,7 @@ Status Equations::take_difference(jacobian::DirectionalDifference& differences, 
   const jacobian::Move move{.y = blocks_.block(whole.y, block),
                             .yp = blocks_.block(whole.yp, block),
                             .p = direction.parameters};
-  const double d = share * increment(part, whole, block, direction);
+  const double d = last_increment_ = share * increment(part, whole, block, direction);
   if (!settings_.keeps_to_the_domain) {
     return differences.along(move, stencil, d, result);
   }

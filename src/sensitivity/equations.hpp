@@ -5,6 +5,7 @@
 // from the model or by differences. All calls go through here, and are counted.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
@@ -80,11 +81,14 @@ class Equations {
   /// See DifferenceSettings::shares. Empty if no differences are taken.
   [[nodiscard]] std::span<double> shares() const;
   [[nodiscard]] jacobian::IncrementRange range_of_the_share(std::size_t k) const;
+  void forget_the_shares() { std::ranges::fill(settings_.shares, settings_.usual_share); }
   [[nodiscard]] bool is_central() const { return settings_.formula == DifferenceFormula::central; }
   /// Stores both parts of the residual of that block for that share, or zeros for an exact one.
   /// `base` is as for the state's part in of_sensitivities().
   Status try_a_share(const Iterate& whole, std::size_t block, double share, ConstVector base,
                      Vector r);
+  [[nodiscard]] double last_increment() const { return last_increment_; }
+  jacobian::DirectionalScratch& scratch() { return scratch_.differences; }
 
  private:
   Status evaluate(Part part, const Iterate& at, std::span<double> values);
@@ -108,6 +112,7 @@ class Equations {
   Statistics& statistics_;
   Blocks blocks_;
   Scratch& scratch_;
+  double last_increment_ = 1;
 };
 
 }  // namespace smoothdae::sensitivity

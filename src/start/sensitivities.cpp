@@ -81,7 +81,11 @@ Status SensitivitySearch::review_the_increments(Status outcome, Solve solve) {
     return status == Status::ok ? outcome : status;
   }
   undo();
-  return solve();
+  const Status status = solve();
+  if (status != Status::ok) {
+    equations_.forget_the_shares();  // The matrix was to blame, and has misled the review too.
+  }
+  return status;
 }
 
 template <class Attempt>

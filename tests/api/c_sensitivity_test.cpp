@@ -254,6 +254,29 @@ TEST_F(CSensitivities, EveryOptionGivesTheRunOfItsCounterpart) {
   expect_the_run_of(options);
 }
 
+TEST_F(CSensitivities, AreCheckedAgainstDifferencesOfRuns) {
+  const double t = 1;
+  const smoothdae_measurement measurement{.t = 0.5, .index = 0, .value = 0, .weight = 1};
+  smoothdae_objective misfit{};
+  misfit.measurements = &measurement;
+  misfit.measurement_count = 1;
+  const auto doubled = [](double time, In y, In yp, In k, In dy, In dyp, In dp, double* dr,
+                          void* data) {
+    const std::array twice = {2 * dp[0], dp[1]};
+    return residual_derivative(time, y, yp, k, dy, dyp, twice.data(), dr, data);
+  };
+  for (const bool is_right : {true, false}) {
+    ASSERT_EQ(smoothdae_set_derivative(s, is_right ? residual_derivative : +doubled), SMOOTHDAE_OK);
+    ok(smoothdae_start(s, 0, y0.data(), yp0.data()));
+    std::size_t wrong = 99;
+    ASSERT_EQ(smoothdae_check_sensitivities(s, 1, &t, &wrong), SMOOTHDAE_OK);
+    EXPECT_EQ(wrong == 0, is_right) << smoothdae_message(s);
+    ASSERT_EQ(smoothdae_check_gradient(s, t, 1, &misfit, &wrong), SMOOTHDAE_OK);
+    EXPECT_EQ(wrong, is_right ? 0U : 1U) << smoothdae_message(s);
+  }
+  EXPECT_EQ(smoothdae_check_sensitivities(s, 1, &t, nullptr), SMOOTHDAE_INVALID_INPUT);
+}
+
 TEST_F(CSensitivities, CountTheirOwnKrylovIterations) {
   ok(smoothdae_set_krylov(s, nullptr, nullptr, nullptr));
   EXPECT_THAT(run().dq, near(dq, 1e-5));

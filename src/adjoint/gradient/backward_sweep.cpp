@@ -126,7 +126,9 @@ Status BackwardSweep::sweep() {
 }
 
 Status BackwardSweep::go_through_a_smooth_part() {
-  Status status = observe_and_settle(stretch().end());
+  Status status = observe(stretch().end());
+  status = status == Status::ok ? observe_on_a_grid() : status;
+  status = status == Status::ok ? settle(stretch().end(), true) : status;
   while (status == Status::ok) {
     const double t = next_observation().value_or(problem_.t0);
     activity_ = "the backward run failed";
@@ -227,34 +229,6 @@ Status BackwardSweep::end_run() {
   return status == Status::ok && ends_at_an_event_ && ending ? follow_the_time(*ending) : status;
 }
 
-// The time of the next observation, unless that comes before the restart that the stretch begins
-// with.
-std::optional<double> BackwardSweep::next_observation() const {
-  if (observations_.empty()) {
-    return std::nullopt;
-  }
-  const double t = observations_.back().observation->t;
-  return stretch().begins_after(t) && !segments_.is_at_the_first() ? std::nullopt
-                                                                   : std::optional(t);
-}
-
-// All observations that are left down to that time.
-Status BackwardSweep::observe(double t) {
-  point_.move_to(stretch(), t);
-  Status status = Status::ok;
-  while (status == Status::ok && next_observation() &&
-         stretch().direction() * (observations_.back().observation->t - t) >= 0) {
-    const auto [objective, number, observation] = observations_.back();
-    observations_.pop_back();
-    activity_ =
-        entry(entry("objectives", objective) + ".observations", number) + " could not be evaluated";
-    point_.set_time(observation->t);
-    Products term(observation->term, point_);
-    status = add_term(objective, term);
-  }
-  return status;
-}
-
 Status BackwardSweep::settle(double t, bool with_integrands) {
   FinalValueTask task{.t = t,
                       .has_integrands = with_integrands,
@@ -284,6 +258,11 @@ Status BackwardSweep::begin_stretch() {
   if (status == Status::ok && (is_observed || has_a_bound_part)) {
     status = settle(stretch().begin(), false);
   }
+  for (std::size_t k = 0; k < layout_.objectives && !from_the_grid_.empty(); ++k) {
+    add_multiple(backward_.mu(k), 1, layout_.mu(from_the_grid_, k));
+    add_multiple(backward_.q(k), 1, layout_.q(from_the_grid_, k));
+  }
+  from_the_grid_.clear();
   status = status == Status::ok ? undo_initialization() : status;
   for (std::size_t k = 0; k < layout_.objectives; ++k) {
     shifts_[k] -= dot(backward_.mu(k), stretch().initial_slope());

@@ -8,6 +8,7 @@
 
 #include "adjoint/backward.hpp"
 #include "adjoint/gradient/problem_model.hpp"
+#include "adjoint/observations.hpp"
 #include "adjoint/segments.hpp"
 #include "simulation/simulation.hpp"
 
@@ -43,8 +44,6 @@ class BackwardSweep {
   Status survey();
   Status measure_the_parameters();
   Status end_run();
-  [[nodiscard]] std::optional<double> next_observation() const;
-  Status observe(double t);
   Status observe_and_settle(double t);
   Status add_term(std::size_t objective, Products& term);
   Status settle(double t, bool with_integrands);
@@ -53,6 +52,12 @@ class BackwardSweep {
   [[nodiscard]] const Stretch& stretch() const { return segments_.stretch(); }
   [[nodiscard]] Partials pending(std::size_t objective);
   [[nodiscard]] Partials adjoint_of(std::size_t objective);
+  // See backward_observations.cpp.
+  [[nodiscard]] std::optional<double> next_observation() const;
+  Status observe(double t);
+  Status differentiate(const DueObservation& due, double& value, const Partials& sums);
+  Status observe_on_a_grid();
+  Status find_the_source(const DueObservation& due, double& value, Source& source);
   // See backward_events.cpp.
   Status undo_jumps(const Ending& ending);
   Status undo_jump(Products& jump);
@@ -83,6 +88,7 @@ class BackwardSweep {
   // yet to take in; and its derivative in the time of this instant.
   std::vector<double> pending_;
   std::vector<double> shifts_;
+  std::vector<double> from_the_grid_;  // See ObservationSweep::result(). It waits for the start.
   std::string activity_;
 };
 
