@@ -26,12 +26,15 @@ Status SampledJacobian::sample(const Point& point) {
     move_.resize(2 * point.at.y.size());
     colouring_.make_room(std::max(point.scales.size(), base_.size()));
     differences_.make_room(point.at.y.size(), base_.size(), point.p.size());
+    if (point.events != nullptr) {
+      differences_.make_room_for(*point.events);
+    }
   }
   for (double& slack : slack_) {
     slack = std::max(0.9 * slack, least_slack_);
   }
   constexpr std::size_t interval = 16;  // Samples from one review of the increments to the next.
-  const bool reviews = !derivative_ && samples_++ % interval == 0;
+  const bool reviews = !derivative_ && (samples_++ % interval == 0 || point.reviews_increments);
   const std::size_t entries = pattern_.entries();
   Status status = derivative_
                       ? Status::ok
@@ -111,6 +114,7 @@ double SampledJacobian::increment() const {
 // Richardson's extrapolation from d and 2 d raises the order.
 Status SampledJacobian::take_difference(const jacobian::Move& move, std::span<double> response) {
   jacobian::DirectionalDifference differences(values_, point_.at, point_.p, differences_, base_);
+  differences.keep_to_one_side_of(point_.events, point_.at.y.size());
   const bool keeps_signs = std::ranges::none_of(move.p, [&](const Entry& entry) {
     const double size = std::abs(point_.p[entry.index]);
     return size > 0 && 4 * increment() * std::abs(entry.value) > size;

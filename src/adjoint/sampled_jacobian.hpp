@@ -27,6 +27,8 @@ struct Point {
   std::span<const double> scales{};
   /// Differences of order 2 are good to about 1e-10, and those of order 4 to 1e-12.
   bool takes_fourth_order = false;
+  bool reviews_increments = false;  ///< It is done now and then in any case.
+  const Events* events = nullptr;   ///< The functions may switch where these cross zero.
 };
 
 class SampledJacobian final : jacobian::DependencyProbe {

@@ -25,6 +25,10 @@ void DirectionalScratch::make_room(std::size_t unknowns, std::size_t values,
   grow(moved, values);
 }
 
+void DirectionalScratch::make_room_for(const Events& events) {
+  grow(beside, events.crossings.empty() ? 0 : 2 * std::max(moved.size(), events.crossings.size()));
+}
+
 // Moves the point in its constructor, and restores it in its destructor.
 class DirectionalDifference::Displacement {
  public:
@@ -112,11 +116,50 @@ Status DirectionalDifference::along(const Move& move, Stencil stencil, double in
 
 Status DirectionalDifference::within_the_domain(const Move& move, Stencil stencil, double increment,
                                                 Vector result) {
-  Status status = along(move, stencil, increment, result);
+  const double towards = events_ != nullptr ? side_of_an_event(move, increment) : 0;
+  Status status = towards != 0 ? beside_an_event(move, towards, result)
+                               : along(move, stencil, increment, result);
   for (const double side : {1.0, -1.0}) {
     if (is_outside_the_domain(status)) {
       status = along(move, Stencil::ahead, side * increment, result);
     }
+  }
+  return status;
+}
+
+// The signed increment that takes an event function across zero, or 0 unless just one of them does.
+double DirectionalDifference::side_of_an_event(const Move& move, double increment) {
+  const Vector here = std::span(scratch_.beside).first(events_->crossings.size());
+  const Vector there = std::span(scratch_.beside).last(here.size());
+  const auto look = [&](double distance, Vector g) {
+    const Displacement displacement(*this, move, distance);
+    return events_->values(at_.t + distance * move.t, at_.y.first(unknowns_),
+                           at_.yp.first(unknowns_), parameters_, g) == Evaluation::ok;
+  };
+  const auto crosses = [&](double distance) {
+    return look(distance, there) &&
+           !std::ranges::equal(here, there, [](double a, double b) { return (a < 0) == (b < 0); });
+  };
+  return look(0, here)
+             ? (crosses(increment) ? increment : 0) - (crosses(-increment) ? increment : 0)
+             : 0;
+}
+
+// A value that switches has a far larger second difference across the event than away from it. The
+// others keep the central formula, since a change of their error would be a jump of its own.
+Status DirectionalDifference::beside_an_event(const Move& move, double towards, Vector result) {
+  const Vector near = std::span(scratch_.beside).first(result.size());
+  const Vector far = std::span(scratch_.beside).last(result.size());
+  Status status = find_base(result.size());
+  for (const auto& [distance, values] :
+       {std::pair(towards, result), std::pair(-towards, near), std::pair(-2 * towards, far)}) {
+    status = status == Status::ok ? evaluate(move, distance, values) : status;
+  }
+  for (std::size_t i = 0; i < result.size() && status == Status::ok; ++i) {
+    const double bend_away = base_[i] - 2 * near[i] + far[i];
+    const bool switches = std::abs(result[i] - 2 * base_[i] + near[i]) > 100 * std::abs(bend_away);
+    result[i] =
+        (switches ? 2 * (base_[i] - near[i]) + bend_away : result[i] - near[i]) / (2 * towards);
   }
   return status;
 }

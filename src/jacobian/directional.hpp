@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/model.hpp"
-#include "smoothdae/sensitivity.hpp"
+#include "smoothdae/problem.hpp"
 
 namespace smoothdae::jacobian {
 
@@ -31,9 +31,12 @@ struct DirectionalScratch {
   std::vector<double> p;
   std::vector<double> base;
   std::vector<double> moved;
+  std::vector<double> beside;  ///< Two more samples of the values, and two of the event functions.
 
   /// For that many unknowns, values, and parameters that move at once. It never shrinks.
   void make_room(std::size_t unknowns, std::size_t values, std::size_t parameters = 0);
+  /// After that, for DirectionalDifference::keep_to_one_side_of().
+  void make_room_for(const Events& events);
 };
 
 /// Differences around one point. The point and the parameters are moved in place, since some
@@ -54,6 +57,13 @@ class DirectionalDifference {
   DirectionalDifference(Equations& equations, const Iterate& at, DirectionalScratch& scratch,
                         ConstVector base = {});
 
+  /// The function may switch where one of those crosses zero. Central differences within the domain
+  /// then keep to the side of the point, in each value that does switch.
+  void keep_to_one_side_of(const Events* events, std::size_t unknowns) {
+    unknowns_ = unknowns;
+    events_ = events != nullptr && !events->crossings.empty() ? events : nullptr;
+  }
+
   Status along(const Move& move, Stencil stencil, double increment, Vector result);
 
   /// Like along(), but it turns to a one-sided formula if a point lies outside the domain.
@@ -66,6 +76,8 @@ class DirectionalDifference {
  private:
   class Displacement;
 
+  [[nodiscard]] double side_of_an_event(const Move& move, double increment);
+  Status beside_an_event(const Move& move, double towards, Vector result);
   Status find_base(std::size_t count);
   Status evaluate(const Move& move, double distance, Vector values);
 
@@ -75,6 +87,8 @@ class DirectionalDifference {
   DirectionalScratch& scratch_;
   ConstVector base_;
   RankGroup ranks_;
+  const Events* events_ = nullptr;
+  std::size_t unknowns_ = 0;  // The part of y that they are shown.
 };
 
 /// The nearest increment that t can make exactly, and by at least a few units in its last place.

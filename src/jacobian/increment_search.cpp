@@ -28,8 +28,10 @@ std::optional<double> disagreement(double distance, double size) {
 }
 
 double IncrementSearch::at(int rung) const {
-  const double increment = rung == 0 ? present_ : present_ * std::pow(ratio, rung);
-  return std::abs(increment - range_.usual) < (slack - 1) * range_.usual ? range_.usual : increment;
+  const double increment = present_ * std::pow(ratio, rung);
+  const bool is_the_usual =
+      rung != 0 && std::abs(std::log(increment / range_.usual)) < std::log(ratio) / 2;
+  return is_the_usual ? range_.usual : increment;
 }
 
 void IncrementSearch::go(Phase phase, int rung) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <utility>
 
 #include "base/vectors.hpp"
 
@@ -94,8 +93,11 @@ Status IncrementReview::review(std::size_t share, double target, std::span<doubl
     return status == Status::stopped ? status : Status::ok;
   }
   const Parts group = blocks_of_the_share(share);
-  double& present = equations_.shares()[share];
+  double& stored = equations_.shares()[share];
+  const double unit = equations_.unit_of_the_share(whole_, share);
+  const double present = stored < 1 ? std::min(stored / unit, 1.0) : stored;
   jacobian::IncrementRange range = equations_.range_of_the_share(share);
+  range.least /= unit;
   range.usual = target == this->target() ? range.usual : present;
   jacobian::IncrementSearch search(present, range, target);
   while (!search.is_done()) {
@@ -108,12 +110,15 @@ Status IncrementReview::review(std::size_t share, double target, std::span<doubl
     }
     search.report(found);
   }
-  const double before = std::exchange(present, search.best());
-  has_changed_ = has_changed_ || present != before;
-  if (present == before || last_value.empty()) {
+  const double best = search.best();
+  if (best != present) {
+    stored = best < 1 ? best * unit : best;
+    has_changed_ = true;
+  }
+  if (best == present || last_value.empty()) {
     return Status::ok;
   }
-  const auto [status, jump] = compare(group, before, present);
+  const auto [status, jump] = compare(group, present, best);
   for (std::size_t k = group.first; k < group.end && status == Status::ok && jump.value_or(0) < 1;
        ++k) {
     add_multiple(blocks_.part(last_value, Part::state, k), 1,

@@ -91,6 +91,7 @@ void AugmentedState::allocate(const Problem& problem) {
     scratch.make_room(blocks, problem.parameters.size());
     scratch.differences.make_room(0,
                                   std::max(problem.derived.count, problem.events.crossings.size()));
+    scratch.differences.make_room_for(problem.events);
   }
 }
 

@@ -1,6 +1,7 @@
 // The whole vectors of a Solver with quadratures or sensitivities, and their tolerances.
 #pragma once
 
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -26,6 +27,14 @@ double scale_for_errors(double natural, double reach);
 /// Whether an effect of that reach may be nothing but the round-off of a larger one.
 inline bool may_be_round_off(double natural, double reach) {
   return reach > 1e9 * natural;
+}
+
+/// Round-off takes so few values that it stays the same for several changes of y by chance.
+inline constexpr std::size_t trials_against_round_off = 20;
+
+/// An effect, or 0 if it has become another with the last digits of y.
+inline double if_it_stays(double effect, double other) {
+  return std::abs(effect - other) < 1e-3 * std::abs(effect) ? effect : 0;
 }
 
 /// Only allocate() allocates.

@@ -111,7 +111,8 @@ Status Equations::try_a_share(const Iterate& whole, std::size_t block, double sh
     if (status == Status::ok && blocks_.size_of(part) > 0 && !model_.differentiates(part)) {
       jacobian::DirectionalDifference differences =
           differences_of(part, whole, part == Part::state ? base : ConstVector());
-      status = take_difference(differences, part, whole, block, share, blocks_.part(r, part));
+      status =
+          take_difference(differences, part, whole, block, {share, false}, blocks_.part(r, part));
     }
   }
   return status;
@@ -124,7 +125,8 @@ Status Equations::by_differences(Part part, const Iterate& whole, std::span<cons
   const std::span<const double> all = settings_.shares;
   for (std::size_t k = 1; k <= blocks_.directions && status == Status::ok; ++k) {
     const double share = all.empty() ? 1 : all[std::min(k, all.size()) - 1];
-    status = take_difference(differences, part, whole, k, share, blocks_.part(r, part, k));
+    status = take_difference(differences, part, whole, k,
+                             {share, settings_.least_size && share < 1}, blocks_.part(r, part, k));
   }
   return status;
 }
@@ -143,30 +145,45 @@ Status Equations::prepare_increments(const Iterate& whole) {
 
 jacobian::DirectionalDifference Equations::differences_of(Part part, const Iterate& whole,
                                                           std::span<const double> base) {
-  return {[this, part](const Iterate& at, ConstVector /*p*/, Vector values) {
-            return evaluate(part, at, values);
-          },
-          whole.first(blocks_.stride()),
-          model_.parameters(),
-          scratch_.differences,
-          base,
-          holders_of(part)};
+  jacobian::DirectionalDifference differences{
+      [this, part](const Iterate& at, ConstVector /*p*/, Vector values) {
+        return evaluate(part, at, values);
+      },
+      whole.first(blocks_.stride()),
+      model_.parameters(),
+      scratch_.differences,
+      base,
+      holders_of(part)};
+  differences.keep_to_one_side_of(settings_.events, blocks_.state);
+  return differences;
 }
 
 Status Equations::take_difference(jacobian::DirectionalDifference& differences, Part part,
-                                  const Iterate& whole, std::size_t block, double share,
+                                  const Iterate& whole, std::size_t block, Share share,
                                   Vector result) {
   const auto stencil = is_central() ? jacobian::Stencil::central : jacobian::Stencil::forward;
   const ParameterDirection direction = model_.direction(block - 1);
   const jacobian::Move move{.y = blocks_.block(whole.y, block),
                             .yp = blocks_.block(whole.yp, block),
                             .p = direction.parameters};
-  const double d = last_increment_ = share * increment(part, whole, block, direction);
+  const double usual = increment(part, whole, block, direction);
+  const double d = last_increment_ =
+      share.is_a_cap ? std::min(usual, share.value * longest(direction)) : share.value * usual;
   if (!settings_.keeps_to_the_domain) {
     return differences.along(move, stencil, d, result);
   }
-  return share == 1 ? differences.within_the_domain(move, stencil, d, result)
-                    : differences.searched(move, stencil, d, result);
+  if (share.value > 1) {
+    return differences.searched(move, stencil, d, result);
+  }
+  const double size = direction.size_in(model_.parameters());
+  return differences.within_the_domain(move, stencil, jacobian::exact_increment(size, d), result);
+}
+
+double Equations::unit_of_the_share(const Iterate& whole, std::size_t k) {
+  const ParameterDirection direction = model_.direction(k);
+  return settings_.least_size && prepare_increments(whole) == Status::ok
+             ? increment(Part::state, whole, k + 1, direction) / longest(direction)
+             : 1;
 }
 
 // The truncation error of a constraint depends on the increment. If that depended on a variable of

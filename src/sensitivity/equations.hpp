@@ -26,9 +26,12 @@ struct DifferenceSettings {
   bool keeps_to_the_domain = false;
   /// The indices of the variables, if known. A model that seeks initial values does not tell them.
   std::span<const int> indices{};
-  /// Further factors, which the run adapts: one for each direction, or one for all, or none.
+  /// Further factors, which the run adapts: one for each direction, or one for all, or none. A
+  /// bounded increment varies widely by itself, so there a share below 1 only caps it, at that
+  /// share of its longest.
   std::span<double> shares{};
   double usual_share = 1;
+  const Events* events = nullptr;  ///< The equations may switch where these cross zero.
 };
 
 /// The rule of Increment::published. `weights` are the state's, `own_weights` the sensitivity's.
@@ -81,16 +84,26 @@ class Equations {
   /// See DifferenceSettings::shares. Empty if no differences are taken.
   [[nodiscard]] std::span<double> shares() const;
   [[nodiscard]] jacobian::IncrementRange range_of_the_share(std::size_t k) const;
+  /// The usual increment at that point over the longest, or 1 if shares are plain factors.
+  double unit_of_the_share(const Iterate& whole, std::size_t k);
   void forget_the_shares() { std::ranges::fill(settings_.shares, settings_.usual_share); }
   [[nodiscard]] bool is_central() const { return settings_.formula == DifferenceFormula::central; }
-  /// Stores both parts of the residual of that block for that share, or zeros for an exact one.
-  /// `base` is as for the state's part in of_sensitivities().
+  /// Stores both parts of the residual of that block for that multiple of the usual increment, or
+  /// zeros for an exact one. `base` is as for the state's part in of_sensitivities().
   Status try_a_share(const Iterate& whole, std::size_t block, double share, ConstVector base,
                      Vector r);
   [[nodiscard]] double last_increment() const { return last_increment_; }
   jacobian::DirectionalScratch& scratch() { return scratch_.differences; }
 
  private:
+  struct Share {
+    double value;
+    bool is_a_cap;
+  };
+
+  [[nodiscard]] double longest(const ParameterDirection& direction) const {
+    return settings_.factor * direction.scale;
+  }
   Status evaluate(Part part, const Iterate& at, std::span<double> values);
   [[nodiscard]] RankGroup ranks() const { return state_model_.ranks(); }
   [[nodiscard]] RankGroup holders_of(Part part) const { return base::holders_of(part, ranks()); }
@@ -100,7 +113,7 @@ class Equations {
   jacobian::DirectionalDifference differences_of(Part part, const Iterate& whole,
                                                  std::span<const double> base);
   Status take_difference(jacobian::DirectionalDifference& differences, Part part,
-                         const Iterate& whole, std::size_t block, double share, Vector result);
+                         const Iterate& whole, std::size_t block, Share share, Vector result);
   void mark_those_that_count();
   std::span<const double> counted(std::span<const double> v, Part part, std::size_t block);
   double increment(Part part, const Iterate& whole, std::size_t block,

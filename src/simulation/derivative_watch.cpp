@@ -78,6 +78,15 @@ std::optional<Report> DerivativeWatch::check_the_breakpoint(Engine& engine, doub
   return found ? std::optional(undeclared(engine, *found)) : std::nullopt;
 }
 
+// Newton's last correction may carry a step across a switch that the model was never shown.
+void DerivativeWatch::arrive_at_an_event(Engine& engine) {
+  if (is_on() && engine.has_stepped() && found_ == Found::nothing &&
+      !std::exchange(has_looked_, true)) {
+    look_for_a_switch(engine);
+    engine.solution().interpolate(engine.state.t, scratch_.y, slope_);
+  }
+}
+
 // An event and a switch that lie this close are one.
 double DerivativeWatch::margin(const Engine& engine) const {
   return 1e-2 * std::abs(engine.solution().last_step()) + method::stop_tolerance(switch_.after, 0);
@@ -100,11 +109,18 @@ double DerivativeWatch::typical_step(const Engine& engine) const {
 
 void DerivativeWatch::look_for_a_switch(Engine& engine) {
   SwitchProbe probe(engine, scratch_);
-  if (const std::optional<Switch> found = probe.moving_switch_in_the_step()) {
+  std::optional<Switch> found = probe.moving_switch_within(1.01);
+  // The steps before a short one may have ended just beyond a switch that they never saw.
+  if (!found && doubtful_stretch_ > 0) {
+    found = probe.moving_switch_within(16);
+  }
+  if (found) {
     switch_ = *found;
     const double around = engine.direction * margin(engine);
-    const bool is_declared =
-        probe.has_an_event_between(switch_.before - around, switch_.after + around);
+    // An event that an earlier step has passed can no longer restart the run.
+    const double first =
+        no_later_than(engine.solution().node(1), switch_.before - around, -engine.direction);
+    const bool is_declared = probe.has_an_event_between(first, switch_.after + around);
     found_ = is_declared ? Found::declared_switch : Found::undeclared_switch;
   }
   found_ = probe.was_stopped() ? Found::request_to_stop : found_;
@@ -150,7 +166,7 @@ void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::De
   attempts_dropped_ = run.statistics.rejected + run.statistics.failed;
   was_suspect_ = run.control.suspect_stretch > 0;
   watch_.found_ = watch_.found_ == Found::declared_switch ? Found::nothing : watch_.found_;
-  if (!watch_.slope_.empty()) {
+  if (!watch_.slope_.empty() && watch_.doubtful_stretch_ == 0) {
     solution.interpolate(run.grid.t, watch_.scratch_.y, watch_.slope_);
   }
   for (std::size_t k = 0; k < engine_.augmented.blocks.directions; ++k) {
@@ -163,14 +179,32 @@ void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::De
   }
 }
 
-// No switch that matters is passed without a rejection. A replay has none, but steps as short.
+// The change of slope in the last step, relative to the slope.
+double DerivativeWatch::Observer::bend() const {
+  const method::Scratch& scratch = engine_.memory.workspace.step;
+  const std::size_t size = scratch.blocks.stride();
+  const WeightedNorm norm(scratch.inverse_weights, size, engine_.ranks());
+  return norm(std::span(scratch.correction).first(size)) /
+         (std::abs(engine_.memory.state.step.last_step) * norm(engine_.whole_yp().first(size)));
+}
+
+// A switch causes rejections, unless the steps were short already. Then it bends the solution far
+// more than so short a step would. Steps just before it may already take the slope of its far side.
 bool DerivativeWatch::Observer::after_step(const method::DenseOutput& solution) {
   const run::State& run = engine_.memory.state;
-  constexpr double short_step = 1e-3;  // Of the recent span.
-  const bool is_suspect =
-      was_suspect_ || run.control.suspect_stretch > 0 ||
-      run.statistics.rejected + run.statistics.failed > attempts_dropped_ ||
-      (engine_.options.replay && std::abs(run.step.last_step) < short_step * run.step.recent_span);
+  const double step = std::abs(run.step.last_step);
+  const double found = bend();
+  double& doubtful = watch_.doubtful_stretch_;
+  const bool was_doubtful = doubtful > 0;
+  doubtful = std::max(doubtful - step, 0.0);
+  if (!was_doubtful && found > 1e3 * step / run.step.recent_span + 1e-6 &&
+      1e3 * step < run.step.recent_span) {
+    doubtful = 100 * step;
+  }
+  const bool is_suspect = was_doubtful || doubtful > 0 || found > 0.03 || was_suspect_ ||
+                          run.control.suspect_stretch > 0 ||
+                          run.statistics.rejected + run.statistics.failed > attempts_dropped_;
+  watch_.has_looked_ = is_suspect;
   if (is_suspect && watch_.found_ == Found::nothing) {
     watch_.look_for_a_switch(engine_);
   }

@@ -17,7 +17,11 @@ class DerivativeWatch {
   void begin(const Problem& problem);
   [[nodiscard]] bool is_on() const { return !scratch_.y.empty(); }
   /// After a restart.
-  void forget_the_switch() { found_ = Found::nothing; }
+  void forget_the_switch() {
+    found_ = Found::nothing;
+    doubtful_stretch_ = 0;
+  }
+  void arrive_at_an_event(Engine& engine);
 
   /// Why the derivatives at the state's time do not hold, if they do not.
   [[nodiscard]] std::optional<Report> complaint(const Engine& engine);
@@ -35,7 +39,7 @@ class DerivativeWatch {
   [[nodiscard]] double typical_step(const Engine& engine) const;
 
   void fields(auto& archive) {
-    archive(found_, switch_);
+    archive(found_, switch_, doubtful_stretch_, has_looked_);
     archive.of_known_length(slope_);
   }
 
@@ -51,6 +55,7 @@ class DerivativeWatch {
     void before_step(std::int64_t steps, const method::DenseOutput& solution,
                      method::StepBounds& bounds) override;
     bool after_step(const method::DenseOutput& solution) override;
+    [[nodiscard]] double bend() const;
 
     DerivativeWatch& watch_;
     Engine& engine_;
@@ -67,9 +72,11 @@ class DerivativeWatch {
   [[nodiscard]] double margin(const Engine& engine) const;
 
   ProbeScratch scratch_;
-  std::vector<double> slope_;  // At the start of the last step, if there are events.
+  std::vector<double> slope_;  // The last that is not in doubt, if there are events.
   Found found_ = Found::nothing;
   Switch switch_;
+  double doubtful_stretch_ = 0;  // How much longer the slope may be that of a switch's far side.
+  bool has_looked_ = false;      // At the last step.
 };
 
 }  // namespace smoothdae::simulation

@@ -123,7 +123,8 @@ void Engine::extend(run::Integrator& integrator, problem::AuxiliaryModel& model)
                      .least_size = bounded ? std::optional(augmented.least_size) : std::nullopt,
                      .keeps_to_the_domain = true,
                      .indices = problem.indices,
-                     .shares = bounded ? augmented.findings.shares : std::span<double>()},
+                     .shares = bounded ? augmented.findings.shares : std::span<double>(),
+                     .events = &problem.events},
                     augmented.scratch, wanted.corrector,
                     {options.quadratures.in_error_test, wanted.in_error_test});
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -117,7 +118,7 @@ jacobian::Move SwitchProbe::small_change() {
 
 // One of two opposite moves may cross the switch, so the smaller response counts.
 bool SwitchProbe::measure_the_terms(ConstVector base) {
-  constexpr double share = 1e-6;
+  constexpr double share = 1e-8;
   const jacobian::Move move = change_by(share, false);
   const Vector other = scratch_.rows[1];
   if (!respond(Of::rows, move, 1, base, scratch_.terms) ||
@@ -175,13 +176,15 @@ bool SwitchProbe::narrow_down(Switch& found) {
   return at_first > least_jump;
 }
 
-std::optional<Switch> SwitchProbe::moving_switch_in_the_step() {
+std::optional<Switch> SwitchProbe::moving_switch_within(double steps) {
   const method::DenseOutput solution = engine_.solution();
-  const double start = solution.node(1);
   const double end = solution.node(0);
+  const double step = std::abs(solution.last_step());
+  const double back = std::max(steps * step, 10 * steps * round_off * std::abs(end));
   // The start of a run may lie on a switch, and belongs to the side that it goes to.
-  const double margin = start == solution.grid().origin ? 1e-3 : 0;
-  Switch found{std::lerp(start, end, margin), std::nextafter(end, start)};
+  const double room = 0.999 * std::abs(end - solution.grid().origin);
+  const double start = end - engine_.direction * std::min(back, room);
+  Switch found{start, std::nextafter(end, start)};
   if (start == end || !narrow_down(found)) {
     return std::nullopt;
   }
@@ -199,32 +202,48 @@ std::optional<Switch> SwitchProbe::moving_switch_between(double before, double a
 }
 
 // The point is the one before the switch, and the first and last rows are those on its two sides.
-// It moves if a small change, one way or the other, brings the jump about.
+// It moves if a small change one way brings the jump about, and the opposite change does not.
+// Round- off does that too by chance, but not for many sizes of the change.
 std::optional<Switch> SwitchProbe::if_it_moves(Switch found) {
+  constexpr int trials = 8;
   auto& rows = scratch_.rows;
   const RankGroup ranks = engine_.ranks();
-  const std::size_t others = ranks.total(blocks_.state) - blocks_.state;
-  const auto jumping_row = [&](double least) {
-    double row = HUGE_VAL;
-    for (std::size_t i = blocks_.stride(); i-- > 0;) {
-      const double jump = rows[4][i] - rows[0][i];
-      if (std::abs(jump) > least * scratch_.terms[i] &&
-          std::abs(rows[2][i] - jump) < 1e-2 * std::abs(jump)) {
-        row = static_cast<double>(i + (i < blocks_.state ? ranks.first() : others));
-      }
+  const Vector jumps = rows[3];  // Of the rows that are still in question.
+  const auto keep_those_that = [&](bool jump, double distance) {
+    const bool ok = respond(Of::rows, small_change(), distance, rows[0], rows[2]);
+    for (std::size_t i = 0; i < jumps.size(); ++i) {
+      const bool fits = std::abs(rows[2][i] - (jump ? jumps[i] : 0)) < 0.05 * std::abs(jumps[i]);
+      jumps[i] = ok && fits ? jumps[i] : 0;
     }
-    return ranks.minimum(row);
+    return ranks.any(largest_magnitude(jumps) > 0);
   };
   for (const double side : {1.0, -1.0}) {
-    if (respond(Of::rows, small_change(), side, rows[0], rows[2]) &&
-        std::isfinite(jumping_row(0)) && measure_the_terms(rows[0])) {
-      if (const double row = jumping_row(least_jump); std::isfinite(row)) {
-        found.row = static_cast<std::size_t>(row);
-        return found;
-      }
+    std::ranges::transform(rows[4], rows[0], jumps.begin(), std::minus());
+    bool moves = ranks.any(largest_magnitude(jumps) > 0);
+    for (int trial = 0; trial < trials && moves; ++trial) {
+      const double distance = side * 2 * irregular_factor(static_cast<std::size_t>(trial));
+      moves = keep_those_that(true, distance) && keep_those_that(false, -distance);
+    }
+    if (const auto row =
+            moves && measure_the_terms(rows[0]) ? first_that_matters(jumps) : std::nullopt) {
+      found.row = *row;
+      return found;
     }
   }
   return std::nullopt;
+}
+
+std::optional<std::size_t> SwitchProbe::first_that_matters(ConstVector jumps) const {
+  const RankGroup ranks = engine_.ranks();
+  const std::size_t others = ranks.total(blocks_.state) - blocks_.state;
+  double row = HUGE_VAL;
+  for (std::size_t i = jumps.size(); i-- > 0;) {
+    if (std::abs(jumps[i]) > least_jump * scratch_.terms[i]) {
+      row = static_cast<double>(i + (i < blocks_.state ? ranks.first() : others));
+    }
+  }
+  row = ranks.minimum(row);
+  return std::isfinite(row) ? std::optional(static_cast<std::size_t>(row)) : std::nullopt;
 }
 
 bool SwitchProbe::has_an_event_between(double before, double after) {
@@ -286,11 +305,15 @@ bool SwitchProbe::has_a_true_effect(const Direction& direction, double distance)
            respond(Of::rows, {.p = moved}, is_negative ? -distance : distance, rows[0], effect);
   };
   go_to(engine_.solution().node(0));
-  bool has_both = find_the_effect(rows[1]);
-  add_multiple(std::span(scratch_.y).first(blocks_.state), 1, change_by(1e-11, false).y);
-  has_both = has_both && find_the_effect(rows[2]);
-  const auto differs = [](double a, double b) { return !(std::abs(a - b) < 1e-3 * std::abs(a)); };
-  return has_both && engine_.ranks().any(!std::ranges::equal(rows[1], rows[2], differs));
+  bool survives = find_the_effect(rows[1]);
+  for (std::size_t trial = 0; trial < problem::trials_against_round_off && survives; ++trial) {
+    add_multiple(std::span(scratch_.y).first(blocks_.state), irregular_factor(trial),
+                 change_by(1e-9, true).y);
+    survives = find_the_effect(rows[2]);
+    std::ranges::transform(rows[1], rows[2], rows[1].begin(), problem::if_it_stays);
+    survives = survives && engine_.ranks().any(largest_magnitude(rows[1]) > 0);
+  }
+  return survives;
 }
 
 }  // namespace smoothdae::simulation

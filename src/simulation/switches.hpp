@@ -45,8 +45,9 @@ class SwitchProbe {
         model_(engine.make_model(problem::Purpose::stepping)),
         blocks_(engine.augmented.blocks) {}
 
-  /// A switch inside the last step whose time moves with what is being differentiated for.
-  std::optional<Switch> moving_switch_in_the_step();
+  /// A switch whose time moves with what is being differentiated for. It looks back by that
+  /// multiple of the last step.
+  std::optional<Switch> moving_switch_within(double steps);
   /// The same between two times, at both of which the engine's state holds.
   std::optional<Switch> moving_switch_between(double before, double after);
   /// Whether an event lies between those times of the last step.
@@ -75,6 +76,7 @@ class SwitchProbe {
   [[nodiscard]] double bend(std::size_t first, std::size_t middle, std::size_t last) const;
   bool narrow_down(Switch& found);
   std::optional<Switch> if_it_moves(Switch found);
+  [[nodiscard]] std::optional<std::size_t> first_that_matters(ConstVector jumps) const;
   jacobian::Move small_change();
   jacobian::Move change_by(double relative, bool adds_atol);
 

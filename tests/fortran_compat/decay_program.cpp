@@ -57,6 +57,7 @@ void res(const double* /*t*/, const double* y, const double* yp, const double* c
   std::fill_n(delta, all_blocks ? program->y.size() : ny, std::numeric_limits<double>::quiet_NaN());
   if (*ires != 1) {
     store(residual(y, yp, *cj, *senpar), *ires, delta);
+    delta[0] += program->curvature * std::pow(*senpar - 2, 3);
   }
   for (std::size_t k = 1; all_blocks && *ires != 0 && k <= np; ++k) {
     store(tangent(*program, *cj, y + k * ny, yp + k * ny, k == 1 ? 1 : 0), *ires, delta + k * ny);

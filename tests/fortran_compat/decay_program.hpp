@@ -37,6 +37,8 @@ class DecayProgram : public Caller {
   /// GY and GYP of the last call of JAC for INFO(5) = 3.
   std::vector<double> seeds;
   double p = 2;
+  /// RES adds this times (p - 2)^3 to y', which changes neither the solution nor its derivatives.
+  double curvature = 0;
 };
 
 }  // namespace smoothdae::test

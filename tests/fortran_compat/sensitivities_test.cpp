@@ -46,6 +46,19 @@ TEST_P(EveryForm, MeetsTheClosedFormThoughRoutinesFillOnlyWhatIsAsked) {
   }
 }
 
+// Differences move p by a share of its size, which is far too much for the term that is added here.
+TEST(DifferenceFactor, IsAdaptedUnlessTheProgramSetsIt) {
+  for (const int is_set : {0, 1}) {
+    DecayProgram program(0);
+    program.curvature = 1e4;
+    program.info(21) = is_set;
+    program.rwork(16) = 1e-3;
+    ASSERT_EQ(program.call_until(1), 3);
+    EXPECT_EQ(program.error() < 1e-4, is_set == 0) << program.error();
+    EXPECT_EQ(program.rwork(16) < 1e-3, is_set == 0);
+  }
+}
+
 TEST_P(EveryForm, CountsAsTheOriginalDoes) {
   std::map<std::pair<Routine, int>, int> calls;
   program.watch = [&](Routine routine, int ires) { return ++calls[{routine, ires}], 0; };

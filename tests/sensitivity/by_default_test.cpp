@@ -160,7 +160,9 @@ TEST(ByDefault, RoundOffInTheEffectOfASmallParameterIsNotChased) {
   const Result result = solve(problem, {10});
   ASSERT_TRUE(result.ok()) << result.message;
   problem.sensitivities.clear();
-  EXPECT_LT(result.statistics.steps, 2 * solve(problem, {10}).statistics.steps);
+  const std::int64_t plain = solve(problem, {10}).statistics.steps;
+  EXPECT_LT(result.statistics.steps, 2 * plain);
+  EXPECT_LT(gradient(problem, 10, {final_value(1)}).statistics.backward.steps, 2 * plain);
 }
 
 TEST(ByDefault, AReplayWithAdaptedIncrementsRepeatsTheRunBitForBit) {

@@ -65,7 +65,7 @@ BackwardSweep::BackwardSweep(Problem problem, std::vector<Objective> objectives,
       ends_at_an_event_(forward.report().status == Status::event),
       segments_(segments),
       layout_{problem_.y0.size(), problem_.parameters.size(), objectives_.size()},
-      point_(problem_.parameters, segments.trajectory().largest(), options),
+      point_(problem_.parameters, segments.trajectory().largest(), options, problem_.events),
       residual_(problem_, options, point_, counts),
       tolerances_(layout_, options, adjoint.tolerance_factor, point_),
       model_(problem_, objectives_, options, point_, residual_, tolerances_, segments,
@@ -179,21 +179,28 @@ Status BackwardSweep::measure_the_parameters() {
   }
   const double duration = std::abs(stretch().end() - problem_.t0);
   std::vector<double> weights(layout_.size);
-  std::vector<double> nearby(layout_.size);
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const double terms = tolerances_.rows_by_y[i] + tolerances_.rows_by_yp[i] / duration;
     weights[i] = std::isnormal(terms) ? irregular_factor(i) / terms : 0;
-    nearby[i] = point_.point().at.y[i] * (1 + 1e-11 * irregular_factor(i));
   }
   std::vector<double> effects(layout_.parameters);
-  std::vector<double> others(layout_.parameters);
+  point_.is_for_a_survey = true;
   Status status = residual_.pull_back(weights, {.p = effects});
-  point_.set_values(nearby);
-  status = status == Status::ok ? residual_.pull_back(weights, {.p = others}) : status;
-  for (std::size_t i = 0; i < effects.size() && status == Status::ok; ++i) {
-    if (std::abs(effects[i] - others[i]) < 1e-3 * std::abs(effects[i])) {
-      point_.note_the_reach(i, 1 / std::abs(effects[i]));
+  std::vector<double> y(point_.point().at.y.begin(), point_.point().at.y.end());
+  for (std::size_t trial = 0; trial < problem::trials_against_round_off && status == Status::ok &&
+                              point_.has_a_doubtful(effects);
+       ++trial) {
+    for (std::size_t j = 0; j < y.size(); ++j) {
+      y[j] += 1e-11 * irregular_factor(j + trial) * point_.sizes()[j];
     }
+    point_.set_values(y);
+    std::vector<double> others(effects.size());
+    status = residual_.pull_back(weights, {.p = others});
+    std::ranges::transform(effects, others, effects.begin(), problem::if_it_stays);
+  }
+  point_.is_for_a_survey = false;
+  for (std::size_t i = 0; i < effects.size() && status == Status::ok; ++i) {
+    point_.note_the_reach(i, 1 / std::abs(effects[i]));
   }
   return status == Status::stopped ? status : Status::ok;
 }

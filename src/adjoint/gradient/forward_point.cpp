@@ -10,7 +10,7 @@ namespace smoothdae::adjoint {
 
 // A variable that is zero but for its errors has only its tolerances to show its size.
 ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double> largest,
-                           const Options& options)
+                           const Options& options, const Events& events)
     : y_(largest.size()),
       yp_(largest.size()),
       parameters_(parameters),
@@ -19,7 +19,8 @@ ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double>
       parameter_sizes_(parameters.size()),
       reaches_(parameters.size(), HUGE_VAL),
       scales_(2 * largest.size() + parameters.size()),
-      is_tight_(problem::smallest_positive(options.rtol) < 1e-7) {
+      is_tight_(problem::smallest_positive(options.rtol) < 1e-7),
+      events_(events) {
   for (std::size_t j = 0; j < sizes_.size(); ++j) {
     const double atol = problem::tolerance_of(options.atol, j);
     const double rtol = problem::tolerance_of(options.rtol, j);
@@ -35,6 +36,16 @@ ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double>
 
 bool ForwardPoint::has_small_parameters() const {
   return std::ranges::any_of(parameters_, [](double p) { return p != 0 && std::abs(p) < 1e-2; });
+}
+
+bool ForwardPoint::has_a_doubtful(std::span<const double> effects) const {
+  for (std::size_t i = 0; i < effects.size(); ++i) {
+    if (effects[i] != 0 && parameters_[i] != 0 && std::isinf(reaches_[i]) &&
+        problem::may_be_round_off(std::abs(parameters_[i]), 1 / std::abs(effects[i]))) {
+      return true;
+    }
+  }
+  return false;
 }
 
 void ForwardPoint::note_the_reach(std::size_t parameter, double reach) {

@@ -15,7 +15,7 @@ class ForwardPoint {
  public:
   /// `largest` holds the largest magnitude of each component over the run.
   ForwardPoint(std::span<double> parameters, std::span<const double> largest,
-               const Options& options);
+               const Options& options, const Events& events);
 
   void move_to(const Stretch& stretch, double t);
   // Each of these keeps the rest.
@@ -23,7 +23,9 @@ class ForwardPoint {
   void set_values(std::span<const double> y);
   void set_slopes(std::span<const double> yp);
 
-  [[nodiscard]] Point point() { return {{t_, y_, yp_}, parameters_, scales_, is_tight_}; }
+  [[nodiscard]] Point point() {
+    return {{t_, y_, yp_}, parameters_, scales_, is_tight_, is_for_a_survey, &events_};
+  }
   /// It changes whenever the point does.
   [[nodiscard]] std::uint64_t version() const { return version_; }
 
@@ -34,8 +36,12 @@ class ForwardPoint {
   [[nodiscard]] std::span<const double> parameter_sizes() const { return parameter_sizes_; }
   /// Whether a parameter is so small that it may be so by chance.
   [[nodiscard]] bool has_small_parameters() const;
+  /// Whether any of these inverse reaches is news, and may be round-off.
+  [[nodiscard]] bool has_a_doubtful(std::span<const double> effects) const;
   /// See problem::scale_for_errors().
   void note_the_reach(std::size_t parameter, double reach);
+
+  bool is_for_a_survey = false;  ///< Differences are then to check their increments every time.
 
  private:
   void choose_scales();
@@ -50,6 +56,7 @@ class ForwardPoint {
   std::vector<double> reaches_;
   std::vector<double> scales_;
   bool is_tight_;  // The tolerance.
+  const Events& events_;
   double step_ = 1;
   std::uint64_t version_ = 0;
 };

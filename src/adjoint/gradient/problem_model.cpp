@@ -85,8 +85,9 @@ bool AdjointModel::has_set_up() const {
 }
 
 Status AdjointModel::set_up(const Linearisation& point) {
-  const auto [at, p, scales, order] = point_.point();
-  return status_of(problem_.krylov->set_up(at.t, at.y, at.yp, p, point.at.cj),
+  const Point forward = point_.point();
+  const Iterate& at = forward.at;
+  return status_of(problem_.krylov->set_up(at.t, at.y, at.yp, forward.p, point.at.cj),
                    Status::preconditioner_failed);
 }
 
@@ -95,10 +96,11 @@ Status AdjointModel::precondition(const Linearisation& point, double /*tolerance
   const Krylov& krylov = *problem_.krylov;
   const auto& solve =
       krylov.precondition_transposed ? krylov.precondition_transposed : krylov.precondition;
-  const auto [at, p, scales, order] = point_.point();
-  return solve
-             ? status_of(solve(at.t, at.y, at.yp, p, point.at.cj, b), Status::linear_solver_failed)
-             : Status::ok;
+  const Point forward = point_.point();
+  const Iterate& at = forward.at;
+  return solve ? status_of(solve(at.t, at.y, at.yp, forward.p, point.at.cj, b),
+                           Status::linear_solver_failed)
+               : Status::ok;
 }
 
 }  // namespace smoothdae::adjoint

@@ -62,10 +62,12 @@ Status Products::by_samples(std::span<const double> v, const Partials& sums) {
 
 // The user's function gets room for every part, so that it need not ask which are wanted.
 Status Products::call_the_pullback(std::span<const double> v, const Partials& sums) {
-  const auto [at, p, scales, order] = point_.point();
-  room_.assign(scales.size(), 0.0);
+  const Point point = point_.point();
+  const Iterate& at = point.at;
+  room_.assign(point.scales.size(), 0.0);
   const Partials own = Partials::in(room_, at.y.size());
-  const Evaluation answer = functions_.pullback(at.t, at.y, at.yp, p, {v, own.y, own.yp, own.p});
+  const Evaluation answer =
+      functions_.pullback(at.t, at.y, at.yp, point.p, {v, own.y, own.yp, own.p});
   const Status status = checked(answer, room_);
   if (status == Status::ok) {
     add_partials(sums, 1, own);
@@ -79,9 +81,10 @@ Status Products::differentiate(const Partials& sums) {
 }
 
 Status Products::evaluate(std::span<double> values) {
-  const auto [at, p, scales, order] = point_.point();
+  const Point point = point_.point();
+  const Iterate& at = point.at;
   mark_as_unset(values);
-  return checked(functions_.values(at.t, at.y, at.yp, p, values), values);
+  return checked(functions_.values(at.t, at.y, at.yp, point.p, values), values);
 }
 
 Status Products::evaluate(double& sum) {
@@ -92,11 +95,12 @@ Status Products::evaluate(double& sum) {
 }
 
 Status Products::rate(std::span<const double> v, double& rate) {
-  const auto [at, p, scales, order] = point_.point();
+  const Point point = point_.point();
+  const Iterate& at = point.at;
   jacobian::DirectionalScratch scratch;
   scratch.make_room(at.y.size(), v.size());
   std::vector<double> rates(v.size());
-  const Status status = jacobian::DirectionalDifference(functions_.values, at, p, scratch)
+  const Status status = jacobian::DirectionalDifference(functions_.values, at, point.p, scratch)
                             .along({.t = 1}, jacobian::Stencil::ahead,
                                    jacobian::time_increment(at.t, -point_.step()), rates);
   rate = dot(v, rates);
