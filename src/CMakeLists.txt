@@ -65,7 +65,7 @@ smoothdae_add_objects(smoothdae_core
   method/newton/corrector.cpp
   method/newton/linear_step.cpp
   method/newton/matrix_check.cpp
-  method/newton/renewal.cpp
+  method/renewal.cpp
   method/suspects.cpp
   method/increments.cpp
   method/weights.cpp

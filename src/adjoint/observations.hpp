@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "adjoint/backward.hpp"
-#include "method/newton/renewal.hpp"
+#include "method/renewal.hpp"
 
 namespace smoothdae::adjoint {
 

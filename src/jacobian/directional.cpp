@@ -116,7 +116,11 @@ Status DirectionalDifference::along(const Move& move, Stencil stencil, double in
 
 Status DirectionalDifference::within_the_domain(const Move& move, Stencil stencil, double increment,
                                                 Vector result) {
-  const double towards = events_ != nullptr ? side_of_an_event(move, increment) : 0;
+  double towards = 0;
+  if (events_ != nullptr &&
+      find_the_side_of_an_event(move, increment, towards) == Status::stopped) {
+    return Status::stopped;
+  }
   Status status = towards != 0 ? beside_an_event(move, towards, result)
                                : along(move, stencil, increment, result);
   for (const double side : {1.0, -1.0}) {
@@ -127,22 +131,24 @@ Status DirectionalDifference::within_the_domain(const Move& move, Stencil stenci
   return status;
 }
 
-// The signed increment that takes an event function across zero, or 0 unless just one of them does.
-double DirectionalDifference::side_of_an_event(const Move& move, double increment) {
+// Adds to `towards` each of the two signed increments that takes an event function across zero.
+Status DirectionalDifference::find_the_side_of_an_event(const Move& move, double increment,
+                                                        double& towards) {
   const Vector here = std::span(scratch_.beside).first(events_->crossings.size());
   const Vector there = std::span(scratch_.beside).last(here.size());
   const auto look = [&](double distance, Vector g) {
     const Displacement displacement(*this, move, distance);
-    return events_->values(at_.t + distance * move.t, at_.y.first(unknowns_),
-                           at_.yp.first(unknowns_), parameters_, g) == Evaluation::ok;
+    return status_of(events_->values(at_.t + distance * move.t, at_.y.first(unknowns_),
+                                     at_.yp.first(unknowns_), parameters_, g));
   };
-  const auto crosses = [&](double distance) {
-    return look(distance, there) &&
-           !std::ranges::equal(here, there, [](double a, double b) { return (a < 0) == (b < 0); });
-  };
-  return look(0, here)
-             ? (crosses(increment) ? increment : 0) - (crosses(-increment) ? increment : 0)
-             : 0;
+  const auto are_on_one_side = [](double a, double b) { return (a < 0) == (b < 0); };
+  Status status = look(0, here);
+  for (const double distance : {increment, -increment}) {
+    status = status == Status::ok ? look(distance, there) : status;
+    towards +=
+        status == Status::ok && !std::ranges::equal(here, there, are_on_one_side) ? distance : 0;
+  }
+  return status;
 }
 
 // A value that switches has a far larger second difference across the event than away from it. The

@@ -76,7 +76,7 @@ class DirectionalDifference {
  private:
   class Displacement;
 
-  [[nodiscard]] double side_of_an_event(const Move& move, double increment);
+  Status find_the_side_of_an_event(const Move& move, double increment, double& towards);
   Status beside_an_event(const Move& move, double towards, Vector result);
   Status find_base(std::size_t count);
   Status evaluate(const Move& move, double distance, Vector values);

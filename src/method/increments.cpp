@@ -166,8 +166,10 @@ IncrementReview::Comparison IncrementReview::compare(std::size_t block, double f
                         norm(blocks_.part(whole_.y, part, block)) / steps_per_target + least_size;
     const double measured = norm(blocks_.part(distance, part));
     const double least = size > 0 ? norm(blocks_.part(scratch.spare, part)) / increment : 0;
-    worst.disagreement =
-        std::max(worst.disagreement, jacobian::disagreement(std::max(measured, least), size));
+    // Where round-off already shows beside the tolerance, more of it would cost many steps.
+    const double leniency = least > 10 * harmless && measured > 100 * least ? 30 : 1;
+    worst.disagreement = std::max(
+        worst.disagreement, jacobian::disagreement(std::max(measured / leniency, least), size));
   }
   return worst;
 }

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "method/newton/renewal.hpp"
+#include "method/renewal.hpp"
 
 namespace smoothdae::method {
 

@@ -299,11 +299,12 @@ Status Simulation::conclude(const run::Outcome& outcome, double t_out) {
   const bool arrived = outcome.status() == Status::ok;
   const bool at_event = arrived && outcome.arrival == run::Arrival::root;
   engine.state.t = outcome.t;
+  const bool jumps = at_event && discontinuities_.note_event(engine.problem.events, engine.crossed);
+  phase_ = jumps ? Phase::jump_is_due : phase_without_a_jump();
   if (at_event) {
     guarded([&] { watch_.arrive_at_an_event(engine); });
+    phase_ = is_at_a_switch() ? Phase::jump_is_due : phase_;
   }
-  const bool jumps = at_event && discontinuities_.note_event(engine.problem.events, engine.crossed);
-  phase_ = jumps || (at_event && is_at_a_switch()) ? Phase::jump_is_due : phase_without_a_jump();
   const Status presented = present(at_event);
   if (std::optional<Report> complaint = arrived ? watch_.complaint(engine) : std::nullopt) {
     return halt(std::move(*complaint));

@@ -19,6 +19,7 @@ void ProbeScratch::allocate(const Problem& problem) {
   const std::size_t functions = problem.events.crossings.size();
   y.resize(blocks.size());
   yp.resize(blocks.size());
+  unused_slope.resize(blocks.size());
   rows.fill(std::vector<double>(blocks.stride()));
   terms.resize(blocks.stride());
   events.fill(std::vector<double>(functions));
@@ -28,9 +29,16 @@ void ProbeScratch::allocate(const Problem& problem) {
                         problem.parameters.size());
 }
 
+// Before the last step its secant serves, since a polynomial that spans a kink may turn round.
 void SwitchProbe::go_to(double t) {
+  const method::DenseOutput solution = engine_.solution();
+  method::Grid grid = solution.grid();
   t_ = t;
-  engine_.solution().interpolate(t, scratch_.y, scratch_.yp);
+  solution.interpolate(t, scratch_.y, scratch_.yp);
+  if (engine_.direction * (t - solution.node(1)) < 0) {
+    grid.order = 1;
+    method::DenseOutput(grid, solution).interpolate(t, scratch_.y, scratch_.unused_slope);
+  }
 }
 
 void SwitchProbe::go_to_the_state() {

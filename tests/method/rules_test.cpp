@@ -6,7 +6,7 @@
 
 #include "method/newton/convergence.hpp"
 #include "method/newton/matrix_check.hpp"
-#include "method/newton/renewal.hpp"
+#include "method/renewal.hpp"
 
 namespace smoothdae::method::newton::rules_test {
 namespace {

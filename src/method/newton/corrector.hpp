@@ -13,7 +13,7 @@
 #include "method/newton/convergence.hpp"
 #include "method/newton/linear_step.hpp"
 #include "method/newton/matrix_check.hpp"
-#include "method/newton/renewal.hpp"
+#include "method/renewal.hpp"
 
 namespace smoothdae::method::newton {
 

@@ -1,4 +1,4 @@
-#include "method/newton/renewal.hpp"
+#include "method/renewal.hpp"
 
 #include <algorithm>
 #include <cmath>
