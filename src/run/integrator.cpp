@@ -150,6 +150,9 @@ Outcome Integrator::step_until_answered(const Request& request) {
   for (std::int64_t steps = 0; steps < request.max_steps; ++steps) {
     if (observer_ != nullptr) {
       observer_->before_step(steps, solution(), bounds_);
+      if (observer_->was_stopped()) {
+        return arrive(Arrival::end_of_step, state_.grid.t, {Status::stopped});
+      }
     }
     Status status = progress_.has_stalled(state_) ? Status::stalled : Status::ok;
     if (state_.statistics.steps == 1 && state_.grid.has_stepped() && screens_for_singularity_) {
@@ -161,6 +164,9 @@ Outcome Integrator::step_until_answered(const Request& request) {
       return end_at_a_failure(last);
     }
     const bool pauses = observer_ != nullptr && observer_->after_step(solution());
+    if (pauses && observer_->was_stopped()) {
+      return stop_for_the_observer(request);
+    }
     if (const std::optional<Outcome> answer = answer_after_a_step(request)) {
       return *answer;
     }
@@ -169,6 +175,14 @@ Outcome Integrator::step_until_answered(const Request& request) {
     }
   }
   return arrive(Arrival::end_of_step, state_.grid.t, {Status::too_many_steps});
+}
+
+// The last step has yet to be searched for roots and outputs, so the run stands at its start.
+Outcome Integrator::stop_for_the_observer(const Request& request) const {
+  const double start = has_roots_ ? state_.roots.t_searched : solution().node(1);
+  return arrive(Arrival::end_of_step,
+                no_later_than(request.t_returned, start, -state_.grid.direction()),
+                {Status::stopped});
 }
 
 double Integrator::root_tolerance() const {

@@ -79,6 +79,8 @@ class StepObserver {
                            method::StepBounds& bounds) = 0;
   /// Returns whether the call is to end with this step.
   virtual bool after_step(const method::DenseOutput& /*solution*/) { return false; }
+  /// Whether the model has asked to stop in the last of those calls.
+  virtual bool was_stopped() { return false; }
 
  protected:
   ~StepObserver() = default;
@@ -168,6 +170,7 @@ class Integrator {
   AnySolver make_solver(const Settings& settings, const Memory& memory);
   [[nodiscard]] double automatic_first_step(double t, double t_out, double share) const;
   Outcome step_until_answered(const Request& request);
+  [[nodiscard]] Outcome stop_for_the_observer(const Request& request) const;
   [[nodiscard]] double root_tolerance() const;
   [[gnu::noinline]] std::optional<Outcome> look_for_a_root(const Request& request);
   [[gnu::noinline]] Outcome end_at_a_failure(const method::StepOutcome& failure);

@@ -38,11 +38,12 @@ void DerivativeWatch::begin(const Problem& problem) {
   slope_.resize(problem.events.crossings.empty() ? 0 : scratch_.y.size());
 }
 
-std::optional<Report> DerivativeWatch::complaint(const Engine& engine) {
-  if (found_ == Found::request_to_stop) {
-    found_ = Found::nothing;
-    return request_to_stop(engine);
-  }
+bool DerivativeWatch::was_stopped() {
+  return found_ == Found::request_to_stop &&
+         std::exchange(found_, Found::nothing) != Found::nothing;
+}
+
+std::optional<Report> DerivativeWatch::complaint(const Engine& engine) const {
   return found_ == Found::undeclared_switch &&
                  engine.direction * (engine.state.t - switch_.after) > margin(engine) / 100
              ? std::optional(undeclared(engine, switch_))
@@ -170,7 +171,8 @@ void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::De
     solution.interpolate(run.grid.t, watch_.scratch_.y, watch_.slope_);
   }
   for (std::size_t k = 0; k < engine_.augmented.blocks.directions; ++k) {
-    if (engine_.augmented.scales[k] < 1 && !engine_.problem.sensitivities[k].scale) {
+    if (watch_.found_ != Found::request_to_stop && engine_.augmented.scales[k] < 1 &&
+        !engine_.problem.sensitivities[k].scale) {
       watch_.follow_the_size(engine_, k);
     }
   }

@@ -23,8 +23,10 @@ class DerivativeWatch {
   }
   void arrive_at_an_event(Engine& engine);
 
+  /// Whether the model has asked to stop since the last call of this.
+  bool was_stopped();
   /// Why the derivatives at the state's time do not hold, if they do not.
-  [[nodiscard]] std::optional<Report> complaint(const Engine& engine);
+  [[nodiscard]] std::optional<Report> complaint(const Engine& engine) const;
   /// The same for the event that the state is at, and for the instant that it is about to cross.
   std::optional<Report> check_the_event(Engine& engine, std::size_t function, double span);
   std::optional<Report> check_the_breakpoint(Engine& engine, double before, double after);
@@ -55,6 +57,7 @@ class DerivativeWatch {
     void before_step(std::int64_t steps, const method::DenseOutput& solution,
                      method::StepBounds& bounds) override;
     bool after_step(const method::DenseOutput& solution) override;
+    bool was_stopped() override { return watch_.was_stopped(); }
     [[nodiscard]] double bend() const;
 
     DerivativeWatch& watch_;

@@ -304,6 +304,11 @@ Status Simulation::conclude(const run::Outcome& outcome, double t_out) {
   if (at_event) {
     guarded([&] { watch_.arrive_at_an_event(engine); });
     phase_ = is_at_a_switch() ? Phase::jump_is_due : phase_;
+    if (watch_.was_stopped()) {
+      engine.unpack();
+      problem::forget_derived(engine.state);
+      return report(failure(engine, Status::stopped, " the model asked to stop"));
+    }
   }
   const Status presented = present(at_event);
   if (std::optional<Report> complaint = arrived ? watch_.complaint(engine) : std::nullopt) {
