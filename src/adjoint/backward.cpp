@@ -80,6 +80,7 @@ Status Backward::advance_within(Model& model, const Stretch& stretch,
   const double t_out = is_inside ? request.t_out : stretch.begin();
   const double t_stop = request.stops_there ? t_out : stretch.begin();
   Call call(*this, model, {}, &stretch, t_stop);
+  call.system.reuse_products_in(call.integrator.context());
   sensitivity::Scratch unused;
   call.integrator.extend(call.system, {}, unused, SensitivityCorrector::staggered, {});
   run::State& state = memory_.state;

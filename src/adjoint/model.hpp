@@ -65,6 +65,8 @@ class Model {
 
   /// Adds the gradient of v^T F to `sums`, which the caller has zeroed.
   virtual Status pull_back(std::span<const double> v, const Partials& sums) = 0;
+  /// Whether the part in p costs next to nothing beside the others.
+  [[nodiscard]] virtual bool gives_all_parts_at_once() const { return false; }
   /// Whether that gives v^T (A - dM/dt) in the place of v^T A.
   [[nodiscard]] virtual bool subtracts_the_rate_of_the_mass() const { return false; }
 

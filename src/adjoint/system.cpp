@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <utility>
 
+#include "base/matrix_sums.hpp"
 #include "base/vectors.hpp"
 
 namespace smoothdae::adjoint {
@@ -10,11 +13,38 @@ namespace smoothdae::adjoint {
 SystemScratch::SystemScratch(const Layout& layout)
     : product(layout.gradient_length()),
       integrands(layout.objectives * product.size()),
-      other(layout.size) {}
+      other(layout.size),
+      last(integrands.size()),
+      has_last(layout.objectives) {}
 
 Partials System::integrand(std::size_t k) const {
   const std::size_t length = layout_.gradient_length();
   return Partials::in(std::span(scratch_.integrands).subspan(k * length, length), layout_.size);
+}
+
+Partials System::last(std::size_t k) const {
+  const std::size_t length = layout_.gradient_length();
+  return Partials::in(std::span(scratch_.last).subspan(k * length, length), layout_.size);
+}
+
+// Newton's last update has moved lambda by a small part of the tolerance. That feeds back through
+// mu, for which the solver's own M^T makes up, but not through q.
+bool System::extend_the_last_product(std::size_t k, const Partials& wanted) {
+  constexpr double small_update = 0.1;
+  if (context_ == nullptr || std::exchange(scratch_.has_last[k], 0) == 0) {
+    return false;
+  }
+  const std::span<double> update = scratch_.other;
+  std::ranges::transform(layout_.lambda(whole_.y, k), last(k).y, update.begin(), std::minus());
+  const WeightedNorm norm(layout_.lambda(context_->scratch.inverse_weights, k), update.size());
+  const std::optional<MatrixView> mass = context_->solver.mass();
+  if (!mass || !(norm(update) <= small_update)) {
+    return false;
+  }
+  base::copy(last(k).yp, wanted.yp);
+  add_product(wanted.yp, 1, *mass, update);
+  base::copy(last(k).p, wanted.p);
+  return true;
 }
 
 Status System::move_to(double s) {
@@ -23,6 +53,7 @@ Status System::move_to(double s) {
   }
   time_.reset();
   knows_integrands_ = false;
+  std::ranges::fill(scratch_.has_last, 0);
   const Status status = model_.move_to(-s);
   time_ = status == Status::ok ? std::optional(s) : std::nullopt;
   return status;
@@ -91,9 +122,12 @@ Status System::residual(std::size_t k, const Iterate& at, std::span<double> r) {
     add_multiple(r, -1, g.y);
     return status;
   }
-  const std::span<double> by_yp = Partials::in(scratch_.product, layout_.size).yp;
+  const std::span<double> by_yp = last(k).yp;
   const std::span<const double> slope = layout_.mu(whole_.yp, k);
-  status = pull_back(lambda, {r, by_yp});
+  const bool keeps_it = context_ != nullptr && model_.gives_all_parts_at_once();
+  status = pull_back(lambda, {r, by_yp, keeps_it ? last(k).p : std::span<double>()});
+  base::copy(lambda, last(k).y);
+  scratch_.has_last[k] = keeps_it && status == Status::ok ? 1 : 0;
   for (std::size_t j = 0; j < r.size(); ++j) {
     r[j] += slope[j] + at.cj * (by_yp[j] - g.yp[j] - mu[j]) - g.y[j];
   }
@@ -105,8 +139,10 @@ Status System::quadratures(std::size_t k, const Iterate& at, std::span<double> r
   const std::span<double> of_q = r.last(layout_.parameters);
   Status status = move_to(at.t);
   status = status == Status::ok ? find_integrands() : status;
-  status = status == Status::ok ? pull_back(layout_.lambda(whole_.y, k), {.yp = of_mu, .p = of_q})
-                                : status;
+  if (const Partials wanted{.yp = of_mu, .p = of_q};
+      status == Status::ok && !extend_the_last_product(k, wanted)) {
+    status = pull_back(layout_.lambda(whole_.y, k), wanted);
+  }
   const Partials g = integrand(k);
   const std::span<const double> mu = layout_.mu(whole_.y, k);
   for (std::size_t j = 0; j < mu.size(); ++j) {

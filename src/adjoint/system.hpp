@@ -14,6 +14,7 @@
 #include "adjoint/model.hpp"
 #include "base/model.hpp"
 #include "linear/krylov_solver.hpp"
+#include "method/method.hpp"
 #include "sensitivity/model.hpp"
 
 namespace smoothdae::adjoint {
@@ -22,6 +23,9 @@ struct SystemScratch {
   std::vector<double> product;     ///< A gradient in y, y' and p, one after the other.
   std::vector<double> integrands;  ///< The same for the integrand of each objective.
   std::vector<double> other;
+  /// For each objective, the lambda of the last residual, and the parts in y' and p of its product.
+  std::vector<double> last;
+  std::vector<int> has_last;  ///< At the present time.
 
   explicit SystemScratch(const Layout& layout);
 };
@@ -46,6 +50,9 @@ class System final : public base::Model, public sensitivity::Model, public linea
         step_(step),
         scratch_(scratch),
         mode_(mode) {}
+
+  /// Lets the quadratures of a step use the product of its last iteration.
+  void reuse_products_in(const method::Context& context) { context_ = &context; }
 
   /// The residual of lambda for objective k.
   Status residual(std::size_t k, const Iterate& at, std::span<double> r);
@@ -81,6 +88,8 @@ class System final : public base::Model, public sensitivity::Model, public linea
 
  private:
   [[nodiscard]] Partials integrand(std::size_t k) const;
+  [[nodiscard]] Partials last(std::size_t k) const;
+  bool extend_the_last_product(std::size_t k, const Partials& wanted);
   Status move_to(double s);
   Status find_integrands();
   Status pull_back(std::span<const double> v, Partials wanted);
@@ -94,6 +103,7 @@ class System final : public base::Model, public sensitivity::Model, public linea
   const double& step_;
   SystemScratch& scratch_;
   Mode mode_;
+  const method::Context* context_ = nullptr;
   std::optional<double> time_;  // The time of the last move_to() that succeeded.
   bool knows_integrands_ = false;
 };

@@ -203,8 +203,9 @@ bool DerivativeWatch::Observer::after_step(const method::DenseOutput& solution) 
       1e3 * step < run.step.recent_span) {
     doubtful = 100 * step;
   }
-  const bool is_suspect = was_doubtful || doubtful > 0 || found > 0.03 || was_suspect_ ||
-                          run.control.suspect_stretch > 0 ||
+  const bool is_suspect = was_doubtful || doubtful > 0 ||
+                          (found > 0.03 && 1e3 * step < std::abs(run.grid.t - run.grid.origin)) ||
+                          was_suspect_ || run.control.suspect_stretch > 0 ||
                           run.statistics.rejected + run.statistics.failed > attempts_dropped_;
   watch_.has_looked_ = is_suspect;
   if (is_suspect && watch_.found_ == Found::nothing) {

@@ -29,6 +29,7 @@ class AdjointModel final : public Model {
 
   Status move_to(double t) override;
   Status pull_back(std::span<const double> v, const Partials& sums) override;
+  [[nodiscard]] bool gives_all_parts_at_once() const override { return true; }
   [[nodiscard]] bool has_integrand(std::size_t objective) const override;
   Status differentiate_integrand(std::size_t objective, const Partials& sums) override;
   void weigh(std::span<const double> whole, double h, std::span<double> weights) override;
