@@ -20,25 +20,26 @@ jacobian::IncrementRange SampledJacobian::range_of(std::size_t column) const {
 }
 
 // The move of a parameter that is tiny by chance is lost in round-off, so its column looks empty.
+// So does that of a large time, if its move reaches over a whole pulse.
 Status SampledJacobian::find_lost_parameters() {
   std::vector<int> suspects;
   for (std::size_t j = move_.size(); j < shares_.size(); ++j) {
-    if (point_.scales[j] > 0 && pattern_.column(j).empty() && range_of(j).most > shares_[j]) {
+    if (pattern_.column(j).empty() && (point_.scales[j] > 1e3 || range_of(j).most > shares_[j])) {
       suspects.push_back(static_cast<int>(j));
     }
   }
   bool has_found = false;
-  const Status status = lengthen_those_that_show(suspects, has_found);
+  const Status status = rescale_those_that_show(suspects, has_found);
   return status == Status::ok && has_found ? fill_and_enlarge() : status;
 }
 
-// Gives the longest increment to those of the columns that then have an effect, by bisection.
+// Gives the increment of a zero to those of the columns that then have an effect, by bisection.
 // NOLINTNEXTLINE(misc-no-recursion): the depth is the logarithm of their number.
-Status SampledJacobian::lengthen_those_that_show(std::span<const int> columns, bool& has_found) {
+Status SampledJacobian::rescale_those_that_show(std::span<const int> columns, bool& has_found) {
   if (columns.empty()) {
     return Status::ok;
   }
-  jacobian::Columns(columns).for_each([&](std::size_t j) { shares_[j] = range_of(j).most; });
+  jacobian::Columns(columns).for_each([&](std::size_t j) { shares_[j] = 1 / point_.scales[j]; });
   Status status = probe(columns);
   bool shows = false;
   for (std::size_t i = 0; i < response_.size() && status == Status::ok; ++i) {
@@ -52,9 +53,9 @@ Status SampledJacobian::lengthen_those_that_show(std::span<const int> columns, b
   if (!shows) {
     return status == Status::stopped ? status : Status::ok;
   }
-  status = lengthen_those_that_show(columns.first(columns.size() / 2), has_found);
+  status = rescale_those_that_show(columns.first(columns.size() / 2), has_found);
   return status == Status::ok
-             ? lengthen_those_that_show(columns.subspan(columns.size() / 2), has_found)
+             ? rescale_those_that_show(columns.subspan(columns.size() / 2), has_found)
              : status;
 }
 
@@ -85,7 +86,21 @@ std::optional<double> SampledJacobian::disagreement_in(std::size_t column, Const
     }
   }
   const bool is_of_y = column < move_.size() && size > 0;
-  return jacobian::disagreement(distance, size + (is_of_y ? 1 / point_.scales[column] : 0));
+  const bool is_weak =
+      is_of_y && distance * point_.scales[column] < 1e-3 * IncrementSearch::usual_target;
+  return jacobian::disagreement(is_weak ? 0 : distance, size);
+}
+
+// The entries are those of the shorter increments. Those of the best so far are kept in `best`.
+void SampledJacobian::report_to(std::span<IncrementSearch> searches, ConstVector longer,
+                                ConstVector rows, Vector best) {
+  for (std::size_t j = 0; j < searches.size(); ++j) {
+    if (!searches[j].is_done() && searches[j].report(disagreement_in(j, longer, rows))) {
+      const int first = pattern_.starts()[j];
+      std::copy_n(longer.begin() + first, pattern_.column(j).size(), best.begin() + first);
+    }
+    shares_[j] = pattern_.column(j).empty() ? shares_[j] : searches[j].best();
+  }
 }
 
 // Each column has a search of its own, and one matrix serves a step of them all. The entries are
@@ -111,16 +126,12 @@ Status SampledJacobian::review_the_increments() {
     status = is_first ? status : fill_with(1);
     const std::vector<double> longer = entries_;
     status = status == Status::ok ? fill_with(1 / IncrementSearch::ratio) : status;
-    for (std::size_t j = 0; j < searches.size(); ++j) {
-      if (searches[j].is_done()) {
-        continue;
-      }
-      if (status == Status::ok && searches[j].report(disagreement_in(j, longer, rows))) {
-        const int first = pattern_.starts()[j];
-        std::copy_n(longer.begin() + first, pattern_.column(j).size(), best.begin() + first);
-      }
-      shares_[j] = searches[j].best();
+    if (status == Status::ok) {
+      report_to(searches, longer, rows, best);
     }
+  }
+  for (std::size_t j = 0; j < searches.size(); ++j) {
+    shares_[j] = pattern_.column(j).empty() ? shares_[j] : searches[j].best();
   }
   entries_ = std::move(best);
   return status == Status::stopped ? status : Status::ok;

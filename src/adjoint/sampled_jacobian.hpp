@@ -58,7 +58,9 @@ class SampledJacobian final : jacobian::DependencyProbe {
   // See sampled_increments.cpp.
   [[nodiscard]] jacobian::IncrementRange range_of(std::size_t column) const;
   Status find_lost_parameters();
-  Status lengthen_those_that_show(std::span<const int> columns, bool& has_found);
+  Status rescale_those_that_show(std::span<const int> columns, bool& has_found);
+  void report_to(std::span<jacobian::IncrementSearch> searches, ConstVector longer,
+                 ConstVector rows, Vector best);
   Status review_the_increments();
   [[nodiscard]] std::vector<double> row_sizes() const;
   [[nodiscard]] std::optional<double> disagreement_in(std::size_t column, ConstVector longer,

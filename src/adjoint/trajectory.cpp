@@ -99,6 +99,10 @@ double Stretch::step_at(double t) const {
   return std::max(step(last), step(last - std::min<std::size_t>(last, 1)));
 }
 
+double Stretch::pace_at(double t) const {
+  return ending_ && is_at_a_switch(t) ? ending_->typical_step : step_at(t);
+}
+
 double Stretch::reach_before(double t, std::size_t steps) const {
   const std::size_t last = node_after(t);
   return last > steps ? std::abs(t - nodes_[last - steps].t) : HUGE_VAL;

@@ -30,6 +30,7 @@ struct Ending {
   std::vector<int> crossed{};  ///< At an event.
   /// If the equations switch there: y' before that, which the polynomial does not tell.
   std::vector<double> slope{};
+  double typical_step = 0;  ///< Likewise. The steps around a switch are far shorter.
 };
 
 /// The end of a step, and the order of its formula.
@@ -79,6 +80,8 @@ class Stretch {
   [[nodiscard]] double inside(double t) const;
   /// The length of the step that holds t, or of the one before if that is longer.
   [[nodiscard]] double step_at(double t) const;
+  /// The same, but at a switch the length of the steps that led to it.
+  [[nodiscard]] double pace_at(double t) const;
   /// How far that many steps reach back from t, or infinity if there are not so many.
   [[nodiscard]] double reach_before(double t, std::size_t steps) const;
   /// Its start and its steps up to end(), each cut into that many equal parts.

@@ -52,12 +52,17 @@ Status ReplayedDifferences::begin() {
 Status ReplayedDifferences::run(double t0, Vector values) {
   const double given = std::exchange(problem_.t0, t0);
   Result result = solve(problem_, times_, options_);
+  if (result.status == Status::record_outdated) {
+    Options own = options_;
+    own.replay.reset();
+    result = solve(problem_, times_, own);
+  }
   problem_.t0 = given;
   const bool is_the_first = std::exchange(options_.record, false);
   if (is_the_first) {
     options_.replay = result.record;
   }
-  if (result.ok() || result.status == Status::record_outdated) {
+  if (result.ok()) {
     message_ = "a small change of the problem changes which outputs are reached";
     return values_(result, problem_.parameters, values);
   }

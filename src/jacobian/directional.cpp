@@ -104,6 +104,9 @@ Status DirectionalDifference::along(const Move& move, Stencil stencil, double in
   if (status != Status::ok) {
     return status;
   }
+  for (std::size_t i = 0; central && i < bends_.size(); ++i) {
+    bends_[i] = (result[i] - 2 * base_[i] + other[i]) / (2 * increment);
+  }
   add_multiple(result, -1, central ? other : base_);
   if (stencil == Stencil::ahead) {
     add_multiple(other, -1, base_);

@@ -64,6 +64,10 @@ class DirectionalDifference {
     events_ = events != nullptr && !events->crossings.empty() ? events : nullptr;
   }
 
+  /// Central differences then store there by how much a forward one would exceed them. It takes the
+  /// base, and is zero for other formulas.
+  void report_bends_in(Vector bends) { bends_ = bends; }
+
   Status along(const Move& move, Stencil stencil, double increment, Vector result);
 
   /// Like along(), but it turns to a one-sided formula if a point lies outside the domain.
@@ -87,6 +91,7 @@ class DirectionalDifference {
   DirectionalScratch& scratch_;
   ConstVector base_;
   RankGroup ranks_;
+  Vector bends_;
   const Events* events_ = nullptr;
   std::size_t unknowns_ = 0;  // The part of y that they are shown.
 };

@@ -51,7 +51,8 @@ void IncrementSearch::begin(std::optional<double> disagreement) {
   if (!disagreement) {
     const auto top = static_cast<int>(std::log(slack * range_.most / present_) / std::log(ratio));
     go(top > 0 ? Phase::at_the_top : Phase::done, top);
-  } else if (*disagreement < target_ / (4 * ratio * ratio)) {
+  } else if (*disagreement <
+             target_ / (range_.usual > std::max(present_, 1.0) ? 1 : 4 * ratio * ratio)) {
     go_towards_the_usual();
   } else if (*disagreement <= target_) {
     phase_ = Phase::done;

@@ -100,25 +100,33 @@ Status IncrementReview::review(std::size_t share, double target, std::span<doubl
   range.least /= unit;
   range.usual = target == this->target() ? range.usual : present;
   jacobian::IncrementSearch search(present, range, target);
-  while (!search.is_done()) {
+  const Status status = carry_out(search, group);
+  const double best = search.best();
+  if (status != Status::ok || best == present) {
+    return status;
+  }
+  stored = best < 1 ? best * unit : best;
+  has_changed_ = true;
+  return last_value.empty() ? status : move_along(group, present, best, last_value);
+}
+
+// The present increment has just served, so a refusal of it will pass.
+Status IncrementReview::carry_out(jacobian::IncrementSearch& search, Parts group) {
+  for (bool is_first = true; !search.is_done(); is_first = false) {
     const double candidate = search.candidate();
     const auto [status, found] =
         compare(group, candidate, candidate / jacobian::IncrementSearch::ratio);
-    // The present increment has just served, so a refusal of it will pass.
-    if (status == Status::stopped || (status != Status::ok && candidate == present)) {
+    if (status == Status::stopped || (status != Status::ok && is_first)) {
       return status == Status::stopped ? status : Status::ok;
     }
     search.report(found);
   }
-  const double best = search.best();
-  if (best != present) {
-    stored = best < 1 ? best * unit : best;
-    has_changed_ = true;
-  }
-  if (best == present || last_value.empty()) {
-    return Status::ok;
-  }
-  const auto [status, jump] = compare(group, present, best);
+  return Status::ok;
+}
+
+Status IncrementReview::move_along(Parts group, double before, double after,
+                                   std::span<double> last_value) {
+  const auto [status, jump] = compare(group, before, after);
   for (std::size_t k = group.first; k < group.end && status == Status::ok && jump.value_or(0) < 1;
        ++k) {
     add_multiple(blocks_.part(last_value, Part::state, k), 1,
@@ -151,12 +159,13 @@ IncrementReview::Comparison IncrementReview::compare(std::size_t block, double f
   add_multiple(distance, -1, residual);
   status = status == Status::ok ? turn_into_an_update(block, distance) : status;
   status = status == Status::ok ? turn_into_an_update(block, residual) : status;
+  status = status == Status::ok ? turn_into_an_update(block, equations_.last_bends()) : status;
   if (status != Status::ok) {
     return {status, HUGE_VAL};
   }
   // The weights of a parameter that may be tiny by chance do not yet tell what is harmless.
   const jacobian::IncrementRange range = equations_.range_of_the_share(block - 1);
-  const double least_size = range.most > range.usual ? 0 : harmless / target();
+  const double least_size = range.most > 1e5 ? 0 : harmless / target();
   Comparison worst;
   for (const Part part : {Part::state, Part::quadratures}) {
     const WeightedNorm norm(blocks_.part(scratch.tested_weights(), part, block),
@@ -164,7 +173,10 @@ IncrementReview::Comparison IncrementReview::compare(std::size_t block, double f
     const double size = norm(blocks_.part(residual, part)) +
                         std::abs(whole_.h) * norm(blocks_.part(whole_.yp, part, block)) +
                         norm(blocks_.part(whole_.y, part, block)) / steps_per_target + least_size;
-    const double measured = norm(blocks_.part(distance, part));
+    // Two increments that both reach over a whole pulse agree, but are far from the middle.
+    const double bend = norm(blocks_.part(equations_.last_bends(), part));
+    const double measured =
+        std::max(norm(blocks_.part(distance, part)), bend > size / 10 ? bend : 0);
     const double least = size > 0 ? norm(blocks_.part(scratch.spare, part)) / increment : 0;
     // Where round-off already shows beside the tolerance, more of it would cost many steps.
     const double leniency = least > 10 * harmless && measured > 100 * least ? 30 : 1;

@@ -46,6 +46,8 @@ class IncrementReview {
   Status prepare();
   Status review_all(double target, std::span<double> last_value);
   Status review(std::size_t share, double target, std::span<double> last_value);
+  Status carry_out(jacobian::IncrementSearch& search, Parts group);
+  Status move_along(Parts group, double before, double after, std::span<double> last_value);
   Comparison compare(Parts group, double first, double second);
   Comparison compare(std::size_t block, double first, double second);
   Status turn_into_an_update(std::size_t block, std::span<double> r);

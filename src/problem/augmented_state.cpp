@@ -72,6 +72,7 @@ double scale_for_errors(double natural, double reach) {
 void AugmentedState::Findings::reset(std::size_t directions) {
   shares.assign(directions, 1);
   reaches.assign(directions, infinity);
+  scales.assign(directions, 0);
   is_genuine.assign(directions, 0);
 }
 

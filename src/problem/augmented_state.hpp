@@ -55,10 +55,11 @@ struct AugmentedState {
   struct Findings {
     std::vector<double> shares;   ///< See sensitivity::DifferenceSettings::shares.
     std::vector<double> reaches;  ///< The least reach() so far.
+    std::vector<double> scales;   ///< The last scale_for_errors().
     std::vector<int> is_genuine;  ///< The sensitivity has proved to be more than round-off.
 
     void reset(std::size_t directions);
-    void fields(auto& archive) { archive.of_known_length(shares, reaches, is_genuine); }
+    void fields(auto& archive) { archive.of_known_length(shares, reaches, scales, is_genuine); }
   } findings;
 
   std::vector<Tangent> tangents;

@@ -21,7 +21,8 @@ class AuxiliaryModel final : public sensitivity::Model {
   Evaluation differentiate(Part part, const Iterate& whole, std::span<double> r) override;
   std::span<double> parameters() override { return problem_.parameters; }
   sensitivity::ParameterDirection direction(std::size_t k) override {
-    return {problem_.sensitivities[k].parameters, augmented_.scales[k]};
+    return {problem_.sensitivities[k].parameters, augmented_.scales[k],
+            augmented_.findings.scales[k]};
   }
 
  private:

@@ -16,6 +16,19 @@ using jacobian::Stencil;
 // balances it against truncation: about the cube root of u.
 constexpr double difference_factor = 1e-5;
 
+// Tells the searches that have asked for that share how its two differences agree.
+void report_to(std::span<jacobian::IncrementSearch> searches, double share, ConstVector longer,
+               ConstVector shorter, Vector best) {
+  for (std::size_t i = 0; i < searches.size(); ++i) {
+    const bool is_due = !searches[i].is_done() && searches[i].candidate() == share;
+    const double larger = std::max(std::abs(longer[i]), std::abs(shorter[i]));
+    if (is_due &&
+        searches[i].report(jacobian::disagreement(std::abs(longer[i] - shorter[i]), larger))) {
+      best[i] = longer[i];
+    }
+  }
+}
+
 }  // namespace
 
 void StateFunctionScratch::allocate(const Problem& problem) {
@@ -204,14 +217,7 @@ Status StateFunctions::take_difference(DirectionalDifference& differences, Const
       failure = status;
       mark_as_unset(longer);
     }
-    for (std::size_t i = 0; i < searches.size(); ++i) {
-      const bool is_due = !searches[i].is_done() && searches[i].candidate() == share;
-      const double larger = std::max(std::abs(longer[i]), std::abs(shorter[i]));
-      if (is_due &&
-          searches[i].report(jacobian::disagreement(std::abs(longer[i] - shorter[i]), larger))) {
-        d.result[i] = longer[i];
-      }
-    }
+    report_to(searches, share, longer, shorter, d.result);
   }
 }
 

@@ -143,23 +143,27 @@ Outcome Integrator::advance(const Request& request) {
   return spoils ? arrive(Arrival::end_of_step, state_.grid.t, {check}) : outcome;
 }
 
+// `steps` have been taken in this call so far.
+method::StepOutcome Integrator::take_a_step(std::int64_t steps, double t_out) {
+  if (observer_ != nullptr) {
+    observer_->before_step(steps, solution(), bounds_);
+    if (observer_->was_stopped()) {
+      return {Status::stopped};
+    }
+  }
+  Status status = progress_.has_stalled(state_) ? Status::stalled : Status::ok;
+  if (state_.statistics.steps == 1 && state_.grid.has_stepped() && screens_for_singularity_) {
+    status = screen_for_singularity(context_, solution(), t_out - state_.grid.origin);
+  }
+  return status == Status::ok ? method_->step(bounds_) : method::StepOutcome{status};
+}
+
 Outcome Integrator::step_until_answered(const Request& request) {
   if (const std::optional<Outcome> answer = answer_without_a_step(request)) {
     return *answer;
   }
   for (std::int64_t steps = 0; steps < request.max_steps; ++steps) {
-    if (observer_ != nullptr) {
-      observer_->before_step(steps, solution(), bounds_);
-      if (observer_->was_stopped()) {
-        return arrive(Arrival::end_of_step, state_.grid.t, {Status::stopped});
-      }
-    }
-    Status status = progress_.has_stalled(state_) ? Status::stalled : Status::ok;
-    if (state_.statistics.steps == 1 && state_.grid.has_stepped() && screens_for_singularity_) {
-      status = screen_for_singularity(context_, solution(), request.t_out - state_.grid.origin);
-    }
-    const method::StepOutcome last =
-        status == Status::ok ? method_->step(bounds_) : method::StepOutcome{status};
+    const method::StepOutcome last = take_a_step(steps, request.t_out);
     if (last.status != Status::ok) {
       return end_at_a_failure(last);
     }

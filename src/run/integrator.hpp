@@ -169,6 +169,7 @@ class Integrator {
 
   AnySolver make_solver(const Settings& settings, const Memory& memory);
   [[nodiscard]] double automatic_first_step(double t, double t_out, double share) const;
+  method::StepOutcome take_a_step(std::int64_t steps, double t_out);
   Outcome step_until_answered(const Request& request);
   [[nodiscard]] Outcome stop_for_the_observer(const Request& request) const;
   [[nodiscard]] double root_tolerance() const;

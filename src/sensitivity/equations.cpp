@@ -32,6 +32,7 @@ void Scratch::make_room(const Blocks& blocks, std::size_t parameters) {
   differences.make_room(blocks.stride(), blocks.stride(), parameters);
   weights.resize(blocks.size());
   counts.resize(blocks.stride());
+  bends.resize(blocks.stride());
 }
 
 // Stores one part of the residual of block 0, and counts the call.
@@ -98,19 +99,24 @@ jacobian::IncrementRange Equations::range_of_the_share(std::size_t k) const {
     return {.least = 1e-10 * usual, .usual = usual, .most = usual};
   }
   const ParameterDirection direction = model_.direction(k);
-  return jacobian::range_for(settings_.factor, direction.scale,
-                             direction.size_in(model_.parameters()));
+  jacobian::IncrementRange range = jacobian::range_for(settings_.factor, direction.scale,
+                                                       direction.size_in(model_.parameters()));
+  range.usual = std::max(direction.scale_for_errors / direction.scale, 1.0);
+  range.most = std::max(range.most, range.usual);
+  return range;
 }
 
 Status Equations::try_a_share(const Iterate& whole, std::size_t block, double share,
                               ConstVector base, Vector r) {
   statistics_.sensitivity_evaluations += block == 1 && !model_.differentiates(Part::state) ? 1 : 0;
   std::ranges::fill(r, 0.0);
+  std::ranges::fill(last_bends(), 0.0);
   Status status = prepare_increments(whole);
   for (const Part part : {Part::state, Part::quadratures}) {
     if (status == Status::ok && blocks_.size_of(part) > 0 && !model_.differentiates(part)) {
       jacobian::DirectionalDifference differences =
           differences_of(part, whole, part == Part::state ? base : ConstVector());
+      differences.report_bends_in(last_bends().first(part == Part::state ? blocks_.state : 0));
       status =
           take_difference(differences, part, whole, block, {share, false}, blocks_.part(r, part));
     }

@@ -47,7 +47,8 @@ double largest_increment(double factor, double scale, std::span<const double> y,
 struct Scratch {
   jacobian::DirectionalScratch differences;
   std::vector<double> weights;  ///< A whole vector, from which the increments follow.
-  std::vector<double> counts;   ///< For each entry of a block, 1 if it affects the increment.
+  std::vector<double> bends;
+  std::vector<double> counts;  ///< For each entry of a block, 1 if it affects the increment.
 
   void make_room(const Blocks& blocks, std::size_t parameters);
 };
@@ -93,6 +94,8 @@ class Equations {
   Status try_a_share(const Iterate& whole, std::size_t block, double share, ConstVector base,
                      Vector r);
   [[nodiscard]] double last_increment() const { return last_increment_; }
+  /// For the state's part: see DirectionalDifference::report_bends_in().
+  Vector last_bends() { return std::span(scratch_.bends).first(blocks_.stride()); }
   jacobian::DirectionalScratch& scratch() { return scratch_.differences; }
 
  private:

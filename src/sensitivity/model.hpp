@@ -16,7 +16,8 @@ namespace smoothdae::sensitivity {
 /// What a direction does to the parameters.
 struct ParameterDirection {
   std::span<const Entry> parameters{};
-  double scale = 1;  ///< See Direction::scale. It matters only to a bounded increment.
+  double scale = 1;             ///< See Direction::scale. It matters only to a bounded increment.
+  double scale_for_errors = 0;  ///< If it is larger, the increment follows it where it can.
 
   /// The magnitude of the parameter that changes fastest, over its rate. It is 0 if none changes.
   [[nodiscard]] double size_in(std::span<const double> values) const {

@@ -79,18 +79,30 @@ std::optional<Report> DerivativeWatch::check_the_breakpoint(Engine& engine, doub
   return found ? std::optional(undeclared(engine, *found)) : std::nullopt;
 }
 
-// Newton's last correction may carry a step across a switch that the model was never shown.
+// Newton's last correction may carry a step across a switch that the model was never shown. And
+// the model may switch a little after the root.
 void DerivativeWatch::arrive_at_an_event(Engine& engine) {
-  if (is_on() && engine.has_stepped() && found_ == Found::nothing &&
-      !std::exchange(has_looked_, true)) {
-    look_for_a_switch(engine);
-    engine.solution().interpolate(engine.state.t, scratch_.y, slope_);
+  if (!is_on() || !engine.has_stepped() || found_ != Found::nothing) {
+    return;
   }
+  SwitchProbe probe(engine, scratch_);
+  const double t = engine.state.t;
+  const double around = engine.direction * margin(engine);
+  const double last = no_later_than(engine.next_stop(), t + around, engine.direction);
+  if (const auto found = probe.find(t - around, std::nextafter(last, t - around))) {
+    switch_ = *found;
+    found_ = Found::declared_switch;
+    if (!has_looked_) {
+      engine.solution().interpolate(t, scratch_.y, slope_);
+    }
+  }
+  found_ = probe.was_stopped() ? Found::request_to_stop : found_;
 }
 
 // An event and a switch that lie this close are one.
-double DerivativeWatch::margin(const Engine& engine) const {
-  return 1e-2 * std::abs(engine.solution().last_step()) + method::stop_tolerance(switch_.after, 0);
+double DerivativeWatch::margin(const Engine& engine) {
+  const method::DenseOutput solution = engine.solution();
+  return 1e-2 * std::abs(solution.last_step()) + 1000 * round_off * std::abs(solution.node(0));
 }
 
 bool DerivativeWatch::is_at_a_switch(const Engine& engine) const {
@@ -99,8 +111,8 @@ bool DerivativeWatch::is_at_a_switch(const Engine& engine) const {
 }
 
 double DerivativeWatch::time_beyond(const Engine& engine) const {
-  return no_later_than(engine.solution().node(0),
-                       switch_.after + engine.direction * margin(engine) / 10, engine.direction);
+  return no_later_than(engine.next_stop(), switch_.after + engine.direction * margin(engine) / 100,
+                       engine.direction);
 }
 
 double DerivativeWatch::typical_step(const Engine& engine) const {
@@ -110,19 +122,22 @@ double DerivativeWatch::typical_step(const Engine& engine) const {
 
 void DerivativeWatch::look_for_a_switch(Engine& engine) {
   SwitchProbe probe(engine, scratch_);
-  std::optional<Switch> found = probe.moving_switch_within(1.01);
+  const method::DenseOutput solution = engine.solution();
+  const double around = engine.direction * margin(engine);
+  const double end = std::nextafter(solution.node(0), solution.node(1) - around);
+  std::optional<Switch> found = probe.find(solution.node(1) - around, end);
   // The steps before a short one may have ended just beyond a switch that they never saw.
   if (!found && doubtful_stretch_ > 0) {
-    found = probe.moving_switch_within(16);
+    found = probe.find(solution.node(1) - 1500 * around, end);
   }
   if (found) {
-    switch_ = *found;
-    const double around = engine.direction * margin(engine);
     // An event that an earlier step has passed can no longer restart the run.
-    const double first =
-        no_later_than(engine.solution().node(1), switch_.before - around, -engine.direction);
-    const bool is_declared = probe.has_an_event_between(first, switch_.after + around);
-    found_ = is_declared ? Found::declared_switch : Found::undeclared_switch;
+    const double first = no_later_than(solution.node(1), found->before - around, -engine.direction);
+    const bool is_declared = probe.has_an_event_between(first, found->after + around);
+    if (found = is_declared ? found : probe.if_the_last_found_moves(*found); found) {
+      switch_ = *found;
+      found_ = is_declared ? Found::declared_switch : Found::undeclared_switch;
+    }
   }
   found_ = probe.was_stopped() ? Found::request_to_stop : found_;
 }
@@ -153,6 +168,7 @@ void DerivativeWatch::follow_the_size(Engine& engine, std::size_t k) {
     found_ = probe.was_stopped() ? Found::request_to_stop : found_;
     scale = is_genuine != 0 ? scale : natural;
   }
+  augmented.findings.scales[k] = scale;
   augmented.set_tolerance(k, scale);
 }
 
@@ -164,7 +180,7 @@ DerivativeWatch::Observer::Observer(DerivativeWatch& watch, Engine& engine)
 void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::DenseOutput& solution,
                                             method::StepBounds& bounds) {
   const run::State& run = engine_.memory.state;
-  attempts_dropped_ = run.statistics.rejected + run.statistics.failed;
+  failures_ = run.statistics.failed;
   was_suspect_ = run.control.suspect_stretch > 0;
   watch_.found_ = watch_.found_ == Found::declared_switch ? Found::nothing : watch_.found_;
   if (!watch_.slope_.empty() && watch_.doubtful_stretch_ == 0) {
@@ -190,8 +206,9 @@ double DerivativeWatch::Observer::bend() const {
          (std::abs(engine_.memory.state.step.last_step) * norm(engine_.whole_yp().first(size)));
 }
 
-// A switch causes rejections, unless the steps were short already. Then it bends the solution far
-// more than so short a step would. Steps just before it may already take the slope of its far side.
+// A switch causes a large error, unless the steps were short already. Then it bends the solution
+// far more than so short a step would. Steps just before it may already take the slope of its far
+// side.
 bool DerivativeWatch::Observer::after_step(const method::DenseOutput& solution) {
   const run::State& run = engine_.memory.state;
   const double step = std::abs(run.step.last_step);
@@ -203,10 +220,8 @@ bool DerivativeWatch::Observer::after_step(const method::DenseOutput& solution) 
       1e3 * step < run.step.recent_span) {
     doubtful = 100 * step;
   }
-  const bool is_suspect = was_doubtful || doubtful > 0 ||
-                          (found > 0.03 && 1e3 * step < std::abs(run.grid.t - run.grid.origin)) ||
-                          was_suspect_ || run.control.suspect_stretch > 0 ||
-                          run.statistics.rejected + run.statistics.failed > attempts_dropped_;
+  const bool is_suspect = was_doubtful || doubtful > 0 || found > 0.03 || was_suspect_ ||
+                          run.control.suspect_stretch > 0 || run.statistics.failed > failures_;
   watch_.has_looked_ = is_suspect;
   if (is_suspect && watch_.found_ == Found::nothing) {
     watch_.look_for_a_switch(engine_);

@@ -35,7 +35,7 @@ class DerivativeWatch {
   [[nodiscard]] bool is_at_a_switch(const Engine& engine) const;
   /// The polynomial mixes the slopes of both sides of a switch. This whole y' is from before it.
   [[nodiscard]] ConstVector slope_before() const { return slope_; }
-  /// A time that is safely beyond the switch, and within the last step.
+  /// A time that is safely beyond the switch.
   [[nodiscard]] double time_beyond(const Engine& engine) const;
   /// A signed step that tells how fast things change. Those around a switch are far shorter.
   [[nodiscard]] double typical_step(const Engine& engine) const;
@@ -63,7 +63,7 @@ class DerivativeWatch {
     DerivativeWatch& watch_;
     Engine& engine_;
     run::StepObserver* other_;
-    std::int64_t attempts_dropped_ = 0;
+    std::int64_t failures_ = 0;
     bool was_suspect_ = false;
   };
 
@@ -72,7 +72,7 @@ class DerivativeWatch {
 
   void look_for_a_switch(Engine& engine);
   void follow_the_size(Engine& engine, std::size_t k);
-  [[nodiscard]] double margin(const Engine& engine) const;
+  [[nodiscard]] static double margin(const Engine& engine);
 
   ProbeScratch scratch_;
   std::vector<double> slope_;  // The last that is not in doubt, if there are events.

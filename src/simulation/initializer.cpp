@@ -36,6 +36,24 @@ bool has_index_3(const Engine& engine) {
   return engine.ranks().any(std::ranges::find(indices, 3) != indices.end());
 }
 
+// The values a time dt later, of all variables but those that are listed with a high index.
+void take_values(const start::Relaxed& found, double dt, std::span<const int> indices, Vector y) {
+  for (std::size_t j = 0; j < found.y.size(); ++j) {
+    y[j] = indices.empty() || indices[j] == 1 ? found.y[j] + dt * found.yp[j] : y[j];
+  }
+}
+
+void take_rates(const start::Relaxed& found, std::span<const int> indices, bool is_of_index_3,
+                Vector yp, Vector acceleration) {
+  for (std::size_t j = 0; j < found.yp.size(); ++j) {
+    const int index = indices.empty() ? 1 : indices[j];
+    yp[j] = index == 1 || !is_of_index_3 ? found.yp[j] : yp[j];
+    if (!acceleration.empty()) {
+      acceleration[j] = index == 1 ? found.acceleration[j] : 0;
+    }
+  }
+}
+
 }  // namespace
 
 void Initializer::allocate(const Problem& problem) {
@@ -290,12 +308,11 @@ Status Initializer::relax(Engine& engine, bool may_take_an_impulse) {
     if (found.status != Status::ok || !will_do) {
       return found.status == Status::ok ? Status::newton_failed : found.status;
     }
-    for (std::size_t j = 0; j < found.y.size(); ++j) {
-      context.y[j] = takes_y && (!is_of_index_3 || indices[j] == 1)
-                         ? found.y[j] + (engine.state.t - t) * found.yp[j]
-                         : context.y[j];
-      context.yp[j] = found.yp[j];
+    if (takes_y) {
+      take_values(found, engine.state.t - t, is_of_index_3 ? indices : std::span<const int>(),
+                  context.y);
     }
+    base::copy(found.yp, context.yp.first(found.yp.size()));
     return Status::ok;
   });
 }
@@ -314,12 +331,8 @@ Status Initializer::find_rates(Engine& engine, Vector acceleration) {
         const double step = (indices.empty() ? 1e-5 : 1e-3) * horizon;
         const start::Relaxed found =
             start::relax_state(context, {t, step, horizon, indices, {}, 1e-6}, state_scratch_);
-        for (std::size_t j = 0; j < found.yp.size() && found.status == Status::ok; ++j) {
-          const int index = indices.empty() ? 1 : indices[j];
-          context.yp[j] = index == 1 || !is_of_index_3 ? found.yp[j] : context.yp[j];
-          if (!acceleration.empty()) {
-            acceleration[j] = index == 1 ? found.acceleration[j] : 0;
-          }
+        if (found.status == Status::ok) {
+          take_rates(found, indices, is_of_index_3, context.yp, acceleration);
         }
         return found.status;
       });

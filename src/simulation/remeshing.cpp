@@ -47,12 +47,8 @@ Carried carry_the_history_over(Engine& old, Engine& next, const Transfer& transf
 
 }  // namespace
 
-Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
-  if (old.phase_ == Phase::jump_is_due && !old.engine.has_stepped()) {
-    return report({Status::invalid_input,
-                   "a jump is due at an event that a restart has brought about: go on from it "
-                   "before changing the mesh"});
-  }
+// Copies all that does not depend on the mesh.
+void Simulation::take_the_place_of(const Simulation& old) {
   run::State& run = engine.memory.state;
   run = old.engine.memory.state;
   run.matrix = {};
@@ -75,6 +71,15 @@ Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
   awaits_its_draft_ = old.awaits_its_draft_;
   phase_ = old.phase_ == Phase::jump_is_due ? old.phase_ : phase_without_a_jump();
   limit_the_model_time();
+}
+
+Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
+  if (old.phase_ == Phase::jump_is_due && !old.engine.has_stepped()) {
+    return report({Status::invalid_input,
+                   "a jump is due at an event that a restart has brought about: go on from it "
+                   "before changing the mesh"});
+  }
+  take_the_place_of(old);
 
   Status cause = Status::ok;
   if (engine.has_stepped()) {

@@ -90,6 +90,7 @@ class Simulation {
   /// For the forward run of a gradient: attends to switches as if it had sensitivities.
   void watch_for_switches() { watch_.begin(engine.problem); }
   [[nodiscard]] bool is_at_a_switch() const { return watch_.is_at_a_switch(engine); }
+  [[nodiscard]] double typical_step() const { return watch_.typical_step(engine); }
 
   Engine engine;
   /// If set, it is called before each restart of the schedule, with the index of its jump if any.
@@ -109,6 +110,7 @@ class Simulation {
       throw;
     }
   }
+  void take_the_place_of(const Simulation& old);
   Status initialise();
   Status fail_to_start(const Initializer::Outcome& outcome);
   Status fail_for_lack_of_memory();

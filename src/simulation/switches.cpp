@@ -29,13 +29,13 @@ void ProbeScratch::allocate(const Problem& problem) {
                         problem.parameters.size());
 }
 
-// Before the last step its secant serves, since a polynomial that spans a kink may turn round.
+// Outside the last step its secant serves, since a polynomial that spans a kink may turn round.
 void SwitchProbe::go_to(double t) {
   const method::DenseOutput solution = engine_.solution();
   method::Grid grid = solution.grid();
   t_ = t;
   solution.interpolate(t, scratch_.y, scratch_.yp);
-  if (engine_.direction * (t - solution.node(1)) < 0) {
+  if (engine_.direction * (t - solution.node(1)) < 0 || engine_.direction * (t - grid.t) > 0) {
     grid.order = 1;
     method::DenseOutput(grid, solution).interpolate(t, scratch_.y, scratch_.unused_slope);
   }
@@ -184,18 +184,14 @@ bool SwitchProbe::narrow_down(Switch& found) {
   return at_first > least_jump;
 }
 
-std::optional<Switch> SwitchProbe::moving_switch_within(double steps) {
-  const method::DenseOutput solution = engine_.solution();
-  const double end = solution.node(0);
-  const double step = std::abs(solution.last_step());
-  const double back = std::max(steps * step, 10 * steps * round_off * std::abs(end));
-  // The start of a run may lie on a switch, and belongs to the side that it goes to.
-  const double room = 0.999 * std::abs(end - solution.grid().origin);
-  const double start = end - engine_.direction * std::min(back, room);
-  Switch found{start, std::nextafter(end, start)};
-  if (start == end || !narrow_down(found)) {
-    return std::nullopt;
-  }
+// The start of a run may lie on a switch, and belongs to the side that it goes to.
+std::optional<Switch> SwitchProbe::find(double from, double to) {
+  const double earliest = std::lerp(engine_.solution().grid().origin, to, 1e-3);
+  Switch found{no_later_than(earliest, from, -engine_.direction), to};
+  return found.before != to && narrow_down(found) ? std::optional(found) : std::nullopt;
+}
+
+std::optional<Switch> SwitchProbe::if_the_last_found_moves(const Switch& found) {
   go_to(found.before);
   return if_it_moves(found);
 }
@@ -225,7 +221,8 @@ std::optional<Switch> SwitchProbe::if_it_moves(Switch found) {
     }
     return ranks.any(largest_magnitude(jumps) > 0);
   };
-  for (const double side : {1.0, -1.0}) {
+  // The smallest change may be lost in the sum with a far larger number.
+  for (const double side : {1.0, -1.0, 1e3, -1e3, 1e6, -1e6}) {
     std::ranges::transform(rows[4], rows[0], jumps.begin(), std::minus());
     bool moves = ranks.any(largest_magnitude(jumps) > 0);
     for (int trial = 0; trial < trials && moves; ++trial) {

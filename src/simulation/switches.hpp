@@ -46,10 +46,11 @@ class SwitchProbe {
         model_(engine.make_model(problem::Purpose::stepping)),
         blocks_(engine.augmented.blocks) {}
 
-  /// A switch whose time moves with what is being differentiated for. It looks back by that
-  /// multiple of the last step.
-  std::optional<Switch> moving_switch_within(double steps);
-  /// The same between two times, at both of which the engine's state holds.
+  /// A switch between two times in or near the last step.
+  std::optional<Switch> find(double from, double to);
+  /// That switch, if its time moves with what is being differentiated for.
+  std::optional<Switch> if_the_last_found_moves(const Switch& found);
+  /// Both at once, between two times at which the engine's state holds.
   std::optional<Switch> moving_switch_between(double before, double after);
   /// Whether an event lies between those times of the last step.
   bool has_an_event_between(double before, double after);

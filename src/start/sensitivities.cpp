@@ -205,7 +205,11 @@ void SensitivitySearch::return_to_the_start() {
   for (std::size_t k = 1; k <= blocks_.directions; ++k) {
     for (std::size_t j = 0, i = blocks_.start_of(Part::state, k); j < blocks_.state; ++j, ++i) {
       const double back = whole_.y[i] - euler_steps * whole_.h * whole_.yp[i];
-      const bool same = std::abs(back - scratch_.y[i]) <= allowed * context_.scratch.weights[i];
+      // The weights of a parameter that is tiny by chance are as yet far too large.
+      const double weight =
+          std::min(context_.scratch.weights[i],
+                   1e3 * context_.scratch.weights[j] + std::abs(whole_.h * whole_.yp[i]));
+      const bool same = std::abs(back - scratch_.y[i]) <= allowed * weight;
       whole_.y[i] = same ? scratch_.y[i] : back;
     }
   }

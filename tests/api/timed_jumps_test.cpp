@@ -160,6 +160,21 @@ TEST(TimedJumps, ComeAfterTheOutputsAndObservationsOfTheirInstant) {
   }
 }
 
+// The draw decides how the solver is called. The events are added to the count.
+void go_through_a_crowd(Solver& solver, double t_out, int draw, std::ptrdiff_t& events) {
+  const double way = std::copysign(1.0, t_out);
+  for (int calls = 0; solver.state().t * way < t_out * way; ++calls) {
+    const double before = solver.state().t;
+    const Status status = draw % 3 == 0 ? solver.step_towards(t_out) : solver.advance_to(t_out);
+    ASSERT_TRUE(status <= Status::event && calls < 500) << draw << solver.message();
+    ASSERT_GE(way * (solver.state().t - before), 0) << draw;
+    events += status == Status::event ? 2 - std::ranges::count(solver.crossed(), 0) : 0;
+    if (status == Status::stop_time) {
+      draw % 5 < 2 ? solver.restart(solver.state()) : solver.set_stop_time(std::nullopt);
+    }
+  }
+}
+
 // A breakpoint, two doses, an event, an output and a stop time fall within round-off of each other,
 // or just beyond it. At each return near them the user may restart.
 TEST(TimedJumps, NothingIsLostOrRepeatedInACrowdOfTimes) {
@@ -190,16 +205,7 @@ TEST(TimedJumps, NothingIsLostOrRepeatedInACrowdOfTimes) {
     Solver solver(problem, {.stop_time = near()});
     std::ptrdiff_t events = 0;
     for (const double t_out : {near(), way}) {
-      for (int calls = 0; solver.state().t * way < t_out * way; ++calls) {
-        const double before = solver.state().t;
-        const Status status = draw % 3 == 0 ? solver.step_towards(t_out) : solver.advance_to(t_out);
-        ASSERT_TRUE(status <= Status::event && calls < 500) << draw << solver.message();
-        ASSERT_GE(way * (solver.state().t - before), 0) << draw;
-        events += status == Status::event ? 2 - std::ranges::count(solver.crossed(), 0) : 0;
-        if (status == Status::stop_time) {
-          draw % 5 < 2 ? solver.restart(solver.state()) : solver.set_stop_time(std::nullopt);
-        }
-      }
+      ASSERT_NO_FATAL_FAILURE(go_through_a_crowd(solver, t_out, draw, events));
     }
     EXPECT_EQ(events, 2) << draw;
     EXPECT_THAT(solver.state().y, Pointwise(DoubleNear(1e-9), Numbers{3, 1})) << draw;

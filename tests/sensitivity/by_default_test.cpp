@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <numbers>
 #include <random>
 #include <vector>
 
@@ -21,9 +22,9 @@ Objective final_value(std::size_t index) {
 }
 
 template <class Function>
-Problem ode(Function f, std::vector<double> y0, const std::vector<double>& p, bool exact) {
+Problem ode(Function f, const std::vector<double>& y0, const std::vector<double>& p, bool exact) {
   return {.explicit_form = exact ? explicit_form_of(f) : ExplicitForm{f},
-          .y0 = std::move(y0),
+          .y0 = y0,
           .parameters = p,
           .sensitivities = each_parameter(p.size())};
 }
@@ -67,7 +68,7 @@ class Drawn : public testing::TestWithParam<bool> {
   double magnitude(double low, double high) { return std::pow(10.0, between(low, high)); }
 
  private:
-  std::mt19937 random_{7};  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937 random_{7};  // NOLINT(*-random-generator-seed, cert-msc*)
 };
 
 TEST_P(Drawn, AParameterOfAnySizeBesideATermOfOrderOne) {
@@ -188,6 +189,57 @@ TEST(Switches, InTheTimeAloneAreHarmlessUnlessAParameterSetsIt) {
       [](double t, ConstVector, ConstVector, ConstVector p, Vector g) { g[0] = t - p[0]; },
       {Crossing::rising}};
   expect_both_ways(problem, 2, 1, 1e-4);
+}
+
+// Each of the switches at k pi / p moves a step of 2 in the forcing.
+TEST(Switches, MayBeManyAndNeedNoJump) {
+  constexpr double p = 30;
+  const auto model = [](double t, auto y, auto k, auto f) {
+    f[0] = (sin(k[0] * t) > 0 ? 1 : -1) - y[0];
+  };
+  double expected = 0;
+  for (int k = 1; k * std::numbers::pi < 2 * p; ++k) {
+    const double t = k * std::numbers::pi / p;
+    expected += (k % 2 == 0 ? 2 : -2) * exp(t - 2) * t / p;
+  }
+  for (const double rtol : {1e-6, 1e-10}) {
+    Problem problem = ode(model, {0}, {p}, rtol < 1e-8);
+    problem.events = {
+        [](double t, ConstVector, ConstVector, ConstVector k, Vector g) { g[0] = sin(k[0] * t); },
+        {Crossing::either}};
+    expect_both_ways(problem, 2, expected, 1e-5, {.rtol = rtol, .atol = 1e-3 * rtol});
+  }
+}
+
+TEST(Switches, AreSeenWhereALagIsAddedToAFarLargerTime) {
+  const auto model = [](double t, auto /*y*/, auto p, auto f) { f[0] = t < 1 + p[0] ? 1 : 2; };
+  Problem problem = ode(model, {0}, {1e-9}, true);
+  expect_a_refusal(problem, 2, "F[0] jumps");
+  problem.events = {
+      [](double t, ConstVector, ConstVector, ConstVector p, Vector g) { g[0] = t - 1 - p[0]; },
+      {Crossing::rising}};
+  expect_both_ways(problem, 2, -1, 1e-4);
+}
+
+TEST(ByDefault, APulseAtALargeTimeIsNotReachedOver) {
+  const auto model = [](double t, auto /*y*/, auto p, auto f) {
+    f[0] = exp(-(t - p[0]) * (t - p[0]));
+  };
+  for (const double t0 : {86400.0, 1e7}) {
+    Problem problem = ode(model, {0}, {t0 + 2}, false);
+    problem.t0 = t0;
+    expect_both_ways(problem, t0 + 3, exp(-4.0) - exp(-1.0), 1e-4);
+  }
+}
+
+TEST(ByDefault, AnAlgebraicVariableMayDependOnAParameterThatIsTinyByChance) {
+  Problem problem{
+      .y0 = {1, 1}, .yp0 = {-1, -1}, .parameters = {1e-12}, .sensitivities = each_parameter(1)};
+  set_residual(problem, [](double /*t*/, auto y, auto yp, auto p, auto r) {
+    r[0] = yp[1] + y[0];
+    r[1] = y[0] - exp(p[0]) * y[1];
+  });
+  expect_both_ways(problem, 1, -exp(-1.0), 1e-4);
 }
 
 TEST(Switches, BeyondTheLastOutputDoNoHarm) {

@@ -15,6 +15,9 @@ namespace smoothdae::detail {
 /// The base of such a number, with its comparisons and its functions of two arguments.
 template <class Number>
 class Elementary {
+  friend Number;
+  Elementary() = default;
+
   friend bool operator==(const Number& x, const Number& y) { return x.value() == y.value(); }
   friend std::partial_ordering operator<=>(const Number& x, const Number& y) {
     return x.value() <=> y.value();

@@ -21,10 +21,10 @@ struct Point {
 enum class Takes { y_and_yp, y_alone };
 
 template <Takes takes, class Number, class Function, class In = std::span<const Number>>
-inline constexpr bool takes_parameters =
-    std::conditional_t<takes == Takes::y_and_yp,
-                       std::is_invocable<Function&, double, In, In, In, std::span<Number>>,
-                       std::is_invocable<Function&, double, In, In, std::span<Number>>>::value;
+concept takes_parameters =
+    (takes == Takes::y_and_yp &&
+     std::is_invocable_v<Function&, double, In, In, In, std::span<Number>>) ||
+    (takes == Takes::y_alone && std::is_invocable_v<Function&, double, In, In, std::span<Number>>);
 
 template <Takes takes, class Number, class Function>
 Evaluation call(Function& f, double t, std::span<const Number> y, std::span<const Number> yp,

@@ -59,7 +59,7 @@ void ForwardPoint::note_the_reach(std::size_t parameter, double reach) {
 void ForwardPoint::move_to(const Stretch& stretch, double t) {
   t_ = stretch.inside(t);
   stretch.interpolate(t, y_, yp_);
-  const double step = stretch.step_at(t);
+  const double step = stretch.pace_at(t);
   step_ = stretch.direction() * (step > 0 ? step : 1);
   choose_scales();
 }

@@ -72,7 +72,8 @@ Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
           simulation_.event_is_induced() ? Ending::Cause::induced_event : Ending::Cause::event;
       const Status ended =
           end_the_stretch({cause, simulation_.event(), engine_.crossed,
-                           simulation_.is_at_a_switch() ? state.yp : std::vector<double>()},
+                           simulation_.is_at_a_switch() ? state.yp : std::vector<double>(),
+                           std::abs(simulation_.typical_step())},
                           true);
       if (ended != Status::ok) {
         return simulation_.report(
