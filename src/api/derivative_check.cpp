@@ -163,6 +163,7 @@ DerivativeCheck compare_gradients(Problem problem, double t_end,
   const std::vector<Objective> objectives = api::with_misfits_as_observations(stated);
   const Numbers times = times_of(objectives, problem.t0, t_end);
   adjoint::prepare_the_forward_run(problem, options, t_end, objectives);
+  problem.sensitivities = given.directions;
   const auto values_of = [&](const Result& run, ConstVector p, Vector values) {
     return evaluate(objectives, times, run, p, values);
   };

@@ -16,10 +16,14 @@ Tolerance tightened(const Tolerance& tolerance, double factor) {
   return values;
 }
 
+bool is_final(Status failure) {
+  return failure == Status::stopped || failure == Status::cancelled ||
+         failure == Status::out_of_memory;
+}
+
 }  // namespace
 
-// The steps are not chosen for the derivatives, so they are made shorter than the user's. A moved
-// problem needs consistent values of its own.
+// A moved problem needs consistent values of its own.
 ReplayedDifferences::ReplayedDifferences(Problem problem, std::vector<double> times,
                                          Options options, Values values, std::size_t count)
     : problem_(std::move(problem)),
@@ -37,16 +41,24 @@ ReplayedDifferences::ReplayedDifferences(Problem problem, std::vector<double> ti
   options_.atol = tightened(options_.atol, factor);
   options_.trace = nullptr;
   options_.replay.reset();
-  problem_.sensitivities.clear();
   if (!problem_.initialization && !problem::has_high_index(problem_)) {
     problem_.initialization.emplace();
   }
   problem_.yp0.resize(problem_.y0.size());
 }
 
+// The steps are to resolve the sensitivities too, so the record is made with them if possible.
 Status ReplayedDifferences::begin() {
   options_.record = true;
-  return run(problem_.t0, base_);
+  Result result = solve(problem_, times_, options_);
+  problem_.sensitivities.clear();
+  if (!result.ok() && !is_final(result.status)) {
+    result = solve(problem_, times_, options_);
+  }
+  options_.record = false;
+  options_.replay = result.record;
+  message_ = result.message;
+  return result.ok() ? run(problem_.t0, base_) : result.status;
 }
 
 Status ReplayedDifferences::run(double t0, Vector values) {
@@ -58,19 +70,12 @@ Status ReplayedDifferences::run(double t0, Vector values) {
     result = solve(problem_, times_, own);
   }
   problem_.t0 = given;
-  const bool is_the_first = std::exchange(options_.record, false);
-  if (is_the_first) {
-    options_.replay = result.record;
-  }
   if (result.ok()) {
     message_ = "a small change of the problem changes which outputs are reached";
     return values_(result, problem_.parameters, values);
   }
   message_ = std::move(result.message);
-  const bool is_final = is_the_first || result.status == Status::stopped ||
-                        result.status == Status::cancelled ||
-                        result.status == Status::out_of_memory;
-  return is_final ? result.status : Status::refused;
+  return is_final(result.status) ? result.status : Status::refused;
 }
 
 double ReplayedDifferences::relative_size(ConstVector changes) const {

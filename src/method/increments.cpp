@@ -17,14 +17,17 @@ constexpr double steps_per_target = 30;
 }  // namespace
 
 // Forward differences are chosen for speed, and would drown in round-off on the way to more.
+// One factor for all directions is shortened less readily, since the others pay in round-off.
 double IncrementReview::target() const {
-  return equations_.is_central() ? jacobian::IncrementSearch::usual_target : 0.02;
+  const double leniency = equations_.has_one_factor() ? 30 : 1;
+  return equations_.is_central() ? leniency * jacobian::IncrementSearch::usual_target : 0.02;
 }
 
 Status IncrementReview::after_a_step(std::int64_t steps, std::span<double> last_value) {
   constexpr std::int64_t interval = 16;
-  if (steps % interval == 0 ||
-      (steps < interval && std::has_single_bit(static_cast<std::uint64_t>(steps)))) {
+  // Each shortening near a kink leaves an error, so a model with many is not to need one at each.
+  may_return_ = std::has_single_bit(static_cast<std::uint64_t>(steps));
+  if (steps % interval == 0 || (steps < interval && may_return_)) {
     return review_all(target(), last_value);
   }
   // The effect of a tiny parameter may begin at any time, and be lost in round-off.
@@ -40,6 +43,7 @@ Status IncrementReview::after_a_step(std::int64_t steps, std::span<double> last_
 }
 
 Status IncrementReview::after_a_rejection() {
+  may_return_ = false;
   return review_all(equations_.is_central() ? 1e-4 : 0.1, {});
 }
 
@@ -98,7 +102,7 @@ Status IncrementReview::review(std::size_t share, double target, std::span<doubl
   const double present = stored < 1 ? std::min(stored / unit, 1.0) : stored;
   jacobian::IncrementRange range = equations_.range_of_the_share(share);
   range.least /= unit;
-  range.usual = target == this->target() ? range.usual : present;
+  range.usual = may_return_ || (range.usual > 1 && present >= 1) ? range.usual : present;
   jacobian::IncrementSearch search(present, range, target);
   const Status status = carry_out(search, group);
   const double best = search.best();

@@ -57,6 +57,7 @@ class IncrementReview {
   Blocks blocks_;
   const Linearisation& point_;
   const Iterate& whole_;
+  bool may_return_ = true;  // To the usual increment, from one that is good enough.
   bool is_prepared_ = false;
   bool has_changed_ = false;
 };

@@ -138,6 +138,18 @@ void AugmentedState::set_tolerance(std::size_t k, double scale) {
                          [scale](double value) { return value / scale; });
 }
 
+// It matters where a sensitivity passes through zero. The margin covers a shortened increment,
+// since a floor that followed it would change the increment in turn.
+void AugmentedState::allow_for_differences(std::size_t k, std::span<const double> state,
+                                           double factor) {
+  const double scale = std::max(scales[k], findings.scales[k]);
+  const double noise = 2000 * round_off / factor;
+  const std::span<double> own = blocks.block(atol, k + 1);
+  for (std::size_t j = 0; j < blocks.state; ++j) {
+    own[j] = std::max(atol[j], std::min(noise, 1e-8) * std::abs(state[j])) / scale;
+  }
+}
+
 double AugmentedState::reach(std::span<const double> state, std::span<const double> s) const {
   double distance = infinity;
   for (std::size_t i = 0; i < s.size(); ++i) {

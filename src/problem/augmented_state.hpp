@@ -75,6 +75,8 @@ struct AugmentedState {
   void choose_tolerances(const Options& options, RankGroup ranks);
   /// Holds the sensitivity along direction k to atol / scale.
   void set_tolerance(std::size_t k, double scale);
+  /// Keeps that above the round-off of differences with that factor, at that y.
+  void allow_for_differences(std::size_t k, std::span<const double> state, double factor);
 
   /// How far the state can go along s before any component of this rank has moved by its own size.
   /// Both may go on into the quadratures.

@@ -88,6 +88,7 @@ class Equations {
   /// The usual increment at that point over the longest, or 1 if shares are plain factors.
   double unit_of_the_share(const Iterate& whole, std::size_t k);
   void forget_the_shares() { std::ranges::fill(settings_.shares, settings_.usual_share); }
+  [[nodiscard]] bool has_one_factor() const { return !settings_.least_size; }
   [[nodiscard]] bool is_central() const { return settings_.formula == DifferenceFormula::central; }
   /// Stores both parts of the residual of that block for that multiple of the usual increment, or
   /// zeros for an exact one. `base` is as for the state's part in of_sensitivities().

@@ -31,6 +31,14 @@ Report undeclared(const Engine& engine, const Switch& found) {
       std::move(findings)};
 }
 
+// A model may switch at the stop time itself, which is no part of the run.
+double before_the_stop(const Engine& engine, double t) {
+  const std::optional<double> stop = engine.next_stop();
+  return stop ? no_later_than(std::nextafter(*stop, -engine.direction * HUGE_VAL), t,
+                              engine.direction)
+              : t;
+}
+
 }  // namespace
 
 void DerivativeWatch::begin(const Problem& problem) {
@@ -82,14 +90,14 @@ std::optional<Report> DerivativeWatch::check_the_breakpoint(Engine& engine, doub
 // Newton's last correction may carry a step across a switch that the model was never shown. And
 // the model may switch a little after the root.
 void DerivativeWatch::arrive_at_an_event(Engine& engine) {
-  if (!is_on() || !engine.has_stepped() || found_ != Found::nothing) {
+  if (!is_on() || !engine.has_stepped() || is_at_a_switch(engine) ||
+      (found_ != Found::nothing && found_ != Found::declared_switch)) {
     return;
   }
   SwitchProbe probe(engine, scratch_);
   const double t = engine.state.t;
   const double around = engine.direction * margin(engine);
-  const double last = no_later_than(engine.next_stop(), t + around, engine.direction);
-  if (const auto found = probe.find(t - around, std::nextafter(last, t - around))) {
+  if (const auto found = probe.find(t - around, before_the_stop(engine, t + around))) {
     switch_ = *found;
     found_ = Found::declared_switch;
     if (!has_looked_) {
@@ -124,7 +132,7 @@ void DerivativeWatch::look_for_a_switch(Engine& engine) {
   SwitchProbe probe(engine, scratch_);
   const method::DenseOutput solution = engine.solution();
   const double around = engine.direction * margin(engine);
-  const double end = std::nextafter(solution.node(0), solution.node(1) - around);
+  const double end = before_the_stop(engine, solution.node(0));
   std::optional<Switch> found = probe.find(solution.node(1) - around, end);
   // The steps before a short one may have ended just beyond a switch that they never saw.
   if (!found && doubtful_stretch_ > 0) {
@@ -132,7 +140,8 @@ void DerivativeWatch::look_for_a_switch(Engine& engine) {
   }
   if (found) {
     // An event that an earlier step has passed can no longer restart the run.
-    const double first = no_later_than(solution.node(1), found->before - around, -engine.direction);
+    const double first = no_later_than(engine.memory.state.roots.t_searched, found->before - around,
+                                       -engine.direction);
     const bool is_declared = probe.has_an_event_between(first, found->after + around);
     if (found = is_declared ? found : probe.if_the_last_found_moves(*found); found) {
       switch_ = *found;
@@ -192,6 +201,7 @@ void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::De
       watch_.follow_the_size(engine_, k);
     }
   }
+  engine_.allow_for_differences(solution.last_value());
   if (other_ != nullptr) {
     other_->before_step(steps, solution, bounds);
   }

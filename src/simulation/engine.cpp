@@ -51,6 +51,13 @@ void Engine::adopt_options() {
   augmented.choose_tolerances(options, ranks());
 }
 
+void Engine::allow_for_differences(ConstVector y) {
+  for (std::size_t k = 0; k < augmented.blocks.directions && !problem::has_derivative(problem);
+       ++k) {
+    augmented.allow_for_differences(k, y, options.sensitivities.difference_factor);
+  }
+}
+
 void Engine::forget_the_pattern() {
   if (memory.matrices.sparse) {
     memory.matrices.sparse->reset();

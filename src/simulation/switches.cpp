@@ -19,7 +19,7 @@ void ProbeScratch::allocate(const Problem& problem) {
   const std::size_t functions = problem.events.crossings.size();
   y.resize(blocks.size());
   yp.resize(blocks.size());
-  unused_slope.resize(blocks.size());
+  unused.resize(blocks.size());
   rows.fill(std::vector<double>(blocks.stride()));
   terms.resize(blocks.stride());
   events.fill(std::vector<double>(functions));
@@ -29,15 +29,21 @@ void ProbeScratch::allocate(const Problem& problem) {
                         problem.parameters.size());
 }
 
-// Outside the last step its secant serves, since a polynomial that spans a kink may turn round.
+// Outside the last step its secant serves, since a polynomial that spans a kink may turn round. If
+// the step is next to round-off, the probe reaches so far that the same holds for y'.
 void SwitchProbe::go_to(double t) {
   const method::DenseOutput solution = engine_.solution();
   method::Grid grid = solution.grid();
+  grid.order = 1;
+  const method::DenseOutput secant(grid, solution);
+  const bool is_round_off = std::abs(solution.last_step()) < 1e5 * round_off * std::abs(grid.t);
   t_ = t;
   solution.interpolate(t, scratch_.y, scratch_.yp);
   if (engine_.direction * (t - solution.node(1)) < 0 || engine_.direction * (t - grid.t) > 0) {
-    grid.order = 1;
-    method::DenseOutput(grid, solution).interpolate(t, scratch_.y, scratch_.unused_slope);
+    secant.interpolate(t, scratch_.y, scratch_.unused);
+  }
+  if (is_round_off) {
+    secant.interpolate(t, scratch_.unused, scratch_.yp);
   }
 }
 

@@ -26,7 +26,7 @@ struct Switch {
 struct ProbeScratch {
   std::vector<double> y;  ///< y and yp are whole vectors.
   std::vector<double> yp;
-  std::vector<double> unused_slope;
+  std::vector<double> unused;
   std::array<std::vector<double>, 5> rows;  ///< At the ends and quarters of an interval.
   std::vector<double> terms;                ///< The size of the terms in each row.
   std::array<std::vector<double>, 2> events;

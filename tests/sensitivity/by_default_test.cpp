@@ -242,6 +242,22 @@ TEST(ByDefault, AnAlgebraicVariableMayDependOnAParameterThatIsTinyByChance) {
   expect_both_ways(problem, 1, -exp(-1.0), 1e-4);
 }
 
+// The algebraic sensitivity passes through zero at t = 1, where atol is below its round-off.
+TEST(ByDefault, DifferencesGoThroughAtATightTolerance) {
+  const Problem problem{.residual =
+                            [](double, ConstVector y, ConstVector yp, ConstVector p, Vector r) {
+                              r[0] = yp[0] + y[1];
+                              r[1] = y[1] - exp(p[0]) * y[0];
+                            },
+                        .y0 = {1, 1},
+                        .yp0 = {-1, -1},
+                        .parameters = {0},
+                        .sensitivities = each_parameter(1)};
+  for (const double rtol : {1e-9, 1e-10, 1e-11}) {
+    expect_both_ways(problem, 2, -exp(-2.0), 1e-7, {.rtol = rtol, .atol = 1e-3 * rtol});
+  }
+}
+
 TEST(Switches, BeyondTheLastOutputDoNoHarm) {
   expect_both_ways(two_rates(1, 1, 3, false, true), 0.999999, 0.999999, 1e-6);
 }
