@@ -30,7 +30,7 @@ Partials System::last(std::size_t k) const {
 // Newton's last update has moved lambda by a small part of the tolerance. That feeds back through
 // mu, for which the solver's own M^T makes up, but not through q.
 bool System::extend_the_last_product(std::size_t k, const Partials& wanted) {
-  constexpr double small_update = 0.1;
+  constexpr double small_update = 0.02;
   if (context_ == nullptr || std::exchange(scratch_.has_last[k], 0) == 0) {
     return false;
   }

@@ -87,7 +87,8 @@ bool IncrementSearch::report(std::optional<double> disagreement) {
   } else if (least_disagreement_ <= target_) {
     phase_ = Phase::done;
   } else if (phase_ == Phase::lengthening) {
-    go(has_turned ? Phase::done : phase_, rung_ + 1);
+    // Round-off falls unevenly, so only a clear rise ends this.
+    go(has_turned && error > 3 * least_disagreement_ ? Phase::done : phase_, rung_ + 1);
   } else if (disagreement && !has_turned && at(rung_ - 1) >= range_.least) {
     --rung_;
   } else {

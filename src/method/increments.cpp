@@ -183,7 +183,7 @@ IncrementReview::Comparison IncrementReview::compare(std::size_t block, double f
         std::max(norm(blocks_.part(distance, part)), bend > size / 10 ? bend : 0);
     const double least = size > 0 ? norm(blocks_.part(scratch.spare, part)) / increment : 0;
     // Where round-off already shows beside the tolerance, more of it would cost many steps.
-    const double leniency = least > 10 * harmless && measured > 100 * least ? 30 : 1;
+    const double leniency = least > harmless && measured > 100 * least ? 30 : 1;
     worst.disagreement = std::max(
         worst.disagreement, jacobian::disagreement(std::max(measured / leniency, least), size));
   }

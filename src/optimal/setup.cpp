@@ -55,8 +55,11 @@ class ScaleProbe {
     const Quantity& last = quantities_[end - 1];
     const double widest =
         std::min(most_growth, (last.bounds.upper - last.bounds.lower) / last.scale);
+    // A guess may lie far from the model's value, which has given the scale so far.
+    const double least =
+        last.variable ? std::max(1.0, 1e-4 * std::abs(base_.x[*last.variable])) : 1;
     for (int decades = 0; last.variable; ++decades) {
-      const double factor = std::min(std::pow(10.0, decades), widest);
+      const double factor = std::min(least * std::pow(10.0, decades), widest);
       if (!move(first, end, [=](std::size_t /*variable*/) { return factor; })) {
         break;
       }

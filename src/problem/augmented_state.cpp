@@ -86,6 +86,7 @@ void AugmentedState::allocate(const Problem& problem) {
   }
   scales.resize(blocks.directions, 1);
   scales_of_values.resize(blocks.directions, infinity);
+  floors.resize(blocks.directions);
   tangents.resize(blocks.directions);
   findings.reset(blocks.directions);
   if (blocks.directions > 0) {
@@ -134,20 +135,9 @@ void AugmentedState::choose_tolerances(const Options& options, RankGroup ranks) 
 }
 
 void AugmentedState::set_tolerance(std::size_t k, double scale) {
+  floors[k] = least_tolerance / scale;
   std::ranges::transform(blocks.block(atol, 0), blocks.block(atol, k + 1).begin(),
                          [scale](double value) { return value / scale; });
-}
-
-// It matters where a sensitivity passes through zero. The margin covers a shortened increment,
-// since a floor that followed it would change the increment in turn.
-void AugmentedState::allow_for_differences(std::size_t k, std::span<const double> state,
-                                           double factor) {
-  const double scale = std::max(scales[k], findings.scales[k]);
-  const double noise = 2000 * round_off / factor;
-  const std::span<double> own = blocks.block(atol, k + 1);
-  for (std::size_t j = 0; j < blocks.state; ++j) {
-    own[j] = std::max(atol[j], std::min(noise, 1e-8) * std::abs(state[j])) / scale;
-  }
 }
 
 double AugmentedState::reach(std::span<const double> state, std::span<const double> s) const {

@@ -50,6 +50,9 @@ struct AugmentedState {
   std::vector<double> scales;            ///< See Direction::scale.
   std::vector<double> scales_of_values;  ///< The same, as far as they move y0.
   double least_size = 1;                 ///< Below this size of y, the absolute tolerance rules.
+  /// See sensitivity::least_tolerance(). It is 0 for an exact derivative.
+  double least_tolerance = 0;
+  std::vector<double> floors;  ///< For each direction, that over its scale.
 
   /// What the run has found out about each direction.
   struct Findings {
@@ -75,8 +78,6 @@ struct AugmentedState {
   void choose_tolerances(const Options& options, RankGroup ranks);
   /// Holds the sensitivity along direction k to atol / scale.
   void set_tolerance(std::size_t k, double scale);
-  /// Keeps that above the round-off of differences with that factor, at that y.
-  void allow_for_differences(std::size_t k, std::span<const double> state, double factor);
 
   /// How far the state can go along s before any component of this rank has moved by its own size.
   /// Both may go on into the quadratures.

@@ -76,8 +76,11 @@ class ProblemModel final : public base::Model, public linear::KrylovModel, publi
   /// Its vectors have the problem's size, if the problem has a set-up.
   void note_set_ups_in(SetUpPoint& point) { last_set_up_ = &point; }
 
-  /// For whole vectors that hold more than the state.
-  void use_tolerances(std::span<const double> rtol, std::span<const double> atol) {
+  /// For whole vectors that hold more than the state. With `floors`, the weight of a sensitivity is
+  /// at least its direction's multiple of |y|.
+  void use_tolerances(std::span<const double> rtol, std::span<const double> atol,
+                      std::span<const double> floors) {
+    floors_ = floors;
     rtol_ = rtol;
     atol_ = atol;
   }
@@ -123,6 +126,7 @@ class ProblemModel final : public base::Model, public linear::KrylovModel, publi
   const ConstantMass* mass_;
   std::span<const double> rtol_;
   std::span<const double> atol_;
+  std::span<const double> floors_;
   bool stepping_;
   double earliest_ = -HUGE_VAL;
   double latest_ = HUGE_VAL;

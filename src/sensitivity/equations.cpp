@@ -28,6 +28,11 @@ double largest_increment(double factor, double scale, std::span<const double> y,
   return factor * std::min(scale, 10 * (size + least_size) / rate);
 }
 
+// The margin covers a shortened increment.
+double least_tolerance(double factor) {
+  return std::min(2000 * round_off / factor, 1e-8);
+}
+
 void Scratch::make_room(const Blocks& blocks, std::size_t parameters) {
   differences.make_room(blocks.stride(), blocks.stride(), parameters);
   weights.resize(blocks.size());
@@ -144,6 +149,10 @@ Status Equations::prepare_increments(const Iterate& whole) {
   state_model_.weigh(whole.y, weights);
   if (!ranks().all(are_usable_weights(weights))) {
     return Status::bad_weight;
+  }
+  // The weights of the sensitivities have this floor too, which is not to shorten the increment.
+  for (std::size_t j = 0; settings_.least_size && j < blocks_.state; ++j) {
+    weights[j] = std::max(weights[j], least_tolerance(settings_.factor) * std::abs(whole.y[j]));
   }
   mark_those_that_count();
   return Status::ok;

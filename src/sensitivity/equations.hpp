@@ -43,6 +43,9 @@ double published_increment(double factor, std::span<const double> parameters,
 double largest_increment(double factor, double scale, std::span<const double> y,
                          std::span<const double> s, double least_size, RankGroup ranks);
 
+/// The share of |y| / scale below which differences with that factor cannot resolve a sensitivity.
+double least_tolerance(double factor);
+
 /// Work space that only differences need.
 struct Scratch {
   jacobian::DirectionalScratch differences;

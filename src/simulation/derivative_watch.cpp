@@ -201,7 +201,6 @@ void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::De
       watch_.follow_the_size(engine_, k);
     }
   }
-  engine_.allow_for_differences(solution.last_value());
   if (other_ != nullptr) {
     other_->before_step(steps, solution, bounds);
   }

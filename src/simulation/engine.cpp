@@ -48,14 +48,11 @@ void Engine::allocate() {
 void Engine::adopt_options() {
   rank_wide_ = {options, ranks()};
   strictness_ = problem::strictness(options.rtol, recording.controller(options), ranks());
+  augmented.least_tolerance =
+      problem::has_derivative(problem)
+          ? 0
+          : sensitivity::least_tolerance(options.sensitivities.difference_factor);
   augmented.choose_tolerances(options, ranks());
-}
-
-void Engine::allow_for_differences(ConstVector y) {
-  for (std::size_t k = 0; k < augmented.blocks.directions && !problem::has_derivative(problem);
-       ++k) {
-    augmented.allow_for_differences(k, y, options.sensitivities.difference_factor);
-  }
 }
 
 void Engine::forget_the_pattern() {
@@ -92,7 +89,9 @@ problem::ProblemModel Engine::make_model(problem::Purpose purpose) {
     model.join(agreement, rank_wide_);
   }
   if (!augmented.blocks.is_plain()) {
-    model.use_tolerances(augmented.rtol, augmented.atol);
+    model.use_tolerances(augmented.rtol, augmented.atol,
+                         std::span(augmented.floors)
+                             .first(augmented.least_tolerance > 0 ? augmented.floors.size() : 0));
   }
   return model;
 }

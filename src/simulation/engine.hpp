@@ -32,8 +32,6 @@ class Engine final : method::AttemptObserver {
   void allocate();
   /// Works out what follows from the options and the parameters. All ranks call it together.
   void adopt_options();
-  /// See AugmentedState::allow_for_differences(). It does nothing for an exact derivative.
-  void allow_for_differences(ConstVector y);
   /// Makes the next run independent of the entries that a sparse pattern has gained.
   void forget_the_pattern();
 

@@ -113,7 +113,6 @@ Status Simulation::initialise() {
   watch_.forget_the_switch();
   engine.augmented.choose_scales(engine.problem);
   engine.adopt_options();
-  engine.allow_for_differences(engine.state.y);
   try {
     if (const Initializer::Outcome outcome = initializer_.initialise(engine, restarts);
         outcome.cause != Status::ok) {
