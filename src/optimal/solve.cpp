@@ -106,6 +106,7 @@ Minimum minimize(Transcription& transcription, const Optimizer& optimiser,
 // An objective that ends far below its scale may have vanished, as that of a perfect fit does. Or
 // the scale came from a poor guess, and has made the termination too easy. So the optimiser starts
 // again with a scale that suits the point, and the verdict stands if the design does not move.
+// It also starts again after a stall, which a spoilt quasi-Newton matrix often causes.
 class RescalingLoop {
  public:
   RescalingLoop(Problem problem, const Optimizer& optimiser, Options options)
@@ -145,10 +146,10 @@ class RescalingLoop {
 
   [[nodiscard]] bool is_in_doubt(const Result& result) const {
     const double size = std::abs(last_.objective);
-    if (size >= small || std::max(size, last_.slope) == 0 || std::isinf(last_.slope)) {
+    if (std::max(size, last_.slope) == 0 || std::isinf(last_.slope)) {
       return false;
     }
-    return result.ok() ? !is_met_at_size(size) : result.status == Status::stalled;
+    return result.ok() ? size < small && !is_met_at_size(size) : result.status == Status::stalled;
   }
 
   static void conclude(Result& result, const Result& again, bool has_passed) {
