@@ -238,7 +238,7 @@ bool DerivativeWatch::Observer::after_step(const method::DenseOutput& solution) 
   const bool pauses = other_ != nullptr && other_->after_step(solution);
   return pauses || watch_.found_ == Found::request_to_stop ||
          (watch_.found_ == Found::undeclared_switch &&
-          engine_.direction * (run.grid.t - watch_.switch_.after) > watch_.margin(engine_) / 100);
+          engine_.direction * (run.grid.t - watch_.switch_.after) > margin(engine_) / 100);
 }
 
 }  // namespace smoothdae::simulation
