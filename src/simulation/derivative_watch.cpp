@@ -51,9 +51,13 @@ bool DerivativeWatch::was_stopped() {
          std::exchange(found_, Found::nothing) != Found::nothing;
 }
 
-std::optional<Report> DerivativeWatch::complaint(const Engine& engine) const {
+bool DerivativeWatch::is_beyond_an_undeclared_switch(const Engine& engine, double t) const {
   return found_ == Found::undeclared_switch &&
-                 engine.direction * (engine.state.t - switch_.after) > margin(engine) / 100
+         engine.direction * (t - switch_.after) > margin(engine) / 100;
+}
+
+std::optional<Report> DerivativeWatch::complaint(const Engine& engine) const {
+  return is_beyond_an_undeclared_switch(engine, engine.state.t)
              ? std::optional(undeclared(engine, switch_))
              : std::nullopt;
 }
@@ -152,8 +156,8 @@ void DerivativeWatch::look_for_a_switch(Engine& engine) {
 }
 
 // A sensitivity that has just begun is smaller than it will be, so its slope counts too at first.
-// The whole y and y' are in the scratch.
-void DerivativeWatch::follow_the_size(Engine& engine, std::size_t k) {
+// `has_slope` tells whether the scratch holds the whole y', which all directions share.
+void DerivativeWatch::follow_the_size(Engine& engine, std::size_t k, bool& has_slope) {
   problem::AugmentedState& augmented = engine.augmented;
   const run::State& run = engine.memory.state;
   const auto reach_of = [&](ConstVector whole) {
@@ -165,13 +169,16 @@ void DerivativeWatch::follow_the_size(Engine& engine, std::size_t k) {
   const double ahead = run.step.time_scale - 10 * std::abs(run.grid.t - run.grid.origin);
   double reach = least;
   if (ahead > 0) {
-    engine.solution().interpolate(run.grid.t, scratch_.y, scratch_.yp);
+    if (!std::exchange(has_slope, true)) {
+      engine.solution().interpolate(run.grid.t, scratch_.y, scratch_.yp);
+    }
     reach = std::min(reach, reach_of(scratch_.yp) / ahead);
   }
   const double natural = augmented.scales[k];
   double scale = problem::scale_for_errors(natural, reach);
   if (int& is_genuine = augmented.findings.is_genuine[k];
       scale > natural && is_genuine == 0 && problem::may_be_round_off(natural, reach)) {
+    has_slope = false;
     SwitchProbe probe(engine, scratch_);
     is_genuine = probe.has_a_true_effect(engine.problem.sensitivities[k], 1e-3 * scale) ? 1 : 0;
     found_ = probe.was_stopped() ? Found::request_to_stop : found_;
@@ -195,10 +202,11 @@ void DerivativeWatch::Observer::before_step(std::int64_t steps, const method::De
   if (!watch_.slope_.empty() && watch_.doubtful_stretch_ == 0) {
     solution.interpolate(run.grid.t, watch_.scratch_.y, watch_.slope_);
   }
+  bool has_slope = false;
   for (std::size_t k = 0; k < engine_.augmented.blocks.directions; ++k) {
     if (watch_.found_ != Found::request_to_stop && engine_.augmented.scales[k] < 1 &&
         !engine_.problem.sensitivities[k].scale) {
-      watch_.follow_the_size(engine_, k);
+      watch_.follow_the_size(engine_, k, has_slope);
     }
   }
   if (other_ != nullptr) {
@@ -237,8 +245,7 @@ bool DerivativeWatch::Observer::after_step(const method::DenseOutput& solution) 
   }
   const bool pauses = other_ != nullptr && other_->after_step(solution);
   return pauses || watch_.found_ == Found::request_to_stop ||
-         (watch_.found_ == Found::undeclared_switch &&
-          engine_.direction * (run.grid.t - watch_.switch_.after) > margin(engine_) / 100);
+         watch_.is_beyond_an_undeclared_switch(engine_, run.grid.t);
 }
 
 }  // namespace smoothdae::simulation

@@ -71,7 +71,8 @@ class DerivativeWatch {
   enum class Found { nothing, declared_switch, undeclared_switch, request_to_stop };
 
   void look_for_a_switch(Engine& engine);
-  void follow_the_size(Engine& engine, std::size_t k);
+  void follow_the_size(Engine& engine, std::size_t k, bool& has_slope);
+  [[nodiscard]] bool is_beyond_an_undeclared_switch(const Engine& engine, double t) const;
   [[nodiscard]] static double margin(const Engine& engine);
 
   ProbeScratch scratch_;

@@ -213,7 +213,7 @@ std::optional<Switch> SwitchProbe::moving_switch_between(double before, double a
 
 // The point is the one before the switch, and the first and last rows are those on its two sides.
 // It moves if a small change one way brings the jump about, and the opposite change does not.
-// Round- off does that too by chance, but not for many sizes of the change.
+// Round-off does that too by chance, but not for many sizes of the change.
 std::optional<Switch> SwitchProbe::if_it_moves(Switch found) {
   constexpr int trials = 8;
   auto& rows = scratch_.rows;

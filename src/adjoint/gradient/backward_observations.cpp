@@ -36,11 +36,7 @@ Status BackwardSweep::observe(double t) {
 Status BackwardSweep::differentiate(const DueObservation& due, double& value,
                                     const Partials& sums) {
   point_.set_time(due.observation->t);
-  Products term(due.observation->term, point_);
-  double own = 0;
-  Status status = term.evaluate(own);
-  value += own;
-  status = status == Status::ok ? term.differentiate(sums) : status;
+  const Status status = Products(due.observation->term, point_).add_to(value, sums);
   if (status != Status::ok) {
     activity_ = entry(entry("objectives", due.objective) + ".observations", due.number) +
                 " could not be evaluated";

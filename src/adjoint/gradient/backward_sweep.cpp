@@ -214,20 +214,13 @@ Partials BackwardSweep::adjoint_of(std::size_t objective) {
   return {backward_.mu(objective), backward_.mu_of_slope(objective), backward_.q(objective)};
 }
 
-Status BackwardSweep::add_term(std::size_t objective, Products& term) {
-  double value = 0;
-  const Status status = term.evaluate(value);
-  values_[objective] += value;
-  return status == Status::ok ? term.differentiate(pending(objective)) : status;
-}
-
 Status BackwardSweep::end_run() {
   Status status = Status::ok;
   point_.set_time(stretch().end());
   for (std::size_t k = 0; k < layout_.objectives && status == Status::ok; ++k) {
     Products term(objectives_[k].at_the_end, point_);
     activity_ = entry("objectives", k) + ".at_the_end could not be evaluated";
-    status = term.count() > 0 ? add_term(k, term) : status;
+    status = term.count() > 0 ? term.add_to(values_[k], pending(k)) : status;
     if (status == Status::ok && ends_at_an_event_ && term.count() > 0) {
       status = term.rate(std::vector(term.count(), 1.0), shifts_[k]);
     }

@@ -45,7 +45,6 @@ class BackwardSweep {
   Status measure_the_parameters();
   Status end_run();
   Status observe_and_settle(double t);
-  Status add_term(std::size_t objective, Products& term);
   Status settle(double t, bool with_integrands);
   Status begin_stretch();
   Status undo_initialization();

@@ -94,6 +94,13 @@ Status Products::evaluate(double& sum) {
   return status;
 }
 
+Status Products::add_to(double& value, const Partials& sums) {
+  double own = 0;
+  const Status status = evaluate(own);
+  value += own;
+  return status == Status::ok ? differentiate(sums) : status;
+}
+
 Status Products::rate(std::span<const double> v, double& rate) {
   const Point point = point_.point();
   const Iterate& at = point.at;

@@ -25,6 +25,8 @@ class Products {
   Status evaluate(std::span<double> values);
   /// Of the sum of the values.
   Status evaluate(double& sum);
+  /// Adds that sum to an objective's value, and its gradient to the sums.
+  Status add_to(double& value, const Partials& sums);
   /// The partial derivative of v^T f in t, by a difference that looks back only.
   Status rate(std::span<const double> v, double& rate);
 
