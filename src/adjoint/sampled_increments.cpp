@@ -24,22 +24,33 @@ jacobian::IncrementRange SampledJacobian::range_of(std::size_t column) const {
 Status SampledJacobian::find_lost_parameters() {
   std::vector<int> suspects;
   for (std::size_t j = move_.size(); j < shares_.size(); ++j) {
-    if (pattern_.column(j).empty() && (point_.scales[j] > 1e3 || range_of(j).most > shares_[j])) {
+    if (pattern_.column(j).empty() && (point_.scales[j] > 1e3 || range_of(j).blind > shares_[j])) {
       suspects.push_back(static_cast<int>(j));
     }
   }
   bool has_found = false;
-  const Status status = rescale_those_that_show(suspects, has_found);
-  return status == Status::ok && has_found ? fill_and_enlarge() : status;
+  Status status = rescale_those_that_show(suspects, has_found);
+  status = status == Status::ok && has_found ? fill_and_enlarge() : status;
+  // An effect that has shown in the last digits only still looks like round-off.
+  bool is_faint = false;
+  jacobian::Columns(suspects).for_each([&](std::size_t j) {
+    if (pattern_.column(j).empty() && shares_[j] > 1) {
+      shares_[j] = std::min(1e3 * shares_[j], range_of(j).most);
+      is_faint = true;
+    }
+  });
+  return status == Status::ok && is_faint ? fill_and_enlarge() : status;
 }
 
-// Gives the increment of a zero to those of the columns that then have an effect, by bisection.
+// Gives another increment to those of the columns that then have an effect, by bisection.
 // NOLINTNEXTLINE(misc-no-recursion): the depth is the logarithm of their number.
 Status SampledJacobian::rescale_those_that_show(std::span<const int> columns, bool& has_found) {
   if (columns.empty()) {
     return Status::ok;
   }
-  jacobian::Columns(columns).for_each([&](std::size_t j) { shares_[j] = 1 / point_.scales[j]; });
+  jacobian::Columns(columns).for_each([&](std::size_t j) {
+    shares_[j] = point_.scales[j] > 1e3 ? 1 / point_.scales[j] : range_of(j).blind / 2;
+  });
   Status status = probe(columns);
   bool shows = false;
   for (std::size_t i = 0; i < response_.size() && status == Status::ok; ++i) {

@@ -111,17 +111,28 @@ double Stretch::reach_before(double t, std::size_t steps) const {
 // A sliver before the end joins the step before it.
 std::vector<GridPoint> Stretch::grid(std::size_t parts) const {
   std::vector<GridPoint> points = {{begin_, 0}};
-  for (std::size_t i = 1; i < nodes_.size() && points.back().t != end_; ++i) {
+  const auto step_to = [&](double end, std::size_t order) {
     const double start = points.back().t;
-    const bool is_last = direction_ * (end_ - nodes_[i].t) < 0.1 * std::abs(nodes_[i].t - start);
-    const double end = is_last ? end_ : nodes_[i].t;
     for (std::size_t part = 1; part <= parts; ++part) {
       const double t =
           std::lerp(start, end, static_cast<double>(part) / static_cast<double>(parts));
       if (t != points.back().t) {
-        points.push_back({t, std::min(nodes_[i].order, points.size())});
+        points.push_back({t, std::min(order, points.size())});
       }
     }
+  };
+  // The square of the first step's share is its error. At this growth, orders above 3 are unstable.
+  constexpr double growth = 1.5;
+  double share = has_its_start() ? 1 : 1e-4;
+  for (std::size_t i = node_after(begin_); i < nodes_.size() && points.back().t != end_; ++i) {
+    const double start = points.back().t;
+    const bool is_last = direction_ * (end_ - nodes_[i].t) < 0.1 * std::abs(nodes_[i].t - start);
+    const double end = is_last ? end_ : nodes_[i].t;
+    for (; growth * share < 1; share *= growth) {
+      const std::size_t stable_order = share < 0.01 ? 2 : (share < 0.1 ? 3 : nodes_[i].order);
+      step_to(std::lerp(start, end, share), stable_order);
+    }
+    step_to(end, nodes_[i].order);
   }
   return points;
 }

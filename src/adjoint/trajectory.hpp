@@ -21,6 +21,8 @@ struct Ending {
   enum class Cause {
     event,          ///< Its time is that at which the function `index` crosses zero.
     induced_event,  ///< Its time is that of the restart before.
+    /// A further jump of the event before, at the time at which the function `index` crossed zero.
+    further_jump,
     breakpoint,
     timed_jump,  ///< That of `index` in Problem::jumps.
   };
@@ -85,6 +87,7 @@ class Stretch {
   /// How far that many steps reach back from t, or infinity if there are not so many.
   [[nodiscard]] double reach_before(double t, std::size_t steps) const;
   /// Its start and its steps up to end(), each cut into that many equal parts.
+  /// If it lacks its start, short steps of low order stand in for that.
   [[nodiscard]] std::vector<GridPoint> grid(std::size_t parts) const;
 
  private:

@@ -1,6 +1,7 @@
 #include "smoothdae/gradient.hpp"
 
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "adjoint/gradient/backward_sweep.hpp"
@@ -13,18 +14,16 @@
 namespace smoothdae {
 namespace {
 
-GradientResult find_gradient(const Problem& problem, double t_end,
-                             const std::vector<Objective>& objectives, const Options& options,
-                             const AdjointOptions& adjoint) {
-  if (Complaint complaint =
-          api::check_gradient_input(problem, t_end, objectives, options, adjoint)) {
-    return {.status = Status::invalid_input, .message = std::move(*complaint)};
-  }
+// Returns nothing if the jumps of an event have to be separated, and were not.
+std::optional<GradientResult> sweep_both_ways(const Problem& problem, double t_end,
+                                              const std::vector<Objective>& objectives,
+                                              const Options& options, const AdjointOptions& adjoint,
+                                              bool separates_jumps) {
   Problem forward_problem = problem;
   Options forward_options = options;
   adjoint::prepare_the_forward_run(forward_problem, forward_options, t_end, objectives);
   api::CheckedSimulation simulation(std::move(forward_problem), std::move(forward_options));
-  adjoint::ForwardSweep forward(simulation, t_end);
+  adjoint::ForwardSweep forward(simulation, t_end, separates_jumps);
   adjoint::Segments segments(forward, problem.y0.size(), adjoint.memory, adjoint.directory);
   GradientResult result{.status = simulation.prepare()};
   result.status = result.status == Status::ok ? segments.record() : result.status;
@@ -35,6 +34,9 @@ GradientResult find_gradient(const Problem& problem, double t_end,
     adjoint::BackwardSweep backward(problem, api::with_misfits_as_observations(objectives), options,
                                     adjoint, simulation, segments, result.statistics);
     result.status = backward.run();
+    if (backward.has_jumps_to_separate()) {
+      return std::nullopt;
+    }
     result.statistics.backward = backward.statistics();
     if (result.status == Status::ok) {
       result.status = ending;
@@ -53,6 +55,20 @@ GradientResult find_gradient(const Problem& problem, double t_end,
   result.statistics.memory = segments.most_bytes();
   result.statistics.spilled = segments.bytes_spilled();
   return result;
+}
+
+GradientResult find_gradient(const Problem& problem, double t_end,
+                             const std::vector<Objective>& objectives, const Options& options,
+                             const AdjointOptions& adjoint) {
+  if (Complaint complaint =
+          api::check_gradient_input(problem, t_end, objectives, options, adjoint)) {
+    return {.status = Status::invalid_input, .message = std::move(*complaint)};
+  }
+  std::optional<GradientResult> result;
+  for (bool separates_jumps = false; !result; separates_jumps = true) {
+    result = sweep_both_ways(problem, t_end, objectives, options, adjoint, separates_jumps);
+  }
+  return *result;
 }
 
 }  // namespace

@@ -105,7 +105,7 @@ Status ReplayedDifferences::differentiate(const Direction& direction) {
   jacobian::DirectionalDifference differences(
       [this](const Iterate& at, ConstVector /*p*/, Vector values) { return run(at.t, values); },
       {problem_.t0, problem_.y0, problem_.yp0}, problem_.parameters, scratch, base_);
-  const double size = sensitivity::ParameterDirection{move.p}.size_in(along.parameters);
+  const auto size = sensitivity::ParameterDirection{move.p}.size_if_any(along.parameters);
   IncrementSearch search(1, jacobian::range_for(factor, scale, size), 1e-5);
   std::vector<double> longer(base_.size());
   std::vector<double> distance(base_.size());

@@ -14,13 +14,18 @@ constexpr double slack = 1.01;  // For the rounding of the rungs.
 
 }  // namespace
 
-// A parameter that is zero may stand beside one of any size, so its ladder is long. One that is
-// small may be so by chance, and can then be moved as far as one that is zero.
-IncrementRange range_for(double factor, double scale, double size) {
+// A parameter that is small may be so by chance, and is then moved as if its scale were 1. One that
+// is zero may stand beside a quantity of any size, so its ladder is long. But it may also be a flag
+// or an index, so a blind move stays below the half that would round to another.
+IncrementRange range_for(double factor, double scale, std::optional<double> size) {
   constexpr double least_move = 1e-13;  // Of the parameter.
   constexpr double small = 1e-5;        // Above this, round-off spoils nothing.
-  return {.least = std::max(least_move * size / (factor * scale), 1e-25),
-          .most = size > 0 && scale < small ? 1 / scale : 1};
+  constexpr double decades = 1e45;
+  const double least = std::max(least_move * size.value_or(0) / (factor * scale), 1 / decades);
+  if (size == 0) {
+    return {.least = least, .most = decades, .blind = std::max(0.4 / (factor * scale), 1.0)};
+  }
+  return {.least = least, .most = size && scale < small ? 1 / scale : 1};
 }
 
 std::optional<double> disagreement(double distance, double size) {
@@ -35,7 +40,8 @@ double IncrementSearch::at(int rung) const {
 }
 
 void IncrementSearch::go(Phase phase, int rung) {
-  const bool exists = rung < rung_ ? at(rung) >= range_.least : at(rung) <= slack * range_.most;
+  const double longest = std::min(range_.most, std::max(range_.blind, best()) * std::pow(ratio, 3));
+  const bool exists = rung < rung_ ? at(rung) >= range_.least : at(rung) <= slack * longest;
   rung_ = rung;
   phase_ = exists ? phase : Phase::done;
 }
@@ -49,7 +55,7 @@ void IncrementSearch::go_towards_the_usual() {
 void IncrementSearch::begin(std::optional<double> disagreement) {
   least_disagreement_ = disagreement && *disagreement >= 0 ? *disagreement : HUGE_VAL;
   if (!disagreement) {
-    const auto top = static_cast<int>(std::log(slack * range_.most / present_) / std::log(ratio));
+    const auto top = static_cast<int>(std::log(slack * range_.blind / present_) / std::log(ratio));
     go(top > 0 ? Phase::at_the_top : Phase::done, top);
   } else if (*disagreement <
              target_ / (range_.usual > std::max(present_, 1.0) ? 1 : 4 * ratio * ratio)) {

@@ -15,11 +15,13 @@ struct IncrementRange {
   double least = 1e-10;
   double usual = 1;  ///< The search returns towards it whenever that is good enough.
   double most = 1;
+  /// The longest that is tried without a sign that round-off calls for it.
+  double blind = most;
 };
 
 /// For a move whose usual increment is `factor` times its scale. `size` is the magnitude of the
-/// parameter that it changes, in the units of the move, or 0.
-IncrementRange range_for(double factor, double scale, double size);
+/// parameter that it changes, in the units of the move, if it changes one.
+IncrementRange range_for(double factor, double scale, std::optional<double> size);
 
 class IncrementSearch {
  public:

@@ -34,7 +34,7 @@ Status IncrementReview::after_a_step(std::int64_t steps, std::span<double> last_
   Status status = Status::ok;
   for (std::size_t k = 0; k < equations_.shares().size() && status == Status::ok; ++k) {
     constexpr double may_be_lost = 1e9;
-    if (equations_.range_of_the_share(k).most > may_be_lost &&
+    if (equations_.range_of_the_share(k).blind > may_be_lost &&
         context_.scratch.ranks.all(largest_magnitude(blocks_.block(whole_.y, k + 1)) == 0)) {
       status = review(k, target(), last_value);
     }

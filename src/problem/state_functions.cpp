@@ -195,7 +195,7 @@ Status StateFunctions::take_difference(DirectionalDifference& differences, Const
     return differences.searched({0, d.y, d.yp, d.p.entries}, Stencil::central, share * usual,
                                 result);
   };
-  const double size = sensitivity::ParameterDirection{d.p.entries}.size_in(problem_.parameters);
+  const auto size = sensitivity::ParameterDirection{d.p.entries}.size_if_any(problem_.parameters);
   const std::span<IncrementSearch> searches = std::span(scratch_.searches).first(d.result.size());
   std::ranges::fill(searches,
                     IncrementSearch(1, jacobian::range_for(difference_factor, scale, size)));

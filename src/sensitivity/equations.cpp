@@ -105,9 +105,10 @@ jacobian::IncrementRange Equations::range_of_the_share(std::size_t k) const {
   }
   const ParameterDirection direction = model_.direction(k);
   jacobian::IncrementRange range = jacobian::range_for(settings_.factor, direction.scale,
-                                                       direction.size_in(model_.parameters()));
+                                                       direction.size_if_any(model_.parameters()));
   range.usual = std::max(direction.scale_for_errors / direction.scale, 1.0);
   range.most = std::max(range.most, range.usual);
+  range.blind = std::max(range.blind, range.usual);
   return range;
 }
 

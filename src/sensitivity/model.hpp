@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <span>
 
 #include "base/blocks.hpp"
@@ -26,6 +27,9 @@ struct ParameterDirection {
       size = rate == 0 ? size : std::min(size, std::abs(values[index] / rate));
     }
     return std::isinf(size) ? 0 : size;
+  }
+  [[nodiscard]] std::optional<double> size_if_any(std::span<const double> values) const {
+    return parameters.empty() ? std::nullopt : std::optional(size_in(values));
   }
 };
 

@@ -111,7 +111,7 @@ Status Simulation::give_its_own_time(std::size_t function) {
   const auto rate = [&](std::size_t k) {
     return engine.state_functions().rate_of_the_time(function, k);
   };
-  bool comes_apart = false;
+  bool comes_apart = static_cast<bool>(between_jumps);
   for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
     comes_apart |= std::abs(rate(k) - state.sensitivities[k].t) > 1e-6 * std::abs(rate(k));
   }
@@ -119,7 +119,9 @@ Status Simulation::give_its_own_time(std::size_t function) {
     return comes_apart ? report_.status : Status::ok;
   }
   problem::StateFunctions functions = engine.state_functions();
-  const Status cause = guarded([&] { return find_acceleration(functions.acceleration()); });
+  const Status cause = guarded([&] {
+    return between_jumps ? between_jumps(function) : find_acceleration(functions.acceleration());
+  });
   for (std::size_t k = 0; k < state.sensitivities.size(); ++k) {
     functions.move_in_time(state, k, rate(k));
   }

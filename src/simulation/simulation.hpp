@@ -95,6 +95,9 @@ class Simulation {
   Engine engine;
   /// If set, it is called before each restart of the schedule, with the index of its jump if any.
   std::function<Status(std::optional<std::size_t>)> before_crossing;
+  /// If set, a restart comes between the jumps of one event, and this is called after it with the
+  /// function whose jump is next.
+  std::function<Status(std::size_t)> between_jumps;
 
  private:
   static constexpr std::string_view threw = " a callback threw an exception";

@@ -158,7 +158,8 @@ double SwitchProbe::bend(std::size_t first, std::size_t middle, std::size_t last
 }
 
 // The second difference of a jump keeps its size when the interval is halved, and shows in one half
-// only. That of a kink or a curve falls, and that of noise shows in both.
+// only. That of a kink or a curve falls, and that of noise shows in both. A rise that is smooth but
+// far shorter than the step is a jump too, for all that the run has seen of it.
 bool SwitchProbe::narrow_down(Switch& found) {
   constexpr int most_halvings = 30;
   auto& rows = scratch_.rows;
@@ -171,6 +172,7 @@ bool SwitchProbe::narrow_down(Switch& found) {
   }
   const double at_first = bend(0, 2, 4);
   const double spacing = 8 * round_off * std::abs(found.after);
+  std::optional<Switch> steep;
   for (int done = 0; done < most_halvings && at_first > least_jump &&
                      std::abs(found.after - found.before) > spacing;
        ++done) {
@@ -181,8 +183,11 @@ bool SwitchProbe::narrow_down(Switch& found) {
     const double late = bend(2, 3, 4);
     const auto [smaller, larger] = std::minmax(early, late);
     if (larger < at_first / 10 || (done > 3 && smaller > larger / 10)) {
-      return false;
+      found = steep.value_or(found);
+      return steep && sample(0) && sample(4) && sample(2) && bend(0, 2, 4) > least_jump;
     }
+    const bool is_whole = larger > 0.9 * at_first && smaller < larger / 50;
+    steep = is_whole && done > 0 ? found : steep;
     (early > late ? found.after : found.before) = std::midpoint(found.before, found.after);
     std::swap(rows[early > late ? 4 : 0], rows[2]);
     std::swap(rows[2], rows[early > late ? 1 : 3]);

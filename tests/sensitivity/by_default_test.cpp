@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <random>
+#include <utility>
 #include <vector>
 
 #include "smoothdae/autodiff.hpp"
@@ -136,6 +137,55 @@ TEST_P(Drawn, ASwitchIsRefusedUntilItIsDeclared) {
     problem.events = {[=](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0] - level; },
                       {Crossing::either}};
     expect_both_ways(problem, 2, 2 * factor, allowed * factor, options);
+  }
+}
+
+TEST_P(Drawn, AZeroWhoseNaturalSizeIsExtreme) {
+  for (int draw = 0; draw < draws; ++draw) {
+    const double size = magnitude(-35, 14);
+    SCOPED_TRACE(size);
+    const auto model = [=](double /*t*/, auto y, auto p, auto f) {
+      using std::tanh;
+      f[0] = -y[0] * (1 + tanh(p[0] / size));
+    };
+    expect_both_ways(ode(model, {1}, {0}, exact), 1, -exp(-1.0) / size, allowed / size);
+  }
+}
+
+TEST_P(Drawn, ASteepRiseIsResolvedOrRefused) {
+  for (int draw = 0; draw < draws; ++draw) {
+    const double slope = magnitude(1, 12);
+    const auto model = [=](double t, auto /*y*/, auto p, auto f) {
+      using std::tanh;
+      f[0] = tanh(slope * (t - p[0])) / 2;
+    };
+    const Problem problem = ode(model, {1}, {between(0.8, 1.2)}, exact);
+    const Result forward = solve(problem, {2});
+    const GradientResult adjoint = gradient(problem, 2, {final_value(0)});
+    const double error = allowed + 1e-13 * slope;  // The rise spans only so many doubles.
+    EXPECT_TRUE(forward.ok() ? std::abs(forward.last.sensitivities[0].y[0] + 1) < error
+                             : forward.status == Status::not_differentiable && slope > 1e4)
+        << slope << " " << forward.last.sensitivities[0].y[0];
+    EXPECT_TRUE(adjoint.ok() ? std::abs(adjoint.gradients[0].parameters[0] + 1) < error
+                             : adjoint.status == Status::not_differentiable && slope > 1e4)
+        << slope << " " << (adjoint.ok() ? adjoint.gradients[0].parameters[0] : 0);
+  }
+}
+
+// y follows p sin t with a lag, so dy'/dp is k (k cos t + sin t) / (1 + k^2) after the transient.
+TEST_P(Drawn, TheSlopeOfAStiffVariable) {
+  for (int draw = 0; draw < draws; ++draw) {
+    const double k = magnitude(1.5, 8);
+    const auto model = [=](double t, auto y, auto p, auto f) { f[0] = k * (p[0] * sin(t) - y[0]); };
+    const Functions slope = functions_of(1, [](double, auto, auto yp, auto f) { f[0] = yp[0]; });
+    const auto result = gradient(ode(model, {1}, {1}, exact), 2,
+                                 {{.at_the_end = slope}, {.observations = {{1, slope}}}});
+    ASSERT_TRUE(result.ok()) << result.message;
+    for (const auto& [objective, t] : {std::pair(0U, 2.0), {1U, 1.0}}) {
+      EXPECT_NEAR(result.gradients[objective].parameters[0],
+                  k * (k * cos(t) + sin(t)) / (1 + k * k), allowed)
+          << k;
+    }
   }
 }
 
@@ -299,11 +349,12 @@ TEST(CoincidentJumps, EachFollowTheirOwnTime) {
         {[=](double, ConstVector y, ConstVector, Vector after) { after[0] = y[0] + dose; }});
   }
   const Result result = solve(problem, {2});
-  ASSERT_TRUE(result.ok()) << result.message;
-  EXPECT_NEAR(result.last.sensitivities[0].y[0], 0.2 * exp(-2.0), 1e-6);
-  EXPECT_NEAR(result.last.sensitivities[1].y[0], 0.4 * exp(-2.0), 1e-6);
-  EXPECT_THAT(gradient(problem, 2, {final_value(0)}).message,
-              HasSubstr("functions 0 and 1 coincide"));
+  const GradientResult adjoint = gradient(problem, 2, {final_value(0)});
+  ASSERT_TRUE(result.ok() && adjoint.ok()) << result.message << adjoint.message;
+  for (const auto& [k, expected] : {std::pair(0U, 0.2 * exp(-2.0)), {1U, 0.4 * exp(-2.0)}}) {
+    EXPECT_NEAR(result.last.sensitivities[k].y[0], expected, 1e-6);
+    EXPECT_NEAR(adjoint.gradients[0].parameters[k], expected, 1e-6);
+  }
 }
 
 // z = (p t)^1.7 / (1.7 p)
@@ -341,6 +392,8 @@ TEST(ManyObservations, CostNoRestartEach) {
   }
   const Result forward = solve(problem, times, {.rtol = 1e-10, .atol = 1e-12});
   const GradientResult result = gradient(problem, 10, {final_value(0), misfit});
+  const GradientResult cut = gradient(problem, 10, {final_value(0), misfit}, {}, {.memory = 40000});
+  ASSERT_TRUE(cut.ok()) << cut.message;
   ASSERT_TRUE(forward.ok() && result.ok()) << forward.message << result.message;
   for (std::size_t k = 0; k < problem.sensitivities.size(); ++k) {
     double expected = 0;
@@ -350,8 +403,38 @@ TEST(ManyObservations, CostNoRestartEach) {
     EXPECT_NEAR(result.gradients[1].along(problem.sensitivities[k]), expected,
                 1e-4 * std::abs(expected))
         << k;
+    EXPECT_NEAR(cut.gradients[1].along(problem.sensitivities[k]), expected,
+                1e-4 * std::abs(expected))
+        << k;
   }
   EXPECT_LT(result.statistics.backward.steps, 6 * result.statistics.forward.steps);
+  EXPECT_GE(cut.statistics.checkpoints, 2);
+  EXPECT_LT(cut.statistics.backward.steps, 9 * result.statistics.forward.steps);
+}
+
+// The constraint x = sin(p t) makes z = p cos(p t), and v gathers z^2.
+TEST(ManyObservations, CostNoRestartEachAtIndexTwo) {
+  Problem problem{.y0 = {0, 1, 0}, .yp0 = {1, 0, 1}, .parameters = {1}, .indices = {1, 2, 1}};
+  set_residual(problem, [](double t, auto y, auto yp, auto p, auto r) {
+    r[0] = yp[0] - y[1];
+    r[1] = y[0] - sin(p[0] * t);
+    r[2] = yp[2] - y[1] * y[1];
+  });
+  std::vector<Objective> misfits(2);
+  double of_z = 0;
+  double of_v = 0;
+  for (int i = 1; i <= 500; ++i) {
+    const double t = 0.01 * i;
+    misfits[0].measurements.push_back({t, 1, 0});
+    misfits[1].measurements.push_back({t, 2, 0});
+    of_z += 2 * cos(t) * (cos(t) - t * sin(t));
+    of_v += 2 * (t / 2 + sin(2 * t) / 4) * (t + sin(2 * t) / 4 + t * cos(2 * t) / 2);
+  }
+  const GradientResult result = gradient(problem, 5, misfits);
+  ASSERT_TRUE(result.ok()) << result.message;
+  EXPECT_NEAR(result.gradients[0].parameters[0], of_z, 1e-4 * std::abs(of_z));
+  EXPECT_NEAR(result.gradients[1].parameters[0], of_v, 1e-4 * std::abs(of_v));
+  EXPECT_LT(result.statistics.backward.steps, 4 * 500);
 }
 
 // y' = -p0 y + p1, with derivatives in which the term of p1 has that factor.

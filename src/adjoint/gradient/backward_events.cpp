@@ -89,6 +89,8 @@ Status BackwardSweep::follow_the_time(const Ending& ending) {
     shifts_[k] += along_the_solution(pending(k), acceleration);
     if (timed != nullptr) {
       pending(k).p[timed->lag.value_or(0)] += std::exchange(shifts_[k], 0);
+    } else if (ending.cause == Ending::Cause::further_jump) {
+      further_shifts_.push_back({k, ending.index, std::exchange(shifts_[k], 0)});
     }
   }
   return status == Status::ok && ending.cause == Ending::Cause::event
@@ -123,13 +125,17 @@ Status BackwardSweep::follow_event(const Ending& ending, ConstVector acceleratio
   }
   const auto agree = [](double a, double b) { return std::abs(a - b) <= 1e-5 * std::abs(a); };
   std::vector<double> other;
+  for (const auto& [objective, function, rate] : std::exchange(further_shifts_, {})) {
+    status = status == Status::ok ? differentiate_the_time(function, acceleration, other) : status;
+    if (status == Status::ok) {
+      add_partials(pending(objective), rate, Partials::in(other, layout_.size));
+    }
+  }
   for (std::size_t i = ending.index + 1; i < jumps_.size() && status == Status::ok; ++i) {
     if (ending.crossed[i] != 0 && problem_.events.jumps[i].values) {
       status = differentiate_the_time(i, acceleration, other);
       if (status == Status::ok && !std::ranges::equal(of_the_time, other, agree)) {
-        activity_ = "the jumps of event functions " + std::to_string(ending.index) + " and " +
-                    std::to_string(i) +
-                    " coincide by chance, which takes timed jumps or forward sensitivities";
+        has_jumps_to_separate_ = true;
         status = Status::not_differentiable;
       }
     }

@@ -126,21 +126,35 @@ Status BackwardSweep::sweep() {
 }
 
 Status BackwardSweep::go_through_a_smooth_part() {
-  Status status = observe(stretch().end());
-  status = status == Status::ok ? observe_on_a_grid() : status;
-  status = status == Status::ok ? settle(stretch().end(), true) : status;
+  Status status = enter_the_stretch(true);
   while (status == Status::ok) {
-    const double t = next_observation().value_or(problem_.t0);
+    const double t = no_later_than(stretch().begin(), next_observation().value_or(problem_.t0),
+                                   -stretch().direction());
     activity_ = "the backward run failed";
     status = backward_.advance(model_, segments_,
                                {.t_out = t, .stops_there = true, .max_steps = options_.max_steps});
-    status = status == Status::ok ? segments_.reach_before(backward_.time()) : status;
-    if (status == Status::ok && backward_.time() == stretch().begin()) {
+    if (status != Status::ok || t != stretch().begin()) {
+      status = status == Status::ok ? observe_and_settle(t) : status;
+    } else if (stretch().has_its_start()) {
       return begin_stretch();
+    } else {
+      status = segments_.go_back();
+      status = status == Status::ok ? enter_the_stretch(false) : status;
     }
-    status = status == Status::ok ? observe_and_settle(t) : status;
   }
   return status;
+}
+
+// The backward run goes on from one segment to the next without a restart, unless it gets news.
+Status BackwardSweep::enter_the_stretch(bool needs_a_restart) {
+  const std::size_t due = observations_.size();
+  needs_a_restart = needs_a_restart || !from_the_grid_.empty();
+  add_the_result_of_the_grid();
+  Status status = observe(stretch().end());
+  status = status == Status::ok ? observe_on_a_grid(needs_a_restart) : status;
+  return status == Status::ok && (needs_a_restart || observations_.size() < due)
+             ? settle(stretch().end(), true)
+             : status;
 }
 
 Status BackwardSweep::observe_and_settle(double t) {
@@ -258,11 +272,7 @@ Status BackwardSweep::begin_stretch() {
   if (status == Status::ok && (is_observed || has_a_bound_part)) {
     status = settle(stretch().begin(), false);
   }
-  for (std::size_t k = 0; k < layout_.objectives && !from_the_grid_.empty(); ++k) {
-    add_multiple(backward_.mu(k), 1, layout_.mu(from_the_grid_, k));
-    add_multiple(backward_.q(k), 1, layout_.q(from_the_grid_, k));
-  }
-  from_the_grid_.clear();
+  add_the_result_of_the_grid();
   status = status == Status::ok ? undo_initialization() : status;
   for (std::size_t k = 0; k < layout_.objectives; ++k) {
     shifts_[k] -= dot(backward_.mu(k), stretch().initial_slope());

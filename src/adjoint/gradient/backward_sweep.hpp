@@ -29,6 +29,8 @@ class BackwardSweep {
   [[nodiscard]] std::vector<Gradient> gradients();
   /// After a failure: what was being done, and where.
   [[nodiscard]] const std::string& activity() const { return activity_; }
+  /// Whether jumps of one event have proved to coincide by chance, which takes another forward run.
+  [[nodiscard]] bool has_jumps_to_separate() const { return has_jumps_to_separate_; }
   [[nodiscard]] double time() { return point_.point().at.t; }
   [[nodiscard]] const Statistics& statistics() const { return backward_.state().statistics; }
 
@@ -39,12 +41,20 @@ class BackwardSweep {
     const Observation* observation;
   };
 
+  /// The derivative of an objective in the time at which an event function crosses zero.
+  struct FurtherShift {
+    std::size_t objective;
+    std::size_t function;
+    double rate;
+  };
+
   Status sweep();
   Status go_through_a_smooth_part();
   Status survey();
   Status measure_the_parameters();
   Status end_run();
   Status observe_and_settle(double t);
+  Status enter_the_stretch(bool needs_a_restart);
   Status settle(double t, bool with_integrands);
   Status begin_stretch();
   Status undo_initialization();
@@ -55,8 +65,10 @@ class BackwardSweep {
   [[nodiscard]] std::optional<double> next_observation() const;
   Status observe(double t);
   Status differentiate(const DueObservation& due, double& value, const Partials& sums);
-  Status observe_on_a_grid();
-  Status find_the_source(const DueObservation& due, double& value, Source& source);
+  Status observe_on_a_grid(bool& has_tried);
+  Status find_the_sources(std::span<const DueObservation> due, std::span<double> values,
+                          std::vector<Source>& sources);
+  void add_the_result_of_the_grid();
   // See backward_events.cpp.
   Status undo_jumps(const Ending& ending);
   Status undo_jump(Products& jump);
@@ -87,6 +99,8 @@ class BackwardSweep {
   // yet to take in; and its derivative in the time of this instant.
   std::vector<double> pending_;
   std::vector<double> shifts_;
+  std::vector<FurtherShift> further_shifts_;  // They wait for the values before the first jump.
+  bool has_jumps_to_separate_ = false;
   std::vector<double> from_the_grid_;  // See ObservationSweep::result(). It waits for the start.
   std::string activity_;
 };

@@ -35,7 +35,7 @@ ForwardPoint::ForwardPoint(std::span<double> parameters, std::span<const double>
 }
 
 bool ForwardPoint::has_small_parameters() const {
-  return std::ranges::any_of(parameters_, [](double p) { return p != 0 && std::abs(p) < 1e-2; });
+  return std::ranges::any_of(parameters_, [](double p) { return std::abs(p) < 1e-2; });
 }
 
 bool ForwardPoint::has_a_doubtful(std::span<const double> effects) const {
@@ -53,6 +53,8 @@ void ForwardPoint::note_the_reach(std::size_t parameter, double reach) {
   if (std::isnormal(parameters_[parameter])) {
     parameter_sizes_[parameter] =
         problem::scale_for_errors(std::abs(parameters_[parameter]), reaches_[parameter]);
+  } else if (reaches_[parameter] > 0) {
+    parameter_sizes_[parameter] = std::min(reaches_[parameter], 1.0);
   }
 }
 

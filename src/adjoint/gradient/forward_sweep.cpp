@@ -42,7 +42,7 @@ void prepare_the_forward_run(Problem& problem, Options& options, double t_end,
   }
 }
 
-ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end)
+ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end, bool separates_jumps)
     : simulation_(simulation),
       engine_(simulation.engine),
       t_end_(t_end),
@@ -54,6 +54,22 @@ ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end)
         {jump ? Ending::Cause::timed_jump : Ending::Cause::breakpoint, jump.value_or(0)},
         jump.has_value());
   };
+  if (separates_jumps) {
+    simulation_.between_jumps = [this](std::size_t function) {
+      return end_the_stretch(ending_at_the_event(Ending::Cause::further_jump, function), true);
+    };
+  }
+}
+
+Ending ForwardSweep::ending_at_the_event(Ending::Cause cause, std::size_t function) const {
+  Ending ending{cause, function, engine_.crossed,
+                simulation_.is_at_a_switch() ? engine_.state.yp : std::vector<double>(),
+                std::abs(simulation_.typical_step())};
+  if (simulation_.between_jumps && cause != Ending::Cause::induced_event) {
+    std::ranges::fill(ending.crossed, 0);
+    ending.crossed[function] = engine_.crossed[function];
+  }
+  return ending;
 }
 
 Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
@@ -70,11 +86,7 @@ Status ForwardSweep::advance(Trajectory& trajectory, std::size_t bytes) {
         (simulation_.phase() == simulation::Phase::jump_is_due || terminal)) {
       const auto cause =
           simulation_.event_is_induced() ? Ending::Cause::induced_event : Ending::Cause::event;
-      const Status ended =
-          end_the_stretch({cause, simulation_.event(), engine_.crossed,
-                           simulation_.is_at_a_switch() ? state.yp : std::vector<double>(),
-                           std::abs(simulation_.typical_step())},
-                          true);
+      const Status ended = end_the_stretch(ending_at_the_event(cause, simulation_.event()), true);
       if (ended != Status::ok) {
         return simulation_.report(
             simulation::failure(engine_, ended, " the slopes at an event could not be found"));

@@ -17,7 +17,8 @@ void prepare_the_forward_run(Problem& problem, Options& options, double t_end,
 class ForwardSweep final : public ForwardRun, run::StepObserver {
  public:
   /// The simulation is one of a problem that has been prepared so.
-  ForwardSweep(simulation::Simulation& simulation, double t_end);
+  /// If it `separates_jumps`, a restart comes between those of one event.
+  ForwardSweep(simulation::Simulation& simulation, double t_end, bool separates_jumps);
   ForwardSweep(const ForwardSweep&) = delete;
   ForwardSweep& operator=(const ForwardSweep&) = delete;
 
@@ -35,6 +36,7 @@ class ForwardSweep final : public ForwardRun, run::StepObserver {
   void before_step(std::int64_t steps, const method::DenseOutput& solution,
                    method::StepBounds& bounds) override;
   bool after_step(const method::DenseOutput& solution) override;
+  [[nodiscard]] Ending ending_at_the_event(Ending::Cause cause, std::size_t function) const;
   Status end_the_stretch(Ending ending, bool time_moves);
   void drop_the_matrices();
 

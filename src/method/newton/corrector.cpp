@@ -276,13 +276,19 @@ Status Corrector::retry_at_the_bound(const Task& task, Status failure) {
   return context_.equations.residual(task.at, task.residual);
 }
 
-// Solves for the update from the residual at the iterate.
+// Solves for the update from the residual at the iterate. The adjoint's equations are linear, so
+// its first update is made good enough to be the only one that costs a product: the next residual
+// is the product that its quadratures need anyway.
 Status Corrector::find_update(const Task& task) {
   ++context_.statistics.newton_iterations;
   ++decisions_.iterations;
   base::copy(task.residual, task.update);
   const DeferredFailures guard(context_.scratch.ranks, can_defer_failures());
-  const Status status = solver_.solve(task.point(), task.update);
+  Status status = solver_.solve(task.point(), task.update);
+  if (status == Status::ok && decisions_.iterations == 1 &&
+      context_.model.only_feeds_quadratures()) {
+    status = refine_for_cj(solver_, task.point(), task.update, task.residual);
+  }
   if (failures_ > 0 && decisions_.iterations > 1) {
     damp(task);
   }

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "linear/linear_solver.hpp"
+#include "base/matrix_sums.hpp"
 
 namespace smoothdae::method::newton {
 namespace {
@@ -49,6 +49,24 @@ LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
   return {.factor = unscale * (u * u + mismatch * ud) / direction,
           .error = error,
           .is_useful = violations == 0 && error <= std::abs(mismatch) / 2 * d};
+}
+
+// The solver gives d = s B^-1 r for the factored B = J + c M. That leaves the residual
+// (1 - s) r - (cj - c) M d, whose first term calls for (1 - s) d.
+Status refine_for_cj(linear::LinearSolver& solver, const Linearisation& point, std::span<double> d,
+                     std::span<double> scratch) {
+  const linear::MatrixAge age = solver.age();
+  const double change = point.at.cj - age.cj_factored;
+  const std::optional<MatrixView> mass = solver.mass();
+  if (!mass || !age.follows_cj || std::abs(change) < 0.03 * std::abs(point.at.cj)) {
+    return Status::ok;
+  }
+  std::ranges::fill(scratch, 0.0);
+  add_product(scratch, change, *mass, d);
+  const Status status = solver.solve(point, scratch);
+  base::scale(d, 2 - linear::stale_cj_factor(point.at.cj, age.cj_factored));
+  add_multiple(d, -1, scratch);
+  return status;
 }
 
 double bound_without_damping(std::span<double> residual, std::span<const double> mass, double cj,

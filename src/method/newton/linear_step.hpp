@@ -15,6 +15,7 @@
 #include <span>
 
 #include "base/vectors.hpp"
+#include "linear/linear_solver.hpp"
 
 namespace smoothdae::method::newton {
 
@@ -39,6 +40,11 @@ struct FirstUpdate {
 
 LinearStep fit_linear_step(const FirstUpdate& first, const WeightedNorm& norm,
                            std::span<double> scratch);
+
+/// Improves the update d of a linear system for the gap between cj and that of the factors, as a
+/// second iteration would, but with the stored M in the place of a call.
+[[gnu::noinline]] Status refine_for_cj(linear::LinearSolver& solver, const Linearisation& point,
+                                       std::span<double> d, std::span<double> scratch);
 
 /// The norm of r / (cj M) over the differential equations, or infinity without a diagonal M. It
 /// overwrites r.
