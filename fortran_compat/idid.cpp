@@ -100,7 +100,13 @@ void print_failure(const Call& call, Status cause, double step, const Diagnosis&
   }
   where.text += ":";
   const std::string why = std::string(cause_of(cause)) + ".";
-  const std::string more = diagnosis::explain(findings, cause, {.of_fortran = true});
+  const bool is_of_daspk = !call.dialect.of_the_dassl_family;
+  const diagnosis::InForce in_force{
+      .initialization = call.info[Info::initial_values] != 0,
+      .signs = !is_of_daspk || call.info[Info::initial_value_parameters] != 0,
+      .non_negative = call.info[Info::constraints] != 0,
+      .indices = !is_of_daspk || call.info[Info::mask_algebraic] != 0};
+  const std::string more = diagnosis::explain(findings, cause, {.of_fortran = true}, in_force);
   if (call.dialect.voice.channel == Channel::xermsg) {
     const std::string remark = failure.remark.empty() ? "" : " " + std::string(failure.remark);
     call.print({call.idid, where.text + " " + why + remark + " " + more, {}, where.reals});

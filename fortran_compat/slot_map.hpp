@@ -208,7 +208,7 @@ class SlotMap {
   const Call& call_;
   Pair pair_;
   std::size_t used_ = 0;
-  std::array<bool*, 8> flags_{};
+  std::array<bool*, 12> flags_{};
   std::size_t flag_count_ = 0;
 };
 

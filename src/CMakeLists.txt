@@ -65,12 +65,17 @@ smoothdae_add_objects(smoothdae_core
   method/newton/corrector.cpp
   method/newton/linear_step.cpp
   method/newton/matrix_check.cpp
+  method/newton/matrix_trials.cpp
   method/renewal.cpp
+  method/last_point.cpp
+  method/scales.cpp
+  method/singular_points.cpp
   method/suspects.cpp
   method/increments.cpp
   method/weights.cpp
 
   start/algebraic.cpp
+  start/guesses.cpp
   start/initialization.cpp
   start/relaxation.cpp
   start/resumption.cpp
@@ -102,7 +107,7 @@ smoothdae_add_objects(smoothdae_core
 if(SMOOTHDAE_INLINE_STEP)
   get_property(step TARGET smoothdae_core PROPERTY SOURCES)
   list(FILTER step INCLUDE REGEX "^(control|method|run)/|^base/(model|vectors)")
-  list(FILTER step EXCLUDE REGEX "/(names|regularity|roots|suspects|records|remeshing|auxiliary_corrector)\\.")
+  list(FILTER step EXCLUDE REGEX "/(names|regularity|roots|suspects|last_point|scales|singular_points|matrix_trials|records|remeshing|auxiliary_corrector)\\.")
   set_source_files_properties(${step} PROPERTIES UNITY_GROUP step)
 endif()
 
@@ -129,6 +134,7 @@ smoothdae_add_objects(smoothdae_api
   simulation/switches.cpp
   simulation/discontinuities.cpp
   simulation/engine.cpp
+  simulation/initial_scales.cpp
   simulation/initializer.cpp
   simulation/remeshing.cpp
   simulation/reports.cpp

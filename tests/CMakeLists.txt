@@ -134,7 +134,7 @@ use_googletest(runner)
 target_link_libraries(runner PRIVATE smoothdae::smoothdae)
 set(every_interface runner legacy_caller smoothdae::smoothdae smoothdae::daspk2 smoothdae::daskr)
 add_suite(hard_inputs
-  SOURCES hard_inputs/every_interface_test.cpp hard_inputs/insight_test.cpp
+  SOURCES hard_inputs/every_interface_test.cpp hard_inputs/field_test.cpp hard_inputs/insight_test.cpp
           hard_inputs/new_interfaces_test.cpp hard_inputs/variations_test.cpp
   LIBRARIES ${every_interface})
 

@@ -61,6 +61,8 @@ add_library(smoothdae_testset STATIC
   harness/path.cpp
   harness/sweep.cpp
   harness/timing.cpp
+  untidy/field.cpp
+  untidy/field_models.cpp
   untidy/flows.cpp
   untidy/forced.cpp
   untidy/models.cpp
@@ -162,6 +164,7 @@ set(tool_sources
   tool/study_sparse.cpp
   tool/study_structure.cpp
   tool/study_thesis.cpp
+  tool/study_field.cpp
   tool/study_untidy.cpp
   tool/sweep.cpp
   tool/table.cpp

@@ -25,15 +25,26 @@ class Tolerance {
   Tolerance(std::initializer_list<double> values) : values_(values) {}
   Tolerance(std::vector<double> values) : values_(std::move(values)) {}
 
+  /// For atol: the solver takes each variable's scale from the problem, so units do not matter.
+  static Tolerance automatic() {
+    Tolerance tolerance(1e-9);
+    tolerance.is_automatic_ = true;
+    return tolerance;
+  }
+
+  [[nodiscard]] bool is_automatic() const { return is_automatic_; }
+  /// If it is automatic, this is what it comes to for a variable of size 1 at the default rtol.
   [[nodiscard]] std::span<const double> values() const { return values_; }
 
  private:
   std::vector<double> values_;
+  bool is_automatic_ = false;
 };
 
 struct QuadratureOptions {
   bool in_error_test = true;
-  /// Without these, the smallest positive entries of Options::rtol and Options::atol serve.
+  /// Without these, the smallest positive entries of Options::rtol and Options::atol serve. If
+  /// Options::atol is automatic, so is this.
   std::optional<Tolerance> rtol{};
   std::optional<Tolerance> atol{};
 };
@@ -41,7 +52,7 @@ struct QuadratureOptions {
 struct Options {
   /// A step is accepted if the root mean square of error[i] / (rtol |y[i]| + atol) is at most 1.
   Tolerance rtol = 1e-6;
-  Tolerance atol = 1e-9;
+  Tolerance atol = Tolerance::automatic();
 
   Controller controller{};
 

@@ -293,7 +293,10 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_explicit_derivative(
 
 /* ---- Options. They may change in mid-run. A bad value is refused and the old one stays. ---- */
 
-/* The defaults are 1e-6 and 1e-9. */
+/* The default is 1e-6. This also makes the absolute tolerances automatic, as they are by default:
+   each variable's scale is taken from the problem. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_relative_tolerance(smoothdae_solver* solver,
+                                                                   double rtol);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_tolerances(smoothdae_solver* solver, double rtol,
                                                            double atol);
 SMOOTHDAE_EXPORT smoothdae_status smoothdae_set_vector_tolerances(smoothdae_solver* solver,

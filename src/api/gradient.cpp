@@ -31,8 +31,10 @@ std::optional<GradientResult> sweep_both_ways(const Problem& problem, double t_e
   result.last = {last.t, last.y, last.yp};
   const Status ending = simulation.report().status;
   if (result.status == Status::ok) {
-    adjoint::BackwardSweep backward(problem, api::with_misfits_as_observations(objectives), options,
-                                    adjoint, simulation, segments, result.statistics);
+    const Options backward_options = adjoint::options_for_the_way_back(options, simulation.engine);
+    adjoint::BackwardSweep backward(problem, api::with_misfits_as_observations(objectives),
+                                    backward_options, adjoint, simulation, segments,
+                                    result.statistics);
     result.status = backward.run();
     if (backward.has_jumps_to_separate()) {
       return std::nullopt;

@@ -38,7 +38,7 @@ ReplayedDifferences::ReplayedDifferences(Problem problem, std::vector<double> ti
   rtol_ = rtol_ > 0 ? rtol_ : problem::smallest_positive(options_.atol);
   const double factor = std::clamp(1e-9 / rtol_, 1e-2, 1.0);
   options_.rtol = tightened(options_.rtol, factor);
-  options_.atol = tightened(options_.atol, factor);
+  options_.atol = options_.atol.is_automatic() ? options_.atol : tightened(options_.atol, factor);
   options_.trace = nullptr;
   options_.replay.reset();
   if (!problem_.initialization && !problem::has_high_index(problem_)) {

@@ -133,6 +133,13 @@ std::optional<smoothdae::Tolerance> quadrature_tolerance(const double* values,
 
 }  // namespace
 
+smoothdae_status smoothdae_set_relative_tolerance(smoothdae_solver* solver, double rtol) {
+  return change_options(solver, [=](Options& options) {
+    options.rtol = rtol;
+    options.atol = smoothdae::Tolerance::automatic();
+  });
+}
+
 smoothdae_status smoothdae_set_tolerances(smoothdae_solver* solver, double rtol, double atol) {
   return change_options(solver, [=](Options& options) {
     options.rtol = rtol;

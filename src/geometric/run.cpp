@@ -110,10 +110,14 @@ class Run {
           "the damping acts thousands of times faster than a step. That is a stiff problem: "
           "solve it by BDF");
     }
-    return status == Status::ok ||
-           fail(status,
-                "the force, the damping, the control or the solution is infinite, NaN or not "
-                "stored. A step that is too long for the fastest oscillation does that too");
+    if (status == Status::error_test_failed) {
+      return fail(status,
+                  "the step is too long for the fastest oscillation, which would grow without "
+                  "bound. It must be below 2 over that angular frequency");
+    }
+    return status == Status::ok || fail(status,
+                                        "the force, the damping, the control or the solution is "
+                                        "infinite, NaN or not stored");
   }
 
   // Returns whether the density allows another step, and records the failure if it does not.

@@ -1,6 +1,7 @@
 #include "geometric/verlet.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <utility>
@@ -114,11 +115,37 @@ Status Verlet::splitting_step(double h) {
   return all_finite(state.q) && all_finite(state.p) ? Status::ok : Status::non_finite;
 }
 
+// A mode of frequency w grows without bound if h w > 2. The change of the force along the step
+// gives the Rayleigh quotient -df.dq / (dq.M dq), which is at most the largest w^2. Damping may
+// hold such a mode, so there the growth itself has to show.
+bool Verlet::is_unstable(double h) {
+  const State& before = now_.state;
+  const State& after = next_.state;
+  if (problem_.damping) {
+    constexpr int most_reversals = 8;
+    const ConstVector v = velocity_of(before.p);
+    const bool is_noise =
+        std::abs(h) * largest_magnitude(v) < 1e4 * round_off * largest_magnitude(before.q);
+    reversals_ = dot(after.p, v) < -dot(before.p, v) && !is_noise ? reversals_ + 1 : 0;
+    return reversals_ > most_reversals;
+  }
+  const auto [stiffness, inertia, noise] = sums<3>(before.q.size(), [&](auto at) {
+    const auto dq = at(after.q) - at(before.q);
+    const auto df = at(next_.force) - at(now_.force);
+    return std::array{-df * dq, dq * (at(before.p) + h / 2 * at(now_.force)),
+                      magnitude(df * at(before.q))};
+  });
+  return std::abs(h) * (stiffness - 100 * round_off * noise) > 4 * std::abs(inertia);
+}
+
 // t is summed by Kahan's method, since a run may have a billion steps.
 Status Verlet::step() {
   const double h = next_length();
   if (const Status status = splitting_step(h); status != Status::ok) {
     return status;
+  }
+  if (is_unstable(h)) {
+    return Status::error_test_failed;
   }
   const double rate = rate_at(next_.state);
   if (!std::isfinite(rate)) {

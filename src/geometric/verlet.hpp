@@ -28,7 +28,8 @@ class Verlet {
   [[nodiscard]] double next_length() const { return step_ / next_density(); }
 
   // These two fail with non_finite, or with step_too_small if the damping is too strong to follow.
-  // A failure leaves the state as it was.
+  // step() also fails with error_test_failed if it is unstable. A failure leaves the state as it
+  // was.
   Status step();
   /// Gives the solution at a time within the next step, by a partial step that is not kept.
   Status partial_step(double t, State& output);
@@ -46,6 +47,7 @@ class Verlet {
   bool kick_with_damping(Point& at, double h);
   bool exponential_kick(Point& at, double h);
   Status splitting_step(double h);
+  bool is_unstable(double h);
 
   const Problem& problem_;
   double step_;
@@ -53,6 +55,7 @@ class Verlet {
   Point next_;
   double rate_ = 0;            // G at now_.
   double t_compensation_ = 0;  // The compensation in Kahan's summation of t.
+  int reversals_ = 0;  // Successive steps that have turned the motion round and made it faster.
   std::int64_t forces_ = 0;
   std::vector<double> velocity_;
   std::vector<double> term_;

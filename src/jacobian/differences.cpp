@@ -322,10 +322,14 @@ Status Differences::fill_group(const MatrixView& a, const Move& move) {
   move.columns.for_each([&](std::size_t j) { moves = moves || move.d[j] != 0; });
   const std::span<double> moved = scratch_.moved_residual;
   Status status = moves ? evaluate_moved(move, moved) : Status::ok;
-  // At the edge of the model's domain, the other side may serve.
-  const double side = is_outside_the_domain(status) ? -1 : 1;
-  if (side < 0) {
-    status = evaluate_moved({move.columns, move.d, -move.y, -move.yp}, moved);
+  // Near the edge of the model's domain, F bends within the distance to it, so only a shorter
+  // increment gives the slope. On the edge, the other side may serve.
+  double side = 1;
+  for (const double share : {0x1p-5, 0x1p-10, 0x1p-15, -1.0}) {
+    if (is_outside_the_domain(status)) {
+      side = share;
+      status = evaluate_moved({move.columns, move.d, side * move.y, side * move.yp}, moved);
+    }
   }
   if (status != Status::ok) {
     return status;

@@ -87,7 +87,7 @@ Status DirectSolver::evaluate(const Linearisation& point, MatrixRequest request)
   }
   const bool may_have_lost_an_entry = status == Status::singular_matrix &&
                                       (fine || state_.memory.colouring.colours > 0) &&
-                                      !equations_.model().has_jacobian();
+                                      !uses_the_jacobian();
   return may_have_lost_an_entry
              ? evaluate_by_differences(point, {follow_cj, Increments::coarse, Care::thorough})
              : status;
@@ -100,7 +100,7 @@ Status DirectSolver::evaluate_exactly(const Linearisation& point, MatrixRequest 
   const Care care = request.other_increments ? Care::thorough : Care::usual;
   const Status status = evaluate_by(sampler, point, {request.follow_cj, Increments::fine, care});
   const bool degenerate = status == Status::non_finite || status == Status::singular_matrix;
-  return degenerate && !equations_.model().has_jacobian()
+  return degenerate && !uses_the_jacobian()
              ? evaluate_by_differences(point,
                                        {request.follow_cj, Increments::coarse, Care::thorough})
              : status;

@@ -11,7 +11,8 @@ namespace {
 
 // A fair preconditioner leaves some vectors ten times too short, which the tolerance allows for.
 bool is_small(double residual_norm, const GmresSettings& settings, std::optional<double> gain) {
-  return residual_norm <= settings.tolerance * std::min(10 * gain.value_or(0), 1.0);
+  return residual_norm <=
+         settings.tolerance * std::min({10 * gain.value_or(0), 10 * settings.known_gain, 1.0});
 }
 
 }  // namespace

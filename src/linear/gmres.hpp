@@ -3,6 +3,7 @@
 // takes one reduction, as a rule.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -29,6 +30,7 @@ struct GmresSettings {
   /// The bound on the Euclidean norm of the residual. That bounds the error only if A shrinks no
   /// vector by much, so the tolerance is tightened where it does.
   double tolerance = 0;
+  double known_gain = 1;  ///< A bound on the gain that is known beforehand. See Gmres::solve().
 };
 
 class Gmres {
@@ -45,6 +47,9 @@ class Gmres {
   /// A failure that any rank has deferred, before or during a product, ends the solve.
   Status solve(Operator& a, const GmresSettings& settings, std::span<double> b,
                std::optional<double>& gain, RankGroup ranks = {});
+
+  /// Between two solves, these two vectors are free.
+  std::array<std::span<double>, 2> spare_vectors() { return {basis(0), basis(1)}; }
 
  private:
   Status cycle(Operator& a, const GmresSettings& settings, double& residual_norm,

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "linear/equilibration.hpp"
+#include "linear/kernels/signs.hpp"
 
 namespace smoothdae::linear {
 namespace {
@@ -26,7 +27,8 @@ class Klu final : public Elimination {
         rows_(pattern.rows().begin(), pattern.rows().end()),
         scaling_(scaling),
         scales_(pattern.columns(), 1.0),
-        scaled_(pattern.entries()) {
+        scaled_(pattern.entries()),
+        seen_(pattern.columns()) {
     klu_defaults(&common_);
     common_.scale = -1;
     symbolic_ = klu_analyze(size_, starts_.data(), rows_.data(), &common_);
@@ -77,6 +79,14 @@ class Klu final : public Elimination {
     }
   }
 
+  // KLU factors P A Q into blocks, whose L have unit diagonals.
+  bool has_a_negative_determinant() override {
+    const std::size_t size = scales_.size();
+    return (is_odd<int>({numeric_->Pnum, size}, seen_) !=
+            is_odd<int>({symbolic_->Q, size}, seen_)) !=
+           has_a_negative_product(static_cast<const double*>(numeric_->Udiag), size, 1);
+  }
+
   [[nodiscard]] std::size_t entries() const override {
     return static_cast<std::size_t>(numeric_->lnz) + static_cast<std::size_t>(numeric_->unz);
   }
@@ -125,6 +135,7 @@ class Klu final : public Elimination {
   RowScaling scaling_;
   std::vector<double> scales_;
   std::vector<double> scaled_;  // The entries after row scaling.
+  std::vector<char> seen_;
   klu_common common_{};
   klu_symbolic* symbolic_ = nullptr;
   klu_numeric* numeric_ = nullptr;

@@ -91,6 +91,7 @@ class KrylovSolver::ScaledSystem final : public Operator {
 void KrylovScratch::reshape(std::size_t size, std::size_t dimension) {
   gmres.reshape(size, dimension);
   differences.resize(size);
+  tiny_rows.reshape(size);
   direction.resize(size);
   inverse_scales.resize(size);
 }
@@ -163,6 +164,38 @@ Status KrylovSolver::precondition(const Linearisation& point, std::span<double> 
   return ranks().report(model_.precondition(point, tolerance(), b), b);
 }
 
+// A preconditioner may be far too large for some rows, or for the slow modes, as the diagonal of a
+// stiff diffusion is. Their errors then hardly show in the residual. The solution moves in the slow
+// modes, so the product with y' tells how much they shrink.
+Status KrylovSolver::examine(ScaledSystem& system, const Linearisation& point) {
+  bool& is_in_doubt = state_.findings.may_hide_errors;
+  TinyRows& rows = scratch_.tiny_rows;
+  rows.forget();
+  known_gain_ = 1;
+  Status status = is_in_doubt || !model_.has_preconditioner()
+                      ? rows.measure(system, scratch_.gmres.spare_vectors(), ranks())
+                      : Status::ok;
+  if (status != Status::ok || !is_in_doubt || !point.unknowns.empty()) {
+    return status;
+  }
+  const auto [slope, product] = scratch_.gmres.spare_vectors();
+  std::ranges::transform(point.at.yp.first(slope.size()), scratch_.inverse_scales, slope.begin(),
+                         std::multiplies());
+  const double length = std::sqrt(ranks().sum(dot(slope, slope)));
+  if (std::isnormal(length)) {
+    scale(slope, 1 / length);
+    status = system.apply(slope, product);
+    // What is hidden may reach 300 times the tolerance, but only a small part of the step's change.
+    const double tolerated =
+        std::min(30.0, 1e-5 * length * std::abs(point.at.h) / tolerance() + 0.1);
+    known_gain_ = tolerated * std::sqrt(ranks().sum(dot(product, product)));
+    status = ranks().verdict(status);
+  }
+  is_in_doubt = known_gain_ < 0.1 || (rows.has_any() && model_.has_preconditioner()) ||
+                !std::isnormal(length);
+  return status;
+}
+
 Status KrylovSolver::iterate(const Linearisation& point, std::span<const double> state_weights,
                              double aim, std::span<double> b) {
   ScaledSystem system(*this, point, state_weights);
@@ -171,11 +204,16 @@ Status KrylovSolver::iterate(const Linearisation& point, std::span<const double>
   if (const std::pair place(point.at.t, point.at.cj); place != place_of_gain_) {
     place_of_gain_ = {};
     gain_.reset();
-    if (const Status status = scratch_.tiny_rows.measure(system, ranks()); status != Status::ok) {
+    // The solution for a zero is zero, whatever the matrix hides.
+    if (ranks().is_alone() && largest_magnitude(b) == 0) {
+      return Status::ok;
+    }
+    if (const Status status = examine(system, point); status != Status::ok) {
       return status;
     }
     place_of_gain_ = place;
   }
+  settings.known_gain = known_gain_;
   system.to_scaled(b);
   const Status status = scratch_.gmres.solve(system, settings, b, gain_, ranks());
   system.from_scaled(b, b);

@@ -29,6 +29,7 @@ class KrylovModel {
   [[nodiscard]] virtual bool has_set_up() const = 0;
   /// The call before was the residual at the same point.
   virtual Status set_up(const Linearisation& point) = 0;
+  [[nodiscard]] virtual bool has_preconditioner() const { return true; }
   virtual Status precondition(const Linearisation& point, double tolerance,
                               std::span<double> b) = 0;
   [[nodiscard]] virtual Product product() const = 0;
@@ -44,7 +45,7 @@ struct KrylovScratch {
   jacobian::DifferenceScratch differences;
   std::vector<double> direction;
   std::vector<double> inverse_scales;  ///< So that no iteration divides.
-  TinyRows tiny_rows;                  ///< It is sized only if there is no preconditioner.
+  TinyRows tiny_rows;
 
   void reshape(std::size_t size, std::size_t dimension);
 };
@@ -85,6 +86,7 @@ class KrylovSolver final : public LinearSolver {
   [[nodiscard]] bool is_direct() const { return settings_.dimension == 0; }
   Status solve(const Linearisation& point, std::span<const double> state_weights, double aim,
                std::span<double> b);
+  Status examine(ScaledSystem& system, const Linearisation& point);
   Status iterate(const Linearisation& point, std::span<const double> state_weights, double aim,
                  std::span<double> b);
 
@@ -95,6 +97,7 @@ class KrylovSolver final : public LinearSolver {
   // The gain of the preconditioned matrix (see Gmres::solve), and the (t, cj) for which it and
   // tiny_rows were measured.
   std::optional<double> gain_;
+  double known_gain_ = 1;
   std::pair<double, double> place_of_gain_;
   MatrixState& state_;
   KrylovScratch& scratch_;

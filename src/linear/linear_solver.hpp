@@ -35,18 +35,34 @@ struct JacobianMemory {
   bool operator==(const JacobianMemory&) const = default;
 };
 
+/// What the run has found out about its matrices.
+struct MatrixFindings {
+  bool knows_the_determinant = false;
+  bool has_a_negative_determinant = false;  ///< At steps that resolve every growing mode.
+  /// The matrix or the preconditioner may be far too large for the slow modes, or for some rows.
+  bool may_hide_errors = false;
+  bool jacobian_is_unfit = false;       ///< The user's has hidden errors, so differences serve.
+  bool is_at_a_singular_point = false;  ///< See method/singular_points.hpp.
+
+  void fields(auto& visit) {
+    visit(knows_the_determinant, has_a_negative_determinant, may_hide_errors, jacobian_is_unfit,
+          is_at_a_singular_point);
+  }
+};
+
 /// With the entries of the stored matrices, this is all that a linear solver keeps between calls.
 struct MatrixState {
   double cj_evaluated = 0;
   double cj_factored = 0;  ///< It is zero while there is no matrix.
   JacobianMemory memory{};
   std::int64_t stamp = 0;  ///< A hash of the stored matrices, if the cache is shared.
+  MatrixFindings findings{};
 
   [[nodiscard]] bool has_the_factors_of(const MatrixState& other) const {
     return cj_factored == other.cj_factored && stamp == other.stamp &&
            cj_evaluated == other.cj_evaluated;
   }
-  void fields(auto& visit) { visit(cj_evaluated, cj_factored, memory, stamp); }
+  void fields(auto& visit) { visit(cj_evaluated, cj_factored, memory, stamp, findings); }
 };
 
 /// What a renewal rule needs to know of the matrix in use.
@@ -109,6 +125,9 @@ class LinearSolver {
 
   /// A as it was last evaluated, even if it was singular. Nothing if no matrix is stored.
   [[nodiscard]] virtual std::optional<MatrixView> stored_matrix() const { return std::nullopt; }
+
+  /// Of the matrix that was factored last. Nothing if there are no factors.
+  [[nodiscard]] virtual std::optional<bool> has_a_negative_determinant() { return std::nullopt; }
 
   /// Whether a solve reads the residual at its point.
   [[nodiscard]] virtual bool needs_residual() const { return false; }

@@ -13,6 +13,7 @@ void Lu::reshape(const Shape& shape) {
   const std::size_t dense_size = shape.band ? 0 : shape.size;
   dense_.reserve(dense_size);
   sparse_.resize(dense_size);
+  seen_.resize(dense_size);
   if (shape.band) {
     band_ = {shape.size, shape.band->lower, shape.band->upper};
     exchanges_.resize(shape.size);
@@ -32,6 +33,16 @@ bool Lu::factor() {
     return false;
   }
   return dense_.factor(shape_.size - sparse_.eliminated(), entries_.data());
+}
+
+bool Lu::has_a_negative_determinant() {
+  if (!shape_.band) {
+    return sparse_.changes_the_sign(seen_) !=
+           dense_.has_a_negative_determinant(entries_.data(), seen_);
+  }
+  const auto exchanges = std::ssize(exchanges_) - std::ranges::count(exchanges_, 0);
+  return (exchanges % 2 == 1) !=
+         has_a_negative_product(&entries_[band_.diagonal(0)], shape_.size, band_.stride());
 }
 
 void Lu::solve(const RightSides& b, const Scaling& scaling) const {

@@ -30,6 +30,7 @@ class Lu {
 
   /// False if a pivot is zero, subnormal or NaN.
   bool factor();
+  [[nodiscard]] bool has_a_negative_determinant();
 
   /// Overwrites b with the solution of A x = b. It uses scratch, so it is for one thread at a time.
   void solve(std::span<double> b) const {
@@ -65,6 +66,7 @@ class Lu {
   BandLayout band_;
   std::vector<int> exchanges_;
   std::size_t reach_ = 0;
+  std::vector<char> seen_;
   mutable std::vector<Row> rows_;
 };
 

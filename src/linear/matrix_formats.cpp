@@ -39,7 +39,7 @@ Status DenseSolver::solve_block(const Linearisation& point, const RightSides& b,
 
 DirectSolver::Sampled DenseSolver::fill(const Linearisation& point, jacobian::Sampler& sampler,
                                         const Sampling& how, jacobian::ColourState& colours) {
-  const bool has_jacobian = equations_.model().has_jacobian();
+  const bool has_jacobian = uses_the_jacobian();
   const MatrixView a = matrix();
   if (how.follow_cj && !storage_.shape.band && !has_jacobian) {
     // The factors are out of date, so their room is free.
@@ -88,7 +88,7 @@ Status SparseSolver::solve_block(const Linearisation& point, const RightSides& b
 DirectSolver::Sampled SparseSolver::fill(const Linearisation& point, jacobian::Sampler& sampler,
                                          const Sampling& how, jacobian::ColourState& colours) {
   system().forget_pivots();  // They may come from an attempt that a replay leaves out.
-  if (equations_.model().has_jacobian()) {
+  if (uses_the_jacobian()) {
     std::ranges::fill(matrix().storage(), 0.0);
     return {equations_.jacobian(point.at, matrix())};
   }

@@ -30,12 +30,17 @@ bool SparseLu::factor(const Pattern& pattern, RowScaling scaling) {
 }
 
 void SparseLu::solve(const Pattern& pattern, const RightSides& b) {
+  factors(pattern).solve(b);
+}
+
+// Those of the present entries, which a new copy has yet to make.
+Elimination& SparseLu::factors(const Pattern& pattern) {
   const bool is_a_new_copy = !cache_.elimination;
-  Elimination& factors = elimination(pattern);
+  Elimination& own = elimination(pattern);
   if (is_a_new_copy && refactored_) {
-    factors.refactor(entries_);
+    own.refactor(entries_);
   }
-  factors.solve(b);
+  return own;
 }
 
 // Makes the Elimination if it is missing, and restores the pivots in use.

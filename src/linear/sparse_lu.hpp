@@ -24,6 +24,7 @@ class Elimination {
   /// Keeps the pivots of the last factor(). False if they do not suit these entries.
   virtual bool refactor(std::span<const double> entries) = 0;
   virtual void solve(const RightSides& b) = 0;
+  virtual bool has_a_negative_determinant() = 0;
   /// The number of entries in the factors, after factor().
   [[nodiscard]] virtual std::size_t entries() const = 0;
 };
@@ -54,6 +55,10 @@ class SparseLu {
     solve(pattern, {b, b.size(), b.size(), 1});
   }
 
+  bool has_a_negative_determinant(const Pattern& pattern) {
+    return factors(pattern).has_a_negative_determinant();
+  }
+
   /// The mean number of entries in a column of the last factors.
   [[nodiscard]] std::size_t width() const { return width_; }
 
@@ -79,6 +84,7 @@ class SparseLu {
   };
 
   Elimination& elimination(const Pattern& pattern);
+  Elimination& factors(const Pattern& pattern);
 
   EliminationMaker make_;
   RowScaling scaling_ = RowScaling::by_the_elimination;

@@ -41,6 +41,7 @@ class SparseSystem {
   void forget_pivots() { lu_.forget_pivots(); }
   bool factor(RowScaling scaling) { return lu_.factor(pattern_, scaling); }
   [[nodiscard]] std::size_t factor_width() const { return lu_.width(); }
+  bool has_a_negative_determinant() { return lu_.has_a_negative_determinant(pattern_); }
   void solve(const RightSides& b) { lu_.solve(pattern_, b); }
 
   template <class Archive>

@@ -76,6 +76,8 @@ class AttemptObserver {
   ~AttemptObserver() = default;
 };
 
+class Scales;
+
 struct Settings {
   const Controller& controller;
   /// The fraction of the tolerance to which the error is controlled, as far as noise allows.
@@ -83,6 +85,9 @@ struct Settings {
   bool new_matrix_every_attempt = false;
   Records records{};
   AttemptObserver* attempts = nullptr;
+  /// If the absolute tolerances are automatic: those that the model's weights are made from.
+  Scales* scales = nullptr;
+  bool seeks_roots = false;
 };
 
 struct StepOutcome {

@@ -25,14 +25,18 @@ struct RecordedAttempt {
   int further_iterations = 0;      ///< The iterations of the sensitivities, if any.
   std::size_t piece = 0;           ///< How many discontinuities lie before it.
   bool mended_increments = false;  ///< See IncrementReview::after_a_rejection().
+  bool rescaled = false;           ///< It was dropped, and has changed the automatic tolerances.
+  bool has_floors = false;         ///< See method/singular_points.hpp.
 
-  [[nodiscard]] bool is_used() const { return accepted || gave_slope || mended_increments; }
+  [[nodiscard]] bool is_used() const {
+    return accepted || gave_slope || mended_increments || rescaled;
+  }
 
   void fields(auto& archive) {
     archive(step, to_stop, stop_time, time_scale, order, accepted, gave_slope, further_iterations);
     archive(newton);
     if (archive.format > 1) {
-      archive(piece, mended_increments);
+      archive(piece, mended_increments, rescaled, has_floors);
     }
   }
 };

@@ -24,7 +24,10 @@ struct Scratch {
   std::vector<double> update;
 
   std::vector<double> residual;  ///< It has the size of the state.
-  std::vector<double> spare;     ///< It has the size of one block.
+  // These have the size of one block.
+  std::vector<double> spare;
+  std::vector<double> probe;
+  std::vector<double> floors;  ///< See method/last_point.hpp.
 
   /// If set, it replaces both norms.
   const CustomNorm* custom_norm = nullptr;
@@ -38,6 +41,11 @@ struct Scratch {
     residual.resize(layout.state);
     spare.resize(layout.stride());
     blocks = layout;
+  }
+  /// The Krylov method needs these only for automatic tolerances.
+  void make_room_for_probes() {
+    probe.resize(blocks.stride());
+    floors.resize(blocks.stride());
   }
 
   [[nodiscard]] std::span<const double> tested_weights() const {

@@ -51,6 +51,7 @@ struct State {
     step.time_scale = std::min(step.time_scale, std::max(covered, 1000 * std::abs(step.next_step)));
     step.recent_span = std::min(covered, std::abs(grid.psi.back()));
     newton = {};
+    matrix.findings = {};
     forget_the_controller();
   }
 };

@@ -55,15 +55,22 @@ double largest_auxiliary_norm(const Scratch& scratch, std::span<const double> v,
 }
 
 // The accuracy of these variables follows from that of the others, and their estimates react to
-// every change of step. So the error test allows them a further factor `room` per index, and they
-// set the step only where the others hardly move. Newton's test is about 100 times stricter than
-// the error test and would meet their round-off first, so it gets that factor twice.
-void allow_for_indices(std::span<const int> indices, double s, Scratch& scratch) {
+// every change of step. So the error test allows them a further factor `room` per index, as far
+// as the others do make errors. Where those rest, they set the step themselves. Newton's test is
+// about 100 times stricter than the error test and would meet their round-off first, so it gets
+// that factor twice.
+void allow_for_indices(std::span<const int> indices, double s, Scratch& scratch,
+                       Activity activity) {
   constexpr double room = 100;
   const double factor = std::clamp(s, round_off, 1.0);
   const auto powers = [](double x) { return std::array{1.0, x, x * x}; };
   const auto for_weights = powers(1 / factor);
-  const auto for_errors = powers(factor / room);
+  auto for_errors = powers(factor / room);
+  for (std::size_t i = 1; i < for_errors.size(); ++i) {
+    const double needed =
+        10 + activity.share / for_errors[i] + activity.round_off[i] * for_weights[i];
+    for_errors[i] = std::max(for_errors[i], 1 / needed);
+  }
   const auto for_newton = powers(factor / (room * room));
   if (!scratch.tests_differ && !indices.empty()) {
     base::copy(scratch.inverse_weights, scratch.tested_inverse_weights);

@@ -87,6 +87,7 @@ void AugmentedState::allocate(const Problem& problem) {
   scales.resize(blocks.directions, 1);
   scales_of_values.resize(blocks.directions, infinity);
   floors.resize(blocks.directions);
+  per_scale.resize(blocks.directions);
   tangents.resize(blocks.directions);
   findings.reset(blocks.directions);
   if (blocks.directions > 0) {
@@ -99,7 +100,9 @@ void AugmentedState::allocate(const Problem& problem) {
 
 void AugmentedState::note_initial_values(const Problem& problem, const Options& options,
                                          std::span<const double> y0, RankGroup ranks) {
-  const auto atol_of = [&](std::size_t i) { return tolerance_of(options.atol, i); };
+  const auto atol_of = [&](std::size_t i) {
+    return options.atol.is_automatic() ? 0 : tolerance_of(options.atol, i);
+  };
   for (std::size_t k = 0; k < scales.size(); ++k) {
     scales_of_values[k] = ranks.minimum(natural_scale(problem.sensitivities[k].y0, y0, atol_of));
   }
@@ -136,16 +139,18 @@ void AugmentedState::choose_tolerances(const Options& options, RankGroup ranks) 
 
 void AugmentedState::set_tolerance(std::size_t k, double scale) {
   floors[k] = least_tolerance / scale;
+  per_scale[k] = 1 / scale;
   std::ranges::transform(blocks.block(atol, 0), blocks.block(atol, k + 1).begin(),
                          [scale](double value) { return value / scale; });
 }
 
-double AugmentedState::reach(std::span<const double> state, std::span<const double> s) const {
+double AugmentedState::reach(std::span<const double> state, std::span<const double> s,
+                             std::span<const double> absolute) const {
   double distance = infinity;
   for (std::size_t i = 0; i < s.size(); ++i) {
     const double relative = rtol[rtol.size() == 1 ? 0 : i];
     if (s[i] != 0 && relative > 0) {
-      distance = std::min(distance, (std::abs(state[i]) + atol[i] / relative) / std::abs(s[i]));
+      distance = std::min(distance, (std::abs(state[i]) + absolute[i] / relative) / std::abs(s[i]));
     }
   }
   return distance;

@@ -52,7 +52,8 @@ struct AugmentedState {
   double least_size = 1;                 ///< Below this size of y, the absolute tolerance rules.
   /// See sensitivity::least_tolerance(). It is 0 for an exact derivative.
   double least_tolerance = 0;
-  std::vector<double> floors;  ///< For each direction, that over its scale.
+  std::vector<double> floors;     ///< For each direction, that over its scale.
+  std::vector<double> per_scale;  ///< For each direction, 1 over its scale.
 
   /// What the run has found out about each direction.
   struct Findings {
@@ -81,7 +82,8 @@ struct AugmentedState {
 
   /// How far the state can go along s before any component of this rank has moved by its own size.
   /// Both may go on into the quadratures.
-  [[nodiscard]] double reach(std::span<const double> state, std::span<const double> s) const;
+  [[nodiscard]] double reach(std::span<const double> state, std::span<const double> s,
+                             std::span<const double> absolute) const;
 
   /// Puts the state into y and yp. The slopes of the quadratures become zero.
   void pack(const State& state);

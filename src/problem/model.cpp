@@ -93,6 +93,9 @@ const MatrixView* ProblemModel::known_mass() const {
 void ProblemModel::weigh(std::span<const double> y, std::span<double> weights) {
   standard_weights(rtol_, atol_, y, weights);
   const std::size_t stride = problem_.y0.size() + problem_.quadratures.count;
+  for (std::size_t k = 0; k < per_scale_.size() && y.size() > stride; ++k) {
+    add_multiple(weights.subspan((k + 1) * stride, stride), per_scale_[k], atol_.first(stride));
+  }
   for (std::size_t k = 0; k < floors_.size() && y.size() > stride; ++k) {
     const std::span<double> own = weights.subspan((k + 1) * stride, problem_.y0.size());
     for (std::size_t j = 0; j < own.size(); ++j) {

@@ -85,6 +85,12 @@ class ProblemModel final : public base::Model, public linear::KrylovModel, publi
     atol_ = atol;
   }
 
+  /// See method::Scales::tolerances(). `per_scale` has the inverse scale of each direction.
+  void use_automatic_tolerances(std::span<const double> atol, std::span<const double> per_scale) {
+    atol_ = atol;
+    per_scale_ = per_scale;
+  }
+
   /// Where to note that Options::cancel, and no other callback, has stopped the run.
   void note_cancellation_in(bool& cancelled) { cancelled_ = &cancelled; }
 
@@ -106,6 +112,9 @@ class ProblemModel final : public base::Model, public linear::KrylovModel, publi
 
   [[nodiscard]] bool has_set_up() const override;
   Status set_up(const Linearisation& point) override;
+  [[nodiscard]] bool has_preconditioner() const override {
+    return static_cast<bool>(problem_.krylov->precondition);
+  }
   Status precondition(const Linearisation& point, double tolerance, std::span<double> b) override;
   [[nodiscard]] linear::Product product() const override;
   Status multiply(const Linearisation& point, std::span<const double> v,
@@ -127,6 +136,7 @@ class ProblemModel final : public base::Model, public linear::KrylovModel, publi
   std::span<const double> rtol_;
   std::span<const double> atol_;
   std::span<const double> floors_;
+  std::span<const double> per_scale_;
   bool stepping_;
   double earliest_ = -HUGE_VAL;
   double latest_ = HUGE_VAL;

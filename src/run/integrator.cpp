@@ -17,6 +17,12 @@ constexpr double first_share = 0.001;
 // share.
 constexpr double largest_share = 0.01;
 
+method::Settings of_the_method(const Settings& settings) {
+  method::Settings own = settings.method;
+  own.seeks_roots = settings.roots.model != nullptr;
+  return own;
+}
+
 }  // namespace
 
 void Workspace::reshape(const Shape& shape, const Blocks& blocks,
@@ -27,6 +33,7 @@ void Workspace::reshape(const Shape& shape, const Blocks& blocks,
     krylov.reshape(shape.size, *krylov_dimension);
   } else {
     factors.reshape(shape);
+    step.make_room_for_probes();
   }
 }
 
@@ -37,6 +44,7 @@ Integrator::Integrator(base::Model& model, const Settings& settings, const Memor
       resolution_(settings.method.controller.resolution),
       observer_(settings.observer),
       has_roots_(settings.roots.model != nullptr),
+      bridges_gaps_(settings.bridges_gaps),
       screens_for_singularity_(settings.method.controller.newton != NewtonMode::classic &&
                                !model.only_feeds_quadratures() &&
                                memory.workspace.step.blocks.state > 0),
@@ -51,7 +59,7 @@ Integrator::Integrator(base::Model& model, const Settings& settings, const Memor
           state_.statistics,
           memory.y,
           memory.yp},
-      method_(context_, settings.method, memory.history),
+      method_(context_, of_the_method(settings), memory.history),
       roots_(settings.roots, solution(), memory.y, memory.yp, state_.roots, memory.workspace.roots,
              state_.statistics),
       progress_(settings.progress != nullptr ? *settings.progress : own_progress_) {
@@ -254,7 +262,12 @@ double Integrator::distance_past(double t) const {
 }
 
 bool Integrator::at_stop_time() const {
-  const double tolerance = method::stop_tolerance(state_.grid.t, state_.step.last_step);
+  // A step far shorter than those before it would spoil the variables of index 2 and 3, so the last
+  // polynomial serves for such a gap.
+  const method::StepSizes& step = state_.step;
+  const double gap =
+      bridges_gaps_ ? 0.1 * std::min(std::abs(step.last_step), std::abs(step.next_step)) : 0;
+  const double tolerance = std::max(method::stop_tolerance(state_.grid.t, step.last_step), gap);
   return bounds_.stop_time &&
          (!takes_steps_ || std::abs(distance_past(*bounds_.stop_time)) <= tolerance);
 }

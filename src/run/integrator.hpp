@@ -97,6 +97,8 @@ struct Settings {
   StepObserver* observer = nullptr;
   /// One that outlasts the call. Without it each call is judged by its own steps alone.
   ProgressWatch* progress = nullptr;
+  /// Whether a stop time that lies just beyond the last step may be reached without another.
+  bool bridges_gaps = false;
 };
 
 /// What is reported when a step ends exactly on the output time. Callers differ in this.
@@ -190,6 +192,7 @@ class Integrator {
   StepObserver* observer_;
   bool has_roots_;
   bool takes_steps_ = true;
+  bool bridges_gaps_;
   bool screens_for_singularity_;
   base::Equations equations_;
   std::optional<sensitivity::Equations> auxiliary_equations_;

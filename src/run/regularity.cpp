@@ -7,6 +7,7 @@
 
 #include "jacobian/directional.hpp"
 #include "linear/null_vectors.hpp"
+#include "method/last_point.hpp"
 
 namespace smoothdae::run {
 namespace {
@@ -138,6 +139,38 @@ Status screen_for_singularity(const method::Context& context, const method::Dens
   }
   context.solver.discard();
   return status;
+}
+
+// The response of a variable of index m to a fixed disturbance of the equations grows as h^(1 - m).
+std::vector<int> apparent_indices(const method::Context& context,
+                                  const method::DenseOutput& solution) {
+  constexpr double shortening = 100;
+  method::Scratch& scratch = context.scratch;
+  const std::span<const double> mass = context.solver.diagonal_mass();
+  if (!mass.empty() && std::ranges::count(mass, 0.0) == 0) {
+    return {};
+  }
+  scratch.make_room_for_probes();
+  std::vector<double> rows(scratch.blocks.state);
+  std::vector<double> before(rows.size());
+  std::vector<double> after(rows.size());
+  method::LastPoint point(context, solution);
+  Status status = point.begin(false);
+  for (std::size_t j = 0; j < rows.size(); ++j) {
+    before[j] = method::move_of_a_weight(j, point.at().y[j], scratch.weights[j]);
+  }
+  status = status == Status::ok ? point.change(0, 1, before, rows) : status;
+  status = status == Status::ok ? point.spread(rows, before) : status;
+  status = status == Status::ok ? point.shorten_the_step(shortening) : status;
+  status = status == Status::ok ? point.spread(rows, after) : status;
+  std::vector<int> indices;
+  for (std::size_t j = 0; j < rows.size() && status == Status::ok; ++j) {
+    const double exponent = std::log(after[j] / before[j]) / std::log(shortening);
+    indices.push_back(exponent > 0.6 && std::isfinite(exponent)
+                          ? 1 + static_cast<int>(std::lround(exponent))
+                          : 1);
+  }
+  return indices;
 }
 
 }  // namespace smoothdae::run

@@ -5,6 +5,8 @@
 // solutions, as if all were well.
 #pragma once
 
+#include <vector>
+
 #include "method/method.hpp"
 
 namespace smoothdae::run {
@@ -17,5 +19,10 @@ Status check_regularity(const method::Context& context, double t, double h);
 /// doubtful.
 Status screen_for_singularity(const method::Context& context, const method::DenseOutput& solution,
                               double horizon);
+
+/// After a run that has gone well: the index of each variable as far as the last matrix shows it,
+/// or nothing if that cannot be told. A very stiff variable may be taken for one of index 2.
+std::vector<int> apparent_indices(const method::Context& context,
+                                  const method::DenseOutput& solution);
 
 }  // namespace smoothdae::run

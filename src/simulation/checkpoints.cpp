@@ -95,6 +95,10 @@ template <class Archive>
 void Simulation::changing_fields(Archive& archive) {
   archive(engine.memory.state, phase_, engine.direction, initializer_, discontinuities_, signs_,
           engine.progress, engine.before_the_restart, engine.augmented.findings, watch_);
+  if (engine.options.atol.is_automatic()) {
+    engine.allocate_the_scales();
+    archive(engine.scales);
+  }
   state_fields(archive, engine.state);
   archive.of_known_length(engine.crossed, engine.memory.history, engine.augmented.y,
                           engine.augmented.yp);

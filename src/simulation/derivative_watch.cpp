@@ -161,8 +161,7 @@ void DerivativeWatch::follow_the_size(Engine& engine, std::size_t k, bool& has_s
   problem::AugmentedState& augmented = engine.augmented;
   const run::State& run = engine.memory.state;
   const auto reach_of = [&](ConstVector whole) {
-    return engine.ranks().minimum(
-        augmented.reach(engine.solution().last_value(), augmented.blocks.block(whole, k + 1)));
+    return engine.reach(engine.solution().last_value(), augmented.blocks.block(whole, k + 1));
   };
   double& least = augmented.findings.reaches[k];
   least = std::min(least, reach_of(engine.solution().last_value()));

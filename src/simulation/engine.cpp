@@ -24,13 +24,13 @@ void Engine::allocate() {
           problem::gmres_settings(*problem.krylov, ranks().total(blocks.state)).dimension;
       last_set_up.y.resize(problem.krylov->set_up ? blocks.state : 0);
       last_set_up.yp.resize(last_set_up.y.size());
-      memory.workspace.krylov.tiny_rows.reshape(problem.krylov->precondition ? 0 : blocks.state);
     }
     mass = problem::constant_mass_of(problem);
     memory.matrices = problem::matrices_for(problem, mass.get());
     crossed.resize(problem.events.crossings.size());
     memory.allocate(blocks, krylov_dimension, crossed.size());
     augmented.allocate(problem);
+    allocate_the_scales();
     function_scratch_.allocate(problem);
     if (state.sensitivities.empty()) {
       problem::start_sensitivities(problem, state);
@@ -40,12 +40,21 @@ void Engine::allocate() {
     memory = {};
     last_set_up = {};
     augmented = {};
+    scales = {};
     function_scratch_ = {};
     throw;
   }
 }
 
+void Engine::allocate_the_scales() {
+  if (options.atol.is_automatic()) {
+    scales.allocate(augmented.blocks);
+    memory.workspace.step.make_room_for_probes();
+  }
+}
+
 void Engine::adopt_options() {
+  allocate_the_scales();
   rank_wide_ = {options, ranks()};
   strictness_ = problem::strictness(options.rtol, recording.controller(options), ranks());
   augmented.least_tolerance =
@@ -53,6 +62,35 @@ void Engine::adopt_options() {
           ? 0
           : sensitivity::least_tolerance(options.sensitivities.difference_factor);
   augmented.choose_tolerances(options, ranks());
+  if (options.atol.is_automatic()) {
+    const std::optional<Tolerance>& given = options.quadratures.atol;
+    scales.set_tolerances(problem::smallest_positive(options.rtol, ranks()),
+                          given && !given->is_automatic() && !augmented.blocks.is_plain()
+                              ? augmented.blocks.part(augmented.atol, Part::quadratures)
+                              : ConstVector());
+  }
+}
+
+void Engine::start_the_scales() {
+  if (options.atol.is_automatic()) {
+    scales.start(state.t, state.y, ranks());
+  }
+}
+
+void Engine::note_the_sizes() {
+  if (options.atol.is_automatic()) {
+    scales.note(state.t, whole_y());
+  }
+}
+
+double Engine::atol_of(std::size_t j) const {
+  return options.atol.is_automatic() ? scales.tolerances()[j]
+                                     : problem::tolerance_of(options.atol, j);
+}
+
+double Engine::reach(ConstVector y, ConstVector s) const {
+  return ranks().minimum(
+      augmented.reach(y, s, options.atol.is_automatic() ? scales.tolerances() : augmented.atol));
 }
 
 void Engine::forget_the_pattern() {
@@ -93,6 +131,9 @@ problem::ProblemModel Engine::make_model(problem::Purpose purpose) {
                          std::span(augmented.floors)
                              .first(augmented.least_tolerance > 0 ? augmented.floors.size() : 0));
   }
+  if (options.atol.is_automatic()) {
+    model.use_automatic_tolerances(scales.tolerances(), augmented.per_scale);
+  }
   return model;
 }
 
@@ -103,6 +144,8 @@ run::Settings Engine::settings(problem::ProblemModel& model, std::optional<doubl
                          .bounds = {stop_time, options.max_step, options.max_order},
                          .observer = observer,
                          .progress = &progress};
+  settings.method.scales = options.atol.is_automatic() ? &scales : nullptr;
+  settings.bridges_gaps = !problem.indices.empty();
   if (rank_wide_.attempts) {
     settings.method.attempts = this;
   }

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "method/scales.hpp"
 #include "problem/augmented_state.hpp"
 #include "problem/auxiliary_model.hpp"
 #include "problem/model.hpp"
@@ -30,8 +31,16 @@ class Engine final : method::AttemptObserver {
   /// For a problem and options that have passed their checks. It throws if there is no memory, and
   /// then holds none, since the caller may need it to go on.
   void allocate();
+  /// The part of that which only an automatic atol needs.
+  void allocate_the_scales();
   /// Works out what follows from the options and the parameters. All ranks call it together.
   void adopt_options();
+  /// If atol is automatic, these two take it from the state alone, or from the whole vector too.
+  void start_the_scales();
+  void note_the_sizes();
+  [[nodiscard]] double atol_of(std::size_t j) const;
+  /// See AugmentedState::reach(). This is over all ranks.
+  [[nodiscard]] double reach(ConstVector y, ConstVector s) const;
   /// Makes the next run independent of the entries that a sparse pattern has gained.
   void forget_the_pattern();
 
@@ -88,6 +97,7 @@ class Engine final : method::AttemptObserver {
   ranks::Agreement agreement;
   run::OwnedMemory memory;
   problem::AugmentedState augmented;
+  method::Scales scales;                              ///< They serve if atol is automatic.
   std::shared_ptr<const problem::ConstantMass> mass;  ///< That of an explicit form, or null.
   problem::Recording recording;
   problem::SetUpPoint last_set_up;

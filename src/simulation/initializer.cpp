@@ -113,7 +113,12 @@ Initializer::Outcome Initializer::initialise(Engine& engine, bool follows_a_disc
   if (!engine.augmented.blocks.is_plain()) {
     engine.augmented.pack(engine.state);
   }
-  if (const Status cause = find_state(engine, follows_a_discontinuity); cause != Status::ok) {
+  engine.note_the_sizes();
+  const bool seeks_scales = engine.options.atol.is_automatic() && !follows_a_discontinuity &&
+                            (engine.problem.initialization || !slope_is_given);
+  if (const Status cause = seeks_scales ? find_state_and_scales(engine)
+                                        : find_state(engine, follows_a_discontinuity);
+      cause != Status::ok) {
     return {cause, no_values, std::move(findings_)};
   }
   if (!engine.augmented.blocks.is_plain()) {

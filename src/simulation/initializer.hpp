@@ -68,6 +68,10 @@ class Initializer {
   Status find_sensitivities(Engine& engine, start::SensitivitySearch& search, double horizon);
   template <class Work>
   Status with_sensitivity_search(Engine& engine, Work work);
+  // See initial_scales.cpp.
+  Status find_state_and_scales(Engine& engine);
+  Status repeat_at_the_scales_found(Engine& engine);
+  Status start_from_sized_guesses(Engine& engine, ConstVector y, ConstVector yp);
 
   std::vector<Unknown> unknowns_;
   start::StateScratch state_scratch_;

@@ -1,6 +1,7 @@
 // How a simulation takes a run over from one on another mesh.
 
 #include <algorithm>
+#include <utility>
 
 #include "base/status_text.hpp"
 #include "simulation/simulation.hpp"
@@ -25,6 +26,7 @@ struct Carried {
 
 Carried carry_the_history_over(Engine& old, Engine& next, const Transfer& transfer) {
   State from = old.state;
+  bool has_scales = false;
   const auto change = [&](double t, ConstVector y, ConstVector yp, Vector new_y) {
     from.t = t;
     std::copy_n(y.begin(), from.y.size(), from.y.begin());
@@ -34,6 +36,10 @@ Carried carry_the_history_over(Engine& old, Engine& next, const Transfer& transf
     if (!next.augmented.blocks.is_plain()) {
       next.augmented.pack(next.state);
     }
+    if (!std::exchange(has_scales, true)) {
+      next.start_the_scales();
+    }
+    next.note_the_sizes();
     base::copy(next.whole_y(), new_y);
     return cause;
   };
@@ -98,6 +104,7 @@ Status Simulation::inherit(Simulation& old, const Transfer& transfer) {
     cause = old.engine.state_functions().transfer_slope(transfer, from, engine.direction,
                                                         engine.state.yp);
   }
+  engine.start_the_scales();
   return cause == Status::ok
              ? start_afresh()
              : report(failure(engine, cause,

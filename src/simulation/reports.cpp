@@ -1,5 +1,6 @@
 #include "simulation/reports.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -9,10 +10,33 @@
 namespace smoothdae::simulation {
 namespace {
 
+diagnosis::InForce in_force(const Engine& engine, const Diagnosis& findings) {
+  const Problem& problem = engine.problem;
+  const std::optional<Initialization>& wish = problem.initialization;
+  const auto is_a_slope = [&](const Suspect& each) {
+    return wish && each.index < wish->unknowns.size() &&
+           wish->unknowns[each.index] == Unknown::derivative;
+  };
+  const auto is_here = [&](double t) { return std::abs(t - engine.state.t) <= 1e-9 * std::abs(t); };
+  const RankGroup ranks = engine.ranks();
+  return {.initialization = wish.has_value(),
+          .signs = ranks.any(wish && !wish->signs.empty()),
+          .non_negative = ranks.any(!engine.options.non_negative.empty()),
+          .indices = !problem.indices.empty(),
+          .jacobian = problem::has_jacobian(problem),
+          .preconditioner = problem.krylov && problem.krylov->precondition,
+          .profile = engine.options.profile,
+          .breakpoint_here = std::ranges::any_of(problem.breakpoints, is_here),
+          .seeks_a_blamed_slope = !engine.agreement && findings.step == 0 &&
+                                  !findings.variables.empty() &&
+                                  is_a_slope(findings.variables.front())};
+}
+
 Report explained(const Engine& engine, Status cause, Report report) {
   const std::string more = diagnosis::explain(
       report.diagnosis, cause,
-      {.names = &engine.problem.names, .unknowns = engine.ranks().total(engine.state.y.size())});
+      {.names = &engine.problem.names, .unknowns = engine.ranks().total(engine.state.y.size())},
+      in_force(engine, report.diagnosis));
   report.message += more.empty() ? "" : ". " + more;
   return report;
 }

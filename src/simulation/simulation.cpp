@@ -92,8 +92,12 @@ void Simulation::change_options(Options options) {
   if (options.controller != engine.options.controller) {
     engine.memory.state.forget_the_controller();
   }
+  const bool was_automatic = engine.options.atol.is_automatic();
   engine.options = std::move(options);
   engine.adopt_options();
+  if (!was_automatic) {
+    engine.start_the_scales();
+  }
   const bool may_be_mended =
       phase_ == Phase::halted && lasting_failure_.diagnosis.trouble == Trouble::blow_up;
   phase_ = may_be_mended ? Phase::integrating : phase_;
@@ -113,6 +117,9 @@ Status Simulation::initialise() {
   watch_.forget_the_switch();
   engine.augmented.choose_scales(engine.problem);
   engine.adopt_options();
+  if (!restarts) {
+    engine.start_the_scales();
+  }
   try {
     if (const Initializer::Outcome outcome = initializer_.initialise(engine, restarts);
         outcome.cause != Status::ok) {
@@ -126,6 +133,7 @@ Status Simulation::initialise() {
     repeat_the_failure();
     throw;
   }
+  engine.note_the_sizes();
   phase_ = phase_without_a_jump();
   return report({});
 }

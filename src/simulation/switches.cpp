@@ -98,7 +98,7 @@ bool SwitchProbe::respond(Of what, const jacobian::Move& move, double distance, 
 jacobian::Move SwitchProbe::change_by(double relative, bool adds_atol) {
   const std::size_t n = blocks_.state;
   for (std::size_t j = 0; j < n; ++j) {
-    const double atol = adds_atol ? problem::tolerance_of(engine_.options.atol, j) : 0;
+    const double atol = adds_atol ? engine_.atol_of(j) : 0;
     const std::size_t place = 2 * (engine_.ranks().first() + j);
     scratch_.move[j] = irregular_factor(place) * (relative * std::abs(scratch_.y[j]) + atol);
     scratch_.move[n + j] = irregular_factor(place + 1) * relative * std::abs(scratch_.yp[j]);
@@ -119,7 +119,7 @@ jacobian::Move SwitchProbe::small_change() {
   const problem::AugmentedState& augmented = engine_.augmented;
   for (std::size_t k = 0; k < blocks_.directions; ++k) {
     const ConstVector s = blocks_.part(scratch_.y, Part::state, k + 1);
-    const double reach = engine_.ranks().minimum(augmented.reach(scratch_.y, s));
+    const double reach = engine_.reach(scratch_.y, s);
     const double distance = share * irregular_factor(k) * std::min(augmented.scales[k], reach);
     add_multiple(std::span(scratch_.move).first(s.size()), distance, s);
     for (const auto& [index, rate] : engine_.problem.sensitivities[k].parameters) {
@@ -307,7 +307,10 @@ SwitchProbe::Flaw SwitchProbe::flaw_of_the_event(std::size_t function, double st
   if (near > far / 2 && effect > far / 2 && std::abs(dt) > 100 * round_off * std::abs(t_)) {
     return Flaw::jumps;
   }
-  return effect > 0 && far * std::abs(span / dt) < 0.01 * error ? Flaw::touches : Flaw::none;
+  // A parabola that dips below zero by the error alone crosses it with a slope of this size.
+  const double bend = largest_change({.y = acceleration}, dt * dt);
+  const bool is_flat = far * std::abs(span / dt) < 0.01 * error || far * far < bend * error;
+  return effect > 0 && is_flat ? Flaw::touches : Flaw::none;
 }
 
 // Round-off in the effect changes thoroughly with the last digits of y.

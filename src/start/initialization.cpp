@@ -15,6 +15,7 @@ Status initialise(const Initialization& wish, double t, std::optional<double> st
   Task task{.t = t,
             .h = wish.time_scale,
             .horizon = horizon_of(wish.time_scale, t, stop_time),
+            .room = stop_time ? std::abs(*stop_time - t) : HUGE_VAL,
             .unknowns = unknowns,
             .signs = wish.signs,
             .controls = thorough_controls};

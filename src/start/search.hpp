@@ -70,6 +70,7 @@ struct Task {
   double t = 0;
   double h = 0;        ///< The first artificial step, signed.
   double horizon = 0;  ///< The signed time ahead that the run covers.
+  double room = 0;     ///< How far ahead the model may be evaluated at most, if that is farther.
   std::span<const Unknown> unknowns{};
   std::span<const Sign> signs{};
   /// If given, the test allows for the round-off that an Euler step magnifies by horizon / h for

@@ -1,11 +1,14 @@
 #include "start/state.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "base/matrix_sums.hpp"
 #include "control/names.hpp"
+#include "jacobian/increment_search.hpp"
 #include "method/weights.hpp"
 
 namespace smoothdae::start {
@@ -28,7 +31,13 @@ class StateSearch {
  private:
   Status pass();
   void take_back_the_drift(double elapsed) const;
+  Status attempt_with(double h);
   Status attempt();
+  Status leave_the_flat_guess();
+  Status choose_the_increments();
+  [[nodiscard]] double path_time() const;
+  Status adapt(const jacobian::Move& move, jacobian::IncrementRange range, double& increment);
+  Status differentiate(const jacobian::Move& move, double increment, std::span<double> rates);
   std::optional<Status> iterate_with_one_matrix();
   [[nodiscard]] double noise() const;
   Status find_newton_step();
@@ -62,7 +71,10 @@ class StateSearch {
   StateScratch& own_;
   Iterate at_;
   bool has_constraints_;  // Some rank has hidden constraints.
+  // For the derivatives of the constraints: in t, and along y' as a share of path_time().
   double time_increment_ = 0;
+  double path_share_ = std::cbrt(round_off);
+  bool has_moved_ = false;
   double norm_ = 0;           // The norm of the preconditioned equations at the iterate.
   bool merely_slow_ = false;  // The attempt failed while it was still making progress.
   bool in_line_search_ = false;
@@ -109,19 +121,137 @@ Status StateSearch::pass() {
   for (std::size_t j = 0; j < task_.indices.size(); ++j) {
     scratch_.inverse_weights[j] *= std::pow(task_.h / task_.horizon, task_.indices[j] - 1);
   }
-  time_increment_ = jacobian::time_increment(at_, task_.horizon, scratch_.ranks);
+  if (const Status status = choose_the_increments(); status != Status::ok) {
+    return status;
+  }
   save(own_.start);
   merely_slow_ = true;
-  return try_artificial_steps(controls_, at_.h, [this](double h) {
-    if (!merely_slow_) {
-      restore(own_.start);
-    }
-    at_.cj = task_.at_zero_cj ? 0 : 1 / h;
-    solver_.scale_tolerance(controls_.accuracy / norm_scale());
-    const Status status = attempt();
-    context_.statistics.failed += status == Status::ok ? 0 : 1;
+  has_moved_ = false;
+  const double first = at_.h;
+  const Status status =
+      try_artificial_steps(controls_, at_.h, [this](double h) { return attempt_with(h); });
+  if (status != Status::singular_matrix || !solver_.stored_matrix()) {
     return status;
-  });
+  }
+  // A matrix that has become singular on the way shows no fault in the equations.
+  if (has_moved_) {
+    return Status::newton_failed;
+  }
+  const double last = std::exchange(at_.h, first);
+  const Status again = leave_the_flat_guess();
+  at_.h = again == Status::singular_matrix ? last : at_.h;
+  return again;
+}
+
+Status StateSearch::attempt_with(double h) {
+  if (!merely_slow_) {
+    restore(own_.start);
+  }
+  at_.cj = task_.at_zero_cj ? 0 : 1 / h;
+  solver_.scale_tolerance(controls_.accuracy / norm_scale());
+  const Status status = attempt();
+  context_.statistics.failed += status == Status::ok ? 0 : 1;
+  return status;
+}
+
+// The matrix may be singular only at the guess, as that of z^2 = 4 is at zero. So the values sought
+// are moved by various multiples of their weights, since a guess of zero tells no size.
+Status StateSearch::leave_the_flat_guess() {
+  Status status = Status::singular_matrix;
+  for (const double multiple : {1e6, 1e9, 1e3, 1e13, 1e17, 1e21, 1e25}) {
+    restore(own_.start);
+    bool any = false;
+    for (std::size_t j = 0; j < at_.y.size(); ++j) {
+      const double side = task_.signs.empty() || task_.signs[j] == Sign::any
+                              ? at_.y[j]
+                              : static_cast<int>(task_.signs[j]);
+      if (task_.unknowns[j] == Unknown::value) {
+        at_.y[j] += std::copysign(
+            multiple * method::move_of_a_weight(j, at_.y[j], scratch_.weights[j]), side);
+        any = true;
+      }
+    }
+    merely_slow_ = true;
+    status = any && method::weigh(context_.model, context_.y, scratch_) == Status::ok
+                 ? attempt_with(at_.h)
+                 : status;
+    if (status == Status::ok || status == Status::stopped ||
+        (status == Status::newton_failed && has_moved_)) {
+      return status;
+    }
+    restore(own_.start);
+    method::weigh(context_.model, context_.y, scratch_);
+  }
+  return Status::singular_matrix;
+}
+
+// The time scale is only a guess, so both increments adapt. That of t grows only if round-off
+// shows, since the model may not hold far ahead.
+Status StateSearch::choose_the_increments() {
+  time_increment_ = jacobian::time_increment(at_, task_.horizon, scratch_.ranks);
+  if (!has_constraints_ || task_.hidden.derivatives != nullptr) {
+    return Status::ok;
+  }
+  constexpr double far = 1e20;
+  const double usual = std::abs(time_increment_);
+  const double most = std::clamp(1e-3 * task_.room / usual, 1.0, far);
+  Status status = context_.equations.residual(at_, own_.residual);
+  if (status == Status::ok) {
+    status = adapt({.t = 1},
+                   {.least = 1 / far, .most = most, .blind = std::isinf(task_.room) ? 1 : most},
+                   time_increment_);
+  }
+  if (status == Status::ok) {
+    double increment = std::cbrt(round_off) * path_time();
+    status = adapt({.y = at_.yp}, {.least = 1 / far}, increment);
+    path_share_ = increment / path_time();
+  }
+  return status == Status::stopped ? status : Status::ok;
+}
+
+// The signed time in which y' moves the variables that a constraint can hold by their own size.
+double StateSearch::path_time() const {
+  std::array<double, 2> largest{};
+  for (std::size_t j = 0; j < at_.y.size(); ++j) {
+    if (task_.unknowns[j] != Unknown::value) {
+      largest = {std::max(largest[0], std::abs(at_.y[j])),
+                 std::max(largest[1], std::abs(at_.yp[j]))};
+    }
+  }
+  const auto [size, speed] = scratch_.ranks.maximum(largest);
+  const double usual = jacobian::time_of_change(at_.y, at_.yp, task_.horizon, scratch_.ranks);
+  return std::copysign(std::isnormal(size / speed) ? std::max(size / speed, usual) : usual,
+                       task_.horizon);
+}
+
+Status StateSearch::adapt(const jacobian::Move& move, jacobian::IncrementRange range,
+                          double& increment) {
+  using jacobian::IncrementSearch;
+  IncrementSearch search(1, range, 1e-8);
+  Status status = Status::ok;
+  while (!search.is_done() && status != Status::stopped) {
+    const double longer = search.candidate() * increment;
+    status = differentiate(move, longer, own_.value);
+    status = status == Status::ok ? differentiate(move, longer / IncrementSearch::ratio, own_.step)
+                                  : status;
+    double worst = -1;
+    for (const std::size_t row : task_.hidden.rows) {
+      const double size = std::max(std::abs(own_.value[row]), std::abs(own_.step[row]));
+      worst = size > 0 ? std::max(worst, std::abs(own_.value[row] - own_.step[row]) / size) : worst;
+    }
+    worst = scratch_.ranks.maximum(status == Status::ok ? worst : HUGE_VAL);
+    search.report(worst < 0 ? std::nullopt : std::optional(worst));
+  }
+  increment *= search.best();
+  return status == Status::stopped ? status : Status::ok;
+}
+
+// The difference is one-sided, since the model need not be valid before the start.
+Status StateSearch::differentiate(const jacobian::Move& move, double increment,
+                                  std::span<double> rates) {
+  return jacobian::DirectionalDifference(context_.equations, at_, own_.differences, own_.residual)
+      .along(move, jacobian::Stencil::ahead,
+             move.t != 0 ? jacobian::exact_increment(at_.t, increment) : increment, rates);
 }
 
 Status StateSearch::attempt() {
@@ -211,6 +341,7 @@ Status StateSearch::search_line() {
     share /= 2;
   }
   in_line_search_ = status != Status::ok;
+  has_moved_ = has_moved_ || !in_line_search_;
   if (in_line_search_) {
     restore(own_.base);
     norm_ = before;
@@ -292,8 +423,7 @@ void StateSearch::move(double share) {
   }
 }
 
-// Stores the equations to be solved in own_.value. The difference in time is one-sided, since the
-// model need not be valid before the start.
+// Stores the equations to be solved in own_.value.
 Status StateSearch::evaluate() {
   const Status status = context_.equations.residual(at_, own_.residual);
   own_.value = own_.residual;
@@ -304,11 +434,15 @@ Status StateSearch::evaluate() {
     return checked(task_.hidden.derivatives->differentiate(at_, own_.value), own_.value);
   }
   const std::span<double> rates = scratch_.state_of(scratch_.update);
-  const Status moved =
-      jacobian::DirectionalDifference(context_.equations, at_, own_.differences, own_.residual)
-          .along({.t = 1, .y = at_.yp}, jacobian::Stencil::ahead, time_increment_, rates);
+  const double factor = task_.hidden.scaled_by_cj ? 1 / at_.cj : 1;
+  Status moved = differentiate({.t = 1}, time_increment_, rates);
   for (const std::size_t row : task_.hidden.rows) {
-    own_.value[row] = rates[row] / (task_.hidden.scaled_by_cj ? at_.cj : 1);
+    own_.value[row] = factor * rates[row];
+  }
+  moved =
+      moved == Status::ok ? differentiate({.y = at_.yp}, path_share_ * path_time(), rates) : moved;
+  for (const std::size_t row : task_.hidden.rows) {
+    own_.value[row] += factor * rates[row];
   }
   return moved;
 }

@@ -66,8 +66,12 @@ template <class Archive>
 void fields(Archive& archive, Tolerance& tolerance) {
   std::vector<double> values(tolerance.values().begin(), tolerance.values().end());
   archive(values);
+  bool is_automatic = archive.format > 1 && tolerance.is_automatic();
+  if (archive.format > 1) {
+    archive(is_automatic);
+  }
   if constexpr (Archive::reads) {
-    tolerance = std::move(values);
+    tolerance = is_automatic ? Tolerance::automatic() : Tolerance(std::move(values));
   }
 }
 

@@ -165,6 +165,8 @@ TEST_P(ExactReplay, WithRefusals) {
 TEST_P(ExactReplay, WithAWrongInitialSlope) {
   Problem problem = circle();
   problem.yp0 = {3, -2, 0};
+  expect_exact_replay(problem, {1, 5}, options);
+  options.atol = 1e-9;
   EXPECT_GT(expect_exact_replay(problem, {1, 5}, options).rejected, 0);
 }
 

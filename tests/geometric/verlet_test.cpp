@@ -147,7 +147,7 @@ TEST(VerletFailures, KeepTheLastGoodStateAndNameTheCause) {
   expect(kepler(), {.step = 0.5}, Status::controller_failed, "density has fallen");
   expect(kepler(), {.step = 0.01, .max_steps = 50}, Status::too_many_steps, "max_steps");
   expect(kepler(), {.step = 0.01, .cancel = [] { return true; }}, Status::cancelled, "cancelled");
-  expect(oscillator(1e-6, 0), {.step = 0.1}, Status::non_finite, "too long");
+  expect(oscillator(1e-6, 0), {.step = 0.1}, Status::error_test_failed, "too long");
   expect(oscillator(1, 1e6), {.step = 0.1}, Status::step_too_small, "stiff");
   Problem problem = kepler();
   problem.start.p = {0, 0};

@@ -9,6 +9,7 @@
 #include "harness/measures.hpp"
 #include "testset/tool_runner.hpp"
 #include "testset/with_peer.hpp"
+#include "untidy/field.hpp"
 #include "untidy/trial.hpp"
 
 namespace smoothdae::testset::untidy::untidy_test {
@@ -70,6 +71,25 @@ TEST_F(Untidy, TheStudyHasARowForEachFamilyAndEntry) {
   EXPECT_EQ(study["runs_h211b"], 12);
   EXPECT_EQ(study["losses_h211b"], 0);
   expect_bad_usage("study untidy tidy", "tables");
+}
+
+TEST(Field, NearlyAllModelsFinishInAnyUnitsAndNoneIsWrong) {
+  constexpr std::uint32_t seeds = 40;
+  std::size_t failed = 0;
+  for (const FieldFamily& family : field_families()) {
+    for (std::uint32_t seed = 1; seed <= seeds; ++seed) {
+      const FieldVerdict verdict = try_in_random_units(family, seed);
+      EXPECT_FALSE(verdict.is_wrong()) << family.name << ' ' << seed << ": " << verdict.error;
+      failed += verdict.has_finished ? 0U : 1U;
+    }
+  }
+  EXPECT_LE(100 * failed, seeds * field_families().size());
+}
+
+TEST(Field, TheStudyHasARowForEachFamily) {
+  const nlohmann::json study = json_from("study field seeds washout --seeds 3");
+  EXPECT_EQ(study["rows"].size(), 2);
+  EXPECT_EQ(study["rows"][1]["finished"], 3);
 }
 
 }  // namespace

@@ -23,6 +23,8 @@ constexpr std::array<Command, 41> all_commands = {{
      study_noise, takes::ten | takes::controller | takes::plot},
     {"untidy", "Seeded models with the flaws of real programs, beside DASSL and DASPK", Kind::study,
      study_untidy, takes::cases | takes::seeds | takes::controller},
+    {"field", "Seeded hard models in random units, under default options", Kind::study, study_field,
+     takes::cases | takes::seeds},
     {"grid", "Every problem at Tol = 1e-4, 1e-5 ... 1e-10", Kind::study, study_grid,
      takes::problems | takes::controller | takes::way_in},
     {"filters", "Frequency responses and poles of the step-size filters", Kind::study,

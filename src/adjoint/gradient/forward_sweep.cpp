@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "problem/events.hpp"
+#include "run/regularity.hpp"
 
 namespace smoothdae::adjoint {
 namespace {
@@ -40,6 +41,28 @@ void prepare_the_forward_run(Problem& problem, Options& options, double t_end,
   if (problem.quadratures.count == 0) {
     options.quadratures = {};
   }
+}
+
+Options options_for_the_way_back(Options options, simulation::Engine& forward) {
+  if (options.atol.is_automatic()) {
+    std::vector<double> atol = forward.scales.lasting_tolerances();
+    atol.resize(forward.state.y.size());
+    options.atol = std::move(atol);
+  }
+  if (forward.problem.indices.empty() && options.excluded_from_error_test.empty() &&
+      forward.has_stepped()) {
+    const std::vector<int> indices = forward.with_integrator(
+        problem::Purpose::stepping, forward.options.stop_time,
+        [](run::Integrator& integrator, auto& /*model*/) {
+          return run::apparent_indices(integrator.context(), integrator.solution());
+        });
+    for (std::size_t j = 0; j < indices.size(); ++j) {
+      if (indices[j] > 1) {
+        options.excluded_from_error_test.push_back(j);
+      }
+    }
+  }
+  return options;
 }
 
 ForwardSweep::ForwardSweep(simulation::Simulation& simulation, double t_end, bool separates_jumps)

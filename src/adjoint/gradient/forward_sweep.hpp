@@ -14,6 +14,10 @@ namespace smoothdae::adjoint {
 void prepare_the_forward_run(Problem& problem, Options& options, double t_end,
                              const std::vector<Objective>& objectives);
 
+/// After the forward run: the options with its automatic tolerances filled in, and with any
+/// variables of index 2 that the user has not declared left out of the error test.
+Options options_for_the_way_back(Options options, simulation::Engine& forward);
+
 class ForwardSweep final : public ForwardRun, run::StepObserver {
  public:
   /// The simulation is one of a problem that has been prepared so.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "linear/kernels/dense_kernels.hpp"
+#include "linear/kernels/signs.hpp"
 
 namespace smoothdae::linear {
 
@@ -20,6 +21,10 @@ class DenseLu {
   bool factor(std::size_t n, double* a);
 
   /// `a` holds what factor() left there.
+  [[nodiscard]] bool has_a_negative_determinant(const double* a, std::span<char> scratch) const {
+    return is_odd(std::span(order_).first(size_), scratch) !=
+           has_a_negative_product(a, size_, size_ + 1);
+  }
   void solve(const double* a, double* b) const {
     solve_(size_, a, order_.data(), b, scratch_.data());
   }

@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "linear/kernels/side_by_side.hpp"
+#include "linear/kernels/signs.hpp"
 #include "linear/kernels/zero_pattern.hpp"
 
 namespace smoothdae::linear {
@@ -32,6 +33,12 @@ class SparseStage {
   /// Leaves the core, of at least one row, at the start of `a`. Fails at an unusable pivot.
   bool factor(std::span<double> a);
   [[nodiscard]] std::size_t eliminated() const { return step_count_; }
+  /// Whether the determinant has the opposite sign to that of the core.
+  [[nodiscard]] bool changes_the_sign(std::span<char> scratch) const {
+    return step_count_ > 0 &&
+           (is_odd<Index>(row_order_, scratch) != is_odd<Index>(column_order_, scratch)) !=
+               has_a_negative_product(reciprocals_.data(), step_count_, 1);
+  }
 
   /// A solve starts with this, which returns the right-hand side of the core ...
   std::span<double> forwards(std::span<const double> b) const;

@@ -9,6 +9,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/matrix_sums.hpp"
 #include "method/bdf/stepper.hpp"
 
 namespace smoothdae::method::bdf {
@@ -33,6 +34,45 @@ int gaps_needed(double h, const StepSizes& sizes, double resolution) {
 }
 
 }  // namespace
+
+// It goes by the second differences of the last step. The round-off of the variables of a high
+// index is what that of all terms makes of them. Their error estimates magnify it, and are aimed
+// far below the tolerance.
+Activity Stepper::activity() const {
+  constexpr double usual_bend = 1e-5;  // In weights. Any that moves at all has far more.
+  constexpr double margin = 1e5;
+  const std::optional<MatrixView> a = context_.solver.stored_matrix();
+  const bool is_settled = std::abs(sizes_.last_step) > 1e-3 * sizes_.recent_span;
+  if (!is_settled || history_.degree() == 0 || !a || !context_.solver.age().exists) {
+    return {};
+  }
+  const std::span<const double> bends = history_.difference(2);
+  const std::span<const double> y = history_.last_value().first(indices_.size());
+  double largest = 0;
+  for (std::size_t j = 0; j < y.size(); ++j) {
+    const double bend = std::abs(bends[j]) - 1e3 * round_off * std::abs(y[j]);
+    largest = indices_[j] == 1 ? std::max(largest, bend * scratch_.inverse_weights[j]) : largest;
+  }
+  if (largest >= usual_bend) {
+    return {};
+  }
+  const std::span<double> rows = scratch_.state_of(scratch_.spare);
+  const std::span<double> noise = scratch_.state_of(scratch_.floors);
+  std::ranges::fill(rows, 0.0);
+  add_row_sizes(rows, *a, y);
+  if (LastPoint(context_, history_).spread(rows, noise) != Status::ok) {
+    return {};
+  }
+  Activity found{largest / usual_bend};
+  const double s = std::abs(sizes_.last_step) / sizes_.time_scale;
+  for (std::size_t j = 0; j < y.size(); ++j) {
+    const double own =
+        margin * round_off * noise[j] * scratch_.inverse_weights[j] * std::pow(s, indices_[j] - 1);
+    double& most = found.round_off.at(static_cast<std::size_t>(indices_[j] - 1));
+    most = std::max(most, own);
+  }
+  return found;
+}
 
 // Ends the step at the first point where the equations have left the prediction. The attempt then
 // meets whatever is there, and is treated like any other.

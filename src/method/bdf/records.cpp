@@ -33,7 +33,8 @@ void Stepper::report(const control::Attempt& attempt, Status status, MatrixWork 
 void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool gave_slope) {
   newton::Decisions decisions = corrector_.decisions();
   const bool mended = std::exchange(has_mended_increments_, false);
-  const bool solution_used = accepted || gave_slope || mended;
+  const bool rescaled = std::exchange(has_rescaled_, false);
+  const bool solution_used = accepted || gave_slope || mended || rescaled;
   if (!solution_used && decisions.renewal == newton::Renewal::keep) {
     return;
   }
@@ -49,7 +50,9 @@ void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool
                                .newton = decisions,
                                .further_iterations = solution_used ? auxiliary_.iterations() : 0,
                                .piece = records_.piece,
-                               .mended_increments = mended});
+                               .mended_increments = mended,
+                               .rescaled = rescaled,
+                               .has_floors = corrector_.has_floors()});
 }
 
 // Takes the next step of the record. Returns nothing if there is none that can be taken: then the
@@ -81,9 +84,14 @@ std::optional<StepOutcome> Stepper::replay_step(const StepBounds& bounds) {
 
 Status Stepper::repeat_attempt(const Formula& formula, const RecordedAttempt& recorded,
                                control::Attempt& attempt) {
+  if (recorded.has_floors || corrector_.has_floors()) {
+    if (const Status status = seek_floors(true); status != Status::ok) {
+      return status;
+    }
+  }
   predict(formula);
   Status status = correct(formula, &recorded.newton);
-  if (status == Status::ok && recorded.accepted) {
+  if (status == Status::ok && (recorded.accepted || recorded.rescaled)) {
     status = estimate_error(formula, attempt);
   }
   if (status != Status::ok || !auxiliary_.is_needed() || !recorded.is_used()) {
@@ -120,10 +128,13 @@ Status Stepper::repeat(const RecordedAttempt& recorded, const StepBounds& bounds
   }
   status = status == Status::ok && recorded.mended_increments ? mend_the_increments() : status;
   const bool ok = status == Status::ok;
-  record(bounds, ok && recorded.accepted, ok && recorded.gave_slope);
   if (ok && recorded.gave_slope) {
     keep_slope();
   }
+  if (ok && recorded.rescaled && rescale(true) == Status::stopped) {
+    return Status::stopped;
+  }
+  record(bounds, ok && recorded.accepted, ok && recorded.gave_slope);
   context_.statistics.failed += ok ? 0 : 1;
   if (ok && recorded.accepted) {
     ReplayState& replay = *records_.replay;

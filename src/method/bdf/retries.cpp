@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "method/bdf/stepper.hpp"
+#include "method/scales.hpp"
+#include "method/singular_points.hpp"
 
 namespace smoothdae::method::bdf {
 namespace {
@@ -77,17 +79,29 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
   ++(rejected ? outcome.rejections : outcome.failures);
   outcome.singular_in_a_row = status == Status::singular_matrix ? outcome.singular_in_a_row + 1 : 0;
   attempt.rejections = outcome.rejections;
+  activity_ = {};  // The others may have begun to move.
   const control::Plan plan = rejected ? controller_.rejected(attempt) : controller_.failed(attempt);
-  record(bounds, false, plan.takes_its_slope);
   if (plan.takes_its_slope) {
     keep_slope();
   }
+  const bool left_zero = scales_ != nullptr && scratch_.ranks.any(leaves_zero_);
+  if ((rejected || status == Status::newton_failed) && rescale(!rejected) == Status::stopped) {
+    status = Status::stopped;
+    return false;
+  }
+  record(bounds, false, plan.takes_its_slope);
+  const double tried = std::abs(sizes_.next_step);
   if (!adopt(plan, sizes_)) {
     outcome = {Status::controller_failed};
     return false;
   }
-  // A shorter step usually mends one point outside the domain. Repeated ones call for a move.
   const bool has_stepped = history_.grid().has_stepped();
+  if (const double wanted =
+          left_zero && !has_stepped ? scales_->short_step(context_.state) : HUGE_VAL;
+      wanted < tried) {
+    sizes_.next_step = std::copysign(std::min(0.99 * wanted, tried / 4), sizes_.next_step);
+  }
+  // A shorter step usually mends one point outside the domain. Repeated ones call for a move.
   if (is_outside_the_domain(status) && has_stepped && outcome.failures >= 2 &&
       outcome.failures <= 4 && bring_inside(context_, history_) == Status::stopped) {
     status = Status::stopped;
@@ -97,7 +111,45 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
   if (!has_stepped && attempts >= bounds.max_first_attempts && may_be_the_start(status)) {
     return false;
   }
-  return outcome.failures != max_failures && outcome.singular_in_a_row != bounds.max_singular;
+  return outcome.failures < (corrector_.has_floors() ? 4 : 1) * max_failures &&
+         outcome.singular_in_a_row != bounds.max_singular;
+}
+
+// After a dropped attempt, whose correction is still in the scratch.
+Status Stepper::rescale(bool iteration_has_failed) {
+  if (scales_ == nullptr) {
+    return Status::ok;
+  }
+  if (scratch_.ranks.any(std::exchange(leaves_zero_, false))) {
+    scales_->expect_growth_from(history_.grid().t);
+  }
+  has_rescaled_ = true;
+  LastPoint point(context_, history_);
+  Status status = point.begin(iteration_has_failed);
+  status = status == Status::ok ? scales_->allow_for_noise(context_, point) : status;
+  weigh_again();
+  return status;
+}
+
+// An ODE has no singular points, and DASPK's iteration does without floors.
+Status Stepper::seek_floors(bool iteration_has_failed) {
+  Status status = Status::singular_matrix;
+  if (corrector_.has_floors()) {
+    weigh_again();
+    corrector_.set_floors(false);
+  }
+  if (newton::has_algebraic_equations(context_.solver) && !corrector_.trusts_last_rate() &&
+      !context_.model.only_feeds_quadratures() && scratch_.custom_norm == nullptr) {
+    adjust_the_weights();
+    LastPoint point(context_, history_);
+    status = point.begin(iteration_has_failed);
+    status = status == Status::ok
+                 ? find_floors(context_, point, history_.grid().has_stepped() || scales_ != nullptr)
+                 : status;
+  }
+  corrector_.set_floors(status == Status::ok);
+  context_.state.matrix.findings.is_at_a_singular_point = status == Status::ok;
+  return status == Status::stopped ? status : Status::ok;
 }
 
 Status Stepper::mend_the_increments() {

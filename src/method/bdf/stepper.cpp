@@ -6,6 +6,8 @@
 
 #include "control/names.hpp"
 #include "method/bdf/error_estimates.hpp"
+#include "method/scales.hpp"
+#include "method/singular_points.hpp"
 #include "method/weights.hpp"
 
 namespace smoothdae::method::bdf {
@@ -17,9 +19,10 @@ Stepper::Stepper(const Context& context, const Settings& settings, std::span<dou
       indices_(context.model.indices()),
       records_(settings.records),
       observer_(settings.attempts),
+      scales_(settings.scales),
       history_(context.state.grid, history, context.y.size()),
       controller_(settings.controller, context.state.control, settings.strictness),
-      corrector_(context, settings),
+      corrector_(context, settings, history_.last_value()),
       auxiliary_(context, corrector_),
       leading_(settings.controller.newton == NewtonMode::classic ||
                        settings.new_matrix_every_attempt
@@ -41,6 +44,9 @@ StepOutcome Stepper::step(const StepBounds& bounds) {
 }
 
 StepOutcome Stepper::choose_and_take_a_step(const StepBounds& bounds) {
+  if (!indices_.empty()) {
+    activity_ = activity();
+  }
   const std::optional<double> shortest_retry = fit_into(bounds, !indices_.empty(), context_.state);
   if (!shortest_retry) {
     return {Status::step_too_small};
@@ -50,6 +56,12 @@ StepOutcome Stepper::choose_and_take_a_step(const StepBounds& bounds) {
   }
   const StepOutcome outcome = attempt_until_accepted(bounds, *shortest_retry);
   has_own_slope_ = false;
+  if (outcome.status != Status::ok && (corrector_.has_floors() || scales_ != nullptr)) {
+    if (scales_ != nullptr) {
+      scales_->forget_the_attempts();
+    }
+    weigh_again();  // For the diagnosis.
+  }
   return outcome;
 }
 
@@ -66,7 +78,8 @@ StepOutcome Stepper::attempt_until_accepted(const StepBounds& bounds, double sho
                                    ? corrector_.matrix_work_at(formula.leading / sizes_.next_step)
                                    : MatrixWork::kept;
 
-    status = make_attempt(formula, attempt);
+    status = prepare_floors(outcome);
+    status = status == Status::ok ? make_attempt(formula, attempt) : status;
     if (observer_ != nullptr) {
       report(attempt, status, planned);
     }
@@ -91,6 +104,11 @@ Status Stepper::make_attempt(const Formula& formula, control::Attempt& attempt) 
   Status status = correct(formula);
   if (status == Status::ok) {
     status = estimate_error(formula, attempt);
+  }
+  if (status == Status::ok && scales_ != nullptr && controller_.accepts(attempt) &&
+      newton::has_algebraic_equations(context_.solver)) {
+    status = scales_->check_the_signs(
+        context_, end_of_the_attempt(formula).first(scratch_.blocks.state), history_.last_value());
   }
   if (status != Status::ok || !auxiliary_.is_needed()) {
     return status;
@@ -120,14 +138,17 @@ void Stepper::predict(const Formula& formula) {
   }
 }
 
+// A model that switches at the stop time must still show the side that this step belongs to.
+Iterate Stepper::end_of_the_attempt(const Formula& formula) const {
+  const StepEnd& end = formula.end;
+  const double t = end.at_stop_time ? std::nextafter(end.t, history_.grid().t) : end.t;
+  return {t, context_.y, context_.yp, sizes_.next_step, formula.leading / sizes_.next_step};
+}
+
 // Newton's iteration finds the e with F(t, predicted y + e, predicted y' + cj e) = 0.
 Status Stepper::correct(const Formula& formula, const newton::Decisions* recorded) {
   adjust_the_weights();
-  // A model that switches at the stop time must still show the side that this step belongs to.
-  const StepEnd& end = formula.end;
-  const double t = end.at_stop_time ? std::nextafter(end.t, history_.grid().t) : end.t;
-  const Iterate whole{t, context_.y, context_.yp, sizes_.next_step,
-                      formula.leading / sizes_.next_step};
+  const Iterate whole = end_of_the_attempt(formula);
   newton::AuxiliaryCorrector* const simultaneous = auxiliary_.begin(whole);
   if (scratch_.blocks.state == 0) {
     return Status::ok;  // There are only quadratures.
@@ -140,15 +161,33 @@ Status Stepper::correct(const Formula& formula, const newton::Decisions* recorde
 
 // The weights of variables of index 2 and 3 depend on the step, so each attempt takes them anew.
 void Stepper::adjust_the_weights() {
+  if (scratch_.adjusted && (!indices_.empty() || corrector_.has_floors())) {
+    weigh_again();
+  }
   if (!indices_.empty()) {
-    if (scratch_.adjusted) {
-      const DeferredFailures guard(scratch_.ranks);  // They passed before, so skip the reduction.
-      weigh(context_.model, history_.last_value(), scratch_);
-    }
-    allow_for_indices(indices_, std::abs(sizes_.next_step) / sizes_.time_scale, scratch_);
+    allow_for_indices(indices_, std::abs(sizes_.next_step) / sizes_.time_scale, scratch_,
+                      activity_);
   } else if (scratch_.tests_differ && !scratch_.adjusted && leading_ == Leading::balanced &&
              !context_.model.only_feeds_quadratures()) {
     relax_untested(scratch_);
+  }
+  if (corrector_.has_floors()) {
+    apply_floors(scratch_);
+  }
+}
+
+void Stepper::weigh_again() {
+  const DeferredFailures guard(scratch_.ranks);  // They passed before, so skip the reduction.
+  weigh(context_.model, history_.last_value(), scratch_);
+}
+
+void Stepper::admit_leaps(Parts parts) {
+  const Scales::Leaps leaps =
+      scales_ != nullptr ? scales_->admit(context_, parts) : Scales::Leaps{};
+  leaves_zero_ = leaves_zero_ || leaps.leave_zero;
+  if (leaps.any) {
+    weigh_again();
+    adjust_the_weights();
   }
 }
 
@@ -167,6 +206,7 @@ Status Stepper::keep_non_negative() {
 
 // The local error is a multiple of e. With the history, e also gives that of the nearby orders.
 Status Stepper::estimate_error(const Formula& formula, control::Attempt& attempt) {
+  admit_leaps({Part::state, 0, 1});
   estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(),
                   scratch_.state_of(scratch_.spare), attempt);
   attempt.noise = corrector_.noise();
@@ -179,6 +219,7 @@ Status Stepper::add_quadratures(const Formula& formula, control::Attempt& attemp
   if (status != Status::ok || !context_.auxiliary.tested.quadratures) {
     return status;
   }
+  admit_leaps({Part::quadratures, 0, 1});
   return include_errors(history_, formula, scratch_, {Part::quadratures, 0, 1}, attempt);
 }
 
@@ -191,6 +232,8 @@ Status Stepper::add_sensitivities(const Formula& formula, control::Attempt& atte
   }
   attempt.noise = std::max(attempt.noise, auxiliary_.noise());
   const std::size_t end = scratch_.blocks.directions + 1;
+  admit_leaps({Part::state, 1, end});
+  admit_leaps({Part::quadratures, 1, end});
   status = include_errors(history_, formula, scratch_, {Part::state, 1, end}, attempt);
   if (status != Status::ok || !tested.quadratures) {
     return status;
@@ -207,7 +250,15 @@ Status Stepper::accept(const Formula& formula) {
   constexpr double steps_remembered = 32;
   sizes_.recent_span = sizes_.recent_span * (1 - 1 / steps_remembered) + std::abs(sizes_.last_step);
   ++context_.statistics.steps;
-  return auxiliary_.is_needed() ? review_the_increments() : Status::ok;
+  const Status status = auxiliary_.is_needed() ? review_the_increments() : Status::ok;
+  if (scales_ == nullptr || status != Status::ok) {
+    return status;
+  }
+  if (std::exchange(leaves_zero_, false) && scratch_.ranks.is_alone()) {
+    scales_->expect_growth_from(history_.node(1));
+  }
+  return scales_->after_a_step(context_, history_,
+                               corrector_.decisions().renewal == newton::Renewal::evaluate);
 }
 
 Status Stepper::review_the_increments() {

@@ -7,9 +7,12 @@
 #include "control/step_controller.hpp"
 #include "method/bdf/formula.hpp"
 #include "method/bdf/history.hpp"
+#include "method/last_point.hpp"
 #include "method/method.hpp"
 #include "method/newton/auxiliary_corrector.hpp"
 #include "method/newton/corrector.hpp"
+#include "method/newton/matrix_trials.hpp"
+#include "method/weights.hpp"
 
 namespace smoothdae::method::bdf {
 
@@ -28,6 +31,8 @@ class Stepper final : public Method {
   Status settle() override;
 
  private:
+  static constexpr int attempts_before_floors = 3;
+
   StepOutcome choose_and_take_a_step(const StepBounds& bounds);
   StepOutcome attempt_until_accepted(const StepBounds& bounds, double shortest_retry);
   [[nodiscard]] control::Attempt describe_attempt(const StepBounds& bounds, int rejections) const;
@@ -35,7 +40,10 @@ class Stepper final : public Method {
   void predict(const Formula& formula);
   /// With `recorded`, Newton's iteration repeats those decisions.
   Status correct(const Formula& formula, const newton::Decisions* recorded = nullptr);
+  [[nodiscard]] Iterate end_of_the_attempt(const Formula& formula) const;
   void adjust_the_weights();
+  void weigh_again();
+  void admit_leaps(Parts parts);
   Status keep_non_negative();
   Status estimate_error(const Formula& formula, control::Attempt& attempt);
   Status add_quadratures(const Formula& formula, control::Attempt& attempt);
@@ -48,9 +56,20 @@ class Stepper final : public Method {
   [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
                                        StepOutcome& outcome);
   void keep_slope();
+  Status rescale(bool iteration_has_failed);
+  /// Before an attempt that follows those.
+  Status prepare_floors(const StepOutcome& so_far) {
+    return context_.state.matrix.findings.is_at_a_singular_point || corrector_.has_floors() ||
+                   so_far.rejections + so_far.failures >= attempts_before_floors ||
+                   has_collapsed(context_.state, sizes_.next_step)
+               ? seek_floors(so_far.status == Status::newton_failed)
+               : Status::ok;
+  }
+  [[gnu::noinline]] Status seek_floors(bool iteration_has_failed);
   Status mend_the_increments();
 
   // See inspection.cpp.
+  [[nodiscard, gnu::noinline]] Activity activity() const;
   Status inspect(const StepBounds& bounds);
   [[gnu::noinline]] Status sample_inside(double h, int gaps);
 
@@ -75,13 +94,18 @@ class Stepper final : public Method {
   std::span<const int> indices_;
   Records records_;
   AttemptObserver* observer_;
+  Scales* scales_;
   History history_;
   control::StepController controller_;
   newton::Corrector corrector_;
   newton::AuxiliaryCorrector auxiliary_;
   Leading leading_;
+  Activity activity_;
   bool has_own_slope_ = false;  // scratch_.predicted_yp holds the slope of a rejected first step.
-  bool has_mended_increments_ = false;  // After the attempt that is about to be recorded.
+  bool leaves_zero_ = false;    // See Scales::Leaps.
+  // After the attempt that is about to be recorded.
+  bool has_mended_increments_ = false;
+  bool has_rescaled_ = false;
 };
 
 }  // namespace smoothdae::method::bdf

@@ -7,6 +7,7 @@
 #include "control/names.hpp"
 #include "method/newton/auxiliary_corrector.hpp"
 #include "method/newton/correction.hpp"
+#include "method/newton/matrix_trials.hpp"
 
 namespace smoothdae::method::newton {
 namespace {
@@ -48,10 +49,13 @@ struct Corrector::Task {
   [[nodiscard]] Linearisation point() const { return {at, residual, weights}; }
 };
 
-Corrector::Corrector(const Context& context, const Settings& settings)
+Corrector::Corrector(const Context& context, const Settings& settings,
+                     std::span<const double> last_value)
     : context_(context),
       solver_(context.solver),
       memory_(context.state.newton),
+      last_value_(last_value),
+      seeks_roots_(settings.seeks_roots),
       trusts_last_rate_(settings.controller.newton == NewtonMode::classic &&
                         context.model.indices().empty()),
       limits_(limits_of(settings, trusts_last_rate_)),
@@ -91,6 +95,7 @@ Status Corrector::solve(const Iterate& at, AuxiliaryCorrector* simultaneous) {
     again = may_be_the_matrix(status) && renewal != Renewal::evaluate && age.can_age;
   }
   failures_ = status == Status::newton_failed && !trusts_last_rate_ ? failures_ + 1 : 0;
+  refusals_ = is_outside_the_domain(status) ? refusals_ + 1 : 0;
   if (status != Status::ok) {
     solver_.discard();
   }
@@ -107,6 +112,10 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
   }
   const bool expects_linear = memory_.was_linear && memory_.rate_factor < linear_rate_factor;
   Status status = begin(task, renewal, expects_linear && task.simultaneous == nullptr);
+  if (status == Status::ok && (renewal != Renewal::keep || step_has_grown_) &&
+      renewal_.follows_cj) {
+    status = try_the_matrix(task, renewal);
+  }
 
   ConvergenceTest test(limits, memory_.rate_factor);
   SuspectWatch watch({task.spare, task.update, task.at.y, task.weights}, limits.tolerance,
@@ -125,7 +134,31 @@ Status Corrector::attempt(const Task& task, Renewal renewal, const linear::Matri
   }
   // An old matrix that needs the check again and again is renewed.
   memory_.wasted_iterations += context_.scratch.ranks.any(watch.blames_the_age()) ? 1 : 0;
-  return watch.check(context_, task.at);
+  status = watch.check(context_, task.at);
+  context_.state.matrix.findings.jacobian_is_unfit |=
+      status == Status::newton_failed && is_new && failures_ >= 2;
+  return status;
+}
+
+// Differences are to blame for the slow modes only if a band leaves entries out.
+Status Corrector::try_the_matrix(const Task& task, Renewal renewal) {
+  linear::MatrixFindings& findings = context_.state.matrix.findings;
+  const std::optional<MatrixView> a = solver_.stored_matrix();
+  if (!a || context_.model.only_feeds_quadratures()) {
+    return Status::ok;
+  }
+  const bool is_the_users = context_.model.has_jacobian() && !findings.jacobian_is_unfit;
+  const bool is_cut =
+      !a->is_sparse() && !(a->holds(0, a->size() - 1) && a->holds(a->size() - 1, 0));
+  if (step_has_grown_ && (is_the_users || is_cut) && !has_floors_ &&
+      context_.model.indices().empty() && context_.state.grid.has_stepped()) {
+    if (const Status status = check_the_slow_modes(context_, task.at); status != Status::ok) {
+      findings.jacobian_is_unfit |=
+          is_the_users && renewal == Renewal::evaluate && status != Status::stopped;
+      return status;
+    }
+  }
+  return renewal == Renewal::keep ? Status::ok : check_for_growth(context_, task.at.cj, failures_);
 }
 
 Status Corrector::iterate(const Task& task, ConvergenceTest& test, SuspectWatch& watch,
@@ -209,6 +242,15 @@ void Corrector::note_cj(double cj) {
   if (trusts_last_rate_ && cj != memory_.last_cj) {
     memory_.rate_factor = unknown_rate_factor;
   }
+  // What a matrix hides grows with the step, so it is tried whenever that passes a power of 8.
+  const auto level = [](double value) { return (std::ilogb(value) + 3000) / 3; };
+  step_has_grown_ = memory_.last_cj == 0 || (std::abs(cj) < std::abs(memory_.last_cj) &&
+                                             level(cj) < level(memory_.last_cj));
+  if (linear_tolerance_ > 0 && !trusts_last_rate_) {
+    constexpr std::int64_t interval = 256;
+    context_.state.matrix.findings.may_hide_errors |=
+        step_has_grown_ || context_.statistics.steps % interval == 0;
+  }
   memory_.last_cj = cj;
 }
 
@@ -217,6 +259,7 @@ ConvergenceLimits Corrector::limits_for(const Task& task, bool matrix_is_new) co
   ConvergenceLimits limits = limits_;
   limits.round_off =
       std::max(100 * round_off * task.norm(task.correction.predicted_y), linear_tolerance_);
+  limits.max_iterations *= has_floors_ && failures_ > 0 ? 4 : 1;
   limits.fallback = matrix_is_new ? limits.fallback : 0;
   return limits;
 }
@@ -237,6 +280,7 @@ Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe) {
     base::copy(task.correction.predicted_yp, task.at.yp);
     decisions_.probed = status == Status::ok && !mass.empty() &&
                         remove_probe(task.residual, mass, task.weights, task.at.cj);
+    status = is_outside_the_domain(status) && may_run_along_an_edge() ? Status::ok : status;
   }
   if (status == Status::ok && !decisions_.probed) {
     status = take_residual(task, renewal == Renewal::keep);
@@ -246,7 +290,29 @@ Status Corrector::begin(const Task& task, Renewal renewal, bool with_a_probe) {
                                                                 : status;
   }
   memory_ = {.last_cj = memory_.last_cj};
-  return solver_.evaluate(task.point(), {renewal_.follows_cj, failures_ % 2 == 1});
+  const linear::MatrixRequest request{renewal_.follows_cj, failures_ % 2 == 1};
+  status = has_floors_ ? Status::singular_matrix : solver_.evaluate(task.point(), request);
+  const bool may_be_flat = has_floors_ || (context_.model.has_jacobian() && renewal_.follows_cj &&
+                                           solver_.stored_matrix());
+  return status == Status::singular_matrix && may_be_flat ? evaluate_beside(task, request) : status;
+}
+
+// Where an equation is flat, the slope a little way off is the one that the iteration needs.
+Status Corrector::evaluate_beside(const Task& task, linear::MatrixRequest request) {
+  Scratch& scratch = context_.scratch;
+  const std::span<double> kept = scratch.state_of(scratch.probe);
+  base::copy(task.at.y, kept);
+  for (std::size_t j = 0; j < kept.size(); ++j) {
+    const double length =
+        has_floors_ ? scratch.floors[j] / 2 : move_of_a_weight(j, kept[j], task.weights[j]);
+    task.at.y[j] += std::copysign(length, kept[j]);
+  }
+  Status status = context_.equations.residual(task.at, task.update);
+  if (status == Status::ok) {
+    status = solver_.evaluate({task.at, task.update, task.weights}, request);
+  }
+  base::copy(kept, task.at.y);
+  return status;
 }
 
 // Whether ranks may learn of each other's failures only with the next norm. They may not where a
@@ -258,16 +324,57 @@ bool Corrector::can_defer_failures() const {
 
 Status Corrector::take_residual(const Task& task, bool update_follows) {
   const DeferredFailures guard(context_.scratch.ranks, update_follows && can_defer_failures());
-  const Status status = context_.equations.residual(task.at, task.residual);
-  return is_outside_the_domain(status) ? retry_at_the_bound(task, status) : status;
+  Status status = context_.equations.residual(task.at, task.residual);
+  status = is_outside_the_domain(status) ? retry_at_the_bound(task, status) : status;
+  return is_outside_the_domain(status) ? retreat(task, status) : status;
 }
 
-// A component that is to stay at or above zero may be why the model fails.
+// A solution may run along the edge of the domain, nearer to it than its tolerance. No step is then
+// short enough to keep every iterate inside. So a prediction goes back towards the last value by a
+// few weights at most, and any other iterate takes back a part of its update.
+Status Corrector::retreat(const Task& task, Status failure) {
+  if (!may_run_along_an_edge() || last_value_.empty() || task.simultaneous != nullptr) {
+    return failure;
+  }
+  const std::span<double> move = task.residual;
+  Status status = failure;
+  for (int tries = 0; tries < 3 && is_outside_the_domain(status); ++tries) {
+    const double share = decisions_.iterations > 0 ? -0.5 / (1 << tries) : 0.2 * std::pow(7, tries);
+    for (std::size_t i = 0; i < move.size(); ++i) {
+      const double most = std::abs(share) * task.weights[i];
+      move[i] = decisions_.iterations > 0 ? share * task.update[i]
+                                          : std::clamp(task.at.y[i] - last_value_[i], -most, most);
+    }
+    status = task.correction.subtract(move) ? context_.equations.residual(task.at, task.residual)
+                                            : failure;
+  }
+  return status;
+}
+
+// A point or two outside the domain are only a matter of too long a step. And steps that close in
+// on the edge are left to do so while they can, if an event may lie there.
+bool Corrector::may_run_along_an_edge() const {
+  const Grid& grid = context_.state.grid;
+  const bool closes_in =
+      seeks_roots_ && refusals_ < 4 &&
+      std::abs(context_.state.step.next_step) < 1e-6 * std::abs(grid.t - grid.origin);
+  return context_.statistics.failed >= 2 && !closes_in && !trusts_last_rate_ &&
+         context_.scratch.ranks.is_alone();
+}
+
+// A component that is to stay at or above zero may be why the model fails. So may any other that is
+// below zero by no more than its tolerance, as a concentration is once it has died away.
 Status Corrector::retry_at_the_bound(const Task& task, Status failure) {
-  const std::span<double> parts = task.update;
-  if (!context_.model.negative_parts(task.at.y, parts) ||
-      context_.scratch.ranks.all(largest_magnitude(parts) == 0) ||
-      !context_.scratch.ranks.all(task.correction.subtract(parts))) {
+  const std::span<double> parts = task.residual;  // It is of no use now.
+  const RankGroup ranks = context_.scratch.ranks;
+  if (!context_.model.negative_parts(task.at.y, parts)) {
+    std::ranges::fill(parts, 0.0);
+  }
+  for (std::size_t i = 0; i < parts.size() && may_run_along_an_edge(); ++i) {
+    parts[i] = task.at.y[i] < 0 && -task.at.y[i] <= task.weights[i] ? task.at.y[i] : parts[i];
+  }
+  if ((!ranks.is_alone() && !context_.model.has_lower_bounds()) ||
+      ranks.all(largest_magnitude(parts) == 0) || !ranks.all(task.correction.subtract(parts))) {
     return failure;
   }
   for (std::size_t i = 0; i < parts.size(); ++i) {

@@ -26,7 +26,9 @@ struct Update {
 
 class Corrector {
  public:
-  Corrector(const Context& context, const Settings& settings);
+  /// `last_value` shows the solution at the start of each step, if there is a history.
+  Corrector(const Context& context, const Settings& settings,
+            std::span<const double> last_value = {});
 
   /// On success the iterate is the solution. `simultaneous` is null, or holds sensitivities that
   /// are to be iterated along with the state.
@@ -34,6 +36,10 @@ class Corrector {
 
   /// The same, by the decisions of an earlier run instead of by the rules.
   Status repeat(const Iterate& at, AuxiliaryCorrector* simultaneous, const Decisions& decisions);
+
+  /// Whether the attempts to come have floors: see method/singular_points.hpp.
+  void set_floors(bool has_floors) { has_floors_ = has_floors; }
+  [[nodiscard]] bool has_floors() const { return has_floors_; }
 
   /// The norm, as in the error test, of a first Newton update at time t and the context's y and y'.
   /// It uses the present matrix, takes one residual call, and has no effect on later steps.
@@ -74,8 +80,11 @@ class Corrector {
   [[nodiscard]] Task task_of(const Iterate& at, AuxiliaryCorrector* simultaneous) const;
   void note_cj(double cj);
   Status begin(const Task& task, Renewal renewal, bool with_a_probe);
+  [[gnu::noinline]] Status evaluate_beside(const Task& task, linear::MatrixRequest request);
+  Status try_the_matrix(const Task& task, Renewal renewal);
   Status take_residual(const Task& task, bool update_follows = true);
   [[gnu::noinline]] Status retry_at_the_bound(const Task& task, Status failure);
+  [[gnu::noinline]] Status retreat(const Task& task, Status failure);
   [[nodiscard]] ConvergenceLimits limits_for(const Task& task, bool matrix_is_new) const;
   Status attempt(const Task& task, Renewal renewal, const linear::MatrixAge& age, double drift);
   Status iterate(const Task& task, ConvergenceTest& test, SuspectWatch& watch, double drift);
@@ -91,16 +100,22 @@ class Corrector {
   [[nodiscard]] double error_of_a_linear_step(double update, double from_the_drift) const;
   [[nodiscard]] bool takes_single_iterations() const;
   [[nodiscard]] bool can_defer_failures() const;
+  [[nodiscard]] bool may_run_along_an_edge() const;
 
   const Context& context_;
   linear::LinearSolver& solver_;
   Memory& memory_;
+  std::span<const double> last_value_;
+  bool seeks_roots_;
   bool trusts_last_rate_;  // DASPK's iteration, which also lacks the damping and the matrix check.
   ConvergenceLimits limits_;
   RenewalRule renewal_;
   double linear_tolerance_;
   Decisions decisions_;
+  bool has_floors_ = false;
+  bool step_has_grown_ = false;
   int failures_ = 0;
+  int refusals_ = 0;  // Successive attempts that have left the domain.
   double damping_ = 1;
   double stalled_at_ = 0;
   double error_left_ = 0;
