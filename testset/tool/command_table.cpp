@@ -5,7 +5,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr std::array<Command, 41> all_commands = {{
+constexpr std::array<Command, 42> all_commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references; tba at Tol = 1e-4 by default",
      Kind::table, run_problems,
