@@ -27,8 +27,10 @@ smoothdae_add_objects(smoothdae_core
   jacobian/exact_sampler.cpp
   jacobian/mass_matrix.cpp
 
+  linear/dense_algebra.cpp
   linear/direct_solver.cpp
   linear/equilibration.cpp
+  linear/full_rows.cpp
   linear/gmres.cpp
   linear/kernels/band_kernels.cpp
   linear/kernels/dense_blocked.cpp
@@ -168,11 +170,23 @@ smoothdae_add_objects(smoothdae_api
   api/solver.cpp
   api/version.cpp
 
+  fit/cost.cpp
+  fit/descent.cpp
+  fit/fit.cpp
+  fit/linear_model.cpp
+  fit/plateaus.cpp
+  fit/quantiles.cpp
+  fit/report.cpp
+  fit/runs.cpp
+  fit/statement.cpp
+  fit/uncertainty.cpp
+
   c/callbacks.cpp
   c/checkpoints.cpp
   c/diagnosis.cpp
   c/ensemble.cpp
   c/extension.cpp
+  c/fit.cpp
   c/gradient.cpp
   c/handle.cpp
   c/options.cpp
@@ -194,14 +208,19 @@ smoothdae_add_objects(smoothdae_optimal
   optimal/initialization.cpp
   optimal/integrator.cpp
   optimal/integrator_adjoint.cpp
+  optimal/integrator_path.cpp
   optimal/layout.cpp
   optimal/least_distance.cpp
   optimal/outputs.cpp
   optimal/parallel.cpp
+  optimal/path.cpp
+  optimal/plateaus.cpp
+  optimal/program_functions.cpp
   optimal/program_layout.cpp
   optimal/quantities.cpp
   optimal/reports.cpp
   optimal/results.cpp
+  optimal/rounds.cpp
   optimal/setup.cpp
   optimal/solve.cpp
   optimal/sqp.cpp
@@ -214,8 +233,8 @@ smoothdae_add_objects(smoothdae_structure
   structure/analysis.cpp
   structure/arrangement.cpp
   structure/consistent_values.cpp
-  structure/dense.cpp
   structure/derivative_array.cpp
+  structure/full_rows.cpp
   structure/naming.cpp
   structure/offsets.cpp
   structure/partition.cpp

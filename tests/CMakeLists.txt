@@ -86,6 +86,10 @@ add_suite(sensitivity
   SOURCES sensitivity/by_default_test.cpp
           sensitivity/events_test.cpp sensitivity/forward_test.cpp sensitivity/start_test.cpp
   LIBRARIES smoothdae::smoothdae)
+add_suite(fit
+  SOURCES fit/c_fit_test.cpp fit/endings_test.cpp fit/estimates_test.cpp fit/threads_test.cpp
+          fit/uncertainty_test.cpp
+  LIBRARIES smoothdae::smoothdae)
 add_library(slices OBJECT ranks/slices.cpp)
 use_googletest(slices)
 add_suite(carrying
@@ -156,7 +160,7 @@ endif()
 # The files that have tests with threads, so that ThreadSanitizer need not build the rest.
 add_executable(threads_tests EXCLUDE_FROM_ALL
   api/c_sensitivity_test.cpp api/ensemble_test.cpp api/explicit_form_test.cpp api/solver_test.cpp
-  fortran_compat/daspk2_test.cpp fortran_compat/promises_test.cpp
+  fit/threads_test.cpp fortran_compat/daspk2_test.cpp fortran_compat/promises_test.cpp
   hard_inputs/new_interfaces_test.cpp optimal/derivatives_test.cpp sensitivity/forward_test.cpp)
 use_googletest(threads_tests)
 target_link_libraries(threads_tests PRIVATE legacy_caller smoothdae::smoothdae smoothdae::daspk2)
@@ -321,10 +325,6 @@ add_example(replay.cpp smoothdae "dy/dp = -0\\.3678[78]")  # -1 / e
 add_example(autodiff.cpp smoothdae "s = 0\\.567143, ds/dv = -0\\.361896, d.log s./dk = 0\\.361896")
 # The same s. The derivatives of its logarithm are -1, s and 2, over 1 + s.
 add_example(reverse.cpp smoothdae "d/dv = -0\\.63810[0-9], d/dk = 0\\.36189[0-9], d/ds0 = 1\\.2762")
-if(TARGET smoothdae_slsqp)
-  add_example(fit.cpp smoothdae "converged.*k = 0\\.(699|700)[0-9]*, 0\\.(199|200)")
-  target_link_libraries(example_fit_cpp PRIVATE smoothdae_slsqp)
-endif()
 if(TARGET smoothdae_ipopt)
   add_example(control.cpp smoothdae "converged.objective (4|4\\.0000[0-9]|3\\.9999[0-9]),")  # 4 / (9 l)
   target_link_libraries(example_control_cpp PRIVATE smoothdae_ipopt)
@@ -333,6 +333,7 @@ add_example(reduce.cpp smoothdae "of index 3: tension.*bottom: (3|3\\.0000[0-9]|
 add_example(orbit.cpp smoothdae "distance (1\\.8|1\\.8000[0-9]|1\\.7999[0-9])\n")  # 1 + e
 add_example(troubles.cpp smoothdae
   "do not satisfy.*discontinuity.*blow up.*NaN.*not determine.*too high.*current .y.1.. limited.*say -1")
+add_example(fit.cpp smoothdae "converged.*k1 +0\\.70.*k2 +0\\.20")
 add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 add_example(ensemble.c smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 if(SMOOTHDAE_HAS_KLU)

@@ -24,6 +24,7 @@ add_library(smoothdae_testset STATIC
   problems/control_benchmarks.cpp
   problems/crane.cpp
   problems/exact_gradients.cpp
+  problems/fit_problems.cpp
   problems/foodweb.cpp
   problems/halo.cpp
   problems/heat2d.cpp
@@ -165,6 +166,7 @@ set(tool_sources
   tool/study_structure.cpp
   tool/study_thesis.cpp
   tool/study_field.cpp
+  tool/study_fit.cpp
   tool/study_untidy.cpp
   tool/sweep.cpp
   tool/table.cpp

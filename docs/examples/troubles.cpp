@@ -22,8 +22,8 @@ Problem circuit(double current, Law law) {
           .names = {{"charge", "current"}, {"balance", "law"}}};
 }
 
-void show(const Problem& problem) {
-  std::cout << smoothdae::solve(problem, {2}).message << "\n\n";
+void show(const Problem& problem, const smoothdae::Options& options = {}) {
+  std::cout << smoothdae::solve(problem, {2}, options).message << "\n\n";
 }
 
 }  // namespace
@@ -34,7 +34,8 @@ int main() {
   show(circuit(1, [](double, double q, double i) { return i - q * q; }));
   show(circuit(-1, [](double, double q, double i) { return i + 1 + 0 * std::log(q); }));
   show(circuit(0, [](double, double, double) { return 0.0; }));
-  show(circuit(0, [](double t, double q, double) { return q - 1 - (t > 1 ? t - 1 : 0); }));
+  show(circuit(0, [](double t, double q, double) { return q - 1 - (t > 1 ? t - 1 : 0); }),
+       {.atol = 1e-9});
 
   Problem problem = circuit(1, [](double t, double, double i) { return i - std::cos(100 * t); });
   std::cout << smoothdae::solve(problem, {2}, {.profile = true}).report() << "\n\n";

@@ -26,6 +26,8 @@ class Tolerance {
   Tolerance(std::vector<double> values) : values_(std::move(values)) {}
 
   /// For atol: the solver takes each variable's scale from the problem, so units do not matter.
+  /// For the rtol of a fit or an optimisation: it follows from the accuracy that is asked of that.
+  /// As any other rtol it stands for 1e-9.
   static Tolerance automatic() {
     Tolerance tolerance(1e-9);
     tolerance.is_automatic_ = true;

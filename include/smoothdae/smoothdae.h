@@ -55,7 +55,9 @@ typedef enum smoothdae_status {
   SMOOTHDAE_STORAGE_FAILED = -20, /* Checkpoints could not be written or read, or are damaged. */
   SMOOTHDAE_NOT_REPEATABLE = -21, /* The run came out differently again, or on another rank. */
   /* A derivative was wanted across an undeclared switch, or of an event that has none. */
-  SMOOTHDAE_NOT_DIFFERENTIABLE = -22
+  SMOOTHDAE_NOT_DIFFERENTIABLE = -22,
+  SMOOTHDAE_PLATEAU = -23,            /* A fit has ended where a parameter has lost its effect. */
+  SMOOTHDAE_TOO_MANY_ITERATIONS = -24 /* Of a fit. */
 } smoothdae_status;
 
 /* ---- Callbacks ---- */
@@ -606,6 +608,109 @@ SMOOTHDAE_EXPORT smoothdae_status smoothdae_check_gradient(smoothdae_solver* sol
                                                            size_t count,
                                                            const smoothdae_objective* objectives,
                                                            size_t* wrong);
+
+/* ---- Fits. fit.hpp explains the details. In these structs, leave what you do not need zero. ----
+ */
+
+typedef enum smoothdae_measured {
+  SMOOTHDAE_MEASURED_Y = 0,
+  SMOOTHDAE_MEASURED_DERIVED = 1,
+  SMOOTHDAE_MEASURED_QUADRATURES = 2
+} smoothdae_measured;
+
+/* Measurements of entry `index` of that vector. Each array has `count` entries. */
+typedef struct smoothdae_series {
+  int of; /* A smoothdae_measured. */
+  size_t index;
+  size_t count;
+  const double* times;
+  const double* values; /* NaN is a gap, which takes no part in the fit but gets a fitted value. */
+  /* At most one of these three. Give standard deviations for all series or for none. */
+  double standard_deviation;
+  const double* standard_deviations;
+  const double* weights;
+  /* Room for results: the fitted values, the measured less those, and the confidence band. */
+  double* fitted;
+  double* residuals;
+  double* lower;
+  double* upper;
+} smoothdae_series;
+
+typedef struct smoothdae_experiment {
+  /* Its problem and where it was last started. NULL means the solver that fits. */
+  smoothdae_solver* solver;
+  size_t series_count;
+  const smoothdae_series* series;
+} smoothdae_experiment;
+
+/* Its guess is its value in the first experiment that it belongs to. */
+typedef struct smoothdae_fit_parameter {
+  const char* name;
+  size_t index; /* In p, or in y0 if it is an initial value. */
+  int is_initial_value;
+  int logarithmic;
+  /* Its bounds, unless both are zero. Either may be infinite. */
+  double lower;
+  double upper;
+  /* The numbers of the experiments that share it. Without any, all do. */
+  size_t experiment_count;
+  const size_t* experiments;
+} smoothdae_fit_parameter;
+
+typedef enum smoothdae_loss {
+  SMOOTHDAE_LOSS_SQUARES = 0,
+  SMOOTHDAE_LOSS_HUBER = 1,
+  SMOOTHDAE_LOSS_CAUCHY = 2
+} smoothdae_loss;
+
+/* It is shown each iteration of each start, with the data of the solver that fits. */
+typedef void smoothdae_fit_progress_fn(size_t start, int iteration, double cost,
+                                       const double* values, void* data);
+
+/* A zero stands for the default. */
+typedef struct smoothdae_fit_options {
+  double accuracy;    /* 1e-6 */
+  double confidence;  /* 0.95 */
+  int loss;           /* A smoothdae_loss. */
+  int max_iterations; /* 200 */
+  size_t starts;      /* 1 */
+  size_t guess_count; /* Further starts of your own, each a row of `guesses`. */
+  const double* guesses;
+  size_t threads; /* 1 */
+  smoothdae_fit_progress_fn* progress;
+} smoothdae_fit_options;
+
+typedef struct smoothdae_fit_result {
+  /* Your arrays, with an entry for each parameter. Those that are NULL are left out, and all are if
+   * no start could be integrated. */
+  double* values;
+  double* standard_errors;
+  double* lower; /* The confidence intervals. */
+  double* upper;
+  /* Square ones. Each row of the last is a relative change that the data hardly notice. */
+  double* covariance;
+  double* correlations;
+  double* undetermined;
+
+  size_t undetermined_count;
+  double cost;
+  double noise;
+  size_t degrees_of_freedom;
+  int iterations;
+  int64_t solves;
+} smoothdae_fit_result;
+
+/* All solvers must have been started, and are left as they are. The runs take the options of the
+ * first argument, whose smoothdae_set_cancel() ends the fit. Unless you have set its tolerances,
+ * they follow from the accuracy. `options` may be NULL. */
+SMOOTHDAE_EXPORT smoothdae_status smoothdae_fit(smoothdae_solver* solver, size_t experiment_count,
+                                                const smoothdae_experiment* experiments,
+                                                size_t parameter_count,
+                                                const smoothdae_fit_parameter* parameters,
+                                                const smoothdae_fit_options* options,
+                                                smoothdae_fit_result* result);
+/* The tables of the last fit, for people to read. The text lasts until the next. */
+SMOOTHDAE_EXPORT const char* smoothdae_fit_report(const smoothdae_solver* solver);
 
 /* ---- Results ---- */
 

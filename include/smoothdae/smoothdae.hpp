@@ -1,5 +1,5 @@
 // The C++ interface of the solver. Start with solve() in solver.hpp. What builds on it has headers
-// of its own: autodiff.hpp, reverse.hpp, optimal.hpp, structure.hpp, geometric.hpp, mpi.hpp and
+// of its own: autodiff.hpp, optimal.hpp, structure.hpp, geometric.hpp, mpi.hpp and
 // petsc.hpp.
 #pragma once
 
@@ -8,6 +8,7 @@
 #include "smoothdae/derivative_check.hpp"
 #include "smoothdae/diagnosis.hpp"
 #include "smoothdae/ensemble.hpp"
+#include "smoothdae/fit.hpp"
 #include "smoothdae/gradient.hpp"
 #include "smoothdae/initialization.hpp"
 #include "smoothdae/jacobian_check.hpp"

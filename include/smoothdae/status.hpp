@@ -46,6 +46,8 @@ enum class Status {
   out_of_memory,   ///< It ran out in mid-run. What is known not to fit is invalid_input at once.
   /// A derivative was wanted across a switch that no event declares, or of an event that has none.
   not_differentiable,
+  plateau,              ///< A fit has ended where a parameter has lost its effect.
+  too_many_iterations,  ///< Of a fit.
 };
 
 /// The enumerator's name, such as "newton_failed". The text is static and ends with a NUL.

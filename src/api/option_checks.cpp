@@ -70,8 +70,6 @@ Complaint check_options(const Options& options, std::size_t size) {
   const double first_step = options.first_step.value_or(1);
   return first_of({
       check_tolerance("rtol", options.rtol, size),
-      options.rtol.is_automatic() ? Complaint("rtol is automatic, which only atol can be")
-                                  : std::nullopt,
       check_tolerance("atol", options.atol, size),
       check_some_tolerance_is_positive(options),
       check_controller(options.controller),

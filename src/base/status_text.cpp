@@ -45,6 +45,8 @@ constexpr auto all_words = std::to_array<Words>({
     {Status::not_repeatable, "not_repeatable", "the run came out differently the second time"},
     {Status::out_of_memory, "out_of_memory", "the memory ran out"},
     {Status::not_differentiable, "not_differentiable", "there is no derivative"},
+    {Status::plateau, "plateau", "a parameter has lost its effect"},
+    {Status::too_many_iterations, "too_many_iterations", "the iterations allowed were used up"},
 });
 
 Words words_for(Status status) {

@@ -12,7 +12,7 @@
 namespace smoothdae::api {
 namespace {
 
-constexpr std::array<std::pair<Status, smoothdae_status>, 25> statuses = {{
+constexpr std::array<std::pair<Status, smoothdae_status>, 27> statuses = {{
     {Status::ok, SMOOTHDAE_OK},
     {Status::stop_time, SMOOTHDAE_STOP_TIME},
     {Status::invalid_input, SMOOTHDAE_INVALID_INPUT},
@@ -38,6 +38,8 @@ constexpr std::array<std::pair<Status, smoothdae_status>, 25> statuses = {{
     {Status::not_repeatable, SMOOTHDAE_NOT_REPEATABLE},
     {Status::out_of_memory, SMOOTHDAE_OUT_OF_MEMORY},
     {Status::not_differentiable, SMOOTHDAE_NOT_DIFFERENTIABLE},
+    {Status::plateau, SMOOTHDAE_PLATEAU},
+    {Status::too_many_iterations, SMOOTHDAE_TOO_MANY_ITERATIONS},
 }};
 
 }  // namespace

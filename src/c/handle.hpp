@@ -43,8 +43,10 @@ struct smoothdae_solver {
   smoothdae::State restart_state{};  ///< Preallocated for a restart with sensitivities.
   bool problem_changed = false;      ///< The problem is no longer that of the run.
   bool can_restart = false;          ///< Nothing has changed but the values of the parameters.
+  bool rtol_is_given = false;        ///< Otherwise a fit chooses it.
   std::string message{};
   std::string profile_report{};
+  std::string fit_report{};
 };
 
 namespace smoothdae::api {

@@ -131,17 +131,26 @@ std::optional<smoothdae::Tolerance> quadrature_tolerance(const double* values,
   return std::vector(values, values + count);
 }
 
+template <class Change>
+smoothdae_status change_tolerances(smoothdae_solver* solver, Change change) {
+  const smoothdae_status status = change_options(solver, change);
+  if (status == SMOOTHDAE_OK) {
+    solver->rtol_is_given = true;
+  }
+  return status;
+}
+
 }  // namespace
 
 smoothdae_status smoothdae_set_relative_tolerance(smoothdae_solver* solver, double rtol) {
-  return change_options(solver, [=](Options& options) {
+  return change_tolerances(solver, [=](Options& options) {
     options.rtol = rtol;
     options.atol = smoothdae::Tolerance::automatic();
   });
 }
 
 smoothdae_status smoothdae_set_tolerances(smoothdae_solver* solver, double rtol, double atol) {
-  return change_options(solver, [=](Options& options) {
+  return change_tolerances(solver, [=](Options& options) {
     options.rtol = rtol;
     options.atol = atol;
   });
@@ -149,7 +158,7 @@ smoothdae_status smoothdae_set_tolerances(smoothdae_solver* solver, double rtol,
 
 smoothdae_status smoothdae_set_vector_tolerances(smoothdae_solver* solver, const double* rtol,
                                                  const double* atol) {
-  return change_options(solver, [=](Options& options) {
+  return change_tolerances(solver, [=](Options& options) {
     options.rtol = api::copy_of(rtol, solver->size, "rtol");
     options.atol = api::copy_of(atol, solver->size, "atol");
   });

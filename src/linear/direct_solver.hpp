@@ -61,8 +61,7 @@ class DirectSolver : public LinearSolver {
   [[nodiscard]] std::optional<MatrixView> mass() const final;
   [[nodiscard]] std::optional<MatrixView> stored_matrix() const final { return matrix(); }
   std::optional<bool> has_a_negative_determinant() final {
-    return restore_factors() == Status::ok ? std::optional(determinant_is_negative())
-                                           : std::nullopt;
+    return restore_factors() == Status::ok ? determinant_is_negative() : std::nullopt;
   }
   void discard() final { state_.cj_factored = 0; }
 
@@ -88,7 +87,7 @@ class DirectSolver : public LinearSolver {
   virtual MatrixView shift(double change, const std::optional<MatrixView>& m) = 0;
   /// Returns false if the matrix is singular.
   virtual bool factor(RowScaling scaling) = 0;
-  virtual bool determinant_is_negative() = 0;
+  virtual std::optional<bool> determinant_is_negative() = 0;
 
   [[nodiscard]] bool uses_the_jacobian() const {
     return equations_.model().has_jacobian() && !state_.findings.jacobian_is_unfit;

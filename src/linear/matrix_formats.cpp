@@ -5,6 +5,8 @@
 
 #include "base/matrix_sums.hpp"
 
+#include "linear/full_rows.hpp"
+
 namespace smoothdae::linear {
 
 // The user's Jacobian is priced like differences by columns. An elimination takes about as many
@@ -75,14 +77,22 @@ Status SparseSolver::solve_block(const Linearisation& point, const RightSides& b
     return status;
   }
   const Scaling scaling = scaling_at(point.at.cj);
-  for (std::size_t k = 0; k < b.count; ++k) {
-    scaling.before(b[k]);
+  const auto solve_by_the_factors = [&](const RightSides& sides) {
+    for (std::size_t k = 0; k < sides.count; ++k) {
+      scaling.before(sides[k]);
+    }
+    system().solve(sides);
+    for (std::size_t k = 0; k < sides.count; ++k) {
+      scaling.after(sides[k]);
+    }
+  };
+  if (!has_stand_ins()) {
+    solve_by_the_factors(b);
+    return Status::ok;
   }
-  system().solve(b);
-  for (std::size_t k = 0; k < b.count; ++k) {
-    scaling.after(b[k]);
-  }
-  return Status::ok;
+  FullRows full(system().full_rows(), equations_, point, state_.cj_factored, cache_.differences);
+  const Status status = full.begin();
+  return status == Status::ok ? full.solve(b, scaling.factor, solve_by_the_factors) : status;
 }
 
 DirectSolver::Sampled SparseSolver::fill(const Linearisation& point, jacobian::Sampler& sampler,
@@ -95,7 +105,12 @@ DirectSolver::Sampled SparseSolver::fill(const Linearisation& point, jacobian::S
   // If the pattern grows, the stored dF/dy' loses its meaning.
   const std::size_t entries = system().pattern().entries();
   const jacobian::MassState mass = std::exchange(state_.memory.mass, {});
-  const Status status = system().sample(sampler, how.increments, how.care, colours);
+  Status status = system().sample(sampler, how.increments, how.care, colours);
+  if (status == Status::ok && has_stand_ins()) {
+    FullRows full(system().full_rows(), equations_, point, point.at.cj, cache_.differences);
+    status = full.begin();
+    status = status == Status::ok ? full.put_stand_ins_into(matrix()) : status;
+  }
   if (system().pattern().entries() == entries) {
     state_.memory.mass = mass;
   }

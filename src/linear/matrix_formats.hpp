@@ -30,7 +30,9 @@ class DenseSolver final : public DirectSolver {
                jacobian::ColourState& colours) override;
   MatrixView shift(double change, const std::optional<MatrixView>& m) override;
   bool factor(RowScaling /*scaling*/) override { return cache_.lu.factor(); }
-  bool determinant_is_negative() override { return cache_.lu.has_a_negative_determinant(); }
+  std::optional<bool> determinant_is_negative() override {
+    return cache_.lu.has_a_negative_determinant();
+  }
 };
 
 /// For a matrix that MatrixStorage::sparse holds.
@@ -57,7 +59,13 @@ class SparseSolver final : public DirectSolver {
     return system().shift(change, m);
   }
   bool factor(RowScaling scaling) override { return system().factor(scaling); }
-  bool determinant_is_negative() override { return system().has_a_negative_determinant(); }
+  std::optional<bool> determinant_is_negative() override {
+    return has_stand_ins() ? std::nullopt : std::optional(system().has_a_negative_determinant());
+  }
+  /// See full_rows.hpp.
+  [[nodiscard]] bool has_stand_ins() const {
+    return !system().full_rows().empty() && !uses_the_jacobian();
+  }
 };
 
 /// The matrices of a run that does not live in a caller's work arrays. They copy as a value.

@@ -1,6 +1,7 @@
 #include "linear/sparse_system.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "base/matrix_sums.hpp"
@@ -32,7 +33,7 @@ Status SparseSystem::sample(jacobian::Sampler& sampler, jacobian::Increments inc
   const bool seems_complete = !settings_.detects && !given_;
   if (awaits_detection_ || care == jacobian::Care::thorough ||
       (care == jacobian::Care::close && !seems_complete)) {
-    const Status status = seek_entries(sampler, true).status;
+    const Status status = seek_entries(sampler, ordinary_rows()).status;
     return status == Status::ok ? fill() : status;
   }
   if (const Status status = fill();
@@ -44,24 +45,31 @@ Status SparseSystem::sample(jacobian::Sampler& sampler, jacobian::Increments inc
   if (fits.holds || fits.status != Status::ok) {
     return fits.status;
   }
+  std::vector<std::size_t> misfits = ordinary_rows();
+  std::erase_if(misfits, [&](std::size_t row) { return sampler.fits(row); });
+  if (misfits.empty()) {
+    return Status::ok;
+  }
   // A noisy residual fails every check, and each search costs as much as a few matrices.
   constexpr int matrices_unchecked = 8;
-  const jacobian::Finding grown = seek_entries(sampler, false);
+  const jacobian::Finding grown = seek_entries(sampler, misfits);
   state.debt = grown.holds ? 0 : matrices_unchecked;
   return grown.holds ? fill() : grown.status;
 }
 
-// Searches all rows, or those that the last check has found to misfit. The finding is whether the
-// pattern has grown.
-jacobian::Finding SparseSystem::seek_entries(jacobian::Sampler& sampler, bool in_all_rows) {
-  std::vector<std::size_t> rows;
-  for (std::size_t row = 0; row < pattern_.columns(); ++row) {
-    if (in_all_rows || !sampler.fits(row)) {
-      rows.push_back(row);
-    }
-  }
+std::vector<std::size_t> SparseSystem::ordinary_rows() const {
+  std::vector<std::size_t> rows(pattern_.columns());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::erase_if(rows, [&](std::size_t row) { return std::ranges::binary_search(full_rows_, row); });
+  return rows;
+}
+
+// The finding is whether the pattern has grown.
+jacobian::Finding SparseSystem::seek_entries(jacobian::Sampler& sampler,
+                                             std::span<const std::size_t> rows) {
   Pattern found;
-  const Status status = jacobian::detect_entries(sampler, pattern_.columns(), rows, found);
+  std::vector<std::size_t> full;
+  const Status status = jacobian::detect_entries(sampler, pattern_.columns(), rows, found, &full);
   return {status, status == Status::ok && enlarge(found)};
 }
 
@@ -94,8 +102,13 @@ bool SparseSystem::take_pattern(std::span<const Position> positions) {
 }
 
 const jacobian::Colouring& SparseSystem::colouring() {
-  if (colouring_.colours() == 0) {
+  if (colouring_.colours() == 0 && full_rows_.empty()) {
     colouring_.colour(pattern_);
+  } else if (colouring_.colours() == 0) {
+    std::vector<Position> ordinary = pattern_.positions();
+    std::erase_if(ordinary,
+                  [&](Position at) { return std::ranges::binary_search(full_rows_, at.row); });
+    colouring_.colour(Pattern(pattern_.columns(), ordinary));
   }
   return colouring_;
 }
@@ -119,6 +132,8 @@ void SparseSystem::adopt(Pattern pattern) {
   matrix_.resize(pattern.entries());
   mass_.resize(settings_.has_full_mass ? pattern.entries() : pattern.columns());
   lu_.reshape(pattern);
+  full_rows_ = jacobian::rows_with_at_least(jacobian::least_entries_of_a_full_row, pattern);
+  full_rows_.resize(full_rows_.size() <= jacobian::most_full_rows ? full_rows_.size() : 0);
   pattern_ = std::move(pattern);
   const MatrixView a = matrix();
   for (std::size_t j = 0; j < a.size(); ++j) {

@@ -30,7 +30,10 @@ class SparseSystem {
   Status sample(jacobian::Sampler& sampler, jacobian::Increments increments, jacobian::Care care,
                 jacobian::ColourState& state);
 
-  /// The colouring is made when it is first needed.
+  /// Those that sample() leaves out. See full_rows.hpp.
+  [[nodiscard]] std::span<const std::size_t> full_rows() const { return full_rows_; }
+
+  /// The colouring is made when it is first needed. It takes no notice of the full rows.
   const jacobian::Colouring& colouring();
 
   MatrixView matrix() { return pattern_.view(matrix_); }
@@ -56,7 +59,8 @@ class SparseSystem {
   }
 
  private:
-  jacobian::Finding seek_entries(jacobian::Sampler& sampler, bool in_all_rows);
+  [[nodiscard]] std::vector<std::size_t> ordinary_rows() const;
+  jacobian::Finding seek_entries(jacobian::Sampler& sampler, std::span<const std::size_t> rows);
   bool enlarge(const Pattern& found);
   bool take_pattern(std::span<const Position> positions);
   void adopt(Pattern pattern);
@@ -66,6 +70,7 @@ class SparseSystem {
   Pattern pattern_;
   std::optional<Pattern> given_;  // The original pattern, once pattern_ has grown.
   std::vector<int> diagonal_;     // The positions of the diagonal entries in matrix_.
+  std::vector<std::size_t> full_rows_;
   jacobian::Colouring colouring_;
   std::vector<double> matrix_;
   std::vector<double> mass_;

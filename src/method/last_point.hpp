@@ -8,12 +8,15 @@
 
 namespace smoothdae::method {
 
-/// Whether such a step is tiny beside the run and the recent steps, so that an experiment is due.
-/// It is true for one step in sixteen at most.
+/// Whether such a step is tiny beside the run and the recent steps.
+inline bool is_tiny(const State& state, double h) {
+  return std::abs(h) <
+         std::min(1e-6 * std::abs(state.grid.t - state.grid.origin), state.step.recent_span / 100);
+}
+
+/// Whether an experiment is due for that reason. It is true for one step in sixteen at most.
 inline bool has_collapsed(const State& state, double h) {
-  return state.statistics.steps % 16 == 0 &&
-         std::abs(h) < std::min(1e-6 * std::abs(state.grid.t - state.grid.origin),
-                                state.step.recent_span / 100);
+  return state.statistics.steps % 16 == 0 && is_tiny(state, h);
 }
 
 class LastPoint {

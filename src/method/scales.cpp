@@ -100,6 +100,12 @@ double Scales::short_step(const State& state) const {
              : std::sqrt(share_) * std::max(step.recent_span, 0.01 * step.time_scale);
 }
 
+// What is short, and what is soon, goes by the length of the run. But one that waits for an event
+// may be given any end. So no variable is expected to outgrow both 1 and all the others.
+double Scales::plausible_size() const {
+  return std::max(largest_magnitude(std::span(largest_).first(blocks_.state)), 1.0);
+}
+
 Scales::Leaps Scales::admit(const Context& context, Parts parts) {
   const std::span<const double> y = context.y;
   const std::span<const double> correction = context.scratch.correction;
@@ -109,6 +115,8 @@ Scales::Leaps Scales::admit(const Context& context, Parts parts) {
   const double shortness = context.state.grid.has_stepped() ? short_step(context.state) / h : 1;
   // At the round-off of t a kink is let through too, if its error is small beside the variable.
   const bool is_round_off = h <= 1e4 * round_off * std::abs(context.state.grid.t);
+  const double most =
+      context.state.grid.has_stepped() || is_round_off ? HUGE_VAL : share_ * plausible_size();
   Leaps found;
   for (std::size_t k = parts.first; k < parts.end; ++k) {
     const std::size_t first = blocks_.start_of(parts.part, k);
@@ -124,7 +132,8 @@ Scales::Leaps Scales::admit(const Context& context, Parts parts) {
       const bool is_new = largest_[i] == 0 && least_tolerance(i) == 0;
       // A value that is hardly smaller than in the longer attempt before has jumped.
       const bool jumps = is_new && std::abs(share_ * size - tolerances_[i]) < 0.3 * tolerances_[i];
-      const double allowance = above_a_correction * error * (is_new ? shortness : 1);
+      const double allowance =
+          std::min(above_a_correction * error * (is_new ? shortness : 1), most);
       const double tolerance =
           std::max(is_new ? share_ * size : tolerances_[i], is_short && !jumps ? allowance : 0);
       found.any = found.any || tolerance != tolerances_[i];
@@ -305,7 +314,9 @@ void Scales::look_ahead(const Context& context, const DenseOutput& solution) {
     outlook_[i] = std::abs(context.scratch.probe[i]);
   }
   extrapolate_the_growth(context, solution, has_predicted ? blocks_.state : 0, horizon);
+  const double most = plausible_size();
   for (std::size_t i = 0; i < automatic_; ++i) {
+    outlook_[i] = std::min(outlook_[i], most);
     const double size = std::max(std::abs(y[i]), largest_[i]);
     const bool is_useful = outlook_[i] > std::max(useful_outlook * size, least_magnitude);
     outlook_[i] = is_useful && std::isfinite(outlook_[i]) ? outlook_[i] : 0;

@@ -67,6 +67,7 @@ class Scales {
 
  private:
   [[nodiscard]] double least_tolerance(std::size_t i) const;
+  [[nodiscard]] double plausible_size() const;
   [[nodiscard]] bool is_fixed(std::size_t i) const { return i % blocks_.stride() >= automatic_; }
   Status find_induced_errors(const Context& context, LastPoint& point) const;
   void look_ahead(const Context& context, const DenseOutput& solution);

@@ -1,45 +1,91 @@
 #include "optimal/initialization.hpp"
 
 #include <cmath>
-#include <span>
+#include <numeric>
 
 #include "base/vectors.hpp"
-#include "jacobian/sampler.hpp"
+#include "jacobian/detection.hpp"
 
 namespace smoothdae::optimal {
 namespace {
 
 using Indices = std::vector<std::size_t>;
 
+// Gives slopes huge values. The others keep their guesses, since zero may be outside the model's
+// domain. The factors differ, so that the slopes of two variables do not cancel.
+class SlopeProbe final : public jacobian::DependencyProbe {
+ public:
+  SlopeProbe(const smoothdae::Problem& model, const Indices& candidates, double t, ConstVector y,
+             ConstVector p)
+      : model_(model), candidates_(candidates), t_(t), y_(y), p_(p), moved_(y.size()) {}
+
+  // Returns whether the model has a value at the point.
+  bool begin() {
+    const bool has_value = evaluate(model_.yp0);
+    unmoved_ = moved_;
+    return has_value;
+  }
+
+  void prepare_probes(jacobian::Increments /*increments*/) override {}
+
+  // A refusal tells no rows, so after one all equations count as a single one.
+  void merge_the_rows() { are_merged_ = true; }
+
+  // The columns are numbered among the candidates.
+  smoothdae::Status probe(const jacobian::Columns& columns) override {
+    std::vector<double> yp = model_.yp0;
+    columns.for_each([&](std::size_t k) {
+      const std::size_t j = candidates_[k];
+      yp[j] = 0x1p60 * irregular_factor(j) * (1 + std::abs(y_[j]));
+    });
+    is_refused_ = model_.residual(t_, y_, yp, p_, moved_) != Evaluation::ok;
+    return is_refused_ && !are_merged_ ? smoothdae::Status::stopped : smoothdae::Status::ok;
+  }
+
+  [[nodiscard]] bool responds(std::size_t row) const override {
+    return is_refused_ || (are_merged_ ? moved_ != unmoved_ : moved_[row] != unmoved_[row]);
+  }
+
+ private:
+  bool evaluate(ConstVector yp) {
+    return model_.residual(t_, y_, yp, p_, moved_) == Evaluation::ok && all_finite(moved_);
+  }
+
+  const smoothdae::Problem& model_;
+  const Indices& candidates_;
+  double t_;
+  ConstVector y_;
+  ConstVector p_;
+  std::vector<double> moved_;
+  std::vector<double> unmoved_;
+  bool is_refused_ = false;
+  bool are_merged_ = false;
+};
+
 // The candidates of which even a huge slope changes no equation, or nothing if the model has no
-// value at this point. Algebraic variables usually lie together, so the search bisects groups.
+// value at this point.
 std::optional<Indices> algebraic_among(const Indices& candidates, const smoothdae::Problem& model,
                                        double t, ConstVector y, ConstVector p) {
-  const auto residual_with_huge_slopes = [&](std::span<const std::size_t> group) {
-    // The other slopes keep their guesses, since zero may be outside the model's domain. The
-    // factors differ, so that the slopes of two variables do not cancel.
-    std::vector<double> yp = model.yp0;
-    for (const std::size_t j : group) {
-      yp[j] = 0x1p60 * irregular_factor(j) * (1 + std::abs(y[j]));
-    }
-    std::vector<double> r(yp.size());
-    const bool has_value = model.residual(t, y, yp, p, r) == Evaluation::ok && all_finite(r);
-    return has_value ? std::optional(r) : std::nullopt;
-  };
-  const auto unchanged = residual_with_huge_slopes({});
-  if (!unchanged) {
+  SlopeProbe slopes(model, candidates, t, y, p);
+  if (!slopes.begin()) {
     return std::nullopt;
   }
+  Indices rows(y.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  slopes.probe({0, candidates.size()});
+  std::erase_if(rows, [&](std::size_t row) { return !slopes.responds(row); });
+  if (rows.empty()) {
+    return candidates;
+  }
+  Pattern pattern;
+  if (jacobian::detect_entries(slopes, candidates.size(), rows, pattern) != smoothdae::Status::ok) {
+    slopes.merge_the_rows();
+    jacobian::detect_entries(slopes, candidates.size(), Indices{0}, pattern);
+  }
   Indices found;
-  std::vector<std::span<const std::size_t>> groups = {candidates};
-  while (!groups.empty()) {
-    const std::span<const std::size_t> group = groups.back();
-    groups.pop_back();
-    if (residual_with_huge_slopes(group) == unchanged) {
-      found.insert(found.end(), group.begin(), group.end());
-    } else if (group.size() > 1) {
-      groups.push_back(group.subspan(group.size() / 2));
-      groups.push_back(group.first(group.size() / 2));
+  for (std::size_t k = 0; k < candidates.size(); ++k) {
+    if (pattern.column(k).empty()) {
+      found.push_back(candidates[k]);
     }
   }
   return found;

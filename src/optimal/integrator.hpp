@@ -34,6 +34,15 @@ struct IntervalHistory {
 
 using Vectors = std::vector<std::vector<double>>;
 
+/// Where a path constraint lies farther beyond its bounds than before and after.
+struct Peak {
+  std::size_t constraint = 0;
+  double time = 0;
+  double violation = 0;  ///< As a share of its scale.
+
+  void fields(auto& archive) { archive(constraint, time, violation); }
+};
+
 /// The result of integrating an interval. Each kind of integration fills only its own fields.
 struct Shot {
   smoothdae::Status status = smoothdae::Status::ok;
@@ -42,6 +51,7 @@ struct Shot {
   std::vector<double> yp{};  ///< The slopes at the end.
   Vectors derivatives{};
   std::vector<Sample> samples{};
+  std::vector<Peak> peaks{};
 
   [[nodiscard]] bool ok() const { return status == smoothdae::Status::ok; }
   /// Whether it failed in a way that a shorter step of the optimiser would not help.
@@ -68,6 +78,8 @@ class IntervalIntegrator {
   Shot pull_back(const Vectors& weights);
   /// Samples the trajectory as far as the integration gets.
   Shot sample();
+  /// Finds the worst few peaks of each of Layout::path_terms.
+  Shot find_peaks();
 
  private:
   // Whether the record of the steps may be replaced, which the runs of a difference must not do.

@@ -15,6 +15,8 @@ namespace {
 struct GridTime {
   std::size_t interval = 0;
   double time = 0;
+
+  auto operator<=>(const GridTime&) const = default;
 };
 
 GridTime grid_time(const Grid& grid, double t) {
@@ -95,11 +97,22 @@ void add_objectives(Layout& layout) {
   }
 }
 
-void add_constraint(Layout& layout, std::size_t c) {
+void add_constraint(Layout& layout, std::size_t c, std::span<const PathPoint> further) {
   const Constraint& constraint = layout.problem.constraints[c];
   const std::size_t functions = add_functions(
       layout, constraint.states.empty() ? constraint.functions : entries_of_y(constraint.states));
-  for (const GridTime& when : times_of(layout.grid, constraint)) {
+  const auto* const path = std::get_if<AlongThePath>(&constraint.where);
+  if (path != nullptr && !path->only_at_the_shares) {
+    layout.path_terms.push_back({functions, c});
+  }
+  std::vector<GridTime> times = times_of(layout.grid, constraint);
+  for (const PathPoint& point : further) {
+    if (point.constraint == c) {
+      times.push_back({point.interval, point.time});
+    }
+  }
+  std::ranges::sort(times, std::less<>());
+  for (const GridTime& when : times) {
     Interval& interval = layout.intervals[when.interval];
     add_term(layout, when, {functions, layout.objectives() + interval.rows.size()});
     const bool is_state =
@@ -153,7 +166,7 @@ std::vector<Input> inputs_of(const Layout& layout, std::size_t k) {
 
 }  // namespace
 
-Layout::Layout(Problem checked_problem, Options checked_options)
+Layout::Layout(Problem checked_problem, Options checked_options, std::span<const PathPoint> further)
     : problem(std::move(checked_problem)),
       options(std::move(checked_options)),
       grid(problem.model.t0, problem.stages),
@@ -179,7 +192,7 @@ Layout::Layout(Problem checked_problem, Options checked_options)
   }
   add_objectives(*this);
   for (std::size_t c = 0; c < problem.constraints.size(); ++c) {
-    add_constraint(*this, c);
+    add_constraint(*this, c, further);
   }
   add_next_y(*this);
 }

@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "optimal/grid.hpp"
@@ -54,6 +55,13 @@ struct Input {
   std::optional<std::size_t> initial_state{};
 };
 
+/// A time at which a path constraint is imposed beyond its stated shares.
+struct PathPoint {
+  std::size_t constraint = 0;
+  std::size_t interval = 0;
+  double time = 0;
+};
+
 struct Interval {
   Span span{};
   std::vector<Input> inputs{};             ///< Sorted by Input::index.
@@ -65,7 +73,7 @@ struct Interval {
 
 struct Layout {
   /// The arguments must have passed their checks.
-  Layout(Problem checked_problem, Options checked_options);
+  Layout(Problem checked_problem, Options checked_options, std::span<const PathPoint> further);
 
   Problem problem;
   Options options;
@@ -76,6 +84,8 @@ struct Layout {
   std::vector<std::optional<Initialization>> initializations;  ///< One for each stage.
   std::vector<Functions> functions;
   std::vector<Term> integrands;
+  /// The constraints that hold at all times. Their `first` is their index among the problem's.
+  std::vector<Term> path_terms;
   std::vector<Interval> intervals;
 
   [[nodiscard]] std::size_t objectives() const { return problem.objectives.size(); }

@@ -54,7 +54,8 @@ void serialize_interval(auto& archive, const Batch& batch, std::size_t k) {
   Shot& shot = batch.shots[k];
   archive(batch.starts[k].y, batch.starts[k].yp);
   archive(statistics.shots, statistics.failed_shots, statistics.tangents, statistics.integration);
-  archive(shot.status, shot.message, shot.outputs, shot.yp, shot.derivatives, shot.samples);
+  archive(shot.status, shot.message, shot.outputs, shot.yp, shot.derivatives, shot.samples,
+          shot.peaks);
 }
 
 // The ranks compare this, to make sure that they all work at the same point.

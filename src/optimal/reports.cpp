@@ -10,9 +10,10 @@
 namespace smoothdae::optimal {
 
 std::string_view to_string(Status status) {
-  constexpr std::array<std::string_view, 10> names = {
+  constexpr std::array<std::string_view, 11> names = {
       "converged", "too_many_iterations", "stalled",       "infeasible",       "evaluation_failed",
-      "stopped",   "cancelled",           "invalid_input", "optimizer_failed", "out_of_memory"};
+      "stopped",   "cancelled",           "invalid_input", "optimizer_failed", "out_of_memory",
+      "plateau"};
   const auto place = static_cast<std::size_t>(status);
   return place < names.size() ? names[place] : "unknown";
 }

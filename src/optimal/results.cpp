@@ -102,9 +102,14 @@ void add_trajectory(Result& result, Transcription& transcription, std::size_t k)
   result.trajectory.insert(result.trajectory.end(), shot.samples.begin(), shot.samples.end());
 }
 
+bool has_no_shares(const Constraint& constraint) {
+  const auto* const path = std::get_if<AlongThePath>(&constraint.where);
+  return path != nullptr && path->shares.empty();
+}
+
 }  // namespace
 
-Result result_of(Transcription& transcription, const Minimum& minimum) {
+Result result_of(Transcription& transcription, const Minimum& minimum, PathFindings& path) {
   const Layout& layout = transcription.layout();
   const ProgramLayout& program = transcription.program();
   if (const Complaint complaint =
@@ -122,7 +127,6 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
         "a variable has gone over 1e8 times its scale from the guess. Either the objective has no "
         "minimum, or that scale is far too small.";
   }
-  transcription.ignore_cancel();
   if (const Evaluation answer = transcription.evaluate(minimum.x); answer != Evaluation::ok) {
     result.status = outcome_of(answer);
     result.message = explanation(result.status, transcription.failure());
@@ -139,18 +143,30 @@ Result result_of(Transcription& transcription, const Minimum& minimum) {
     add_trajectory(result, transcription, k);
   }
   result.objective = layout.weighted_sum(result.objectives);
-  result.violation = std::max(largest_violation(at.constraints, program.constraints),
-                              largest_violation(at.x, program.bounds));
+  path = inspect_the_path(transcription);
+  result.violation = std::max({largest_violation(at.constraints, program.constraints),
+                               largest_violation(at.x, program.bounds), path.violation});
+  // Those without any shares stand for the bounds of controls.
+  while (!result.constraints.empty() &&
+         has_no_shares(layout.problem.constraints[result.constraints.size() - 1])) {
+    result.constraints.pop_back();
+  }
   result.multipliers = bound_multipliers_of(transcription, minimum);
   result.statistics = transcription.statistics();
   return result;
 }
 
+Status status_of(const Shot& failure) {
+  if (failure.status == smoothdae::Status::invalid_input) {
+    return Status::invalid_input;
+  }
+  return failure.was_stopped() ? with_the_reason_for_stopping(Status::stopped, failure)
+                               : Status::evaluation_failed;
+}
+
 Result failure_at_the_guess(const Transcription& transcription) {
   const Shot& failure = transcription.failure();
-  Status status = failure.was_stopped() ? Status::stopped : Status::evaluation_failed;
-  status = failure.status == smoothdae::Status::invalid_input ? Status::invalid_input : status;
-  return {.status = with_the_reason_for_stopping(status, failure),
+  return {.status = status_of(failure),
           .message = "at the guess, " + failure.message,
           .objective = std::nan(""),
           .violation = std::nan(""),

@@ -7,6 +7,7 @@
 #include "jacobian/sampler.hpp"
 #include "optimal/checks.hpp"
 #include "optimal/convergence.hpp"
+#include "optimal/path.hpp"
 #include "optimal/results.hpp"
 
 namespace smoothdae::optimal {
@@ -132,8 +133,15 @@ class ScaleProbe {
 
 }  // namespace
 
-std::unique_ptr<Transcription> transcribe(Problem problem, const Options& options,
-                                          Result& failure) {
+Tolerance rtol_of(const Options& options) {
+  const Termination& asked = options.termination;
+  const double needed = std::min(1e-3 * asked.optimality, 0.1 * asked.feasibility);
+  return options.integration.rtol.is_automatic() ? std::max(needed, least_rtol)
+                                                 : options.integration.rtol;
+}
+
+std::unique_ptr<Transcription> transcribe(Problem problem, Options options, Result& failure,
+                                          std::span<const PathPoint> further) {
   const auto is_refused = [&](const Complaint& own) {
     const Complaint complaint = on_all_ranks(own, options);
     if (complaint) {
@@ -150,7 +158,9 @@ std::unique_ptr<Transcription> transcribe(Problem problem, const Options& option
   if (is_refused(check(problem, options))) {
     return nullptr;
   }
-  Transcription unscaled(std::move(problem), options);
+  add_the_bounds_of_controls(problem);
+  options.integration.rtol = rtol_of(options);
+  Transcription unscaled(std::move(problem), options, further);
   if (is_refused(check_initial_values(unscaled.layout()))) {
     return nullptr;
   }
@@ -160,8 +170,8 @@ std::unique_ptr<Transcription> transcribe(Problem problem, const Options& option
     failure = failure_at_the_guess(unscaled);
     return nullptr;
   }
-  auto transcription =
-      std::make_unique<Transcription>(std::move(*with_scales), options, unscaled.statistics());
+  auto transcription = std::make_unique<Transcription>(std::move(*with_scales), options, further,
+                                                       unscaled.statistics());
   if (transcription->start() != Evaluation::ok) {
     failure = failure_at_the_guess(*transcription);
     return nullptr;

@@ -132,7 +132,9 @@ class Sqp {
         ConstVector(transcription_.point().constraints).last(program_.defects());
     const std::vector<double> defects(last.begin(), last.end());
     Evaluation outcome = Evaluation::ok;
-    double length = 1;
+    std::vector<double> whole = x_;
+    add_multiple(whole, 1, step_.dx);
+    double length = transcription_.safe_share(x_, whole);
     while (length * largest_magnitude(step_.dx) > least_step) {
       const double allowed = to_beat + 1e-4 * length * slope;
       outcome = try_length(length, allowed, defects);

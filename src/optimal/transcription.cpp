@@ -6,11 +6,14 @@
 
 #include "base/complaints.hpp"
 #include "base/vectors.hpp"
+#include "optimal/convergence.hpp"
 
 namespace smoothdae::optimal {
 
-Transcription::Transcription(Problem problem, Options options, const Statistics& so_far)
-    : layout_(std::move(problem), std::move(options)), histories_(layout_.intervals.size()) {
+Transcription::Transcription(Problem problem, Options options, std::span<const PathPoint> further,
+                             const Statistics& so_far)
+    : layout_(std::move(problem), std::move(options), further),
+      histories_(layout_.intervals.size()) {
   histories_.front().statistics = so_far;
 }
 
@@ -118,8 +121,51 @@ Evaluation Transcription::move_to(Point at) {
   if (!std::isfinite(at.objective) || !all_finite(at.constraints)) {
     return refuse_overflow("the objective or a constraint");
   }
+  if (at.objective < best_objective_ && is_feasible(at)) {
+    best_objective_ = at.objective;
+    best_x_ = at.x;
+  }
   point_ = std::move(at);
   return Evaluation::ok;
+}
+
+bool Transcription::is_feasible(const Point& at) const {
+  return std::max(largest_violation(at.constraints, program_.constraints),
+                  largest_violation(at.x, program_.bounds)) <=
+         layout_.options.termination.feasibility;
+}
+
+// An iterate that is nearly feasible, and better for it, is kept too.
+std::optional<std::vector<double>> Transcription::better_than(ConstVector x) {
+  const Termination& termination = layout_.options.termination;
+  if (best_x_.empty() || x.size() != best_x_.size() || evaluate(x) != Evaluation::ok) {
+    return std::nullopt;
+  }
+  const Quality loss{.objective = best_objective_, .slope = point_.objective - best_objective_};
+  const bool is_worse = loss.optimality() > 100 * termination.optimality ||
+                        largest_violation(point_.constraints, program_.constraints) >
+                            std::sqrt(termination.feasibility);
+  return is_worse ? std::optional(best_x_) : std::nullopt;
+}
+
+// An optimiser knows no curvature at first, and one long step can carry a rate to where it has no
+// effect any more. So a logarithm may change by 1.5, and any other parameter by its own size or its
+// scale. Those limits grow with the distance from the guess that has been covered.
+double Transcription::safe_share(ConstVector from, ConstVector to) const {
+  double share = 1;
+  for (std::size_t i = 0; i < layout_.problem.parameters.size(); ++i) {
+    const Quantity& quantity = layout_.quantities[i];
+    if (const std::optional<std::size_t> j = quantity.variable) {
+      const double covered = std::abs(from[*j] - guess_[*j]);
+      const double limit =
+          quantity.logarithmic
+              ? 1.5 / quantity.scale + covered / 4
+              : 1.5 * std::max(1.0, std::abs(quantity.value_at(from[*j])) / quantity.scale) +
+                    covered;
+      share = std::min(share, limit / std::abs(to[*j] - from[*j]));
+    }
+  }
+  return share;
 }
 
 Evaluation Transcription::refuse_overflow(const std::string& what) {
@@ -151,6 +197,12 @@ Evaluation Transcription::run_at(Point& at, const Task& task, std::size_t first,
 void Transcription::renew_guesses() {
   for (std::size_t k = 1; k < node_guesses_.size(); ++k) {
     node_guesses_[k] = node_after(point_.shots[k - 1]);
+  }
+}
+
+void Transcription::forget_the_statistics() {
+  for (IntervalHistory& history : histories_) {
+    history.statistics = {};
   }
 }
 

@@ -2,8 +2,11 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "optimal/integrator.hpp"
@@ -26,7 +29,8 @@ class Transcription {
   };
 
   /// The arguments must have passed their checks.
-  Transcription(Problem problem, Options options, const Statistics& so_far = {});
+  Transcription(Problem problem, Options options, std::span<const PathPoint> further,
+                const Statistics& so_far = {});
 
   /// Completes the guess, and evaluates it. Most other functions need this to have succeeded.
   Evaluation start();
@@ -44,8 +48,16 @@ class Transcription {
   void renew_guesses();
   /// Makes an overflow the failure(), and returns Evaluation::refuse.
   Evaluation refuse_overflow(const std::string& what);
-  /// This lets the last iterate be described after `cancel` has ended the optimisation.
-  void ignore_cancel() { layout_.options.integration.cancel = {}; }
+  /// Returns the old one. Without any, the last iterate can be described after it has ended the
+  /// optimisation.
+  std::function<bool()> exchange_cancel(std::function<bool()> cancel) {
+    return std::exchange(layout_.options.integration.cancel, std::move(cancel));
+  }
+
+  /// The share of the step from `from` to `to` that no parameter goes too far in, up to 1.
+  [[nodiscard]] double safe_share(ConstVector from, ConstVector to) const;
+  /// The best feasible point that has been evaluated, if x is clearly worse or not feasible.
+  std::optional<std::vector<double>> better_than(ConstVector x);
 
   [[nodiscard]] const Point& point() const { return point_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
@@ -59,7 +71,9 @@ class Transcription {
   [[nodiscard]] double objective_of(ConstVector outputs) const {
     return layout_.weighted_sum(outputs) / objective_scale();
   }
+  [[nodiscard]] double best_objective() const { return best_objective_; }
   [[nodiscard]] Statistics statistics() const;
+  void forget_the_statistics();
   /// The last shot that failed, with the interval in its message, or the last overflow.
   [[nodiscard]] const Shot& failure() const { return failure_; }
 
@@ -70,6 +84,7 @@ class Transcription {
   Evaluation guess_nodes();
   Evaluation run_at(Point& at, const Task& task, std::size_t first, std::span<Shot> shots);
   Evaluation move_to(Point at);
+  [[nodiscard]] bool is_feasible(const Point& at) const;
 
   Layout layout_;
   std::vector<IntervalHistory> histories_;
@@ -77,6 +92,8 @@ class Transcription {
   ProgramLayout program_;
   std::vector<double> guess_;
   Point point_;
+  std::vector<double> best_x_;
+  double best_objective_ = HUGE_VAL;
   Shot failure_;
 };
 

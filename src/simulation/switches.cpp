@@ -308,7 +308,9 @@ SwitchProbe::Flaw SwitchProbe::flaw_of_the_event(std::size_t function, double st
     return Flaw::jumps;
   }
   // A parabola that dips below zero by the error alone crosses it with a slope of this size.
-  const double bend = largest_change({.y = acceleration}, dt * dt);
+  // Steps that have closed in on a kink tell nothing of the curvature.
+  const bool is_smooth = std::abs(engine_.solution().last_step()) > 0.1 * std::abs(step);
+  const double bend = is_smooth ? largest_change({.y = acceleration}, dt * dt) : 0;
   const bool is_flat = far * std::abs(span / dt) < 0.01 * error || far * far < bend * error;
   return effect > 0 && is_flat ? Flaw::touches : Flaw::none;
 }

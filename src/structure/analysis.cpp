@@ -14,6 +14,7 @@
 #include "linear/null_vectors.hpp"
 #include "linear/triplet_lu.hpp"
 #include "problem/explicit_form.hpp"
+#include "structure/full_rows.hpp"
 #include "structure/memory.hpp"
 #include "structure/naming.hpp"
 
@@ -76,7 +77,7 @@ std::vector<std::size_t> involved_in(const std::vector<double>& vector) {
 
 }  // namespace
 
-DaeStructure find_structure(const Problem& problem) {
+DaeStructure find_structure(const Problem& problem, std::vector<FullRow>* full_rows) {
   DaeStructure found{.start = {problem.t0, problem.y0, problem.yp0, problem.parameters}};
   Analysis& analysis = found.analysis;
   Problem complete = problem;
@@ -87,7 +88,12 @@ DaeStructure find_structure(const Problem& problem) {
     set_status(analysis, Status::invalid_input, *complaint);
     return found;
   }
-  std::optional<Signature> signature = signature_of(residual_of(problem), found.start);
+  std::optional<Signature> signature = signature_of(residual_of(problem), found.start, full_rows);
+  if (signature && full_rows != nullptr && !full_rows->empty() &&
+      !add_decisive_entries(residual_of(problem), found.start, *full_rows, *signature)) {
+    full_rows->clear();
+    signature = signature_of(residual_of(problem), found.start);
+  }
   if (!signature) {
     set_status(
         analysis, Status::failed,
@@ -127,10 +133,7 @@ void check_system_jacobian(const Problem& problem, const Point& at, DaeStructure
     set_status(analysis, Status::failed, "the model has no derivatives at its initial values");
     return;
   }
-  std::vector<std::size_t> place_of(size);
-  for (std::size_t j = 0; j < size; ++j) {
-    place_of[offsets.equation_of[j]] = j;
-  }
+  const std::vector<std::size_t> place_of = offsets.variable_of_each_equation();
   std::vector<MassEntry> entries = jacobian.entries();
   for (MassEntry& entry : entries) {
     entry.row = place_of[entry.row];
@@ -170,7 +173,16 @@ std::string_view to_string(Status status) {
 
 Analysis analyze(const Problem& problem) {
   return catch_out_of_memory(problem.y0.size(), [&] {
-    DaeStructure dae = find_structure(problem);
+    std::vector<FullRow> full_rows;
+    DaeStructure dae = find_structure(problem, &full_rows);
+    if (dae.analysis.ok() && !full_rows.empty()) {
+      if (is_clearly_regular(residual_of(problem), problem.derivative, dae.start, full_rows,
+                             dae.signature, dae.offsets)) {
+        dae.analysis.status = Status::ok;
+        return dae.analysis;
+      }
+      dae = find_structure(problem);
+    }
     if (dae.analysis.ok()) {
       check_system_jacobian(problem, dae.start, dae);
     }

@@ -15,7 +15,8 @@ struct DaeStructure {
 };
 
 /// Finds the signature matrix and the offsets. The status is `unchecked` if that succeeds.
-DaeStructure find_structure(const Problem& problem);
+/// With `full_rows`, it lists those whose entries it has found only in part: see full_rows.hpp.
+DaeStructure find_structure(const Problem& problem, std::vector<FullRow>* full_rows = nullptr);
 
 /// Pryce's success check: the offsets are right if the system Jacobian is regular at the point.
 /// The verdict goes into the status of the analysis.

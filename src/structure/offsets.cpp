@@ -122,6 +122,14 @@ Signature Offsets::tight_part(const Signature& signature, int differentiations) 
   return part;
 }
 
+std::vector<std::size_t> Offsets::variable_of_each_equation() const {
+  std::vector<std::size_t> variables(equation_of.size());
+  for (std::size_t j = 0; j < variables.size(); ++j) {
+    variables[equation_of[j]] = j;
+  }
+  return variables;
+}
+
 Offsets offsets_of(const Signature& signature) {
   const std::size_t size = signature.size();
   Offsets offsets{std::vector<int>(size), std::vector<int>(size)};
@@ -156,15 +164,14 @@ Offsets offsets_of(const Signature& signature) {
 //   g[j] = max(0, max over l of sigma(i, l) + g[l]) - sigma(i, j).
 //
 // That is a longest-path problem, which the Bellman-Ford algorithm solves with a queue.
-std::vector<int> indices_of(const Signature& signature, const Offsets& offsets) {
+std::vector<int> growth_of(const Signature& signature, const Offsets& offsets) {
   const std::size_t size = signature.size();
   const Signature by_variable = transposed(signature);
-  std::vector<std::size_t> variable_of(size);
+  const std::vector<std::size_t> variable_of = offsets.variable_of_each_equation();
   std::vector<int> own_order(size);
   std::vector<int> growth(size);
   for (std::size_t j = 0; j < size; ++j) {
     const std::size_t i = offsets.equation_of[j];
-    variable_of[i] = j;
     own_order[j] = offsets.d[j] - offsets.c[i];
     growth[j] = -own_order[j];
   }
@@ -180,6 +187,11 @@ std::vector<int> indices_of(const Signature& signature, const Offsets& offsets) 
       }
     }
   }
+  return growth;
+}
+
+std::vector<int> indices_of(const Signature& signature, const Offsets& offsets) {
+  std::vector<int> growth = growth_of(signature, offsets);
   std::ranges::transform(growth, growth.begin(), [](int g) { return std::max(g, 0) + 1; });
   return growth;
 }

@@ -32,10 +32,15 @@ struct Offsets {
   }
   /// Returns the pattern of the system Jacobian, in the rows with c[i] >= differentiations.
   [[nodiscard]] Signature tight_part(const Signature& signature, int differentiations = 0) const;
+  [[nodiscard]] std::vector<std::size_t> variable_of_each_equation() const;
 };
 
 /// The signature must have a perfect matching.
 Offsets offsets_of(const Signature& signature);
+
+/// Returns for each variable the highest derivative of a perturbation of the equations on which it
+/// depends, or -1 if it depends only on integrals.
+std::vector<int> growth_of(const Signature& signature, const Offsets& offsets);
 
 /// Returns the perturbation index of each variable: one more than the highest derivative of a
 /// perturbation of the equations on which the variable depends.

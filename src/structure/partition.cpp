@@ -17,7 +17,7 @@
 
 #include "base/complaints.hpp"
 #include "base/vectors.hpp"
-#include "structure/dense.hpp"
+#include "linear/dense_algebra.hpp"
 #include "structure/memory.hpp"
 #include "structure/naming.hpp"
 
@@ -25,6 +25,7 @@ namespace smoothdae::structure {
 namespace {
 
 using base::rounded;
+using linear::DenseMatrix;
 using Indices = std::vector<std::size_t>;
 
 constexpr std::size_t levels = 3;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
+#include <utility>
 
 #include "base/model.hpp"
 #include "base/vectors.hpp"
@@ -44,13 +46,25 @@ class PatternProber final : public jacobian::DependencyProbe {
         base_(at.y.size()),
         perturbed_(at.y.size()) {}
 
-  std::optional<Pattern> detect() {
+  // Returns nothing if the model has no value.
+  std::optional<bool> responds_to(const jacobian::Columns& columns, std::size_t row) {
+    const bool has_value = evaluate_at(residual_, at_, base_) == Evaluation::ok;
+    for (const auto increments : {jacobian::Increments::coarse, jacobian::Increments::fine}) {
+      prepare_probes(increments);
+      if (has_value && probe(columns) == smoothdae::Status::ok) {
+        return responds(row);
+      }
+    }
+    return std::nullopt;
+  }
+
+  std::optional<Pattern> detect(std::vector<std::size_t>* full_rows) {
     std::vector<std::size_t> rows(base_.size());
     std::iota(rows.begin(), rows.end(), 0);
     Pattern found;
-    const bool ok =
-        evaluate_at(residual_, at_, base_) == Evaluation::ok &&
-        jacobian::detect_entries(*this, rows.size(), rows, found) == smoothdae::Status::ok;
+    const bool ok = evaluate_at(residual_, at_, base_) == Evaluation::ok &&
+                    jacobian::detect_entries(*this, rows.size(), rows, found, full_rows) ==
+                        smoothdae::Status::ok;
     // The detection never asks whether a row depends on anything at all. With one variable, that
     // is the whole question.
     if (ok && rows.size() == 1 && probe({0, 1}) == smoothdae::Status::ok && !responds(0)) {
@@ -100,11 +114,23 @@ Point perturbed(const Point& at, double delay) {
   return near;
 }
 
-std::optional<Pattern> pattern_of(const Residual& residual, const Point& at, int order) {
+std::array<Point, 3> points_around(const Point& at) {
+  return {at, perturbed(at, 1e-9), perturbed(at, 1e-3)};
+}
+
+// With `full_rows`, it adds to those.
+std::optional<Pattern> pattern_of(const Residual& residual, const Point& at, int order,
+                                  std::vector<FullRow>* full_rows) {
   std::optional<Pattern> all;
-  for (const Point& point : {at, perturbed(at, 1e-9), perturbed(at, 1e-3)}) {
-    if (const std::optional<Pattern> own = PatternProber(residual, point, order).detect()) {
-      all = all ? all->united_with(*own) : own;
+  for (const Point& point : points_around(at)) {
+    std::vector<std::size_t> full;
+    const std::optional<Pattern> own =
+        PatternProber(residual, point, order).detect(full_rows != nullptr ? &full : nullptr);
+    all = own && all ? all->united_with(*own) : (own ? own : all);
+    for (const std::size_t row : full) {
+      if (full_rows != nullptr && std::ranges::count(*full_rows, row, &FullRow::equation) == 0) {
+        full_rows->push_back({row});
+      }
     }
   }
   return all;
@@ -112,10 +138,11 @@ std::optional<Pattern> pattern_of(const Residual& residual, const Point& at, int
 
 }  // namespace
 
-std::optional<Signature> signature_of(const Residual& residual, const Point& at) {
+std::optional<Signature> signature_of(const Residual& residual, const Point& at,
+                                      std::vector<FullRow>* full_rows) {
   Signature signature(at.y.size());
-  const std::optional<Pattern> slopes = pattern_of(residual, at, 1);
-  const std::optional<Pattern> values = slopes ? pattern_of(residual, at, 0) : slopes;
+  const std::optional<Pattern> slopes = pattern_of(residual, at, 1, full_rows);
+  const std::optional<Pattern> values = slopes ? pattern_of(residual, at, 0, full_rows) : slopes;
   if (!slopes || !values) {
     return std::nullopt;
   }
@@ -124,7 +151,52 @@ std::optional<Signature> signature_of(const Residual& residual, const Point& at)
         std::ranges::binary_search(slopes->column(column), static_cast<int>(row));
     signature[row].push_back({column, has_slope ? 1 : 0});
   }
+  for (FullRow& full : full_rows != nullptr ? std::span(*full_rows) : std::span<FullRow>()) {
+    for (const auto& [variable, order] : std::exchange(signature[full.equation], {})) {
+      full.candidates[0].push_back(variable);
+      if (order == 1) {
+        full.candidates[1].push_back(variable);
+      }
+    }
+  }
   return signature;
+}
+
+bool depends_on_any(const Residual& residual, const Point& at, std::size_t equation, int order,
+                    std::span<const std::size_t> variables) {
+  const std::vector<int> columns(variables.begin(), variables.end());
+  std::optional<bool> any;
+  for (const Point& point : points_around(at)) {
+    if (any != true) {
+      const auto own = PatternProber(residual, point, order).responds_to({columns}, equation);
+      any = own ? own : any;
+    }
+  }
+  return any.value_or(true);
+}
+
+std::optional<std::vector<double>> slopes_along(const Residual& residual, const Point& at,
+                                                const std::array<std::vector<double>, 2>& rates) {
+  double fastest = 0;
+  for (const int order : {0, 1}) {
+    std::vector<double> relative = scales_of(at, order);
+    std::ranges::transform(rates.at(order == 0 ? 0 : 1), relative, relative.begin(),
+                           std::divides());
+    fastest = std::max(fastest, largest_magnitude(relative));
+  }
+  std::vector<double> slopes(at.y.size());
+  std::vector<double> r(slopes.size());
+  for (const double side : {0.5, -0.5}) {
+    const double step = fastest > 0 ? relative_increment / fastest : 1;
+    Point moved = at;
+    add_multiple(moved.y, side * step, rates[0]);
+    add_multiple(moved.yp, side * step, rates[1]);
+    if (evaluate_at(residual, moved, r) != Evaluation::ok) {
+      return std::nullopt;
+    }
+    add_multiple(slopes, 2 * side / step, r);
+  }
+  return slopes;
 }
 
 PartialDerivatives::PartialDerivatives(const Signature& signature, const Signature& wanted)

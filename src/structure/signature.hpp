@@ -1,8 +1,10 @@
 // The signature matrix of F(t, y, y') = 0, and the partial derivatives of F on parts of it.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "base/pattern.hpp"
@@ -27,8 +29,26 @@ struct SignatureEntry {
 /// The signature matrix, with a row for each equation.
 using Signature = std::vector<std::vector<SignatureEntry>>;
 
-/// Returns nothing if the model has no value at that point, or near it.
-std::optional<Signature> signature_of(const Residual& residual, const Point& at);
+/// An equation with so many entries that finding them all would take too long.
+struct FullRow {
+  std::size_t equation = 0;
+  /// The variables whose values, and those whose slopes, may occur in it.
+  std::array<std::vector<std::size_t>, 2> candidates{};
+};
+
+/// Returns nothing if the model has no value at that point, or near it. With `full_rows`, those are
+/// listed there and left empty in the signature.
+std::optional<Signature> signature_of(const Residual& residual, const Point& at,
+                                      std::vector<FullRow>* full_rows = nullptr);
+
+/// Whether the equation depends on any of those values (order 0) or slopes (order 1), by the test
+/// that signature_of() makes. It says yes where the model has no value.
+bool depends_on_any(const Residual& residual, const Point& at, std::size_t equation, int order,
+                    std::span<const std::size_t> variables);
+
+/// The slope of each equation as y and y' move at those rates, by a central difference.
+std::optional<std::vector<double>> slopes_along(const Residual& residual, const Point& at,
+                                                const std::array<std::vector<double>, 2>& rates);
 
 /// Chosen entries of dF/dy and dF/dy', from the derivative if there is one, or else from central
 /// differences.

@@ -224,7 +224,7 @@ TEST_P(HardInput, TheErrorFallsDownToTheTightestTolerances) {
 }
 
 TEST_P(HardInput, TooHighAnIndexIsNamedWithItsVariables) {
-  const auto run = failing(pendulum(), pendulum_period);
+  const auto run = failing(pendulum(), pendulum_period, {.atol = 1e-9});
   EXPECT_THAT(run->message,
               AllOf(HasSubstr("index seems too high"), HasSubstr(run->variable(4)),
                     Not(HasSubstr(run->variable(0))), Not(HasSubstr(run->variable(1)))));

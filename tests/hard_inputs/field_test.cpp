@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "hard_inputs/problems.hpp"
 #include "hard_inputs/runner.hpp"
 #include "smoothdae/geometric.hpp"
 #include "smoothdae/smoothdae.h"
@@ -124,10 +125,39 @@ TEST(AutomaticTolerances, GiveTheSameAccuracyInAnyUnit) {
   }
 }
 
+TEST(AutomaticTolerances, CarryAPendulumWhoseIndexIsNotDeclared) {
+  const Result result = solve(test::pendulum(), {test::pendulum_period / 4});
+  ASSERT_TRUE(result.ok()) << result.message;
+  EXPECT_NEAR(result.last.y[1], -1, 1e-5);
+  EXPECT_NEAR(result.last.y[4], 3, 1e-4);
+}
+
+// A jumper falls freely until t = 1, and then on a cord that nothing at the start foretells.
+TEST(AutomaticTolerances, DoNotGoByAnEndThatAnEventForestalls) {
+  Problem fall = ode(
+      [](double, ConstVector y, Vector f) {
+        f[0] = y[1];
+        f[1] = y[0] < 0.5 ? 1 : 1 - (y[0] - 0.5);
+      },
+      {0, 0});
+  fall.events = {
+      [](double, ConstVector y, ConstVector, Vector g) { g[0] = y[1]; }, {Crossing::falling}, true};
+  Problem feed = ode([](double t, ConstVector, Vector f) { f[0] = std::pow(std::sin(t), 2); }, {0});
+  feed.events = {[](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0] - pi / 4; },
+                 {Crossing::rising},
+                 true};
+  for (const double end : {10.0, 1e5, 1e9, 1e30}) {
+    const Result result = solve(fall, {end});
+    EXPECT_NEAR(result.last.t, 1 + 0.75 * pi, 2e-5) << end;
+    EXPECT_NEAR(result.last.y[0], 1.5 + std::numbers::sqrt2, 2e-5) << end;
+    EXPECT_NEAR(solve(feed, {end}).last.t, pi / 2, 2e-5) << end;
+  }
+}
+
 TEST(AutomaticTolerances, GiveWayToOneThatIsGiven) {
   EXPECT_LT(solve(oscillator(1e-12), {20}, {.atol = 1e-9}).statistics.steps, 50);
-  EXPECT_THAT(solve(oscillator(1), {1}, {.rtol = Tolerance::automatic()}).message,
-              HasSubstr("rtol is automatic"));
+  EXPECT_EQ(solve(oscillator(1), {1}, {.rtol = Tolerance::automatic()}).last,
+            solve(oscillator(1), {1}, {.rtol = 1e-9}).last);
 }
 
 TEST(AutomaticTolerances, ServeQuadraturesAndSensitivities) {

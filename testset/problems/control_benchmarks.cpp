@@ -86,7 +86,7 @@ ControlProblem vanderpol() {
                         .objectives = {{.integrand = functions_of(1, cost)}},
                         .constraints = {{.states = {1},
                                          .bounds = Bounds::at_least(-0.4),
-                                         .where = AlongThePath()}}},
+                                         .where = AlongThePath{.only_at_the_shares = true}}}},
           .optimum = 2.9550642,
           .shown = {0, 1}};
 }
@@ -131,9 +131,12 @@ ControlProblem pendulum(int index) {
       .stages = {{.duration = 3, .intervals = 20}},
       .controls = {{.index = 0, .degree = 1, .continuous = true}},
       .objectives = {{.integrand = functions_of(1, effort)}},
-      .constraints = {{.states = {0, 2}},
-                      {.states = {0, 1, 2, 3}, .bounds = {-5, 5}, .where = AlongThePath()},
-                      {.states = {4}, .bounds = {-1, 15}, .where = AlongThePath()}}};
+      .constraints = {
+          {.states = {0, 2}},
+          {.states = {0, 1, 2, 3},
+           .bounds = {-5, 5},
+           .where = AlongThePath{.only_at_the_shares = true}},
+          {.states = {4}, .bounds = {-1, 15}, .where = AlongThePath{.only_at_the_shares = true}}}};
   set_residual(statement.model, motion);
   if (index == 2) {
     using enum Unknown;

@@ -107,9 +107,10 @@ ControlProblem crane(CraneStart start, const structure::Partition& partition) {
     const auto cable = [](double /*t*/, auto y, auto /*yp*/, auto g) { g[0] = slack(y); };
     statement.model.parameters[2] = 980;
     statement.controls.push_back(control(2, 1000));
-    statement.constraints = {{.functions = functions_of(1, cable),
-                              .where = optimal::AlongThePath{{0.5, 1}},
-                              .scale = 445}};
+    statement.constraints = {
+        {.functions = functions_of(1, cable),
+         .where = optimal::AlongThePath{.shares = {0.5, 1}, .only_at_the_shares = true},
+         .scale = 445}};
   }
   return {.name = "crane",
           .statement = statement,

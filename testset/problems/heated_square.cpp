@@ -13,7 +13,7 @@ ControlProblem heated_square(HeatLimit limit, std::size_t side) {
   const HeatedSquare square{{side - 1}};
   const bool is_limited = limit == HeatLimit::on_the_interior;
   optimal::Constraint range{.bounds = {0, is_limited ? 0.65 : HUGE_VAL},
-                            .where = optimal::AlongThePath()};
+                            .where = optimal::AlongThePath{.only_at_the_shares = true}};
   Initialization wish;
   for (std::size_t k = 0; k < square.grid.unknowns(); ++k) {
     wish.unknowns.push_back(square.is_inside(k) ? Unknown::derivative : Unknown::value);

@@ -5,7 +5,7 @@
 namespace smoothdae::testset {
 namespace {
 
-constexpr std::array<Command, 42> all_commands = {{
+constexpr std::array<Command, 43> all_commands = {{
     {"list", "List the problems, and check their equations", Kind::table, list_problems, 0},
     {"run", "Solve problems and compare with their references; tba at Tol = 1e-4 by default",
      Kind::table, run_problems,
@@ -58,6 +58,8 @@ constexpr std::array<Command, 42> all_commands = {{
      Kind::study, study_adjoint_idas, takes::cases | takes::range},
     {"adjoint-memory", "The memory of a gradient against its budget, as the run grows", Kind::study,
      study_adjoint_memory, 0},
+    {"fit", "Fits to data: their cost, their reach and their intervals", Kind::study, study_fit,
+     takes::plot},
     {"catalyst", "Optimal mixing of two catalysts", Kind::study, study_catalyst, takes::control},
     {"pinene", "Five rate constants from measurements", Kind::study, study_pinene, takes::control},
     {"vanderpol", "Control of van der Pol's oscillator, with a path constraint", Kind::study,

@@ -85,6 +85,7 @@ Report study_sparse(const Request& request);
 Report study_structure(const Request& request);
 Report study_untidy(const Request& request);
 Report study_field(const Request& request);
+Report study_fit(const Request& request);
 Report study_vanderpol(const Request& request);
 
 /// A row for each run.

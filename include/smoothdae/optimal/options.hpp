@@ -55,8 +55,9 @@ struct Options {
   Gradients gradients = Gradients::automatic;
   Termination termination{};
 
-  /// For every interval. It must leave stop_time, record and replay unset.
-  smoothdae::Options integration{.rtol = 1e-8, .atol = 1e-10, .max_steps = 100'000};
+  /// For every interval. It must leave stop_time, record and replay unset. An automatic rtol is a
+  /// thousandth of the optimality, and is tightened if the optimiser stalls.
+  smoothdae::Options integration{.rtol = Tolerance::automatic(), .max_steps = 100'000};
   /// Each interval repeats its last steps for as long as they meet the tolerance, which takes the
   /// noise out of the objective.
   bool replay = false;

@@ -27,7 +27,7 @@ struct Parameter {
 
 /// An entry of the model's p that varies with time, as a polynomial on each interval. The optimiser
 /// chooses its values at degree + 1 Chebyshev points of each, which include both ends from degree 1
-/// on. The bounds hold for those. Its value in the model is the guess.
+/// on. The bounds hold at all times. Its value in the model is the guess.
 struct Control {
   std::size_t index = 0;
   int degree = 0;
@@ -63,9 +63,12 @@ struct AtTime {
   double t = 0;
 };
 
-/// In every interval, at these shares of its length, from 0 to 1.
+/// At all times. The optimiser is first given these shares of the length of every interval, from 0
+/// to 1, and then further times wherever the path passes its bounds.
 struct AlongThePath {
   std::vector<double> shares{1};
+  /// If set, it holds at the shares alone, as in most published benchmarks.
+  bool only_at_the_shares = false;
 };
 
 struct Constraint {

@@ -9,26 +9,14 @@
 #include <string_view>
 #include <vector>
 
+#include "smoothdae/bounds.hpp"
 #include "smoothdae/callback.hpp"
 #include "smoothdae/detail/export.h"
 #include "smoothdae/matrix.hpp"
 
 namespace smoothdae::optimal {
 
-struct Bounds {
-  double lower = -std::numeric_limits<double>::infinity();
-  double upper = std::numeric_limits<double>::infinity();
-
-  static Bounds at_least(double value) { return {.lower = value}; }
-  static Bounds at_most(double value) { return {.upper = value}; }
-  static Bounds equal_to(double value) { return {value, value}; }
-
-  [[nodiscard]] bool is_equality() const { return lower == upper; }
-  /// The value within them that is nearest.
-  [[nodiscard]] double nearest(double value) const { return std::clamp(value, lower, upper); }
-  /// How far the value lies outside them.
-  [[nodiscard]] double violation(double value) const { return std::abs(value - nearest(value)); }
-};
+using smoothdae::Bounds;
 
 /// Minimise f(x), with x within `bounds` and c(x) within `constraints`. Everything is scaled to be
 /// of about the size 1. Where a function answers `refuse`, try a point nearer to the last good one.
@@ -87,6 +75,7 @@ enum class Status {
   invalid_input,
   optimizer_failed,
   out_of_memory,  ///< It ran out in mid-run. What is known not to fit is invalid_input at once.
+  plateau,        ///< The termination is met only because a parameter has lost its effect.
 };
 
 /// The enumerator's name, such as "stalled".

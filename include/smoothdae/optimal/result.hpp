@@ -45,7 +45,8 @@ struct Statistics {
   }
 };
 
-/// Unless the input or the guess is to blame, it describes the last iterate, whatever the status.
+/// Unless the input or the guess is to blame, it describes the best point that was seen, whatever
+/// the status. That is the last iterate, unless an earlier feasible point was clearly better.
 struct SMOOTHDAE_EXPORT Result {
   Status status = Status::converged;
   /// What went wrong, and what to try. Empty on success.
@@ -55,7 +56,8 @@ struct SMOOTHDAE_EXPORT Result {
   /// The weighted sum, and its parts.
   double objective = 0;
   std::vector<double> objectives{};
-  /// The largest of any constraint or of continuity, as a share of its scale.
+  /// The largest of any constraint or of continuity, as a share of its scale. Path constraints and
+  /// the bounds of controls count at all times.
   double violation = 0;
   /// For each of Problem::constraints, in the order of time.
   std::vector<std::vector<Imposed>> constraints{};

@@ -61,6 +61,7 @@ class Stepper final : public Method {
   Status prepare_floors(const StepOutcome& so_far) {
     return context_.state.matrix.findings.is_at_a_singular_point || corrector_.has_floors() ||
                    so_far.rejections + so_far.failures >= attempts_before_floors ||
+                   (so_far.failures > 0 && is_tiny(context_.state, sizes_.next_step)) ||
                    has_collapsed(context_.state, sizes_.next_step)
                ? seek_floors(so_far.status == Status::newton_failed)
                : Status::ok;

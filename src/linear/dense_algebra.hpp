@@ -3,9 +3,10 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
-namespace smoothdae::structure {
+namespace smoothdae::linear {
 
 struct DenseMatrix {
   std::size_t rows = 0;
@@ -14,6 +15,11 @@ struct DenseMatrix {
 
   double& operator()(std::size_t i, std::size_t j) { return entries[i + j * rows]; }
   double operator()(std::size_t i, std::size_t j) const { return entries[i + j * rows]; }
+
+  std::span<double> column(std::size_t j) { return std::span(entries).subspan(j * rows, rows); }
+  [[nodiscard]] std::span<const double> column(std::size_t j) const {
+    return std::span(entries).subspan(j * rows, rows);
+  }
 
   [[nodiscard]] DenseMatrix submatrix(const std::vector<std::size_t>& row_indices,
                                       const std::vector<std::size_t>& column_indices) const;
@@ -28,6 +34,20 @@ DenseMatrix add_product(DenseMatrix c, double factor, const DenseMatrix& a, cons
 /// Returns X with A X = B, which is NaN if A is singular.
 DenseMatrix solve(const DenseMatrix& a, DenseMatrix b);
 
+/// The square R of A = Q R. A has no fewer rows than columns.
+DenseMatrix triangular_factor(DenseMatrix a);
+
+/// A = U S V^T, with the values in descending order. V is square, and U has a column for each
+/// value.
+struct Svd {
+  std::vector<double> values;
+  DenseMatrix u;
+  DenseMatrix vt;
+};
+
+/// The matrix must not be empty.
+Svd svd_of(DenseMatrix a);
+
 /// Returns them in descending order. The matrix must not be empty.
 std::vector<double> singular_values(const DenseMatrix& a);
 
@@ -36,4 +56,4 @@ std::vector<double> singular_values(const DenseMatrix& a);
 /// bounds how fast solutions of e' = A e with C e = 0 grow. If only 0 is left, it is -infinity.
 double logarithmic_norm(DenseMatrix a, const DenseMatrix& c);
 
-}  // namespace smoothdae::structure
+}  // namespace smoothdae::linear

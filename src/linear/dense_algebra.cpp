@@ -1,4 +1,4 @@
-#include "structure/dense.hpp"
+#include "linear/dense_algebra.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,29 +16,25 @@ void dgemm_(const char* transpose_a, const char* transpose_b, const int* m, cons
 void dgesvd_(const char* left, const char* right, const int* m, const int* n, double* a,
              const int* lda, double* values, double* u, const int* ldu, double* vt, const int* ldvt,
              double* work, const int* work_size, int* info, std::size_t, std::size_t);
+void dgeqrf_(const int* m, const int* n, double* a, const int* lda, double* reflectors,
+             double* work, const int* work_size, int* info);
 void dsyev_(const char* job, const char* triangle, const int* n, double* a, const int* lda,
             double* values, double* work, const int* work_size, int* info, std::size_t,
             std::size_t);
 }
 
-namespace smoothdae::structure {
-namespace {
-
-// The singular value decomposition A = U S V^T, without U.
-struct Svd {
-  std::vector<double> values;
-  DenseMatrix vt;
-};
+namespace smoothdae::linear {
 
 Svd svd_of(DenseMatrix a) {
-  Svd svd{std::vector<double>(std::min(a.rows, a.columns)), {a.columns, a.columns}};
+  const std::size_t count = std::min(a.rows, a.columns);
+  Svd svd{std::vector<double>(count), {a.rows, count}, {a.columns, a.columns}};
   const int m = static_cast<int>(a.rows);
   const int n = static_cast<int>(a.columns);
   const int work_size = 64 * (m + n);
   std::vector<double> work(static_cast<std::size_t>(work_size));
   int info = -1;
   if (all_finite(a.entries)) {
-    dgesvd_("N", "A", &m, &n, a.entries.data(), &m, svd.values.data(), nullptr, &m,
+    dgesvd_("S", "A", &m, &n, a.entries.data(), &m, svd.values.data(), svd.u.entries.data(), &m,
             svd.vt.entries.data(), &n, work.data(), &work_size, &info, 1, 1);
   }
   if (info != 0) {
@@ -48,7 +44,20 @@ Svd svd_of(DenseMatrix a) {
   return svd;
 }
 
-}  // namespace
+DenseMatrix triangular_factor(DenseMatrix a) {
+  const int m = static_cast<int>(a.rows);
+  const int n = static_cast<int>(a.columns);
+  const int work_size = 64 * n;
+  std::vector<double> reflectors(a.columns);
+  std::vector<double> work(static_cast<std::size_t>(work_size));
+  int info = 0;
+  dgeqrf_(&m, &n, a.entries.data(), &m, reflectors.data(), work.data(), &work_size, &info);
+  DenseMatrix r{a.columns, a.columns};
+  for (std::size_t j = 0; j < a.columns; ++j) {
+    std::ranges::copy(a.column(j).first(j + 1), r.column(j).begin());
+  }
+  return r;
+}
 
 DenseMatrix DenseMatrix::submatrix(const std::vector<std::size_t>& row_indices,
                                    const std::vector<std::size_t>& column_indices) const {
@@ -80,7 +89,7 @@ DenseMatrix solve(const DenseMatrix& a, DenseMatrix b) {
   if (a.rows == 0) {
     return b;
   }
-  linear::Lu lu;
+  Lu lu;
   lu.reshape({a.rows, std::nullopt});
   for (std::size_t e = 0; e < a.entries.size(); ++e) {
     lu.matrix()(e % a.rows, e / a.rows) = a.entries[e];
@@ -128,4 +137,4 @@ double logarithmic_norm(DenseMatrix a, const DenseMatrix& c) {
   return info == 0 ? eigenvalues.back() / 2 : std::nan("");
 }
 
-}  // namespace smoothdae::structure
+}  // namespace smoothdae::linear
