@@ -203,6 +203,7 @@ set_property(TARGET smoothdae_api PROPERTY SMOOTHDAE_RUNTIME ${CMAKE_THREAD_LIBS
 smoothdae_add_objects(smoothdae_optimal
   optimal/bfgs.cpp
   optimal/checks.cpp
+  optimal/curvature.cpp
   optimal/derivatives.cpp
   optimal/grid.cpp
   optimal/initialization.cpp

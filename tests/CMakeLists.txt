@@ -104,7 +104,7 @@ if(SMOOTHDAE_HAS_KLU)
   target_compile_definitions(carrying_tests PRIVATE SMOOTHDAE_HAS_KLU)
   target_sources(core_tests PRIVATE linear/sparse_lu_test.cpp)
   target_include_directories(core_tests SYSTEM PRIVATE "${SMOOTHDAE_KLU_INCLUDE_DIR}")
-  target_sources(api_tests PRIVATE api/sparse_test.cpp)
+  target_sources(api_tests PRIVATE api/full_rows_test.cpp api/sparse_test.cpp)
   target_compile_definitions(api_tests PRIVATE SMOOTHDAE_HAS_KLU)
 endif()
 
@@ -234,7 +234,7 @@ use_the_optimisers(optimal_tests)
 if(TARGET smoothdae_ipopt OR TARGET smoothdae_slsqp)
   target_sources(optimal_tests PRIVATE
     optimal/closed_forms_test.cpp optimal/failures_test.cpp optimal/optimisers_test.cpp
-    optimal/scaling_test.cpp)
+    optimal/endings_test.cpp optimal/scaling_test.cpp)
 endif()
 if(TARGET smoothdae_ipopt)
   add_suite(ipopt_memory
@@ -334,6 +334,7 @@ add_example(orbit.cpp smoothdae "distance (1\\.8|1\\.8000[0-9]|1\\.7999[0-9])\n"
 add_example(troubles.cpp smoothdae
   "do not satisfy.*discontinuity.*blow up.*NaN.*not determine.*too high.*current .y.1.. limited.*say -1")
 add_example(fit.cpp smoothdae "converged.*k1 +0\\.70.*k2 +0\\.20")
+add_example(fit.c smoothdae "converged.*k1 +0\\.70.*k2 +0\\.20")
 add_example(ensemble.cpp smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 add_example(ensemble.c smoothdae "p = 1: y\\(1\\) = ${one_over_e}")
 if(SMOOTHDAE_HAS_KLU)

@@ -173,7 +173,8 @@ Status KrylovSolver::examine(ScaledSystem& system, const Linearisation& point) {
   rows.forget();
   known_gain_ = 1;
   Status status = is_in_doubt || !model_.has_preconditioner()
-                      ? rows.measure(system, scratch_.gmres.spare_vectors(), ranks())
+                      ? rows.measure(system, model_.has_preconditioner(),
+                                     scratch_.gmres.spare_vectors(), ranks())
                       : Status::ok;
   if (status != Status::ok || !is_in_doubt || !point.unknowns.empty()) {
     return status;

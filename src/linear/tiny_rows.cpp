@@ -31,15 +31,17 @@ void TinyRows::reshape(std::size_t size) {
   least_size_ = 0;
 }
 
-Status TinyRows::measure(Operator& a, Scratch scratch, RankGroup ranks) {
+Status TinyRows::measure(Operator& a, bool is_preconditioned, Scratch scratch, RankGroup ranks) {
   least_size_ = 0;
+  // A preconditioner leaves rows of all sizes, so only gross ones are held against it.
+  share_ = is_preconditioned ? 0.01 : 1;
   std::ranges::fill(exponents_, of_zero);
   double least_size = 0;
   for (std::size_t number = 0; number < most_probes; ++number) {
     const Status own = probe(a, number, scratch, ranks);
     least_size = least_size_beside(ranks.maximum(std::ldexp(1.5, std::ranges::max(exponents_))));
     const bool any_is_tiny = ranks.any(std::ranges::any_of(
-        exponents_, [=](std::int16_t each) { return is_tiny(each, least_size); }));
+        exponents_, [&](std::int16_t each) { return is_tiny(each, share_ * least_size); }));
     if (const Status status = ranks.verdict(own); status != Status::ok || !any_is_tiny) {
       return status;
     }
@@ -68,7 +70,7 @@ Status TinyRows::probe(Operator& a, std::size_t number, Scratch scratch, RankGro
 // Tiny rows go to ten times the threshold, since GMRES converges faster when rows are alike.
 void TinyRows::apply(std::span<double> v) const {
   for (std::size_t i = 0; least_size_ > 0 && i < v.size(); ++i) {
-    if (is_tiny(exponents_[i], least_size_)) {
+    if (is_tiny(exponents_[i], share_ * least_size_)) {
       v[i] *= std::ldexp(7 * least_size_, -exponents_[i]);
     }
   }

@@ -23,7 +23,7 @@ class TinyRows {
   void reshape(std::size_t size);
 
   /// Takes one product, or up to three if some row seems tiny. apply() does nothing meanwhile.
-  Status measure(Operator& a, Scratch scratch, RankGroup ranks = {});
+  Status measure(Operator& a, bool is_preconditioned, Scratch scratch, RankGroup ranks = {});
   void forget() { least_size_ = 0; }
   [[nodiscard]] bool has_any() const { return least_size_ > 0; }
 
@@ -35,6 +35,7 @@ class TinyRows {
 
   std::vector<std::int16_t> exponents_;  // Of the estimated size of each row.
   double least_size_ = 0;                // Rows below this size are scaled up.
+  double share_ = 1;                     // Of that, below which a row is scaled.
 };
 
 }  // namespace smoothdae::linear

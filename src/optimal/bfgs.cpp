@@ -30,6 +30,12 @@ std::vector<double> BfgsFactor::transposed_times(ConstVector g) const {
   return gradient;
 }
 
+std::vector<double> BfgsFactor::row(std::size_t j) const {
+  std::vector<double> entries(columns_.size());
+  std::ranges::transform(columns_, entries.begin(), [=](const auto& column) { return column[j]; });
+  return entries;
+}
+
 // The first step sets the size of B. Later ones may only lower it, by half at most, since BFGS is
 // slow to unlearn a curvature that is too high. See M. Al-Baali, J. Optim. Theory Appl. 96 (1998).
 void BfgsFactor::update(std::vector<double> z, ConstVector y) {

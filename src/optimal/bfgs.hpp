@@ -22,6 +22,8 @@ class BfgsFactor {
   [[nodiscard]] std::vector<double> times(ConstVector z) const;
   /// S^T g, which is the gradient g in the coordinates z.
   [[nodiscard]] std::vector<double> transposed_times(ConstVector g) const;
+  /// The same for the unit vector j.
+  [[nodiscard]] std::vector<double> row(std::size_t j) const;
 
   /// The BFGS update, after the step S z has changed the gradient by y.
   void update(std::vector<double> z, ConstVector y);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <utility>
 
 #include "base/vectors.hpp"
 #include "problem/pullbacks.hpp"
@@ -18,6 +20,45 @@ std::vector<Entry> carried_over(const Layout& layout, ConstVector y, double fact
     }
   }
   return entries;
+}
+
+// The seeds of a late interval are many, but all are combinations of its inputs and its states. If
+// those are fewer they are integrated instead, so the work does not grow with the intervals before.
+Shot differentiate_along(const Layout& layout, IntervalIntegrator& integrator,
+                         const std::vector<Seed>& seeds) {
+  const std::vector<Input>& inputs = layout.intervals[integrator.index()].inputs;
+  if (seeds.size() <= inputs.size() + layout.differential.size()) {
+    return integrator.differentiate(seeds);
+  }
+  std::vector<double> sizes(layout.states());
+  for (const Seed& seed : seeds) {
+    for (const auto& [state, rate] : seed.y) {
+      sizes[state] = std::max(sizes[state], std::abs(rate));
+    }
+  }
+  std::vector<Seed> basis;
+  std::vector<std::size_t> place_of(layout.states());
+  std::ranges::transform(inputs, std::back_inserter(basis),
+                         [](const Input& input) { return Seed{input.quantity}; });
+  for (const Entry& entry : carried_over(layout, sizes)) {
+    place_of[entry.index] = basis.size();
+    basis.push_back({.y = {entry}});
+  }
+  Shot shot = integrator.differentiate(basis);
+  const Vectors along_the_basis = std::exchange(shot.derivatives, {});
+  for (std::size_t s = 0; s < seeds.size() && shot.ok(); ++s) {
+    std::vector<double>& sum =
+        shot.derivatives.emplace_back(layout.output_count(integrator.index()));
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+      if (seeds[s].quantity == inputs[i].quantity) {
+        sum = along_the_basis[i];
+      }
+    }
+    for (const auto& [state, rate] : seeds[s].y) {
+      add_multiple(sum, rate / sizes[state], along_the_basis[place_of[state]]);
+    }
+  }
+  return shot;
 }
 
 // With nodes an interval depends only on its own inputs, and then on its node.
@@ -199,7 +240,7 @@ Evaluation differentiate_in_sequence(Transcription& transcription, std::vector<S
     if (std::isnormal(size)) {
       seeds.push_back({.y = carried_over(layout, w, 1 / size)});
     }
-    Shot shot = integrator.differentiate(seeds);
+    Shot shot = differentiate_along(layout, integrator, seeds);
     if (shot.derivatives.size() > columns[k].size()) {
       base::scale(shot.derivatives.back(), size);
     }
@@ -234,7 +275,9 @@ Gradients choose_gradients(const Layout& layout) {
     const Interval& interval = layout.intervals[k];
     const auto restarts = static_cast<double>(interval.output_times.size() - 1);
     functions += static_cast<double>(interval.rows.size());
-    forward += 2 + 0.25 * static_cast<double>(columns[k].size());
+    forward +=
+        2 + 0.25 * static_cast<double>(std::min(
+                       columns[k].size(), interval.inputs.size() + layout.differential.size()));
     adjoint += 1 + backward_run * functions * (1 + 0.2 * restarts);
   }
   return adjoint < forward ? Gradients::adjoint : Gradients::forward;

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "base/vectors.hpp"
+#include "linear/dense_algebra.hpp"
 
 namespace smoothdae::optimal {
 namespace {
@@ -13,11 +14,24 @@ double length_of(ConstVector v) {
   return std::sqrt(dot(v, v));
 }
 
-// The program that minimises |u|^2 / 2 over the working set, where z = target + radius u. Its
+// The nearest point differs from the target only along the normals. So this returns orthonormal
+// columns that span those of the working set, which are often far fewer than the unknowns.
+linear::DenseMatrix basis_of(const std::vector<LinearConstraint>& constraints,
+                             const std::vector<std::size_t>& working_set) {
+  linear::DenseMatrix normals{constraints[0].normal.size(), working_set.size()};
+  for (std::size_t w = 0; w < working_set.size(); ++w) {
+    const ConstVector normal = constraints[working_set[w]].normal;
+    add_multiple(normals.column(w), 1 / length_of(normal), normal);
+  }
+  return linear::svd_of(std::move(normals)).u;
+}
+
+// The program that minimises |u|^2 / 2 over the working set, where z = target + radius basis u. Its
 // normals are scaled to the length 1.
 Program scaled_program(ConstVector target, const std::vector<LinearConstraint>& constraints,
-                       const std::vector<std::size_t>& working_set, double radius) {
-  const std::size_t size = target.size();
+                       const std::vector<std::size_t>& working_set,
+                       const linear::DenseMatrix& basis, double radius) {
+  const std::size_t size = basis.columns;
   Program program{.guess = std::vector(size, 0.0),
                   .bounds = std::vector(size, Bounds()),
                   .is_least_distance = true};
@@ -28,7 +42,7 @@ Program scaled_program(ConstVector target, const std::vector<LinearConstraint>& 
     const double offset = dot(normal, target);
     for (std::size_t j = 0; j < size; ++j) {
       program.pattern.push_back({program.constraints.size(), j});
-      matrix.push_back(normal[j] / length);
+      matrix.push_back(dot(normal, basis.column(j)) / length);
     }
     program.constraints.push_back(
         {(bounds.lower - offset) / (length * radius), (bounds.upper - offset) / (length * radius)});
@@ -83,15 +97,18 @@ std::optional<Projection> project(ConstVector target,
     if (!std::isfinite(radius)) {
       return std::nullopt;  // A violated constraint has a zero normal.
     }
+    const linear::DenseMatrix basis = basis_of(constraints, working_set);
     Quality last{.violation = HUGE_VAL};
     const Minimum found =
-        optimiser.minimize(scaled_program(target, constraints, working_set, radius), tight,
+        optimiser.minimize(scaled_program(target, constraints, working_set, basis, radius), tight,
                            [&](const Quality& point) { last = point; });
     if (!(last.violation <= 1e-8) || found.multipliers.size() != working_set.size()) {
       return std::nullopt;
     }
     base::copy(target, answer.z);
-    add_multiple(answer.z, radius, found.x);
+    for (std::size_t j = 0; j < basis.columns; ++j) {
+      add_multiple(answer.z, radius * found.x[j], basis.column(j));
+    }
     for (std::size_t w = 0; w < working_set.size(); ++w) {
       const std::size_t i = working_set[w];
       answer.multipliers[i] = found.multipliers[w] * radius / length_of(constraints[i].normal);

@@ -33,7 +33,7 @@ class PlateauProbe {
       for (const double side : {-1.0, 1.0}) {
         const double moved = quantity.bounds.nearest(value * std::pow(10.0, side * decades));
         if (response_to(i, moved) > std::max(100 * flat_, 0.01)) {
-          return moved;
+          return best_beyond(i, moved, side);
         }
       }
     }
@@ -41,6 +41,22 @@ class PlateauProbe {
   }
 
  private:
+  // The objective may rise at the edge, and fall below the plateau a few decades farther on.
+  double best_beyond(std::size_t i, double edge, double side) {
+    const Bounds bounds = transcription_.layout().quantities[i].bounds;
+    double best = edge;
+    double least = base_.objective;
+    for (int k = 0; k <= 8; ++k) {
+      const double moved = bounds.nearest(edge * std::pow(10.0, side * k / 2));
+      if (std::isnan(response_to(i, moved))) {
+        break;
+      }
+      best = transcription_.point().objective < least ? moved : best;
+      least = std::min(least, transcription_.point().objective);
+    }
+    return best;
+  }
+
   // The change of the objective as the termination measures it, or of a constraint. It is NaN if
   // the evaluation fails.
   double response_to(std::size_t i, double value) {

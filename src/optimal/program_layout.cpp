@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/vectors.hpp"
-
 namespace smoothdae::optimal {
 namespace {
 
@@ -18,8 +16,7 @@ bool is_open(const Bounds& bounds) {
 
 // Unless the user gives it, the scale of a state is its largest size among the guesses. One that
 // stays within the noise of its atol has not shown its size, and gets the scale 1.
-double scale_of_state(const Layout& layout, const std::vector<Node>& guesses, std::size_t state,
-                      double largest) {
+double scale_of_state(const Layout& layout, const std::vector<Node>& guesses, std::size_t state) {
   if (!layout.problem.state_scales.empty()) {
     return layout.problem.state_scales[state];
   }
@@ -27,10 +24,8 @@ double scale_of_state(const Layout& layout, const std::vector<Node>& guesses, st
   for (const Node& node : guesses) {
     size = std::max(size, std::abs(node.y[state]));
   }
-  const Tolerance& atol = layout.options.integration.atol;
-  const double noise =
-      atol.is_automatic() ? 1e-14 * largest : atol.values()[atol.values().size() == 1 ? 0 : state];
-  return size > 100 * noise ? size : 1;
+  const ConstVector atol = layout.options.integration.atol.values();
+  return size > 100 * atol[atol.size() == 1 ? 0 : state] ? size : 1;
 }
 
 // The variable for that entry of y at the start of interval k, or null if there is none.
@@ -69,13 +64,9 @@ ProgramLayout::ProgramLayout(const Layout& layout, const std::vector<Node>& node
   for (std::size_t j = 0; j < layout.quantities.variables(); ++j) {
     bounds.push_back(layout.quantities[layout.quantities.of_variable(j)].bounds_of_x());
   }
-  double largest = 0;
-  for (const Node& node : node_guesses) {
-    largest = std::max(largest, largest_magnitude(node.y));
-  }
   std::vector<double> scales(layout.states());
   for (const std::size_t state : layout.differential) {
-    scales[state] = scale_of_state(layout, node_guesses, state, largest);
+    scales[state] = scale_of_state(layout, node_guesses, state);
   }
   for (std::size_t k = 1; k < node_guesses.size(); ++k) {
     for (const std::size_t state : layout.differential) {

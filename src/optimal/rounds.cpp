@@ -9,6 +9,7 @@
 #include "base/vectors.hpp"
 #include "optimal/checks.hpp"
 #include "optimal/convergence.hpp"
+#include "optimal/curvature.hpp"
 #include "optimal/plateaus.hpp"
 #include "optimal/program_functions.hpp"
 #include "optimal/results.hpp"
@@ -65,6 +66,7 @@ struct Round {
   std::vector<double> x{};
   PathFindings path{};
   Quality last{};
+  double at_the_guess = 0;  ///< The objective.
   /// It has ended better than it started, and somewhere else.
   bool has_moved = false;
 };
@@ -78,7 +80,9 @@ class Rounds {
     constexpr int most_restarts = 3;
     Round best = hold_the_path();
     for (int restarts = 0; best.result.ok(); ++restarts) {
-      const std::optional<Plateau> plateau = examine(best);
+      const std::optional<Plateau> plateau = examine(best, [&](Transcription& transcription) {
+        return find_a_plateau(transcription, best.x);
+      });
       if (!plateau) {
         break;
       }
@@ -98,18 +102,37 @@ class Rounds {
  private:
   static constexpr double small = 0.1;
 
-  std::optional<Plateau> examine(Round& round) {
+  // Runs a test that evaluates the program again after the round. Returns nothing if a callback
+  // has ended it.
+  template <class Test>
+  auto examine(Round& round, Test test) -> decltype(test(*round.transcription)) {
     Transcription& transcription = *round.transcription;
     transcription.forget_the_statistics();
     transcription.exchange_cancel(options_.integration.cancel);
-    const std::optional<Plateau> plateau = find_a_plateau(transcription, round.x);
+    const auto finding = test(transcription);
     statistics_ += transcription.statistics();
     if (transcription.failure().was_stopped()) {
       round.result.status = status_of(transcription.failure());
       round.result.message = transcription.failure().message;
-      return std::nullopt;
+      return {};
     }
-    return plateau;
+    return finding;
+  }
+
+  // An objective that is below the square of the integration's error, beside its first size, has
+  // vanished.
+  void judge_a_stall(Round& round, double first_size) {
+    const double error = 100 * largest_magnitude(rtol_of(options_).values());
+    const bool has_vanished =
+        std::abs(round.result.objective) < error * error * first_size &&
+        round.last.violation <= options_.termination.feasibility &&
+        round.last.slope * round.transcription->objective_scale() < std::sqrt(error) * first_size;
+    if (has_vanished || examine(round, [&](Transcription& transcription) {
+          return has_nothing_to_gain(program_of(transcription), round.x, options_.termination);
+        })) {
+      round.result.status = Status::converged;
+      round.result.message.clear();
+    }
   }
 
   // The history keeps a restart only if its result is kept.
@@ -168,6 +191,7 @@ class Rounds {
     constexpr int most_rounds = 6;
     problem_.objective_scale = stated_.objective_scale;
     Round round = run_round();
+    const double first_size = std::abs(round.at_the_guess);
     for (int k = 1; k < most_rounds && is_in_doubt(round); ++k) {
       // Noise can keep the slope from following a small objective down.
       const bool has_passed = round.result.ok() || is_met_at_size(round.last, small);
@@ -186,6 +210,9 @@ class Rounds {
         break;
       }
       round = std::move(again);
+    }
+    if (round.result.status == Status::stalled) {
+      judge_a_stall(round, first_size);
     }
     return round;
   }
@@ -233,7 +260,7 @@ class Rounds {
   void optimise(Round& round) {
     Transcription& transcription = *round.transcription;
     const double scale = transcription.objective_scale();
-    const double at_the_guess = transcription.point().objective * scale;
+    round.at_the_guess = transcription.point().objective * scale;
     bool repeats_the_last = !history_.empty();
     Minimum found = minimize(transcription, optimiser_, [&](const Quality& point) {
       round.last = point;
@@ -245,9 +272,8 @@ class Rounds {
       }
     });
     transcription.exchange_cancel({});
-    if (std::optional<std::vector<double>> better = transcription.better_than(found.x)) {
-      const bool has_ended =
-          found.status == Status::converged || found.status == Status::infeasible;
+    const bool has_ended = found.status == Status::converged || found.status == Status::infeasible;
+    if (std::optional<std::vector<double>> better = transcription.better_than(found.x, has_ended)) {
       found = {has_ended ? Status::stalled : found.status, found.message, std::move(*better)};
       round.last = {.objective = transcription.best_objective(), .slope = 1};
     }
@@ -257,7 +283,8 @@ class Rounds {
       const std::size_t variables = transcription.layout().quantities.variables();
       return max_distance(ConstVector(round.x).first(variables), transcription.guess());
     };
-    round.has_moved = !round.result.objectives.empty() && round.result.objective < at_the_guess &&
+    round.has_moved = !round.result.objectives.empty() &&
+                      round.result.objective < round.at_the_guess &&
                       (round.result.ok() || design_step() > 10 * options_.termination.optimality);
   }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "jacobian/sampler.hpp"
+#include "base/vectors.hpp"
 #include "optimal/checks.hpp"
 #include "optimal/convergence.hpp"
 #include "optimal/path.hpp"
@@ -19,7 +19,17 @@ class ScaleProbe {
   explicit ScaleProbe(Transcription& transcription)
       : transcription_(transcription),
         quantities_(transcription.layout().quantities),
-        base_(transcription.point()) {}
+        base_(transcription.point()),
+        sizes_(transcription.layout().states()) {
+    std::vector<Shot> shots(
+        transcription.layout().options.integration.atol.is_automatic() ? base_.shots.size() : 0);
+    transcription.run(&IntervalIntegrator::sample, 0, shots);
+    for (const Shot& shot : shots) {
+      for (const Sample& sample : shot.samples) {
+        note_the_sizes(sample.y, HUGE_VAL);
+      }
+    }
+  }
 
   // Returns nothing if a callback has stopped the probing.
   std::optional<Problem> scaled_problem() {
@@ -42,7 +52,36 @@ class ScaleProbe {
     return last_ == Evaluation::stop ? std::nullopt : std::optional(problem);
   }
 
+  // The solver's automatic atol would start afresh in each interval, from values that may be tiny
+  // by chance. So it is worked out once, from the sizes that the variables have shown. Probes may
+  // blow up, and so count up to 1 only.
+  void choose_the_atol(smoothdae::Options& options) const {
+    const double share = 0.01 * largest_magnitude(options.rtol.values());
+    const double largest = largest_magnitude(sizes_);
+    std::vector<double> atol;
+    for (const double size : sizes_) {
+      atol.push_back(share *
+                     (size > 1e-13 * largest ? size : (largest > 0 ? std::min(largest, 1.0) : 1)));
+    }
+    options.atol = std::move(atol);
+    const Problem& problem = transcription_.layout().problem;
+    double integral = 0;
+    for (const Shot& shot : base_.shots) {
+      integral += largest_magnitude(ConstVector(shot.outputs).first(problem.objectives.size()));
+    }
+    if (!options.quadratures.atol) {
+      const double size = std::max(integral, std::min(probed_objective_, 1.0));
+      options.quadratures.atol = share * (size > 0 ? size : 1);
+    }
+  }
+
  private:
+  void note_the_sizes(ConstVector y, double most) {
+    for (std::size_t j = 0; j < y.size(); ++j) {
+      sizes_[j] = std::max(sizes_[j], std::min(std::abs(y[j]), most));
+    }
+  }
+
   // Probing a parameter takes at least one integration, so a problem with very many skips it.
   [[nodiscard]] std::size_t probed_parameters() const {
     const std::size_t count = transcription_.layout().problem.parameters.size();
@@ -111,6 +150,12 @@ class ScaleProbe {
       }
     }
     last_ = last_ == Evaluation::stop ? last_ : transcription_.evaluate(x);
+    for (const Shot& shot : transcription_.point().shots) {
+      note_the_sizes(transcription_.layout().y_in(shot.outputs), 1);
+      probed_objective_ = std::max(
+          probed_objective_,
+          largest_magnitude(ConstVector(shot.outputs).first(transcription_.layout().objectives())));
+    }
     return last_ == Evaluation::ok;
   }
 
@@ -129,6 +174,8 @@ class ScaleProbe {
   const Quantities& quantities_;
   Transcription::Point base_;
   Evaluation last_ = Evaluation::ok;
+  std::vector<double> sizes_;  // Of the variables.
+  double probed_objective_ = 0;
 };
 
 }  // namespace
@@ -164,8 +211,14 @@ std::unique_ptr<Transcription> transcribe(Problem problem, Options options, Resu
   if (is_refused(check_initial_values(unscaled.layout()))) {
     return nullptr;
   }
-  std::optional<Problem> with_scales =
-      unscaled.start() == Evaluation::ok ? ScaleProbe(unscaled).scaled_problem() : std::nullopt;
+  std::optional<Problem> with_scales;
+  if (unscaled.start() == Evaluation::ok) {
+    ScaleProbe probe(unscaled);
+    with_scales = probe.scaled_problem();
+    if (options.integration.atol.is_automatic()) {
+      probe.choose_the_atol(options.integration);
+    }
+  }
   if (!with_scales) {
     failure = failure_at_the_guess(unscaled);
     return nullptr;

@@ -30,11 +30,8 @@ std::vector<LinearConstraint> linear_constraints(const Transcription& transcript
     constraints.push_back({bfgs.transposed_times(row.gradient),
                            shifted(program.constraints[i], at.constraints[i] + row.offset)});
   }
-  std::vector<double> unit(model.objective.gradient.size());
-  for (std::size_t j = 0; j < unit.size(); ++j) {
-    unit[j] = 1;
-    constraints.push_back({bfgs.transposed_times(unit), shifted(program.bounds[j], at.x[j])});
-    unit[j] = 0;
+  for (std::size_t j = 0; j < model.objective.gradient.size(); ++j) {
+    constraints.push_back({bfgs.row(j), shifted(program.bounds[j], at.x[j])});
   }
   return constraints;
 }

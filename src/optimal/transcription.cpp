@@ -136,15 +136,15 @@ bool Transcription::is_feasible(const Point& at) const {
 }
 
 // An iterate that is nearly feasible, and better for it, is kept too.
-std::optional<std::vector<double>> Transcription::better_than(ConstVector x) {
+std::optional<std::vector<double>> Transcription::better_than(ConstVector x, bool is_final) {
   const Termination& termination = layout_.options.termination;
   if (best_x_.empty() || x.size() != best_x_.size() || evaluate(x) != Evaluation::ok) {
     return std::nullopt;
   }
   const Quality loss{.objective = best_objective_, .slope = point_.objective - best_objective_};
   const bool is_worse = loss.optimality() > 100 * termination.optimality ||
-                        largest_violation(point_.constraints, program_.constraints) >
-                            std::sqrt(termination.feasibility);
+                        (is_final && largest_violation(point_.constraints, program_.constraints) >
+                                         std::sqrt(termination.feasibility));
   return is_worse ? std::optional(best_x_) : std::nullopt;
 }
 

@@ -56,8 +56,9 @@ class Transcription {
 
   /// The share of the step from `from` to `to` that no parameter goes too far in, up to 1.
   [[nodiscard]] double safe_share(ConstVector from, ConstVector to) const;
-  /// The best feasible point that has been evaluated, if x is clearly worse or not feasible.
-  std::optional<std::vector<double>> better_than(ConstVector x);
+  /// The best feasible point that has been evaluated, if x is clearly worse, or is final and not
+  /// feasible.
+  std::optional<std::vector<double>> better_than(ConstVector x, bool is_final);
 
   [[nodiscard]] const Point& point() const { return point_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }

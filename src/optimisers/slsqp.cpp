@@ -184,6 +184,14 @@ class SlsqpRun {
           entries_[e];
     }
     candidate_ = estimate_multipliers(program_, at_, 10 * termination_.feasibility);
+    // Constraints that are nearly active and nearly parallel share a multiplier, and so open a gap.
+    if (candidate_ && candidate_->quality.gap > candidate_->quality.slope / 10) {
+      std::optional<Iterate> sharper =
+          estimate_multipliers(program_, at_, 0.01 * termination_.feasibility);
+      if (sharper && sharper->quality.optimality() < candidate_->quality.optimality()) {
+        candidate_ = std::move(sharper);
+      }
+    }
     if (!candidate_) {
       fail("LAPACK finds no finite multipliers: the program is badly scaled.");
     } else if (convergence_.iterates() == 0 || termination_.is_met_by(candidate_->quality)) {

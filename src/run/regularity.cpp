@@ -119,13 +119,26 @@ Status screen_for_singularity(const method::Context& context, const method::Dens
   for (std::size_t j = 0; j < move.size(); ++j) {
     move[j] = method::move_of_a_weight(j, at.y[j], scratch.weights[j]);
   }
-  Status status = method::respond_to(context, at, move);
-  solution.interpolate(state.grid.t, context.y, context.yp);
   const auto is_near = [](double back, double out) {
     return std::abs(back - out) <= tolerated_share * out;
   };
-  if (status != Status::ok || std::ranges::equal(response, move, is_near) ||
-      !linear::is_nearly_singular(*context.solver.stored_matrix())) {
+  const auto respond = [&] {
+    const Status own = method::respond_to(context, at, move);
+    solution.interpolate(state.grid.t, context.y, context.yp);
+    return own;
+  };
+  Status status = respond();
+  bool is_sound = status != Status::ok || std::ranges::equal(response, move, is_near);
+  if (!is_sound) {
+    // A move that is tiny beside the others may have been swamped by their errors.
+    std::ranges::transform(response, move, move.begin(), [](double back, double out) {
+      return std::clamp(1e3 * std::abs(back - out), out, 1e4 * out);
+    });
+    status = respond();
+    is_sound = status == Status::stopped ||
+               (status == Status::ok && std::ranges::equal(response, move, is_near));
+  }
+  if (is_sound || !linear::is_nearly_singular(*context.solver.stored_matrix())) {
     return status == Status::stopped ? status : Status::ok;
   }
   const double time = jacobian::time_of_change(at.y, at.yp, horizon, {});

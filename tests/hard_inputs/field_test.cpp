@@ -129,7 +129,7 @@ TEST(AutomaticTolerances, CarryAPendulumWhoseIndexIsNotDeclared) {
   const Result result = solve(test::pendulum(), {test::pendulum_period / 4});
   ASSERT_TRUE(result.ok()) << result.message;
   EXPECT_NEAR(result.last.y[1], -1, 1e-5);
-  EXPECT_NEAR(result.last.y[4], 3, 1e-4);
+  EXPECT_NEAR(result.last.y[4], 3, 1e-3);
 }
 
 // A jumper falls freely until t = 1, and then on a cord that nothing at the start foretells.

@@ -51,6 +51,19 @@ TEST(ControlProblems, HeatShockHasItsKnownGradientForwardAndBackward) {
   }
 }
 
+// Through the general optimiser pinene takes 59 solves, and the battery 85.
+TEST(Fits, TakeFewSolvesAndReachTheirOptimaFromPoorGuesses) {
+  const json study = json_from("study fit");
+  EXPECT_EQ(study["status"], "ok");
+  EXPECT_EQ(study["rows"][2]["problem"], "pinene");
+  EXPECT_LE(study["rows"][2]["solves"].get<int>(), 19);
+  EXPECT_EQ(study["rows"][3]["problem"], "battery");
+  EXPECT_LE(study["rows"][3]["solves"].get<int>(), 10);
+  EXPECT_EQ(study["guesses_reached"], 16);
+  EXPECT_NEAR(study["coverage_of_the_rate"].get<double>(), 0.95, 0.02);
+  EXPECT_NEAR(study["coverage_of_the_start"].get<double>(), 0.95, 0.02);
+}
+
 class Optimised : public testing::Test {
  protected:
   void SetUp() override {

@@ -24,11 +24,8 @@ double slack_along(const optimal::Result& result) {
   return largest;
 }
 
-// The optimum is so flat that the slope may never meet the termination, and the run then stalls on
-// it.
 bool has_reached(const optimal::Result& result, double objective) {
-  return (result.ok() || result.status == optimal::Status::stalled) &&
-         result.objective <= objective;
+  return result.ok() && result.objective <= objective;
 }
 
 Panel panel_of_slack(const std::vector<Optimisation>& runs) {
@@ -62,6 +59,9 @@ Report study_crane(const Request& request) {
   const auto run = [&](const char* name, const char* cable, const ControlProblem& problem) {
     optimal::Options options = options_for(problem, request, shooting);
     options.gradients = optimal::Gradients::forward;
+    if (!request.tol_given) {
+      options.integration.rtol = options.integration.atol = Tolerance::automatic();
+    }
     Optimisation done = optimise(problem.statement, optimiser, options);
     done.method = std::string("cable in the ") + cable;
     std::vector<Cell> row = {name, cable, std::string(to_string(done.result.status))};
