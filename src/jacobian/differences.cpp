@@ -51,8 +51,60 @@ Status Differences::iteration_matrix(const MatrixView& a, Increments increments,
   if (status == Status::ok && enlarge_lost_increments(a)) {
     status = fill_columns(a, colouring, like_a_correction(scratch_.direction));
   }
-  return status == Status::ok && increments == Increments::coarse ? seek_lost_columns(a, colouring)
-                                                                  : status;
+  if (status == Status::ok && increments == Increments::coarse) {
+    status = seek_lost_columns(a, colouring);
+  }
+  // At a high index even the faintest entries count, since they are multiplied by powers of cj.
+  if (status != Status::ok || !equations_.model().indices().empty()) {
+    return status;
+  }
+  return point_.unknowns.empty() ? seek_lost_entries(a, colouring, increments == Increments::coarse)
+                                 : status;
+}
+
+// A balance may be all that determines a tiny component, and then its entry there is needed. So
+// such columns are moved as far as the largest components would notice. Only the entries that were
+// lost are taken from that, and only as far as the shorter move has left room for them. Until
+// a matrix has failed, only columns that are lost on the diagonal are suspected.
+Status Differences::seek_lost_entries(const MatrixView& a, const Colouring* colouring,
+                                      bool in_all_columns) {
+  const double far = 1e3 * clearance * largest_scale_;
+  const auto is_tiny = [&](std::size_t j) { return scratch_.direction[j] != 0; };
+  for (std::size_t j = 0; j < size_; ++j) {
+    const bool is_sought =
+        std::abs(scratch_.increments[j]) < clearance * largest_scale_ &&
+        (in_all_columns || !a.holds(j, j) ||
+         std::abs(a(j, j) * scratch_.increments[j]) <= 8 * round_off * scratch_.row_sizes[j]);
+    scratch_.direction[j] = is_sought ? (scratch_.y[j] < 0 ? -far : far) : 0;
+  }
+  if (largest_magnitude(scratch_.direction) == 0) {
+    return Status::ok;
+  }
+  const ColumnGroups groups(a, colouring);
+  Move move = like_a_correction(scratch_.direction);
+  for (std::size_t group = 0; group < groups.count(); ++group) {
+    move.columns = groups[group];
+    bool moves = false;
+    move.columns.for_each([&](std::size_t j) { moves = moves || is_tiny(j); });
+    const Status status = moves ? evaluate_moved(move, scratch_.moved_residual) : Status::refused;
+    if (status == Status::stopped) {
+      return status;
+    }
+    move.columns.for_each([&](std::size_t j) {
+      if (status == Status::ok && is_tiny(j)) {
+        take_lost_entries(a, j);
+      }
+    });
+  }
+  return Status::ok;
+}
+
+void Differences::take_lost_entries(const MatrixView& a, std::size_t j) const {
+  a.for_each_in_column(j, [&](std::size_t i, double& entry) {
+    const double slope = (scratch_.moved_residual[i] - point_.residual[i]) / scratch_.direction[j];
+    const double most = 8 * round_off * scratch_.row_sizes[i] / std::abs(scratch_.increments[j]);
+    entry = std::max(std::abs(entry), std::abs(slope)) <= most ? slope + 0.0 : entry;
+  });
 }
 
 // A column that is lost in round-off even with a whole weight as its increment would make the

@@ -70,6 +70,8 @@ class Differences final : public Sampler {
   void choose_yp_increments();
   void scatter_increments();
   bool enlarge_lost_increments(const MatrixView& a);
+  Status seek_lost_entries(const MatrixView& a, const Colouring* colouring, bool in_all_columns);
+  void take_lost_entries(const MatrixView& a, std::size_t j) const;
   Status seek_lost_columns(const MatrixView& a, const Colouring* colouring);
   bool reach_further(const MatrixView& a);
   [[nodiscard]] bool is_lost(const MatrixView& a, std::size_t j, double share) const;

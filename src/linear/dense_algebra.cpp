@@ -39,6 +39,7 @@ Svd svd_of(DenseMatrix a) {
   }
   if (info != 0) {
     std::ranges::fill(svd.values, std::nan(""));
+    std::ranges::fill(svd.u.entries, std::nan(""));
     std::ranges::fill(svd.vt.entries, std::nan(""));
   }
   return svd;

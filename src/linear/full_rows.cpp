@@ -30,31 +30,59 @@ FullRows::FullRows(std::span<const std::size_t> rows, Equations& equations,
   }
 }
 
-// The caller's residual may belong to an earlier iterate.
+// The caller's residual may belong to an earlier iterate. A move in proportion to y shows the size
+// of the terms in each row.
 Status FullRows::begin() {
-  return equations_.residual_for_a_difference(at_, residual_);
-}
-
-Status FullRows::product(std::span<const double> v, std::span<double> in_the_rows) {
-  std::vector<double> move(v.size());
-  std::ranges::transform(v, reach_, move.begin(), std::divides());
-  const double length = largest_magnitude(move);
-  std::ranges::fill(in_the_rows, 0.0);
-  if (!std::isnormal(length)) {
-    return Status::ok;
+  Status status = equations_.residual_for_a_difference(at_, residual_);
+  std::vector<double> direction(reach_.size());
+  for (std::size_t j = 0; j < direction.size(); ++j) {
+    direction[j] = irregular_factor(j) * at_.y[j];
   }
-  std::vector<double> change(v.size());
-  Status status = Status::refused;
-  // Near the edge of the model's domain a shorter move may serve, or the other side.
-  for (const double share : {1.0, -1.0, 1e-3, -1e-3}) {
-    if (is_outside_the_domain(status)) {
-      std::ranges::transform(v, move.begin(), [=](double x) { return share * (x / length); });
-      status = jacobian::Differences(equations_, point_, scratch_).product(move, change);
-      std::ranges::transform(rows_, in_the_rows.begin(),
-                             [&](std::size_t row) { return change[row] * length / share; });
-    }
+  std::vector<double> terms(rows_.size());
+  if (status == Status::ok && is_outside_the_domain(difference(direction, 1e-8, terms))) {
+    std::ranges::fill(terms, 0.0);
+  }
+  for (std::size_t k = 0; k < rows_.size(); ++k) {
+    visible_.push_back(1e4 * round_off *
+                       (1e8 * std::abs(terms[k]) + std::abs(residual_[rows_[k]])));
   }
   return status;
+}
+
+Status FullRows::difference(std::span<const double> v, double factor, std::span<double> changes) {
+  std::vector<double> move(v.size());
+  std::vector<double> change(v.size());
+  std::ranges::transform(v, move.begin(), [=](double x) { return factor * x; });
+  const Status status = jacobian::Differences(equations_, point_, scratch_).product(move, change);
+  std::ranges::transform(rows_, changes.begin(), [&](std::size_t row) { return change[row]; });
+  return status;
+}
+
+// A move that suits the tiniest component may be lost in the round-off of a row, so it grows until
+// every row has shown it. Near the edge of the model's domain the other side may serve.
+Status FullRows::product(std::span<const double> v, std::span<double> in_the_rows) {
+  constexpr int most_rounds = 4;
+  std::vector<double> relative(v.size());
+  std::ranges::transform(v, reach_, relative.begin(), std::divides());
+  double factor = 1 / largest_magnitude(relative);
+  std::ranges::fill(in_the_rows, 0.0);
+  std::vector<double> changes(rows_.size());
+  std::vector<bool> has_shown(rows_.size(), !std::isnormal(factor));
+  for (int round = 0; round < most_rounds && std::ranges::count(has_shown, false) > 0; ++round) {
+    Status status = difference(v, factor, changes);
+    for (const double next : {-1.0, 1e-3, -1.0}) {
+      status = is_outside_the_domain(status) ? difference(v, factor *= next, changes) : status;
+    }
+    if (status != Status::ok) {
+      return round > 0 && is_outside_the_domain(status) ? Status::ok : status;
+    }
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      in_the_rows[k] = has_shown[k] ? in_the_rows[k] : changes[k] / factor;
+      has_shown[k] = has_shown[k] || std::abs(changes[k]) > visible_[k];
+    }
+    factor *= 1e5;
+  }
+  return Status::ok;
 }
 
 Status FullRows::put_stand_ins_into(const MatrixView& b) {

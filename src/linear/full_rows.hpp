@@ -36,6 +36,8 @@ class FullRows {
                const std::function<void(const RightSides&)>& solve);
 
  private:
+  /// Stores the changes of those rows over `factor` times v.
+  Status difference(std::span<const double> v, double factor, std::span<double> changes);
   /// Stores those rows of A v.
   Status product(std::span<const double> v, std::span<double> in_the_rows);
 
@@ -43,7 +45,8 @@ class FullRows {
   Equations& equations_;
   Iterate at_;
   std::vector<double> residual_;
-  std::vector<double> reach_;  // How far a difference may move each component.
+  std::vector<double> reach_;    // How far a difference may move each component.
+  std::vector<double> visible_;  // For each of the rows, a change that is clear of its round-off.
   Linearisation point_;
   jacobian::DifferenceScratch& scratch_;
 };

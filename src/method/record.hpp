@@ -26,6 +26,7 @@ struct RecordedAttempt {
   std::size_t piece = 0;           ///< How many discontinuities lie before it.
   bool mended_increments = false;  ///< See IncrementReview::after_a_rejection().
   bool rescaled = false;           ///< It was dropped, and has changed the automatic tolerances.
+  bool was_estimated = false;      ///< Its error was, which may change those tolerances too.
   bool has_floors = false;         ///< See method/singular_points.hpp.
 
   [[nodiscard]] bool is_used() const {
@@ -36,7 +37,7 @@ struct RecordedAttempt {
     archive(step, to_stop, stop_time, time_scale, order, accepted, gave_slope, further_iterations);
     archive(newton);
     if (archive.format > 1) {
-      archive(piece, mended_increments, rescaled, has_floors);
+      archive(piece, mended_increments, rescaled, was_estimated, has_floors);
     }
   }
 };

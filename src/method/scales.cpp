@@ -19,6 +19,12 @@ constexpr double farthest_horizon = 1e6;  // At first it reaches for a part of t
 constexpr double renewal_factor = 30;
 constexpr double useful_outlook = 1e3;  // Below this multiple of |y|, rtol allows as much.
 
+// A run that waits for an event may be given any end. So a long one counts as shorter, and one that
+// only stands for infinity as very short. If it is truly that long, this costs a few steps.
+double credible(double length) {
+  return std::min({length, 1e3, std::max(1e12 / length / std::max(1e-12 * length, 1.0), 1e-12)});
+}
+
 }  // namespace
 
 void Scales::allocate(const Blocks& blocks) {
@@ -95,13 +101,16 @@ std::vector<double> Scales::lasting_tolerances() const {
 // hold the onset anywhere.
 double Scales::short_step(const State& state) const {
   const StepSizes& step = state.step;
-  return state.grid.has_stepped()
-             ? std::max(0.1 * rtol_ * step.recent_span, 1e3 * round_off * std::abs(state.grid.t))
-             : std::sqrt(share_) * std::max(step.recent_span, 0.01 * step.time_scale);
+  const double least = 1e3 * round_off * std::abs(state.grid.t);
+  if (state.grid.has_stepped()) {
+    return std::max(0.1 * rtol_ * step.recent_span, least);
+  }
+  const double of_the_run = std::sqrt(share_) * std::max(step.recent_span, 0.01 * step.time_scale);
+  return std::max(of_the_run * std::fmin(credible(step.time_scale) / step.time_scale, 1),
+                  std::min(least, of_the_run));
 }
 
-// What is short, and what is soon, goes by the length of the run. But one that waits for an event
-// may be given any end. So no variable is expected to outgrow both 1 and all the others.
+// The length of the run proves little, so no variable is expected to outgrow both 1 and all others.
 double Scales::plausible_size() const {
   return std::max(largest_magnitude(std::span(largest_).first(blocks_.state)), 1.0);
 }
@@ -294,8 +303,8 @@ void Scales::look_ahead(const Context& context, const DenseOutput& solution) {
   const std::span<const double> y = solution.last_value();
   const double elapsed = std::abs(solution.grid().t - onset_);
   const double run = context.state.step.time_scale;
-  const double horizon =
-      std::min(std::clamp(1e-4 * run, horizon_factor * elapsed, farthest_horizon * elapsed), run);
+  const double horizon = std::min(
+      std::clamp(1e-4 * credible(run), horizon_factor * elapsed, farthest_horizon * elapsed), run);
   next_look_ = renewal_factor * elapsed;
   const auto grows_fast = [&](std::size_t i) {
     return std::abs(y[i]) > std::max(1.5 * largest_[i], least_magnitude) ||

@@ -126,7 +126,8 @@ class Rounds {
     const bool has_vanished =
         std::abs(round.result.objective) < error * error * first_size &&
         round.last.violation <= options_.termination.feasibility &&
-        round.last.slope * round.transcription->objective_scale() < std::sqrt(error) * first_size;
+        std::max(round.last.slope, round.last.gap) * round.transcription->objective_scale() <
+            std::sqrt(error) * first_size;
     if (has_vanished || examine(round, [&](Transcription& transcription) {
           return has_nothing_to_gain(program_of(transcription), round.x, options_.termination);
         })) {

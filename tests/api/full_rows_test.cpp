@@ -69,6 +69,22 @@ TEST(FullRows, ServeAGradientAndACheckpoint) {
   EXPECT_EQ(first.state(), second.state());
 }
 
+// z |z| is the sum of the others, and its guess lies where that is flat.
+TEST(FullRows, MayBeFlatAtTheGuess) {
+  constexpr std::size_t n = 2500;
+  const auto residual = [](double /*t*/, ConstVector y, ConstVector yp, Vector r) {
+    r[n] = y[n] * std::abs(y[n]);
+    for (std::size_t i = 0; i < n; ++i) {
+      r[i] = yp[i] + y[i];
+      r[n] -= y[i];
+    }
+  };
+  Problem problem = mean_field(n - 1, false);
+  problem.residual = residual;
+  problem.y0[n - 1] = 1;
+  EXPECT_NEAR(solve(problem, {2}).last.y[n], 50 * std::exp(-1), 1e-4);
+}
+
 enum class Balance { with_its_unknown, of_the_states, of_the_slopes, cancelling };
 
 // n decays that z feeds, an unknown w that follows z, and a balance over the even states.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "hard_inputs/problems.hpp"
 #include "hard_inputs/runner.hpp"
@@ -151,6 +152,57 @@ TEST(AutomaticTolerances, DoNotGoByAnEndThatAnEventForestalls) {
     EXPECT_NEAR(result.last.t, 1 + 0.75 * pi, 2e-5) << end;
     EXPECT_NEAR(result.last.y[0], 1.5 + std::numbers::sqrt2, 2e-5) << end;
     EXPECT_NEAR(solve(feed, {end}).last.t, pi / 2, 2e-5) << end;
+  }
+}
+
+TEST(AutomaticTolerances, WaitForAnEventInTinyUnitsToo) {
+  for (const double unit : {1e-15, 1e-9}) {
+    Problem swing = ode(
+        [=](double, ConstVector y, Vector f) {
+          f[0] = y[1];
+          f[1] = unit - y[0];
+        },
+        {0, 0});
+    swing.events = {[=](double, ConstVector y, ConstVector, Vector g) { g[0] = y[0] - unit; },
+                    {Crossing::rising},
+                    true};
+    for (const double end : {1e6, 1e30}) {
+      EXPECT_NEAR(solve(swing, {end}).last.t, pi / 2, 2e-5) << unit << ' ' << end;
+    }
+  }
+}
+
+// All of a mass starts in the first cell of a rod. The last cell has what the others leave, so for
+// long it is only the round-off of the balance.
+TEST(Differences, FindTheEntryOfATinyComponentInABalance) {
+  for (const std::size_t n : {20U, 60U, 100U}) {
+    const auto total = static_cast<double>(n);
+    const auto residual = [=](double, ConstVector y, ConstVector yp, Vector r) {
+      for (std::size_t i = 0; i + 1 < n; ++i) {
+        r[i] = yp[i] - (i > 0 ? y[i - 1] - y[i] : 0) - (y[i + 1] - y[i]);
+      }
+      r[n - 1] = std::accumulate(y.begin(), y.end(), 0.0) - total;
+    };
+    Problem rod{.residual = residual, .y0 = {total}, .yp0 = {-total, total}};
+    rod.y0.resize(n);
+    rod.yp0.resize(n);
+    for (const Tolerance& atol : {Tolerance::automatic(), Tolerance(1e-8)}) {
+      const Result result = solve(rod, {3 * total * total}, {.atol = atol, .max_steps = 1000});
+      ASSERT_TRUE(result.ok()) << n << result.message;
+      EXPECT_NEAR(result.last.y[n - 1], 1, 1e-6);
+    }
+  }
+}
+
+// The tension of this pendulum is -3 y.
+TEST(Multipliers, AreRightSoonAfterABreakpoint) {
+  Problem problem = test::pendulum();
+  problem.indices = {1, 1, 2, 2, 3};
+  problem.breakpoints = {1};
+  for (const double delay : {1e-2, 1e-3}) {
+    const Result result = solve(problem, {1 + delay, 3});
+    ASSERT_TRUE(result.ok()) << result.message;
+    EXPECT_NEAR(result.outputs[0].y[4], -3 * result.outputs[0].y[1], 1e-3) << delay;
   }
 }
 

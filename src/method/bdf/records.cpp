@@ -34,6 +34,7 @@ void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool
   newton::Decisions decisions = corrector_.decisions();
   const bool mended = std::exchange(has_mended_increments_, false);
   const bool rescaled = std::exchange(has_rescaled_, false);
+  const bool was_estimated = std::exchange(has_estimated_, false);
   const bool solution_used = accepted || gave_slope || mended || rescaled;
   if (!solution_used && decisions.renewal == newton::Renewal::keep) {
     return;
@@ -52,6 +53,7 @@ void Stepper::append_to_the_record(const StepBounds& bounds, bool accepted, bool
                                .piece = records_.piece,
                                .mended_increments = mended,
                                .rescaled = rescaled,
+                               .was_estimated = was_estimated,
                                .has_floors = corrector_.has_floors()});
 }
 
@@ -91,7 +93,8 @@ Status Stepper::repeat_attempt(const Formula& formula, const RecordedAttempt& re
   }
   predict(formula);
   Status status = correct(formula, &recorded.newton);
-  if (status == Status::ok && (recorded.accepted || recorded.rescaled)) {
+  if (status == Status::ok &&
+      (recorded.accepted || (recorded.rescaled && recorded.was_estimated))) {
     status = estimate_error(formula, attempt);
   }
   if (status != Status::ok || !auxiliary_.is_needed() || !recorded.is_used()) {

@@ -46,6 +46,11 @@ StepOutcome Stepper::step(const StepBounds& bounds) {
 StepOutcome Stepper::choose_and_take_a_step(const StepBounds& bounds) {
   if (!indices_.empty()) {
     activity_ = activity();
+    // At order 1 a variable of index 3 is wrong by the ratio of the steps, however short they are.
+    if (sizes_.next_order == 1 && leading_ == Leading::balanced && history_.grid().has_stepped() &&
+        std::ranges::max(indices_) > 2) {
+      sizes_.next_order = std::min(2, bounds.max_order);
+    }
   }
   const std::optional<double> shortest_retry = fit_into(bounds, !indices_.empty(), context_.state);
   if (!shortest_retry) {
@@ -54,7 +59,10 @@ StepOutcome Stepper::choose_and_take_a_step(const StepBounds& bounds) {
   if (const Status status = inspect(bounds); status != Status::ok) {
     return {status};
   }
-  const StepOutcome outcome = attempt_until_accepted(bounds, *shortest_retry);
+  const bool may_leave_zero = scales_ != nullptr && !history_.grid().has_stepped();
+  const StepOutcome outcome = attempt_until_accepted(
+      bounds, may_leave_zero ? std::min(*shortest_retry, 1e-3 * scales_->short_step(context_.state))
+                             : *shortest_retry);
   has_own_slope_ = false;
   if (outcome.status != Status::ok && (corrector_.has_floors() || scales_ != nullptr)) {
     if (scales_ != nullptr) {
@@ -206,6 +214,7 @@ Status Stepper::keep_non_negative() {
 
 // The local error is a multiple of e. With the history, e also gives that of the nearby orders.
 Status Stepper::estimate_error(const Formula& formula, control::Attempt& attempt) {
+  has_estimated_ = true;
   admit_leaps({Part::state, 0, 1});
   estimate_errors(history_, formula, scratch_.correction, scratch_.error_norm(),
                   scratch_.state_of(scratch_.spare), attempt);

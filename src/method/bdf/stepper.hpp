@@ -107,6 +107,7 @@ class Stepper final : public Method {
   // After the attempt that is about to be recorded.
   bool has_mended_increments_ = false;
   bool has_rescaled_ = false;
+  bool has_estimated_ = false;
 };
 
 }  // namespace smoothdae::method::bdf
