@@ -34,6 +34,7 @@ class LegacyModel final : public base::Model,
   [[nodiscard]] std::span<const int> indices() const override { return indices_; }
   bool negative_parts(std::span<const double> y, std::span<double> parts) override;
 
+  [[nodiscard]] bool has_preconditioner() const override { return true; }
   [[nodiscard]] bool has_set_up() const override;
   Status set_up(const Linearisation& point) override;
   Status precondition(const Linearisation& point, double tolerance, std::span<double> b) override;

@@ -649,7 +649,7 @@ typedef struct smoothdae_fit_parameter {
   size_t index; /* In p, or in y0 if it is an initial value. */
   int is_initial_value;
   int logarithmic;
-  /* Its bounds, unless both are zero. Either may be infinite. */
+  /* Its bounds, unless both are zero. Either may be infinite, as is a zero on the wrong side. */
   double lower;
   double upper;
   /* The numbers of the experiments that share it. Without any, all do. */

@@ -79,6 +79,7 @@ class System final : public base::Model, public sensitivity::Model, public linea
   std::span<double> parameters() override { return {}; }
   sensitivity::ParameterDirection direction(std::size_t /*k*/) override { return {}; }
 
+  [[nodiscard]] bool has_preconditioner() const override { return true; }
   [[nodiscard]] bool has_set_up() const override { return model_.has_set_up(); }
   Status set_up(const Linearisation& point) override;
   Status precondition(const Linearisation& point, double tolerance, std::span<double> b) override;

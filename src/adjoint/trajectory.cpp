@@ -128,9 +128,10 @@ std::vector<GridPoint> Stretch::grid(std::size_t parts) const {
     const double start = points.back().t;
     const bool is_last = direction_ * (end_ - nodes_[i].t) < 0.1 * std::abs(nodes_[i].t - start);
     const double end = is_last ? end_ : nodes_[i].t;
-    for (; growth * share < 1; share *= growth) {
-      const std::size_t stable_order = share < 0.01 ? 2 : (share < 0.1 ? 3 : nodes_[i].order);
-      step_to(std::lerp(start, end, share), stable_order);
+    while (growth * share < 1) {
+      const std::size_t low_order = share < 0.01 ? 2 : 3;
+      step_to(std::lerp(start, end, share), share < 0.1 ? low_order : nodes_[i].order);
+      share *= growth;
     }
     step_to(end, nodes_[i].order);
   }

@@ -2,6 +2,7 @@
 #include "smoothdae/fit.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -36,14 +37,15 @@ Experiment experiment_of(const smoothdae_experiment& given, smoothdae_solver& ha
 
 FitParameter parameter_of(const smoothdae_fit_parameter& given) {
   const std::optional index = given.index;
+  const double lower = given.lower == 0 && given.upper < 0 ? -HUGE_VAL : given.lower;
+  const double upper = given.upper == 0 && given.lower > 0 ? HUGE_VAL : given.upper;
   const bool is_initial = given.is_initial_value != 0;
-  return {
-      .name = given.name != nullptr ? given.name : "",
-      .index = is_initial ? std::nullopt : index,
-      .initial_value_of = is_initial ? index : std::nullopt,
-      .bounds = given.lower == 0 && given.upper == 0 ? Bounds() : Bounds{given.lower, given.upper},
-      .logarithmic = given.logarithmic != 0,
-      .experiments = copy_of(given.experiments, given.experiment_count, "experiments")};
+  return {.name = given.name != nullptr ? given.name : "",
+          .index = is_initial ? std::nullopt : index,
+          .initial_value_of = is_initial ? index : std::nullopt,
+          .bounds = given.lower == 0 && given.upper == 0 ? Bounds() : Bounds{lower, upper},
+          .logarithmic = given.logarithmic != 0,
+          .experiments = copy_of(given.experiments, given.experiment_count, "experiments")};
 }
 
 FitOptions fit_options_of(const smoothdae_fit_options& given, smoothdae_solver& handle,

@@ -33,7 +33,7 @@ double Cost::weight(double r) const {
 
 double Cost::curvature(double r) const {
   const double w = weight(r);
-  return loss_ == Loss::cauchy ? w * (2 * w - 1) : (w == 1 ? 1 : 0);
+  return loss_ == Loss::cauchy ? w * (2 * w - 1) : std::floor(w);
 }
 
 double Cost::factor(const Point& point, std::size_t row) const {
@@ -45,8 +45,8 @@ double Cost::at(const Point& point) const {
   double sum = 0;
   for (std::size_t i = 0; i < rows_.size(); ++i) {
     const double r = std::abs(residual(point, i));
-    sum += loss_ == Loss::cauchy ? k * k * std::log1p(r / k * (r / k))
-                                 : (r <= k ? r * r : k * (2 * r - k));
+    const double huber = r <= k ? r * r : k * (2 * r - k);
+    sum += loss_ == Loss::cauchy ? k * k * std::log1p(r / k * (r / k)) : huber;
   }
   return sum;
 }

@@ -10,13 +10,23 @@
 namespace smoothdae::fitting {
 namespace {
 
+double contrast_of(const Series& series) {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  for (const double value : series.values) {
+    least = std::fmin(least, value);
+    most = std::fmax(most, value);
+  }
+  return most > least ? 30 * (most - least) / std::max(most, -least) : 1;
+}
+
 class Descent {
  public:
   Descent(Runs& runs, int iterations, const FitTrace& progress)
       : runs_(runs),
         options_(runs.statement().options),
         progress_(progress),
-        rtol_(options_),
+        rtol_(runs.statement()),
         best_{.iterations = iterations} {}
 
   Ending run(std::vector<double> start) {
@@ -74,7 +84,9 @@ class Descent {
         move_to(std::move(trial), model, step);
         return std::nullopt;
       }
-      misses += model.gain(step) < noise ? (here.rtol > rtol_.tightest ? 3 : 1) : 0;
+      if (model.gain(step) < noise) {
+        misses += here.rtol > rtol_.tightest ? 3 : 1;
+      }
     }
     return here.rtol > rtol_.tightest ? tighten(model, is_near) : verdict(cost, model, newton);
   }
@@ -186,12 +198,17 @@ class Descent {
 
 }  // namespace
 
-ToleranceRange::ToleranceRange(const FitOptions& options)
-    : loosest(std::max(largest_magnitude(options.integration.rtol.values()), 1e-13)),
+ToleranceRange::ToleranceRange(const Statement& statement)
+    : loosest(std::max(largest_magnitude(statement.options.integration.rtol.values()), 1e-13)),
       tightest(loosest) {
-  if (options.integration.rtol.is_automatic()) {
-    tightest = std::clamp(options.accuracy / 100, 1e-13, 1e-5);
-    loosest = 1e-5;
+  for (const Experiment& experiment : statement.experiments) {
+    for (const Series& series : experiment.data) {
+      contrast = std::min(contrast, contrast_of(series));
+    }
+  }
+  if (statement.options.integration.rtol.is_automatic()) {
+    loosest = std::max(1e-5 * contrast, 1e-11);
+    tightest = std::clamp(statement.options.accuracy / 100 * contrast, 1e-13, loosest);
   }
 }
 

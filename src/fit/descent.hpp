@@ -23,7 +23,9 @@ struct Ending {
 
 /// The tolerances of the integration at the start of a descent, and at its end.
 struct ToleranceRange {
-  explicit ToleranceRange(const FitOptions& options);
+  explicit ToleranceRange(const Statement& statement);
+  /// It is below 1 if the data vary little beside their size, and so need more digits.
+  double contrast = 1;
   double loosest;
   double tightest;
 };

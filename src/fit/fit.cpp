@@ -45,7 +45,9 @@ std::vector<std::vector<double>> starts_of(const Statement& statement) {
   const std::vector<double> guess = statement.guess();
   std::vector starts(statement.options.starts, guess);
   const std::size_t count = starts.size() - 1;
-  std::mt19937 random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): a fit must repeat.
+  // A fit must repeat.
+  // NOLINTNEXTLINE(cert-msc32-c,cert-msc51-cpp,bugprone-random-generator-seed)
+  std::mt19937 random;
   std::vector<std::pair<std::mt19937::result_type, std::size_t>> slices(count);
   for (std::size_t j = 0; j < guess.size(); ++j) {
     for (std::size_t k = 0; k < count; ++k) {

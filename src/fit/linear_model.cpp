@@ -196,9 +196,8 @@ std::vector<double> LinearModel::values_after(const Step& step) const {
     const double change = step[j] * rates_[j];
     const double moved =
         parameters_[j].logarithmic ? values[j] * std::exp(change / values[j]) : values[j] + change;
-    values[j] = step[j] == room_[j].lower   ? bounds.lower
-                : step[j] == room_[j].upper ? bounds.upper
-                                            : bounds.nearest(moved);
+    const double within = step[j] == room_[j].upper ? bounds.upper : bounds.nearest(moved);
+    values[j] = step[j] == room_[j].lower ? bounds.lower : within;
   }
   return values;
 }

@@ -26,8 +26,8 @@ class EdgeSearch {
         here_(ending.point),
         cost_(runs, here_),
         model_(runs, here_, cost_, ending.magnitudes),
-        rtol_(
-            std::max(here_.rtol, std::min(1e-6, ToleranceRange(runs.statement().options).loosest))),
+        rtol_(std::max(here_.rtol, 0.1 * ToleranceRange(runs.statement()).loosest)),
+        visible_(std::max(1e-3 * ToleranceRange(runs.statement()).contrast, 30 * rtol_)),
         restart_(here_.values) {}
 
   // Returns whether the direction is that of a plateau.
@@ -84,9 +84,8 @@ class EdgeSearch {
       interruption_ = is_an_interruption(point.status) ? std::optional(point) : std::nullopt;
       return std::nullopt;
     }
-    const double visible = std::max(1e-3, 30 * rtol_);
     for (std::size_t i = 0; i < point.fitted.size(); ++i) {
-      if (std::abs(point.fitted[i] - here_.fitted[i]) > visible * here_.sizes[i]) {
+      if (std::abs(point.fitted[i] - here_.fitted[i]) > visible_ * here_.sizes[i]) {
         edge = {std::abs(decades), std::move(point)};
         return true;
       }
@@ -150,6 +149,7 @@ class EdgeSearch {
   Cost cost_;
   LinearModel model_;
   double rtol_;
+  double visible_;  // A relative change of a fitted value.
   std::vector<double> restart_;
   std::optional<Point> interruption_;
 };
@@ -259,7 +259,9 @@ std::vector<std::vector<Entry>> simplest_basis(std::vector<Step> directions) {
 std::string names_in(const Statement& statement, const std::vector<Entry>& direction) {
   std::string names;
   for (std::size_t k = 0; k < direction.size(); ++k) {
-    names += k == 0 ? "" : (k + 1 == direction.size() ? " and " : ", ");
+    if (k > 0) {
+      names += k + 1 == direction.size() ? " and " : ", ";
+    }
     names += statement.name_of(direction[k].index);
   }
   return names;

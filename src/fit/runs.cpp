@@ -14,9 +14,8 @@ namespace {
 
 // It serves a State and a Sensitivity.
 double measured_in(const auto& state, const Series& series) {
-  return series.of == Measured::y         ? state.y[series.index]
-         : series.of == Measured::derived ? state.derived[series.index]
-                                          : state.quadratures[series.index];
+  const auto& other = series.of == Measured::derived ? state.derived : state.quadratures;
+  return (series.of == Measured::y ? state.y : other)[series.index];
 }
 
 Direction direction_of(const FitParameter& parameter) {
@@ -28,6 +27,14 @@ Direction direction_of(const FitParameter& parameter) {
     direction.y0 = {{*parameter.initial_value_of, 1}};
   }
   return direction;
+}
+
+Options with_sizes(Options options, std::vector<double> sizes) {
+  if (!sizes.empty()) {
+    scale(sizes, 1e-2 * largest_magnitude(options.rtol.values()));
+    options.atol = std::move(sizes);
+  }
+  return options;
 }
 
 // Passes all events but terminal ones.
@@ -120,7 +127,45 @@ void Runs::run(std::size_t experiment, Point& point) {
   if (const double end = rows_[own.end_row - 1].t; !options.stop_time && end != model.t0) {
     options.stop_time = end;
   }
-  Solver solver(problem_of(experiment, point), std::move(options));
+  run_with(experiment, options, point);
+  // The sensitivities of a variable that leaves zero may drown in the round-off of differences,
+  // unless its later size is known from the start.
+  if (own.status != Status::ok && !is_an_interruption(own.status) && own.sizes.empty() &&
+      options.atol.is_automatic() && point.slopes.columns > 0) {
+    own.sizes = sizes_in_a_plain_run(experiment, options, point);
+    if (!own.sizes.empty()) {
+      run_with(experiment, options, point);
+    }
+  }
+}
+
+// It is empty if the run fails.
+std::vector<double> Runs::sizes_in_a_plain_run(std::size_t experiment, const Options& options,
+                                               const Point& point) const {
+  Solver solver(problem_of(experiment, {.values = point.values}), options);
+  std::vector<double> sizes(solver.state().y.size());
+  const double end = rows_[runs_[experiment].end_row - 1].t;
+  for (std::int64_t steps = 0; steps < options.max_steps; ++steps) {
+    std::ranges::transform(sizes, solver.state().y, sizes.begin(),
+                           [](double size, double y) { return std::max(size, std::abs(y)); });
+    const bool has_event = solver.status() == Status::event;
+    if (!has_event && solver.status() != Status::ok) {
+      break;
+    }
+    const Events& events = statement_.experiments[experiment].model.events;
+    if (solver.state().t == end || (has_event && problem::is_terminal(events, solver.crossed()))) {
+      std::ranges::replace(sizes, 0.0, std::max(largest_magnitude(sizes), 1e-100));
+      return sizes;
+    }
+    solver.step_towards(end);
+  }
+  return {};
+}
+
+void Runs::run_with(std::size_t experiment, Options options, Point& point) {
+  Run& own = runs_[experiment];
+  const Problem& model = statement_.experiments[experiment].model;
+  Solver solver(problem_of(experiment, point), with_sizes(std::move(options), own.sizes));
   Status status = solver.status();
   own.cut_off = 0;
   for (std::size_t i = own.first_row; i < own.end_row; ++i) {

@@ -70,6 +70,7 @@ class Runs {
     std::size_t end_row = 0;
     std::vector<std::size_t> parameters{};  // Those that it has a direction for.
     std::vector<Position> pattern{};        // It spares later runs the search.
+    std::vector<double> sizes{};            // Of the variables, once an automatic atol has failed.
     Statistics statistics{};
     // Of the last evaluation.
     Status status = Status::ok;
@@ -78,6 +79,10 @@ class Runs {
   };
 
   void run(std::size_t experiment, Point& point);
+  void run_with(std::size_t experiment, Options options, Point& point);
+  [[nodiscard]] std::vector<double> sizes_in_a_plain_run(std::size_t experiment,
+                                                         const Options& options,
+                                                         const Point& point) const;
   [[nodiscard]] Problem problem_of(std::size_t experiment, const Point& point) const;
   void store(const State& state, std::size_t row, Point& point) const;
   void add_sizes(const Run& own, Point& point) const;

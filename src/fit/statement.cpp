@@ -14,9 +14,8 @@ double one_or_own(const std::vector<double>& values, std::size_t i) {
 }
 
 std::size_t length_of(const Problem& model, Measured vector) {
-  return vector == Measured::y         ? model.y0.size()
-         : vector == Measured::derived ? model.derived.count
-                                       : model.quadratures.count;
+  const Functions& other = vector == Measured::derived ? model.derived : model.quadratures;
+  return vector == Measured::y ? model.y0.size() : other.count;
 }
 
 Complaint check_index(const std::string& field, std::optional<std::size_t> index,
@@ -91,10 +90,11 @@ Complaint check_experiment(const Statement& statement, std::size_t e, bool knows
     for (const double t : data[s].times) {
       goes_forwards = goes_forwards || t > model.t0;
       goes_backwards = goes_backwards || t < model.t0;
+      if (goes_forwards && goes_backwards) {
+        return entry(prefix + "data", s) + " has the time " + text(t) +
+               ", so there are times on both sides of t0 = " + text(model.t0);
+      }
     }
-  }
-  if (goes_forwards && goes_backwards) {
-    return prefix + "data has times on both sides of t0 = " + text(model.t0);
   }
   return std::nullopt;
 }

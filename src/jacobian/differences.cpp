@@ -75,7 +75,8 @@ Status Differences::seek_lost_entries(const MatrixView& a, const Colouring* colo
         std::abs(scratch_.increments[j]) < clearance * largest_scale_ &&
         (in_all_columns || !a.holds(j, j) ||
          std::abs(a(j, j) * scratch_.increments[j]) <= 8 * round_off * scratch_.row_sizes[j]);
-    scratch_.direction[j] = is_sought ? (scratch_.y[j] < 0 ? -far : far) : 0;
+    const double away = scratch_.y[j] < 0 ? -far : far;
+    scratch_.direction[j] = is_sought ? away : 0;
   }
   if (largest_magnitude(scratch_.direction) == 0) {
     return Status::ok;

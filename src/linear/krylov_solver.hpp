@@ -29,7 +29,7 @@ class KrylovModel {
   [[nodiscard]] virtual bool has_set_up() const = 0;
   /// The call before was the residual at the same point.
   virtual Status set_up(const Linearisation& point) = 0;
-  [[nodiscard]] virtual bool has_preconditioner() const { return true; }
+  [[nodiscard]] virtual bool has_preconditioner() const = 0;
   virtual Status precondition(const Linearisation& point, double tolerance,
                               std::span<double> b) = 0;
   [[nodiscard]] virtual Product product() const = 0;

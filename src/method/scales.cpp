@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/matrix_sums.hpp"
 
@@ -115,6 +116,16 @@ double Scales::plausible_size() const {
   return std::max(largest_magnitude(std::span(largest_).first(blocks_.state)), 1.0);
 }
 
+Scales::Leaps Scales::admit_one(std::size_t i, double size, double error, Allowance allowance) {
+  const bool is_new = largest_[i] == 0 && least_tolerance(i) == 0;
+  // A value that is hardly smaller than in the longer attempt before has jumped.
+  const bool jumps = is_new && std::abs(share_ * size - tolerances_[i]) < 0.3 * tolerances_[i];
+  const double allowed =
+      std::min(above_a_correction * error * (is_new ? allowance.shortness : 1), allowance.most);
+  const double tolerance = std::max(is_new ? share_ * size : tolerances_[i], jumps ? 0 : allowed);
+  return {std::exchange(tolerances_[i], tolerance) != tolerance, is_new};
+}
+
 Scales::Leaps Scales::admit(const Context& context, Parts parts) {
   const std::span<const double> y = context.y;
   const std::span<const double> correction = context.scratch.correction;
@@ -126,6 +137,7 @@ Scales::Leaps Scales::admit(const Context& context, Parts parts) {
   const bool is_round_off = h <= 1e4 * round_off * std::abs(context.state.grid.t);
   const double most =
       context.state.grid.has_stepped() || is_round_off ? HUGE_VAL : share_ * plausible_size();
+  const Allowance allowance{shortness, is_short ? most : 0};
   Leaps found;
   for (std::size_t k = parts.first; k < parts.end; ++k) {
     const std::size_t first = blocks_.start_of(parts.part, k);
@@ -135,19 +147,10 @@ Scales::Leaps Scales::admit(const Context& context, Parts parts) {
       const bool leaps = size > std::max(leap * largest_[i], least_magnitude);
       const bool bends = is_round_off && error < 1e-5 * largest_[i] &&
                          error > h * std::abs(context.scratch.predicted_yp[i]);
-      if (!(leaps || bends) || is_fixed(i)) {
-        continue;
+      if ((leaps || bends) && !is_fixed(i)) {
+        const Leaps own = admit_one(i, size, error, allowance);
+        found = {found.any || own.any, found.leave_zero || (own.leave_zero && k == 0)};
       }
-      const bool is_new = largest_[i] == 0 && least_tolerance(i) == 0;
-      // A value that is hardly smaller than in the longer attempt before has jumped.
-      const bool jumps = is_new && std::abs(share_ * size - tolerances_[i]) < 0.3 * tolerances_[i];
-      const double allowance =
-          std::min(above_a_correction * error * (is_new ? shortness : 1), most);
-      const double tolerance =
-          std::max(is_new ? share_ * size : tolerances_[i], is_short && !jumps ? allowance : 0);
-      found.any = found.any || tolerance != tolerances_[i];
-      found.leave_zero = found.leave_zero || (is_new && k == 0);
-      tolerances_[i] = tolerance;
     }
   }
   return found;
@@ -206,9 +209,9 @@ Status Scales::allow_for_noise(const Context& context, LastPoint& point) {
     const double error = std::abs(context.scratch.correction[i]);
     const double noise = std::min(1e3 * round_off / share_, 1.0) * induced;
     const double size = std::max(largest_[i], error);
-    const double floor = size <= induced
-                             ? std::min(std::max(induced, 30 * noise), most * size)
-                             : (error <= noise ? std::min(30 * noise, most * error) : 0);
+    const double of_round_off = error <= noise ? std::min(30 * noise, most * error) : 0;
+    const double floor =
+        size <= induced ? std::min(std::max(induced, 30 * noise), most * size) : of_round_off;
     floors_[i] = std::max(floors_[i], floor * std::pow(part_of_the_run, index - 1));
     tolerances_[i] = std::max(tolerances_[i], floors_[i]);
   }
@@ -229,11 +232,11 @@ Status Scales::check_the_signs(const Context& context, const Iterate& at,
   const std::span<double> kept = scratch.state_of(scratch.floors);
   const std::span<double> jump = scratch.state_of(scratch.probe);
   const std::span<double> other = scratch.state_of(scratch.spare);
-  bool any = false;
-  for (std::size_t i = 0; i < kept.size(); ++i) {
-    any = any || turns(i, at.y[i]);
+  std::size_t first = 0;
+  while (first < kept.size() && !turns(first, at.y[first])) {
+    ++first;
   }
-  if (!any) {
+  if (first == kept.size()) {
     return Status::ok;
   }
   base::copy(at.y, kept);
@@ -249,13 +252,14 @@ Status Scales::check_the_signs(const Context& context, const Iterate& at,
   status = status == Status::ok ? context.solver.solve({at, other, {}}, jump) : status;
   const bool is_short =
       std::abs(at.h) <= 1e-3 * short_step(context.state) + 1e3 * round_off * std::abs(at.t);
-  for (std::size_t i = 0; i < kept.size() && status == Status::ok && !is_short; ++i) {
-    status = turns(i, kept[i]) && std::abs(jump[i]) > tolerated * std::abs(kept[i] - before[i])
-                 ? Status::newton_failed
-                 : status;
+  const double most = is_short || status != Status::ok ? HUGE_VAL : tolerated;
+  for (std::size_t i = first; i < kept.size(); ++i) {
+    if (turns(i, kept[i]) && std::abs(jump[i]) > most * std::abs(kept[i] - before[i])) {
+      return Status::newton_failed;
+    }
   }
-  for (std::size_t i = 0; i < kept.size() && status != Status::newton_failed; ++i) {
-    has_turned_[i] = turns(i, kept[i]) ? 1 : has_turned_[i];
+  for (std::size_t i = first; i < kept.size(); ++i) {
+    has_turned_[i] |= static_cast<int>(turns(i, kept[i]));
   }
   return is_outside_the_domain(status) ? Status::ok : status;
 }

@@ -66,6 +66,11 @@ class Scales {
   }
 
  private:
+  struct Allowance {
+    double shortness;  // How much longer the step might have been.
+    double most;       // For a tolerance. It is zero unless the step is short.
+  };
+  Leaps admit_one(std::size_t i, double size, double error, Allowance allowance);
   [[nodiscard]] double least_tolerance(std::size_t i) const;
   [[nodiscard]] double plausible_size() const;
   [[nodiscard]] bool is_fixed(std::size_t i) const { return i % blocks_.stride() >= automatic_; }

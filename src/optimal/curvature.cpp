@@ -49,7 +49,8 @@ class CurvatureTest {
       const Bounds bounds = i < m ? program_.constraints[i] : program_.bounds[i - m];
       const double value = i < m ? constraints_[i] : x_[i - m];
       is_active[i] = value <= bounds.lower + near || value >= bounds.upper - near;
-      signs[i] = bounds.is_equality() ? 0 : (value <= bounds.lower + near ? -1 : 1);
+      const double side = value <= bounds.lower + near ? -1 : 1;
+      signs[i] = bounds.is_equality() ? 0 : side;
     }
     DenseMatrix normals{m + n, n};
     for (std::size_t e = 0; e < jacobian_.size(); ++e) {

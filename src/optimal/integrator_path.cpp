@@ -21,7 +21,8 @@ class ExcessProfile {
         constraint_(layout.problem.constraints[index_]),
         first_(first),
         count_(layout.functions[term.functions].count),
-        rtol_(largest_magnitude(layout.options.integration.rtol.values())) {}
+        rtol_(largest_magnitude(layout.options.integration.rtol.values())),
+        feasibility_(layout.options.termination.feasibility * constraint_.scale) {}
 
   void add(const State& state) {
     const ConstVector values = ConstVector(state.derived).subspan(first_, count_);
@@ -35,7 +36,8 @@ class ExcessProfile {
   }
 
   // The vertices of the parabolas through each highest sample and its neighbours. Those that stay
-  // inside the bounds by more than the parabola could be wrong are left out.
+  // inside the bounds by more than the parabola could be wrong are left out. Where it could be far
+  // off, the gaps are halved too.
   void add_vertices_to(std::vector<double>& times) const {
     const std::vector<std::pair<double, double>> all(samples_.begin(), samples_.end());
     for (std::size_t i = 1; i + 1 < all.size(); ++i) {
@@ -47,9 +49,13 @@ class ExcessProfile {
       const double bend = (rise + fall) / (back + ahead);
       const double offset = (rise / bend - back) / 2;
       const bool is_near = (rise >= 0 && fall >= 0) || i == 1 || i + 2 == all.size();
-      if (bend > 0 && is_near && -back < offset && offset < ahead &&
-          here + bend * (back + ahead) * (back + ahead) > 0) {
+      const double doubt = bend * (back + ahead) * (back + ahead);
+      if (bend > 0 && is_near && -back < offset && offset < ahead && here + 10 * doubt > 0 &&
+          doubt > feasibility_) {
         times.push_back(t + offset);
+        if (doubt > 1e3 * feasibility_) {
+          times.insert(times.end(), {t - back / 2, t + ahead / 2});
+        }
       }
     }
   }
@@ -77,6 +83,7 @@ class ExcessProfile {
   std::size_t first_;
   std::size_t count_;
   double rtol_;
+  double feasibility_;
   double size_ = 0;
   std::map<double, double> samples_;
 };
@@ -101,10 +108,11 @@ Shot sample_along(Solver solver, ConstVector times, bool at_each_step,
 
 }  // namespace
 
-// The steps resolve the states, and an even grid the controls. A second run finds the heights of
-// the peaks that lie between the samples.
+// The steps resolve the states, and an even grid the controls. Further runs close in on the
+// peaks that lie between the samples.
 Shot IntervalIntegrator::find_peaks() {
-  constexpr int parts = 64;
+  constexpr int most_runs = 6;
+  const std::size_t parts = std::max<std::size_t>(128, layout_.options.samples);
   smoothdae::Problem whole = problem();
   whole.derived = transform_.apply(stacked(layout_, layout_.path_terms));
   std::vector<ExcessProfile> profiles;
@@ -114,17 +122,19 @@ Shot IntervalIntegrator::find_peaks() {
     first += layout_.functions[term.functions].count;
   }
   std::vector<double> times;
-  for (int i = 0; i <= parts; ++i) {
-    times.push_back(interval_.span.at(static_cast<double>(i) / parts));
+  for (std::size_t i = 0; i <= parts; ++i) {
+    times.push_back(interval_.span.at(static_cast<double>(i) / static_cast<double>(parts)));
   }
   const Solver solver(std::move(whole), options());
   Shot shot = sample_along(solver, times, true, profiles);
-  times.clear();
-  for (const ExcessProfile& profile : profiles) {
-    profile.add_vertices_to(times);
+  for (int run = 0; run < most_runs && shot.ok() && !times.empty(); ++run) {
+    times.clear();
+    for (const ExcessProfile& profile : profiles) {
+      profile.add_vertices_to(times);
+    }
+    std::ranges::sort(times);
+    shot = sample_along(solver, times, false, profiles);
   }
-  std::ranges::sort(times);
-  shot = shot.ok() ? sample_along(solver, times, false, profiles) : shot;
   for (const ExcessProfile& profile : profiles) {
     profile.add_peaks_to(shot.peaks);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/complaints.hpp"
 #include "optimal/convergence.hpp"
@@ -14,41 +15,80 @@ class PlateauProbe {
   explicit PlateauProbe(Transcription& transcription)
       : transcription_(transcription),
         base_(transcription.point()),
+        defects_(transcription.program().defects()),
         flat_(10 * transcription.layout().options.termination.optimality) {}
 
-  // Returns the nearest value at which parameter i has an effect, if it has none on one side.
-  std::optional<double> edge_of(std::size_t i) {
-    const Quantity& quantity = transcription_.layout().quantities[i];
-    const double value = base_.values[i];
+  // Returns a value at which those quantities have an effect, if they have none on one side.
+  std::optional<double> edge_of(std::size_t first, std::size_t end) {
+    first_ = first;
+    end_ = end;
+    const Quantity& quantity = transcription_.layout().quantities[end - 1];
+    const double value = base_.values[end - 1];
     const auto is_flat_towards = [&](double side) {
       const double wanted = quantity.logarithmic
                                 ? value * std::pow(3.0, side)
                                 : value + side * std::max(std::abs(value), quantity.scale);
-      return quantity.bounds.violation(wanted) == 0 && response_to(i, wanted) <= flat_;
+      const double reached = quantity.bounds.nearest(wanted);
+      return (reached - value) / (wanted - value) > 0.1 && response_to(reached) <= flat_;
     };
-    if (!is_flat_towards(1) && !is_flat_towards(-1)) {
-      return std::nullopt;
-    }
-    for (const double decades : {0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 16.0}) {
-      for (const double side : {-1.0, 1.0}) {
-        const double moved = quantity.bounds.nearest(value * std::pow(10.0, side * decades));
-        if (response_to(i, moved) > std::max(100 * flat_, 0.01)) {
-          return best_beyond(i, moved, side);
-        }
-      }
-    }
-    return std::nullopt;
+    return quantity.variable &&
+                   (is_flat_towards(1) || is_flat_towards(-1) || is_dwarfed(quantity.bounds))
+               ? scan(quantity.bounds, value)
+               : std::nullopt;
   }
 
  private:
+  // On a plateau the objective may be mere noise, which has then given the scale and so does not
+  // look flat. It shows by a point within the bounds that is better by a thousand scales.
+  bool is_dwarfed(const Bounds& bounds) {
+    constexpr int parts = 6;
+    constexpr std::size_t most_quantities = 8;
+    const Problem& problem = transcription_.layout().problem;
+    const bool is_affordable =
+        problem.parameters.size() + problem.controls.size() <= most_quantities;
+    for (int k = 1; k < parts && is_affordable && std::isfinite(bounds.upper - bounds.lower); ++k) {
+      if (response_to(std::lerp(bounds.lower, bounds.upper, static_cast<double>(k) / parts)) > 0 &&
+          transcription_.point().objective <
+              base_.objective - 1e3 * (1 + std::abs(base_.objective))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  // The effect may be confined to a part of the range between two bounds.
+  std::optional<double> scan(const Bounds& bounds, double value) {
+    constexpr int parts = 16;
+    const double visible = std::max(100 * flat_, 0.01);
+    std::optional<double> best;
+    std::pair<double, double> merit{HUGE_VAL, 0};
+    for (int k = 1; k < parts && std::isfinite(bounds.upper - bounds.lower); ++k) {
+      const double moved = std::lerp(bounds.lower, bounds.upper, static_cast<double>(k) / parts);
+      const double response = response_to(moved);
+      if (const std::pair own(transcription_.point().objective, -response);
+          response > visible && own < merit) {
+        merit = own;
+        best = moved;
+      }
+    }
+    for (const double decades : {0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 16.0}) {
+      for (const double side : {-1.0, 1.0}) {
+        const double moved = bounds.nearest(value * std::pow(10.0, side * decades));
+        if (!best && response_to(moved) > visible) {
+          best = best_beyond(bounds, moved, side);
+        }
+      }
+    }
+    return best;
+  }
+
   // The objective may rise at the edge, and fall below the plateau a few decades farther on.
-  double best_beyond(std::size_t i, double edge, double side) {
-    const Bounds bounds = transcription_.layout().quantities[i].bounds;
+  double best_beyond(const Bounds& bounds, double edge, double side) {
     double best = edge;
     double least = base_.objective;
     for (int k = 0; k <= 8; ++k) {
       const double moved = bounds.nearest(edge * std::pow(10.0, side * k / 2));
-      if (std::isnan(response_to(i, moved))) {
+      if (std::isnan(response_to(moved))) {
         break;
       }
       best = transcription_.point().objective < least ? moved : best;
@@ -59,11 +99,14 @@ class PlateauProbe {
 
   // The change of the objective as the termination measures it, or of a constraint. It is NaN if
   // the evaluation fails.
-  double response_to(std::size_t i, double value) {
-    const Quantity& quantity = transcription_.layout().quantities[i];
+  double response_to(double value) {
     std::vector<double> x = base_.x;
-    x[quantity.variable.value_or(0)] = quantity.x_of(value);
-    last_ = last_ == Evaluation::stop ? last_ : transcription_.evaluate(x);
+    for (std::size_t i = first_; i < end_; ++i) {
+      if (const Quantity& quantity = transcription_.layout().quantities[i]; quantity.variable) {
+        x[*quantity.variable] = quantity.x_of(value);
+      }
+    }
+    last_ = last_ == Evaluation::stop ? last_ : transcription_.evaluate_in_sequence(x, defects_);
     const Transcription::Point& at = transcription_.point();
     const Quality change{.objective = base_.objective,
                          .slope = std::abs(at.objective - base_.objective)};
@@ -74,7 +117,11 @@ class PlateauProbe {
 
   Transcription& transcription_;
   Transcription::Point base_;
+  std::vector<double> defects_;  // They are zero, so that the nodes follow each move.
   double flat_;
+  // The quantities that are moved, all to one value.
+  std::size_t first_ = 0;
+  std::size_t end_ = 0;
   Evaluation last_ = Evaluation::ok;
 };
 
@@ -83,21 +130,28 @@ class PlateauProbe {
 // Very many parameters are those of a field, of which no single one is expected to matter.
 std::optional<Plateau> find_a_plateau(Transcription& transcription, ConstVector x) {
   constexpr std::size_t most_parameters = 100;
-  const std::size_t count = transcription.layout().problem.parameters.size();
-  if (count == 0 || count > most_parameters || transcription.evaluate(x) != Evaluation::ok) {
+  const Layout& layout = transcription.layout();
+  const std::size_t parameters = layout.problem.parameters.size();
+  if (parameters > most_parameters || transcription.evaluate(x) != Evaluation::ok) {
     return std::nullopt;
   }
-  Plateau plateau{.finding = {}, .edge = transcription.point().values};
-  plateau.edge.resize(count);
+  std::vector<double> values = transcription.point().values;
+  Plateau plateau;
   PlateauProbe probe(transcription);
-  for (std::size_t i = 0; i < count; ++i) {
-    const bool is_free = transcription.layout().quantities[i].variable.has_value();
-    if (const std::optional<double> edge = is_free ? probe.edge_of(i) : std::nullopt) {
-      plateau.finding += entry("parameters", i) + " has lost its effect at " +
-                         base::rounded(plateau.edge[i]) + ". ";
-      plateau.edge[i] = *edge;
+  const auto examine = [&](const std::string& name, std::size_t first, std::size_t end) {
+    if (const std::optional<double> edge = probe.edge_of(first, end)) {
+      plateau.finding += name + " has lost its effect at " + base::rounded(values[end - 1]) + ". ";
+      std::ranges::fill(std::span(values).subspan(first, end - first), *edge);
     }
+  };
+  for (std::size_t i = 0; i < parameters; ++i) {
+    examine(entry("parameters", i), i, i + 1);
   }
+  for (std::size_t c = 0; c < layout.problem.controls.size(); ++c) {
+    examine(entry("controls", c), layout.quantities.first_of_control(c),
+            layout.quantities.first_of_control(c + 1));
+  }
+  plateau.edge = layout.quantities.design_of(values);
   return plateau.finding.empty() ? std::nullopt : std::optional(plateau);
 }
 

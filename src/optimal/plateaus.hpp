@@ -13,12 +13,12 @@ namespace smoothdae::optimal {
 struct Plateau {
   /// Such as "parameters[1] has lost its effect".
   std::string finding;
-  /// The parameters, with the lost ones moved to where they have an effect again.
-  std::vector<double> edge;
+  /// The design, with what was lost moved to where it has an effect again.
+  Design edge;
 };
 
-/// It takes two evaluations for each parameter if there is none. A parameter that has no effect
-/// anywhere makes no plateau.
+/// It takes two to seven evaluations for each parameter or control if there is none. A parameter
+/// that has no effect anywhere makes no plateau.
 std::optional<Plateau> find_a_plateau(Transcription& transcription, ConstVector x);
 
 }  // namespace smoothdae::optimal

@@ -4,6 +4,7 @@
 #include <ostream>
 #include <sstream>
 
+#include "base/complaints.hpp"
 #include "diagnosis/trace.hpp"
 #include "smoothdae/optimal/result.hpp"
 

@@ -33,7 +33,7 @@ std::string explanation(Status status, const Shot& failure) {
     case Status::stalled:
       return "no step helps, though the termination is not met. Tighten the integration's "
              "tolerances, set replay, or ask for less optimality. Or a derivative is wrong, or the "
-             "problem has a kink here.";
+             "problem has a kink here, or a scale is far too large.";
     case Status::infeasible:
       return "no step lessens the violation of the constraints. They may contradict each other or "
              "the bounds, or an equality may follow from the others. Otherwise try another guess.";

@@ -109,7 +109,7 @@ class Rounds {
     Transcription& transcription = *round.transcription;
     transcription.forget_the_statistics();
     transcription.exchange_cancel(options_.integration.cancel);
-    const auto finding = test(transcription);
+    auto finding = test(transcription);
     statistics_ += transcription.statistics();
     if (transcription.failure().was_stopped()) {
       round.result.status = status_of(transcription.failure());
@@ -139,9 +139,7 @@ class Rounds {
   // The history keeps a restart only if its result is kept.
   void leave(const Plateau& plateau, Round& best) {
     const std::size_t iterates = history_.size();
-    problem_.guess = best.result.design;
-    problem_.guess.parameters = plateau.edge;
-    problem_.guess.states.clear();
+    problem_.guess = plateau.edge;
     Round again = hold_the_path();
     const double scale = best.transcription->objective_scale();
     const Quality gain{.objective = best.result.objective / scale,
@@ -159,6 +157,7 @@ class Rounds {
 
   Round hold_the_path() {
     constexpr int most_rounds = 16;
+    const Design start = problem_.guess;
     Round round = settle();
     const auto has_ended_well = [&] {
       return round.result.ok() || round.result.status == Status::stalled;
@@ -167,6 +166,12 @@ class Rounds {
       further_.insert(further_.end(), round.path.further.begin(), round.path.further.end());
       problem_.guess = round.result.design;
       Round again = settle();
+      // An answer that has jumped a wall between two points may have no way back.
+      if (again.result.status == Status::infeasible ||
+          again.result.status == Status::optimizer_failed) {
+        problem_.guess = start;
+        again = settle();
+      }
       if (again.result.objectives.empty()) {
         round.result.status = again.result.status;
         round.result.message = again.result.message;
@@ -276,7 +281,8 @@ class Rounds {
     const bool has_ended = found.status == Status::converged || found.status == Status::infeasible;
     if (std::optional<std::vector<double>> better = transcription.better_than(found.x, has_ended)) {
       found = {has_ended ? Status::stalled : found.status, found.message, std::move(*better)};
-      round.last = {.objective = transcription.best_objective(), .slope = 1};
+      // The optimiser has overshot. A steep slope makes the first step of the next round short.
+      round.last = {.objective = transcription.best_objective(), .slope = 30};
     }
     round.result = result_of(transcription, found, round.path);
     round.x = std::move(found.x);

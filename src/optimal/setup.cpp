@@ -58,10 +58,10 @@ class ScaleProbe {
   void choose_the_atol(smoothdae::Options& options) const {
     const double share = 0.01 * largest_magnitude(options.rtol.values());
     const double largest = largest_magnitude(sizes_);
-    std::vector<double> atol;
-    for (const double size : sizes_) {
-      atol.push_back(share *
-                     (size > 1e-13 * largest ? size : (largest > 0 ? std::min(largest, 1.0) : 1)));
+    const double unknown = largest > 0 ? std::min(largest, 1.0) : 1;
+    std::vector<double> atol = sizes_;
+    for (double& each : atol) {
+      each = share * (each > 1e-13 * largest ? each : unknown);
     }
     options.atol = std::move(atol);
     const Problem& problem = transcription_.layout().problem;

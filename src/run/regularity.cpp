@@ -79,6 +79,34 @@ Status check_slope_along_the_null_vector(const method::Context& context, const I
   return Status::singular_matrix;
 }
 
+// The move is in scratch.spare. It says yes too if the model has no value there.
+jacobian::Finding takes_the_move_back(const method::Context& context,
+                                      const method::DenseOutput& solution, const Iterate& at) {
+  constexpr double tolerated_share = 0.01;
+  const std::span<double> move = context.scratch.state_of(context.scratch.spare);
+  const std::span<double> response = context.scratch.state_of(context.scratch.update);
+  const auto is_near = [](double back, double out) {
+    return std::abs(back - out) <= tolerated_share * out;
+  };
+  const auto respond = [&] {
+    const Status own = method::respond_to(context, at, move);
+    solution.interpolate(context.state.grid.t, context.y, context.yp);
+    return own;
+  };
+  Status status = respond();
+  bool is_sound = status != Status::ok || std::ranges::equal(response, move, is_near);
+  if (!is_sound) {
+    // A move that is tiny beside the others may have been swamped by their errors.
+    std::ranges::transform(response, move, move.begin(), [](double back, double out) {
+      return std::clamp(1e3 * std::abs(back - out), out, 1e4 * out);
+    });
+    status = respond();
+    is_sound = status == Status::stopped ||
+               (status == Status::ok && std::ranges::equal(response, move, is_near));
+  }
+  return {status, is_sound};
+}
+
 }  // namespace
 
 // A stiff system is nearly singular at long steps, and one of high index at short ones. But only a
@@ -98,7 +126,6 @@ Status check_regularity(const method::Context& context, double t, double h) {
 // itself, but a merely inexact matrix shows it too.
 Status screen_for_singularity(const method::Context& context, const method::DenseOutput& solution,
                               double horizon) {
-  constexpr double tolerated_share = 0.01;
   const method::State& state = context.state;
   method::Scratch& scratch = context.scratch;
   const std::span<const double> mass = context.solver.diagonal_mass();
@@ -113,36 +140,17 @@ Status screen_for_singularity(const method::Context& context, const method::Dens
       Iterate{t, context.y, context.yp, state.step.last_step, state.matrix.cj_factored}.first(
           scratch.blocks.state);
   const std::span<double> move = scratch.state_of(scratch.spare);
-  const std::span<double> response = scratch.state_of(scratch.update);
   solution.interpolate(state.grid.t, context.y, context.yp);
   context.model.weigh(context.y, scratch.weights);
   for (std::size_t j = 0; j < move.size(); ++j) {
     move[j] = method::move_of_a_weight(j, at.y[j], scratch.weights[j]);
   }
-  const auto is_near = [](double back, double out) {
-    return std::abs(back - out) <= tolerated_share * out;
-  };
-  const auto respond = [&] {
-    const Status own = method::respond_to(context, at, move);
-    solution.interpolate(state.grid.t, context.y, context.yp);
-    return own;
-  };
-  Status status = respond();
-  bool is_sound = status != Status::ok || std::ranges::equal(response, move, is_near);
-  if (!is_sound) {
-    // A move that is tiny beside the others may have been swamped by their errors.
-    std::ranges::transform(response, move, move.begin(), [](double back, double out) {
-      return std::clamp(1e3 * std::abs(back - out), out, 1e4 * out);
-    });
-    status = respond();
-    is_sound = status == Status::stopped ||
-               (status == Status::ok && std::ranges::equal(response, move, is_near));
-  }
+  const auto [tried, is_sound] = takes_the_move_back(context, solution, at);
   if (is_sound || !linear::is_nearly_singular(*context.solver.stored_matrix())) {
-    return status == Status::stopped ? status : Status::ok;
+    return tried == Status::stopped ? tried : Status::ok;
   }
   const double time = jacobian::time_of_change(at.y, at.yp, horizon, {});
-  status = check_regularity(context, t, 1e-3 * state.grid.direction() * time);
+  Status status = check_regularity(context, t, 1e-3 * state.grid.direction() * time);
   // A run that goes well is refused only on firm evidence.
   for (const double h : {state.grid.direction() * time, horizon}) {
     const Iterate probe = iterate_for(context, t, h);

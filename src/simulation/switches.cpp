@@ -157,6 +157,13 @@ double SwitchProbe::bend(std::size_t first, std::size_t middle, std::size_t last
   return engine_.ranks().maximum(largest);
 }
 
+void SwitchProbe::keep_a_half(bool the_early_one, Switch& found) {
+  auto& rows = scratch_.rows;
+  (the_early_one ? found.after : found.before) = std::midpoint(found.before, found.after);
+  std::swap(rows[the_early_one ? 4 : 0], rows[2]);
+  std::swap(rows[2], rows[the_early_one ? 1 : 3]);
+}
+
 // The second difference of a jump keeps its size when the interval is halved, and shows in one half
 // only. That of a kink or a curve falls, and that of noise shows in both. A rise that is smooth but
 // far shorter than the step is a jump too, for all that the run has seen of it.
@@ -188,9 +195,7 @@ bool SwitchProbe::narrow_down(Switch& found) {
     }
     const bool is_whole = larger > 0.9 * at_first && smaller < larger / 50;
     steep = is_whole && done > 0 ? found : steep;
-    (early > late ? found.after : found.before) = std::midpoint(found.before, found.after);
-    std::swap(rows[early > late ? 4 : 0], rows[2]);
-    std::swap(rows[2], rows[early > late ? 1 : 3]);
+    keep_a_half(early > late, found);
   }
   return at_first > least_jump;
 }

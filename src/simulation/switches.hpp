@@ -76,6 +76,7 @@ class SwitchProbe {
                Vector change);
   bool measure_the_terms(ConstVector base);
   [[nodiscard]] double bend(std::size_t first, std::size_t middle, std::size_t last) const;
+  void keep_a_half(bool the_early_one, Switch& found);
   bool narrow_down(Switch& found);
   std::optional<Switch> if_it_moves(Switch found);
   [[nodiscard]] std::optional<std::size_t> first_that_matters(ConstVector jumps) const;

@@ -36,37 +36,45 @@ Status find_the_size(Equations& equations, const Iterate& at, double& x, double 
   return Status::ok;
 }
 
+// The same, and `base` becomes the residual with that size.
+Status adopt_the_size(Equations& equations, const Iterate& at, double& x, double side,
+                      std::span<double> base, std::span<double> moved) {
+  const Status status = find_the_size(equations, at, x, side, base, moved);
+  return status == Status::ok && x != 0 ? equations.residual(at, base) : status;
+}
+
 }  // namespace
 
 // An unknown whose equations hold exactly gets its size once the others have theirs.
 Status size_the_zeros(Equations& equations, const Iterate& at, std::span<const Unknown> unknowns,
                       std::span<const Sign> signs, std::span<double> base,
                       std::span<double> moved) {
-  constexpr int most_sweeps = 3;
   Status status = equations.residual(at, base);
   bool has_found = false;
   const auto side_of = [&](std::size_t j) {
     return (!signs.empty() && signs[j] < Sign::any ? -1 : 1) * irregular_factor(j);
   };
-  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+  const auto sweep = [&] {
     for (std::size_t j = 0; j < unknowns.size() && status == Status::ok; ++j) {
-      const bool is_a_value = unknowns[j] == Unknown::value;
-      if (double& x = is_a_value ? at.y[j] : at.yp[j]; x == 0) {
-        status = find_the_size(equations, at, x, side_of(j), base, moved);
-        status = status == Status::ok && x != 0 ? equations.residual(at, base) : status;
-        has_found = has_found || x != 0;
+      const std::span<double> sought = unknowns[j] == Unknown::value ? at.y : at.yp;
+      if (sought[j] == 0) {
+        status = adopt_the_size(equations, at, sought[j], side_of(j), base, moved);
+        has_found |= sought[j] != 0;
       }
     }
-    // Those of a product show only together, so one of them has to begin.
-    for (std::size_t j = 0; sweep == 0 && j < unknowns.size() && status == Status::ok; ++j) {
-      if (unknowns[j] == Unknown::value && at.y[j] == 0) {
-        at.y[j] = side_of(j);
-        status = equations.residual(at, base);
-        has_found = true;
-        break;
-      }
+  };
+  sweep();
+  // Those of a product show only together, so one of them has to begin.
+  for (std::size_t j = 0; j < unknowns.size() && status == Status::ok; ++j) {
+    if (unknowns[j] == Unknown::value && at.y[j] == 0) {
+      at.y[j] = side_of(j);
+      status = equations.residual(at, base);
+      has_found = true;
+      break;
     }
   }
+  sweep();
+  sweep();
   return status == Status::ok && !has_found ? Status::singular_matrix : status;
 }
 

@@ -126,7 +126,9 @@ std::optional<Pattern> pattern_of(const Residual& residual, const Point& at, int
     std::vector<std::size_t> full;
     const std::optional<Pattern> own =
         PatternProber(residual, point, order).detect(full_rows != nullptr ? &full : nullptr);
-    all = own && all ? all->united_with(*own) : (own ? own : all);
+    if (own) {
+      all = all ? all->united_with(*own) : own;
+    }
     for (const std::size_t row : full) {
       if (full_rows != nullptr && std::ranges::count(*full_rows, row, &FullRow::equation) == 0) {
         full_rows->push_back({row});

@@ -1,6 +1,8 @@
 // What a fit finds, for each kind of model and data.
 #include <gmock/gmock.h>
 
+#include <numbers>
+
 #include "fit/fixtures.hpp"
 
 namespace fit_estimates_test {
@@ -83,6 +85,26 @@ TEST(Fit, SeesASeriesThatIsTinyBesideAnother) {
   tiny.index = 1;
   const Problem model{.explicit_form = explicit_form_of(f), .y0 = {1, 1e-9}, .parameters = {1, 1}};
   expect_values(fit(model, {decayed(0.7), tiny}, first_parameters(2, true)), {0.7, 0.3});
+}
+
+TEST(Fit, SeesASignalOnALargeBaseline) {
+  for (const double base : {1e3, 1e6}) {
+    const auto f = [=](double /*t*/, auto y, auto k, auto out) { out[0] = k[0] * (base - y[0]); };
+    const Series data = sampled([=](double t) { return base + std::exp(-0.7 * t); }, 10, 5);
+    const Problem model{.explicit_form = explicit_form_of(f), .y0 = {base + 1}, .parameters = {3}};
+    expect_values(fit(model, {data}, first_parameters(1, true)), {0.7}, 1e-5);
+  }
+}
+
+// Near t = 0 the model is the difference of two numbers near 1.
+TEST(Fit, TakesAFormulaWithoutDerivatives) {
+  const auto residual = [](double t, ConstVector y, ConstVector /*yp*/, ConstVector b, Vector r) {
+    r[0] = b[0] * (1 - std::exp(-b[1] * t)) - y[0];
+  };
+  const Series data = sampled([](double t) { return 240 * (1 - std::exp(-5.5e-4 * t)); }, 14, 760);
+  expect_values(fit({.residual = residual, .y0 = {0}, .parameters = {500, 1e-4}}, {data},
+                    first_parameters(2, false)),
+                {240, 5.5e-4}, 1e-4);
 }
 
 // With equal rates the two columns are the same, and no step of Gauss and Newton parts them.
@@ -192,7 +214,8 @@ TEST(Fit, FindsARateFromTheTimeOfACutOff) {
                   {Crossing::falling},
                   true};
   model.derived = {1, [](double t, auto /*y*/, auto /*yp*/, Vector out) { out[0] = t; }};
-  const Series half_life{.of = Measured::derived, .times = {100}, .values = {std::log(2) / 0.7}};
+  const Series half_life{
+      .of = Measured::derived, .times = {100}, .values = {std::numbers::ln2 / 0.7}};
   expect_values(fit(model, {half_life}, first_parameters(1, true)), {0.7});
 }
 

@@ -60,6 +60,7 @@ inline Series decayed(double k, double y0 = 1, double noise = 0, unsigned seed =
 
 inline std::vector<FitParameter> first_parameters(std::size_t count, bool logarithmic) {
   std::vector<FitParameter> all;
+  all.reserve(count);
   for (std::size_t j = 0; j < count; ++j) {
     all.push_back({.index = j, .logarithmic = logarithmic});
   }

@@ -261,17 +261,21 @@ TEST(AutomaticTolerances, AreChosenInCByTheRelativeToleranceAlone) {
 }
 
 // The unstable cell is found whatever the pivots are, since the equations are listed in reverse.
+// Neighbouring equations have changed places, so that the pivots must move.
+Problem seeded_chain(std::size_t size) {
+  const auto residual = [=](double, ConstVector y, ConstVector yp, Vector r) {
+    for (std::size_t i = 0; i < size; ++i) {
+      const std::size_t row = i / 2 * 2 + 1 < size ? i ^ 1U : i;
+      r[row] = i == 1 ? yp[i] - y[i] * (1 - y[i]) : yp[i] + (y[i] - y[i > 0 ? i - 1 : 1]);
+    }
+  };
+  return {.residual = residual, .y0 = std::vector(size, 1e-18), .yp0 = std::vector(size, 0.0)};
+}
+
 TEST(GrowingModes, ShowInEveryKindOfMatrix) {
   for (const std::size_t size : {3U, 11U, 30U, 240U}) {
     for (const int kind : {0, 1, 2}) {
-      const auto residual = [=](double, ConstVector y, ConstVector yp, Vector r) {
-        for (std::size_t i = 0; i < size; ++i) {
-          const std::size_t row = i / 2 * 2 + 1 < size ? i ^ 1U : i;
-          r[row] = i == 1 ? yp[i] - y[i] * (1 - y[i]) : yp[i] + (y[i] - y[i > 0 ? i - 1 : 1]);
-        }
-      };
-      Problem problem{
-          .residual = residual, .y0 = std::vector(size, 1e-18), .yp0 = std::vector(size, 0.0)};
+      Problem problem = seeded_chain(size);
       problem.band = kind == 1 ? std::optional(Band{2, 2}) : std::nullopt;
       problem.sparse = kind == 2 ? std::optional(Sparse{}) : std::nullopt;
       const Result result = solve(problem, {150}, {.atol = 1e-9});
@@ -361,7 +365,7 @@ TEST(Advice, FitsTheOptionsInForce) {
   EXPECT_THAT(solve(rootless, {1}).message, Not(HasSubstr("signs")));
 
   const Problem ending =
-      flow(1, [](double t, double, double z) { return z - std::sqrt(1 - t) / std::sqrt(1 - t); });
+      flow(1, [](double t, double, double z) { return z - 1 + 0 * std::log(1 - t); });
   EXPECT_THAT(solve(ending, {pi}).message, HasSubstr("non_negative"));
   EXPECT_THAT(solve(ending, {pi}, {.non_negative = {0}}).message, Not(HasSubstr("non_negative")));
 }

@@ -59,6 +59,21 @@ TEST_P(Honest, TheResultDoesNotDependOnTheUnitsOfTheState) {
   }
 }
 
+// Far from 3, the input has no effect at all. The most that y can gain is 1.
+TEST_P(Honest, AControlOrAParameterIsFoundBetweenTwoPlateaus) {
+  const auto slope = [](double /*t*/, ConstVector /*y*/, ConstVector u, Vector f) {
+    f[0] = std::exp(-(u[0] - 3) * (u[0] - 3));
+  };
+  Problem problem{.model = {.explicit_form = ExplicitForm{slope}, .y0 = {1}, .parameters = {12}},
+                  .stages = {{.duration = 1}},
+                  .parameters = {{.index = 0, .bounds = {-4, 16}}},
+                  .objectives = {{.measurements = {{1, 0, 3}}}}};
+  EXPECT_NEAR(run(problem).objective, 1, 1e-4);
+  problem.parameters = {};
+  problem.controls = {{.index = 0, .bounds = {-4, 16}}};
+  EXPECT_NEAR(run(problem).objective, 1, 1e-4);
+}
+
 // It goes to a point that is worse than the guess, and calls that converged.
 class Careless final : public Optimizer {
  public:

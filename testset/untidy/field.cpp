@@ -30,8 +30,9 @@ struct Units {
 Units draw_units(Dice& dice, const Problem& problem, double decades) {
   const auto draw = [&] { return std::pow(10.0, dice.real(-decades, decades)); };
   const std::size_t size = problem.y0.size();
+  const std::size_t without_a_band = problem.krylov ? 1 : size;
   const std::size_t kinds =
-      problem.band ? std::max<std::size_t>(problem.band->lower, 1) : (problem.krylov ? 1 : size);
+      problem.band ? std::max<std::size_t>(problem.band->lower, 1) : without_a_band;
   Units units{std::sqrt(draw()), Numbers(size), Numbers(size)};
   for (std::size_t j = 0; j < size; ++j) {
     units.values[j] = j < kinds ? draw() : units.values[j - kinds];

@@ -43,6 +43,7 @@ Truth from_a_twin(const Problem& twin, double atol = 1e-12) {
       throw std::runtime_error("a reference has failed: " + result.message);
     }
     std::vector<Numbers> values;
+    values.reserve(result.outputs.size());
     for (const State& state : result.outputs) {
       values.push_back(state.y);
     }
@@ -64,7 +65,8 @@ std::function<double(double)> draw_forcing(Dice& dice, double end, bool may_jump
     if (kind == 4) {
       return std::exp(-std::pow(8 * (t - onset) / end - 3, 2));
     }
-    return t < onset ? 0 : (kind == 0 ? std::cos(phase) : std::pow(std::sin(phase), kind));
+    const double wave = kind == 0 ? std::cos(phase) : std::pow(std::sin(phase), kind);
+    return t < onset ? 0 : wave;
   };
 }
 

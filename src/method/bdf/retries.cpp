@@ -84,7 +84,7 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
   if (plan.takes_its_slope) {
     keep_slope();
   }
-  const bool left_zero = scales_ != nullptr && scratch_.ranks.any(leaves_zero_);
+  const double wanted = step_for_leaving_zero();
   if ((rejected || status == Status::newton_failed) && rescale(!rejected) == Status::stopped) {
     status = Status::stopped;
     return false;
@@ -96,9 +96,7 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
     return false;
   }
   const bool has_stepped = history_.grid().has_stepped();
-  if (const double wanted =
-          left_zero && !has_stepped ? scales_->short_step(context_.state) : HUGE_VAL;
-      wanted < tried) {
+  if (wanted < tried) {
     sizes_.next_step = std::copysign(std::min(0.99 * wanted, tried / 4), sizes_.next_step);
   }
   // A shorter step usually mends one point outside the domain. Repeated ones call for a move.
@@ -113,6 +111,13 @@ bool Stepper::prepare_retry(const StepBounds& bounds, control::Attempt attempt,
   }
   return outcome.failures < (corrector_.has_floors() ? 4 : 1) * max_failures &&
          outcome.singular_in_a_row != bounds.max_singular;
+}
+
+// It is infinite unless variables have left zero in a dropped attempt at the first step.
+double Stepper::step_for_leaving_zero() const {
+  const bool left_zero = scales_ != nullptr && scratch_.ranks.any(leaves_zero_);
+  return left_zero && !history_.grid().has_stepped() ? scales_->short_step(context_.state)
+                                                     : HUGE_VAL;
 }
 
 // After a dropped attempt, whose correction is still in the scratch.

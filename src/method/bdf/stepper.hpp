@@ -56,6 +56,7 @@ class Stepper final : public Method {
   [[gnu::noinline]] bool prepare_retry(const StepBounds& bounds, control::Attempt attempt,
                                        StepOutcome& outcome);
   void keep_slope();
+  [[nodiscard]] double step_for_leaving_zero() const;
   Status rescale(bool iteration_has_failed);
   /// Before an attempt that follows those.
   Status prepare_floors(const StepOutcome& so_far) {
