@@ -32,8 +32,13 @@ class EdgeSearch {
 
   // Returns whether the direction is that of a plateau.
   bool explore(const std::vector<Entry>& direction) {
-    const Edge up = find(direction, 1);
-    const Edge down = find(direction, -1);
+    Edge up = find(direction, 1, 8);
+    Edge down = find(direction, -1, 8);
+    // Runs at absurd values can be slow, so they are the last resort.
+    if (!up.exists() && !down.exists()) {
+      down = find(direction, -1, 32);
+      up = down.exists() ? up : find(direction, 1, 32);
+    }
     if (!up.exists() && !down.exists()) {
       return false;
     }
@@ -124,9 +129,8 @@ class EdgeSearch {
   }
 
   // It doubles the distance until something changes or fails, and then bisects.
-  Edge find(const std::vector<Entry>& direction, double side) {
+  Edge find(const std::vector<Entry>& direction, double side, double farthest) {
     constexpr double nearest = 0.5;
-    constexpr double farthest = 32;
     Edge edge;
     double flat = 0;
     double beyond = nearest;

@@ -252,9 +252,10 @@ Status Scales::check_the_signs(const Context& context, const Iterate& at,
   status = status == Status::ok ? context.solver.solve({at, other, {}}, jump) : status;
   const bool is_short =
       std::abs(at.h) <= 1e-3 * short_step(context.state) + 1e3 * round_off * std::abs(at.t);
-  const double most = is_short || status != Status::ok ? HUGE_VAL : tolerated;
+  const bool is_tested = !is_short && status == Status::ok;
   for (std::size_t i = first; i < kept.size(); ++i) {
-    if (turns(i, kept[i]) && std::abs(jump[i]) > most * std::abs(kept[i] - before[i])) {
+    if (is_tested && turns(i, kept[i]) &&
+        std::abs(jump[i]) > tolerated * std::abs(kept[i] - before[i])) {
       return Status::newton_failed;
     }
   }
