@@ -187,7 +187,8 @@ Status KrylovSolver::examine(ScaledSystem& system, const Linearisation& point) {
     scale(slope, 1 / length);
     status = system.apply(slope, product);
     // What is hidden may reach 300 times the tolerance, but only a small part of the step's change.
-    const double tolerated = std::min(30.0, 1e-5 * length * std::abs(point.at.h) / tolerance() + 0.4);
+    const double tolerated =
+        std::min(30.0, 1e-5 * length * std::abs(point.at.h) / tolerance() + 0.4);
     known_gain_ = tolerated * std::sqrt(ranks().sum(dot(product, product)));
     status = ranks().verdict(status);
   }
